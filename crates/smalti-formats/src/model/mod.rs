@@ -1,0 +1,107 @@
+//! What every reader produces: plain data, with no trace of the format it came from.
+
+mod material;
+mod measure;
+mod mesh;
+mod view;
+
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+pub use material::{
+    AlphaMode, Clearcoat, Filter, Image, Material, Sampler, Sheen, Specular, SpecularGlossiness, Texture, Transmission,
+    Volume, Wrap,
+};
+pub use measure::{Bounds, Counts};
+pub use mesh::{Mesh, Topology};
+pub use view::{Camera, Light, LightKind, Projection};
+
+/// A scene, flattened and posed.
+///
+/// In a model that a reader returns, every index is in range and every instance's mesh has at least one primitive.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Model {
+    /// Geometry, which instances share.
+    pub meshes: Vec<Mesh>,
+    /// What is drawn, in the file's order.
+    pub instances: Vec<Instance>,
+    /// What [`Mesh::material`] refers to.
+    pub materials: Vec<Material>,
+    /// What [`Texture::image`] refers to.
+    pub images: Vec<Image>,
+    /// The file's cameras, in node order.
+    pub cameras: Vec<Camera>,
+    /// The file's punctual lights, in node order.
+    pub lights: Vec<Light>,
+    /// The axis that points up by the format's convention.
+    pub up: UpAxis,
+    /// The format that was read; `None` for a model made in memory.
+    pub format: Option<Format>,
+    /// What was odd but did not prevent reading, one line each, without the model's name.
+    pub warnings: Vec<String>,
+}
+
+/// One placement of a mesh.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Instance {
+    /// Index into [`Model::meshes`].
+    pub mesh: usize,
+    /// The name of the node or object, as the file spells it; may be empty.
+    pub name: Arc<str>,
+    /// The placement. It may mirror, shear or flatten, and is always finite.
+    pub world_from_mesh: DAffine3,
+    /// Shared by the instances that make up one node or object. Parts count from 0 without gaps, in instance order.
+    pub part: u32,
+}
+
+/// The axis that points up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum UpAxis {
+    /// +y.
+    #[default]
+    Y,
+    /// +z.
+    Z,
+}
+
+/// A model file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// STL, binary or text.
+    Stl,
+    /// Wavefront OBJ, with MTL.
+    Obj,
+    /// Stanford PLY, binary or text.
+    Ply,
+    /// Geomview OFF.
+    Off,
+    /// 3D Manufacturing Format.
+    ThreeMf,
+    /// NVIDIA's CAD scene file.
+    Csf,
+    /// glTF 2.0, as JSON or GLB.
+    Gltf,
+}
+
+impl Format {
+    /// The format's usual name, such as `glTF`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stl => "STL",
+            Self::Obj => "OBJ",
+            Self::Ply => "PLY",
+            Self::Off => "OFF",
+            Self::ThreeMf => "3MF",
+            Self::Csf => "CSF",
+            Self::Gltf => "glTF",
+        }
+    }
+}
+
+impl std::fmt::Display for Format {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.name())
+    }
+}

@@ -1,0 +1,26 @@
+//! What a caller can choose about loading.
+
+use std::path::PathBuf;
+
+/// How to load a model. Start from the default and set fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// Read nothing outside this folder, the model included, wherever symbolic links lead.
+    pub root: Option<PathBuf>,
+    /// Refuse a model whose loading would take more than this many bytes.
+    pub max_memory: Option<u64>,
+    /// Decode the pictures that materials use. If not, [`Image`](crate::Image)s have names only. On by default.
+    pub decode_images: bool,
+    /// Pose a glTF file at this time, in seconds. `None` applies no animation.
+    pub time: Option<f64>,
+    /// The animation that `time` plays, counting from 0. `None` plays the first, together with any others that move
+    /// different things.
+    pub animation: Option<usize>,
+}
+
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self { root: None, max_memory: None, decode_images: true, time: None, animation: None }
+    }
+}

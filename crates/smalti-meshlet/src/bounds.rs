@@ -1,0 +1,59 @@
+//! Boxes.
+
+use glam::Vec3;
+
+use crate::Cone;
+
+/// What culling needs to know of a meshlet, in the mesh's own space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The least coordinates of its vertices, exactly.
+    pub min: [f32; 3],
+    /// The greatest coordinates of its vertices, exactly.
+    pub max: [f32; 3],
+    /// The eyes that see only the backs of its triangles.
+    pub cone: Cone,
+}
+
+impl Bounds {
+    pub(crate) fn aabb(&self) -> Aabb {
+        Aabb { min: self.min.into(), max: self.max.into() }
+    }
+}
+
+/// An axis-aligned box.
+#[derive(Clone, Copy)]
+pub(crate) struct Aabb {
+    pub min: Vec3,
+    pub max: Vec3,
+}
+
+impl Aabb {
+    const EMPTY: Self = Self { min: Vec3::INFINITY, max: Vec3::NEG_INFINITY };
+
+    #[inline]
+    pub fn around(points: impl IntoIterator<Item = Vec3>) -> Self {
+        points.into_iter().fold(Self::EMPTY, |aabb, point| aabb.union(Self { min: point, max: point }))
+    }
+
+    #[inline]
+    pub fn of_triangle([a, b, c]: [Vec3; 3]) -> Self {
+        Self { min: a.min(b).min(c), max: a.max(b).max(c) }
+    }
+
+    #[inline]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// Halves first, so that it is finite for any finite box.
+    #[inline]
+    pub fn centre(self) -> Vec3 {
+        self.min * 0.5 + self.max * 0.5
+    }
+
+    #[inline]
+    pub fn half_size(self) -> Vec3 {
+        self.max * 0.5 - self.min * 0.5
+    }
+}

@@ -1,0 +1,53 @@
+//! Grows meshlets over the surface, one after another, with meshoptimizer.
+
+use crate::{
+    Options,
+    bounds::Aabb,
+    chunk::{Chunk, Clusters},
+};
+
+const CONE_WEIGHT: f32 = 0.5;
+
+pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
+    // The library wants a multiple of four triangles.
+    let max_triangles = options.max_triangles / 4 * 4;
+    if max_triangles == 0 {
+        return super::slice::slice(chunk, options);
+    }
+    let indices: Vec<u32> = chunk.triangles.as_flattened().iter().map(|&vertex| vertex.into()).collect();
+    let points = chunk.unit_points();
+    let vertices = meshopt::VertexDataAdapter::new(meshopt::typed_to_bytes(&points), size_of::<[f32; 3]>(), 0)
+        .expect("the bytes are whole positions");
+    let built = meshopt::build_meshlets(&indices, &vertices, options.max_vertices, max_triangles, CONE_WEIGHT);
+
+    // It returns corners, not triangle numbers. Sorting both sides pairs them up, repeated triangles included.
+    let mut labelled = Vec::with_capacity(chunk.triangles.len());
+    for (meshlet, label) in built.iter().zip(0..) {
+        let triangles = meshlet.triangles.as_chunks::<3>().0.iter();
+        labelled.extend(triangles.map(|t| tagged(t.map(|corner| meshlet.vertices[usize::from(corner)] as u16), label)));
+    }
+    let mut numbered: Vec<u64> = chunk.triangles.iter().zip(0..).map(|(&corners, n)| tagged(corners, n)).collect();
+    labelled.sort_unstable();
+    numbered.sort_unstable();
+    let mut labels = vec![0; numbered.len()];
+    for (number, label) in numbered.into_iter().zip(labelled) {
+        labels[usize::from(number as u16)] = label as u16;
+    }
+    Clusters { labels, count: built.len() }
+}
+
+/// Sorts by the set of corners, and keeps `tag` in the low 16 bits.
+fn tagged(mut corners: [u16; 3], tag: u16) -> u64 {
+    corners.sort_unstable();
+    corners.into_iter().chain([tag]).fold(0, |key, part| key << 16 | u64::from(part))
+}
+
+impl Chunk {
+    /// The points moved and scaled into the cube from -1 to 1, where areas neither overflow nor vanish.
+    pub(super) fn unit_points(&self) -> Vec<[f32; 3]> {
+        let aabb = Aabb::around(self.triangles.as_flattened().iter().map(|&vertex| self.points[usize::from(vertex)]));
+        let (centre, size) = (aabb.centre(), aabb.half_size().max_element().max(f32::MIN_POSITIVE));
+        let points = self.points.iter().map(|&point| (point - centre) / size);
+        points.map(|point| if point.is_finite() { point.into() } else { [0.0; 3] }).collect()
+    }
+}

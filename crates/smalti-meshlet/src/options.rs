@@ -1,0 +1,43 @@
+//! What a caller chooses.
+
+/// How much effort goes into grouping triangles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Builder {
+    /// Cuts space into cells, and looks at neither normals nor connectivity. For a mesh that is drawn once.
+    #[default]
+    Fast,
+    /// Fuller meshlets on smooth surfaces, tighter cones and boxes on angular ones. For a mesh that is drawn often.
+    Best,
+}
+
+/// The limits of a meshlet, and the builder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Options {
+    /// The most vertices in a meshlet, from 3 to [`Options::LIMIT`]; 64 by default.
+    pub max_vertices: usize,
+    /// The most triangles in a meshlet, from 1 to [`Options::LIMIT`]; 128 by default.
+    pub max_triangles: usize,
+    /// The builder; [`Builder::Fast`] by default.
+    pub builder: Builder,
+}
+
+impl Options {
+    /// The greatest value of `max_vertices` and of `max_triangles`.
+    pub const LIMIT: usize = 256;
+
+    pub(crate) fn assert_valid(&self) {
+        let Self { max_vertices, max_triangles, .. } = self;
+        assert!((3..=Self::LIMIT).contains(max_vertices), "max_vertices is {max_vertices}; it must be 3 to 256");
+        assert!((1..=Self::LIMIT).contains(max_triangles), "max_triangles is {max_triangles}; it must be 1 to 256");
+    }
+
+    pub(crate) fn fits(&self, vertices: usize, triangles: usize) -> bool {
+        vertices <= self.max_vertices && triangles <= self.max_triangles
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { max_vertices: 64, max_triangles: 128, builder: Builder::default() }
+    }
+}

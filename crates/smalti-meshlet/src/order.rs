@@ -1,0 +1,46 @@
+//! Orders things in space by halving them again and again across their longest side.
+
+use glam::Vec3;
+
+use crate::bounds::Aabb;
+
+/// A numbered point.
+pub(crate) type Site = (Vec3, u32);
+
+/// Orders sites along an axis. The number breaks ties, so no two keys are equal.
+#[inline]
+pub(crate) fn key(coordinate: f32, number: u32) -> u64 {
+    let bits = coordinate.to_bits();
+    let ordered = bits ^ ((bits as i32 >> 31) as u32 | 1 << 31);
+    u64::from(ordered) << 32 | u64::from(number)
+}
+
+/// Moves the `count` sites that come first along the longest side to the front, and returns that side's axis.
+pub(crate) fn split(sites: &mut [Site], count: usize) -> usize {
+    let axis = Aabb::around(sites.iter().map(|site| site.0)).half_size().max_position();
+    sites.select_nth_unstable_by_key(count, |&(point, number)| key(point[axis], number));
+    axis
+}
+
+/// The order of `points` in which every aligned run, whose length is a power of two, is one cell of a k-d tree.
+pub(crate) fn coherent(points: impl Iterator<Item = Vec3>) -> impl Iterator<Item = usize> {
+    let mut sites: Vec<Site> = points.zip(0..).collect();
+    arrange(&mut sites);
+    sites.into_iter().map(|(_, number)| number as usize)
+}
+
+fn arrange(sites: &mut [Site]) {
+    const WORTH_A_THREAD: usize = 1024;
+    if sites.len() < 2 {
+        return;
+    }
+    let count = sites.len().next_power_of_two() / 2;
+    split(sites, count);
+    let (front, back) = sites.split_at_mut(count);
+    if count < WORTH_A_THREAD {
+        arrange(front);
+        arrange(back);
+    } else {
+        rayon::join(|| arrange(front), || arrange(back));
+    }
+}

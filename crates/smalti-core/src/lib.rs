@@ -1,1 +1,31 @@
-//! Part of Smalti.
+//! The mesh-shading, tile-based deferred pipeline of Smalti. Use it through the `smalti` crate.
+
+// The macros name everything through `smalti`.
+extern crate self as smalti;
+
+mod command;
+mod device;
+mod error;
+mod grid;
+mod lanes;
+mod resource;
+mod setters;
+mod texture;
+
+pub mod limits;
+
+pub use command::*;
+pub use device::{Device, DeviceDescriptor};
+pub use error::Error;
+pub use grid::{Grid, Threads};
+pub use lanes::{Float, Int, LANES, Lanes, Mask, Select, SimdLevel, UInt, Vec2, Vec3, Vec4, Wide, gather, load};
+pub use resource::*;
+pub use smalti_macros::{Bindings, Wide, shader};
+pub use texture::*;
+
+/// What the macros expand to. Not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::lanes::{WordSink, WordSource, vectorize, vectorize_apart};
+    pub use crate::resource::hazards::{Access, Uses};
+}

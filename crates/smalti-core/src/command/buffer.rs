@@ -1,0 +1,132 @@
+//! Command buffers, and how their passes are scheduled.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex};
+
+use rayon::ThreadPool;
+
+use super::submission::Outcome;
+use super::{Event, Labels, Queue, Submission, debug_groups};
+use crate::Device;
+use crate::device::lock;
+use crate::error::{Error, Name, Result};
+use crate::resource::hazards::Uses;
+
+/// Work for the device's threads, with the resources that it needs before it can start.
+pub(crate) struct Step {
+    pub uses: Uses,
+    pub run: Box<dyn FnOnce(&Device) -> Result<()> + Send>,
+}
+
+/// A render pass, a dispatch or a blit: the unit of hazard tracking.
+pub(crate) struct Pass {
+    pub name: Arc<Name>,
+    /// A render pass's tiling, which can start before its attachments are free. Its uses are among the main step's.
+    pub tiling: Option<Step>,
+    pub main: Step,
+}
+
+type Handler = Box<dyn FnOnce(Result<()>) + Send>;
+
+/// A list of passes. Encoders append to it, and nothing runs until it is committed.
+pub struct CommandBuffer {
+    queue: Queue,
+    pub(crate) labels: Labels,
+    passes: Vec<Pass>,
+    handlers: Vec<Handler>,
+}
+
+/// Resources can be shared between devices, so one commit must publish all its hazards before any other looks.
+static COMMITTING: Mutex<()> = Mutex::new(());
+
+impl CommandBuffer {
+    pub(super) fn new(queue: Queue, label: &str) -> Self {
+        Self {
+            queue,
+            labels: Labels::new(Name::new("command buffer", label)),
+            passes: Vec::new(),
+            handlers: Vec::new(),
+        }
+    }
+
+    pub(crate) fn push(&mut self, pass: Pass) {
+        self.passes.push(pass);
+    }
+
+    debug_groups!(labels);
+
+    /// Calls `handler` with the result when the commands have finished.
+    ///
+    /// Handlers run one at a time on a thread of the device's, in the order of their commits. They may read resources
+    /// and commit more work, but must not wait for a later command buffer.
+    pub fn on_completed(&mut self, handler: impl FnOnce(Result<(), Error>) + Send + 'static) {
+        self.handlers.push(Box::new(handler));
+    }
+
+    /// Starts the commands, and returns at once.
+    pub fn commit(self) -> Submission {
+        let Self { queue: Queue { device, recent }, passes, handlers, .. } = self;
+        let outcome = Arc::new(Outcome::default());
+        let submission = Submission(outcome.clone());
+        let handler_thread = (!handlers.is_empty()).then(|| device.handler_thread()).transpose();
+        let (workers, handler_thread) = match device.workers().and_then(|workers| Ok((workers, handler_thread?))) {
+            Ok(threads) => threads,
+            Err(error) => {
+                outcome.fail(error);
+                outcome.complete(handlers);
+                return submission;
+            }
+        };
+
+        let runner = Runner { device, workers, outcome };
+        let (_committing, mut recent) = (lock(&COMMITTING), lock(&recent));
+        let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.outcome.completed.clone()));
+        for Pass { name, tiling, main } in passes {
+            let (mut before, done) = (main.uses.hazards(), Arc::new(Event::default()));
+            if let Some(tiling) = tiling {
+                let (mut before_tiling, tiled) = (tiling.uses.hazards(), Arc::new(Event::default()));
+                before_tiling.extend(recent.render_passes[0].replace(done.clone()));
+                recent.render_passes.reverse();
+                runner.schedule(before_tiling, name.clone(), tiling.run, tiled.clone());
+                before.push(tiled);
+            }
+            main.uses.publish(&done);
+            runner.schedule(before, name, main.run, done.clone());
+            unfinished.push(done);
+        }
+        Event::after_all(unfinished, move || {
+            handler_thread.unwrap_or(runner.workers).spawn(move || runner.outcome.complete(handlers));
+        });
+        submission
+    }
+}
+
+#[derive(Clone)]
+struct Runner {
+    device: Device,
+    workers: Arc<ThreadPool>,
+    outcome: Arc<Outcome>,
+}
+
+impl Runner {
+    fn schedule(
+        &self,
+        before: Vec<Arc<Event>>,
+        name: Arc<Name>,
+        run: impl FnOnce(&Device) -> Result<()> + Send + 'static,
+        done: Arc<Event>,
+    ) {
+        let Self { device, workers, outcome } = self.clone();
+        let work = move || {
+            // A step that is skipped is dropped here too, so its resources are free before `done`.
+            let attempt = || if outcome.result().is_ok() { run(&device) } else { Ok(()) };
+            if let Err(error) =
+                catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| Err(name.panicked(panic)))
+            {
+                outcome.fail(error);
+            }
+            done.signal();
+        };
+        Event::after_all(before, move || workers.spawn(work));
+    }
+}

@@ -1,0 +1,48 @@
+//! Where a command stands: its command buffer, its pass and the debug groups around it.
+
+use std::sync::Arc;
+
+use crate::error::Name;
+
+/// A name with the debug groups that are open inside it.
+#[derive(Clone)]
+pub(crate) struct Labels(Vec<Arc<Name>>);
+
+impl Labels {
+    pub fn new(name: Name) -> Self {
+        Self(vec![Arc::new(name)])
+    }
+
+    /// The labels of something that begins here, such as a pass in a command buffer.
+    pub fn inner(&self, kind: &str, label: &str) -> Self {
+        Self::new(self.name().and(&Name::new(kind, label)))
+    }
+
+    pub fn name(&self) -> &Arc<Name> {
+        self.0.last().expect("the outermost name is never popped")
+    }
+
+    pub fn push(&mut self, label: &str) {
+        self.0.push(Arc::new(self.name().and(&Name::new("debug group", label))));
+    }
+
+    pub fn pop(&mut self) {
+        self.0.truncate((self.0.len() - 1).max(1));
+    }
+}
+
+/// Declares `push_debug_group` and `pop_debug_group` on a type that has [`Labels`] at the given field.
+macro_rules! debug_groups {
+    ($($field:ident).+) => {
+        /// Opens a named group of commands. Errors name the groups that a command is in.
+        pub fn push_debug_group(&mut self, label: &str) {
+            self.$($field).+.push(label);
+        }
+
+        /// Closes the innermost debug group, if there is one.
+        pub fn pop_debug_group(&mut self) {
+            self.$($field).+.pop();
+        }
+    };
+}
+pub(crate) use debug_groups;

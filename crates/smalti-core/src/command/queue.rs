@@ -1,0 +1,38 @@
+//! Queues.
+
+use std::sync::{Arc, Mutex};
+
+use super::{CommandBuffer, Event};
+use crate::Device;
+
+/// Makes command buffers.
+///
+/// Committed commands behave as if they ran one after another, in the order of their commits. In fact they overlap
+/// wherever they share no bytes that one of them writes.
+#[derive(Clone)]
+pub struct Queue {
+    pub(super) device: Device,
+    pub(super) recent: Arc<Mutex<Recent>>,
+}
+
+#[derive(Default)]
+pub(super) struct Recent {
+    /// The last two render passes. Tiling runs at most one pass ahead, which bounds the memory that bins take.
+    pub render_passes: [Option<Arc<Event>>; 2],
+    /// Command buffers complete in the order of their commits.
+    pub command_buffer: Option<Arc<Event>>,
+}
+
+impl Device {
+    /// Makes a queue.
+    pub fn queue(&self) -> Queue {
+        Queue { device: self.clone(), recent: Arc::default() }
+    }
+}
+
+impl Queue {
+    /// Begins a command buffer.
+    pub fn command_buffer(&self, label: &str) -> CommandBuffer {
+        CommandBuffer::new(self.clone(), label)
+    }
+}

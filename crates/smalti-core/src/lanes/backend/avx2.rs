@@ -1,0 +1,144 @@
+//! Moves for AVX2, on two registers of eight lanes.
+
+use std::arch::x86_64::*;
+
+use super::{Arithmetic, Avx2, Backend, LANES};
+
+type W = <Avx2 as Arithmetic>::W;
+
+/// For each set of eight lanes, the chosen ones in order.
+static CHOSEN_FIRST: [[u8; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut at = 0;
+    while at < 256 * 8 {
+        let (chosen, lane) = (at / 8, at % 8);
+        if chosen >> lane & 1 != 0 {
+            table[chosen][(chosen & ((1 << lane) - 1)).count_ones() as usize] = lane as u8;
+        }
+        at += 1;
+    }
+    table
+};
+
+#[inline(always)]
+fn halves(a: W) -> [__m256i; 2] {
+    bytemuck::cast(Avx2::to_array(a))
+}
+
+#[inline(always)]
+fn joined(low: __m256i, high: __m256i) -> W {
+    Avx2::from_array(bytemuck::cast([low, high]))
+}
+
+/// Transposes the 4 x 4 words in each 128-bit half.
+#[inline(always)]
+fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
+    // SAFETY: the processor has the level.
+    unsafe {
+        let low = [_mm256_unpacklo_epi32(a, b), _mm256_unpacklo_epi32(c, d)];
+        let high = [_mm256_unpackhi_epi32(a, b), _mm256_unpackhi_epi32(c, d)];
+        let (x, y) = (_mm256_unpacklo_epi64(low[0], low[1]), _mm256_unpackhi_epi64(low[0], low[1]));
+        [x, y, _mm256_unpacklo_epi64(high[0], high[1]), _mm256_unpackhi_epi64(high[0], high[1])]
+    }
+}
+
+#[inline(always)]
+fn compress8(a: __m256i, chosen: u8) -> [u32; 8] {
+    let lanes = i64::from_le_bytes(CHOSEN_FIRST[usize::from(chosen)]);
+    // SAFETY: the processor has the level.
+    bytemuck::cast(unsafe { _mm256_permutevar8x32_epi32(a, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(lanes))) })
+}
+
+#[inline(always)]
+fn permute8([low, high]: [__m256i; 2], index: __m256i) -> __m256i {
+    // SAFETY: the processor has the level.
+    unsafe {
+        let low = _mm256_castsi256_ps(_mm256_permutevar8x32_epi32(low, index));
+        let high = _mm256_castsi256_ps(_mm256_permutevar8x32_epi32(high, index));
+        _mm256_castps_si256(_mm256_blendv_ps(low, high, _mm256_castsi256_ps(_mm256_slli_epi32::<28>(index))))
+    }
+}
+
+/// Eight loads and blends: the gather instruction is slow on AMD's processors and on patched Intel ones.
+#[inline(always)]
+unsafe fn gather8(from: *const u32, offsets: &[u32; 8]) -> __m256i {
+    // SAFETY: the processor has the level, and the caller promises the words.
+    unsafe {
+        let mut all = [_mm256_setzero_si256(); 8];
+        for lane in 0..8 {
+            all[lane] = _mm256_set1_epi32(from.add(offsets[lane] as usize).cast::<i32>().read_unaligned());
+        }
+        let (a, b) = (_mm256_blend_epi32::<0x02>(all[0], all[1]), _mm256_blend_epi32::<0x08>(all[2], all[3]));
+        let (c, d) = (_mm256_blend_epi32::<0x20>(all[4], all[5]), _mm256_blend_epi32::<0x80>(all[6], all[7]));
+        _mm256_blend_epi32::<0xf0>(_mm256_blend_epi32::<0x0c>(a, b), _mm256_blend_epi32::<0xc0>(c, d))
+    }
+}
+
+#[inline(always)]
+unsafe fn gather8x4(from: *const u32, offsets: &[u32; 8]) -> [__m256i; 4] {
+    // SAFETY: the processor has the level, and the caller promises the words.
+    unsafe {
+        let mut rows = [_mm256_setzero_si256(); 4];
+        for lane in 0..4 {
+            let (low, high) = (from.add(offsets[lane] as usize), from.add(offsets[lane + 4] as usize));
+            rows[lane] = _mm256_loadu2_m128i(high.cast(), low.cast());
+        }
+        transpose(rows)
+    }
+}
+
+impl Backend for Avx2 {
+    #[inline(always)]
+    fn widen(bytes: &[u8; LANES]) -> W {
+        let [low, high]: [i64; 2] = bytemuck::cast(*bytes);
+        // SAFETY: the processor has the level.
+        unsafe { joined(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128(low)), _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(high))) }
+    }
+
+    #[inline(always)]
+    fn compress(a: W, chosen: u16, out: &mut [u32; LANES]) {
+        let ([low, high], [low_chosen, high_chosen]) = (halves(a), chosen.to_le_bytes());
+        out[..8].copy_from_slice(&compress8(low, low_chosen));
+        out[low_chosen.count_ones() as usize..][..8].copy_from_slice(&compress8(high, high_chosen));
+    }
+
+    #[inline(always)]
+    fn permute(a: W, index: W) -> W {
+        let [low, high] = halves(index);
+        joined(permute8(halves(a), low), permute8(halves(a), high))
+    }
+
+    #[inline(always)]
+    fn lookup(table: &[u32; 64], index: W) -> W {
+        // SAFETY: the offsets lie in the table.
+        unsafe { Self::gather(table.as_ptr(), Self::and(index, Self::splat(63))) }
+    }
+
+    #[inline(always)]
+    unsafe fn gather(from: *const u32, offsets: W) -> W {
+        // Through memory, because extracting sixteen lanes one by one is slower.
+        let offsets: [[u32; 8]; 2] = bytemuck::cast(Self::to_array(offsets));
+        let [low, high] = std::hint::black_box(&offsets);
+        // SAFETY: the caller's promise.
+        unsafe { joined(gather8(from, low), gather8(from, high)) }
+    }
+
+    #[inline(always)]
+    unsafe fn gather4(from: *const u32, offsets: W) -> [W; 4] {
+        let offsets: [[u32; 8]; 2] = bytemuck::cast(Self::to_array(offsets));
+        let [low, high] = std::hint::black_box(&offsets);
+        // SAFETY: the caller's promise.
+        let (low, high) = unsafe { (gather8x4(from, low), gather8x4(from, high)) };
+        [joined(low[0], high[0]), joined(low[1], high[1]), joined(low[2], high[2]), joined(low[3], high[3])]
+    }
+
+    #[inline(always)]
+    fn interleave4([a, b, c, d]: [W; 4], out: &mut [[u32; 4]; LANES]) {
+        for half in 0..2 {
+            let rows = transpose([halves(a)[half], halves(b)[half], halves(c)[half], halves(d)[half]]);
+            for (lane, row) in rows.into_iter().enumerate() {
+                [out[8 * half + lane], out[8 * half + lane + 4]] = bytemuck::cast(row);
+            }
+        }
+    }
+}

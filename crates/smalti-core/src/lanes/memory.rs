@@ -1,0 +1,176 @@
+//! Lanes to and from memory. Every index is clamped here, which is what makes the unchecked gathers safe.
+#![allow(unsafe_code)]
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{Float, Int, LANES, Lanes, UInt, Wide, WordSource};
+
+/// Four words that are fetched together.
+pub(crate) type Cell = [u32; 4];
+
+/// One word for each lane, on a cache line of its own.
+#[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Row(pub [u32; LANES]);
+
+impl Row {
+    pub const fn splat(word: u32) -> Self {
+        Self([word; LANES])
+    }
+
+    #[inline(always)]
+    pub fn uint<S: Lanes>(&self) -> UInt<S> {
+        UInt::from_array(self.0)
+    }
+
+    #[inline(always)]
+    pub fn int<S: Lanes>(&self) -> Int<S> {
+        self.uint().to_int()
+    }
+
+    #[inline(always)]
+    pub fn float<S: Lanes>(&self) -> Float<S> {
+        Float::from_bits(self.uint())
+    }
+
+    /// One lane's float in every lane.
+    #[inline(always)]
+    pub fn spread<S: Lanes>(&self, lane: usize) -> Float<S> {
+        f32::from_bits(self.0[lane % LANES]).into()
+    }
+}
+
+impl<S: Lanes> From<UInt<S>> for Row {
+    #[inline(always)]
+    fn from(lanes: UInt<S>) -> Self {
+        Self(lanes.to_array())
+    }
+}
+
+impl<S: Lanes> From<Int<S>> for Row {
+    #[inline(always)]
+    fn from(lanes: Int<S>) -> Self {
+        lanes.to_uint().into()
+    }
+}
+
+impl<S: Lanes> From<Float<S>> for Row {
+    #[inline(always)]
+    fn from(lanes: Float<S>) -> Self {
+        lanes.to_bits().into()
+    }
+}
+
+/// The numbers of the set bits, in order.
+#[inline(always)]
+pub(crate) fn bits_of(mut bits: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let first = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        first
+    })
+}
+
+/// The most words that a gather can reach.
+const MOST_WORDS: usize = 1 << 31;
+
+/// `data[index]` in each lane. An index past the end reads the last element, and an empty slice reads as zeros.
+///
+/// The fields of `T` must lie in memory in their declared order, as with `#[repr(C)]`.
+#[inline(always)]
+pub fn gather<S: Lanes, T: Wide + Pod>(data: &[T], index: UInt<S>) -> T::Lanes<S> {
+    const { assert!(T::WORDS > 0 && size_of::<T>() == 4 * T::WORDS, "a gathered type consists of 32-bit words alone") };
+    let zero = [T::zeroed()];
+    let data = if data.is_empty() { &zero } else { data };
+    let last = data.len().min(MOST_WORDS / T::WORDS) - 1;
+    let offsets = index.min(last as u32) * T::WORDS as u32;
+    T::read(&mut Gatherer { data, offsets, held: [offsets; 4], first_held: usize::MAX }, 0)
+}
+
+/// The sixteen elements from `data[first]` on, clamped like [`gather`].
+#[inline(always)]
+pub fn load<S: Lanes, T: Wide + Pod>(data: &[T], first: usize) -> T::Lanes<S> {
+    match data.get(first..).and_then(<[T]>::first_chunk::<LANES>) {
+        Some(run) if size_of::<T>() == 4 => {
+            T::read(&mut UInt::from_array(bytemuck::pod_read_unaligned(bytemuck::cast_slice(run))), 0)
+        }
+        _ => gather(data, UInt::lane_index() + first.min(MOST_WORDS) as u32),
+    }
+}
+
+impl<S: Lanes> WordSource<S> for UInt<S> {
+    #[inline(always)]
+    fn word(&mut self, _: usize) -> Self {
+        *self
+    }
+}
+
+/// Fetches four words at a time where the element has them: that costs little more than one.
+struct Gatherer<'a, S: Lanes, T> {
+    data: &'a [T],
+    /// Where an element of `data` starts, in words.
+    offsets: UInt<S>,
+    held: [UInt<S>; 4],
+    first_held: usize,
+}
+
+impl<S: Lanes, T: Pod> WordSource<S> for Gatherer<'_, S, T> {
+    #[inline(always)]
+    fn word(&mut self, at: usize) -> UInt<S> {
+        let (words, size) = (self.data.as_ptr().cast::<u32>(), size_of::<T>() / 4);
+        assert!(at < size);
+        if size < 4 {
+            // SAFETY: each offset starts an element, and `at` lies inside it.
+            return UInt(unsafe { S::gather(words.add(at), self.offsets.0) });
+        }
+        let first = (at & !3).min(size - 4);
+        if first != self.first_held {
+            // SAFETY: each offset starts an element, and the four words from `first` on lie inside it.
+            let [a, b, c, d] = unsafe { S::gather4(words.add(first), self.offsets.0) };
+            (self.held, self.first_held) = ([UInt(a), UInt(b), UInt(c), UInt(d)], first);
+        }
+        self.held[at - first]
+    }
+}
+
+/// `cells[index]` in each lane, clamped like [`gather`].
+#[inline(always)]
+pub(crate) fn gather_cells<S: Lanes>(cells: &[Cell], index: UInt<S>) -> [UInt<S>; 4] {
+    assert!(!cells.is_empty() && cells.len() <= MOST_WORDS / 4);
+    let offsets = index.min(cells.len() as u32 - 1) << 2;
+    // SAFETY: each offset starts a cell.
+    let [a, b, c, d] = unsafe { S::gather4(cells.as_ptr().cast(), offsets.0) };
+    [UInt(a), UInt(b), UInt(c), UInt(d)]
+}
+
+/// Writes one cell for each lane to the front of `cells`.
+#[inline(always)]
+pub(crate) fn store_cells<S: Lanes>([a, b, c, d]: [UInt<S>; 4], cells: &mut [Cell]) {
+    S::interleave4([a.0, b.0, c.0, d.0], cells.first_chunk_mut().expect("room for every lane"));
+}
+
+impl<S: Lanes> UInt<S> {
+    /// The first sixteen words.
+    #[inline(always)]
+    pub(crate) fn read(words: &[u32]) -> Self {
+        Self::from_array(*words.first_chunk().expect("a word for every lane"))
+    }
+
+    /// Overwrites the first sixteen words.
+    #[inline(always)]
+    pub(crate) fn write(self, words: &mut [u32]) {
+        *words.first_chunk_mut().expect("room for every lane") = self.to_array();
+    }
+
+    /// Writes the chosen lanes to the front of `words`, and anything to the rest of the first sixteen.
+    #[inline(always)]
+    pub(crate) fn write_chosen(self, chosen: u16, words: &mut [u32]) {
+        S::compress(self.0, chosen, words.first_chunk_mut().expect("room for every lane"));
+    }
+
+    /// `table[self % 64]`
+    #[inline(always)]
+    pub(crate) fn look_up(self, table: &[u32; 64]) -> Self {
+        Self(S::lookup(table, self.0))
+    }
+}

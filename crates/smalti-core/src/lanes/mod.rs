@@ -1,0 +1,47 @@
+//! Lane-wide numbers: what shaders compute with.
+//!
+//! Every type holds sixteen values at every SIMD level, and every operation gives the same bits at every level. So
+//! arithmetic is never fused, and nothing is estimated in hardware.
+
+mod backend;
+mod float;
+mod int;
+mod level;
+mod mask;
+mod math;
+mod memory;
+mod operators;
+mod vector;
+mod wide;
+
+pub(crate) use backend::*;
+pub use float::Float;
+pub use int::{Int, UInt};
+pub use level::SimdLevel;
+pub(crate) use level::{Level, dispatch};
+pub use mask::{Mask, Select};
+pub(crate) use memory::{Cell, Row, bits_of, gather_cells, store_cells};
+pub use memory::{gather, load};
+pub use vector::{Vec2, Vec3, Vec4};
+pub use wide::{Wide, WordSink, WordSource};
+
+/// How many values each lane type holds.
+pub const LANES: usize = 16;
+
+/// A SIMD level. Shaders are generic over it, and the device picks one when it is made.
+#[expect(private_bounds, reason = "the private supertrait seals this one and hides the instructions")]
+pub trait Lanes: Backend {}
+
+impl<S: Backend> Lanes for S {}
+
+/// Runs `body` with the instructions of `S` enabled.
+#[inline(always)]
+pub fn vectorize<S: Lanes, R>(body: impl FnOnce() -> R) -> R {
+    S::vectorize(body)
+}
+
+/// Like [`vectorize`], but keeps `body` out of its caller.
+#[inline(never)]
+pub fn vectorize_apart<S: Lanes, R>(body: impl FnOnce() -> R) -> R {
+    S::vectorize(body)
+}

@@ -1,0 +1,10 @@
+//! Memory that commands work on, how shaders are bound to it, and who may touch it when.
+
+mod bindings;
+mod buffer;
+pub(crate) mod hazards;
+pub(crate) mod storage;
+
+pub(crate) use bindings::{AnyBound, Binding, BindingType};
+pub use bindings::{Bindings, Bound, Constant};
+pub use buffer::{Buffer, Slice};

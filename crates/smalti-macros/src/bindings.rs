@@ -1,0 +1,33 @@
+//! `#[derive(Bindings)]`: declares and binds a struct field by field.
+
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{DeriveInput, FieldsNamed};
+
+pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
+    let (name, visibility) = (&input.ident, &input.vis);
+    let bound = format_ident!("{name}Bound");
+    let doc = format!("`{name}` as a shader sees it.");
+    let names: Vec<_> = fields.named.iter().map(|field| &field.ident).collect();
+    let types: Vec<_> = fields.named.iter().map(|field| &field.ty).collect();
+    let visibilities = fields.named.iter().map(|field| &field.vis);
+    quote! {
+        #[doc = #doc]
+        #[allow(missing_docs, dead_code)]
+        #visibility struct #bound {
+            #(#visibilities #names: <#types as ::smalti::Bindings>::Bound,)*
+        }
+
+        impl ::smalti::Bindings for #name {
+            type Bound = #bound;
+
+            fn declare(&self, uses: &mut ::smalti::__private::Uses) {
+                #(::smalti::Bindings::declare(&self.#names, uses);)*
+            }
+
+            fn bind(&self, access: &::smalti::__private::Access) -> #bound {
+                #bound { #(#names: ::smalti::Bindings::bind(&self.#names, access),)* }
+            }
+        }
+    }
+}

@@ -4,6 +4,7 @@
 extern crate self as smalti;
 
 mod command;
+mod compare;
 mod device;
 mod error;
 mod grid;
@@ -15,6 +16,7 @@ mod texture;
 pub mod limits;
 
 pub use command::*;
+pub use compare::CompareFunction;
 pub use device::{Device, DeviceDescriptor};
 pub use error::Error;
 pub use grid::{Grid, Threads};

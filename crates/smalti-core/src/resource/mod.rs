@@ -1,10 +1,15 @@
 //! Memory that commands work on, how shaders are bound to it, and who may touch it when.
 
+mod atomics;
 mod bindings;
 mod buffer;
 pub(crate) mod hazards;
 pub(crate) mod storage;
+mod writable;
 
+pub use atomics::Atomic;
 pub(crate) use bindings::{AnyBound, Binding, BindingType};
 pub use bindings::{Bindings, Bound, Constant};
 pub use buffer::{Buffer, Slice};
+pub(crate) use writable::Places;
+pub use writable::{Writable, WritableSlice};

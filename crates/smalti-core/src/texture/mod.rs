@@ -4,8 +4,12 @@ pub(crate) mod codec;
 mod descriptor;
 mod format;
 mod image;
+mod texel;
+mod writable;
 
 pub use descriptor::{StorageMode, Texture, TextureDescriptor, TextureKind};
 pub use format::PixelFormat;
 pub(crate) use format::{Encoding, Numbers};
 pub use image::Image;
+pub use texel::Texel;
+pub use writable::{WritableImage, WritableView};

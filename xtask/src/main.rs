@@ -1,2 +1,42 @@
-//! Chores.
-fn main() {}
+//! The project's chores: `cargo xtask TASK`.
+
+mod lint;
+mod sample;
+
+use std::{path::Path, process::ExitCode};
+
+type Outcome = Result<(), String>;
+
+const USAGE: &str = "\
+Usage: cargo xtask TASK
+
+Tasks:
+  lint     Check formatting, clippy's lints and the API docs; a warning fails
+  sample   Write the sample model, assets/gearbox.glb";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
+    let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["lint"] => lint::run(),
+        ["sample"] => sample::run(),
+        ["help" | "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            eprintln!("error: {message}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn workspace_root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies inside the workspace")
+}

@@ -1,0 +1,33 @@
+//! `cargo xtask sample`: a gearbox with a helical stage and a planetary stage, as a GLB file.
+//!
+//! Lengths are millimetres and every shaft runs along z. Angles go through `glam`, which takes them from `libm`, so the
+//! file is the same on every machine.
+
+mod assembly;
+mod gear;
+mod gearbox;
+mod glb;
+mod hardware;
+mod outline;
+mod shading;
+mod solid;
+#[cfg(test)]
+mod tests;
+
+use std::{fs, path::PathBuf};
+
+use crate::{Outcome, workspace_root};
+
+pub fn run() -> Outcome {
+    let (path, bytes) = (path(), glb::encode(&gearbox::gearbox()));
+    let draft = path.with_extension("part");
+    fs::write(&draft, &bytes)
+        .and_then(|()| fs::rename(&draft, &path))
+        .map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
+    println!("{}: {} bytes", path.display(), bytes.len());
+    Ok(())
+}
+
+fn path() -> PathBuf {
+    workspace_root().join("assets/gearbox.glb")
+}

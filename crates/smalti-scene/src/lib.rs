@@ -1,0 +1,20 @@
+//! Draws models: cameras, materials, lighting and the model renderer, all on Smalti's public pipeline API.
+//!
+//! Take an [`Outline`] of a model to frame [`Camera`]s, turn the model into a [`Scene`], and let a [`Renderer`] draw
+//! [`Frame`]s of it.
+
+extern crate smalti_core as smalti;
+
+mod camera;
+mod error;
+mod frame;
+mod renderer;
+mod scene;
+mod settings;
+
+pub use camera::{Camera, Framing, Intrinsics, Lens, Outline, Up, View};
+pub use error::Error;
+pub use frame::Frame;
+pub use renderer::Renderer;
+pub use scene::Scene;
+pub use settings::{Color, Culling, Environment, Outputs, Preparation, Settings, Shading};

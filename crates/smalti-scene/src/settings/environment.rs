@@ -1,0 +1,44 @@
+//! The picture that image-based light comes from.
+
+use std::fmt;
+
+use crate::Error;
+use crate::error::require;
+
+/// An equirectangular panorama in linear light. Its top row is straight up.
+#[derive(Clone, PartialEq)]
+pub struct Environment {
+    size: [u32; 2],
+    texels: Vec<[f32; 3]>,
+}
+
+impl Environment {
+    /// Takes rows of RGB from the top. Negative values and NaN become 0, and none stays above what a half float holds.
+    pub fn new(size: [u32; 2], mut texels: Vec<[f32; 3]>) -> Result<Self, Error> {
+        let ([width, height], count) = (size, texels.len());
+        require(
+            count > 0 && u64::from(width) * u64::from(height) == count as u64,
+            format_args!("an environment of {width} x {height} cannot have {count} texels"),
+        )?;
+        for value in texels.as_flattened_mut() {
+            *value = if *value > 0.0 { value.min(half::f16::MAX.to_f32()) } else { 0.0 };
+        }
+        Ok(Self { size, texels })
+    }
+
+    /// Its width and height.
+    pub fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    /// Its rows, from the top.
+    pub fn texels(&self) -> &[[f32; 3]] {
+        &self.texels
+    }
+}
+
+impl fmt::Debug for Environment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Environment").field("size", &self.size).finish_non_exhaustive()
+    }
+}

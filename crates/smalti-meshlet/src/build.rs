@@ -33,7 +33,7 @@ fn build_pieces(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Option
     let build_cell = |cell| {
         let build_chunk = |sources| {
             let chunk = Chunk::new(positions, triangles, sources);
-            chunk.meshlets(&cluster::cluster(&chunk, options))
+            chunk.meshlets(&cluster::cluster(&chunk, options, triangles.len()))
         };
         partition.cell(cell).chunks(Chunk::MOST_TRIANGLES).map(build_chunk).collect::<Vec<_>>()
     };

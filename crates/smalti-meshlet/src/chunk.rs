@@ -1,5 +1,7 @@
 //! A piece of a mesh with its own small vertex numbers, and its way back out as meshlets.
 
+use std::hint::select_unpredictable;
+
 use glam::{DVec3, Vec3};
 
 use crate::{Bounds, Meshlet, Meshlets, Options, bounds::Aabb, cone::Planes};
@@ -28,14 +30,14 @@ impl Chunk {
     /// Takes the drawable ones of the triangles that `sources` names.
     pub fn new(positions: &[[f32; 3]], triangles: &[[u32; 3]], sources: &[u32]) -> Self {
         // Loops that do nothing but fetch let many cache misses overlap.
-        let corners: Vec<[u32; 3]> = sources.iter().map(|&source| triangles[source as usize]).collect();
-        let (vertices, mut triangles) = renumber(&corners);
+        let fetched: Vec<[u32; 3]> = sources.iter().map(|&source| triangles[source as usize]).collect();
+        let (vertices, mut triangles) = renumber(&fetched);
         let points: Vec<Vec3> =
             vertices.iter().map(|&v| positions.get(v as usize).map_or(Vec3::NAN, |&p| p.into())).collect();
 
         let all_finite = points.iter().all(|point| point.is_finite());
-        let is_drawable = |corners: &[u16; 3]| {
-            let [a, b, c] = corners.map(|corner| points[usize::from(corner)]);
+        let is_drawable = |&triangle: &[u16; 3]| {
+            let [a, b, c] = corners(&points, triangle);
             a != b && b != c && c != a && (all_finite || (a.is_finite() && b.is_finite() && c.is_finite()))
         };
         let mut sources = sources.to_vec();
@@ -47,7 +49,7 @@ impl Chunk {
 
     #[inline]
     pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
-        self.triangles[triangle].map(|corner| self.points[usize::from(corner)])
+        corners(&self.points, self.triangles[triangle])
     }
 
     pub fn meshlets(&self, clusters: &Clusters) -> Meshlets {
@@ -83,6 +85,11 @@ impl Chunk {
     }
 }
 
+#[inline]
+fn corners(points: &[Vec3], [a, b, c]: [u16; 3]) -> [Vec3; 3] {
+    [points[usize::from(a)], points[usize::from(b)], points[usize::from(c)]]
+}
+
 impl Clusters {
     /// The triangles sorted by label, ascending within each; and where each label begins and the last ends.
     pub fn members(&self) -> (Vec<u16>, Vec<usize>) {
@@ -115,17 +122,19 @@ impl Slots {
     /// Appends the corners of `members` to `out`, and returns the vertices that they number.
     fn assign(&mut self, chunk: &Chunk, members: &[u16], out: &mut Vec<[u8; 3]>) -> &[u16] {
         let (first, mut count) = (self.total + 1, 0);
-        out.extend(members.iter().map(|&triangle| {
-            chunk.triangles[usize::from(triangle)].map(|vertex| {
+        let (places, start) = (&mut self.places[..], out.len());
+        out.resize(start + members.len(), [0; 3]);
+        for (slots, &triangle) in out[start..].iter_mut().zip(members) {
+            for (slot, vertex) in slots.iter_mut().zip(chunk.triangles[usize::from(triangle)]) {
                 // Whether a vertex is new is too random for a branch.
-                let place = &mut self.places[usize::from(vertex)];
+                let place = &mut places[usize::from(vertex)];
                 let is_new = *place < first;
-                *place = std::hint::select_unpredictable(is_new, first + count, *place);
+                *place = select_unpredictable(is_new, first + count, *place);
                 self.used[count as usize] = vertex;
                 count += u32::from(is_new);
-                (*place - first) as u8
-            })
-        }));
+                *slot = (*place - first) as u8;
+            }
+        }
         self.total += count;
         &self.used[..count as usize]
     }
@@ -157,4 +166,10 @@ pub(crate) fn renumber(triangles: &[[u32; 3]]) -> (Vec<u32>, Vec<[u16; 3]>) {
         *new = number(old);
     }
     (vertices, renumbered)
+}
+
+/// Positions in the form that meshoptimizer takes.
+pub(crate) fn adapter(positions: &[[f32; 3]]) -> meshopt::VertexDataAdapter<'_> {
+    meshopt::VertexDataAdapter::new(meshopt::typed_to_bytes(positions), size_of::<[f32; 3]>(), 0)
+        .expect("the bytes are whole positions")
 }

@@ -44,7 +44,7 @@ impl Cone {
     }
 
     fn holds(&self, sight: DVec3) -> bool {
-        sight.dot(Vec3::from(self.axis).as_dvec3()) > f64::from(self.cutoff) * sight.length()
+        sight.dot(Vec3::from(self.axis).as_dvec3()) > f64::from(self.cutoff) * sight.length_squared().sqrt()
     }
 }
 
@@ -101,9 +101,9 @@ impl Planes {
     /// Returns false if there is no plane, or one that cannot be trusted.
     fn load(&mut self, points: &[DVec3; Options::LIMIT], triangles: &[[u8; 3]], centre: DVec3) -> bool {
         let mut count = 0;
-        for corners in triangles {
-            let [a, b, c] = corners.map(|corner| points[usize::from(corner)]);
-            let (ab, ac) = (b - a, c - a);
+        for &[a, b, c] in triangles {
+            let a = points[usize::from(a)];
+            let (ab, ac) = (points[usize::from(b)] - a, points[usize::from(c)] - a);
             let cross = ab.cross(ac);
             let length_squared = cross.length_squared();
             if length_squared <= LEAST_SINE_SQUARED * ab.length_squared() * ac.length_squared() {
@@ -193,7 +193,7 @@ impl Cap {
         let mut best = Self { cosine: LEAST_COSINE.into(), ..Self::around(DVec3::ZERO) };
         let mut consider = |direction: DVec3, rim: [DVec3; 3]| {
             let reach = self.rim.iter().map(|n| n.dot(direction)).fold(outside.dot(direction), f64::min);
-            let length = direction.length();
+            let length = direction.length_squared().sqrt();
             if reach > best.cosine * length {
                 best = Self { axis: direction / length, cosine: reach / length, rim };
             }

@@ -17,6 +17,7 @@ mod build;
 mod chunk;
 mod cluster;
 mod cone;
+pub mod lod;
 mod meshlets;
 mod options;
 mod order;

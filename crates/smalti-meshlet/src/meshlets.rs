@@ -60,6 +60,20 @@ impl Meshlets {
         self.meshlets.iter().map(move |meshlet| (self, meshlet))
     }
 
+    pub(crate) fn append(&mut self, other: Self) {
+        let shifted = |first: u32, count: u32, by: usize| {
+            u32::try_from(by + (first + count) as usize).expect("under 2^32 meshlet vertices and triangles") - count
+        };
+        self.meshlets.extend(other.meshlets.iter().map(|meshlet| Meshlet {
+            first_vertex: shifted(meshlet.first_vertex, meshlet.vertex_count, self.vertices.len()),
+            first_triangle: shifted(meshlet.first_triangle, meshlet.triangle_count, self.triangles.len()),
+            ..*meshlet
+        }));
+        self.vertices.extend(other.vertices);
+        self.triangles.extend(other.triangles);
+        self.source_triangles.extend(other.source_triangles);
+    }
+
     /// Copies meshlets from many sets into one, in the order given.
     pub(crate) fn gather(sources: &[Borrowed]) -> Self {
         const BATCH: usize = 256;

@@ -24,23 +24,28 @@ pub(crate) fn split(sites: &mut [Site], count: usize) -> usize {
 
 /// The order of `points` in which every aligned run, whose length is a power of two, is one cell of a k-d tree.
 pub(crate) fn coherent(points: impl Iterator<Item = Vec3>) -> impl Iterator<Item = usize> {
+    in_runs(points, 1)
+}
+
+/// Like [`coherent`], but leaves the order within each aligned `run`, a power of two, to chance.
+pub(crate) fn in_runs(points: impl Iterator<Item = Vec3>, run: usize) -> impl Iterator<Item = usize> {
     let mut sites: Vec<Site> = points.zip(0..).collect();
-    arrange(&mut sites);
+    arrange(&mut sites, run);
     sites.into_iter().map(|(_, number)| number as usize)
 }
 
-fn arrange(sites: &mut [Site]) {
-    const WORTH_A_THREAD: usize = 1024;
-    if sites.len() < 2 {
+fn arrange(sites: &mut [Site], run: usize) {
+    const WORTH_A_THREAD: usize = 4096;
+    if sites.len() <= run {
         return;
     }
     let count = sites.len().next_power_of_two() / 2;
     split(sites, count);
     let (front, back) = sites.split_at_mut(count);
     if count < WORTH_A_THREAD {
-        arrange(front);
-        arrange(back);
+        arrange(front, run);
+        arrange(back, run);
     } else {
-        rayon::join(|| arrange(front), || arrange(back));
+        rayon::join(|| arrange(front, run), || arrange(back, run));
     }
 }

@@ -13,9 +13,11 @@ use crate::{
 };
 
 /// The cost of culling, binning and starting a meshlet.
-pub(super) const OVERHEAD: f32 = 48.0;
-/// How much a box as large as the chunk adds to the cost.
-const SIZE_WEIGHT: f32 = 1.5;
+pub(super) const OVERHEAD: f32 = 96.0;
+/// How much a box as large as the whole mesh adds to the cost.
+const SIZE_WEIGHT: f32 = 4.0;
+/// How much one as large as the chunk adds, at least: the eye may come close to a large mesh.
+const LEAST_SIZE_WEIGHT: f32 = 1.5;
 
 /// Half of the 128 directions from which facing is sampled; the others are their opposites.
 static VIEWS: LazyLock<[Vec3; 64]> = LazyLock::new(|| {
@@ -55,19 +57,12 @@ impl Shape {
     fn drawn_share(self) -> f32 {
         (0.5 + (self.views.count_ones() as f32 - 64.0) * (1.3 / 128.0)).clamp(0.5, 1.0)
     }
-
-    /// What each unit of work in a meshlet of this shape costs.
-    #[inline]
-    pub fn price(self) -> f32 {
-        let size = self.aabb.half_size();
-        let mean_face = (size.x * size.y + size.y * size.z + size.z * size.x) / 3.0;
-        self.drawn_share() * (1.0 + SIZE_WEIGHT * mean_face.sqrt())
-    }
 }
 
 pub(super) struct Model {
     /// Each triangle's shape.
     pub shapes: Vec<Shape>,
+    size_weight: f32,
 }
 
 pub(super) struct Verdict {
@@ -77,10 +72,22 @@ pub(super) struct Verdict {
 }
 
 impl Model {
-    pub fn new(chunk: &Chunk) -> Self {
+    pub fn new(chunk: &Chunk, mesh_triangles: usize) -> Self {
         let points = chunk.unit_points();
         let shape = |corners: &[u16; 3]| Shape::of_triangle(corners.map(|vertex| points[usize::from(vertex)].into()));
-        Self { shapes: chunk.triangles.iter().map(shape).collect() }
+        let relative_size = (chunk.triangles.len() as f32 / mesh_triangles as f32).sqrt();
+        Self {
+            shapes: chunk.triangles.iter().map(shape).collect(),
+            size_weight: (SIZE_WEIGHT * relative_size).max(LEAST_SIZE_WEIGHT),
+        }
+    }
+
+    /// What each unit of work costs in a meshlet of this shape.
+    #[inline]
+    pub fn price(&self, shape: Shape) -> f32 {
+        let size = shape.aabb.half_size();
+        let mean_face = (size.x * size.y + size.y * size.z + size.z * size.x) / 3.0;
+        shape.drawn_share() * (1.0 + self.size_weight * mean_face.sqrt())
     }
 
     pub fn judge(&self, chunk: &Chunk, clusters: &Clusters) -> Verdict {
@@ -94,7 +101,7 @@ impl Model {
             let work = (vertices.count() + triangles.len()) as f32;
             let count = triangles.len() as f32;
             if let Some(shape) = triangles.map(|triangle| self.shapes[triangle]).reduce(Shape::union) {
-                cost += shape.price() * (OVERHEAD + work);
+                cost += self.price(shape) * (OVERHEAD + work);
                 drawn += shape.drawn_share() * count;
             }
         }

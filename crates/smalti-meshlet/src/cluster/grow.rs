@@ -3,10 +3,10 @@
 use crate::{
     Options,
     bounds::Aabb,
-    chunk::{Chunk, Clusters},
+    chunk::{Chunk, Clusters, adapter},
 };
 
-const CONE_WEIGHT: f32 = 0.5;
+const CONE_WEIGHT: f32 = 0.25;
 
 pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
     // The library wants a multiple of four triangles.
@@ -16,9 +16,7 @@ pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
     }
     let indices: Vec<u32> = chunk.triangles.as_flattened().iter().map(|&vertex| vertex.into()).collect();
     let points = chunk.unit_points();
-    let vertices = meshopt::VertexDataAdapter::new(meshopt::typed_to_bytes(&points), size_of::<[f32; 3]>(), 0)
-        .expect("the bytes are whole positions");
-    let built = meshopt::build_meshlets(&indices, &vertices, options.max_vertices, max_triangles, CONE_WEIGHT);
+    let built = meshopt::build_meshlets(&indices, &adapter(&points), options.max_vertices, max_triangles, CONE_WEIGHT);
 
     // It returns corners, not triangle numbers. Sorting both sides pairs them up, repeated triangles included.
     let mut labelled = Vec::with_capacity(chunk.triangles.len());

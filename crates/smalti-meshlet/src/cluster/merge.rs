@@ -31,9 +31,9 @@ impl Patch {
         (self.vertices.len() + self.triangles.len()) as f32
     }
 
-    fn absorb(&mut self, other: &mut Self) {
+    fn absorb(&mut self, other: &mut Self, model: &Model) {
         self.shape = self.shape.union(other.shape);
-        self.price = self.shape.price();
+        self.price = model.price(self.shape);
         self.triangles.append(&mut other.triangles);
         self.vertices.append(&mut other.vertices);
         self.vertices.sort();
@@ -45,7 +45,7 @@ pub(super) fn merge(chunk: &Chunk, model: &Model, options: &Options) -> Clusters
     let single = |triangle: usize| {
         let (shape, mut vertices) = (model.shapes[triangle], chunk.triangles[triangle].to_vec());
         vertices.sort_unstable();
-        Patch { shape, price: shape.price(), vertices, triangles: vec![triangle as u16] }
+        Patch { shape, price: model.price(shape), vertices, triangles: vec![triangle as u16] }
     };
     let mut patches: Vec<Patch> = order::coherent(model.shapes.iter().map(|s| s.aabb.centre())).map(single).collect();
     for allowance in ALLOWANCES {
@@ -55,7 +55,7 @@ pub(super) fn merge(chunk: &Chunk, model: &Model, options: &Options) -> Clusters
             if allowance > 0.0 {
                 pairs.extend(nearby_pairs(before));
             }
-            merge_round(&mut patches, pairs, allowance, options);
+            merge_round(&mut patches, pairs, allowance, model, options);
             // Only the last allowance is worth following to its end.
             let enough = if allowance < 1.0 { before / 8 } else { 0 };
             if before - patches.len() <= enough {
@@ -103,7 +103,7 @@ fn nearby_pairs(count: usize) -> impl Iterator<Item = Pair> {
 }
 
 /// Merges the least wasteful pairs first, and each patch at most once.
-fn merge_round(patches: &mut Vec<Patch>, pairs: Vec<Pair>, allowance: f32, options: &Options) {
+fn merge_round(patches: &mut Vec<Patch>, pairs: Vec<Pair>, allowance: f32, model: &Model, options: &Options) {
     let rank = |(first, second, shared): Pair| {
         let (a, b) = (&patches[usize::from(first)], &patches[usize::from(second)]);
         let vertices = a.vertices.len() + b.vertices.len() - usize::from(shared);
@@ -111,7 +111,7 @@ fn merge_round(patches: &mut Vec<Patch>, pairs: Vec<Pair>, allowance: f32, optio
         if !options.fits(vertices, triangles) {
             return None;
         }
-        let price = a.shape.union(b.shape).price();
+        let price = model.price(a.shape.union(b.shape));
         let waste = price * (vertices + triangles) as f32 - a.price * a.work() - b.price * b.work();
         let saving = OVERHEAD * (a.price + b.price - price);
         let pair = u32::from(first) << 16 | u32::from(second);
@@ -125,7 +125,7 @@ fn merge_round(patches: &mut Vec<Patch>, pairs: Vec<Pair>, allowance: f32, optio
         if !taken[first] && !taken[second] {
             (taken[first], taken[second]) = (true, true);
             let (front, back) = patches.split_at_mut(second);
-            front[first].absorb(&mut back[0]);
+            front[first].absorb(&mut back[0], model);
         }
     }
     patches.retain(|patch| !patch.triangles.is_empty());

@@ -1,0 +1,70 @@
+//! Which meshlets are simplified together, and which vertices must then stay put.
+
+use rayon::prelude::*;
+
+use crate::{
+    Meshlets, Options,
+    chunk::{Chunk, adapter},
+};
+
+/// A group should be large beside its fixed border, and small enough that a cut can follow the view.
+const GROUP_TRIANGLES: usize = 2048;
+
+/// For each vertex, the first vertex with the same position: its place.
+pub(super) struct Places(Vec<u32>);
+
+impl Places {
+    pub fn new(positions: &[[f32; 3]]) -> Self {
+        // Adding zero turns -0 into 0.
+        let keyed = |(vertex, position): (usize, &[f32; 3])| (position.map(|x| (x + 0.0).to_bits()), vertex as u32);
+        let mut sorted: Vec<_> = positions.par_iter().enumerate().map(keyed).collect();
+        sorted.par_sort_unstable();
+        let mut places = vec![0; positions.len()];
+        for together in sorted.chunk_by(|a, b| a.0 == b.0) {
+            together.iter().for_each(|&(_, vertex)| places[vertex as usize] = together[0].1);
+        }
+        Self(places)
+    }
+
+    pub fn of(&self, vertex: u32) -> u32 {
+        self.0[vertex as usize]
+    }
+
+    fn in_meshlet<'a>(&'a self, all: &'a Meshlets, meshlet: usize) -> impl Iterator<Item = u32> + 'a {
+        all.vertices[all.meshlets[meshlet].vertex_range()].iter().map(|&vertex| self.of(vertex))
+    }
+
+    /// Groups the `open` meshlets. Those that share most vertices go together, so old borders end up inside.
+    pub fn group(&self, positions: &[[f32; 3]], all: &Meshlets, open: &[usize], options: &Options) -> Vec<Vec<usize>> {
+        // A group may come out a third over this size, and must fit in a chunk even if all its meshlets are full.
+        let most = (Chunk::MOST_TRIANGLES / 2 / options.max_triangles).min(256);
+        let size = (GROUP_TRIANGLES / options.max_triangles.min(2 * options.max_vertices)).min(most);
+        if open.len() <= size {
+            return vec![open.to_vec()];
+        }
+        let places: Vec<u32> = open.iter().flat_map(|&meshlet| self.in_meshlet(all, meshlet)).collect();
+        let counts: Vec<u32> = open.iter().map(|&meshlet| all.meshlets[meshlet].vertex_count).collect();
+        let mut labels = vec![0; open.len()];
+        let count =
+            meshopt::partition_clusters_with_positions(&mut labels, &places, &counts, &adapter(positions), size);
+        let mut groups = vec![Vec::new(); count];
+        for (&meshlet, label) in open.iter().zip(labels) {
+            groups[label as usize].push(meshlet);
+        }
+        groups
+    }
+
+    /// For each place, whether more than one of `groups` uses it.
+    pub fn shared(&self, all: &Meshlets, groups: &[Vec<usize>]) -> Vec<bool> {
+        const NOBODY: u32 = u32::MAX;
+        let mut users = vec![NOBODY; self.0.len()];
+        let mut shared = vec![false; self.0.len()];
+        for (members, group) in groups.iter().zip(0..) {
+            for place in members.iter().flat_map(|&meshlet| self.in_meshlet(all, meshlet)) {
+                let earlier = std::mem::replace(&mut users[place as usize], group);
+                shared[place as usize] |= earlier != NOBODY && earlier != group;
+            }
+        }
+        shared
+    }
+}

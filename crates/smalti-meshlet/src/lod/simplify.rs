@@ -1,0 +1,130 @@
+//! Halves one group with meshoptimizer, and measures what that did.
+//!
+//! A collapse moves all the vertices of one place to another place, and places that other groups use never move. So
+//! every edge still meets its opposite, inside the group and across its border.
+
+use glam::{Vec2, Vec3};
+use meshopt::{SimplifyOptions, SimplifyVertex};
+
+use super::{Attributes, distance, group::Places};
+use crate::{
+    bounds::Aabb,
+    chunk::{adapter, renumber},
+};
+
+/// A group that keeps more than this share of its triangles is not worth a level.
+const MOST_KEPT: f32 = 0.85;
+/// Distances are not worth telling from zero under this share of the group's size, or this one of its error.
+const NEGLIGIBLE_DISTANCE: f32 = 1e-5;
+const NEGLIGIBLE_GROWTH: f32 = 0.1;
+/// For the normal's three components, and for the two of texture coordinates that span the group from -1 to 1.
+const WEIGHTS: [f32; 5] = [0.25, 0.25, 0.25, 4.0, 4.0];
+
+type Values = [f32; WEIGHTS.len()];
+
+pub(super) struct Simplifier<'a> {
+    pub positions: &'a [[f32; 3]],
+    pub attributes: &'a Attributes<'a>,
+    pub places: &'a Places,
+    /// By place.
+    pub locked: &'a [bool],
+}
+
+pub(super) struct Simplified {
+    pub triangles: Vec<[u32; 3]>,
+    /// A bound on the distance from the original; or the simplifier's estimate, which counts attributes, if it is more.
+    pub error: f32,
+}
+
+/// A group with vertex numbers of its own. Vertices that differ in nothing are one.
+struct Patch {
+    vertices: Vec<u32>,
+    values: Vec<Values>,
+    flags: Vec<SimplifyVertex>,
+    indices: Vec<u32>,
+}
+
+impl Simplifier<'_> {
+    /// The `triangles` are already up to `inherited` from the original. None if they will not shrink.
+    pub fn halve(&self, triangles: &[[u32; 3]], inherited: f32) -> Option<Simplified> {
+        let mut patch = self.patch(triangles);
+        scale_uvs(&mut patch.values);
+        let points = || patch.vertices.iter().map(|&vertex| Vec3::from(self.positions[vertex as usize]));
+        // A power of two scales exactly, so places stay apart, and it keeps squares from overflowing.
+        let size = Aabb::around(points()).half_size().max_element();
+        let unit = f32::from_bits(size.to_bits() & f32::INFINITY.to_bits()).max(f32::MIN_POSITIVE);
+        let points: Vec<[f32; 3]> = points().map(|point| (point / unit).into()).collect();
+        if !points.as_flattened().iter().all(|coordinate| coordinate.is_finite()) {
+            return None;
+        }
+
+        let (normals, uvs) = (self.attributes.normals.is_some(), self.attributes.uvs.is_some());
+        let weights: Values = std::array::from_fn(|i| if [normals, uvs][i / 3] { WEIGHTS[i] } else { 0.0 });
+        let mut felt_error = 0.0;
+        let kept = meshopt::simplify_with_attributes_and_locks(
+            &patch.indices,
+            &adapter(&points),
+            patch.values.as_flattened(),
+            &weights,
+            size_of::<Values>(),
+            &patch.flags,
+            triangles.len().div_ceil(2) * 3,
+            f32::MAX,
+            SimplifyOptions::Permissive | SimplifyOptions::ErrorAbsolute | SimplifyOptions::ErrorClamped,
+            Some(&mut felt_error),
+        );
+        let (before, mut after) = (patch.indices.as_chunks::<3>().0, kept.as_chunks::<3>().0.to_vec());
+        after.retain(|&[a, b, c]| {
+            [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| points[p as usize] != points[q as usize])
+        });
+        if after.is_empty() || after.len() as f32 > MOST_KEPT * before.len() as f32 {
+            return None;
+        }
+        let enough = (felt_error - inherited / unit).max(NEGLIGIBLE_GROWTH * inherited / unit).max(NEGLIGIBLE_DISTANCE);
+        Some(Simplified {
+            error: (inherited + distance::between(&points, before, &after, enough) * unit).max(felt_error * unit),
+            triangles: after.iter().map(|corners| corners.map(|corner| patch.vertices[corner as usize])).collect(),
+        })
+    }
+
+    fn patch(&self, triangles: &[[u32; 3]]) -> Patch {
+        let (used, corners) = renumber(triangles);
+        let identity = |(&vertex, at)| (self.places.of(vertex), self.values(vertex).map(f32::to_bits), at);
+        let mut sorted: Vec<(u32, [u32; 5], usize)> = used.iter().zip(0..).map(identity).collect();
+        sorted.sort_unstable();
+
+        let mut patch = Patch { vertices: Vec::new(), values: Vec::new(), flags: Vec::new(), indices: Vec::new() };
+        let mut merged = vec![0; used.len()];
+        for together in sorted.chunk_by(|a, b| a.0 == b.0) {
+            let (place, first_values, _) = together[0];
+            let mut flags = SimplifyVertex::empty();
+            flags.set(SimplifyVertex::Lock, self.locked[place as usize]);
+            flags.set(SimplifyVertex::Protect, together.iter().any(|other| other.1[3..] != first_values[3..]));
+            for alike in together.chunk_by(|a, b| a.1 == b.1) {
+                alike.iter().for_each(|&(.., at)| merged[at] = patch.vertices.len() as u32);
+                patch.vertices.push(used[alike[0].2]);
+                patch.values.push(alike[0].1.map(f32::from_bits));
+                patch.flags.push(flags);
+            }
+        }
+        patch.indices = corners.as_flattened().iter().map(|&corner| merged[usize::from(corner)]).collect();
+        patch
+    }
+
+    /// The normal and the texture coordinates; zero where they are absent or not finite.
+    fn values(&self, vertex: u32) -> Values {
+        let [x, y, z] = self.attributes.normals.map_or([0.0; 3], |normals| normals[vertex as usize]);
+        let [u, v] = self.attributes.uvs.map_or([0.0; 2], |uvs| uvs[vertex as usize]);
+        let unit = |component: f32| component.clamp(-1.0, 1.0);
+        [unit(x), unit(y), unit(z), u, v].map(|value| if value.is_finite() { value + 0.0 } else { 0.0 })
+    }
+}
+
+/// Makes the texture coordinates span -1 to 1, so that their weight does not depend on the texture's scale.
+fn scale_uvs(values: &mut [Values]) {
+    let aabb = Aabb::around(values.iter().map(|&[.., u, v]| Vec3::new(u, v, 0.0)));
+    let (centre, size) = (aabb.centre().truncate(), aabb.half_size().max_element().max(f32::MIN_POSITIVE));
+    for [.., u, v] in values {
+        (*u, *v) = ((Vec2::new(*u, *v) - centre) / size).into();
+    }
+}

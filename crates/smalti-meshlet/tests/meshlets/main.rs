@@ -1,0 +1,17 @@
+//! Properties of meshlets, on meshes that the tests make.
+
+mod cones;
+mod lod;
+mod packing;
+mod shapes;
+
+use smalti_meshlet::{Builder, Options};
+
+/// The default limits, with each builder.
+fn both_builders() -> [Options; 2] {
+    [Builder::Fast, Builder::Best].map(|builder| Options { builder, ..Options::default() })
+}
+
+fn on_threads<T: Send>(count: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(work)
+}

@@ -1,0 +1,143 @@
+//! `smalti info`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+use smalti_formats::Model;
+use smalti_meshlet::Statistics;
+use smalti_scene::{Preparation, Scene, Up};
+
+use crate::options::{Loading, Processor};
+use crate::terminal::{self, Progress, row};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The model file; - is standard input.
+    model: PathBuf,
+    /// Print JSON.
+    #[arg(long)]
+    json: bool,
+    #[command(flatten, next_help_heading = "Loading")]
+    loading: Loading,
+    #[command(flatten, next_help_heading = "Processor")]
+    processor: Processor,
+}
+
+#[derive(Serialize)]
+struct Report {
+    format: Option<&'static str>,
+    triangles: u64,
+    lines: u64,
+    points: u64,
+    bbox_min: Option<[f64; 3]>,
+    bbox_max: Option<[f64; 3]>,
+    up: Up,
+    instances: usize,
+    meshes: usize,
+    vertices: usize,
+    materials: usize,
+    images: usize,
+    lights: usize,
+    cameras: Vec<String>,
+    meshlets: Meshlets,
+    warnings: Vec<String>,
+}
+
+#[derive(Default, Serialize)]
+struct Meshlets {
+    count: u64,
+    vertex_utilisation: f64,
+    primitive_utilisation: f64,
+    backface_cullable: f64,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (device, name) = (arguments.processor.device()?, Loading::describe(&arguments.model));
+    let progress = Progress::start(1);
+    progress.show(0, format_args!("loading {name}"));
+    let model = arguments.loading.model(&device, &arguments.model, false)?;
+    let mut report = device.install(|| Report::new(&model))?;
+    if report.triangles > 0 && report.bbox_min.is_some() {
+        let mut preparation = Preparation::default();
+        preparation.textures = false;
+        let scene = Scene::new(&device, model, &preparation).context(name)?;
+        report.meshlets = scene.meshlet_statistics().into();
+        std::mem::forget(scene);
+    }
+    drop(progress);
+    if arguments.json { terminal::print_json(&report) } else { terminal::print(report.table()) }
+}
+
+impl From<Statistics> for Meshlets {
+    fn from(statistics: Statistics) -> Self {
+        Self {
+            count: statistics.meshlets,
+            vertex_utilisation: statistics.vertex_utilisation(),
+            primitive_utilisation: statistics.primitive_utilisation(),
+            backface_cullable: statistics.usable_cone_share(),
+        }
+    }
+}
+
+impl Report {
+    fn new(model: &Model) -> Self {
+        let (counts, bounds) = (model.counts(), model.bounds());
+        Self {
+            format: model.format.map(|format| format.name()),
+            triangles: counts.triangles,
+            lines: counts.lines,
+            points: counts.points,
+            bbox_min: bounds.map(|bounds| bounds.min.into()),
+            bbox_max: bounds.map(|bounds| bounds.max.into()),
+            up: model.up.into(),
+            instances: model.instances.len(),
+            meshes: model.meshes.len(),
+            vertices: model.meshes.iter().map(|mesh| mesh.positions.len()).sum(),
+            materials: model.materials.len(),
+            images: model.images.len(),
+            lights: model.lights.len(),
+            cameras: model.cameras.iter().map(|camera| camera.name.clone()).collect(),
+            meshlets: Meshlets::default(),
+            warnings: model.warnings.clone(),
+        }
+    }
+
+    fn table(&self) -> String {
+        let mut rows = vec![
+            row("format", self.format.unwrap_or_default()),
+            row("triangles", self.triangles),
+            row("lines", self.lines),
+            row("points", self.points),
+        ];
+        if let Some((min, max)) = self.bbox_min.zip(self.bbox_max) {
+            let size = [0, 1, 2].map(|axis| max[axis] - min[axis]);
+            // Six digits of the model's size, however far from the origin it lies.
+            let largest = size.into_iter().fold(0.0, f64::max);
+            let decimals = if largest > 0.0 { (5.0 - largest.log10().floor()).max(0.0) as usize } else { 6 };
+            let numbers = |point: [f64; 3]| point.map(|value| format!("{value:.decimals$}")).join("  ");
+            rows.extend([("lowest", min), ("highest", max), ("size", size)].map(|(name, at)| row(name, numbers(at))));
+        }
+        rows.extend([
+            row("up", format!("{:?}", self.up).to_lowercase()),
+            row("instances", self.instances),
+            row("meshes", self.meshes),
+            row("vertices", self.vertices),
+            row("materials", self.materials),
+            row("images", self.images),
+            row("lights", self.lights),
+            row("cameras", self.cameras.len()),
+        ]);
+        let named = self.cameras.iter().enumerate().filter(|(_, name)| !name.is_empty());
+        rows.extend(named.map(|(index, name)| row(&format!("  camera {index}"), name)));
+        let Meshlets { count, vertex_utilisation, primitive_utilisation, backface_cullable } = self.meshlets;
+        rows.push(row("meshlets", count));
+        let shares = [
+            ("  vertex utilisation", vertex_utilisation),
+            ("  primitive utilisation", primitive_utilisation),
+            ("  back-face cullable", backface_cullable),
+        ];
+        rows.extend(shares.map(|(name, share)| row(name, format_args!("{:.1}%", 100.0 * share))));
+        terminal::table(&rows)
+    }
+}

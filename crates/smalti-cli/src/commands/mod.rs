@@ -1,0 +1,7 @@
+//! One module for each command.
+
+pub mod bench;
+pub mod diff;
+pub mod info;
+pub mod render;
+pub mod support;

@@ -1,0 +1,124 @@
+//! Writes files whole or not at all: each under a hidden name beside its place, and then renamed.
+
+use std::fmt;
+use std::fs::{self, OpenOptions};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+use super::interrupt;
+use crate::terminal;
+
+/// Where bytes go.
+pub struct Destination {
+    /// The path as the user gave it.
+    shown: PathBuf,
+    kind: Kind,
+}
+
+enum Kind {
+    StandardOutput,
+    /// A device or a pipe, which is written in place.
+    Stream,
+    /// A regular file, by its path with all links followed.
+    File(PathBuf),
+}
+
+impl Destination {
+    pub fn new(path: &Path) -> Result<Self> {
+        let kind = match path.metadata() {
+            _ if Self::is_standard_output(path) => Kind::StandardOutput,
+            Ok(found) if !found.is_file() || path.starts_with("/dev/fd") => {
+                ensure!(!found.is_dir(), "{}: it is a folder; name a file", path.display());
+                Kind::Stream
+            }
+            _ => Kind::File(resolve(&std::path::absolute(path).with_context(|| path.display().to_string())?)),
+        };
+        Ok(Self { shown: path.into(), kind })
+    }
+
+    pub fn is_standard_output(path: &Path) -> bool {
+        path == "-" || path == "/dev/stdout"
+    }
+
+    /// What two destinations share if one would spoil the other. A device such as `/dev/null` has none.
+    pub fn identity(&self) -> Option<PathBuf> {
+        match &self.kind {
+            Kind::StandardOutput => Some("-".into()),
+            Kind::Stream => None,
+            // These systems' file names usually ignore case.
+            Kind::File(path) if cfg!(any(windows, target_os = "macos")) => {
+                Some(path.to_string_lossy().to_lowercase().into())
+            }
+            Kind::File(path) => Some(path.clone()),
+        }
+    }
+}
+
+impl PartialEq for Destination {
+    fn eq(&self, other: &Self) -> bool {
+        self.identity().is_some_and(|identity| Some(identity) == other.identity())
+    }
+}
+
+impl fmt::Display for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.kind {
+            Kind::StandardOutput => f.write_str("standard output"),
+            _ => self.shown.display().fmt(f),
+        }
+    }
+}
+
+/// Follows the links in as much of an absolute path as exists.
+fn resolve(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| match path.parent().zip(path.file_name()) {
+        Some((folder, name)) => resolve(folder).join(name),
+        None => path.into(),
+    })
+}
+
+/// Writes files that belong together. None appears unless all could be written.
+pub fn save(files: Vec<(Destination, Vec<u8>)>) -> Result<()> {
+    // A reader may stall for ever, so streams are written while Ctrl-C still acts at once.
+    for (destination, bytes) in &files {
+        match destination.kind {
+            Kind::StandardOutput => terminal::print(bytes)?,
+            Kind::Stream => OpenOptions::new()
+                .append(true)
+                .open(&destination.shown)
+                .and_then(|mut stream| stream.write_all(bytes))
+                .with_context(|| destination.to_string())?,
+            Kind::File(_) => {}
+        }
+    }
+    interrupt::deferred(|| {
+        let mut drafts = Vec::new();
+        for (destination, bytes) in &files {
+            if let Kind::File(path) = &destination.kind {
+                drafts.push((draft(path, bytes).with_context(|| destination.to_string())?, path, destination));
+            }
+        }
+        drafts.into_iter().try_for_each(|(draft, path, destination)| {
+            draft.persist(path).map_err(|failure| failure.error).with_context(|| destination.to_string())
+        })
+    })
+}
+
+/// Writes a hidden file beside `path`, which is removed if it is dropped.
+fn draft(path: &Path, bytes: &[u8]) -> Result<TempPath> {
+    let permissions = path.metadata().map(|replaced| replaced.permissions()).ok();
+    ensure!(!permissions.as_ref().is_some_and(fs::Permissions::readonly), "it is read-only");
+    let folder = path.parent().unwrap_or(path);
+    fs::create_dir_all(folder)?;
+    let create = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
+    let (mut file, draft) = tempfile::Builder::new().prefix(".smalti-").make_in(folder, create)?.into_parts();
+    file.write_all(bytes)?;
+    if let Some(permissions) = permissions {
+        // Some file systems have none to set.
+        let _ = file.set_permissions(permissions);
+    }
+    Ok(draft)
+}

@@ -1,0 +1,176 @@
+//! The outputs of a run, checked against each other before anything is loaded.
+
+use std::collections::HashMap;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+use smalti_scene::{Color, Settings};
+
+use super::template::Template;
+use super::{Destination, OutputOptions};
+use crate::Usage;
+use crate::encode::{Map, MapFormat, PictureFormat};
+
+/// What goes into an output.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Content {
+    Picture(PictureFormat),
+    Map(Map, MapFormat),
+    Metadata,
+}
+
+pub(super) struct Output {
+    pub template: Template,
+    pub content: Content,
+}
+
+/// The outputs of a run.
+pub struct Plan {
+    pub(super) outputs: Vec<Output>,
+    pub(super) quality: u8,
+    pub(super) fps: u16,
+    /// Only a depth map in PNG uses it.
+    pub(super) depth_scale: f64,
+    no_picture: bool,
+}
+
+impl Output {
+    /// Whether one file takes all the views of a model.
+    pub fn gathers_views(&self) -> bool {
+        let can_gather = match self.content {
+            Content::Picture(format) => format.animates(),
+            Content::Map(..) => false,
+            Content::Metadata => true,
+        };
+        can_gather && !self.template.has_view()
+    }
+}
+
+impl Plan {
+    /// With the number of `default_views`, a picture that `-o` does not name gets a name that suits them.
+    pub fn new(options: OutputOptions, default_views: Option<usize>) -> Result<Self> {
+        let OutputOptions { output, format, quality, fps, no_picture, depth_scale, metadata, .. } = options;
+        let mut outputs = Vec::new();
+        let mut add = |path, content| Template::new(path).map(|template| outputs.push(Output { template, content }));
+        let default = default_views.filter(|_| !no_picture).map(|views| default_name(format, views));
+        if let Some(path) = output.or(default) {
+            let format = match format {
+                Some(format) => format,
+                None => format_of(&path, PictureFormat::Png)?,
+            };
+            add(path, Content::Picture(format))?;
+        }
+        let maps = [(Map::Depth, options.depth), (Map::Normals, options.normals), (Map::Ids, options.ids)];
+        if no_picture && maps.iter().all(|(_, path)| path.is_none()) {
+            return Err(Usage::error("--no-picture needs --depth, --normals or --ids"));
+        }
+        for (map, path) in maps.into_iter().filter_map(|(map, path)| Some((map, path?))) {
+            let format = format_of(&path, MapFormat::Npy)?;
+            if map == Map::Depth && (format == MapFormat::Png) != depth_scale.is_some() {
+                return Err(Usage::error(match depth_scale {
+                    Some(_) => "--depth-scale is for a .png depth map; .npy and .exr hold the distances themselves",
+                    None => {
+                        "a .png holds whole numbers: add --depth-scale (1000 stores thousandths), or use .npy or .exr"
+                    }
+                }));
+            }
+            add(path, Content::Map(map, format))?;
+        }
+        metadata.map(|path| add(path, Content::Metadata)).transpose()?;
+        Ok(Self { outputs, quality, fps, depth_scale: depth_scale.unwrap_or(1.0), no_picture })
+    }
+
+    /// Asks the renderer for what the files need.
+    pub fn adapt(&self, settings: &mut Settings) {
+        settings.outputs.color = !self.no_picture;
+        for output in &self.outputs {
+            match output.content {
+                Content::Picture(PictureFormat::Exr) => settings.hdr = true,
+                Content::Picture(PictureFormat::Jpeg) => settings.background = on_white(settings.background),
+                Content::Map(Map::Depth, _) => settings.outputs.depth = true,
+                Content::Map(Map::Normals, _) => settings.outputs.normals = true,
+                Content::Map(Map::Ids, _) => settings.outputs.ids = true,
+                Content::Picture(_) | Content::Metadata => {}
+            }
+        }
+    }
+
+    pub fn has_metadata(&self) -> bool {
+        self.outputs.iter().any(|output| output.content == Content::Metadata)
+    }
+
+    pub fn uses_standard_output(&self) -> bool {
+        self.outputs.iter().any(|output| Destination::is_standard_output(output.template.path()))
+    }
+
+    /// Checks that every folder exists, and that no file would be written twice or over an input.
+    pub fn check(&self, models: &[PathBuf], views: &[String], companions: &[PathBuf]) -> Result<()> {
+        let inputs = models.iter().chain(companions).filter(|&path| path != "-");
+        let inputs = inputs.filter_map(|path| Destination::new(path).ok()?.identity());
+        let mut taken: HashMap<PathBuf, Option<(usize, usize)>> = inputs.map(|path| (path, None)).collect();
+        for (index, output) in self.outputs.iter().enumerate() {
+            check_place(output)?;
+            let views = if output.gathers_views() { &views[..1] } else { views };
+            for (model, view) in (0..models.len()).flat_map(|model| views.iter().map(move |view| (model, view))) {
+                let destination = Destination::new(&output.template.fill(&models[model], view))?;
+                let earlier = destination.identity().and_then(|path| taken.insert(path, Some((index, model))));
+                let reason = match earlier {
+                    None => continue,
+                    Some(None) => "would overwrite an input",
+                    Some(Some((other, _))) if other != index => "is named for two outputs",
+                    Some(Some((_, other))) if other != model => {
+                        "would be written for two models: put {name} in the path, and give the models different names"
+                    }
+                    Some(_) if output.template.has_view() => "would be written for two views of the same name",
+                    Some(_) => {
+                        "would be written for every view: put {view} in the path (a picture can also be one .gif, \
+                         .apng or .webp animation)"
+                    }
+                };
+                return Err(Usage::error(format_args!("{destination} {reason}")));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn check_place(Output { template, content }: &Output) -> Result<()> {
+    let (path, folder) = (template.path(), template.fixed_folder());
+    if Destination::is_standard_output(path) && *content != Content::Metadata && io::stdout().is_terminal() {
+        return Err(Usage::error("standard output is a terminal; redirect it, or name a file"));
+    }
+    if path.to_string_lossy().ends_with(std::path::is_separator) {
+        let example = path.join("{name}.png");
+        return Err(Usage::error(format_args!("an output is a file, such as '{}', not a folder", example.display())));
+    }
+    let found = folder.metadata().with_context(|| format!("{}: the folder {}", path.display(), folder.display()))?;
+    ensure!(found.is_dir(), "{}: {} is not a folder", path.display(), folder.display());
+    Ok(())
+}
+
+fn default_name(format: Option<PictureFormat>, views: usize) -> PathBuf {
+    let format = format.unwrap_or(PictureFormat::Png);
+    let stem = if views == 1 || format.animates() { "{name}" } else { "{name}-{view}" };
+    Path::new(stem).with_extension(name(&format))
+}
+
+/// The format that a path's extension names.
+fn format_of<F: ValueEnum>(path: &Path, without_extension: F) -> Result<F> {
+    let Some(extension) = path.extension() else { return Ok(without_extension) };
+    F::from_str(&extension.to_string_lossy(), true).map_err(|_| {
+        let known: Vec<_> = F::value_variants().iter().map(name).collect();
+        Usage::error(format_args!("{}: the extension must be one of .{}", path.display(), known.join(", .")))
+    })
+}
+
+fn name(format: &impl ValueEnum) -> String {
+    format.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+/// JPEG has no alpha, so its background lies on a white page.
+fn on_white(Color([r, g, b, a]): Color) -> Color {
+    let blend = |channel: u8| 255 - ((u16::from(255 - channel) * u16::from(a) + 127) / 255) as u8;
+    Color([blend(r), blend(g), blend(b), 255])
+}

@@ -1,0 +1,70 @@
+//! Turns the frames of one model into its files.
+
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use smalti_scene::Frame;
+
+use super::plan::{Content, Output};
+use super::{Destination, save};
+use crate::encode::{self, Animation, PictureFormat};
+use crate::stage::{Stage, Subject};
+use crate::terminal;
+use crate::views::CamerasFile;
+
+/// Takes a model's frames in order. The files that gather all its views are written with the last.
+pub struct Writer<'a> {
+    stage: &'a Stage,
+    model: &'a Path,
+    shots: Range<usize>,
+    animation: Animation,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(stage: &'a Stage, model: &'a Path, shots: Range<usize>) -> Self {
+        Self { stage, model, shots, animation: Animation::new(stage.plan.fps) }
+    }
+
+    pub fn write(&mut self, subject: &Subject, shot: usize, frame: &Frame) -> Result<()> {
+        let (stage, mut files) = (self.stage, Vec::new());
+        for output in &stage.plan.outputs {
+            let destination = Destination::new(&output.template.fill(self.model, &subject.shots[shot].label))?;
+            let bytes = self.encode(output, subject, shot, frame).with_context(|| destination.to_string())?;
+            files.extend(bytes.map(|bytes| (destination, bytes)));
+        }
+        save(files)
+    }
+
+    /// The file's bytes, or `None` if it waits for more views.
+    fn encode(&mut self, output: &Output, subject: &Subject, shot: usize, frame: &Frame) -> Result<Option<Vec<u8>>> {
+        let Stage { device, plan, .. } = self.stage;
+        let shots = if output.gathers_views() { self.shots.clone() } else { shot..shot + 1 };
+        let (size, is_last) = (subject.shots[shot].size, shot + 1 == shots.end);
+        let bytes = match output.content {
+            Content::Metadata if !is_last => return Ok(None),
+            Content::Metadata => {
+                let file = CamerasFile::describe(&subject.shots[shots], subject.up, &subject.names);
+                (serde_json::to_string_pretty(&file)? + "\n").into_bytes()
+            }
+            Content::Map(map, format) => {
+                device.install(|| encode::map(map, format, size, frame, plan.depth_scale))??
+            }
+            Content::Picture(PictureFormat::Exr) => encode::exr::color(size, &frame.to_linear()?)?,
+            Content::Picture(format) => {
+                let pixels = frame.to_rgba8()?;
+                if pixels.iter().all(|pixel| pixel[3] == 0) {
+                    let (name, view) = (&subject.name, &subject.shots[shot].label);
+                    terminal::warning(format_args!("{name}: nothing shows in view {view}"));
+                }
+                if shots.len() == 1 {
+                    device.install(|| encode::picture(format, size, pixels, plan.quality))??
+                } else {
+                    device.install(|| self.animation.add(format, size, pixels))??;
+                    return is_last.then(|| self.animation.finish()).transpose();
+                }
+            }
+        };
+        Ok(Some(bytes))
+    }
+}

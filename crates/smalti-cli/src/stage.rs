@@ -1,0 +1,103 @@
+//! What `render` and `bench` do before the first frame: check the options, and prepare a model and its cameras.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use smalti_core::Device;
+use smalti_formats::Model;
+use smalti_meshlet::Builder;
+use smalti_scene::{Frame, Preparation, Renderer, Scene, Settings, Up};
+
+use crate::options::{Drawing, Loading};
+use crate::output::Plan;
+use crate::views::{Shot, Views};
+use crate::{Usage, input};
+
+/// The checked options of a run, and what it draws with.
+pub struct Stage {
+    pub device: Device,
+    pub views: Views,
+    pub plan: Plan,
+    pub settings: Settings,
+    /// The files that are read besides the models.
+    pub companions: Vec<PathBuf>,
+    loading: Loading,
+}
+
+/// A model that is ready to draw.
+pub struct Subject {
+    /// How messages call it.
+    pub name: String,
+    pub shots: Vec<Shot>,
+    pub up: Up,
+    /// The name of each instance, if the metadata needs them.
+    pub names: Vec<Arc<str>>,
+    pub load_time: Duration,
+    pub prepare_time: Duration,
+    scene: Scene,
+    renderer: Renderer,
+}
+
+impl Stage {
+    /// `default_picture` says whether a picture is written without `-o`.
+    pub fn new(drawing: Drawing, size_is_stated: bool, default_picture: bool) -> Result<Self> {
+        let Drawing { output, views, mut settings, environment, lod_error, loading, processor } = drawing;
+        if lod_error != 0.0 {
+            return Err(Usage::error("--lod-error must be 0: every triangle is drawn"));
+        }
+        settings.validate().map_err(Usage::error)?;
+        let companions = views.cameras.iter().chain(&environment).cloned().collect();
+        let views = Views::new(views, size_is_stated, &loading)?;
+        let plan = Plan::new(output, default_picture.then(|| views.labels().len()))?;
+        plan.adapt(&mut settings);
+        let device = processor.device()?;
+        settings.environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
+        Ok(Self { device, views, plan, settings, companions, loading })
+    }
+
+    /// Loads a model, and says how long that took.
+    pub fn load(&self, path: &Path) -> Result<(Model, Duration)> {
+        let start = Instant::now();
+        Ok((self.loading.model(&self.device, path, true)?, start.elapsed()))
+    }
+
+    pub fn prepare(&self, path: &Path, (model, load_time): (Model, Duration), builder: Builder) -> Result<Subject> {
+        let (name, start) = (Loading::describe(path), Instant::now());
+        let prepare = || -> Result<Subject> {
+            let shots = self.device.install(|| self.views.shots(&model, self.settings.size))??;
+            shots.iter().try_for_each(|shot| self.loading.check_memory(shot.size, self.pixel_bytes()))?;
+            let named = if self.plan.has_metadata() { &model.instances[..] } else { &[] };
+            let names = named.iter().map(|instance| instance.name.clone()).collect();
+            let up = self.views.up(&model);
+            let scene = Scene::new(&self.device, model, &Preparation::new(&self.settings, builder))?;
+            let renderer = Renderer::new(&self.device)?;
+            Ok(Subject {
+                name: name.clone(),
+                shots,
+                up,
+                names,
+                load_time,
+                prepare_time: start.elapsed(),
+                scene,
+                renderer,
+            })
+        };
+        prepare().context(name.clone())
+    }
+
+    pub fn draw(&self, subject: &mut Subject, shot: usize) -> Result<Frame> {
+        let (mut settings, shot) = (self.settings.clone(), &subject.shots[shot]);
+        (settings.size, settings.up) = (shot.size, subject.up);
+        subject.renderer.render(&subject.scene, &shot.camera, &settings).with_context(|| subject.name.clone())
+    }
+
+    /// The memory for each pixel of a frame: its textures, a copy of them, and the encoded files.
+    fn pixel_bytes(&self) -> u64 {
+        let Settings { outputs, hdr, .. } = self.settings;
+        let textures =
+            [(outputs.color, if hdr { 16 } else { 4 }), (outputs.depth, 4), (outputs.normals, 16), (outputs.ids, 4)];
+        textures.iter().filter(|(drawn, _)| *drawn).map(|(_, bytes)| 3 * bytes).sum()
+    }
+}

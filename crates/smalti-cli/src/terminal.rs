@@ -1,0 +1,129 @@
+//! Everything that people read: results on standard output; warnings, errors and progress on standard error.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use clap::error::ErrorKind;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+
+use crate::Usage;
+
+/// Quicker work shows no progress.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
+
+/// Escapes what is not printable, so that text from a file stays on its line and cannot drive the terminal.
+pub fn plain(text: impl Display) -> String {
+    const KEPT: [char; 3] = ['"', '\'', '\\'];
+    let escape = |piece: &str| {
+        let body = piece.trim_end_matches(KEPT);
+        format!("{}{}", body.escape_debug(), &piece[body.len()..])
+    };
+    text.to_string().split_inclusive(KEPT).map(escape).collect()
+}
+
+/// Writes a result to standard output.
+pub fn print(result: impl AsRef<[u8]>) -> Result<()> {
+    let mut stdout = io::stdout().lock();
+    beside_bar(|| stdout.write_all(result.as_ref()).and_then(|()| stdout.flush())).context("standard output")
+}
+
+/// Writes a result as JSON.
+pub fn print_json(result: &impl serde::Serialize) -> Result<()> {
+    print(serde_json::to_string_pretty(result)? + "\n")
+}
+
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+pub fn note(text: &str) {
+    let _ = beside_bar(|| io::stderr().write_all(text.as_bytes()));
+}
+
+pub fn warning(message: impl Display) {
+    note(&format!("warning: {}\n", plain(message)));
+}
+
+pub fn error(error: &anyhow::Error) {
+    note(&format!("error: {}\n", plain(format_args!("{error:#}"))));
+}
+
+/// Prints the help or version that was asked for, or one line about what is wrong with the command line.
+pub fn help_or_misuse(error: &clap::Error) -> ExitCode {
+    if error.use_stderr() && error.kind() != ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        let text = error.render().to_string();
+        let reasons = text.split("\n\n").filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
+        let reasons: Vec<_> = reasons.map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join(" ")).collect();
+        note(&(plain(reasons.join("; ")) + "\n"));
+    } else if error.print().is_err() {
+        return ExitCode::FAILURE;
+    }
+    if error.use_stderr() { ExitCode::from(Usage::STATUS) } else { ExitCode::SUCCESS }
+}
+
+/// Names and values in two columns.
+pub fn table(rows: &[(String, String)]) -> String {
+    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    rows.iter().map(|(name, value)| format!("{name:width$}  {}\n", plain(value))).collect()
+}
+
+/// One row of a [`table`].
+pub fn row(name: &str, value: impl Display) -> (String, String) {
+    (name.replace('_', " "), value.to_string())
+}
+
+/// A duration in milliseconds, to the microsecond.
+pub fn milliseconds(duration: Duration) -> f64 {
+    duration.as_micros() as f64 / 1000.0
+}
+
+fn beside_bar<R>(write: impl FnOnce() -> R) -> R {
+    match BAR.get() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+/// The run's progress bar. It appears after a second, if standard error is a terminal, and goes when this is dropped.
+pub struct Progress(Option<&'static ProgressBar>);
+
+impl Progress {
+    pub fn start(steps: usize) -> Self {
+        Self(io::stderr().is_terminal().then(|| BAR.get_or_init(|| delayed_bar(steps))))
+    }
+
+    /// Says what is being done, and how many steps are finished.
+    pub fn show(&self, finished: usize, message: impl Display) {
+        if let Some(bar) = self.0 {
+            bar.set_position(finished as u64);
+            bar.set_message(plain(message));
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.inspect(|bar| bar.finish_and_clear());
+    }
+}
+
+fn delayed_bar(steps: usize) -> ProgressBar {
+    let layout = if steps > 1 { "{bar:24} {pos}/{len} {elapsed} {wide_msg}" } else { "{spinner} {elapsed} {wide_msg}" };
+    let bar = ProgressBar::with_draw_target(Some(steps as u64), ProgressDrawTarget::hidden())
+        .with_style(ProgressStyle::with_template(layout).expect("both layouts are valid"))
+        .with_finish(ProgressFinish::AndClear);
+    let shown = bar.clone();
+    // Without this thread the work is done all the same.
+    let _ = std::thread::Builder::new().spawn(move || {
+        std::thread::sleep(PATIENCE);
+        shown.set_draw_target(ProgressDrawTarget::stderr());
+        while !shown.is_finished() {
+            shown.tick();
+            std::thread::sleep(PATIENCE / 10);
+        }
+    });
+    bar
+}

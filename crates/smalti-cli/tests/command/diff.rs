@@ -1,0 +1,87 @@
+//! `smalti diff`.
+
+use image::{Rgba, Rgba32FImage, RgbaImage};
+use serde_json::json;
+
+use crate::folder::Folder;
+
+/// Two pictures of 200 pixels, of which one differs by 3 and one by 40.
+fn pair() -> Folder {
+    let (folder, mut picture) = (Folder::new(), RgbaImage::from_pixel(20, 10, Rgba([100, 100, 100, 255])));
+    picture.save(folder.path("a.png")).unwrap();
+    picture[(1, 2)][0] += 3;
+    picture[(19, 9)][3] -= 40;
+    picture.save(folder.path("b.png")).unwrap();
+    folder
+}
+
+#[test]
+fn the_threshold_and_the_allowance_decide_the_status() {
+    let folder = pair();
+    for (options, count, passed) in [
+        ("--threshold 0", 2, false),
+        ("--threshold 2.9", 2, false),
+        ("--threshold 3", 1, false),
+        ("--threshold 40", 0, true),
+        ("--max-pixels 1", 2, false),
+        ("--max-pixels 2", 2, true),
+        ("--max-pixels 0.9%", 2, false),
+        ("--max-pixels 1%", 2, true),
+    ] {
+        let output = folder.run(&format!("diff a.png b.png --json {options}"));
+        let wanted = json!({ "different_pixels": count, "pixels": 200, "largest_difference": 40.0, "passed": passed });
+        assert_eq!(serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap(), wanted, "{options}");
+        assert_eq!(output.status.code(), Some(i32::from(!passed)), "{options}");
+    }
+}
+
+#[test]
+fn the_difference_picture_marks_exactly_the_differing_pixels() {
+    let folder = pair();
+    folder.run("diff a.png b.png -o marks.png");
+    let marks = folder.picture("marks.png");
+    let red = marks.enumerate_pixels().filter(|(.., pixel)| pixel.0 == [255, 0, 0, 255]);
+    assert_eq!(red.map(|(x, y, _)| (x, y)).collect::<Vec<_>>(), [(1, 2), (19, 9)]);
+}
+
+#[test]
+fn noise_survives_the_png_encoder_in_several_bands() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
+    let noise = image::GrayImage::from_fn(301, 700, |_, _| image::Luma([255 - 4 * random.u8(..64)]));
+    noise.save(folder.path("noise.png")).unwrap();
+    folder.succeed("diff noise.png noise.png -o faded.png");
+    // The faded copy has a quarter of the darkness.
+    let faded = folder.picture("faded.png");
+    assert!(noise.pixels().zip(faded.pixels()).all(|(noise, faded)| 255 - faded[1] == (255 - noise[0]) / 4));
+}
+
+#[test]
+fn hidden_colour_and_the_file_format_make_no_difference() {
+    let folder = Folder::new();
+    let picture = |hidden| RgbaImage::from_fn(2, 1, |x, _| Rgba([[hidden, 0, 0, 0], [1, 2, 3, 4]][x as usize]));
+    picture(0).save(folder.path("a.png")).unwrap();
+    picture(200).save(folder.path("b.webp")).unwrap();
+    assert_eq!(folder.json("diff a.png b.webp --json")["different_pixels"], 0);
+}
+
+#[test]
+fn floats_differ_by_less_than_a_level_and_by_nan() {
+    let folder = Folder::new();
+    for (name, value) in [("a.exr", 2.0), ("b.exr", 2.0001), ("nan.exr", f32::NAN)] {
+        Rgba32FImage::from_pixel(1, 1, Rgba([value, 0.0, 0.0, 1.0])).save(folder.path(name)).unwrap();
+    }
+    assert_eq!(folder.run("diff a.exr b.exr").status.code(), Some(1));
+    assert_eq!(folder.run("diff a.exr nan.exr --threshold 255").status.code(), Some(1));
+    folder.succeed("diff a.exr b.exr --threshold 0.1");
+}
+
+#[test]
+fn pictures_that_cannot_be_compared_are_refused() {
+    let folder = pair();
+    RgbaImage::new(10, 20).save(folder.path("tall.png")).unwrap();
+    folder.write("cut.png", &folder.read("a.png")[..50]);
+    folder.fail("diff a.png tall.png", 1, "a.png is 20x10, but tall.png is 10x20");
+    folder.fail("diff a.png box.obj", 1, "box.obj: this is not a PNG");
+    folder.fail("diff a.png cut.png", 1, "cut.png");
+    folder.fail("diff a.png b.png -o b.png", 2, "overwrite an input");
+}

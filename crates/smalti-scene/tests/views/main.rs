@@ -1,0 +1,23 @@
+//! Cameras, framing, settings and frames, against their formulas.
+
+mod frames;
+mod framing;
+mod projection;
+mod settings;
+
+use glam::{DAffine3, DVec3};
+use smalti_formats::{Instance, Mesh, Model, Topology};
+use smalti_scene::Camera;
+
+/// One cloud of points, placed once for each transform.
+fn cloud(positions: Vec<[f32; 3]>, placements: impl IntoIterator<Item = DAffine3>) -> Model {
+    let indices = (0..positions.len() as u32).collect();
+    let mesh = Mesh { topology: Topology::Points, positions, indices, ..Mesh::default() };
+    let instances = placements.into_iter().map(|world_from_mesh| Instance { world_from_mesh, ..Instance::default() });
+    Model { meshes: vec![mesh], instances: instances.collect(), ..Model::default() }
+}
+
+/// Normalised device coordinates.
+fn project(camera: &Camera, size: [u32; 2], point: DVec3) -> DVec3 {
+    camera.clip_from_view(size).project_point3(camera.view_from_world().transform_point3(point))
+}

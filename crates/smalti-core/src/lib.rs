@@ -3,8 +3,10 @@
 // The macros name everything through `smalti`.
 extern crate self as smalti;
 
+mod blit;
 mod command;
 mod compare;
+mod compute;
 mod device;
 mod error;
 mod grid;
@@ -15,8 +17,10 @@ mod texture;
 
 pub mod limits;
 
+pub use blit::*;
 pub use command::*;
 pub use compare::CompareFunction;
+pub use compute::*;
 pub use device::{Device, DeviceDescriptor};
 pub use error::Error;
 pub use grid::{Grid, Threads};

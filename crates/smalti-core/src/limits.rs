@@ -26,6 +26,8 @@ pub const TILE_MEMORY_BYTES: usize = 32_768;
 pub const TEXTURE_SIZE: usize = 16_384;
 /// Slices of an array or 3D texture.
 pub const TEXTURE_SLICES: usize = 2_048;
+/// Samples along a stretched footprint in a texture.
+pub const ANISOTROPY: usize = 16;
 /// Bytes in one buffer or texture.
 pub const RESOURCE_BYTES: u64 = 8 << 30;
 /// Worker threads of one device.

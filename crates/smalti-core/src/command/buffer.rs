@@ -53,6 +53,16 @@ impl CommandBuffer {
         self.passes.push(pass);
     }
 
+    /// Appends a pass that has no tiling.
+    pub(crate) fn push_step(
+        &mut self,
+        name: Arc<Name>,
+        uses: Uses,
+        run: impl FnOnce(&Device) -> Result<()> + Send + 'static,
+    ) {
+        self.push(Pass { name, tiling: None, main: Step { uses, run: Box::new(run) } });
+    }
+
     debug_groups!(labels);
 
     /// Calls `handler` with the result when the commands have finished.

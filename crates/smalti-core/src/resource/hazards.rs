@@ -67,6 +67,10 @@ impl Touches {
 #[derive(Clone, Default)]
 pub struct Uses {
     storages: HashMap<usize, (Arc<Storage>, Touches)>,
+    /// The uses of argument buffers, which are only referred to, so that binding one is cheap however large it is.
+    tables: Vec<Arc<Uses>>,
+    /// The argument buffers whose uses have been copied into `storages`, by address.
+    merged: HashMap<usize, Arc<Uses>>,
     /// Why these uses cannot be in one pass.
     refusal: Option<String>,
     writes: bool,
@@ -75,6 +79,24 @@ pub struct Uses {
 impl Uses {
     pub(crate) fn add(&mut self, region: &Region, mode: Mode) {
         self.add_range(&region.storage, &region.bytes, mode);
+    }
+
+    /// Adds a region, or records why there is none.
+    pub(crate) fn add_checked(&mut self, region: Result<Region>, mode: Mode) {
+        match region {
+            Ok(region) => self.add(&region, mode),
+            Err(error) => self.refuse(error.to_string()),
+        }
+    }
+
+    /// Adds the checked uses of an argument buffer, which refer to no other.
+    pub(crate) fn add_table(&mut self, table: &Arc<Uses>) {
+        if self.writes || table.writes {
+            let reason = self.each().find_map(|(storage, bytes, mode)| table.clash(storage, bytes, mode));
+            self.refusal = self.refusal.take().or(reason);
+        }
+        self.writes |= table.writes;
+        self.tables.push(table.clone());
     }
 
     /// Records that something cannot be bound at all.
@@ -95,15 +117,30 @@ impl Uses {
     }
 
     fn clash(&self, storage: &Arc<Storage>, bytes: &Range<usize>, mode: Mode) -> Option<String> {
-        let (_, touches) = self.storages.get(&Arc::as_ptr(storage).addr())?;
-        let clashes = |other: &Mode| !mode.shares_with(*other) && touches.0[*other as usize].overlaps(bytes);
-        let other = Mode::ALL.into_iter().find(clashes)?;
+        let other = self.parts().find_map(|part| {
+            let (_, touches) = part.storages.get(&Arc::as_ptr(storage).addr())?;
+            Mode::ALL.into_iter().find(|other| !mode.shares_with(*other) && touches.0[*other as usize].overlaps(bytes))
+        })?;
         let how =
             if mode == Mode::Read || other == Mode::Read { "both read and written" } else { "written in two ways" };
         Some(format!("bytes {} to {} of {} are {how} in one pass", bytes.start, bytes.end, storage.name.0))
     }
 
+    fn parts(&self) -> impl Iterator<Item = &Uses> {
+        std::iter::once(self).chain(self.tables.iter().map(Arc::as_ref))
+    }
+
     fn each(&self) -> impl Iterator<Item = (&Arc<Storage>, &Range<usize>, Mode)> {
+        self.parts().flat_map(Self::own)
+    }
+
+    /// The argument buffers of `other` that have not been merged into these uses.
+    fn new_tables(&self, other: &Uses) -> Vec<Arc<Uses>> {
+        other.tables.iter().filter(|table| !self.merged.contains_key(&Arc::as_ptr(table).addr())).cloned().collect()
+    }
+
+    /// Without those of argument buffers.
+    fn own(&self) -> impl Iterator<Item = (&Arc<Storage>, &Range<usize>, Mode)> {
         let storages = self.storages.values();
         storages.flat_map(|(storage, touches)| touches.each().map(move |(bytes, mode)| (storage, bytes, mode)))
     }
@@ -112,13 +149,19 @@ impl Uses {
     pub(crate) fn extend(&mut self, other: &Uses) {
         self.refusal = self.refusal.take().or_else(|| other.refusal.clone());
         self.writes |= other.writes;
-        other.each().for_each(|(storage, bytes, mode)| self.add_range(storage, bytes, mode));
+        other.own().for_each(|(storage, bytes, mode)| self.add_range(storage, bytes, mode));
+        for table in self.new_tables(other) {
+            self.extend(&table);
+            self.merged.insert(Arc::as_ptr(&table).addr(), table);
+        }
     }
 
     /// Adds other uses, or leaves these as they are and says why the two cannot be in one pass.
     pub(crate) fn try_extend(&mut self, other: &Uses, name: &Name) -> Result<()> {
         other.check(name)?;
-        if let Some(reason) = other.each().find_map(|(storage, bytes, mode)| self.clash(storage, bytes, mode)) {
+        let tables = self.new_tables(other);
+        let mut new = other.own().chain(tables.iter().flat_map(|table| table.own()));
+        if let Some(reason) = new.find_map(|(storage, bytes, mode)| self.clash(storage, bytes, mode)) {
             return Err(name.invalid(reason));
         }
         self.extend(other);
@@ -139,7 +182,8 @@ impl Uses {
     }
 
     /// Makes later passes, and the host, wait for `done`.
-    pub(crate) fn publish(self, done: &Arc<Event>) {
+    pub(crate) fn publish(mut self, done: &Arc<Event>) {
+        std::mem::take(&mut self.tables).iter().for_each(|table| self.extend(table));
         for (storage, touches) in self.storages.into_values() {
             lock(&storage.in_flight.0).push((touches, done.clone()));
         }

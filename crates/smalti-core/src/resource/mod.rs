@@ -1,5 +1,6 @@
 //! Memory that commands work on, how shaders are bound to it, and who may touch it when.
 
+mod arguments;
 mod atomics;
 mod bindings;
 mod buffer;
@@ -7,6 +8,7 @@ pub(crate) mod hazards;
 pub(crate) mod storage;
 mod writable;
 
+pub use arguments::{ArgumentBuffer, Arguments};
 pub use atomics::Atomic;
 pub(crate) use bindings::{AnyBound, Binding, BindingType};
 pub use bindings::{Bindings, Bound, Constant};

@@ -83,6 +83,10 @@ impl Region {
         Self { bytes: 0..storage.len, storage }
     }
 
+    pub fn overlaps(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.storage, &other.storage) && overlap(&self.bytes, &other.bytes)
+    }
+
     /// Waits for the commands in flight that a host access in this mode would conflict with.
     pub fn settled(&self, mode: Mode) -> &Self {
         self.storage.in_flight.wait(&self.bytes, mode);

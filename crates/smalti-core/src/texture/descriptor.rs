@@ -7,6 +7,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::PixelFormat;
+use super::sparse::Sparse;
 use crate::error::{Name, Result};
 use crate::resource::storage::Storage;
 use crate::setters::setters;
@@ -26,6 +27,13 @@ pub enum TextureKind {
     D3,
 }
 
+impl TextureKind {
+    pub(super) fn level_size(self, first: [u32; 3], level: u32) -> [u32; 3] {
+        let [width, height, depth] = first.map(|side| side.checked_shr(level).unwrap_or(0).max(1));
+        [width, height, if self == Self::D3 { depth } else { first[2] }]
+    }
+}
+
 /// Where a texture's texels live.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,11 +50,11 @@ pub enum StorageMode {
 pub struct TextureDescriptor {
     label: String,
     kind: TextureKind,
-    format: PixelFormat,
+    pub(super) format: PixelFormat,
     size: [u32; 3],
     mip_levels: u32,
-    samples: u32,
-    storage_mode: StorageMode,
+    pub(super) samples: u32,
+    pub(super) storage_mode: StorageMode,
 }
 
 impl TextureDescriptor {
@@ -95,12 +103,19 @@ impl TextureDescriptor {
         width.max(height).max(if self.kind == TextureKind::D3 { slices } else { 1 }).max(1).ilog2() + 1
     }
 
-    fn level_size(&self, level: u32) -> [u32; 3] {
-        let [width, height, depth] = self.size.map(|side| side.checked_shr(level).unwrap_or(0).max(1));
-        [width, height, if self.kind == TextureKind::D3 { depth } else { self.size[2] }]
+    /// Where each level starts and the last ends, given how much a slice of some width and height takes.
+    pub(super) fn level_starts(&self, slice: impl Fn([u32; 2]) -> u64) -> Vec<u64> {
+        let mut starts = vec![0];
+        for level in 0..self.mip_levels {
+            let [width, height, slices] = self.kind.level_size(self.size, level);
+            starts.push(starts[level as usize] + slice([width, height]) * u64::from(slices));
+        }
+        starts
     }
 
-    fn validate(&self, name: &Name) -> Result<()> {
+    /// Returns the texture's name.
+    pub(super) fn validate(&self) -> Result<Name> {
+        let name = Name::new("texture", &self.label);
         let [width, height, slices] = self.size;
         name.require(!self.size.contains(&0), || format!("its size is {width} x {height} x {slices}; none may be 0"))?;
         name.at_most("the width", width, limits::TEXTURE_SIZE)?;
@@ -112,7 +127,8 @@ impl TextureDescriptor {
             format!("it has {} samples, not 1, 2, 4 or 8", self.samples)
         })?;
         let is_plain = self.mip_levels == 1 && matches!(self.kind, TextureKind::D2 | TextureKind::D2Array);
-        name.require(self.samples == 1 || is_plain, || "a multisampled texture is 2D and has one mip level".into())
+        name.require(self.samples == 1 || is_plain, || "a multisampled texture is 2D and has one mip level".into())?;
+        Ok(name)
     }
 }
 
@@ -121,28 +137,25 @@ impl TextureDescriptor {
 pub struct Texture(pub(crate) Arc<Layout>);
 
 pub(crate) struct Layout {
-    descriptor: TextureDescriptor,
-    /// Empty if the texture is memoryless.
+    pub(super) descriptor: TextureDescriptor,
+    /// Empty if the texture is memoryless; the page table if it is sparse.
     pub storage: Arc<Storage>,
-    /// The word where each mip level starts, and the end of the last.
+    /// The word where each mip level starts, and the end of the last. In a sparse texture, the tile.
     pub level_starts: Vec<u64>,
+    pub sparse: Option<Sparse>,
 }
 
 impl Device {
     /// Makes a texture.
     pub fn texture(&self, descriptor: &TextureDescriptor) -> Result<Texture> {
-        let name = Name::new("texture", &descriptor.label);
-        descriptor.validate(&name)?;
-        let mut level_starts = vec![0];
-        let mut words = 0;
-        for level in 0..descriptor.mip_levels {
-            let texels: u64 = descriptor.level_size(level).into_iter().map(u64::from).product();
-            words += texels * u64::from(descriptor.samples) * descriptor.format.words() as u64;
-            level_starts.push(words);
-        }
+        let name = descriptor.validate()?;
+        let pixel_words = u64::from(descriptor.samples) * descriptor.format.words() as u64;
+        let level_starts =
+            descriptor.level_starts(|[width, height]| u64::from(width) * u64::from(height) * pixel_words);
+        let words = level_starts[level_starts.len() - 1];
         let bytes = if descriptor.storage_mode == StorageMode::Memoryless { 0 } else { 4 * words };
         let storage = Storage::zeroed(name, bytes)?;
-        Ok(Texture(Arc::new(Layout { descriptor: descriptor.clone(), storage, level_starts })))
+        Ok(Texture(Arc::new(Layout { descriptor: descriptor.clone(), storage, level_starts, sparse: None })))
     }
 }
 
@@ -159,7 +172,7 @@ impl Texture {
 
     /// The width, height and number of slices of a mip level.
     pub fn size(&self, level: u32) -> [u32; 3] {
-        self.0.descriptor.level_size(level)
+        self.kind().level_size(self.0.descriptor.size, level)
     }
 
     /// How many mip levels it has.
@@ -177,9 +190,10 @@ impl Texture {
         self.0.descriptor.storage_mode
     }
 
-    /// The memory that it takes, in bytes.
+    /// The memory that it takes, in bytes. The tiles of a sparse texture count toward its pool instead.
     pub fn allocated_bytes(&self) -> usize {
-        self.0.storage.len()
+        // A sparse texture has an access count beside each entry of its page table.
+        self.0.storage.len() * if self.is_sparse() { 2 } else { 1 }
     }
 
     pub(crate) fn name(&self) -> &Name {

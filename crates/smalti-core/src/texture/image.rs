@@ -139,6 +139,9 @@ impl Image {
         self.texture
             .name()
             .require(has_memory, || "it is memoryless, so its texels exist only during a pass".into())?;
+        self.texture.name().require(!self.texture.is_sparse(), || {
+            "it is sparse, so it can only be read whole by shaders, and copied or filled by blits".into()
+        })?;
         let words = self.row_words() * self.size()[1] as usize;
         let start = self.texture.0.level_starts[self.level as usize] as usize + self.slice as usize * words;
         Ok(Region { storage: self.texture.0.storage.clone(), bytes: 4 * start..4 * (start + words) })

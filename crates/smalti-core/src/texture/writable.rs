@@ -43,10 +43,7 @@ impl Bindings for WritableImage {
     type Bound = WritableView;
 
     fn declare(&self, uses: &mut Uses) {
-        match self.region() {
-            Ok(region) => uses.add(&region, Mode::Atomic),
-            Err(error) => uses.refuse(error.to_string()),
-        }
+        uses.add_checked(self.region(), Mode::Atomic);
     }
 
     fn bind(&self, _: &Access) -> WritableView {

@@ -1,0 +1,112 @@
+//! Copying and filling rectangles of textures.
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+
+use super::{BlitEncoder, ImageRegion};
+use crate::Buffer;
+use crate::error::Result;
+use crate::resource::storage::Region;
+use crate::texture::codec::encode_one;
+
+impl BlitEncoder<'_> {
+    /// Copies the bits of `source` to `target`. Both have the same size, samples, and bytes in a texel.
+    pub fn copy_texture(&mut self, source: impl Into<ImageRegion>, target: impl Into<ImageRegion>) -> Result<()> {
+        let (source, target) = (source.into(), target.into());
+        let (from, to) = (self.placed(source.memory())?, self.placed(target.memory())?);
+        let shape = |ImageRegion { image, size: [width, height], .. }: &ImageRegion| {
+            let (samples, bytes) = (image.texture.samples(), image.texture.format().bytes());
+            format!("{width} x {height} pixels of {samples} x {bytes} bytes")
+        };
+        self.labels.name().require(shape(&source) == shape(&target), || {
+            let (from, to) = (&source.image.texture.name().0, &target.image.texture.name().0);
+            format!("it copies {} of {from} to {} of {to}", shape(&source), shape(&target))
+        })?;
+        self.push_unless_empty(Some(from.clone()), to.clone(), target, move |target| {
+            let rows = source.reader(&from);
+            if from.overlaps(&to) {
+                let copy: Vec<_> = (0..source.size[1] as usize).map(|row| rows.get(row).into_owned()).collect();
+                drop(rows);
+                target.write_rows(&to, |row, words| words.copy_from_slice(&copy[row]));
+            } else {
+                target.write_rows(&to, |row, words| words.copy_from_slice(&rows.get(row)));
+            }
+        });
+        Ok(())
+    }
+
+    /// Copies texels, laid out as for [`Image::read_into`](crate::Image::read_into), from a buffer to `target`.
+    pub fn copy_buffer_to_texture<T: Pod>(
+        &mut self,
+        source: &Buffer<T>,
+        bytes_per_row: usize,
+        target: impl Into<ImageRegion>,
+    ) -> Result<()> {
+        let target = target.into();
+        let (to, from) = (self.placed(target.memory())?, self.rows_of(source, bytes_per_row, &target)?);
+        self.push_unless_empty(Some(from.clone()), to.clone(), target, move |target| {
+            let (bytes, row_bytes) = (from.read::<u8>(), target.row_bytes());
+            target.write_rows(&to, |row, words| target.image.unpack(&bytes[row * bytes_per_row..][..row_bytes], words));
+        });
+        Ok(())
+    }
+
+    /// Copies the texels of `source` to a buffer. The padding between its rows is left as it is.
+    pub fn copy_texture_to_buffer<T: Pod>(
+        &mut self,
+        source: impl Into<ImageRegion>,
+        target: &Buffer<T>,
+        bytes_per_row: usize,
+    ) -> Result<()> {
+        let source = source.into();
+        let (from, to) = (self.placed(source.memory())?, self.rows_of(target, bytes_per_row, &source)?);
+        self.push_unless_empty(Some(from.clone()), to.clone(), source, move |source| {
+            let (rows, mut bytes) = (source.reader(&from), to.write::<u8>());
+            let targets = bytes.par_chunks_mut(bytes_per_row).with_min_len(source.rows_per_job());
+            targets.enumerate().for_each(|(row, to)| source.image.pack(&rows.get(row), &mut to[..source.row_bytes()]));
+        });
+        Ok(())
+    }
+
+    /// Sets every sample of `target` to `value`, which is converted to its format like a shader's output.
+    pub fn fill_texture(&mut self, target: impl Into<ImageRegion>, value: [f64; 4]) -> Result<()> {
+        let target = target.into();
+        let (to, format) = (self.placed(target.memory())?, target.image.texture.format());
+        let [first, second, third, fourth] = encode_one(format, value);
+        self.push_unless_empty(None, to.clone(), target, move |target| {
+            target.write_rows(&to, |_, words| match format.words() {
+                1 => words.fill(first),
+                2 => words.as_chunks_mut().0.fill([first, second]),
+                _ => words.as_chunks_mut().0.fill([first, second, third, fourth]),
+            });
+        });
+        Ok(())
+    }
+
+    fn push_unless_empty(
+        &mut self,
+        source: Option<Region>,
+        target: Region,
+        rectangle: ImageRegion,
+        run: impl FnOnce(&ImageRegion) + Send + 'static,
+    ) {
+        if !rectangle.is_empty() {
+            self.push(source, target, move |_| {
+                run(&rectangle);
+                Ok(())
+            });
+        }
+    }
+
+    /// The part of a buffer that holds the rows of a checked rectangle.
+    fn rows_of<T: Pod>(&self, buffer: &Buffer<T>, bytes_per_row: usize, rectangle: &ImageRegion) -> Result<Region> {
+        let (name, row, Region { storage, bytes }) = (self.labels.name(), rectangle.row_bytes(), buffer.region.clone());
+        name.require(bytes_per_row >= row, || format!("a row has {row} bytes, more than {bytes_per_row}"))?;
+        let needed = match rectangle.size[1] as usize {
+            _ if rectangle.is_empty() => 0,
+            rows => bytes_per_row.saturating_mul(rows - 1).saturating_add(row),
+        };
+        name.require(needed <= bytes.len(), || format!("the rows need {needed} bytes, more than {buffer:?}"))?;
+        Ok(Region { storage, bytes: bytes.start..bytes.start + needed })
+    }
+}

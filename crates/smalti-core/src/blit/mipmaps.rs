@@ -1,0 +1,109 @@
+//! Mipmaps: each texel is the mean of the area that it covers in the level before.
+//!
+//! Where an odd side is halved, a texel covers parts of three. So no texel is skipped, and the mean of a level is kept.
+
+use rayon::prelude::*;
+
+use super::BlitEncoder;
+use crate::error::Result;
+use crate::lanes::{dispatch, store_cells};
+use crate::texture::codec::{Words, decode, encode, from_floats, to_floats};
+use crate::texture::{Numbers, gather_texels};
+use crate::{Float, LANES, Lanes, PixelFormat, Texture, UInt, Vec4};
+
+/// The texels that one thread takes at a time.
+const JOB_TEXELS: usize = 4096;
+
+impl BlitEncoder<'_> {
+    /// Makes every mip level after the first from the one before it. sRGB colours are averaged as linear ones.
+    ///
+    /// The format must be normalised, float or depth, and the texture not sparse.
+    pub fn generate_mipmaps(&mut self, texture: &Texture) -> Result<()> {
+        let format = texture.format();
+        let is_filterable = format.numbers() == Numbers::Float;
+        self.placed(
+            texture.name().require(is_filterable, || format!("{format:?} holds integers, which have no mean")),
+        )?;
+        self.placed(texture.image(0, 0).region())?;
+        for level in 1..texture.mip_levels() {
+            let source = self.placed(texture.levels(level - 1..level).region())?;
+            let target = self.placed(texture.levels(level..level + 1).region())?;
+            let halving = Halving { format, from: texture.size(level - 1), to: texture.size(level) };
+            self.push(Some(source.clone()), target.clone(), move |device| {
+                let (source, mut target, width) = (source.read(), target.write(), halving.to[0] as usize);
+                let rows = target.par_chunks_mut(width * format.words()).with_min_len(JOB_TEXELS.div_ceil(width));
+                rows.enumerate().for_each(|(row, words)| {
+                    dispatch!(device.level(), S => halving.row::<S>(&source, row as u32, words));
+                });
+                Ok(())
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The step from one mip level to the next.
+struct Halving {
+    format: PixelFormat,
+    from: [u32; 3],
+    to: [u32; 3],
+}
+
+impl Halving {
+    /// Makes one row, counted through all slices.
+    #[inline(always)]
+    fn row<S: Lanes>(&self, source: &[u32], row: u32, target: &mut [u32]) {
+        let ([width, height, _], size) = (self.from, self.format.words());
+        let (down, deep) =
+            (self.cover::<S>(1, (row % self.to[1]).into()), self.cover::<S>(2, (row / self.to[1]).into()));
+        for (batch, target) in target.chunks_mut(LANES * size).enumerate() {
+            let across = self.cover::<S>(0, UInt::lane_index() + (batch * LANES) as u32);
+            let mut sum = Vec4::from(0.0);
+            for z in 0..deep.count {
+                for y in 0..down.count {
+                    let start = ((deep.first + z as u32) * height + down.first + y as u32) * width + across.first;
+                    let weight = deep.weights[z] * down.weights[y];
+                    for x in 0..across.count {
+                        let words = gather_texels(source, self.format, (start + x as u32) * size as u32);
+                        sum += to_floats(decode(self.format, words)) * (weight * across.weights[x]);
+                    }
+                }
+            }
+            write_texels(encode(self.format, from_floats(sum)), size, target);
+        }
+    }
+
+    #[inline(always)]
+    fn cover<S: Lanes>(&self, axis: usize, texel: UInt<S>) -> Cover<S> {
+        let (from, to) = (self.from[axis], self.to[axis]);
+        if from == to {
+            return Cover { first: texel, count: 1, weights: [1.0.into(); 3] };
+        }
+        if from == 2 * to {
+            return Cover { first: texel << 1, count: 2, weights: [0.5.into(); 3] };
+        }
+        let (before, share) = (texel.to_int().to_float(), 1.0 / from as f32);
+        let weights = [(to as f32 - before) * share, (to as f32 * share).into(), (before + 1.0) * share];
+        Cover { first: texel << 1, count: 3, weights }
+    }
+}
+
+/// The texels that a smaller one covers along one axis, and the share of each.
+struct Cover<S: Lanes> {
+    first: UInt<S>,
+    count: usize,
+    weights: [Float<S>; 3],
+}
+
+/// Writes as many texels of `size` words as `target` has room for.
+#[inline(always)]
+fn write_texels<S: Lanes>(words: Words<S>, size: usize, target: &mut [u32]) {
+    if size == 1 && target.len() == LANES {
+        return words[0].write(target);
+    }
+    let mut cells = [[0; 4]; LANES];
+    store_cells(words, &mut cells);
+    for (texel, cell) in target.chunks_exact_mut(size).zip(cells) {
+        texel.iter_mut().zip(cell).for_each(|(to, word)| *to = word);
+    }
+}

@@ -1,0 +1,101 @@
+//! Recording dispatches, and spreading their groups over the device's threads.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::ComputePipeline;
+use super::group::Launch;
+use crate::command::{Labels, debug_groups};
+use crate::error::{Name, Result};
+use crate::resource::Binding;
+use crate::resource::hazards::{Mode, Uses};
+use crate::{Bindings, Buffer, CommandBuffer, Grid};
+
+/// Enough jobs to even out uneven groups, and few enough that tiny groups do not drown in scheduling.
+const JOBS_PER_THREAD: u32 = 64;
+
+/// Appends dispatches to a command buffer. Each sees all that earlier ones wrote, and overlaps those it does not need.
+pub struct ComputeEncoder<'a> {
+    commands: &'a mut CommandBuffer,
+    labels: Labels,
+    pipeline: Option<ComputePipeline>,
+    bindings: Option<Binding>,
+}
+
+impl CommandBuffer {
+    /// Begins a compute pass.
+    pub fn compute_pass(&mut self, label: &str) -> ComputeEncoder<'_> {
+        ComputeEncoder {
+            labels: self.labels.inner("compute pass", label),
+            commands: self,
+            pipeline: None,
+            bindings: None,
+        }
+    }
+}
+
+enum Size {
+    Known(Launch),
+    Indirect(Buffer<[u32; 3]>),
+}
+
+impl ComputeEncoder<'_> {
+    debug_groups!(labels);
+
+    /// Sets the pipeline of the dispatches that follow.
+    pub fn set_pipeline(&mut self, pipeline: &ComputePipeline) {
+        self.pipeline = Some(pipeline.clone());
+    }
+
+    /// Sets the resources of the dispatches that follow. Their type is the shader's `Bindings`.
+    pub fn set_bindings(&mut self, bindings: impl Bindings) {
+        self.bindings = Some(Binding::new(bindings));
+    }
+
+    /// Runs a grid of this many groups.
+    pub fn dispatch_groups(&mut self, groups: impl Into<Grid>) -> Result<()> {
+        self.dispatch(|group, name| Launch::of_groups(groups.into(), group, name).map(Size::Known))
+    }
+
+    /// Runs as many groups as cover this many threads. Those beyond are not [`active`](crate::ComputeThreads::active).
+    pub fn dispatch_threads(&mut self, threads: impl Into<Grid>) -> Result<()> {
+        self.dispatch(|group, name| Launch::of_threads(threads.into(), group, name).map(Size::Known))
+    }
+
+    /// Runs a grid of as many groups as the first element of `groups` says when the dispatch starts.
+    pub fn dispatch_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
+        self.dispatch(|_, name| {
+            name.require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty"))?;
+            Ok(Size::Indirect(groups.slice(..1)))
+        })
+    }
+
+    fn dispatch(&mut self, size: impl FnOnce(Grid, &Name) -> Result<Size>) -> Result<()> {
+        let pass = self.labels.name();
+        let ComputePipeline(pipeline) = self.pipeline.clone().ok_or_else(|| pass.invalid("no pipeline is set"))?;
+        let name = Arc::new(pass.and(&pipeline.name()));
+        let size = size(pipeline.threads, &name)?;
+        let binding = pipeline.bindings.select(self.bindings.as_ref(), "compute", &name)?;
+        let mut uses = binding.as_ref().map_or_else(Uses::default, |binding| binding.uses().clone());
+        uses.check(&name)?;
+        if let Size::Indirect(groups) = &size {
+            // It is read before the shader starts, so the shader may overwrite it.
+            uses.add(&groups.region, Mode::Read);
+        }
+        self.commands.push_step(name.clone(), uses, move |device| {
+            let launch = match size {
+                Size::Known(launch) => launch,
+                Size::Indirect(groups) => Launch::of_groups(Grid(groups.region.read()[0]), pipeline.threads, &name)?,
+            };
+            let (bound, count) = (Binding::bind(binding.as_ref()), launch.groups.count() as u32);
+            let per_job = count.div_ceil(JOBS_PER_THREAD * device.threads() as u32).max(1);
+            (0..count.div_ceil(per_job)).into_par_iter().with_max_len(1).for_each(|job| {
+                let first = job * per_job;
+                pipeline.kernel.run(device.level(), launch, first..first + per_job.min(count - first), &*bound);
+            });
+            Ok(())
+        });
+        Ok(())
+    }
+}

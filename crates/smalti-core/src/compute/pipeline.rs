@@ -1,0 +1,114 @@
+//! Compute shaders, and the pipelines that hold them.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::ComputeGroup;
+use super::group::Launch;
+use crate::error::{Name, Result};
+use crate::lanes::{Level, dispatch};
+use crate::resource::{AnyBound, Binding, BindingType};
+use crate::setters::setters;
+use crate::{Bindings, Bound, Device, Grid, Lanes};
+
+/// A kernel. It is called once for each group of a grid, in any order and on any thread.
+///
+/// Its local variables are the threadgroup memory, and the end of a loop over the group's threads is a barrier.
+///
+/// ```
+/// # extern crate smalti_core as smalti;
+/// use smalti::*;
+///
+/// struct Double;
+///
+/// #[shader]
+/// impl ComputeShader for Double {
+///     type Bindings = Writable<f32>;
+///     const THREADS: [u32; 3] = [64, 1, 1];
+///
+///     fn compute<S: Lanes>(&self, values: &WritableSlice<f32>, group: &ComputeGroup<S>) {
+///         for threads in group.threads() {
+///             let [index, _, _] = threads.position_in_grid();
+///             values.scatter(index, values.gather(index) * 2.0, threads.active());
+///         }
+///     }
+/// }
+///
+/// # fn main() -> Result<(), Error> {
+/// let device = Device::new(&DeviceDescriptor::default())?;
+/// let values = device.buffer("values", [1.0, 2.0, 3.0])?;
+/// let mut commands = device.queue().command_buffer("doubling");
+/// let mut pass = commands.compute_pass("double");
+/// pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(Double))?);
+/// pass.set_bindings(values.writable());
+/// pass.dispatch_threads(3)?;
+/// commands.commit().wait()?;
+/// assert_eq!(values.to_vec(), [2.0, 4.0, 6.0]);
+/// # Ok(())
+/// # }
+/// ```
+pub trait ComputeShader: Send + Sync + 'static {
+    /// The resources that it uses.
+    type Bindings: Bindings;
+    /// The size of a group, in threads.
+    const THREADS: [u32; 3];
+
+    /// Runs one group.
+    fn compute<S: Lanes>(&self, bound: &Bound<Self::Bindings>, group: &ComputeGroup<S>);
+}
+
+/// A compute shader of any type.
+pub(super) trait Kernel: Send + Sync {
+    fn run(&self, simd: Level, launch: Launch, groups: Range<u32>, bindings: &AnyBound);
+}
+
+impl<C: ComputeShader> Kernel for C {
+    fn run(&self, simd: Level, launch: Launch, groups: Range<u32>, bindings: &AnyBound) {
+        let bindings = Binding::typed::<C::Bindings>(bindings);
+        dispatch!(simd, S => for index in groups {
+            self.compute::<S>(bindings, &ComputeGroup::new(launch, C::THREADS, index));
+        });
+    }
+}
+
+/// Describes a [`ComputePipeline`].
+#[derive(Clone)]
+pub struct ComputePipelineDescriptor {
+    label: String,
+    pub(super) kernel: Arc<dyn Kernel>,
+    pub(super) threads: Grid,
+    pub(super) bindings: BindingType,
+}
+
+impl ComputePipelineDescriptor {
+    /// A pipeline that runs `shader`.
+    pub fn new<C: ComputeShader>(shader: C) -> Self {
+        let (threads, bindings) = (C::THREADS.into(), BindingType::of::<C::Bindings>());
+        Self { label: String::new(), kernel: Arc::new(shader), threads, bindings }
+    }
+
+    setters! {}
+
+    pub(super) fn name(&self) -> Name {
+        Name::new("compute pipeline", &self.label)
+    }
+}
+
+impl fmt::Debug for ComputePipelineDescriptor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} with groups of {:?}", self.name().0, self.threads.0)
+    }
+}
+
+/// A checked [`ComputePipelineDescriptor`].
+#[derive(Clone, Debug)]
+pub struct ComputePipeline(pub(super) Arc<ComputePipelineDescriptor>);
+
+impl Device {
+    /// Makes a compute pipeline.
+    pub fn compute_pipeline(&self, descriptor: &ComputePipelineDescriptor) -> Result<ComputePipeline> {
+        descriptor.threads.check_as_threads(&descriptor.name())?;
+        Ok(ComputePipeline(Arc::new(descriptor.clone())))
+    }
+}

@@ -1,0 +1,101 @@
+//! The kernel for every format, kind, filter and address mode, one texel at a time.
+
+use super::address::Span;
+use super::cube::{Face, across_edges};
+use super::levels::{self, Kernel, Tap};
+use super::request::Request;
+use crate::lanes::{Level, Row, dispatch};
+use crate::texture::codec::to_floats;
+use crate::texture::view::Mip;
+use crate::{AddressMode, Float, Lanes, Mask, Texel, TextureKind, UInt, Vec4, shader};
+
+/// The channels, and the lanes that needed a texel which is not mapped.
+#[inline(never)]
+pub(super) fn sample(simd: Level, request: &Request) -> ([Row; 4], u16) {
+    let mut kernel = General { request, missing: 0 };
+    let channels = dispatch!(simd, S => levels::sample::<S, _>(request, &mut kernel));
+    (channels, kernel.missing)
+}
+
+struct General<'a> {
+    request: &'a Request<'a>,
+    missing: u16,
+}
+
+impl<S: Lanes> Kernel<S> for General<'_> {
+    const IS_TAME: bool = false;
+
+    #[inline(always)]
+    fn filter(&mut self, tap: &Tap<S>) -> Vec4<S> {
+        let (kind, mut modes) = (self.request.view.kind, self.request.sampler.address_modes);
+        let (mut point, mut slice) = (tap.point, tap.slice);
+        if kind == TextureKind::Cube {
+            let face = Face::of(point);
+            let local = face.localize(point);
+            (point, slice, modes) = (local * (0.5 / local.z) + 0.5, face.slice(), [AddressMode::ClampToEdge; 3]);
+        }
+        let spans = [span(tap, 0, point.x, modes[0]), span(tap, 1, point.y, modes[1])];
+        if kind != TextureKind::D3 {
+            return self.plane(&tap.mip, &spans, slice, tap.needed);
+        }
+        let (Span { first, weight }, depth) = (span(tap, 2, point.z, modes[2]), tap.mip.size[2]);
+        let near = self.plane(&tap.mip, &spans, modes[2].wrap(first, depth), tap.needed);
+        let far = self.plane(&tap.mip, &spans, modes[2].wrap(first + 1, depth), tap.needed & weight.gt(0.0));
+        Self::mix(near, far, weight)
+    }
+}
+
+#[inline(always)]
+fn span<S: Lanes>(tap: &Tap<S>, axis: usize, coordinate: Float<S>, mode: AddressMode) -> Span<S> {
+    Span::filtered(mode.fold(coordinate), tap.mip.size[axis], tap.linear, mode)
+}
+
+#[shader]
+impl General<'_> {
+    /// Filters the two by two texels of one slice.
+    #[inline(never)]
+    fn plane<S: Lanes>(&mut self, mip: &Mip<S>, [x, y]: &[Span<S>; 2], slice: UInt<S>, needed: Mask<S>) -> Vec4<S> {
+        let (modes, is_cube) = (self.request.sampler.address_modes, self.request.view.kind == TextureKind::Cube);
+        let weighs = [[needed, needed & x.weight.gt(0.0)], [needed, needed & y.weight.gt(0.0)]];
+        let (mut texels, mut absent) = ([Vec4::from(0.0); 4], [Mask::from(false); 4]);
+        for corner in 0..4 {
+            let (column, row) = (x.first + (corner % 2) as i32, y.first + (corner / 2) as i32);
+            let mut position = [modes[0].wrap(column, mip.size[0]), modes[1].wrap(row, mip.size[1]), slice];
+            if is_cube {
+                (position, absent[corner]) = across_edges([column, row], slice, mip.size[0]);
+            }
+            let wanted = weighs[0][corner % 2] & weighs[1][corner / 2] & !absent[corner];
+            if wanted.any() {
+                texels[corner] = wanted.select(self.texel(mip, position.into(), wanted), 0.0);
+            }
+        }
+        if (absent[0] | absent[1] | absent[2] | absent[3]).any() {
+            // Only three texels meet at a corner of a cube. Their mean stands in for the fourth.
+            let mean = (texels[0] + texels[1] + texels[2] + texels[3]) / 3.0;
+            for (texel, absent) in texels.iter_mut().zip(absent) {
+                *texel = absent.select(mean, *texel);
+            }
+        }
+        if !(weighs[0][1] | weighs[1][1]).any() {
+            return texels[0];
+        }
+        Self::mix(Self::mix(texels[0], texels[1], x.weight), Self::mix(texels[2], texels[3], x.weight), y.weight)
+    }
+
+    /// One texel or the border, compared if there is a reference.
+    #[inline(always)]
+    fn texel<S: Lanes>(&mut self, mip: &Mip<S>, texel: Texel<S>, wanted: Mask<S>) -> Vec4<S> {
+        let Request { view, sampler, reference, counted, .. } = *self.request;
+        let inside = texel.index_in(mip.size, 1).1;
+        let (start, present, tile) = view.locate(mip, &texel, wanted);
+        if let Some(sparse) = &view.sparse {
+            self.missing |= (wanted & inside & !present).bits();
+            sparse.count(tile, wanted & inside & Mask::from_bits(counted));
+        }
+        let mut value = inside.select(to_floats(view.fetch(start, present)), sampler.border);
+        if let (Some(reference), Some(compare)) = (reference, sampler.compare) {
+            value.x = compare.test(reference.float(), value.x).select(Float::from(1.0), 0.0);
+        }
+        value
+    }
+}

@@ -5,7 +5,6 @@ use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
 use image::DynamicImage;
-use smalti_core::{Device, DeviceDescriptor};
 
 use crate::options::{Loading, finite};
 use crate::output::{Destination, save};
@@ -75,8 +74,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         }
     }
     if let Some(output) = output {
-        let device = Device::new(&DeviceDescriptor::default())?;
-        save(vec![(output, device.install(|| encode::png::rgba(size, &marked))??)])?;
+        save(vec![(output, encode::png::rgba(size, &marked)?)])?;
     }
 
     let pixels = u64::from(size[0]) * u64::from(size[1]);

@@ -1,4 +1,4 @@
-//! Pixels to the bytes of files. Parallel work runs on rayon's current pool, and never changes the bytes.
+//! Pixels to the bytes of files.
 
 mod animation;
 pub mod exr;
@@ -56,8 +56,8 @@ pub fn picture(format: PictureFormat, size: [u32; 2], pixels: Vec<[u8; 4]>, qual
             Ok(bytes)
         }
         PictureFormat::Gif => {
-            let mut animation = Animation::new(1);
-            animation.add(format, size, pixels)?;
+            let mut animation = Animation::new(format, size, 1, 1)?;
+            animation.add(size, pixels)?;
             animation.finish()
         }
         PictureFormat::Exr => bail!("OpenEXR holds linear light, not 8-bit colour"),

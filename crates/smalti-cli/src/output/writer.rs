@@ -18,12 +18,12 @@ pub struct Writer<'a> {
     stage: &'a Stage,
     model: &'a Path,
     shots: Range<usize>,
-    animation: Animation,
+    animation: Option<Animation>,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(stage: &'a Stage, model: &'a Path, shots: Range<usize>) -> Self {
-        Self { stage, model, shots, animation: Animation::new(stage.plan.fps) }
+        Self { stage, model, shots, animation: None }
     }
 
     pub fn write(&mut self, subject: &Subject, shot: usize, frame: &Frame) -> Result<()> {
@@ -38,7 +38,7 @@ impl<'a> Writer<'a> {
 
     /// The file's bytes, or `None` if it waits for more views.
     fn encode(&mut self, output: &Output, subject: &Subject, shot: usize, frame: &Frame) -> Result<Option<Vec<u8>>> {
-        let Stage { device, plan, .. } = self.stage;
+        let plan = &self.stage.plan;
         let shots = if output.gathers_views() { self.shots.clone() } else { shot..shot + 1 };
         let (size, is_last) = (subject.shots[shot].size, shot + 1 == shots.end);
         let bytes = match output.content {
@@ -47,9 +47,7 @@ impl<'a> Writer<'a> {
                 let file = CamerasFile::describe(&subject.shots[shots], subject.up, &subject.names);
                 (serde_json::to_string_pretty(&file)? + "\n").into_bytes()
             }
-            Content::Map(map, format) => {
-                device.install(|| encode::map(map, format, size, frame, plan.depth_scale))??
-            }
+            Content::Map(map, format) => encode::map(map, format, size, frame, plan.depth_scale)?,
             Content::Picture(PictureFormat::Exr) => encode::exr::color(size, &frame.to_linear()?)?,
             Content::Picture(format) => {
                 let pixels = frame.to_rgba8()?;
@@ -58,10 +56,12 @@ impl<'a> Writer<'a> {
                     terminal::warning(format_args!("{name}: nothing shows in view {view}"));
                 }
                 if shots.len() == 1 {
-                    device.install(|| encode::picture(format, size, pixels, plan.quality))??
+                    encode::picture(format, size, pixels, plan.quality)?
                 } else {
-                    device.install(|| self.animation.add(format, size, pixels))??;
-                    return is_last.then(|| self.animation.finish()).transpose();
+                    let start = || Animation::new(format, size, shots.len(), plan.fps);
+                    let animation = self.animation.take().map_or_else(start, Ok)?;
+                    self.animation.insert(animation).add(size, pixels)?;
+                    return self.animation.take_if(|_| is_last).map(Animation::finish).transpose();
                 }
             }
         };

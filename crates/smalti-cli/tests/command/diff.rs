@@ -45,17 +45,6 @@ fn the_difference_picture_marks_exactly_the_differing_pixels() {
 }
 
 #[test]
-fn noise_survives_the_png_encoder_in_several_bands() {
-    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(1));
-    let noise = image::GrayImage::from_fn(301, 700, |_, _| image::Luma([255 - 4 * random.u8(..64)]));
-    noise.save(folder.path("noise.png")).unwrap();
-    folder.succeed("diff noise.png noise.png -o faded.png");
-    // The faded copy has a quarter of the darkness.
-    let faded = folder.picture("faded.png");
-    assert!(noise.pixels().zip(faded.pixels()).all(|(noise, faded)| 255 - faded[1] == (255 - noise[0]) / 4));
-}
-
-#[test]
 fn hidden_colour_and_the_file_format_make_no_difference() {
     let folder = Folder::new();
     let picture = |hidden| RgbaImage::from_fn(2, 1, |x, _| Rgba([[hidden, 0, 0, 0], [1, 2, 3, 4]][x as usize]));

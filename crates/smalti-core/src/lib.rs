@@ -11,6 +11,7 @@ mod device;
 mod error;
 mod grid;
 mod lanes;
+mod render;
 mod resource;
 mod setters;
 mod texture;
@@ -24,7 +25,10 @@ pub use compute::*;
 pub use device::{Device, DeviceDescriptor};
 pub use error::Error;
 pub use grid::{Grid, Threads};
-pub use lanes::{Float, Int, LANES, Lanes, Mask, Select, SimdLevel, UInt, Vec2, Vec3, Vec4, Wide, gather, load};
+pub use lanes::{
+    Float, Int, LANES, Lanes, Mask, Select, SimdLevel, UInt, Vec2, Vec3, Vec4, Wide, gather, load, prefetch,
+};
+pub use render::*;
 pub use resource::*;
 pub use smalti_macros::{Bindings, Wide, shader};
 pub use texture::*;

@@ -12,12 +12,22 @@ pub const MESH_PRIMITIVES: usize = 512;
 pub const MESH_BYTES: usize = 16_384;
 /// Clip distances of one vertex.
 pub const CLIP_DISTANCES: usize = 8;
+/// Bytes of data for one vertex or one primitive.
+pub const ATTRIBUTE_BYTES: usize = 496;
+/// Vertex buffers of one pipeline.
+pub const VERTEX_BUFFERS: usize = 31;
+/// Bytes from one element of a vertex buffer to the next.
+pub const VERTEX_STRIDE_BYTES: usize = 2_048;
+/// Width of a point, in pixels.
+pub const POINT_SIZE: usize = 511;
 /// Threads in one group.
 pub const GROUP_THREADS: usize = 1_024;
 /// Groups in one grid.
 pub const GRID_GROUPS: usize = u32::MAX as usize;
 /// Colour attachments of one render pass.
 pub const COLOR_ATTACHMENTS: usize = 8;
+/// Width and height of a tile, in pixels.
+pub const TILE_SIZE: usize = 128;
 /// Bytes of imageblock for each pixel.
 pub const IMAGEBLOCK_BYTES: usize = 256;
 /// Bytes of persistent threadgroup memory for each tile.

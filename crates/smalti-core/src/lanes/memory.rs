@@ -8,6 +8,9 @@ use super::{Float, Int, LANES, Lanes, UInt, Wide, WordSource};
 /// Four words that are fetched together.
 pub(crate) type Cell = [u32; 4];
 
+/// Two bytes for each vertex of a mesh.
+pub(crate) type ByteTables = [[u8; 256]; 2];
+
 /// One word for each lane, on a cache line of its own.
 #[derive(Clone, Copy, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -98,6 +101,19 @@ pub fn load<S: Lanes, T: Wide + Pod>(data: &[T], first: usize) -> T::Lanes<S> {
     }
 }
 
+/// Asks the processor to bring `data` into its cache. It is only a hint, and does nothing on some processors.
+#[inline(always)]
+pub fn prefetch<T>(data: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in (0..size_of_val(data)).step_by(64).chain(size_of_val(data).checked_sub(1)) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 processor has the instruction, and it reads nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(data.as_ptr().cast::<i8>().wrapping_add(line)) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = data;
+}
+
 impl<S: Lanes> WordSource<S> for UInt<S> {
     #[inline(always)]
     fn word(&mut self, _: usize) -> Self {
@@ -168,9 +184,16 @@ impl<S: Lanes> UInt<S> {
         S::compress(self.0, chosen, words.first_chunk_mut().expect("room for every lane"));
     }
 
-    /// `table[self % 64]`
+    /// Writes each lane's low byte to the first sixteen bytes.
     #[inline(always)]
-    pub(crate) fn look_up(self, table: &[u32; 64]) -> Self {
-        Self(S::lookup(table, self.0))
+    pub(crate) fn write_bytes(self, bytes: &mut [u8]) {
+        *bytes.first_chunk_mut().expect("room for every lane") = S::narrow(self.0);
+    }
+
+    /// Looks up each of the four bytes of each lane in both tables. From `len` on, the result depends on the level.
+    #[inline(always)]
+    pub(crate) fn look_up_bytes(self, tables: &ByteTables, len: usize) -> [Self; 2] {
+        let [first, second] = S::look_up_bytes(tables, len, self.0);
+        [Self(first), Self(second)]
     }
 }

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{Arithmetic, Avx2, Backend, LANES};
+use super::{Arithmetic, Avx2, Backend, ByteTables, LANES};
 
 type W = <Avx2 as Arithmetic>::W;
 
@@ -109,9 +109,34 @@ impl Backend for Avx2 {
     }
 
     #[inline(always)]
-    fn lookup(table: &[u32; 64], index: W) -> W {
-        // SAFETY: the offsets lie in the table.
-        unsafe { Self::gather(table.as_ptr(), Self::and(index, Self::splat(63))) }
+    fn narrow(a: W) -> [u8; LANES] {
+        let [low, high] = halves(Self::and(a, Self::splat(255)));
+        // SAFETY: the processor has the level.
+        bytemuck::cast(unsafe {
+            let shorts = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low, high));
+            _mm_packus_epi16(_mm256_castsi256_si128(shorts), _mm256_extracti128_si256::<1>(shorts))
+        })
+    }
+
+    /// A byte shuffle reads sixteen entries, and gives 0 where the index has its top bit set.
+    #[inline(always)]
+    fn look_up_bytes(tables: &ByteTables, len: usize, index: W) -> [W; 2] {
+        let tables: &[[[u8; 16]; 16]; 2] = bytemuck::cast_ref(tables);
+        // SAFETY: the processor has the level.
+        unsafe {
+            let (mut index, mut found) = (halves(index), [[_mm256_setzero_si256(); 2]; 2]);
+            for part in 0..len.div_ceil(16).min(16) {
+                let first = _mm256_broadcastsi128_si256(bytemuck::cast(tables[0][part]));
+                let second = _mm256_broadcastsi128_si256(bytemuck::cast(tables[1][part]));
+                for half in 0..2 {
+                    let inside = _mm256_adds_epu8(index[half], _mm256_set1_epi8(0x70));
+                    found[0][half] = _mm256_or_si256(found[0][half], _mm256_shuffle_epi8(first, inside));
+                    found[1][half] = _mm256_or_si256(found[1][half], _mm256_shuffle_epi8(second, inside));
+                    index[half] = _mm256_sub_epi8(index[half], _mm256_set1_epi8(16));
+                }
+            }
+            [joined(found[0][0], found[0][1]), joined(found[1][0], found[1][1])]
+        }
     }
 
     #[inline(always)]

@@ -1,10 +1,10 @@
-//! Moves for AVX-512: tables of up to 64 words stay in registers, and records are loaded whole and transposed.
+//! Moves for AVX-512: tables of bytes stay in registers, and records are loaded whole and transposed.
 
 use std::arch::x86_64::*;
 
 use fearless_simd::SimdInto;
 
-use super::{Arithmetic, Avx512, Backend, LANES};
+use super::{Arithmetic, Avx512, Backend, ByteTables, LANES};
 
 type W = <Avx512 as Arithmetic>::W;
 
@@ -25,9 +25,21 @@ fn transpose([a, b, c, d]: [__m512i; 4]) -> [__m512i; 4] {
     }
 }
 
-impl Backend for Avx512 {
-    const HAS_LOOKUP: bool = true;
+#[inline(always)]
+fn look_up(table: &[u8; 256], len: usize, index: __m512i) -> W {
+    let [a, b, c, d]: [__m512i; 4] = bytemuck::cast(*table);
+    // SAFETY: the processor has the level, which includes the byte permutes.
+    words(unsafe {
+        if len <= 64 {
+            _mm512_permutexvar_epi8(index, a)
+        } else {
+            let (low, high) = (_mm512_permutex2var_epi8(a, index, b), _mm512_permutex2var_epi8(c, index, d));
+            _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
+        }
+    })
+}
 
+impl Backend for Avx512 {
     #[inline(always)]
     fn widen(bytes: &[u8; LANES]) -> W {
         // SAFETY: the processor has the level.
@@ -47,17 +59,14 @@ impl Backend for Avx512 {
     }
 
     #[inline(always)]
-    fn lookup(table: &[u32; 64], index: W) -> W {
-        let ([a, b, c, d], index): ([__m512i; 4], __m512i) = (bytemuck::cast(*table), index.into());
+    fn narrow(a: W) -> [u8; LANES] {
         // SAFETY: the processor has the level.
-        words(unsafe {
-            let upper = _mm512_test_epi32_mask(index, _mm512_set1_epi32(32));
-            _mm512_mask_blend_epi32(
-                upper,
-                _mm512_permutex2var_epi32(a, index, b),
-                _mm512_permutex2var_epi32(c, index, d),
-            )
-        })
+        bytemuck::cast(unsafe { _mm512_cvtepi32_epi8(a.into()) })
+    }
+
+    #[inline(always)]
+    fn look_up_bytes(tables: &ByteTables, len: usize, index: W) -> [W; 2] {
+        [look_up(&tables[0], len, index.into()), look_up(&tables[1], len, index.into())]
     }
 
     #[inline(always)]

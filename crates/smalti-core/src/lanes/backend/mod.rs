@@ -18,7 +18,7 @@ pub(crate) use scalar::Scalar;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(crate) use simd::*;
 
-use super::{LANES, SimdLevel};
+use super::{ByteTables, LANES, SimdLevel};
 
 /// Lane-by-lane arithmetic on sixteen floats `F`, words `W` and truth values `M`.
 pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
@@ -87,8 +87,11 @@ pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
 
 /// Moves between lanes and memory. The defaults are the meaning; levels override them for speed.
 pub(crate) trait Backend: Arithmetic {
-    /// Whether [`lookup`](Self::lookup) works in registers, and so beats a gather.
-    const HAS_LOOKUP: bool = false;
+    /// Each lane's low byte.
+    #[inline]
+    fn narrow(a: Self::W) -> [u8; LANES] {
+        Self::to_array(a).map(|word| word as u8)
+    }
 
     #[inline]
     fn widen(bytes: &[u8; LANES]) -> Self::W {
@@ -112,10 +115,11 @@ pub(crate) trait Backend: Arithmetic {
         Self::from_array(Self::to_array(index).map(|i| words[i as usize % LANES]))
     }
 
-    /// `table[index % 64]`
+    /// `table[byte]` for each byte of `index`, in both tables. Levels need only heed the first `len` entries.
     #[inline]
-    fn lookup(table: &[u32; 64], index: Self::W) -> Self::W {
-        Self::from_array(Self::to_array(index).map(|i| table[i as usize % 64]))
+    fn look_up_bytes(tables: &ByteTables, _len: usize, index: Self::W) -> [Self::W; 2] {
+        let bytes: [u8; 4 * LANES] = bytemuck::cast(Self::to_array(index));
+        tables.each_ref().map(|table| Self::from_array(bytemuck::cast(bytes.map(|byte| table[usize::from(byte)]))))
     }
 
     /// # Safety

@@ -15,7 +15,10 @@ fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) 
     words.extend([S::shl(a, 3), S::unsigned_shr(a, 31), S::signed_shr(a, 7), S::shl_each(a, counts)]);
     words.extend([S::unsigned_shr_each(a, counts), S::signed_shr_each(a, counts), S::permute(a, b)]);
     words.extend([S::unsigned_min(a, b), S::unsigned_max(a, b), S::signed_min(a, b), S::signed_max(a, b)]);
-    words.extend([S::lookup(table, b), S::widen(&x.map(|word| word as u8))]);
+    words.extend([S::widen(&S::narrow(b)), S::widen(&x.map(|word| word as u8))]);
+    let tables = [bytemuck::cast(*table), bytemuck::cast(table.map(|word| !word))];
+    words.extend(S::look_up_bytes(&tables, 256, a));
+    words.extend(S::look_up_bytes(&tables, 64, S::and(b, S::splat(0x3f3f_3f3f))));
     // SAFETY: the offsets are below 32, in a table of 64.
     unsafe {
         words.push(S::gather(table.as_ptr(), counts));

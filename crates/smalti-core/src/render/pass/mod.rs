@@ -1,0 +1,25 @@
+//! Recording a render pass, and running its two halves.
+
+mod attachment;
+mod counters;
+mod descriptor;
+mod draw_state;
+mod draws;
+mod encoder;
+mod indirect;
+mod layout;
+mod plan;
+mod program;
+mod run;
+
+pub use attachment::{Attachment, DepthResolve, LoadAction, StoreAction};
+pub use counters::{Counters, PassCounters};
+pub use descriptor::RenderPassDescriptor;
+pub(crate) use draw_state::FixedState;
+pub use draw_state::{DrawState, IndexType};
+pub use encoder::{RenderEncoder, RenderPass};
+pub use indirect::{DrawCommand, DrawCommandLanes};
+pub(crate) use layout::{PassLayout, Target};
+pub(crate) use plan::{Indices, Plan};
+pub(crate) use program::{Call, Program, VertexCall};
+pub(crate) use run::share_work;

@@ -1,0 +1,164 @@
+//! From an encoder's commands to the flat list of draws that a pass runs.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::draw_state::Snapshot;
+use super::plan::Binder;
+use super::{DrawCommand, PassLayout, Plan};
+use crate::error::{Name, Result};
+use crate::render::tiling::Cuts;
+use crate::resource::Binding;
+use crate::resource::storage::Region;
+use crate::{Grid, TilePipeline, limits};
+
+pub(super) struct Command {
+    /// The pass and its debug groups.
+    pub place: Arc<Name>,
+    pub action: Action,
+}
+
+pub(super) enum Action {
+    Draw(Arc<Snapshot>, Call),
+    MeshIndirect(Arc<Snapshot>, Region),
+    Commands(Vec<Arc<Snapshot>>, Region),
+    Tile(TilePipeline, Option<Binding>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Call {
+    Mesh { grid: Grid, first: [u32; 2] },
+    Vertices(VertexCall),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct VertexCall {
+    pub count: u32,
+    pub instances: u32,
+    pub first: u32,
+    pub base_vertex: i32,
+    pub first_instance: u32,
+}
+
+impl VertexCall {
+    pub(super) fn new(range: Range<u32>, base_vertex: i32, instances: Range<u32>) -> Self {
+        let (count, first, first_instance) = (range.len() as u32, range.start, instances.start);
+        Self { count, instances: instances.len() as u32, first, base_vertex, first_instance }
+    }
+
+    pub(super) fn check(&self, state: &Snapshot, name: &Name) -> Result<()> {
+        let end = u64::from(self.first) + u64::from(self.count);
+        let indices = state.indices.as_ref().filter(|_| self.count > 0);
+        indices.map_or(Ok(()), |indices| name.at_most("the end of the draw in the index buffer", end, indices.len()))
+    }
+}
+
+pub(crate) struct Draw {
+    place: Arc<Name>,
+    pub plan: usize,
+    pub call: Call,
+    /// Where a vertex draw is cut into meshes.
+    pub cuts: Cuts,
+    /// Its groups among those of the whole pass.
+    pub groups: Range<u64>,
+    /// Draws with the same number are sorted together.
+    pub run: u32,
+}
+
+pub(crate) struct Dispatch {
+    pub name: Name,
+    /// The first draw that follows it.
+    pub next_draw: usize,
+    pub pipeline: TilePipeline,
+    pub binding: Option<Binding>,
+}
+
+pub(crate) struct Program {
+    pub layout: Arc<PassLayout>,
+    pub plans: Vec<Plan>,
+    pub draws: Vec<Draw>,
+    pub dispatches: Vec<Dispatch>,
+}
+
+impl Program {
+    /// Reads the indirect buffers, and takes the resources of the geometry stages.
+    pub(super) fn new(layout: Arc<PassLayout>, commands: Vec<Command>) -> Result<Self> {
+        let program = Self { layout, plans: Vec::new(), draws: Vec::new(), dispatches: Vec::new() };
+        let mut builder = Builder { program, binder: Binder::default(), plans: HashMap::new() };
+        commands.into_iter().try_for_each(|command| builder.add(command))?;
+        Ok(builder.program)
+    }
+
+    #[inline(always)]
+    pub fn plan_of(&self, draw: usize) -> &Plan {
+        &self.plans[self.draws[draw].plan]
+    }
+
+    pub fn group_count(&self) -> u64 {
+        self.draws.last().map_or(0, |draw| draw.groups.end)
+    }
+
+    pub fn name_of(&self, draw: usize) -> Name {
+        self.draws[draw].place.and(&self.plan_of(draw).pipeline().name)
+    }
+}
+
+struct Builder {
+    program: Program,
+    binder: Binder,
+    /// By the address of their state, which they keep alive.
+    plans: HashMap<usize, usize>,
+}
+
+impl Builder {
+    fn add(&mut self, Command { place, action }: Command) -> Result<()> {
+        match action {
+            Action::Draw(state, call) => self.add_draw(&place, &state, call),
+            Action::MeshIndirect(state, grid) => {
+                self.add_draw(&place, &state, Call::Mesh { grid: Grid(grid.read()[0]), first: [0; 2] })
+            }
+            Action::Commands(states, commands) => {
+                let commands = commands.read::<DrawCommand>();
+                let mut drawn = commands.iter().enumerate().filter(|(_, one)| one.count > 0 && one.instances > 0);
+                drawn.try_for_each(|(index, command)| {
+                    let state = states.get(command.state as usize).ok_or_else(|| {
+                        place.invalid(format!("command {index} uses state {}, of {}", command.state, states.len()))
+                    })?;
+                    self.add_draw(&place, state, command.call(state.pipeline.mesh_stage().is_some()))
+                })
+            }
+            Action::Tile(pipeline, binding) => {
+                let (name, next_draw) = (place.and(&pipeline.name), self.program.draws.len());
+                self.program.dispatches.push(Dispatch { name, next_draw, pipeline, binding });
+                Ok(())
+            }
+        }
+    }
+
+    fn add_draw(&mut self, place: &Arc<Name>, state: &Arc<Snapshot>, call: Call) -> Result<()> {
+        let Program { layout, plans, draws, dispatches } = &mut self.program;
+        let plan = *self.plans.entry(Arc::as_ptr(state).addr()).or_insert_with(|| {
+            plans.push(Plan::new(state.clone(), layout, &mut self.binder));
+            plans.len() - 1
+        });
+        let (count, cuts) = match &call {
+            Call::Mesh { grid, .. } => (grid.count(), Cuts::default()),
+            Call::Vertices(call) => {
+                call.check(state, place)?;
+                let cuts = Cuts::new(&plans[plan], call);
+                (u64::from(cuts.meshes) * u64::from(call.instances), cuts)
+            }
+        };
+        place.at_most("the number of groups in a draw", count, limits::GRID_GROUPS)?;
+        let follows_dispatch = dispatches.last().is_some_and(|dispatch| dispatch.next_draw == draws.len());
+        let (start, run) = draws.last().map_or((0, 0), |last| {
+            let goes_on = !follows_dispatch && plans[last.plan].shares_run_with(&plans[plan]);
+            (last.groups.end, last.run + u32::from(!goes_on))
+        });
+        if count > 0 {
+            draws.push(Draw { place: place.clone(), plan, call, cuts, groups: start..start + count, run });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,154 @@
+//! Exact edge functions in 32 bits, for the sliver and large paths.
+//!
+//! An edge function of sub-pixels needs 47 bits. But samples lie whole pixels apart, so it can be divided by 256 and
+//! rounded down without changing a sign. Taken from the tile's middle, it then either fits an `i32` or has one sign in
+//! the whole tile, and may be clamped.
+
+use super::triangles::{DepthPlanes, Triangles};
+use super::{Projection, SUBPIXELS};
+use crate::lanes::Row;
+use crate::{Float, Int, LANES, Lanes, Mask, UInt, Vec3, limits};
+
+/// The pixel that edge functions are taken from, along both axes.
+pub(super) const MIDDLE: i32 = limits::TILE_SIZE as i32 / 2;
+/// More than any edge function changes between the middle and a sample of the tile.
+const FAR: f32 = 1.07e9;
+pub(super) const MOST_BLOCKS: usize = limits::TILE_SIZE / 4;
+
+/// The centres of the pixels of each column of blocks, and of each row, in sub-pixels from the tile's first.
+pub(super) static CENTRES: [[Row; MOST_BLOCKS]; 2] = {
+    let (mut centres, mut at) = ([[Row::splat(0); MOST_BLOCKS]; 2], 0);
+    while at < MOST_BLOCKS * LANES {
+        let (block, lane) = (at / LANES, at % LANES);
+        centres[0][block].0[lane] = ((4 * block + lane % 4) as f32 * SUBPIXELS).to_bits();
+        centres[1][block].0[lane] = ((4 * block + lane / 4) as f32 * SUBPIXELS).to_bits();
+        at += 1;
+    }
+    centres
+};
+
+/// One edge of sixteen triangles. A pixel is inside where `across * x + down * y + middle` is not negative.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub across: Row,
+    pub down: Row,
+    middle: Row,
+    /// The sixteenths that were rounded off `middle`.
+    fraction: Row,
+    /// In block row `r`, all samples inside lie on one side of column `limit + slope * r`.
+    limit: Row,
+    slope: Row,
+}
+
+/// Sixteen triangles, ready to be drawn.
+pub(super) struct Edges {
+    pub edges: [Edge; 3],
+    /// The first and last column, a byte each, and then a bit for each edge that is a left one.
+    columns: Row,
+    /// The first row of blocks, and how many there are.
+    pub first_row: Row,
+    pub rows: Row,
+    /// The first corner.
+    pub corner: [Row; 2],
+    depths: [Row; 5],
+    pub ids: Row,
+}
+
+impl Edge {
+    #[inline(always)]
+    fn new<S: Lanes>(from: Vec3<S>, to: Vec3<S>, turn: Float<S>, is_multisampled: bool) -> Self {
+        let (across, down) = ((from.y - to.y) * turn, (to.x - from.x) * turn);
+        let (a, b) = (across.to_int_in_range(), down.to_int_in_range());
+        let (x, y) = (MIDDLE * 256 - from.x.to_int_in_range(), MIDDLE * 256 - from.y.to_int_in_range());
+        let (pixels_x, pixels_y) = ((x + 128) >> 8, (y + 128) >> 8);
+        let is_top_left = (a + a + b.clamp(0, 1)).gt(0);
+        let low = a * (x - (pixels_x << 8)) + b * (y - (pixels_y << 8)) + is_top_left.select(Int::from(0), -1);
+        let rough = across * pixels_x.to_float() + down * pixels_y.to_float();
+        let exact = a * pixels_x + b * pixels_y + (low >> 8);
+        let middle = rough.abs().lt(FAR).select(exact, Float::from(FAR).copysign(rough).to_int_in_range());
+
+        let reach = if is_multisampled { (across.abs() + down.abs()) * 0.5 + 1.0 } else { 0.0.into() };
+        let best = middle.to_float() - down * MIDDLE as f32 + (down * 3.0).max(0.0) + reach;
+        let rounding = (middle.to_float().abs() + down.abs() * (4 * MIDDLE) as f32) * 1e-6;
+        let (is_level, scale) = (a.eq(0), -1.0 / across);
+        Self {
+            across: a.into(),
+            down: b.into(),
+            middle: middle.into(),
+            fraction: (low >> 4 & 15).into(),
+            limit: is_level.select(Float::from(FAR), (best + rounding) * scale + MIDDLE as f32).into(),
+            slope: is_level.select(Float::from(0.0), down * 4.0 * scale).into(),
+        }
+    }
+
+    /// The function at one sample of the middle pixel.
+    #[inline(always)]
+    pub fn at_middle<S: Lanes>(&self, offset: [i32; 2]) -> Int<S> {
+        if offset == [0; 2] {
+            return self.middle.int();
+        }
+        let sixteenths = self.fraction.int::<S>() + self.across.int() * offset[0] + self.down.int() * offset[1];
+        self.middle.int() + (sixteenths >> 4)
+    }
+
+    /// The same for one triangle.
+    #[inline(always)]
+    pub fn one_at_middle(&self, triangle: usize, offset: [i32; 2]) -> i32 {
+        let [across, down, middle, fraction] =
+            [&self.across, &self.down, &self.middle, &self.fraction].map(|row| row.0[triangle] as i32);
+        middle + ((fraction + across * offset[0] + down * offset[1]) >> 4)
+    }
+}
+
+impl Edges {
+    #[inline(always)]
+    pub fn new<S: Lanes>(triangles: &Triangles<S>, ids: UInt<S>, projection: &Projection) -> Self {
+        let ([a, b, c], turn) = (triangles.corners, Float::from(1.0).copysign(triangles.area));
+        let many = projection.sample_offsets.len() > 1;
+        let edges = [Edge::new(a, b, turn, many), Edge::new(b, c, turn, many), Edge::new(c, a, turn, many)];
+        let boxes = triangles.boxes(projection);
+        let mut columns = boxes.first[0] | boxes.last[0] << 8;
+        for (index, edge) in edges.iter().enumerate() {
+            columns |= edge.across.int::<S>().clamp(0, 1) << (16 + index as u32);
+        }
+        let DepthPlanes { start, across, down, least, most } = triangles.depth_planes(projection);
+        Self {
+            edges,
+            columns: columns.into(),
+            first_row: (boxes.first[1] >> 2).into(),
+            rows: ((boxes.last[1] >> 2) - (boxes.first[1] >> 2) + 1).into(),
+            corner: [a.x.into(), a.y.into()],
+            depths: [start.into(), across.into(), down.into(), least.into(), most.into()],
+            ids: ids.into(),
+        }
+    }
+
+    /// One triangle's depths in every lane.
+    #[inline(always)]
+    pub fn depth_plane<S: Lanes>(&self, triangle: usize) -> DepthPlanes<S> {
+        let [start, across, down, least, most] = &self.depths;
+        DepthPlanes {
+            start: start.spread(triangle),
+            across: across.spread(triangle),
+            down: down.spread(triangle),
+            least: least.spread(triangle),
+            most: most.spread(triangle),
+        }
+    }
+
+    /// For rows of blocks of any of the triangles: the first block that may be touched, and how many may.
+    #[inline(always)]
+    pub fn spans<S: Lanes>(&self, triangle: UInt<S>, row: UInt<S>) -> (Int<S>, Int<S>) {
+        const SLACK: f32 = 0.001;
+        let (columns, row) = (self.columns.int::<S>().shuffle(triangle), row.to_int().to_float());
+        let (mut left, mut right) = ((columns & 255).to_float(), (columns >> 8 & 255).to_float());
+        for (index, edge) in self.edges.iter().enumerate() {
+            let limit = edge.limit.float().shuffle(triangle) + edge.slope.float().shuffle(triangle) * row;
+            let is_left: Mask<S> = (columns << (15 - index as u32)).lt(0);
+            (left, right) = (is_left.select(left.max(limit), left), is_left.select(right, right.min(limit)));
+        }
+        let (left, right) = ((left - SLACK).ceil(), (right + SLACK).floor());
+        let (first, last) = (left.min(255.0).to_int_in_range() >> 2, right.max(0.0).to_int_in_range() >> 2);
+        (first, left.le(right).select(last - first + 1, 0))
+    }
+}

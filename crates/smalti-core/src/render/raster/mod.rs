@@ -1,0 +1,101 @@
+//! From one mesh to the samples that it covers in one tile.
+//!
+//! Each stage works on sixteen things at once, and packs its survivors for the next. Triangles then take one of three
+//! paths by their size: `small`, `slivers` or `large`. All three evaluate the same integer edge functions and the same
+//! depth formula, so the path never shows.
+
+mod clip;
+mod edges;
+mod large;
+mod loose;
+mod primitives;
+mod projection;
+mod select;
+mod slivers;
+mod small;
+mod triangles;
+mod vertices;
+
+pub(crate) use clip::Polygon;
+pub(crate) use projection::Projection;
+pub(crate) use small::Hits;
+
+use std::ops::Range;
+
+use super::mesh::{Mesh, MeshLayout};
+use super::tile::Arena;
+use crate::lanes::Cell;
+use crate::{Float, Lanes, Mask};
+
+/// Steps of a snapped position in one pixel.
+pub(crate) const SUBPIXELS: f32 = 256.0;
+/// How far from the viewport's centre a position may lie. It keeps the edge functions of a tile inside an `i32`.
+pub(crate) const GUARD_PIXELS: f32 = 16_000.0;
+/// Primitives are clipped where w falls below this, so that 1/w is finite.
+pub(crate) const LEAST_W: f32 = 1e-30;
+
+/// Takes covered samples with their depths. An id names a primitive's record among the `cells`.
+pub(crate) trait Sink {
+    /// Whether it needs the primitives in order, each with [`end_row`](Self::end_row) calls, and no loose hits.
+    const IS_ORDERED: bool;
+
+    /// Takes one sample of each pixel of a block.
+    fn block<S: Lanes>(&mut self, cells: &[Cell], at: BlockSample, covered: Mask<S>, depth: Float<S>, id: u32);
+
+    /// Follows the calls of [`block`](Self::block) for every sample of a primitive in one row of blocks.
+    fn end_row<S: Lanes>(&mut self, _cells: &[Cell], _blocks: Range<usize>, _id: u32) {}
+
+    /// Takes single samples.
+    fn hits(&mut self, _cells: &[Cell], _hits: &Hits) {
+        unreachable!("an ordered sink gets only blocks")
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct BlockSample {
+    pub block: usize,
+    pub sample: usize,
+}
+
+/// The lists between the stages.
+#[derive(Default)]
+pub(crate) struct RasterMemory {
+    codes: vertices::VertexCodes,
+    kept: select::Kept,
+    hits: Hits,
+    waiting: triangles::Waiting,
+    slivers: slivers::Lists,
+    polygon: Polygon,
+}
+
+/// The rasteriser at work on the arena's open group.
+pub(crate) struct Rasterizer<'a, K> {
+    pub memory: &'a mut RasterMemory,
+    pub projection: &'a Projection,
+    pub arena: &'a mut Arena,
+    pub sink: K,
+    /// How many primitives were not culled.
+    pub rasterized: usize,
+}
+
+impl<K: Sink> Rasterizer<'_, K> {
+    #[inline(always)]
+    pub fn draw<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout) {
+        let RasterMemory { codes, kept, .. } = &mut *self.memory;
+        codes.project::<S>(mesh, layout, self.projection, self.arena.vertices_mut());
+        kept.select::<S>(mesh, layout, codes, self.projection);
+        let (mut next, count) = (0, kept.count);
+        while next < count {
+            let loose = self.memory.kept.next_loose(next);
+            self.draw_unclipped::<S>(mesh, layout, next..loose);
+            if loose < count {
+                self.draw_loose::<S>(mesh, layout, self.memory.kept.number(loose));
+            }
+            next = loose + 1;
+        }
+        self.flush_hits();
+        if self.memory.waiting.count > 0 {
+            self.flush_waiting::<S>();
+        }
+    }
+}

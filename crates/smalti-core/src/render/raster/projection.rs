@@ -1,0 +1,118 @@
+//! One draw's rasteriser state, as one tile sees it.
+
+use super::SUBPIXELS;
+use crate::render::pass::{PassLayout, Plan};
+use crate::render::state::PixelRect;
+use crate::render::tile::Planes;
+use crate::{CullMode, DepthBias, FillMode, Float, Lanes, Mask, Topology, Vec3, Vec4, Winding};
+
+/// In sixteenths of a pixel from its centre.
+const SAMPLE_OFFSETS: [&[[i32; 2]]; 4] = [
+    &[[0, 0]],
+    &[[4, 4], [-4, -4]],
+    &[[-2, -6], [6, -2], [-6, 2], [2, 6]],
+    &[[1, -3], [-1, 3], [5, 1], [-3, -5], [-5, 5], [-7, -1], [3, 7], [7, -7]],
+];
+
+pub(crate) struct Projection {
+    /// To sub-pixels of the attachments, so that a snapped position is the same in every tile.
+    pub(super) scale: [f32; 2],
+    pub(super) offset: [f32; 2],
+    /// To depths times `sign`.
+    pub(super) depth_scale: f32,
+    pub(super) depth_offset: f32,
+    pub(super) sign: f32,
+    pub(super) guard: [f32; 2],
+    /// The centre of the tile's first pixel, in sub-pixels.
+    pub(super) origin: [f32; 2],
+    /// Within the tile.
+    pub(super) scissor: PixelRect,
+    /// Whether the scissor cuts through blocks.
+    pub(super) is_ragged: bool,
+    /// A row of the tile has `1 << shift` blocks.
+    pub(super) shift: u32,
+    pub(super) sample_offsets: &'static [[i32; 2]],
+    pub(super) front_is_clockwise: bool,
+    pub(super) draws_front: bool,
+    pub(super) draws_back: bool,
+    pub(super) is_wireframe: bool,
+    pub(super) bias: Option<DepthBias>,
+}
+
+impl Projection {
+    pub fn new(plan: &Plan, pass: &PassLayout, planes: &Planes) -> Self {
+        let (placement, raster, origin) = (&plan.placement, &plan.fixed().raster, planes.origin);
+        let (mut scale, mut offset) = (placement.scale, placement.offset);
+        if let Some(map) = &pass.rate_map {
+            for axis in 0..2 {
+                let (start, rate) = map.tile(axis, origin[axis]);
+                scale[axis] *= rate;
+                offset[axis] =
+                    ((offset[axis] - start * SUBPIXELS) * rate).round_ties_even() + origin[axis] as f32 * SUBPIXELS;
+            }
+        }
+        let within =
+            |at: [i32; 2]| [0, 1].map(|axis| (at[axis] - origin[axis] as i32).clamp(0, planes.size[axis] as i32));
+        let scissor = PixelRect { start: within(placement.scissor.start), end: within(placement.scissor.end) };
+        let has_triangles = plan.layout.topology == Topology::Triangles;
+        Self {
+            scale,
+            offset,
+            depth_scale: placement.depth_scale * planes.sign,
+            depth_offset: placement.depth_offset * planes.sign,
+            sign: planes.sign,
+            guard: placement.guard,
+            origin: origin.map(|pixel| (pixel as f32 + 0.5) * SUBPIXELS),
+            scissor,
+            is_ragged: scissor.start.iter().chain(&scissor.end).any(|edge| edge % 4 != 0),
+            shift: planes.shift,
+            sample_offsets: SAMPLE_OFFSETS[pass.samples.ilog2() as usize],
+            front_is_clockwise: raster.front_facing == Winding::Clockwise,
+            draws_front: raster.cull_mode != CullMode::Front,
+            draws_back: raster.cull_mode != CullMode::Back,
+            is_wireframe: has_triangles && raster.fill_mode == FillMode::Lines,
+            bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
+        }
+    }
+
+    /// From normalised device coordinates to whole sub-pixels and a depth.
+    #[inline(always)]
+    pub(super) fn snap<S: Lanes>(&self, device: Vec3<S>) -> Vec3<S> {
+        Vec3::new(
+            (device.x * self.scale[0]).round() + self.offset[0],
+            (device.y * self.scale[1]).round() + self.offset[1],
+            device.z.saturate() * self.depth_scale + self.depth_offset,
+        )
+    }
+
+    /// From the centre of the tile's first pixel.
+    #[inline(always)]
+    pub(super) fn within_tile<S: Lanes>(&self, snapped: Vec4<S>) -> Vec3<S> {
+        Vec3::new(snapped.x - self.origin[0], snapped.y - self.origin[1], snapped.z)
+    }
+
+    #[inline(always)]
+    pub(super) fn sample_shift(&self) -> u32 {
+        self.sample_offsets.len().trailing_zeros()
+    }
+
+    /// Along each axis the samples lie on evenly spaced lines, as many to a pixel as it has samples. This is the first
+    /// line at or after a position within the tile, clamped to the scissor.
+    ///
+    /// By the top-left rule, a triangle can cover only the lines from that of its least position to before that of its
+    /// greatest.
+    #[inline(always)]
+    pub(super) fn next_line<S: Lanes>(&self, axis: usize, position: Float<S>) -> Float<S> {
+        let samples = self.sample_offsets.len() as f32;
+        let line = (position * (samples / SUBPIXELS) + (samples - 1.0) / 2.0).ceil();
+        line.clamp(self.scissor.start[axis] as f32 * samples, self.scissor.end[axis] as f32 * samples)
+    }
+
+    /// The lanes that face the viewer, and those that are drawn, by twice their clockwise area.
+    #[inline(always)]
+    pub(super) fn sides<S: Lanes>(&self, area: Float<S>) -> (Mask<S>, Mask<S>) {
+        let area = area * if self.front_is_clockwise { 1.0 } else { -1.0 };
+        let limit = |is_drawn| if is_drawn { 0.0 } else { f32::INFINITY };
+        (area.gt(0.0), area.gt(limit(self.draws_front)) | area.lt(-limit(self.draws_back)))
+    }
+}

@@ -1,0 +1,95 @@
+//! The first test of every primitive. Most triangles of a scan end here: all their corners lie between the same two
+//! lines of samples, or beyond the same edge of the tile.
+
+use super::Projection;
+use super::vertices::{BROKEN, VertexCodes};
+use crate::lanes::ByteTables;
+use crate::render::mesh::{Mesh, MeshLayout, PRIMITIVE_ROOM};
+use crate::{LANES, Lanes, Mask, Topology, UInt};
+
+/// Set in the number of a primitive that must be clipped or outlined, one at a time.
+const LOOSE: u32 = 1 << 31;
+
+/// The primitives that pass, in order.
+pub(super) struct Kept {
+    pub corners: [u32; PRIMITIVE_ROOM],
+    pub numbers: [u32; PRIMITIVE_ROOM],
+    pub count: usize,
+    has_loose: bool,
+}
+
+impl Default for Kept {
+    fn default() -> Self {
+        Self { corners: [0; _], numbers: [0; _], count: 0, has_loose: false }
+    }
+}
+
+impl Kept {
+    #[inline(always)]
+    pub fn select<S: Lanes>(
+        &mut self,
+        mesh: &Mesh<'_>,
+        layout: &MeshLayout,
+        codes: &VertexCodes,
+        projection: &Projection,
+    ) {
+        let is_filled = layout.topology == Topology::Triangles && !projection.is_wireframe;
+        self.has_loose = codes.has_outcodes || projection.is_wireframe;
+        let mut count = 0;
+        for first in (0..mesh.primitive_count).step_by(LANES) {
+            let corners = UInt::<S>::read(&mesh.primitive_plane(0)[first..]);
+            let mut numbers = UInt::<S>::lane_index() + first as u32;
+            let mut kept = if is_filled { spans_lines(corners, codes, mesh.vertex_count) } else { true.into() };
+            if self.has_loose {
+                let (is_cut, is_gone) = clipping(corners, codes, mesh.vertex_count);
+                numbers |= (is_cut | projection.is_wireframe).select(UInt::from(LOOSE), 0);
+                kept = (kept | is_cut) & !is_gone;
+            }
+            let kept = kept.bits() & ((1u32 << (mesh.primitive_count - first).min(LANES)) - 1) as u16;
+            corners.write_chosen(kept, &mut self.corners[count..]);
+            numbers.write_chosen(kept, &mut self.numbers[count..]);
+            count += kept.count_ones() as usize;
+        }
+        self.count = count;
+    }
+
+    /// The place of the first loose primitive from `start` on, or the count.
+    #[inline(always)]
+    pub fn next_loose(&self, start: usize) -> usize {
+        let search = || self.numbers[start..self.count].iter().position(|number| number & LOOSE != 0);
+        self.has_loose.then(search).flatten().map_or(self.count, |found| start + found)
+    }
+
+    #[inline(always)]
+    pub fn number(&self, at: usize) -> usize {
+        (self.numbers[at] & !LOOSE) as usize
+    }
+}
+
+#[inline(always)]
+fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> Mask<S> {
+    let [mut x, mut y] = differences(corners, &codes.lines, vertices);
+    if codes.has_high_lines {
+        let [high_x, high_y] = differences(corners, &codes.high_lines, vertices);
+        (x, y) = (x | high_x, y | high_y);
+    }
+    x.min(y).to_int().gt(0)
+}
+
+/// For each table, 0 where all three corners have the same entry.
+#[inline(always)]
+fn differences<S: Lanes>(corners: UInt<S>, tables: &ByteTables, vertices: usize) -> [UInt<S>; 2] {
+    let [x, y] = corners.look_up_bytes(tables, vertices);
+    [(x ^ x >> 8) & 0xffff, (y ^ y >> 8) & 0xffff]
+}
+
+/// The primitives that cross a plane, and those that lie wholly outside one or are broken.
+#[inline(always)]
+fn clipping<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> (Mask<S>, Mask<S>) {
+    if !codes.has_outcodes {
+        return (false.into(), false.into());
+    }
+    let [planes, distances] = corners.look_up_bytes(&codes.outcodes, vertices);
+    let all = (planes & planes >> 8 & planes >> 16) | (distances & distances >> 8 & distances >> 16);
+    (((planes | distances) & 0xff_ffff).ne(0), ((all & 0xff) | (planes & (BROKEN * 0x01_0101))).ne(0))
+}

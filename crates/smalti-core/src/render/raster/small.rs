@@ -1,0 +1,114 @@
+//! Triangles whose box holds at most 2 x 2 pixels, one to a lane. Their edge functions are exact in `f32`.
+
+use super::triangles::{PixelBoxes, Triangles};
+use super::{Rasterizer, SUBPIXELS, Sink};
+use crate::{Float, LANES, Lanes, Mask, UInt, Vec2};
+
+/// In sub-pixels. It keeps the edge functions below 2^23, where halves are exact.
+const MOST_EXTENT: f32 = 1024.0;
+const MOST_HITS: usize = 256;
+/// One batch can add four hits in each lane for each sample.
+const ROOM: usize = MOST_HITS + 4 * 8 * LANES + LANES;
+
+/// Covered samples: their words in the depth plane, their depths and their ids.
+pub(crate) struct Hits {
+    places: [u32; ROOM],
+    depths: [u32; ROOM],
+    ids: [u32; ROOM],
+    count: usize,
+}
+
+impl Default for Hits {
+    fn default() -> Self {
+        Self { places: [0; _], depths: [0; _], ids: [0; _], count: 0 }
+    }
+}
+
+impl Hits {
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = (usize, f32, u32)> {
+        let hits = self.places[..self.count].iter().zip(&self.depths).zip(&self.ids);
+        hits.map(|((&place, &depth), &id)| (place as usize, f32::from_bits(depth), id))
+    }
+
+    #[inline(always)]
+    fn push<S: Lanes>(&mut self, chosen: u16, place: UInt<S>, depth: Float<S>, ids: UInt<S>) {
+        let at = self.count.min(ROOM - LANES);
+        place.write_chosen(chosen, &mut self.places[at..]);
+        depth.to_bits().write_chosen(chosen, &mut self.depths[at..]);
+        ids.write_chosen(chosen, &mut self.ids[at..]);
+        self.count = at + chosen.count_ones() as usize;
+    }
+}
+
+impl<S: Lanes> PixelBoxes<S> {
+    #[inline(always)]
+    pub fn is_small(&self) -> Mask<S> {
+        (self.last[0] - self.first[0]).max(self.last[1] - self.first[1]).lt(2) & self.extent.lt(MOST_EXTENT)
+    }
+}
+
+impl<K: Sink> Rasterizer<'_, K> {
+    #[inline(always)]
+    pub(super) fn draw_small<S: Lanes>(
+        &mut self,
+        triangles: &Triangles<S>,
+        boxes: &PixelBoxes<S>,
+        live: Mask<S>,
+        ids: UInt<S>,
+    ) {
+        let ([left, top], projection) = (boxes.first, self.projection);
+        let columns = boxes.last[0].gt(left).select(UInt::from(0b1111), 0b0101);
+        let in_box = live.select(boxes.last[1].gt(top).select(columns, columns & 0b0011), 0);
+        let from_corner = Vec2::new(left.to_float(), top.to_float()) * SUBPIXELS - triangles.corners[0].xy();
+        let (planes, row_shift) = (triangles.depth_planes(projection), projection.sample_shift() + 4);
+        for (sample, offset) in projection.sample_offsets.iter().enumerate() {
+            let start = from_corner + offset.map(|sixteenths| sixteenths as f32 * (SUBPIXELS / 16.0));
+            let mut covered = in_box & !outside(triangles, start);
+            loop {
+                let chosen = covered.to_int().gt(0).bits();
+                if chosen == 0 {
+                    break;
+                }
+                let rest = covered & (covered - 1);
+                let pixel = covered ^ rest;
+                let (right, down) = ((pixel & 0b1010).min(1), (pixel & 0b1100).min(1));
+                let (x, y) = (left.to_uint() + right, top.to_uint() + down);
+                let block = (y >> 2 << projection.shift) + (x >> 2);
+                let place = (block << row_shift) + ((y & 3) << 2) + (x & 3) + (sample * LANES) as u32;
+                let at = start + Vec2::new(right.to_int().to_float(), down.to_int().to_float()) * SUBPIXELS;
+                self.memory.hits.push(chosen, place, planes.at(at.x, at.y), ids);
+                covered = rest;
+            }
+        }
+        if self.memory.hits.count >= MOST_HITS {
+            self.flush_hits();
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn flush_hits(&mut self) {
+        if !K::IS_ORDERED && self.memory.hits.count > 0 {
+            self.sink.hits(self.arena.cells(), &self.memory.hits);
+            self.memory.hits.count = 0;
+        }
+    }
+}
+
+/// A bit for each of the 2 x 2 pixels that lies outside; the first is at `start` from the first corner.
+#[inline(always)]
+fn outside<S: Lanes>(triangles: &Triangles<S>, start: Vec2<S>) -> UInt<S> {
+    let ([a, b, c], turn) = (triangles.corners, Float::from(1.0).copysign(triangles.area));
+    let (ab, ca) = (Vec2::new(a.y - b.y, b.x - a.x) * turn, Vec2::new(c.y - a.y, a.x - c.x) * turn);
+    let (at_ab, at_ca) = (ab.dot(start), ca.dot(start));
+    let mut signs = [UInt::<S>::from(0); 4];
+    for (normal, value) in [(ab, at_ab), (ca, at_ca), (-(ab + ca), triangles.area.abs() - at_ab - at_ca)] {
+        // The half takes a sample on the edge inside just if the edge is a left or a top one.
+        let first = value + Float::from(0.5).copysign(normal.x * MOST_EXTENT + normal.y);
+        let (across, down) = (normal.x * SUBPIXELS, normal.y * SUBPIXELS);
+        for (sign, value) in signs.iter_mut().zip([first, first + across, first + down, first + down + across]) {
+            *sign |= value.to_bits();
+        }
+    }
+    signs[0] >> 31 | signs[1] >> 31 << 1 | signs[2] >> 31 << 2 | signs[3] >> 31 << 3
+}

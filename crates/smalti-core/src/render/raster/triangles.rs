@@ -1,0 +1,172 @@
+//! What all paths know of a triangle, and the choice between them.
+
+use super::edges::Edges;
+use super::{Projection, Rasterizer, SUBPIXELS, Sink};
+use crate::{DepthBias, Float, Int, LANES, Lanes, Mask, UInt, Vec3, shader};
+
+/// Triangles wait for the sliver and large paths until there are this many, or the mesh ends.
+const MOST_WAITING: usize = 128;
+/// From this many pixels on, walking one triangle's blocks beats testing many triangles' blocks at once.
+const LARGE_PIXELS: f32 = 64.0;
+
+/// Sixteen triangles, in whole sub-pixels from the centre of the tile's first pixel.
+pub(super) struct Triangles<S: Lanes> {
+    pub corners: [Vec3<S>; 3],
+    /// Twice the area, above 0 if the corners turn clockwise. Its sign is exact.
+    pub area: Float<S>,
+}
+
+/// The first and last column and row of the pixels that each triangle may cover.
+pub(super) struct PixelBoxes<S: Lanes> {
+    pub first: [Int<S>; 2],
+    pub last: [Int<S>; 2],
+    /// The greater of the triangle's width and height, in sub-pixels.
+    pub extent: Float<S>,
+    pub is_empty: Mask<S>,
+}
+
+/// Depth is `clamp((start + down * dy) + across * dx)` from the first corner, in just this order on every path.
+pub(super) struct DepthPlanes<S: Lanes> {
+    pub start: Float<S>,
+    pub across: Float<S>,
+    pub down: Float<S>,
+    pub least: Float<S>,
+    pub most: Float<S>,
+}
+
+impl<S: Lanes> Triangles<S> {
+    #[inline(always)]
+    pub fn new(corners: [Vec3<S>; 3]) -> Self {
+        let (ab, ac) = (corners[1].xy() - corners[0].xy(), corners[2].xy() - corners[0].xy());
+        let (ascending, descending) = (ab.x * ac.y, ac.x * ab.y);
+        let mut area = ascending - descending;
+        if ascending.abs().max(descending.abs()).ge(8_388_608.0).any() {
+            // Where rounding could matter, the exact area fits an `i32`, so the products may wrap.
+            let ascending = ab.x.to_int_in_range() * ac.y.to_int_in_range();
+            let exact = ascending - ac.x.to_int_in_range() * ab.y.to_int_in_range();
+            area = area.abs().lt(1e9).select(exact.to_float(), area);
+        }
+        Self { corners, area }
+    }
+
+    #[inline(always)]
+    pub fn boxes(&self, projection: &Projection) -> PixelBoxes<S> {
+        let [a, b, c] = self.corners;
+        let (min, max) = (a.xy().min(b.xy()).min(c.xy()), a.xy().max(b.xy()).max(c.xy()));
+        let (left, right) = (projection.next_line(0, min.x), projection.next_line(0, max.x));
+        let (top, bottom) = (projection.next_line(1, min.y), projection.next_line(1, max.y));
+        let shift = projection.sample_shift();
+        PixelBoxes {
+            first: [left.to_int_in_range() >> shift, top.to_int_in_range() >> shift],
+            last: [(right.to_int_in_range() - 1) >> shift, (bottom.to_int_in_range() - 1) >> shift],
+            extent: (max.x - min.x).max(max.y - min.y),
+            is_empty: left.eq(right) | top.eq(bottom),
+        }
+    }
+
+    #[inline(always)]
+    pub fn depth_planes(&self, projection: &Projection) -> DepthPlanes<S> {
+        let [a, b, c] = self.corners;
+        let (ab, ac, scale) = (b - a, c - a, 1.0 / self.area);
+        let (across, down) = ((ab.z * ac.y - ac.z * ab.y) * scale, (ac.z * ab.x - ab.z * ac.x) * scale);
+        let planes =
+            DepthPlanes { start: a.z, across, down, least: a.z.min(b.z).min(c.z), most: a.z.max(b.z).max(c.z) };
+        match &projection.bias {
+            Some(bias) => planes.biased(bias, projection.sign),
+            None => planes,
+        }
+    }
+}
+
+impl<S: Lanes> DepthPlanes<S> {
+    #[inline(always)]
+    fn biased(self, bias: &DepthBias, sign: f32) -> Self {
+        let Self { start, across, down, least, most } = self;
+        let step = Float::from_bits(least.abs().max(most.abs()).to_bits() & 0x7f80_0000) * f32::EPSILON;
+        let mut shift = step * bias.constant + across.abs().max(down.abs()) * (SUBPIXELS * bias.slope_scale);
+        if bias.clamp != 0.0 {
+            shift = if bias.clamp > 0.0 { shift.min(bias.clamp) } else { shift.max(bias.clamp) };
+        }
+        let (shift, low, high) = (shift * sign, sign.min(0.0), sign.max(0.0));
+        let (least, most) = ((least + shift).clamp(low, high), (most + shift).clamp(low, high));
+        Self { start: start + shift, across, down, least, most }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, dx: Float<S>, dy: Float<S>) -> Float<S> {
+        ((self.start + self.down * dy) + self.across * dx).clamp(self.least, self.most)
+    }
+}
+
+/// Triangles that are not small, packed: the nine numbers of their corners, and their ids.
+pub(super) struct Waiting {
+    words: [[u32; MOST_WAITING + 2 * LANES]; 10],
+    pub count: usize,
+}
+
+impl Default for Waiting {
+    fn default() -> Self {
+        Self { words: [[0; _]; _], count: 0 }
+    }
+}
+
+impl Waiting {
+    #[inline(always)]
+    fn push<S: Lanes>(&mut self, triangles: &Triangles<S>, chosen: u16, ids: UInt<S>) {
+        let at = self.count.min(MOST_WAITING);
+        for (corner, Vec3 { x, y, z }) in triangles.corners.iter().enumerate() {
+            x.to_bits().write_chosen(chosen, &mut self.words[3 * corner][at..]);
+            y.to_bits().write_chosen(chosen, &mut self.words[3 * corner + 1][at..]);
+            z.to_bits().write_chosen(chosen, &mut self.words[3 * corner + 2][at..]);
+        }
+        ids.write_chosen(chosen, &mut self.words[9][at..]);
+        self.count += chosen.count_ones() as usize;
+    }
+
+    #[inline(always)]
+    fn corner<S: Lanes>(&self, corner: usize, first: usize) -> Vec3<S> {
+        let [x, y, z] = self.words[3 * corner..].first_chunk().expect("three numbers for each corner");
+        let (x, y, z) = (UInt::read(&x[first..]), UInt::read(&y[first..]), UInt::read(&z[first..]));
+        Vec3::new(Float::from_bits(x), Float::from_bits(y), Float::from_bits(z))
+    }
+}
+
+#[shader]
+impl<K: Sink> Rasterizer<'_, K> {
+    /// Returns the lanes whose boxes hold a sample.
+    #[inline(always)]
+    pub(super) fn draw_triangles<S: Lanes>(&mut self, triangles: &Triangles<S>, live: Mask<S>, ids: UInt<S>) -> u16 {
+        let boxes = triangles.boxes(self.projection);
+        let live = live & !boxes.is_empty;
+        let small = if K::IS_ORDERED { false.into() } else { live & boxes.is_small() };
+        if small.any() {
+            self.draw_small(triangles, &boxes, small, ids);
+        }
+        let others = (live & !small).bits();
+        if others != 0 {
+            self.memory.waiting.push(triangles, others, ids);
+            if self.memory.waiting.count >= MOST_WAITING {
+                self.flush_waiting::<S>();
+            }
+        }
+        live.bits()
+    }
+
+    #[inline(never)]
+    pub(super) fn flush_waiting<S: Lanes>(&mut self) {
+        let count = std::mem::take(&mut self.memory.waiting.count);
+        for first in (0..count).step_by(LANES) {
+            let waiting = &self.memory.waiting;
+            let corners = [waiting.corner::<S>(0, first), waiting.corner(1, first), waiting.corner(2, first)];
+            let (triangles, live) = (Triangles::new(corners), Mask::first(count - first));
+            let edges = Edges::new(&triangles, UInt::read(&waiting.words[9][first..]), self.projection);
+            let is_large = triangles.area.abs().ge(2.0 * LARGE_PIXELS * SUBPIXELS * SUBPIXELS) | K::IS_ORDERED;
+            for lane in (live & is_large).lanes() {
+                self.draw_large::<S>(&edges, lane);
+            }
+            if (live & !is_large).any() {
+                self.draw_slivers(&edges, live & !is_large);
+            }
+        }
+    }
+}

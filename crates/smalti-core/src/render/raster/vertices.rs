@@ -1,0 +1,114 @@
+//! Projecting a mesh's vertices, and summing each up in a few bytes that primitives can look up in registers.
+
+use super::{LEAST_W, Projection};
+use crate::lanes::{ByteTables, Cell, store_cells};
+use crate::render::mesh::{Mesh, MeshLayout};
+use crate::texture::codec::from_floats;
+use crate::{Float, LANES, Lanes, Mask, UInt, Vec4, shader};
+
+/// The outcode of a vertex that is not finite. The other bits are the planes that it lies outside of.
+pub(super) const BROKEN: u32 = 0x80;
+const MOST_W: f32 = 1e30;
+
+pub(super) struct VertexCodes {
+    /// The low and high bytes of each vertex's [`next_line`](Projection::next_line) in x and y.
+    pub lines: ByteTables,
+    pub high_lines: ByteTables,
+    pub has_high_lines: bool,
+    /// For the view's planes and for the clip distances. Only filled if a vertex lies outside one.
+    pub outcodes: ByteTables,
+    pub has_outcodes: bool,
+}
+
+impl Default for VertexCodes {
+    fn default() -> Self {
+        let [lines, high_lines, outcodes] = [[[0; 256]; 2]; 3];
+        Self { lines, high_lines, has_high_lines: false, outcodes, has_outcodes: false }
+    }
+}
+
+#[shader]
+impl VertexCodes {
+    /// Writes each vertex's place in sub-pixels, its depth and 1/w to `cells`.
+    #[inline(always)]
+    pub fn project<S: Lanes>(
+        &mut self,
+        mesh: &Mesh<'_>,
+        layout: &MeshLayout,
+        projection: &Projection,
+        cells: &mut [Cell],
+    ) {
+        let [right, bottom] = projection.scissor.end;
+        self.has_high_lines = right.max(bottom) << projection.sample_shift() > 255;
+        let mut all_inside = Mask::<S>::from(true);
+        for first in (0..mesh.vertex_count).step_by(LANES) {
+            let clip = mesh.positions::<S>(first);
+            let reciprocal = 1.0 / clip.w;
+            let snapped = projection.snap(clip.xyz() * reciprocal).extend(reciprocal);
+            all_inside &= is_inside(clip, projection.guard);
+            store_cells(from_floats(snapped), &mut cells[first..]);
+            let within = projection.within_tile(snapped);
+            for (axis, position) in [within.x, within.y].into_iter().enumerate() {
+                let line = projection.next_line(axis, position).to_int_in_range().to_uint();
+                line.write_bytes(&mut self.lines[axis][first..]);
+                if self.has_high_lines {
+                    (line >> 8).write_bytes(&mut self.high_lines[axis][first..]);
+                }
+            }
+        }
+        self.has_outcodes = !all_inside.all();
+        if self.has_outcodes || layout.clip_distances > 0 {
+            self.classify::<S>(mesh, layout, projection, cells);
+        }
+    }
+
+    #[inline(never)]
+    fn classify<S: Lanes>(
+        &mut self,
+        mesh: &Mesh<'_>,
+        layout: &MeshLayout,
+        projection: &Projection,
+        cells: &mut [Cell],
+    ) {
+        for first in (0..mesh.vertex_count).step_by(LANES) {
+            let clip = mesh.positions::<S>(first);
+            let Vec4 { x, y, z, w } = clip;
+            let (right, top) = (w * projection.guard[0], w * projection.guard[1]);
+            let outside = [x.lt(-right), x.gt(right), y.lt(-top), y.gt(top), z.lt(0.0), z.gt(w), w.lt(LEAST_W)];
+            let (mut planes, mut distances) = (UInt::<S>::from(0), UInt::<S>::from(0));
+            for (bit, outside) in outside.into_iter().enumerate() {
+                planes |= outside.select(UInt::from(1 << bit), 0);
+            }
+            let mut is_sound = x.is_finite() & y.is_finite() & z.is_finite() & w.abs().le(MOST_W);
+            for bit in 0..layout.clip_distances {
+                let distance = mesh.vertex_floats::<S>(layout.clip_plane(bit), first);
+                distances |= distance.lt(0.0).select(UInt::from(1 << bit), 0);
+                is_sound &= distance.is_finite();
+            }
+            let codes = is_sound.select(planes, BROKEN);
+            codes.write_bytes(&mut self.outcodes[0][first..]);
+            distances.write_bytes(&mut self.outcodes[1][first..]);
+            self.has_outcodes |= (codes | distances).ne(0).any();
+
+            let unsnapped = from_floats(unsnapped(clip, projection)).map(UInt::to_array);
+            for lane in planes.ne(0).lanes() {
+                cells[first + lane] = [unsnapped[0][lane], unsnapped[1][lane], unsnapped[2][lane], unsnapped[3][lane]];
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn is_inside<S: Lanes>(Vec4 { x, y, z, w }: Vec4<S>, guard: [f32; 2]) -> Mask<S> {
+    x.abs().le(w * guard[0]) & y.abs().le(w * guard[1]) & z.ge(0.0) & z.le(w) & w.clamp(LEAST_W, MOST_W).eq(w)
+}
+
+/// What interpolation needs of a vertex that is clipped away. One in the plane of the eye is moved a little off it.
+#[inline(always)]
+fn unsnapped<S: Lanes>(clip: Vec4<S>, projection: &Projection) -> Vec4<S> {
+    let least = (clip.x.abs().max(clip.y.abs()).max(clip.z.abs()) * 1e-7).max(LEAST_W);
+    let reciprocal: Float<S> = 1.0 / clip.w.abs().max(least).copysign(clip.w);
+    let Projection { scale, offset, depth_scale, depth_offset, .. } = *projection;
+    let placed = clip.xyz() * reciprocal * [scale[0], scale[1], depth_scale] + [offset[0], offset[1], depth_offset];
+    placed.extend(reciprocal)
+}

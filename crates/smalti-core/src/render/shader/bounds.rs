@@ -1,0 +1,74 @@
+//! The promise that an object group can make about a mesh group.
+
+use crate::{Float, Lanes, Mask, Vec3, Vec4};
+
+/// Covers the rounding of two `f32` products of a matrix and a point: the shader's and ours.
+const TRANSFORM_ERROR: f32 = 8e-7;
+/// Covers the rounding of both divisions by w.
+const DIVISION_ERROR: f32 = 5e-7;
+
+/// A box in normalised device coordinates, one in each lane: x and y from -1 to 1 with y up, and depth from 0 to 1.
+///
+/// It may reach beyond those ranges. It is empty where `min` is above `max`, and a NaN promises nothing.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounds<S: Lanes> {
+    /// The least x, y and depth.
+    pub min: Vec3<S>,
+    /// The greatest x, y and depth.
+    pub max: Vec3<S>,
+}
+
+impl<S: Lanes> Bounds<S> {
+    /// Bounds that hold anything.
+    #[inline(always)]
+    pub fn everything() -> Self {
+        Self { min: f32::NEG_INFINITY.into(), max: f32::INFINITY.into() }
+    }
+
+    /// The bounds of whatever lies in a box and is transformed as `clip_from_box * position` in `f32`, rounding
+    /// included. A box that reaches behind the eye gets bounds that hold anything, or nothing if it is out of view.
+    #[inline(always)]
+    pub fn of_box(clip_from_box: &[[f32; 4]; 4], min: Vec3<S>, max: Vec3<S>) -> Self {
+        let [x, y, z, shift] = *clip_from_box;
+        let (x, y, z, shift) = (Vec4::<S>::from(x), Vec4::from(y), Vec4::from(z), Vec4::from(shift));
+        let reach = min.abs().max(max.abs());
+        let error = (x.abs() * reach.x + y.abs() * reach.y + z.abs() * reach.z + shift.abs()) * TRANSFORM_ERROR;
+        let (xs, ys, zs) = ([x * min.x, x * max.x], [y * min.y, y * max.y], [z * min.z + shift, z * max.z + shift]);
+
+        let (mut low, mut high) = (Vec3::from(f32::INFINITY), Vec3::from(f32::NEG_INFINITY));
+        let mut least_w = Float::from(f32::INFINITY);
+        for corner in 0..8 {
+            let clip = xs[corner & 1] + ys[corner >> 1 & 1] + zs[corner >> 2];
+            let projected = clip.xyz() * (1.0 / clip.w);
+            (low, high, least_w) = (low.min(projected), high.max(projected), least_w.min(clip.w));
+        }
+        let size = low.abs().max(high.abs());
+        let margin = (error.xyz() + size * error.w) * (1.0 / (least_w - error.w)) + size * DIVISION_ERROR;
+        let (low, high) = (low - margin, high + margin);
+
+        let in_front = least_w.gt(error.w * 2.0) & margin.dot(1.0).is_finite();
+        if in_front.all() {
+            return Self { min: low, max: high };
+        }
+        let mut most = [Float::from(f32::NEG_INFINITY); 6];
+        for corner in 0..8 {
+            let Vec4 { x, y, z, w } = xs[corner & 1] + ys[corner >> 1 & 1] + zs[corner >> 2];
+            for (most, inside) in most.iter_mut().zip([w + x, w - x, w + y, w - y, z, w - z]) {
+                *most = most.max(inside);
+            }
+        }
+        let (mut outside, slack) = (Mask::from(false), -error.dot(1.0));
+        for most in most {
+            outside |= most.lt(slack);
+        }
+        let far = Vec3::from(outside.select(Float::from(f32::NEG_INFINITY), f32::INFINITY));
+        Self { min: in_front.select(low, -far), max: in_front.select(high, far) }
+    }
+
+    /// The lanes whose bounds reach into the view.
+    #[inline(always)]
+    pub fn is_in_view(&self) -> Mask<S> {
+        let (min, max) = (self.min.max([-1.0, -1.0, 0.0]), self.max.min(1.0));
+        min.x.le(max.x) & min.y.le(max.y) & min.z.le(max.z)
+    }
+}

@@ -1,0 +1,194 @@
+//! The mesh stage.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::{DataType, GroupId, Position, view_as};
+use crate::error::{Name, Result};
+use crate::lanes::{Level, Row, WordSink, dispatch};
+use crate::render::mesh::{BAD_CORNERS, MeshLayout, MeshOutput};
+use crate::resource::{AnyBound, Binding, BindingType};
+use crate::{Bindings, Bound, Grid, Lanes, Mask, Threads, Topology, UInt, Wide, limits};
+
+/// Makes one small mesh for each group.
+pub trait MeshShader: Send + Sync + Sized + 'static {
+    /// Its resources.
+    type Bindings: Bindings;
+    /// The object stage's payload, or `()`.
+    type Payload: Pod;
+    /// The data of each vertex, besides its position.
+    type Vertex: Wide;
+    /// The data of each primitive.
+    type Primitive: Wide;
+    /// The most vertices in a mesh. Making more fails the command buffer.
+    const MAX_VERTICES: usize;
+    /// The most primitives in a mesh. Making more fails the command buffer.
+    const MAX_PRIMITIVES: usize;
+    /// The kind of its primitives.
+    const TOPOLOGY: Topology = Topology::Triangles;
+    /// How many clip distances its vertices have.
+    const CLIP_DISTANCES: usize = 0;
+    /// The threads in a group.
+    const THREADS: [u32; 3] = [16, 1, 1];
+    /// Whether [`order_key`](Self::order_key) counts.
+    const HAS_ORDER_KEY: bool = false;
+
+    /// Runs one group.
+    fn mesh<S: Lanes>(&self, bound: &Bound<Self::Bindings>, payload: &Self::Payload, mesh: &mut MeshGroup<'_, S, Self>);
+
+    /// Where opaque primitives have the same depth, they count as submitted in the order of their keys. That holds
+    /// across neighbouring draws that have keys and write the same attachments. It is asked only for such ties.
+    #[expect(unused_variables)]
+    fn order_key(&self, bound: &Bound<Self::Bindings>, payload: &Self::Payload, group: u32, primitive: u32) -> u64 {
+        0
+    }
+
+    /// Tells that a group with bounds is likely to run next, so that its data can be [`prefetch`](crate::prefetch)ed.
+    #[expect(unused_variables)]
+    fn prefetch(&self, bound: &Bound<Self::Bindings>, payload: &Self::Payload, group: u32) {}
+}
+
+const fn layout_of<M: MeshShader>() -> MeshLayout {
+    let (vertex_words, primitive_words) = (M::Vertex::WORDS, M::Primitive::WORDS);
+    MeshLayout { topology: M::TOPOLOGY, vertex_words, primitive_words, clip_distances: M::CLIP_DISTANCES }
+}
+
+/// One mesh group, and the mesh that it makes. Vertices and primitives are numbered as they are pushed.
+///
+/// A primitive is dropped if it names a vertex that is never pushed, or one that is not finite.
+pub struct MeshGroup<'a, S: Lanes, M> {
+    id: GroupId,
+    output: &'a mut MeshOutput,
+    types: PhantomData<(S, M)>,
+}
+
+impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
+    /// Its number in its grid, where x runs fastest; or the index that it was launched with.
+    #[inline(always)]
+    pub fn index(&self) -> u32 {
+        self.id.index
+    }
+
+    /// Its position in its grid.
+    #[inline(always)]
+    pub fn position(&self) -> [u32; 3] {
+        self.id.position()
+    }
+
+    /// Its threads, sixteen at a time.
+    #[inline(always)]
+    pub fn threads(&self) -> impl Iterator<Item = Threads<S>> + use<S, M> {
+        Grid::from(M::THREADS).threads()
+    }
+
+    /// How many vertices have been pushed: the number of the next.
+    #[inline(always)]
+    pub fn vertex_count(&self) -> u32 {
+        self.output.vertex_count as u32
+    }
+
+    /// Appends a vertex for each chosen lane.
+    #[inline(always)]
+    pub fn push_vertices(
+        &mut self,
+        chosen: Mask<S>,
+        position: impl Into<Position<S>>,
+        data: <M::Vertex as Wide>::Lanes<S>,
+    ) {
+        check_room(self.output.vertex_count + chosen.count(), M::MAX_VERTICES, "vertices");
+        position.into().write::<M::Vertex>(&data, &layout_of::<M>(), &mut self.output.append_vertices(chosen));
+    }
+
+    /// Appends a primitive for each chosen lane: the numbers of its one, two or three vertices, and its data. To cull
+    /// a primitive, leave its lane out.
+    #[inline(always)]
+    pub fn push_primitives<const N: usize>(
+        &mut self,
+        chosen: Mask<S>,
+        corners: [UInt<S>; N],
+        data: <M::Primitive as Wide>::Lanes<S>,
+    ) {
+        const { assert!(N == M::TOPOLOGY.corners(), "the number of corners does not fit the shader's TOPOLOGY") };
+        check_room(self.output.primitive_count + chosen.count(), M::MAX_PRIMITIVES, "primitives");
+        let (a, b, c) = (corners[0], corners[N / 2], corners[N - 1]);
+        let mut to = self.output.append_primitives(chosen);
+        to.put(0, (a | b | c).lt(256).select(a | b << 8 | c << 16, BAD_CORNERS));
+        M::Primitive::write(&data, &mut to, 1);
+    }
+}
+
+#[inline(always)]
+fn check_room(count: usize, most: usize, what: &str) {
+    #[cold]
+    fn fail(count: usize, most: usize, what: &str) -> ! {
+        panic!("a mesh has {count} {what} or more; its shader's limit is {most}")
+    }
+    if count > most {
+        fail(count, most, what);
+    }
+}
+
+pub(crate) trait ErasedMeshShader: Send + Sync {
+    fn run(&self, level: Level, bound: &AnyBound, payload: &[Row], id: GroupId, output: &mut MeshOutput);
+    fn order_key(&self, bound: &AnyBound, payload: &[Row], group: u32, primitive: u32) -> u64;
+    fn prefetch(&self, bound: &AnyBound, payload: &[Row], group: u32);
+}
+
+impl<M: MeshShader> ErasedMeshShader for M {
+    fn run(&self, level: Level, bound: &AnyBound, payload: &[Row], id: GroupId, output: &mut MeshOutput) {
+        let (bound, payload) = (Binding::typed::<M::Bindings>(bound), view_as(payload));
+        output.begin(&layout_of::<M>(), id.index, 0);
+        dispatch!(level, S => self.mesh::<S>(bound, payload, &mut MeshGroup { id, output, types: PhantomData }));
+    }
+
+    fn order_key(&self, bound: &AnyBound, payload: &[Row], group: u32, primitive: u32) -> u64 {
+        MeshShader::order_key(self, Binding::typed::<M::Bindings>(bound), view_as(payload), group, primitive)
+    }
+
+    fn prefetch(&self, bound: &AnyBound, payload: &[Row], group: u32) {
+        MeshShader::prefetch(self, Binding::typed::<M::Bindings>(bound), view_as(payload), group);
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct MeshStage {
+    pub bindings: BindingType,
+    pub payload: DataType,
+    pub vertex: DataType,
+    pub primitive: DataType,
+    pub layout: MeshLayout,
+    pub max_vertices: usize,
+    pub max_primitives: usize,
+    pub has_order_key: bool,
+    threads: Grid,
+    pub shader: Arc<dyn ErasedMeshShader>,
+}
+
+impl MeshStage {
+    pub fn new<M: MeshShader>(shader: M) -> Self {
+        Self {
+            bindings: BindingType::of::<M::Bindings>(),
+            payload: DataType::of::<M::Payload>(),
+            vertex: DataType::of::<M::Vertex>(),
+            primitive: DataType::of::<M::Primitive>(),
+            layout: layout_of::<M>(),
+            max_vertices: M::MAX_VERTICES,
+            max_primitives: M::MAX_PRIMITIVES,
+            has_order_key: M::HAS_ORDER_KEY,
+            threads: M::THREADS.into(),
+            shader: Arc::new(shader),
+        }
+    }
+
+    pub fn check(&self, name: &Name) -> Result<()> {
+        self.threads.check_as_threads(name)?;
+        name.at_most("the number of vertices in a mesh", self.max_vertices, limits::MESH_VERTICES)?;
+        name.at_most("the number of primitives in a mesh", self.max_primitives, limits::MESH_PRIMITIVES)?;
+        name.at_most("the number of clip distances", self.layout.clip_distances, limits::CLIP_DISTANCES)?;
+        let primitive_bytes = self.layout.topology.corners() + 4 * self.layout.primitive_words;
+        let bytes = self.max_vertices * 4 * self.layout.vertex_planes() + self.max_primitives * primitive_bytes;
+        name.bytes_at_most("the largest mesh", bytes, limits::MESH_BYTES)
+    }
+}

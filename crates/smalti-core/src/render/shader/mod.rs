@@ -1,0 +1,30 @@
+//! The shader traits, what each stage sees, and the stages with their types erased.
+
+mod bounds;
+mod data_type;
+mod effects;
+mod fragment;
+mod interpolation;
+mod mesh;
+mod object;
+mod output;
+mod position;
+mod tile;
+mod vertex;
+
+pub use bounds::Bounds;
+pub(crate) use data_type::{DataType, view_as, view_as_mut};
+pub use effects::Effects;
+pub(crate) use fragment::{FragmentBatch, FragmentCall, FragmentStage};
+pub use fragment::{FragmentShader, Fragments};
+pub(crate) use mesh::MeshStage;
+pub use mesh::{MeshGroup, MeshShader};
+pub(crate) use object::{GroupId, ObjectCall, ObjectStage};
+pub use object::{ObjectGroup, ObjectShader};
+pub(crate) use output::Channels;
+pub use output::{Color, FragmentOutput};
+pub use position::Position;
+pub(crate) use tile::TileStage;
+pub use tile::{Block, Tile, TileShader};
+pub(crate) use vertex::{VertexBatch, VertexStage};
+pub use vertex::{VertexShader, Vertices};

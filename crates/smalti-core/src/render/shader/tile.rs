@@ -1,0 +1,180 @@
+//! Tile shaders: compute on tile memory, between the draws of a pass.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::Color;
+use crate::lanes::{Level, dispatch};
+use crate::render::tile::{Pixels, Planes};
+use crate::resource::{AnyBound, Binding, BindingType};
+use crate::{Bindings, Bound, Float, Lanes, Mask, UInt, Vec2, Wide};
+
+/// Runs once for each tile, after the draws before its dispatch and before those after it.
+pub trait TileShader: Send + Sync + 'static {
+    /// Its resources.
+    type Bindings: Bindings;
+
+    /// Runs one tile.
+    fn tile<S: Lanes>(&self, bound: &Bound<Self::Bindings>, tile: &mut Tile<'_, S>);
+}
+
+/// Four by four pixels of a tile, row by row in the lanes.
+#[derive(Clone, Copy)]
+pub struct Block<S: Lanes> {
+    index: usize,
+    pixel: [UInt<S>; 2],
+    active: Mask<S>,
+}
+
+impl<S: Lanes> Block<S> {
+    /// Each pixel's column and row in the attachments.
+    #[inline(always)]
+    pub fn pixel(&self) -> [UInt<S>; 2] {
+        self.pixel
+    }
+
+    /// Each pixel's centre.
+    #[inline(always)]
+    pub fn position(&self) -> Vec2<S> {
+        Vec2::new(self.pixel[0].to_int().to_float(), self.pixel[1].to_int().to_float()) + 0.5
+    }
+
+    /// The lanes that lie inside the attachments.
+    #[inline(always)]
+    pub fn active(&self) -> Mask<S> {
+        self.active
+    }
+
+    #[inline(always)]
+    fn pixels(&self) -> Pixels {
+        Pixels::of_block::<S>(self.index)
+    }
+}
+
+/// One tile's memory. Naming an attachment, sample or amount of memory that the pass lacks fails the command buffer.
+pub struct Tile<'a, S: Lanes> {
+    planes: &'a mut Planes,
+    lanes: PhantomData<S>,
+}
+
+impl<S: Lanes> Tile<'_, S> {
+    /// The column and row of its top left pixel.
+    #[inline(always)]
+    pub fn origin(&self) -> [u32; 2] {
+        self.planes.origin
+    }
+
+    /// Its width and height: the pass's tile size, or less at the attachments' edges.
+    #[inline(always)]
+    pub fn size(&self) -> [u32; 2] {
+        self.planes.size
+    }
+
+    /// The pass's samples for each pixel.
+    #[inline(always)]
+    pub fn samples(&self) -> usize {
+        self.planes.samples
+    }
+
+    /// Its blocks, row by row.
+    #[inline(always)]
+    pub fn blocks(&self) -> impl Iterator<Item = Block<S>> + use<S> {
+        Blocks { origin: self.origin(), size: self.size(), shift: self.planes.shift, at: [0; 2], lanes: PhantomData }
+    }
+
+    /// The pixels whose samples differ in some colour attachment. In the others, sample 0 stands for all.
+    #[inline(always)]
+    pub fn is_edge(&self, block: &Block<S>) -> Mask<S> {
+        self.planes.is_expanded(&block.pixels())
+    }
+
+    /// One sample of a colour attachment.
+    #[inline(always)]
+    pub fn color<C: Color<S>>(&self, block: &Block<S>, attachment: usize, sample: usize) -> C {
+        self.planes.color(&block.pixels(), attachment, sample)
+    }
+
+    /// Writes every sample of a colour attachment.
+    #[inline(always)]
+    pub fn set_color(&mut self, block: &Block<S>, attachment: usize, color: impl Color<S>) {
+        self.set_samples(block, attachment, UInt::from(u32::MAX), color);
+    }
+
+    /// Writes the samples of a colour attachment whose bits are set in `coverage`.
+    #[inline(always)]
+    pub fn set_samples(&mut self, block: &Block<S>, attachment: usize, coverage: UInt<S>, color: impl Color<S>) {
+        self.planes.set_color(&block.pixels(), attachment, coverage, color);
+    }
+
+    /// One sample of the depth attachment.
+    #[inline(always)]
+    pub fn depth(&self, block: &Block<S>, sample: usize) -> Float<S> {
+        self.planes.depth_of_block(block.index, sample)
+    }
+
+    /// The imageblock.
+    #[inline(always)]
+    pub fn imageblock<T: Wide>(&self, block: &Block<S>) -> T::Lanes<S> {
+        self.planes.imageblock::<S, T>(&block.pixels())
+    }
+
+    /// Writes the imageblock.
+    #[inline(always)]
+    pub fn set_imageblock<T: Wide>(&mut self, block: &Block<S>, value: &T::Lanes<S>) {
+        self.planes.set_imageblock::<S, T>(&block.pixels(), true.into(), value);
+    }
+
+    /// Memory that lasts through the pass, for later tile shaders and fragments. It starts as zeros.
+    #[inline(always)]
+    pub fn memory<T: Pod>(&mut self) -> &mut T {
+        self.planes.memory_mut()
+    }
+}
+
+/// Not made of closures, which would not be compiled for the level.
+struct Blocks<S> {
+    origin: [u32; 2],
+    size: [u32; 2],
+    shift: u32,
+    at: [u32; 2],
+    lanes: PhantomData<S>,
+}
+
+impl<S: Lanes> Iterator for Blocks<S> {
+    type Item = Block<S>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Block<S>> {
+        let [left, top] = self.at;
+        if top >= self.size[1] {
+            return None;
+        }
+        self.at = if left + 4 < self.size[0] { [left + 4, top] } else { [0, top + 4] };
+        let (x, y) = ((UInt::<S>::lane_index() & 3) + left, (UInt::<S>::lane_index() >> 2) + top);
+        Some(Block {
+            index: (((top / 4) << self.shift) + left / 4) as usize,
+            pixel: [x + self.origin[0], y + self.origin[1]],
+            active: x.lt(self.size[0]) & y.lt(self.size[1]),
+        })
+    }
+}
+
+type Run = dyn Fn(Level, &AnyBound, &mut Planes) + Send + Sync;
+
+#[derive(Clone)]
+pub(crate) struct TileStage {
+    pub bindings: BindingType,
+    pub run: Arc<Run>,
+}
+
+impl TileStage {
+    pub fn new<T: TileShader>(shader: T) -> Self {
+        let run = move |level, bound: &AnyBound, planes: &mut Planes| {
+            let bound = Binding::typed::<T::Bindings>(bound);
+            dispatch!(level, S => shader.tile::<S>(bound, &mut Tile { planes, lanes: PhantomData }));
+        };
+        Self { bindings: BindingType::of::<T::Bindings>(), run: Arc::new(run) }
+    }
+}

@@ -1,0 +1,154 @@
+//! Hidden surface removal. A sample holds only the id of its primitive until its colour is needed; the fragments that
+//! are still there by then are sorted by source into full batches, and shaded once.
+
+use super::Pixels;
+use super::arena::SLOT_SHIFT;
+use super::color::has_sample;
+use super::queue::{BlockFragments, Queue};
+use super::shading::{Shader, Source};
+use crate::lanes::{Cell, Row};
+use crate::{Effects, LANES, Lanes, Mask, UInt, shader};
+
+pub(super) struct Deferred<'a> {
+    pub shader: Shader,
+    /// A row for each sample of each block. All are 0 between tiles.
+    pub ids: Vec<Row>,
+    /// The channels that the primitives among `ids` write.
+    pub pending: u32,
+    /// The sources that ids name.
+    pub slots: Vec<Source<'a>>,
+    queues: Vec<Queue<0>>,
+    /// The slots whose queues may hold fragments.
+    waiting: Vec<usize>,
+}
+
+#[shader]
+impl<'a> Deferred<'a> {
+    pub fn new(shader: Shader, ids: Vec<Row>) -> Self {
+        Self { shader, ids, pending: 0, slots: Vec::new(), queues: Vec::new(), waiting: Vec::new() }
+    }
+
+    pub fn add_slot(&mut self, source: Source<'a>) -> usize {
+        self.slots.push(source);
+        if self.queues.len() < self.slots.len() {
+            self.queues.push(Queue::default());
+        }
+        self.slots.len() - 1
+    }
+
+    /// Shades everything.
+    #[inline(never)]
+    pub fn flush<S: Lanes>(&mut self, cells: &[Cell]) {
+        if std::mem::take(&mut self.pending) != 0 {
+            for block in 0..self.shader.planes.used_blocks() {
+                self.settle_inline::<S>(cells, block, true.into());
+            }
+            self.drain::<S>(cells);
+        }
+    }
+
+    /// Queues the fragments of some pixels for shading. They are done after [`drain`](Self::drain).
+    #[inline(never)]
+    pub fn settle<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
+        self.settle_inline(cells, block, pixels);
+    }
+
+    #[inline(always)]
+    fn settle_inline<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
+        if self.shader.planes.samples > 1 {
+            return self.settle_samples(cells, block, pixels);
+        }
+        let ids = self.ids[block].uint::<S>();
+        let lanes = (pixels & ids.ne(0)).bits();
+        if lanes != 0 {
+            self.ids[block] = pixels.select(UInt::from(0), ids).into();
+            self.sort(cells, BlockFragments { block, ids, coverage: 1.into(), lanes });
+        }
+    }
+
+    /// Each round takes, in every pixel, all samples that have the primitive of the first that is left.
+    #[inline(never)]
+    fn settle_samples<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
+        let samples = self.shader.planes.samples;
+        let mut held = [Row::default(); 8];
+        let mut left = UInt::<S>::from(0);
+        for (sample, (held, row)) in held.iter_mut().zip(&mut self.ids[block * samples..][..samples]).enumerate() {
+            let ids = row.uint::<S>();
+            (*held, *row) = (*row, pixels.select(UInt::from(0), ids).into());
+            left |= ids.min(1) << sample as u32;
+        }
+        let (held, mut left) = (&held[..samples], pixels.select(left, 0));
+        while left.ne(0).any() {
+            let (mut ids, mut coverage) = (UInt::<S>::from(0), UInt::<S>::from(0));
+            for (sample, row) in held.iter().enumerate().rev() {
+                ids = has_sample(left, sample).select(row.uint(), ids);
+            }
+            for (sample, row) in held.iter().enumerate() {
+                coverage |= ids.eq(row.uint()).select(left & 1 << sample, 0);
+            }
+            // Expanding is cheaper here, on the whole block, than after the pixels are scattered over batches.
+            self.shader.planes.samples_to_write(&Pixels::of_block::<S>(block), coverage);
+            self.sort(cells, BlockFragments { block, ids, coverage, lanes: left.ne(0).bits() });
+            left ^= coverage;
+        }
+    }
+
+    #[inline(always)]
+    fn sort<S: Lanes>(&mut self, cells: &[Cell], mut all: BlockFragments<S>) {
+        let slots = all.ids >> SLOT_SHIFT;
+        while all.lanes != 0 {
+            let slot = slots.lane(all.lanes.trailing_zeros() as usize % LANES);
+            let fragments = BlockFragments { lanes: all.lanes & slots.eq(slot).bits(), ..all };
+            all.lanes ^= fragments.lanes;
+            self.enqueue(cells, slot as usize, fragments);
+        }
+    }
+
+    #[inline(always)]
+    fn enqueue<S: Lanes>(&mut self, cells: &[Cell], slot: usize, mut fragments: BlockFragments<S>) {
+        let needs_quads = self.slots[slot].plan.effects.has_any(Effects::DERIVATIVES);
+        if fragments.is_nearly_full() && !needs_quads {
+            let (coverage, ids) = fragments.filled();
+            return self.shade(cells, slot, Pixels::of_block::<S>(fragments.block), ids, coverage);
+        }
+        while fragments.lanes != 0 {
+            let queue = &mut self.queues[slot];
+            if queue.count == 0 {
+                self.waiting.push(slot);
+            }
+            if needs_quads {
+                queue.push_quads(&mut fragments, &[]);
+            } else {
+                queue.push(&fragments, &[]);
+                fragments.lanes = 0;
+            }
+            if queue.is_full() {
+                self.shade_queued::<S>(cells, slot);
+            }
+        }
+    }
+
+    /// Shades the batches that are not full.
+    #[inline(never)]
+    pub fn drain<S: Lanes>(&mut self, cells: &[Cell]) {
+        while let Some(slot) = self.waiting.pop() {
+            if self.queues[slot].count > 0 {
+                self.shade_queued::<S>(cells, slot);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn shade_queued<S: Lanes>(&mut self, cells: &[Cell], slot: usize) {
+        let taken = self.queues[slot].take::<S>(&mut []);
+        self.shade(cells, slot, Pixels::scattered(taken.index), taken.ids, taken.coverage);
+    }
+
+    #[inline(never)]
+    fn shade<S: Lanes>(&mut self, cells: &[Cell], slot: usize, pixels: Pixels, ids: UInt<S>, coverage: UInt<S>) {
+        let source = &self.slots[slot];
+        self.shader.prepare(cells, pixels, ids);
+        self.shader.run(cells, source, coverage);
+        self.shader.write(source.plan, coverage);
+    }
+}

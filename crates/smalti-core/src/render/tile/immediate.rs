@@ -1,0 +1,163 @@
+//! Fragments that must be shaded at once, because they blend or have effects.
+//!
+//! They are still packed into batches, but never two at one pixel, so each pixel sees its primitives in order.
+
+use super::color::has_sample;
+use super::deferred::Deferred;
+use super::depth_stencil::Tested;
+use super::queue::{BlockFragments, Queue};
+use super::shading::{Shader, Source};
+use super::{Pixels, Record};
+use crate::lanes::{Cell, Row};
+use crate::render::pass::Plan;
+use crate::{Effects, LANES, Lanes, Mask, UInt, limits, shader};
+
+const BLOCKS: usize = limits::TILE_SIZE * limits::TILE_SIZE / LANES;
+
+pub(super) struct Immediate {
+    /// With the depth of each sample.
+    queue: Queue<8>,
+    /// The pixels of each block that are in the queue.
+    queued: [u16; BLOCKS],
+}
+
+impl Default for Immediate {
+    fn default() -> Self {
+        Self { queue: Queue::default(), queued: [0; _] }
+    }
+}
+
+/// Whether what a draw writes makes the deferred fragments beneath it pointless.
+#[inline(always)]
+fn hides_pending(plan: &Plan, pending: u32) -> bool {
+    !plan.reads_color && pending & !plan.written == 0
+}
+
+#[shader]
+impl Immediate {
+    /// Shades what is queued at any of these pixels.
+    #[inline(always)]
+    pub fn finish_earlier<S: Lanes>(
+        &mut self,
+        cells: &[Cell],
+        source: &Source<'_>,
+        deferred: &mut Deferred<'_>,
+        block: usize,
+        lanes: u16,
+    ) {
+        if self.queued[block] & lanes != 0 {
+            self.drain::<S>(cells, source, deferred);
+        }
+    }
+
+    #[inline(always)]
+    pub fn push<S: Lanes>(
+        &mut self,
+        cells: &[Cell],
+        source: &Source<'_>,
+        deferred: &mut Deferred<'_>,
+        mut fragments: BlockFragments<S>,
+        depths: &[Row],
+    ) {
+        let (plan, block) = (source.plan, fragments.block);
+        if deferred.pending != 0 && (plan.reads_color || plan.written != 0) && !hides_pending(plan, deferred.pending) {
+            deferred.settle::<S>(cells, block, Mask::from_bits(fragments.lanes));
+        }
+        let needs_quads = plan.effects.has_any(Effects::DERIVATIVES);
+        if fragments.is_nearly_full() && !needs_quads {
+            return shade(
+                cells,
+                source,
+                deferred,
+                Pixels::of_block::<S>(block),
+                fragments.ids,
+                fragments.coverage,
+                depths,
+            );
+        }
+        let depths = if plan.tests_late { depths } else { &[] };
+        self.queued[block] |= fragments.lanes;
+        while fragments.lanes != 0 {
+            if needs_quads {
+                self.queue.push_quads(&mut fragments, depths);
+            } else {
+                self.queue.push(&fragments, depths);
+                fragments.lanes = 0;
+            }
+            if self.queue.is_full() {
+                self.drain::<S>(cells, source, deferred);
+            }
+        }
+    }
+
+    /// Shades one batch: all that is queued, unless the queue has just run over.
+    #[inline(never)]
+    pub fn drain<S: Lanes>(&mut self, cells: &[Cell], source: &Source<'_>, deferred: &mut Deferred<'_>) {
+        if self.queue.count == 0 {
+            return;
+        }
+        let mut depths = [Row::default(); 8];
+        let depths = &mut depths[..if source.plan.tests_late { deferred.shader.planes.samples } else { 0 }];
+        let taken = self.queue.take::<S>(depths);
+        for (index, coverage) in taken.index.to_array().into_iter().zip(taken.coverage.to_array()) {
+            self.queued[index as usize / LANES % BLOCKS] &= !(u16::from(coverage != 0) << (index as usize % LANES));
+        }
+        shade(cells, source, deferred, Pixels::scattered(taken.index), taken.ids, taken.coverage, depths);
+    }
+}
+
+#[shader]
+#[inline(never)]
+fn shade<S: Lanes>(
+    cells: &[Cell],
+    source: &Source<'_>,
+    deferred: &mut Deferred<'_>,
+    pixels: Pixels,
+    ids: UInt<S>,
+    coverage: UInt<S>,
+    depths: &[Row],
+) {
+    deferred.drain::<S>(cells);
+    let (plan, shader) = (source.plan, &mut deferred.shader);
+    let samples = shader.planes.samples;
+    shader.prepare(cells, pixels, ids);
+    let fetches = samples > 1 && plan.effects.has_any(Effects::FRAMEBUFFER_FETCH);
+    let is_edge = if fetches { shader.planes.collapse(&pixels, coverage.ne(0)) } else { false.into() };
+    for sample in 0..if is_edge.any() { samples } else { 1 } {
+        let mut coverage = is_edge.select(coverage & 1 << sample, if sample == 0 { coverage } else { 0.into() });
+        if !coverage.ne(0).any() {
+            continue;
+        }
+        shader.batch.sample = sample;
+        shader.run(cells, source, coverage);
+        if plan.tests_late {
+            coverage = test_late(shader, plan, depths);
+        }
+        if plan.written != 0 {
+            shader.write(plan, coverage);
+        }
+        if deferred.pending != 0 && hides_pending(plan, deferred.pending) {
+            for sample in 0..samples {
+                pixels.of_sample::<S>(samples, sample).write(&mut deferred.ids, has_sample(coverage, sample), 0.into());
+            }
+        }
+    }
+}
+
+/// The samples that are left after the shader's effects and the tests.
+#[inline(always)]
+fn test_late<S: Lanes>(Shader { planes, batch, outputs, .. }: &mut Shader, plan: &Plan, depths: &[Row]) -> UInt<S> {
+    let mut coverage = batch.coverage.uint::<S>();
+    if plan.pipeline().alpha_to_coverage {
+        let count = (outputs[0][3].float::<S>().saturate() * planes.samples as f32).round().to_int_in_range();
+        coverage &= UInt::<S>::from(1).shl_each(count.to_uint()) - 1;
+    }
+    let (output, mut depths) = (&mut [Row::default(); 8], depths);
+    if plan.effects.has_any(Effects::DEPTH_OUTPUT) {
+        let (near, far) = plan.fixed().viewport.map_or((0.0, 1.0), |viewport| (viewport.near, viewport.far));
+        output.fill((batch.depth.float::<S>().clamp(near.min(far), near.max(far)) * planes.sign).into());
+        depths = &output[..planes.samples];
+    }
+    let is_front = Record::<S>::from_rows(&batch.records).is_front_facing();
+    planes.test(plan.fixed(), &Tested { pixels: &batch.pixels, coverage, depths, is_front }, true)
+}

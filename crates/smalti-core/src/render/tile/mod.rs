@@ -1,0 +1,25 @@
+//! The second half of a pass: each tile is drawn by one thread, in memory that stays in its cache.
+
+mod arena;
+mod color;
+mod deferred;
+mod depth_stencil;
+mod groups;
+mod immediate;
+mod occlusion;
+mod opaque;
+mod ordered;
+mod pixels;
+mod planes;
+mod queue;
+mod shading;
+mod ties;
+mod tiles;
+mod transfer;
+mod window;
+mod worker;
+
+pub(crate) use arena::{Arena, Record, fetch_cells};
+pub(crate) use pixels::Pixels;
+pub(crate) use planes::Planes;
+pub(crate) use tiles::Tiles;

@@ -1,0 +1,64 @@
+//! Running the fragment stage on one batch.
+
+use super::{Pixels, Planes, Record, fetch_cells};
+use crate::lanes::{Cell, Level, Row};
+use crate::render::pass::Plan;
+use crate::render::shader::{FragmentBatch, FragmentCall};
+use crate::resource::AnyBound;
+use crate::{Lanes, UInt, limits};
+
+/// What the groups of one object group, or of one draw without a payload, have in common.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub draw: usize,
+    pub run: u32,
+    pub plan: &'a Plan,
+    pub payload: &'a [Row],
+    pub fragment: &'a AnyBound,
+}
+
+/// Tile memory, and the means to shade into it.
+#[derive(Default)]
+pub(super) struct Shader {
+    pub planes: Planes,
+    pub batch: FragmentBatch,
+    pub outputs: [[Row; 4]; limits::COLOR_ATTACHMENTS],
+    pub invocations: u64,
+    /// The draw whose shader ran last, to blame for a panic.
+    pub draw: usize,
+}
+
+impl Shader {
+    /// Fetches the primitives of a batch. Every lane must have one.
+    #[inline(always)]
+    pub fn prepare<S: Lanes>(&mut self, cells: &[Cell], pixels: Pixels, ids: UInt<S>) {
+        let is_uniform = ids.eq(ids.lane(0)).all();
+        let record = Record::fetch(cells, ids, is_uniform);
+        (self.batch.pixels, self.batch.is_uniform) = (pixels, is_uniform);
+        self.batch.records = rows(record.0);
+        for corner in 0..3 {
+            self.batch.corners[corner] = rows(fetch_cells(cells, record.vertex(corner), is_uniform));
+        }
+    }
+
+    #[inline(always)]
+    pub fn run<S: Lanes>(&mut self, cells: &[Cell], source: &Source<'_>, coverage: UInt<S>) {
+        let stage = source.plan.pipeline().fragment.as_ref().expect("only a pipeline with a fragment stage is shaded");
+        (self.batch.coverage, self.draw) = (coverage.into(), source.draw);
+        self.invocations += coverage.to_int().gt(0).count() as u64;
+        let (batch, planes, layout) = (&mut self.batch, &mut self.planes, &source.plan.layout);
+        let call = FragmentCall { batch, planes, cells, payload: source.payload, layout };
+        (stage.run)(Level::of::<S>(), source.fragment, call, &mut self.outputs);
+    }
+
+    #[inline(always)]
+    pub fn write<S: Lanes>(&mut self, plan: &Plan, coverage: UInt<S>) {
+        let (targets, blend_color) = (&plan.pipeline().colors, &plan.fixed().blend_color);
+        self.planes.write_outputs(&self.batch.pixels, coverage, targets, &self.outputs, blend_color);
+    }
+}
+
+#[inline(always)]
+fn rows<S: Lanes>([a, b, c, d]: [UInt<S>; 4]) -> [Row; 4] {
+    [a.into(), b.into(), c.into(), d.into()]
+}

@@ -1,0 +1,319 @@
+//! One thread's way through a tile: load, draw each run of groups, dispatch, store.
+
+use std::cell::Cell;
+use std::mem::take;
+
+use super::arena::SLOTS;
+use super::deferred::Deferred;
+use super::groups::{self, Group};
+use super::immediate::Immediate;
+use super::occlusion::Occlusion;
+use super::opaque::OpaqueSink;
+use super::ordered::{OrderedSink, RowCoverage};
+use super::shading::{Shader, Source};
+use super::ties::{self, Judge, Ranks};
+use super::tiles::Round;
+use super::{Arena, Pixels, Planes};
+use crate::device::lock;
+use crate::error::Name;
+use crate::lanes::{Level, Row};
+use crate::render::mesh::{Mesh, MeshOutput};
+use crate::render::raster::{Projection, RasterMemory, Rasterizer};
+use crate::render::shader::GroupId;
+use crate::{Counters, Lanes, shader};
+
+/// How far a tile has come.
+#[derive(Default)]
+struct Progress {
+    groups: u64,
+    dispatches: usize,
+    ranks: Ranks,
+}
+
+/// A tile between partial renders.
+pub(super) struct Suspended {
+    planes: Planes,
+    progress: Progress,
+}
+
+/// What a thread keeps from pass to pass, since fresh pages are slow.
+#[derive(Default)]
+struct Memory {
+    planes: Planes,
+    ids: Vec<Row>,
+    /// Takes the ids of draws without colour.
+    unused_ids: Vec<Row>,
+    arena: Arena,
+    raster: RasterMemory,
+    immediate: Immediate,
+    row: RowCoverage,
+    output: MeshOutput,
+    groups: Vec<Group>,
+    sorted: Vec<Group>,
+}
+
+thread_local!(static MEMORY: Cell<Option<Box<Memory>>> = const { Cell::new(None) });
+
+pub(super) struct Worker<'a> {
+    round: &'a Round<'a>,
+    memory: Box<Memory>,
+    deferred: Deferred<'a>,
+    progress: Progress,
+    sources: Vec<Source<'a>>,
+    /// Each source's slot, if it has one.
+    slots: Vec<Option<u16>>,
+    /// Of the last draw.
+    projection: Option<(usize, Projection)>,
+    running_dispatch: Option<usize>,
+    counters: Counters,
+}
+
+#[shader]
+impl<'a> Worker<'a> {
+    pub fn new(round: &'a Round<'a>) -> Self {
+        let (mut memory, pass) = (MEMORY.take().unwrap_or_default(), &round.program.layout);
+        memory.ids.resize((pass.tile_size as usize / 4).pow(2) * pass.samples, Row::default());
+        let deferred =
+            Deferred::new(Shader { planes: take(&mut memory.planes), ..Shader::default() }, take(&mut memory.ids));
+        let (progress, sources, slots, counters) = Default::default();
+        Self { round, memory, deferred, progress, sources, slots, projection: None, running_dispatch: None, counters }
+    }
+
+    pub fn finish(mut self) -> Counters {
+        (self.memory.planes, self.memory.ids) = (self.deferred.shader.planes, self.deferred.ids);
+        MEMORY.set(Some(self.memory));
+        Counters { fragment_invocations: self.deferred.shader.invocations, ..self.counters }
+    }
+
+    /// What was running when a shader panicked.
+    pub fn culprit(&self) -> Name {
+        match self.running_dispatch {
+            Some(dispatch) => self.round.program.dispatches[dispatch].name.clone(),
+            None => self.round.program.name_of(self.deferred.shader.draw),
+        }
+    }
+
+    #[inline(never)]
+    pub fn draw_tile<S: Lanes>(&mut self, tile: usize) {
+        let (round, mut all, mut sorted) = (self.round, take(&mut self.memory.groups), take(&mut self.memory.sorted));
+        groups::gather(round, tile, &mut all, &mut self.sources);
+        self.begin::<S>(tile);
+        let mut rest = &all[..];
+        while let Some(first) = rest.first().map(|group| self.sources[group.source as usize]) {
+            let count = rest.partition_point(|group| self.sources[group.source as usize].run == first.run);
+            let mut run = rest.split_off(..count).unwrap_or_default();
+            if first.plan.is_opaque && round.program.layout.reorder {
+                groups::sort(run, &mut sorted);
+                run = &sorted;
+            }
+            self.dispatch::<S>(first.draw);
+            self.draw_run::<S>(&first, run);
+        }
+        self.progress.groups += all.len() as u64;
+        (self.memory.groups, self.memory.sorted) = (all, sorted);
+        self.end::<S>(tile);
+    }
+
+    #[inline(always)]
+    fn begin<S: Lanes>(&mut self, tile: usize) {
+        let planes = &mut self.deferred.shader.planes;
+        if let Some(suspended) = lock(&self.round.tiles.suspended[tile]).take() {
+            (*planes, self.progress) = (suspended.planes, suspended.progress);
+        } else {
+            let sign = self.sources.first().and_then(|source| source.plan.sign).unwrap_or(1.0);
+            self.counters.bytes_loaded += self.round.tiles.images.load::<S>(tile, planes, sign) as u64;
+            self.progress = Progress::default();
+        }
+        self.slots.clear();
+        self.slots.resize(self.sources.len(), None);
+    }
+
+    #[inline(always)]
+    fn end<S: Lanes>(&mut self, tile: usize) {
+        if self.round.is_last {
+            self.dispatch::<S>(usize::MAX);
+            self.flush::<S>(false);
+            self.counters.bytes_stored +=
+                self.round.tiles.images.store::<S>(tile, &mut self.deferred.shader.planes) as u64;
+        } else {
+            // Without order keys, all that follows is later, which is what a tie assumes of a sample without an id.
+            self.flush::<S>(self.sources.last().is_some_and(|source| source.plan.has_order_key));
+            let (planes, progress) = (take(&mut self.deferred.shader.planes), take(&mut self.progress));
+            self.counters.bytes_spilled += (planes.bytes() + size_of_val(&progress.ranks[..])) as u64;
+            *lock(&self.round.tiles.suspended[tile]) = Some(Box::new(Suspended { planes, progress }));
+        }
+    }
+
+    /// Shades all deferred fragments, and forgets their primitives.
+    #[inline(never)]
+    fn flush<S: Lanes>(&mut self, keeps_ranks: bool) {
+        let (deferred, arena) = (&mut self.deferred, &mut self.memory.arena);
+        if keeps_ranks {
+            ties::remember(&mut self.progress.ranks, &deferred.ids, &deferred.slots, arena.cells());
+        }
+        deferred.flush::<S>(arena.cells());
+        arena.clear();
+        if !deferred.slots.is_empty() {
+            deferred.slots.clear();
+            self.slots.fill(None);
+        }
+    }
+
+    /// Runs the tile shaders that come before a draw.
+    #[inline(never)]
+    fn dispatch<S: Lanes>(&mut self, draw: usize) {
+        let dispatches = &self.round.program.dispatches;
+        while let Some(dispatch) = dispatches.get(self.progress.dispatches).filter(|next| next.next_draw <= draw) {
+            self.flush::<S>(false);
+            let planes = &mut self.deferred.shader.planes;
+            for block in 0..planes.expanded.len() {
+                planes.collapse::<S>(&Pixels::of_block::<S>(block), true.into());
+            }
+            self.running_dispatch = Some(self.progress.dispatches);
+            (dispatch.pipeline.stage.run)(
+                Level::of::<S>(),
+                &*self.round.tiles.dispatches[self.progress.dispatches],
+                planes,
+            );
+            self.running_dispatch = None;
+            self.progress.dispatches += 1;
+            self.counters.tile_invocations += 1;
+        }
+    }
+
+    /// All draws of a run agree with `first` in what is asked of it here.
+    #[inline(never)]
+    fn draw_run<S: Lanes>(&mut self, first: &Source<'a>, groups: &[Group]) {
+        let (plan, mut occlusion) = (first.plan, Occlusion::default());
+        if let Some(sign) = plan.sign {
+            self.deferred.shader.planes.face::<S>(sign);
+        }
+        // A new id may replace an old one only if it overwrites all that the old one would have written.
+        if plan.is_deferred && plan.written != 0 && self.deferred.pending & !plan.written != 0 {
+            self.flush::<S>(false);
+        }
+        self.projection = None;
+        // The next group that shows is found first, so that its data arrives while this one is drawn.
+        let (mut groups, mut current) = (groups.iter(), None);
+        loop {
+            let next = groups.find(|group| self.shows::<S>(plan.can_be_occluded, &mut occlusion, group));
+            next.inspect(|group| self.prefetch(group));
+            if let Some(group) = current {
+                self.draw_group::<S>(group);
+            }
+            let Some(next) = next else { return };
+            let is_unchanged = current.is_none();
+            current = (is_unchanged || self.shows::<S>(plan.can_be_occluded, &mut occlusion, next)).then_some(next);
+        }
+    }
+
+    #[inline(always)]
+    fn shows<S: Lanes>(&mut self, can_be_occluded: bool, occlusion: &mut Occlusion, group: &Group) -> bool {
+        let is_hidden = can_be_occluded && occlusion.hides::<S>(&self.deferred.shader.planes, group);
+        self.counters.groups_occluded += u64::from(is_hidden);
+        !is_hidden
+    }
+
+    #[inline]
+    fn prefetch(&mut self, group: &Group) {
+        let Source { plan, payload, draw, .. } = self.sources[group.source as usize];
+        if let Some(stage) = plan.pipeline().mesh_stage().filter(|_| group.stored_in == u32::MAX) {
+            self.deferred.shader.draw = draw;
+            stage.shader.prefetch(&*plan.geometry, payload, group.item);
+        }
+    }
+
+    #[inline(always)]
+    fn draw_group<S: Lanes>(&mut self, group: &Group) {
+        let source = self.sources[group.source as usize];
+        if self.memory.arena.is_full() || self.deferred.slots.len() == SLOTS {
+            self.flush::<S>(source.plan.is_opaque);
+            self.counters.partial_renders += 1;
+        }
+        let Self { round, memory, deferred, progress, .. } = self;
+        let (plan, Memory { unused_ids, arena, raster, immediate, row, output, .. }) = (source.plan, &mut **memory);
+        deferred.shader.draw = source.draw;
+        let mesh = match (round.segments.get(group.stored_in as usize), plan.pipeline().mesh_stage()) {
+            (None, Some(stage)) => {
+                stage.shader.run(
+                    Level::of::<S>(),
+                    &*plan.geometry,
+                    source.payload,
+                    GroupId::bounded(group.item),
+                    output,
+                );
+                self.counters.mesh_invocations += 1;
+                output.mesh()
+            }
+            (segment, _) => {
+                let segment = segment.expect("the meshes of a vertex draw are stored");
+                Mesh::stored(&plan.layout, &segment.meshes[group.item as usize..])
+            }
+        };
+        if mesh.vertex_count == 0 {
+            return;
+        }
+        let (_, projection) = match &mut self.projection {
+            Some(cached) if cached.0 == source.draw => cached,
+            stale => stale.insert((source.draw, Projection::new(plan, &round.program.layout, &deferred.shader.planes))),
+        };
+        let old_slot = self.slots[group.source as usize];
+        let slot = old_slot.map_or_else(|| deferred.add_slot(source), usize::from);
+        arena.open(&mesh, &plan.layout, slot, progress.groups + u64::from(group.position));
+
+        let (rasterized, has_won) = if plan.is_opaque {
+            let Deferred { shader: Shader { planes, .. }, ids, slots, .. } = deferred;
+            let judge = (plan.written != 0).then(|| Judge::new(slots, &progress.ranks));
+            unused_ids.resize(if judge.is_none() { ids.len() } else { unused_ids.len() }, Row::default());
+            let (ids, sample_shift) = (if judge.is_some() { ids } else { unused_ids }, planes.samples.trailing_zeros());
+            let sink = OpaqueSink { depth: &mut planes.depth, ids, sample_shift, judge, has_won: false };
+            draw_opaque::<S>(&mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 }, &mesh, &source)
+        } else {
+            let sink = OrderedSink { source, deferred, immediate, row, has_won: false };
+            draw_ordered::<S>(
+                &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 },
+                &mesh,
+                &source,
+            )
+        };
+        self.counters.primitives += mesh.primitive_count as u64;
+        self.counters.primitives_rasterized += rasterized as u64;
+        if has_won {
+            deferred.pending |= plan.written;
+            self.slots[group.source as usize] = Some(slot as u16);
+        } else {
+            arena.roll_back();
+            deferred.slots.truncate(deferred.slots.len() - usize::from(old_slot.is_none()));
+        }
+    }
+}
+
+/// Returns how many primitives were rasterised, and whether ids refer to the group.
+#[shader]
+#[inline(never)]
+fn draw_opaque<S: Lanes>(
+    rasterizer: &mut Rasterizer<'_, OpaqueSink<'_>>,
+    mesh: &Mesh<'_>,
+    source: &Source<'_>,
+) -> (usize, bool) {
+    rasterizer.draw::<S>(mesh, &source.plan.layout);
+    let has_won = rasterizer.sink.has_won && source.plan.written != 0;
+    if has_won {
+        rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
+    }
+    (rasterizer.rasterized, has_won)
+}
+
+#[shader]
+#[inline(never)]
+fn draw_ordered<S: Lanes>(
+    rasterizer: &mut Rasterizer<'_, OrderedSink<'_, '_>>,
+    mesh: &Mesh<'_>,
+    source: &Source<'_>,
+) -> (usize, bool) {
+    rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
+    rasterizer.draw::<S>(mesh, &source.plan.layout);
+    let Rasterizer { sink, arena, .. } = rasterizer;
+    sink.immediate.drain::<S>(arena.cells(), source, sink.deferred);
+    (rasterizer.rasterized, rasterizer.sink.has_won)
+}

@@ -1,0 +1,106 @@
+//! Finding the tiles of a mesh that came without bounds.
+
+use super::segment::{Extent, SegmentWriter};
+use crate::lanes::{Cell, Level, dispatch, gather_cells, store_cells};
+use crate::render::mesh::{Mesh, PRIMITIVE_ROOM, VERTEX_ROOM, unpack_corners};
+use crate::render::pass::Plan;
+use crate::render::raster::{LEAST_W, SUBPIXELS};
+use crate::texture::codec::{from_floats, to_floats};
+use crate::{Bounds, Float, LANES, Lanes, Mask, Topology, UInt, Vec3};
+
+/// A mesh that touches more tiles than this goes only to those that one of its primitives touches.
+const FEW_TILES: u32 = 4;
+
+pub(super) struct MeshExtents {
+    /// Each vertex in normalised device coordinates, and how many pixels it reaches: infinity behind the eye.
+    vertices: [Cell; VERTEX_ROOM],
+    /// The first and last pixel of each primitive that touches a sample, with the row in the high half.
+    first: [u32; PRIMITIVE_ROOM],
+    last: [u32; PRIMITIVE_ROOM],
+    count: usize,
+    is_marked: Vec<bool>,
+}
+
+impl Default for MeshExtents {
+    fn default() -> Self {
+        Self { vertices: [[0; 4]; _], first: [0; _], last: [0; _], count: 0, is_marked: Vec::new() }
+    }
+}
+
+impl MeshExtents {
+    /// The extent of all primitives, unless none touches a sample.
+    pub fn measure(&mut self, level: Level, mesh: &Mesh<'_>, plan: &Plan) -> Option<Extent> {
+        dispatch!(level, S => {
+            self.project::<S>(mesh, plan);
+            self.measure_primitives::<S>(mesh, plan)
+        })
+    }
+
+    #[inline(always)]
+    fn project<S: Lanes>(&mut self, mesh: &Mesh<'_>, plan: &Plan) {
+        for first in (0..mesh.vertex_count).step_by(LANES) {
+            let clip = mesh.positions::<S>(first);
+            let mut reach = Float::from(0.0);
+            if plan.layout.topology == Topology::Points {
+                reach = mesh.vertex_floats::<S>(plan.layout.point_size_plane(), first) * 0.5;
+            }
+            let in_front = clip.w.ge(LEAST_W);
+            // Behind the eye, only the side of the near plane counts.
+            let device = in_front.select(clip.xyz() * (1.0 / clip.w), Vec3::new(0.0, 0.0, clip.z));
+            store_cells(from_floats(device.extend(in_front.select(reach, f32::INFINITY))), &mut self.vertices[first..]);
+        }
+    }
+
+    #[inline(always)]
+    fn measure_primitives<S: Lanes>(&mut self, mesh: &Mesh<'_>, plan: &Plan) -> Option<Extent> {
+        let per_pixel = plan.placement.scale.map(|scale| SUBPIXELS / scale.abs());
+        let (mut first, mut last) = ([UInt::<S>::from(u32::MAX); 2], [UInt::<S>::from(0); 2]);
+        let mut nearest = Float::<S>::from(f32::NEG_INFINITY);
+        self.count = 0;
+        for start in (0..mesh.primitive_count).step_by(LANES) {
+            let (corners, exist) =
+                unpack_corners(UInt::<S>::read(&mesh.primitive_plane(0)[start..]), mesh.vertex_count);
+            let a = to_floats(gather_cells(&self.vertices, corners[0]));
+            let b = to_floats(gather_cells(&self.vertices, corners[1]));
+            let c = to_floats(gather_cells(&self.vertices, corners[2]));
+            let (min, max) = (a.min(b).min(c), a.max(b).max(c));
+            let is_behind = max.w.eq(f32::INFINITY);
+            let reach = Vec3::new(max.w * per_pixel[0], max.w * per_pixel[1], is_behind.select(max.w, 0.0));
+            let rects = plan.placement.rects(&Bounds { min: min.xyz() - reach, max: max.xyz() + reach });
+            let is_cut = max.z.lt(0.0) | min.w.eq(f32::INFINITY);
+            let live = rects.live & exist & !is_cut & Mask::first(mesh.primitive_count - start);
+            for axis in 0..2 {
+                first[axis] = live.select(first[axis].min(rects.first[axis]), first[axis]);
+                last[axis] = live.select(last[axis].max(rects.last[axis]), last[axis]);
+            }
+            nearest = live.select(nearest.max(rects.nearest), nearest);
+            (rects.first[0] | rects.first[1] << 16).write_chosen(live.bits(), &mut self.first[self.count..]);
+            (rects.last[0] | rects.last[1] << 16).write_chosen(live.bits(), &mut self.last[self.count..]);
+            self.count += live.count();
+        }
+        let (first, last) =
+            ([first[0].reduce_min(), first[1].reduce_min()], [last[0].reduce_max(), last[1].reduce_max()]);
+        (self.count > 0).then_some(Extent { first, last, nearest: nearest.reduce_max() })
+    }
+
+    /// Bins the mesh that was last measured.
+    pub fn bin(&mut self, extent: &Extent, item: u32, writer: &mut SegmentWriter) {
+        let [left, top, right, bottom] = writer.tiles_of(extent.first, extent.last);
+        let (columns, rows) = (right - left + 1, bottom - top + 1);
+        if columns * rows <= FEW_TILES {
+            return writer.bin(extent, item, true);
+        }
+        self.is_marked.clear();
+        self.is_marked.resize((columns * rows) as usize, false);
+        for (first, last) in self.first.iter().zip(&self.last).take(self.count) {
+            let tiles = writer.tiles_of([first & 0xffff, first >> 16], [last & 0xffff, last >> 16]);
+            for row in tiles[1]..=tiles[3] {
+                for column in tiles[0]..=tiles[2] {
+                    if !std::mem::replace(&mut self.is_marked[((row - top) * columns + column - left) as usize], true) {
+                        writer.bin_in([column, row], extent, item, true);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,5 +1,9 @@
 //! Runs the `smalti` binary as a user would, on files that the tests make.
 
+mod cameras;
 mod diff;
+mod files;
 mod folder;
+mod formats;
+mod reports;
 mod usage;

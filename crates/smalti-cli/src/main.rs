@@ -15,6 +15,8 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use commands::{bench, diff, info, render, support};
+use options::Config;
+use views::Given;
 
 /// Draws 3D models on the CPU, without a GPU or a display.
 #[derive(Parser)]
@@ -75,7 +77,11 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<ExitCode> {
-    let matches = match <Cli as clap::CommandFactory>::command().try_get_matches() {
+    let (program, mut arguments) = (<Cli as clap::CommandFactory>::command(), Vec::from_iter(std::env::args_os()));
+    let Config { arguments: added, viewpoints } = Config::find(&program, &arguments)?;
+    let after_command = arguments.len().min(2);
+    arguments.splice(after_command..after_command, added);
+    let matches = match program.try_get_matches_from(arguments) {
         Ok(matches) => matches,
         Err(error) => return Ok(terminal::help_or_misuse(&error)),
     };
@@ -84,9 +90,11 @@ fn run() -> Result<ExitCode> {
             == Some(clap::parser::ValueSource::CommandLine)
     };
     match <Cli as clap::FromArgMatches>::from_arg_matches(&matches)?.command {
-        Command::Render(arguments) => return render::run(arguments, typed("size")),
+        Command::Render(arguments) => {
+            return render::run(arguments, Given { size_is_stated: typed("size"), viewpoints });
+        }
         Command::Diff(arguments) => return diff::run(&arguments),
-        Command::Bench(arguments) => bench::run(arguments, typed("size"))?,
+        Command::Bench(arguments) => bench::run(arguments, Given { size_is_stated: typed("size"), viewpoints })?,
         Command::Info(arguments) => info::run(&arguments)?,
         Command::Completions { shell } => support::completions(shell)?,
         Command::Man => support::man()?,

@@ -8,11 +8,11 @@ use anyhow::{Context, Result};
 use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
-use smalti_scene::{Frame, Preparation, Renderer, Scene, Settings, Up};
+use smalti_scene::{Frame, Packing, Preparation, Renderer, Scene, Settings, Up, replicate};
 
 use crate::options::{Drawing, Loading};
 use crate::output::Plan;
-use crate::views::{Shot, Views};
+use crate::views::{Given, Shot, Views};
 use crate::{Usage, input};
 
 /// The checked options of a run, and what it draws with.
@@ -23,6 +23,8 @@ pub struct Stage {
     pub settings: Settings,
     /// The files that are read besides the models.
     pub companions: Vec<PathBuf>,
+    copies: u32,
+    packing: Packing,
     loading: Loading,
 }
 
@@ -42,25 +44,27 @@ pub struct Subject {
 
 impl Stage {
     /// `default_picture` says whether a picture is written without `-o`.
-    pub fn new(drawing: Drawing, size_is_stated: bool, default_picture: bool) -> Result<Self> {
-        let Drawing { output, views, mut settings, environment, lod_error, loading, processor } = drawing;
-        if lod_error != 0.0 {
-            return Err(Usage::error("--lod-error must be 0: every triangle is drawn"));
-        }
-        settings.validate().map_err(Usage::error)?;
-        let companions = views.cameras.iter().chain(&environment).cloned().collect();
-        let views = Views::new(views, size_is_stated, &loading)?;
+    pub fn new(drawing: Drawing, given: Given, default_picture: bool) -> Result<Self> {
+        let Drawing { config, output, views, mut settings, environment, copies, packing, loading, processor } = drawing;
+        settings.validate().and(packing.validate()).map_err(Usage::error)?;
+        let mut preparation = Preparation::new(&settings, Builder::default());
+        preparation.packing = packing;
+        preparation.admits(&settings).map_err(Usage::error)?;
+        let companions = views.cameras.iter().chain(&environment).chain(&config).cloned().collect();
+        let views = Views::new(views, given, &loading)?;
         let plan = Plan::new(output, default_picture.then(|| views.labels().len()))?;
         plan.adapt(&mut settings);
         let device = processor.device()?;
         settings.environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
-        Ok(Self { device, views, plan, settings, companions, loading })
+        Ok(Self { device, views, plan, settings, companions, copies, packing, loading })
     }
 
     /// Loads a model, and says how long that took.
     pub fn load(&self, path: &Path) -> Result<(Model, Duration)> {
         let start = Instant::now();
-        Ok((self.loading.model(&self.device, path, true)?, start.elapsed()))
+        let mut model = self.loading.model(&self.device, path, true)?;
+        self.device.install(|| replicate(&mut model, self.copies))?.with_context(|| Loading::describe(path))?;
+        Ok((model, start.elapsed()))
     }
 
     pub fn prepare(&self, path: &Path, (model, load_time): (Model, Duration), builder: Builder) -> Result<Subject> {
@@ -71,7 +75,9 @@ impl Stage {
             let named = if self.plan.has_metadata() { &model.instances[..] } else { &[] };
             let names = named.iter().map(|instance| instance.name.clone()).collect();
             let up = self.views.up(&model);
-            let scene = Scene::new(&self.device, model, &Preparation::new(&self.settings, builder))?;
+            let mut preparation = Preparation::new(&self.settings, builder);
+            preparation.packing = self.packing;
+            let scene = Scene::new(&self.device, model, &preparation)?;
             let renderer = Renderer::new(&self.device)?;
             Ok(Subject {
                 name: name.clone(),
@@ -95,9 +101,10 @@ impl Stage {
 
     /// The memory for each pixel of a frame: its textures, a copy of them, and the encoded files.
     fn pixel_bytes(&self) -> u64 {
-        let Settings { outputs, hdr, .. } = self.settings;
-        let textures =
-            [(outputs.color, if hdr { 16 } else { 4 }), (outputs.depth, 4), (outputs.normals, 16), (outputs.ids, 4)];
-        textures.iter().filter(|(drawn, _)| *drawn).map(|(_, bytes)| 3 * bytes).sum()
+        let Settings { outputs, hdr, super_resolution, .. } = self.settings;
+        let color = if hdr { 16 } else { 4 };
+        let enlarged = if super_resolution > 1 { color * u64::from(super_resolution).pow(2) } else { 0 };
+        let textures = [(outputs.color, color), (outputs.depth, 4), (outputs.normals, 16), (outputs.ids, 4)];
+        textures.iter().filter(|(drawn, _)| *drawn).map(|(_, bytes)| 3 * bytes).sum::<u64>() + enlarged
     }
 }

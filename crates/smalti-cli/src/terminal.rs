@@ -54,10 +54,7 @@ pub fn error(error: &anyhow::Error) {
 /// Prints the help or version that was asked for, or one line about what is wrong with the command line.
 pub fn help_or_misuse(error: &clap::Error) -> ExitCode {
     if error.use_stderr() && error.kind() != ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
-        let text = error.render().to_string();
-        let reasons = text.split("\n\n").filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
-        let reasons: Vec<_> = reasons.map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join(" ")).collect();
-        note(&(plain(reasons.join("; ")) + "\n"));
+        note(&(plain(misuse(error)) + "\n"));
     } else if error.print().is_err() {
         return ExitCode::FAILURE;
     }
@@ -126,4 +123,12 @@ fn delayed_bar(steps: usize) -> ProgressBar {
         }
     });
     bar
+}
+
+/// What is wrong with some arguments, on one line.
+pub fn misuse(error: &clap::Error) -> String {
+    let text = error.render().to_string();
+    let reasons = text.split("\n\n").filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
+    let reasons: Vec<_> = reasons.map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join(" ")).collect();
+    reasons.join("; ")
 }

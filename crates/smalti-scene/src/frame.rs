@@ -1,5 +1,7 @@
 //! What the renderer drew, and its conversion to plain arrays.
 
+use std::sync::Arc;
+
 use bytemuck::Pod;
 use half::f16;
 use rayon::prelude::*;
@@ -12,9 +14,14 @@ use crate::settings::SrgbTable;
 const JOB: usize = 1 << 15;
 
 /// The finished textures of one view. Nothing is copied until a `to_` method asks; rows then run from the top.
+///
+/// The textures keep their content while the frame or a clone of it lives. After that, the renderer draws into them
+/// again.
 #[derive(Clone, Debug)]
 pub struct Frame {
     device: Device,
+    /// The renderer holds a clone, and so can tell when the textures are free.
+    pub(crate) lease: Arc<()>,
     /// The picture over its background, with alpha premultiplied in linear light: `Rgba8UnormSrgb` or `Rgba16Float`.
     pub color: Option<Texture>,
     /// The distance along the view axis, 0 for a miss: `R32Float`.
@@ -30,7 +37,8 @@ pub struct Frame {
 impl Frame {
     /// A frame that holds nothing yet. Its conversions run on the device's threads.
     pub fn new(device: &Device) -> Self {
-        Self { device: device.clone(), color: None, depth: None, normals: None, ids: None, counters: Vec::new() }
+        let (lease, color, depth, normals, ids, counters) = Default::default();
+        Self { device: device.clone(), lease, color, depth, normals, ids, counters }
     }
 
     /// The picture as 8-bit sRGB with straight alpha. A pixel without alpha is all zeros.

@@ -16,5 +16,7 @@ pub use camera::{Camera, Framing, Intrinsics, Lens, Outline, Up, View};
 pub use error::Error;
 pub use frame::Frame;
 pub use renderer::Renderer;
-pub use scene::Scene;
-pub use settings::{Color, Culling, Environment, Outputs, Preparation, Settings, Shading};
+pub use scene::{Footprint, Scene, replicate};
+pub use settings::{
+    Color, Culling, Environment, Markers, Outputs, Packing, Preparation, Section, Settings, Shading, Technique,
+};

@@ -12,6 +12,7 @@ use crate::options::Drawing;
 use crate::output::Writer;
 use crate::stage::Stage;
 use crate::terminal::{self, Progress, milliseconds, row};
+use crate::views::Given;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -46,8 +47,8 @@ struct Report {
     frames_ms: Vec<f64>,
 }
 
-pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, size_is_stated: bool) -> Result<()> {
-    let mut stage = Stage::new(drawing, size_is_stated, false)?;
+pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: Given) -> Result<()> {
+    let mut stage = Stage::new(drawing, given, false)?;
     if stage.plan.uses_standard_output() {
         return Err(crate::Usage::error("bench prints its times on standard output, so no file can go there"));
     }

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde::Serialize;
 use smalti_formats::Model;
-use smalti_meshlet::Statistics;
-use smalti_scene::{Preparation, Scene, Up};
+use smalti_scene::{Footprint, Packing, Preparation, Scene, Up};
 
 use crate::options::{Loading, Processor};
 use crate::terminal::{self, Progress, row};
@@ -18,6 +17,8 @@ pub struct Arguments {
     /// Print JSON.
     #[arg(long)]
     json: bool,
+    #[command(flatten, next_help_heading = "Meshlets")]
+    packing: Packing,
     #[command(flatten, next_help_heading = "Loading")]
     loading: Loading,
     #[command(flatten, next_help_heading = "Processor")]
@@ -50,9 +51,12 @@ struct Meshlets {
     vertex_utilisation: f64,
     primitive_utilisation: f64,
     backface_cullable: f64,
+    #[serde(flatten)]
+    footprint: Footprint,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    arguments.packing.validate().map_err(crate::Usage::error)?;
     let (device, name) = (arguments.processor.device()?, Loading::describe(&arguments.model));
     let progress = Progress::start(1);
     progress.show(0, format_args!("loading {name}"));
@@ -60,22 +64,24 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut report = device.install(|| Report::new(&model))?;
     if report.triangles > 0 && report.bbox_min.is_some() {
         let mut preparation = Preparation::default();
-        preparation.textures = false;
+        (preparation.textures, preparation.bounds, preparation.packing) = (false, false, arguments.packing);
         let scene = Scene::new(&device, model, &preparation).context(name)?;
-        report.meshlets = scene.meshlet_statistics().into();
+        report.meshlets = Meshlets::new(&scene);
         std::mem::forget(scene);
     }
     drop(progress);
     if arguments.json { terminal::print_json(&report) } else { terminal::print(report.table()) }
 }
 
-impl From<Statistics> for Meshlets {
-    fn from(statistics: Statistics) -> Self {
+impl Meshlets {
+    fn new(scene: &Scene) -> Self {
+        let statistics = scene.meshlet_statistics();
         Self {
             count: statistics.meshlets,
             vertex_utilisation: statistics.vertex_utilisation(),
             primitive_utilisation: statistics.primitive_utilisation(),
             backface_cullable: statistics.usable_cone_share(),
+            footprint: scene.footprint(),
         }
     }
 }
@@ -130,7 +136,7 @@ impl Report {
         ]);
         let named = self.cameras.iter().enumerate().filter(|(_, name)| !name.is_empty());
         rows.extend(named.map(|(index, name)| row(&format!("  camera {index}"), name)));
-        let Meshlets { count, vertex_utilisation, primitive_utilisation, backface_cullable } = self.meshlets;
+        let Meshlets { count, vertex_utilisation, primitive_utilisation, backface_cullable, footprint } = self.meshlets;
         rows.push(row("meshlets", count));
         let shares = [
             ("  vertex utilisation", vertex_utilisation),
@@ -138,6 +144,14 @@ impl Report {
             ("  back-face cullable", backface_cullable),
         ];
         rows.extend(shares.map(|(name, share)| row(name, format_args!("{:.1}%", 100.0 * share))));
+        let sizes = [
+            ("  bytes as indices", footprint.index_bytes),
+            ("  bytes as meshlets", footprint.meshlet_bytes),
+            ("  bytes of vertices", footprint.vertex_bytes),
+            ("  bytes of order", footprint.order_bytes),
+            ("  bytes of padding", footprint.padding_bytes),
+        ];
+        rows.extend(sizes.map(|(name, bytes)| row(name, bytes)));
         terminal::table(&rows)
     }
 }

@@ -13,6 +13,7 @@ use crate::options::{Drawing, Loading};
 use crate::output::Writer;
 use crate::stage::{Stage, Subject};
 use crate::terminal::{self, Progress, milliseconds, row};
+use crate::views::Given;
 
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl
@@ -32,11 +33,11 @@ pub struct Arguments {
     drawing: Drawing,
 }
 
-pub fn run(Arguments { models, drawing }: Arguments, size_is_stated: bool) -> Result<ExitCode> {
+pub fn run(Arguments { models, drawing }: Arguments, given: Given) -> Result<ExitCode> {
     if models.iter().filter(|&path| path == "-").count() > 1 {
         return Err(Usage::error("standard input can be read only once"));
     }
-    let stage = Stage::new(drawing, size_is_stated, true)?;
+    let stage = Stage::new(drawing, given, true)?;
     let labels = stage.views.labels();
     stage.plan.check(&models, &labels, &stage.companions)?;
     let builder = if labels.len() >= MANY_VIEWS { Builder::Best } else { Builder::Fast };

@@ -1,12 +1,14 @@
 //! The options that several commands share.
 
+mod config;
 mod loading;
 mod processor;
 
 use std::path::PathBuf;
 
-use smalti_scene::Settings;
+use smalti_scene::{Packing, Settings};
 
+pub use config::Config;
 pub use loading::Loading;
 pub use processor::Processor;
 
@@ -17,18 +19,24 @@ use crate::views::ViewOptions;
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct Drawing {
+    /// Take options and named viewpoints from a TOML file; what is typed here wins.
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Outputs")]
     pub output: OutputOptions,
     #[command(flatten, next_help_heading = "Cameras")]
     pub views: ViewOptions,
+    /// Light pbr shading with this equirectangular .hdr or .exr panorama.
+    #[arg(long, value_name = "FILE", help_heading = "Picture")]
+    pub environment: Option<PathBuf>,
+    /// Draw this many copies of the model on a grid; they share their geometry.
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(help_heading = "Picture")]
+    pub copies: u32,
     #[command(flatten, next_help_heading = "Picture")]
     pub settings: Settings,
-    /// Light pbr shading with this equirectangular .hdr or .exr panorama.
-    #[arg(long, value_name = "FILE")]
-    pub environment: Option<PathBuf>,
-    /// How far a simplified surface may stray; only 0, which draws every triangle, is taken.
-    #[arg(long, value_name = "PIXELS", default_value = "0", value_parser = finite)]
-    pub lod_error: f64,
+    #[command(flatten, next_help_heading = "Meshlets")]
+    pub packing: Packing,
     #[command(flatten, next_help_heading = "Loading")]
     pub loading: Loading,
     #[command(flatten, next_help_heading = "Processor")]

@@ -3,12 +3,12 @@
 use anyhow::{Context, Result, bail, ensure};
 use glam::{DAffine3, DMat4, DVec3};
 use serde::{Deserialize, Serialize};
-use smalti_scene::{Camera, Framing, Intrinsics, Lens, Outline};
+use smalti_scene::{Camera, Framing, Intrinsics, Lens, Outline, Settings};
 
 use super::Shot;
 
 /// One pose, at most one lens, and optional planes.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a camera")]
 pub struct Entry {
     pub name: Option<String>,
@@ -55,6 +55,12 @@ impl Convention {
 }
 
 impl Entry {
+    pub fn check_size(&self) -> Result<()> {
+        let mut settings = Settings::default();
+        settings.size = self.size.unwrap_or(settings.size);
+        Ok(settings.validate()?)
+    }
+
     /// The camera, with whatever is not stated taken from the framing or fitted to the outline.
     pub fn camera(&self, mut framing: Framing, outline: &Outline) -> Result<Camera> {
         framing.orthographic = self.orthographic;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize, Serializer};
-use smalti_scene::{Settings, Up};
+use smalti_scene::Up;
 
 use super::{Entry, Shot};
 
@@ -44,17 +44,15 @@ impl CamerasFile {
         ensure!(version == VERSION, "its version is {version}; this release reads version {VERSION}");
         let file: Self = serde_json::from_str(text)?;
         ensure!(!file.cameras.is_empty(), "it lists no cameras");
-        let mut settings = Settings::default();
         for (index, entry) in file.cameras.iter().enumerate() {
-            settings.size = entry.size.unwrap_or(settings.size);
-            settings.validate().with_context(|| format!("camera {index}"))?;
+            entry.check_size().with_context(|| format!("camera {index}"))?;
         }
         Ok(file)
     }
 }
 
-/// JSON starts with an ASCII character, so UTF-16 shows by its byte-order mark or by a zero byte.
-fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
+/// JSON and TOML start with an ASCII character, so UTF-16 shows by its byte-order mark or by a zero byte.
+pub fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
     let unit = match bytes {
         [0xff, 0xfe, ..] | [_, 0, ..] => u16::from_le_bytes,
         [0xfe, 0xff, ..] | [0, _, ..] => u16::from_be_bytes,

@@ -3,17 +3,18 @@
 mod entry;
 mod file;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use smalti_formats::Model;
 use smalti_scene::{Camera, Framing, Outline, Up, View};
 
-pub use file::CamerasFile;
+pub use entry::Entry;
+pub use file::{CamerasFile, decode};
 
 use crate::Usage;
 use crate::options::{Loading, finite};
-use entry::Entry;
 
 /// The most views in a turntable.
 const TURNTABLE_VIEWS: i64 = 10_000;
@@ -45,6 +46,10 @@ pub struct ViewOptions {
     #[arg(long, value_name = "FILE")]
     #[arg(conflicts_with_all = ["view", "turntable", "camera", "eye", "fov", "orthographic"])]
     pub cameras: Option<PathBuf>,
+    /// A viewpoint that the --config file names; repeatable.
+    #[arg(long, value_name = "NAME")]
+    #[arg(conflicts_with_all = ["view", "turntable", "camera", "eye", "target", "cameras", "orthographic"])]
+    viewpoint: Vec<String>,
     /// The up axis; it turns the camera, never the model [default: z for STL and 3MF, else y].
     #[arg(long, value_name = "AXIS", allow_hyphen_values = true, ignore_case = true)]
     up: Option<Up>,
@@ -54,6 +59,14 @@ pub struct ViewOptions {
     /// Use parallel rays.
     #[arg(long)]
     orthographic: bool,
+}
+
+/// What the views depend on besides their options.
+pub struct Given {
+    /// Whether `--size` was given.
+    pub size_is_stated: bool,
+    /// Those of the config file.
+    pub viewpoints: BTreeMap<String, Entry>,
 }
 
 /// One picture to draw.
@@ -79,24 +92,43 @@ enum Source {
     Framed(Vec<View>),
     Turntable(View, u32),
     Model(Vec<usize>),
-    /// Cameras with a pose of their own, and the file that lists them.
-    Posed(Vec<Entry>, Option<PathBuf>),
+    /// Cameras with a pose of their own.
+    Posed(Vec<Entry>, Origin),
+}
+
+enum Origin {
+    Options,
+    File(PathBuf),
+    Config,
 }
 
 impl Views {
-    pub fn new(options: ViewOptions, size_is_stated: bool, loading: &Loading) -> Result<Self> {
-        let ViewOptions { view, turntable, camera, eye, target, cameras, mut up, fov, orthographic } = options;
+    pub fn new(options: ViewOptions, Given { size_is_stated, viewpoints }: Given, loading: &Loading) -> Result<Self> {
+        let ViewOptions { view, turntable, camera, eye, target, cameras, viewpoint, mut up, fov, orthographic } =
+            options;
         let source = if let Some(path) = cameras {
             let file = loading.read(&path).and_then(|bytes| CamerasFile::parse(&bytes));
             let file = file.with_context(|| path.display().to_string())?;
             up = up.or(file.up);
-            Source::Posed(file.cameras, Some(path))
+            Source::Posed(file.cameras, Origin::File(path))
+        } else if !viewpoint.is_empty() {
+            let entry = |name: String| match viewpoints.get(&name) {
+                Some(entry) => Ok(Entry { name: Some(name), ..entry.clone() }),
+                None if viewpoints.is_empty() => {
+                    Err(Usage::error(format!("no --config file names a viewpoint `{name}`")))
+                }
+                None => {
+                    let known: Vec<_> = viewpoints.keys().map(String::as_str).collect();
+                    Err(Usage::error(format!("there is no viewpoint `{name}`; there are {}", known.join(", "))))
+                }
+            };
+            Source::Posed(viewpoint.into_iter().map(entry).collect::<Result<_>>()?, Origin::Config)
         } else if eye.is_some() {
             if eye == target {
                 return Err(Usage::error("--eye and --target are the same point"));
             }
             let name = Some("eye".into());
-            Source::Posed(vec![Entry { name, eye, target, fov, orthographic, ..Entry::default() }], None)
+            Source::Posed(vec![Entry { name, eye, target, fov, orthographic, ..Entry::default() }], Origin::Options)
         } else if let Some(count) = turntable {
             if view.len() > 1 {
                 return Err(Usage::error("--turntable starts from one --view, not several"));
@@ -160,12 +192,16 @@ impl Views {
         };
         let shot = |(index, (camera, label)): (usize, (Result<Camera>, String))| {
             let camera = camera.and_then(|camera| Ok(camera.validate().map(|()| camera)?));
-            let (camera, size) = match &self.source {
-                Source::Posed(entries, Some(path)) => (
-                    camera.with_context(|| format!("{}: camera {index}", path.display()))?,
-                    entries[index].size.filter(|_| !self.size_is_stated).unwrap_or(size),
-                ),
-                _ => (camera?, size),
+            let camera = match &self.source {
+                Source::Posed(_, Origin::File(path)) => {
+                    camera.with_context(|| format!("{}: camera {index}", path.display()))
+                }
+                Source::Posed(_, Origin::Config) => camera.with_context(|| format!("viewpoint {label}")),
+                _ => camera,
+            }?;
+            let size = match &self.source {
+                Source::Posed(entries, _) if !self.size_is_stated => entries[index].size.unwrap_or(size),
+                _ => size,
             };
             Ok(Shot { label, size, camera })
         };

@@ -1,9 +1,11 @@
 //! Runs the `smalti` binary as a user would, on files that the tests make.
 
 mod cameras;
+mod config;
 mod diff;
 mod files;
 mod folder;
 mod formats;
+mod meshlets;
 mod reports;
 mod usage;

@@ -22,7 +22,7 @@ fn wrong_values_are_wrong_usage() {
         ("--background #12345", "#rrggbb"),
         ("--point-size 0", "point size"),
         ("--exposure nan", "exposure"),
-        ("--lod-error 1", "must be 0"),
+        ("--lod-error=-1", "must be 0 to"),
         ("--threads 0", "at least one thread"),
         ("--max-memory lots", "512M"),
         ("--no-picture", "needs --depth"),

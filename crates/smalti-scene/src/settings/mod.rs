@@ -4,18 +4,23 @@
 //! serde takes its keys. A field that either of them skips holds something that the caller must load or work out.
 
 mod color;
+mod culling;
 mod environment;
 mod preparation;
+mod section;
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use smalti::RenderPassDescriptor;
 use smalti::limits::TEXTURE_SIZE;
 
 pub use color::Color;
 pub(crate) use color::SrgbTable;
+pub use culling::{Culling, Markers};
 pub use environment::Environment;
-pub use preparation::Preparation;
+pub use preparation::{Packing, Preparation, Technique};
+pub use section::Section;
 
 use crate::error::require;
 use crate::{Error, Up};
@@ -23,6 +28,7 @@ use crate::{Error, Up};
 const DEFAULT_SIDE: u32 = 1024;
 const DEFAULT_SAMPLES: u32 = 4;
 const MAX_POINT_SIZE: f32 = 256.0;
+const MAX_SUPER_RESOLUTION: u32 = 8;
 const MAX_EXPOSURE: f32 = 32.0;
 
 /// How to draw a frame. Start from the default and set fields.
@@ -38,6 +44,9 @@ pub struct Settings {
     /// Samples for each pixel of the picture: 1, 2, 4 or 8.
     #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES))]
     pub samples: u32,
+    /// Draw the picture up to 8 times as wide and high, and average it down.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = 1))]
+    pub super_resolution: u32,
     /// How surfaces are lit.
     #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
     pub shading: Shading,
@@ -62,6 +71,12 @@ pub struct Settings {
     /// Brighten or darken studio and pbr shading; each stop doubles the light.
     #[cfg_attr(feature = "clap", arg(long, value_name = "STOPS", default_value_t, allow_negative_numbers = true))]
     pub exposure: f32,
+    /// How far a simplified surface may stray from the model; 0 draws every triangle.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS", default_value_t))]
+    pub lod_error: f32,
+    /// Where the model is cut open.
+    #[cfg_attr(feature = "clap", command(flatten))]
+    pub section: Section,
     /// Count the work of each frame.
     #[cfg_attr(feature = "clap", arg(long = "stats"))]
     #[serde(rename = "stats")]
@@ -80,8 +95,15 @@ pub struct Settings {
     #[cfg_attr(feature = "clap", arg(skip))]
     pub hdr: bool,
     /// Which work may be skipped.
-    #[cfg_attr(feature = "clap", arg(skip))]
+    #[cfg_attr(feature = "clap", command(flatten, next_help_heading = "Culling"))]
     pub culling: Culling,
+    /// The width and height of a tile: 8, 16, 32, 64 or 128. It changes no pixel.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS"))]
+    #[cfg_attr(feature = "clap", arg(default_value_t = RenderPassDescriptor::DEFAULT_TILE_SIZE))]
+    pub tile_size: u32,
+    /// How meshlets are shown.
+    #[cfg_attr(feature = "clap", command(flatten, next_help_heading = "Meshlets"))]
+    pub markers: Markers,
 }
 
 impl Default for Settings {
@@ -89,6 +111,7 @@ impl Default for Settings {
         Self {
             size: [DEFAULT_SIDE; 2],
             samples: DEFAULT_SAMPLES,
+            super_resolution: 1,
             shading: Shading::default(),
             background: Color::TRANSPARENT,
             color: None,
@@ -97,12 +120,16 @@ impl Default for Settings {
             ground_shadow: false,
             edges: false,
             exposure: 0.0,
+            lod_error: 0.0,
+            section: Section::default(),
             statistics: false,
             environment: None,
             up: Up::default(),
             outputs: Outputs::default(),
             hdr: false,
             culling: Culling::default(),
+            tile_size: RenderPassDescriptor::DEFAULT_TILE_SIZE,
+            markers: Markers::default(),
         }
     }
 }
@@ -110,20 +137,47 @@ impl Default for Settings {
 impl Settings {
     /// Checks that every value is in its range.
     pub fn validate(&self) -> Result<(), Error> {
-        let Self { size: [width, height], samples, point_size, exposure, .. } = *self;
+        let Self { size: [width, height], samples, point_size, exposure, lod_error, tile_size, markers, .. } = *self;
         require(
             self.size.iter().all(|&side| (1..=TEXTURE_SIZE).contains(&(side as usize))),
             format_args!("the size is {width}x{height}; each side must be 1 to {TEXTURE_SIZE} pixels"),
         )?;
         require(matches!(samples, 1 | 2 | 4 | 8), format_args!("there are 1, 2, 4 or 8 samples, not {samples}"))?;
+        let times = self.super_resolution;
         require(
-            point_size.is_none_or(|size| size > 0.0 && size <= MAX_POINT_SIZE),
-            format_args!("the point size must be above 0 and at most {MAX_POINT_SIZE} pixels"),
+            (1..=MAX_SUPER_RESOLUTION).contains(&times),
+            format_args!("the super-resolution is {times}; it must be 1 to {MAX_SUPER_RESOLUTION}"),
+        )?;
+        require(
+            (width.max(height) * times) as usize <= TEXTURE_SIZE,
+            format_args!("{times} times {width}x{height} is over the limit of {TEXTURE_SIZE} pixels on each side"),
+        )?;
+        require(
+            point_size.is_none_or(|size| size > 0.0 && size * times as f32 <= MAX_POINT_SIZE),
+            format_args!("the point size must be above 0 and at most {} pixels", MAX_POINT_SIZE / times as f32),
         )?;
         require(
             exposure.abs() <= MAX_EXPOSURE,
             format_args!("the exposure is {exposure}; it must be -{MAX_EXPOSURE} to {MAX_EXPOSURE} stops"),
-        )
+        )?;
+        require(
+            (0.0..=TEXTURE_SIZE as f32).contains(&lod_error),
+            format_args!("the error of simplified surfaces is {lod_error}; it must be 0 to {TEXTURE_SIZE} pixels"),
+        )?;
+        for share in self.section.shares().into_iter().flatten() {
+            let is_share = share != 0.0 && share.abs() <= 1.0;
+            require(is_share, format_args!("a clip plane keeps a share of {share}; it must be -1 to 1, and not 0"))?;
+        }
+        let factor = self.culling.pixel_cull;
+        require(
+            factor > 0.0 && factor <= 1.0,
+            format_args!("the pixel-cull factor is {factor}; it must be above 0 and at most 1"),
+        )?;
+        require(
+            matches!(tile_size, 8 | 16 | 32 | 64 | 128),
+            format_args!("a tile is 8, 16, 32, 64 or 128 pixels wide, not {tile_size}"),
+        )?;
+        require(markers.has_lines() || !markers.show_culled, "culled meshlets are shown by boxes or cones; choose one")
     }
 }
 
@@ -172,26 +226,5 @@ pub struct Outputs {
 impl Default for Outputs {
     fn default() -> Self {
         Self { color: true, depth: false, normals: false, ids: false }
-    }
-}
-
-/// The tests that skip meshlets. All are on by default, and none changes a pixel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Culling {
-    /// Those outside the view.
-    pub frustum: bool,
-    /// Those that face away.
-    pub cone: bool,
-    /// Those behind what is already drawn.
-    pub occlusion: bool,
-    /// Those that fall between samples.
-    pub small: bool,
-}
-
-impl Default for Culling {
-    fn default() -> Self {
-        Self { frustum: true, cone: true, occlusion: true, small: true }
     }
 }

@@ -1,0 +1,134 @@
+//! The tests that a meshlet must pass, sixteen meshlets at a time and the cheapest first.
+
+use glam::Vec3 as Point;
+use smalti::{Bounds, Float, Lanes, Mask, Vec2, Vec3, shader};
+
+use super::eye::{CAUTION, Eye, Switch};
+use super::object::Rules;
+use super::placed::{LocalEye, Placed};
+use crate::scene::patch::{Batch, Details, Deviations, Patch, Plane};
+
+/// Below this, a squared length has lost its precision.
+const LEAST_SQUARE: f32 = 1e-30;
+
+pub(super) struct Tests<'a> {
+    pub eye: &'a Eye,
+    pub local: &'a LocalEye,
+    pub placed: &'a Placed,
+    pub rules: Rules,
+}
+
+/// The meshlets that are left after each test.
+pub(super) struct Verdict<S: Lanes> {
+    pub tested: Mask<S>,
+    pub in_detail: Mask<S>,
+    pub facing: Mask<S>,
+    pub in_section: Mask<S>,
+    pub in_view: Mask<S>,
+    pub kept: Mask<S>,
+    /// Of those that are kept.
+    pub bounds: Bounds<S>,
+}
+
+#[inline(always)]
+pub(super) fn vector<S: Lanes>([x, y, z]: &[Plane; 3]) -> Vec3<S> {
+    Vec3::new(Float::from_array(*x), Float::from_array(*y), Float::from_array(*z))
+}
+
+#[shader]
+impl Tests<'_> {
+    #[inline(always)]
+    pub fn judge<S: Lanes>(&self, tested: Mask<S>, batch: &Batch, details: Option<&Details>) -> Verdict<S> {
+        let in_detail = match details {
+            Some(Details { own, parent }) => tested & !self.local.sees(own) & self.local.sees(parent),
+            None => tested,
+        };
+        let facing = if self.rules.cones != 0 { in_detail & !self.local.is_behind(batch) } else { in_detail };
+        let (min, max) = (vector(&batch.min), vector(&batch.max));
+        let in_section = if self.eye.has(Switch::Section) { facing & !self.is_cut_away(min, max) } else { facing };
+        let (in_view, kept, bounds) = (in_section, in_section, Bounds::everything());
+        let mut verdict = Verdict { tested, in_detail, facing, in_section, in_view, kept, bounds };
+        if !in_section.any() {
+            return verdict;
+        }
+        verdict.bounds = self.bounds(min, max);
+        if self.eye.has(Switch::FrustumCulling) {
+            verdict.in_view &= verdict.bounds.is_in_view();
+        } else {
+            verdict.bounds = self.stretched_into_view(verdict.bounds);
+        }
+        verdict.kept = verdict.in_view;
+        if self.eye.pixel_cull < 1.0 {
+            verdict.kept &= !self.falls_between_coarse_pixels(&verdict.bounds);
+        }
+        verdict
+    }
+
+    /// The bounds of the primitives in a box.
+    #[inline(always)]
+    pub fn bounds<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> Bounds<S> {
+        // Bounds that are a pixel wide never fall between samples.
+        let reach = if self.eye.has(Switch::SmallCulling) { self.rules.reach } else { self.rules.reach.max(1.0) };
+        self.widened(Bounds::of_box(&self.placed.clip_from_mesh, min, max), reach)
+    }
+
+    #[inline(always)]
+    pub fn widened<S: Lanes>(&self, Bounds { min, max }: Bounds<S>, pixels: f32) -> Bounds<S> {
+        let margin = [self.eye.pixel[0] * pixels, self.eye.pixel[1] * pixels, 0.0];
+        Bounds { min: min - margin, max: max + margin }
+    }
+
+    /// Sums as the mesh stage does. Rounding keeps order, so no vertex has a greater distance than the box's corner.
+    #[inline(always)]
+    fn is_cut_away<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> Mask<S> {
+        let mut outside = Mask::from(false);
+        for [x, y, z, shift] in self.placed.section {
+            outside |= ((min * [x, y, z]).max(max * [x, y, z]).dot(1.0) + shift).lt(0.0);
+        }
+        outside
+    }
+
+    /// Makes the pipeline run a meshlet outside the view, in the tiles at the nearest border.
+    #[inline(always)]
+    fn stretched_into_view<S: Lanes>(&self, Bounds { min, max }: Bounds<S>) -> Bounds<S> {
+        let [x, y] = self.eye.pixel.map(|pixel| 1.0 - pixel);
+        let max = max.max([-x, -y, 1.0]);
+        Bounds { min: min.min([x, y, 0.0]).min(max - [1.0 - x, 1.0 - y, 0.0]), max }
+    }
+
+    #[inline(always)]
+    fn falls_between_coarse_pixels<S: Lanes>(&self, bounds: &Bounds<S>) -> Mask<S> {
+        let scale = self.eye.pixel.map(|pixel| self.eye.pixel_cull / pixel);
+        let [low, high]: [Vec2<S>; 2] = [(bounds.min.xy() + 1.0) * scale - 0.5, (bounds.max.xy() + 1.0) * scale - 0.5];
+        low.x.ceil().gt(high.x) | low.y.ceil().gt(high.y)
+    }
+}
+
+#[shader]
+impl LocalEye {
+    #[inline(always)]
+    pub fn finds_too_fine(&self, patch: &Patch) -> bool {
+        if patch.parent_error == f32::INFINITY {
+            return false;
+        }
+        let outside = (Point::from(patch.min) - self.position).max(self.position - Point::from(patch.max));
+        let allowed = self.tolerance[0] * outside.max(Point::ZERO).length() + self.tolerance[1];
+        patch.parent_error < CAUTION as f32 * allowed && allowed.is_finite()
+    }
+
+    /// Where an error is greater than allowed. Meshlets that share a deviation agree, so the cut has no cracks.
+    #[inline(always)]
+    fn sees<S: Lanes>(&self, deviations: &Deviations) -> Mask<S> {
+        let distance = (vector(&deviations.centre) - self.position.to_array()).length();
+        let distance = (distance - Float::from_array(deviations.radius)).clamp(0.0, f32::MAX.sqrt());
+        Float::from_array(deviations.error).gt((distance * self.tolerance[0] + self.tolerance[1]).min(f32::MAX))
+    }
+
+    /// Where it sees only the backs of triangles.
+    #[inline(always)]
+    fn is_behind<S: Lanes>(&self, batch: &Batch) -> Mask<S> {
+        let sight = vector(&batch.apex) * self.weight - self.position.to_array();
+        let square = sight.dot(sight);
+        sight.dot(vector(&batch.axis)).gt(Float::from_array(batch.cutoff) * square.sqrt()) & square.gt(LEAST_SQUARE)
+    }
+}

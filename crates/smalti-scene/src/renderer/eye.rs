@@ -1,0 +1,120 @@
+//! The camera and the settings of one frame, as the geometry stages see them.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, UVec2};
+use smalti_formats::Topology;
+
+use crate::scene::tree::Node;
+use crate::{Camera, Scene, Settings};
+
+/// Points that suit their cloud are at least this wide, in pixels.
+const LEAST_POINT_SIZE: f32 = 2.0;
+/// And at most this share of the picture's smaller side.
+const GREATEST_POINT_SHARE: f32 = 0.01;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Eye {
+    view_from_world: [f64; 12],
+    clip_from_view: [f64; 16],
+    /// What is drawn has no negative product with one of these.
+    pub section: [[f64; 4]; 3],
+    /// The error that a simplified surface may have, in world units: for each unit of distance, and at any distance.
+    pub tolerance: [f64; 2],
+    /// The pixels that a world unit covers where clip-space w is 1.
+    pub focal_length: f64,
+    /// The least and greatest width of a point in pixels.
+    pub point_sizes: [f32; 2],
+    /// A pixel's width and height in normalised device coordinates.
+    pub pixel: [f32; 2],
+    pub pixel_cull: f32,
+    switches: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Switch {
+    Orthographic,
+    Section,
+    FrustumCulling,
+    SmallCulling,
+}
+
+impl Eye {
+    /// The settings' size already includes their super-resolution.
+    pub fn new(scene: &Scene, camera: &Camera, settings: &Settings) -> Self {
+        let (size, is_orthographic) = (UVec2::from(settings.size), camera.lens.is_orthographic());
+        let intrinsics = camera.lens.intrinsics(settings.size);
+        let (focal, centre) =
+            (DVec2::new(intrinsics.fx, intrinsics.fy), DVec2::new(intrinsics.cx, intrinsics.cy) + 0.5);
+        // A shift at some distance moves most in the picture's farthest corner, by one over its squared cosine.
+        let slope = centre.abs().max((size.as_dvec2() - centre).abs()) / focal;
+        let times = settings.super_resolution as f32;
+        let error = f64::from(settings.lod_error * times) / focal.max_element();
+        let greatest = (size.min_element() as f32 * GREATEST_POINT_SHARE).max(2.0 * LEAST_POINT_SIZE * times);
+        let switches = [
+            (Switch::Orthographic, is_orthographic),
+            (Switch::Section, settings.section.is_on()),
+            (Switch::FrustumCulling, settings.culling.frustum),
+            (Switch::SmallCulling, settings.culling.small),
+        ];
+        Self {
+            view_from_world: camera.view_from_world().to_cols_array(),
+            clip_from_view: camera.clip_from_view(settings.size).to_cols_array(),
+            section: settings.section.planes(scene.bounds()).map(Into::into),
+            tolerance: if is_orthographic { [0.0, error] } else { [error / (1.0 + slope.length_squared()), 0.0] },
+            focal_length: focal.y,
+            point_sizes: settings.point_size.map_or([LEAST_POINT_SIZE * times, greatest], |size| [size * times; 2]),
+            pixel: (2.0 / size.as_vec2()).into(),
+            pixel_cull: settings.culling.pixel_cull,
+            switches: switches.iter().map(|&(switch, is_on)| u32::from(is_on) << switch as u32).sum(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn has(&self, switch: Switch) -> bool {
+        self.switches >> switch as u32 & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn view_from_world(&self) -> DAffine3 {
+        DAffine3::from_cols_array(&self.view_from_world)
+    }
+
+    #[inline(always)]
+    pub fn clip_from_view(&self) -> DMat4 {
+        DMat4::from_cols_array(&self.clip_from_view)
+    }
+
+    /// How many pixels a primitive may reach beyond its vertices.
+    pub fn reach(&self, topology: Topology) -> f32 {
+        match topology {
+            Topology::Triangles => 0.0,
+            Topology::Lines => 1.0,
+            Topology::Points => self.point_sizes[1] / 2.0 + 1.0,
+        }
+    }
+
+    /// A test that fails only for nodes in which the object stage would launch nothing that can be seen.
+    pub fn node_test(&self, topology: Topology, tests_section: bool) -> impl Fn(&Node) -> bool {
+        let clip_from_world = self.clip_from_view() * DMat4::from(self.view_from_world());
+        let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
+        // One more pixel covers rounding.
+        let [wide, high] = self.pixel.map(|pixel| w * f64::from(1.0 + pixel * (self.reach(topology) + 1.0)));
+        let sides = [wide + x, wide - x, high + y, high - y].into_iter().filter(|_| self.has(Switch::FrustumCulling));
+        let planes: Vec<DVec4> =
+            sides.chain(self.section.map(DVec4::from).into_iter().filter(|_| tests_section)).collect();
+        let (eye, [per_distance, constant]) = (self.view_from_world().inverse().translation, self.tolerance);
+        move |node| {
+            let is_outside = |plane: &DVec4| {
+                let farthest = DVec3::select(plane.truncate().cmpge(DVec3::ZERO), node.max, node.min);
+                plane.dot(farthest.extend(1.0)) < 0.0
+            };
+            let distance = (node.min - eye).max(eye - node.max).max(DVec3::ZERO).length();
+            let is_too_fine = node.parent_error < CAUTION * (per_distance * distance + constant);
+            !is_too_fine && !planes.iter().any(is_outside)
+        }
+    }
+}
+
+/// Many meshlets are passed over as too fine only with this room for the rounding of each one's own test.
+pub(super) const CAUTION: f64 = 0.99;

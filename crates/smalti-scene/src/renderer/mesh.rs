@@ -1,0 +1,73 @@
+//! The mesh stage: it places a meshlet's vertices and names its corners. Attributes wait for the fragment stage.
+
+use smalti::{
+    Buffer, Float, LANES, Lanes, Mask, MeshGroup, MeshShader, Position, Slice, Topology, UInt, Vec3, prefetch, shader,
+};
+use smalti_meshlet::Options;
+
+use super::cull::vector;
+use super::placed::Placed;
+use crate::scene::block::Block;
+
+/// From a meshlet's address to the end of its corners, with 64 vertices and 128 primitives.
+const USUAL_WORDS: usize = 289;
+
+/// Draws meshlets whose primitives have this many corners, whole or cut by the section's planes.
+pub(super) struct Meshlet<const CORNERS: usize, const SECTION: bool>;
+
+#[shader]
+impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, SECTION> {
+    type Bindings = Buffer<u32>;
+    type Payload = Placed;
+    const MAX_VERTICES: usize = Options::LIMIT;
+    const MAX_PRIMITIVES: usize = Options::LIMIT;
+    const TOPOLOGY: Topology = [Topology::Points, Topology::Lines, Topology::Triangles][CORNERS - 1];
+    const CLIP_DISTANCES: usize = if SECTION { 3 } else { 0 };
+    const HAS_ORDER_KEY: bool = true;
+
+    fn mesh<S: Lanes>(&self, words: &Slice<u32>, placed: &Placed, mesh: &mut MeshGroup<'_, S, Self>) {
+        let block = Block::at(words, mesh.index());
+        for (index, planes) in block.positions().iter().enumerate() {
+            let position = placed.position(vector(planes), CORNERS == 1, SECTION);
+            mesh.push_vertices(Mask::first(block.header.vertices - index * LANES), position, ());
+        }
+        for (index, planes) in block.corners().iter().enumerate() {
+            let mut corners = [UInt::from(0); CORNERS];
+            for corner in 0..CORNERS {
+                corners[corner] = UInt::from_bytes(&planes[corner]);
+            }
+            mesh.push_primitives(Mask::first(block.header.primitives - index * LANES), corners, ());
+        }
+    }
+
+    /// The file's order, so that no way of cutting meshlets or sorting draws changes a pixel.
+    fn order_key(&self, words: &Slice<u32>, placed: &Placed, address: u32, primitive: u32) -> u64 {
+        u64::from(placed.instance) << 32 | u64::from(Block::at(words, address).source(primitive))
+    }
+
+    fn prefetch(&self, words: &Slice<u32>, _: &Placed, address: u32) {
+        let words = &words[address as usize..];
+        prefetch(&words[..USUAL_WORDS.min(words.len())]);
+    }
+}
+
+impl Placed {
+    /// Where a point of the mesh goes.
+    #[inline(always)]
+    pub(super) fn position<S: Lanes>(&self, point: Vec3<S>, has_size: bool, has_section: bool) -> Position<S> {
+        let clip = self.clip_from_mesh * point.extend(1.0);
+        let mut position = Position::from(clip);
+        if has_size {
+            let [at_one, least, greatest] = self.point_sizes;
+            position = position.point_size((at_one / clip.w).clamp(least, greatest));
+        }
+        if has_section {
+            let mut distances = [Float::from(0.0); 3];
+            for (distance, [x, y, z, shift]) in distances.iter_mut().zip(self.section) {
+                *distance = point.dot([x, y, z]) + shift;
+            }
+            position = position.clip_distances(distances);
+        }
+        position
+    }
+}

@@ -1,0 +1,98 @@
+//! Draws scenes through the mesh pipeline.
+//!
+//! A `shot` walks each draw's tree with the `eye`, and records the draw. The `object` stage composes the `placed`
+//! instance and `cull`s its meshlets, the `mesh` stage places their vertices, and the `fragment` stage looks up the
+//! `surface` of what stays visible, for its `shading`. `passes` puts that into the `targets`.
+
+mod cull;
+mod eye;
+pub(crate) mod fragment;
+mod markers;
+mod mesh;
+mod object;
+mod passes;
+pub(crate) mod placed;
+pub(crate) mod shading;
+pub(crate) mod shot;
+mod shrink;
+mod standard;
+mod statistics;
+pub(crate) mod surface;
+pub(crate) mod targets;
+
+use smalti::{Device, PassCounters, PixelFormat};
+
+use passes::MAP_FORMATS;
+use shot::Shot;
+use statistics::Tally;
+use targets::Targets;
+
+use crate::error::require;
+use crate::{Camera, Error, Frame, Outputs, Scene, Settings};
+
+/// Draws scenes. It keeps nothing from frame to frame but memory.
+#[derive(Debug)]
+pub struct Renderer {
+    device: Device,
+    targets: Targets,
+}
+
+impl Renderer {
+    /// Makes a renderer.
+    pub fn new(device: &Device) -> Result<Self, Error> {
+        Ok(Self { device: device.clone(), targets: Targets::default() })
+    }
+
+    /// Draws one frame, and waits for it.
+    pub fn render(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Frame, Error> {
+        settings.validate()?;
+        camera.validate()?;
+        scene.preparation.admits(settings)?;
+        require(
+            !(settings.ambient_occlusion || settings.ground_shadow || settings.edges),
+            "this renderer draws no ambient occlusion, ground shadow or edges",
+        )?;
+        let mut frame = self.frame(settings)?;
+        let tally = settings.statistics.then(|| self.device.zeroed_buffer("tally", Tally::WORDS)).transpose()?;
+        let (mut commands, mut passes) = (self.device.queue().command_buffer("frame"), Vec::new());
+
+        let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, .. } = *settings;
+        let (has_maps, share_a_pass) = (depth || normals || ids, color && settings.samples == 1 && times == 1);
+        if let Some(picture) = &frame.color {
+            let enlarged = Settings { size: settings.size.map(|side| side * times), ..settings.clone() };
+            let shot = Shot::new(&self.device, scene, camera, &enlarged, tally.as_ref())?;
+            let large =
+                (times > 1).then(|| self.targets.stored(&self.device, picture.format(), enlarged.size)).transpose()?;
+            let with_maps = (has_maps && share_a_pass).then_some(&frame);
+            passes.push(passes::picture(&mut commands, &shot, large.as_ref().unwrap_or(picture), with_maps)?);
+            large.iter().try_for_each(|large| shrink::shrink(&self.device, &mut commands, large, picture))?;
+        }
+        if has_maps && !share_a_pass {
+            let plain = Settings { super_resolution: 1, ..settings.clone() };
+            let shot = Shot::new(&self.device, scene, camera, &plain, tally.as_ref())?;
+            passes.push(passes::maps(&mut commands, &shot, &frame)?);
+        }
+        self.targets.end();
+        commands.commit().wait()?;
+
+        if let Some(tally) = &tally {
+            let passes: Vec<_> = passes.iter().filter_map(PassCounters::get).collect();
+            frame.counters = statistics::report(&scene.contents, &tally.to_vec(), &passes);
+        }
+        Ok(frame)
+    }
+
+    /// A frame with a texture for each output.
+    fn frame(&mut self, settings: &Settings) -> Result<Frame, Error> {
+        let (mut frame, outputs) = (self.targets.begin(&self.device), settings.outputs);
+        let mut texture = |is_drawn: bool, format| {
+            is_drawn.then(|| self.targets.stored(&self.device, format, settings.size)).transpose()
+        };
+        let format = if settings.hdr { PixelFormat::Rgba16Float } else { PixelFormat::Rgba8UnormSrgb };
+        frame.color = texture(outputs.color, format)?;
+        frame.depth = texture(outputs.depth, MAP_FORMATS[0])?;
+        frame.normals = texture(outputs.normals, MAP_FORMATS[1])?;
+        frame.ids = texture(outputs.ids, MAP_FORMATS[2])?;
+        Ok(frame)
+    }
+}

@@ -1,0 +1,114 @@
+//! The object stage: each group takes one patch of one instance, and launches the meshlets that may be seen.
+
+use bytemuck::{Pod, Zeroable};
+use smalti::{
+    Bindings, Bounds, Buffer, Constant, LANES, Lanes, Mask, ObjectGroup, ObjectShader, UInt, Writable, shader,
+};
+
+use super::cull::{Tests, Verdict, vector};
+use super::eye::{Eye, Switch};
+use super::placed::{LocalEye, Placed};
+use super::statistics::Tally;
+use crate::scene::geometry::MeshInfo;
+use crate::scene::patch::{Batch, Details, Patch};
+use crate::scene::placement::{Instance, Job};
+use crate::scene::tree::FAN;
+
+#[derive(Bindings)]
+pub(super) struct ObjectBindings {
+    pub eye: Constant<Eye>,
+    pub rules: Constant<Rules>,
+    /// The leaves of the draw's tree that passed; the grid has a row of groups for each.
+    pub leaves: Buffer<u32>,
+    pub jobs: Buffer<Job>,
+    pub instances: Buffer<Instance>,
+    pub meshes: Buffer<MeshInfo>,
+    pub patches: Buffer<Patch>,
+    pub batches: Buffer<Batch>,
+    pub details: Buffer<Details>,
+    pub words: Buffer<u32>,
+    pub tally: Option<Writable<u32>>,
+}
+
+/// What differs from draw to draw.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Rules {
+    /// How many pixels a primitive may reach beyond its vertices.
+    pub reach: f32,
+    /// Not 0 if backs are not drawn, and cones may say so.
+    pub cones: u32,
+}
+
+/// What is launched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Launch {
+    /// The meshlets that pass, each with its address.
+    Meshlets,
+    /// The same, each with its slot, and with bounds that hold its markers.
+    Markers,
+    /// The markers of those that fail.
+    MarkersOfCulled,
+}
+
+#[shader]
+impl ObjectShader for Launch {
+    type Bindings = ObjectBindings;
+    type Payload = Placed;
+
+    fn object<S: Lanes>(&self, bound: &ObjectBindingsBound, group: &mut ObjectGroup<'_, S, Placed>) {
+        let (row, column) = (group.index() as usize / FAN, group.index() as usize % FAN);
+        let Some(job) = bound.jobs.get(bound.leaves[row] as usize * FAN + column) else { return };
+        let (instance, patch) = (&bound.instances[job.instance as usize], &bound.patches[job.patch as usize]);
+        let view_from_mesh = bound.eye.view_from_world() * instance.world_from_mesh();
+        let local = LocalEye::new(&bound.eye, &view_from_mesh, instance);
+        if local.finds_too_fine(patch) {
+            return;
+        }
+        let placed =
+            Placed::new(&bound.eye, &view_from_mesh, job.instance, instance, &bound.meshes[instance.mesh as usize]);
+        let tests = Tests { eye: &bound.eye, local: &local, placed: &placed, rules: bound.rules };
+        let is_worth_a_test = patch.batches().len() > 2 && bound.eye.has(Switch::FrustumCulling);
+        if is_worth_a_test && !tests.bounds::<S>(patch.min.into(), patch.max.into()).is_in_view().any() {
+            return;
+        }
+        *group.payload = placed;
+
+        let mut tally = Tally::default();
+        for index in patch.batches() {
+            let batch = &bound.batches[index];
+            let verdict = tests.judge(Mask::from_bits(patch.lanes(index)), batch, bound.details.get(index));
+            if *self != Self::Meshlets {
+                self.launch_markers(group, &tests, &verdict, batch, index);
+            } else if verdict.kept.any() {
+                group.launch_bounded(verdict.kept, UInt::from_array(batch.address), &verdict.bounds);
+            }
+            if bound.tally.is_some() {
+                tally.add(&verdict, batch, &bound.words);
+            }
+        }
+        if let Some(totals) = &bound.tally {
+            tally.add_to(totals);
+        }
+    }
+}
+
+#[shader]
+impl Launch {
+    #[inline(never)]
+    fn launch_markers<S: Lanes>(
+        self,
+        group: &mut ObjectGroup<'_, S, Placed>,
+        tests: &Tests<'_>,
+        verdict: &Verdict<S>,
+        batch: &Batch,
+        index: usize,
+    ) {
+        let chosen = if self == Self::Markers { verdict.kept } else { verdict.in_detail & !verdict.kept };
+        let (min, max) = (vector(&batch.min), vector(&batch.max));
+        // A cone's axis is drawn from the box's centre, half a diagonal long.
+        let length = (max - min).length() * 0.5;
+        let bounds = tests.widened(Bounds::of_box(&tests.placed.clip_from_mesh, min - length, max + length), 1.0);
+        group.launch_bounded(chosen, UInt::lane_index() + (index * LANES) as u32, &bounds);
+    }
+}

@@ -1,0 +1,142 @@
+//! What the fragment stage writes: a [`Look`] for the picture, the data maps, or both at once.
+
+#![allow(refining_impl_trait, reason = "one shader builds on another's output")]
+
+use smalti::{Bindings, Bound, Effects, Float, FragmentShader, Fragments, Lanes, UInt, Vec4, shader};
+
+use super::fragment::SurfaceShader;
+use super::surface::Surface;
+
+/// The light of `headlight` that does not depend on the normal.
+const AMBIENT: f32 = 0.15;
+
+/// A way to colour surfaces.
+pub(crate) trait Look: Copy + Send + Sync + 'static {
+    type Bindings: Bindings + Clone;
+
+    /// Linear light with premultiplied alpha, given the surface's base colour. A long one should be `#[inline(never)]`,
+    /// for several shaders call it.
+    fn color<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Unlit;
+
+#[shader]
+impl Look for Unlit {
+    type Bindings = ();
+
+    #[inline(always)]
+    fn color<S: Lanes>(&self, (): &(), _: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+        base.xyz().extend(1.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Headlight;
+
+#[shader]
+impl Look for Headlight {
+    type Bindings = ();
+
+    #[inline(always)]
+    fn color<S: Lanes>(&self, (): &(), surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+        let normal = surface.unsided_normal();
+        let facing = normal.z.abs() / normal.length();
+        (base.xyz() * (facing * (1.0 - AMBIENT) + AMBIENT)).extend(1.0)
+    }
+}
+
+/// Whether a material's alpha cuts holes. It is a type, because only a shader that declares it may discard.
+pub(crate) trait Coverage: Send + Sync + 'static {
+    const EFFECTS: Effects;
+
+    fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>, cutoff: f32);
+}
+
+pub(crate) struct Whole;
+
+impl Coverage for Whole {
+    const EFFECTS: Effects = Effects::NONE;
+
+    #[inline(always)]
+    fn cut<S: Lanes, F: FragmentShader>(_: &mut Fragments<'_, S, F>, _: Float<S>, _: f32) {}
+}
+
+pub(crate) struct Masked;
+
+impl Coverage for Masked {
+    const EFFECTS: Effects = Effects::DISCARD;
+
+    #[inline(always)]
+    fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>, cutoff: f32) {
+        fragments.discard(alpha.lt(cutoff));
+    }
+}
+
+pub(crate) struct Picture<L, C>(pub L, pub C);
+
+#[shader]
+impl<L: Look, C: Coverage> SurfaceShader for Picture<L, C> {
+    type Bindings = L::Bindings;
+    const EFFECTS: Effects = C::EFFECTS;
+
+    #[inline(always)]
+    fn shade<S: Lanes, F: FragmentShader>(
+        &self,
+        bound: &Bound<L::Bindings>,
+        surface: &Surface<'_, S>,
+        fragments: &mut Fragments<'_, S, F>,
+    ) -> Vec4<S> {
+        let base = surface.base_color();
+        C::cut(fragments, base.w, surface.paint.alpha_cutoff);
+        self.0.color(bound, surface, base)
+    }
+}
+
+pub(crate) struct PictureAndMaps<L, C>(pub Picture<L, C>);
+
+#[shader]
+impl<L: Look, C: Coverage> SurfaceShader for PictureAndMaps<L, C> {
+    type Bindings = L::Bindings;
+    const EFFECTS: Effects = C::EFFECTS;
+
+    #[inline(always)]
+    fn shade<S: Lanes, F: FragmentShader>(
+        &self,
+        bound: &Bound<L::Bindings>,
+        surface: &Surface<'_, S>,
+        fragments: &mut Fragments<'_, S, F>,
+    ) -> (Vec4<S>, Float<S>, Vec4<S>, UInt<S>) {
+        let (depth, normal, id) = map_values(surface);
+        (self.0.shade(bound, surface, fragments), depth, normal, id)
+    }
+}
+
+pub(crate) struct Maps<C>(pub C);
+
+#[shader]
+impl<C: Coverage> SurfaceShader for Maps<C> {
+    type Bindings = ();
+    const EFFECTS: Effects = C::EFFECTS;
+
+    #[inline(always)]
+    fn shade<S: Lanes, F: FragmentShader>(
+        &self,
+        (): &(),
+        surface: &Surface<'_, S>,
+        fragments: &mut Fragments<'_, S, F>,
+    ) -> (Float<S>, Vec4<S>, UInt<S>) {
+        if C::EFFECTS != Effects::NONE {
+            C::cut(fragments, surface.base_color().w, surface.paint.alpha_cutoff);
+        }
+        map_values(surface)
+    }
+}
+
+/// The depth, the normal and the id.
+#[shader]
+#[inline(never)]
+fn map_values<S: Lanes>(surface: &Surface<'_, S>) -> (Float<S>, Vec4<S>, UInt<S>) {
+    (surface.distance, surface.normal().extend(0.0), (surface.placed.instance + 1).into())
+}

@@ -1,0 +1,184 @@
+//! One scene from one camera: records its draws, with any surface shader.
+
+use smalti::{
+    Buffer, ColorTarget, CompareFunction, Constant, CullMode, DepthStencilDescriptor, DepthStencilState, Device,
+    PixelFormat, RenderEncoder, RenderPipelineDescriptor as Descriptor, VertexLayout, Winding,
+};
+use smalti_formats::Topology;
+
+use super::eye::Eye;
+use super::fragment::{OfMeshlets, OfVertices, SurfaceShader};
+use super::markers::{MarkerColor, MarkerLines};
+use super::mesh::Meshlet;
+use super::object::{Launch, ObjectBindings, Rules};
+use super::placed::Placed;
+use super::standard::{self, Vertex, VertexBindings};
+use super::surface::SurfaceBindings;
+use crate::scene::indexed::Commands;
+use crate::scene::placement::{Draw, Jobs, Kind, Work};
+use crate::scene::tree::FAN;
+use crate::{Camera, Error, Scene, Settings};
+
+pub(crate) struct Shot<'a> {
+    pub device: &'a Device,
+    pub scene: &'a Scene,
+    pub settings: &'a Settings,
+    /// The draws that may have something in view, opaque ones first.
+    pub draws: Vec<Seen<'a>>,
+    eye: Eye,
+    surface: SurfaceBindings,
+    tally: Option<&'a Buffer<u32>>,
+}
+
+/// A draw as one camera sees it.
+pub(crate) struct Seen<'a> {
+    pub kind: Kind,
+    work: SeenWork<'a>,
+}
+
+enum SeenWork<'a> {
+    /// With the leaves of their tree that pass.
+    Jobs(&'a Jobs, Buffer<u32>),
+    /// With every instance of the scene.
+    Commands(&'a Commands, Buffer<Placed>),
+}
+
+impl<'a> Shot<'a> {
+    /// The object stage counts its work in `tally`, if there is one.
+    pub fn new(
+        device: &'a Device,
+        scene: &'a Scene,
+        camera: &Camera,
+        settings: &'a Settings,
+        tally: Option<&'a Buffer<u32>>,
+    ) -> Result<Self, Error> {
+        let (eye, mut draws, mut placed) = (Eye::new(scene, camera, settings), Vec::new(), None);
+        for &Draw { kind, ref work } in &scene.contents.draws {
+            let work = match work {
+                Work::Jobs(jobs) => {
+                    // The markers of culled meshlets also show in the part that is cut away.
+                    let leaves = jobs.tree.leaves(eye.node_test(kind.topology, !settings.markers.show_culled));
+                    if leaves.is_empty() {
+                        continue;
+                    }
+                    SeenWork::Jobs(jobs, device.buffer("leaves", leaves)?)
+                }
+                Work::Commands(commands) => {
+                    let all = placed.take().map_or_else(|| standard::place_all(device, scene, &eye), Ok)?;
+                    SeenWork::Commands(commands, placed.insert(all).clone())
+                }
+            };
+            draws.push(Seen { kind, work });
+        }
+        Ok(Self { device, scene, settings, draws, eye, surface: SurfaceBindings::new(scene, camera, settings), tally })
+    }
+
+    /// The depth test for reversed depth, in which the first of equals stays.
+    pub fn depth_test(&self, writes: bool) -> Result<DepthStencilState, Error> {
+        let descriptor = DepthStencilDescriptor::default().depth_compare(CompareFunction::Greater).depth_write(writes);
+        Ok(self.device.depth_stencil_state(&descriptor)?)
+    }
+
+    /// Records one draw, with the encoder's depth test.
+    pub fn draw<T: SurfaceShader>(
+        &self,
+        encoder: &mut RenderEncoder,
+        &Seen { kind, ref work }: &Seen<'_>,
+        shader: T,
+        bindings: T::Bindings,
+        targets: &[ColorTarget],
+    ) -> Result<(), Error> {
+        let pipeline = |descriptor: Descriptor| {
+            let descriptor =
+                targets.iter().fold(descriptor.label("model"), |descriptor, &target| descriptor.color(target));
+            self.device.render_pipeline(&descriptor)
+        };
+        let (words, has_section) = (self.scene.contents.words.clone(), self.settings.section.is_on());
+        encoder.set_cull_mode(if self.hides_backs(kind) { CullMode::Back } else { CullMode::None });
+        encoder.set_front_facing(if kind.mirrored { Winding::Clockwise } else { Winding::CounterClockwise });
+        match work {
+            SeenWork::Jobs(jobs, leaves) => {
+                let descriptor = mesh_stage(kind.topology, has_section).object(Launch::Meshlets);
+                encoder.set_pipeline(&pipeline(descriptor.fragment(OfMeshlets(shader)))?);
+                encoder.set_mesh_bindings(words);
+                encoder.set_fragment_bindings((self.surface.clone(), bindings));
+                self.launch(encoder, kind, jobs, leaves, self.tally)
+            }
+            SeenWork::Commands(commands, placed) => {
+                encoder.set_pipeline(&pipeline(vertex_stage(kind.topology, has_section).fragment(OfVertices(shader)))?);
+                encoder.set_vertex_bindings(VertexBindings { words, placed: placed.clone() });
+                encoder.set_fragment_bindings((self.surface.clone(), bindings, placed.clone()));
+                standard::replay(encoder, commands, kind.topology)
+            }
+        }
+    }
+
+    /// Records the markers that the settings ask for, into the first colour attachment.
+    pub fn draw_markers(&self, encoder: &mut RenderEncoder, format: PixelFormat) -> Result<(), Error> {
+        let markers = self.settings.markers;
+        if !markers.has_lines() {
+            return Ok(());
+        }
+        let launch = if markers.show_culled { Launch::MarkersOfCulled } else { Launch::Markers };
+        let descriptor = Descriptor::mesh(MarkerLines(markers)).label("markers").object(launch).fragment(MarkerColor);
+        encoder.set_pipeline(&self.device.render_pipeline(&descriptor.color(format))?);
+        // What was culled mostly lies behind what was not.
+        encoder.set_depth_stencil(&if markers.show_culled { Default::default() } else { self.depth_test(false)? });
+        for seen in &self.draws {
+            if let SeenWork::Jobs(jobs, leaves) = &seen.work {
+                encoder.set_mesh_bindings(jobs.batches.clone());
+                self.launch(encoder, seen.kind, jobs, leaves, None)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn hides_backs(&self, kind: Kind) -> bool {
+        !kind.double_sided && self.settings.culling.backface && !self.settings.section.is_on()
+    }
+
+    fn launch(
+        &self,
+        encoder: &mut RenderEncoder,
+        kind: Kind,
+        jobs: &Jobs,
+        leaves: &Buffer<u32>,
+        tally: Option<&Buffer<u32>>,
+    ) -> Result<(), Error> {
+        let cones = self.hides_backs(kind) && self.settings.culling.cone;
+        encoder.set_object_bindings(ObjectBindings {
+            eye: Constant(self.eye),
+            rules: Constant(Rules { reach: self.eye.reach(kind.topology), cones: cones.into() }),
+            leaves: leaves.clone(),
+            jobs: jobs.jobs.clone(),
+            instances: self.scene.instances.clone(),
+            meshes: self.scene.contents.meshes.clone(),
+            patches: jobs.patches.clone(),
+            batches: jobs.batches.clone(),
+            details: jobs.details.clone(),
+            words: self.scene.contents.words.clone(),
+            tally: tally.map(Buffer::writable),
+        });
+        Ok(encoder.draw_mesh([FAN as u32, leaves.len() as u32])?)
+    }
+}
+
+fn mesh_stage(topology: Topology, has_section: bool) -> Descriptor {
+    match (topology, has_section) {
+        (Topology::Triangles, false) => Descriptor::mesh(Meshlet::<3, false>),
+        (Topology::Triangles, true) => Descriptor::mesh(Meshlet::<3, true>),
+        (Topology::Lines, false) => Descriptor::mesh(Meshlet::<2, false>),
+        (Topology::Lines, true) => Descriptor::mesh(Meshlet::<2, true>),
+        (Topology::Points, false) => Descriptor::mesh(Meshlet::<1, false>),
+        (Topology::Points, true) => Descriptor::mesh(Meshlet::<1, true>),
+    }
+}
+
+fn vertex_stage(topology: Topology, has_section: bool) -> Descriptor {
+    let (has_size, layout) = (topology == Topology::Points, VertexLayout::default());
+    if has_section {
+        Descriptor::vertex(Vertex::<true> { has_size }, layout)
+    } else {
+        Descriptor::vertex(Vertex::<false> { has_size }, layout)
+    }
+}

@@ -1,0 +1,292 @@
+//! From a fragment to the surface that it shows. Nothing is fetched before it is asked for.
+//!
+//! Positions and directions are in view space. All lanes belong to one instance, and so to one material.
+
+use bytemuck::{Pod, Zeroable};
+use smalti::{
+    ArgumentBuffer, Bindings, Buffer, Constant, Float, FragmentShader, Fragments, Gradient, Lanes, Mask, UInt, Vec2,
+    Vec3, Vec4, gather, shader,
+};
+
+use super::placed::Placed;
+use crate::scene::attributes::{unpack_channels, unpack_direction, unpack_halves, unpack_tangent};
+use crate::scene::block::{attribute_address, gather_position};
+use crate::scene::paint::{MapBound, Paint, PaintBound};
+use crate::{Camera, Scene, Settings};
+
+/// Below this squared length, a sum of unpacked normals has no direction to speak of.
+const LEAST_NORMAL: f32 = 1e4;
+
+/// What a fragment shader binds to make a [`Surface`].
+#[derive(Bindings, Clone)]
+pub(crate) struct SurfaceBindings {
+    words: Buffer<u32>,
+    paints: ArgumentBuffer<Paint>,
+    film: Constant<Film>,
+}
+
+/// The camera and the settings of one frame, as the fragment stage sees them.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Film {
+    /// From a place in the picture to view-space x and y, at a distance of 1 if there is perspective.
+    scale: [f32; 2],
+    shift: [f32; 2],
+    /// For an orthographic view, the distance at a depth of 0 and its change to a depth of 1; else zeros.
+    distances: [f32; 2],
+    /// The base colour that replaces the model's, unless its alpha is negative.
+    color: [f32; 4],
+    colors_meshlets: u32,
+}
+
+impl SurfaceBindings {
+    pub fn new(scene: &Scene, camera: &Camera, settings: &Settings) -> Self {
+        let (intrinsics, &Camera { near, far, .. }) = (camera.lens.intrinsics(settings.size), camera);
+        let film = Film {
+            scale: [1.0 / intrinsics.fx, -1.0 / intrinsics.fy].map(|value| value as f32),
+            shift: [intrinsics.cx + 0.5, intrinsics.cy + 0.5].map(|value| value as f32),
+            distances: if camera.lens.is_orthographic() { [far as f32, (near - far) as f32] } else { [0.0; 2] },
+            color: settings.color.map_or([-1.0; 4], |color| color.linear()),
+            colors_meshlets: settings.markers.color_meshlets.into(),
+        };
+        Self { words: scene.contents.words.clone(), paints: scene.paints.clone(), film: Constant(film) }
+    }
+}
+
+/// Sixteen points on the surface of one instance.
+pub(crate) struct Surface<'a, S: Lanes> {
+    pub placed: &'a Placed,
+    pub paint: &'a PaintBound,
+    /// The lanes that see the front of their triangle; lines and points have only a front.
+    pub is_front: Mask<S>,
+    /// The distance along the view axis.
+    pub distance: Float<S>,
+    bound: &'a SurfaceBindingsBound,
+    pixel: Vec2<S>,
+    address: UInt<S>,
+    corners: [UInt<S>; 3],
+    weights: Vec3<S>,
+    /// Zeros unless the material has textures.
+    weight_steps: Gradient<Vec3<S>>,
+}
+
+#[shader]
+impl<'a, S: Lanes> Surface<'a, S> {
+    /// The corners are vertices of the block at `address`.
+    #[inline(always)]
+    pub(super) fn new<F: FragmentShader>(
+        bound: &'a SurfaceBindingsBound,
+        fragments: &Fragments<'_, S, F>,
+        placed: &'a Placed,
+        address: UInt<S>,
+        corners: [UInt<S>; 3],
+    ) -> Self {
+        let (pixel, exact) = (fragments.position(), fragments.barycentrics());
+        let paint = &bound.paints[placed.mesh.material as usize];
+        let mut weight_steps = Gradient { dx: 0.0.into(), dy: 0.0.into() };
+        if paint.has_maps() {
+            weight_steps.dx = fragments.barycentrics_at(pixel + [1.0, 0.0]) - exact;
+            weight_steps.dy = fragments.barycentrics_at(pixel + [0.0, 1.0]) - exact;
+        }
+        // With several samples the pixel's centre may lie outside the triangle, where its attributes mean nothing.
+        let inside = exact.max(0.0);
+        let is_outside = exact.x.min(exact.y).min(exact.z).lt(0.0);
+        let weights = if is_outside.any() { is_outside.select(inside / inside.dot(1.0), exact) } else { exact };
+        let [far, span] = bound.film.distances;
+        Self {
+            placed,
+            paint,
+            is_front: fragments.is_front_facing(),
+            distance: if span == 0.0 { fragments.w() } else { fragments.depth() * span + far },
+            bound,
+            pixel,
+            address,
+            corners,
+            weights,
+            weight_steps,
+        }
+    }
+
+    /// The point itself.
+    #[inline(always)]
+    #[allow(dead_code, reason = "only lights at a place need it")]
+    pub fn position(&self) -> Vec3<S> {
+        let across = if self.is_orthographic() { self.slope() } else { self.slope() * self.distance };
+        across.extend(-self.distance)
+    }
+
+    /// The direction toward the eye, not of unit length.
+    #[inline(always)]
+    pub fn toward_eye(&self) -> Vec3<S> {
+        if self.is_orthographic() { [0.0, 0.0, 1.0].into() } else { (-self.slope()).extend(1.0) }
+    }
+
+    /// The unit normal, on the side that is seen.
+    #[inline(always)]
+    pub fn normal(&self) -> Vec3<S> {
+        let normal = self.unsided_normal().normalize();
+        let normal = self.is_front.select(normal, -normal);
+        // That is at an outline, or in a file whose normals and winding disagree. The triangle tells which.
+        let points_away = normal.dot(self.toward_eye()).lt(0.0);
+        if !points_away.any() {
+            return normal;
+        }
+        let face = self.face_normal();
+        (points_away & (face.dot(self.toward_eye()) * face.dot(normal)).lt(0.0)).select(-normal, normal)
+    }
+
+    /// The normal as the file has it, or else the triangle's. It is not zero, and not of unit length.
+    #[inline(always)]
+    pub fn unsided_normal(&self) -> Vec3<S> {
+        let Some(offset) = self.placed.mesh.format.normal.get() else { return self.face_normal() };
+        let [a, b, c] = self.words(offset);
+        let normal =
+            self.placed.turn_normal * self.mix3([unpack_direction(a), unpack_direction(b), unpack_direction(c)]);
+        let is_sound = normal.dot(normal).gt(LEAST_NORMAL);
+        if is_sound.all() { normal } else { is_sound.select(normal, self.face_normal()) }
+    }
+
+    /// The unit normal of the triangle's front. Lines and points face the picture.
+    #[inline(never)]
+    pub fn face_normal(&self) -> Vec3<S> {
+        let [first, second] = self.edges();
+        let normal = self.placed.turn_normal * first.cross(second);
+        normal.dot(normal).gt(f32::MIN_POSITIVE).select(normal.normalize(), [0.0, 0.0, 1.0])
+    }
+
+    /// From the first corner to the other two, in mesh space and at a common scale of no meaning.
+    #[inline(always)]
+    pub fn edges(&self) -> [Vec3<S>; 2] {
+        let (words, scale) = (&self.bound.words, self.placed.mesh.per_size);
+        let first = gather_position(words, self.address, self.corners[0]);
+        let second = gather_position(words, self.address, self.corners[1]);
+        [(second - first) * scale, (gather_position(words, self.address, self.corners[2]) - first) * scale]
+    }
+
+    /// The file's tangent, not of unit length, and the sign of the bitangent `normal x tangent` on the front.
+    #[inline(always)]
+    #[allow(dead_code, reason = "only normal maps need it")]
+    pub fn tangent(&self) -> Option<Vec4<S>> {
+        let [a, b, c] = self.words(self.placed.mesh.format.tangent.get()?);
+        let (a, b, c) = (unpack_tangent(a), unpack_tangent(b), unpack_tangent(c));
+        Some((self.placed.turn_tangent * self.mix3([a.xyz(), b.xyz(), c.xyz()])).extend(a.w * self.placed.handedness))
+    }
+
+    /// The corners' texture coordinates in set 0 or 1; zeros if the mesh lacks it.
+    #[inline(always)]
+    pub fn corner_uvs(&self, set: usize) -> [Vec2<S>; 3] {
+        match self.placed.mesh.format.uvs[set].get() {
+            Some(offset) => self.pairs(offset),
+            None => [0.0.into(); 3],
+        }
+    }
+
+    /// Texture coordinates, and how they change from pixel to pixel.
+    #[inline(always)]
+    pub fn uv(&self, set: usize) -> (Vec2<S>, Gradient<Vec2<S>>) {
+        let ([a, b, c], Gradient { dx, dy }) = (self.corner_uvs(set), self.weight_steps);
+        let (b, c) = (b - a, c - a);
+        (a + b * self.weights.y + c * self.weights.z, Gradient { dx: b * dx.y + c * dx.z, dy: b * dy.y + c * dy.z })
+    }
+
+    /// A material's texture here.
+    #[inline(never)]
+    pub fn sample(&self, map: &MapBound) -> Vec4<S> {
+        let (uv, Gradient { dx, dy }) = self.uv(map.mapping.uv_set as usize);
+        let [for_u, for_v, shift] = map.mapping.transform;
+        let turn = |uv: Vec2<S>| Vec2::from(for_u) * uv.x + Vec2::from(for_v) * uv.y;
+        map.texture.sample(&map.sampler, turn(uv) + shift, Gradient { dx: turn(dx), dy: turn(dy) })
+    }
+
+    /// The material's colour times its texture times the vertex colour, or what the settings put in their place.
+    #[inline(always)]
+    pub fn base_color(&self) -> Vec4<S> {
+        let (film, format, mut color) = (&self.bound.film, &self.placed.mesh.format, Vec4::from(self.paint.base_color));
+        if let Some(map) = &self.paint.base_color_map {
+            color *= self.sample(map);
+        }
+        if let Some(offset) = format.color.get() {
+            color *= self.vertex_color(offset);
+        }
+        if let Some(offset) = format.extra.get() {
+            color.x += self.sum_of_extras(offset);
+        }
+        match film.color {
+            _ if film.colors_meshlets != 0 => self.meshlet_color().extend(color.w),
+            [r, g, b, alpha] if alpha >= 0.0 => Vec4::new(r, g, b, color.w),
+            _ => color,
+        }
+    }
+
+    #[inline(never)]
+    fn vertex_color(&self, offset: u32) -> Vec4<S> {
+        let channels =
+            |[a, b, c]: [UInt<S>; 3]| self.mix2([unpack_channels(a), unpack_channels(b), unpack_channels(c)]);
+        let (low, high) = (channels(self.words(offset)), channels(self.words(offset + 1)));
+        Vec4::new(low.x, low.y, high.x, high.y)
+    }
+
+    /// Zero, at the cost of real attributes.
+    #[inline(never)]
+    fn sum_of_extras(&self, first: u32) -> Float<S> {
+        let (format, mut sum) = (&self.placed.mesh.format, Vec2::from(0.0));
+        for offset in (first..format.stride.into()).step_by(format.pair_words.into()) {
+            sum += self.mix2(self.pairs(offset));
+        }
+        sum.x + sum.y
+    }
+
+    #[inline(never)]
+    fn meshlet_color(&self) -> Vec3<S> {
+        let hash = self.address * 0x9e37_79b1;
+        let hash = (hash ^ hash >> 15) * 0x85eb_ca6b;
+        let channel = |shift: u32| (hash >> shift & 255).to_int().to_float() * (0.7 / 255.0) + 0.3;
+        let root = Vec3::new(channel(8), channel(16), channel(24));
+        root * root
+    }
+
+    #[inline(always)]
+    fn is_orthographic(&self) -> bool {
+        self.bound.film.distances[1] != 0.0
+    }
+
+    #[inline(always)]
+    fn slope(&self) -> Vec2<S> {
+        (self.pixel - self.bound.film.shift) * self.bound.film.scale
+    }
+
+    /// One word of each corner's attributes.
+    #[inline(always)]
+    fn words(&self, offset: u32) -> [UInt<S>; 3] {
+        let mut words = self.corners;
+        for word in &mut words {
+            *word = gather(
+                &self.bound.words,
+                attribute_address(self.address, *word, self.placed.mesh.format.stride) + offset,
+            );
+        }
+        words
+    }
+
+    /// Two numbers of each corner's attributes.
+    #[inline(always)]
+    fn pairs(&self, offset: u32) -> [Vec2<S>; 3] {
+        let [a, b, c] = self.words(offset);
+        if self.placed.mesh.format.pair_words == 1 {
+            return [unpack_halves(a), unpack_halves(b), unpack_halves(c)];
+        }
+        let pair = |x, y| Vec2::new(Float::from_bits(x), Float::from_bits(y));
+        let [d, e, f] = self.words(offset + 1);
+        [pair(a, d), pair(b, e), pair(c, f)]
+    }
+
+    #[inline(always)]
+    fn mix2(&self, [a, b, c]: [Vec2<S>; 3]) -> Vec2<S> {
+        a + (b - a) * self.weights.y + (c - a) * self.weights.z
+    }
+
+    #[inline(always)]
+    fn mix3(&self, [a, b, c]: [Vec3<S>; 3]) -> Vec3<S> {
+        a + (b - a) * self.weights.y + (c - a) * self.weights.z
+    }
+}

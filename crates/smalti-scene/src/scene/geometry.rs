@@ -1,0 +1,233 @@
+//! Packs the meshlets of all meshes into a few buffers.
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+use rayon::prelude::*;
+use smalti::{Device, LANES};
+use smalti_formats::{Material, Mesh, Topology};
+use smalti_meshlet::{Meshlet, Statistics};
+
+use super::attributes::VertexFormat;
+use super::block::{Header, transpose};
+use super::cut::{self, Cut};
+use super::patch::{Batch, Details, PATCH_MESHLETS, Patch};
+use super::placement::{self, Draw, Instance, Job, Jobs, Kind, Opacity, Work};
+use super::tree::Tree;
+use super::{Contents, Footprint};
+use crate::error::require;
+use crate::{Error, Preparation};
+
+/// At 256 meshlets each, this is over a trillion triangles.
+const MOST_JOBS: u64 = 1 << 26;
+
+/// What the shaders know of a whole mesh.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct MeshInfo {
+    pub format: VertexFormat,
+    pub material: u32,
+    /// About one over its size: it keeps products of edges inside the range of floats, whatever the unit.
+    pub per_size: f32,
+    /// How far apart its points are, if it is a point cloud.
+    pub point_spacing: f32,
+    /// Its block, if it is not cut into meshlets.
+    pub address: u32,
+}
+
+impl MeshInfo {
+    /// The boxes together hold the mesh.
+    pub(super) fn new(
+        mesh: &Mesh,
+        format: VertexFormat,
+        boxes: impl Iterator<Item = (Vec3, Vec3)>,
+        point_spacing: f32,
+    ) -> Self {
+        let (min, max) = boxes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        let size = (max * 0.5 - min * 0.5).max_element().clamp(1e-37, 1e37);
+        // A power of two scales without rounding.
+        let per_size = 1.0 / f32::from_bits(size.to_bits() & f32::INFINITY.to_bits());
+        Self { format, material: mesh.material as u32, per_size, point_spacing, address: 0 }
+    }
+}
+
+/// What the host knows of a mesh.
+struct Packed {
+    topology: Topology,
+    material: usize,
+    patches: Range<usize>,
+    /// At all levels.
+    meshlets: usize,
+    /// Of the finest level.
+    statistics: Statistics,
+}
+
+/// A mesh between cutting and packing.
+struct Part {
+    mesh: Mesh,
+    cut: Cut,
+    format: VertexFormat,
+    index_bytes: u64,
+}
+
+impl Part {
+    fn new(mut mesh: Mesh, materials: &[Material], preparation: &Preparation) -> Self {
+        let mut options = preparation.meshlet_options();
+        if Opacity::of(&materials[mesh.material]) != Opacity::Opaque {
+            // Order keys hide the order of opaque primitives only.
+            options.builder = Default::default();
+        }
+        let cut = Cut::new(&mesh, &options, preparation.levels_of_detail);
+        let index_bytes =
+            std::mem::take(&mut mesh.indices).len() as u64 * if mesh.positions.len() <= 1 << 16 { 2 } else { 4 };
+        Self { format: VertexFormat::new(&mesh, &preparation.packing), mesh, cut, index_bytes }
+    }
+
+    fn meshlets(&self) -> &[Meshlet] {
+        &self.cut.meshlets.meshlets
+    }
+
+    fn attribute_words(&self, meshlet: &Meshlet) -> usize {
+        meshlet.vertex_count as usize * usize::from(self.format.stride)
+    }
+
+    fn words(&self, meshlets: &[Meshlet]) -> usize {
+        meshlets.iter().map(|meshlet| self.attribute_words(meshlet) + header(meshlet).words()).sum()
+    }
+
+    /// Fills its own words, and frees itself.
+    fn pack(self, mut words: &mut [u32]) {
+        let runs = self.meshlets().chunks(PATCH_MESHLETS);
+        let jobs: Vec<_> = runs.map(|run| (run, take(&mut words, self.words(run)))).collect();
+        jobs.into_par_iter().for_each(|(run, mut words)| {
+            for meshlet in run {
+                let attributes = take(&mut words, self.attribute_words(meshlet));
+                self.pack_meshlet(meshlet, attributes, take(&mut words, header(meshlet).words()));
+            }
+        });
+    }
+
+    fn pack_meshlet(&self, meshlet: &Meshlet, attributes: &mut [u32], block: &mut [u32]) {
+        let (all, (positions, corners, sources)) = (&self.cut.meshlets, header(meshlet).write(block));
+        let vertices = &all.vertices[meshlet.vertex_range()];
+        for (planes, vertices) in positions.iter_mut().zip(vertices.chunks(LANES)) {
+            transpose(vertices.iter().map(|&vertex| self.mesh.positions[vertex as usize]), planes);
+        }
+        for (planes, primitives) in corners.iter_mut().zip(all.triangles[meshlet.triangle_range()].chunks(LANES)) {
+            transpose(primitives.iter().copied(), planes);
+        }
+        sources.copy_from_slice(&all.source_triangles[meshlet.triangle_range()]);
+        for (words, &vertex) in attributes.rchunks_exact_mut(self.format.stride.max(1).into()).zip(vertices) {
+            self.format.pack(&self.mesh, vertex as usize, words);
+        }
+    }
+}
+
+fn header(meshlet: &Meshlet) -> Header {
+    Header { vertices: meshlet.vertex_count as usize, primitives: meshlet.triangle_count as usize }
+}
+
+/// Splits off the first words.
+pub(super) fn take<'a>(words: &mut &'a mut [u32], count: usize) -> &'a mut [u32] {
+    words.split_off_mut(..count).expect("the words were counted")
+}
+
+/// Runs on rayon's current pool.
+pub(super) fn prepare(
+    device: &Device,
+    meshes: Vec<Mesh>,
+    instances: &[Instance],
+    materials: &[Material],
+    preparation: &Preparation,
+) -> Result<Contents, Error> {
+    let parts: Vec<_> = meshes.into_par_iter().map(|mesh| Part::new(mesh, materials, preparation)).collect();
+    let sizes: Vec<usize> = parts.par_iter().map(|part| part.words(part.meshlets())).collect();
+    // The limit on a buffer's size keeps every address inside 31 bits.
+    let words = device.zeroed_buffer::<u32>("meshlets", sizes.iter().sum())?;
+    let mut tables = Tables::default();
+    let packed: Vec<_> = parts.iter().map(|part| tables.add(part, preparation)).collect();
+    words.write(|mut words| {
+        let jobs: Vec<_> = parts.into_iter().zip(sizes).map(|(part, size)| (part, take(&mut words, size))).collect();
+        jobs.into_par_iter().for_each(|(part, words)| part.pack(words));
+    });
+
+    let Tables { batches, details, patches, meshes, mut footprint, .. } = tables;
+    footprint.meshlet_bytes += (size_of_val(&*batches) + size_of_val(&*details) + size_of_val(&*patches)) as u64;
+    let placed = || instances.iter().map(|instance| &packed[instance.mesh as usize]);
+    let count: u64 = placed().map(|mesh| mesh.patches.len() as u64).sum();
+    require(count <= MOST_JOBS, format_args!("its instances make {count} object groups; the limit is {MOST_JOBS}"))?;
+    let kinds = placement::by_kind(instances, |index, instance| {
+        let mesh = &packed[instance.mesh as usize];
+        let jobs = mesh.patches.clone().map(move |patch| Job { instance: index, patch: patch as u32 });
+        (Kind::new(instance, mesh.topology, &materials[mesh.material]), jobs)
+    });
+    let (batches, details) = (device.buffer("meshlet bounds", batches)?, device.buffer("meshlet details", details)?);
+    let patches = device.buffer("patches", patches)?;
+    let draw = |(kind, jobs): (Kind, Vec<Job>)| {
+        let tree = patches.read(|patches| Tree::new(&jobs, instances, patches));
+        let (patches, batches, details) = (patches.clone(), batches.clone(), details.clone());
+        Ok(Draw {
+            kind,
+            work: Work::Jobs(Jobs { jobs: device.buffer("jobs", jobs)?, tree, patches, batches, details }),
+        })
+    };
+
+    let mut contents =
+        Contents::new(words, device.buffer("meshes", meshes)?, kinds.map(draw).collect::<Result<_, Error>>()?);
+    (contents.footprint, contents.placed_at_all_levels) = (footprint, placed().map(|mesh| mesh.meshlets as u64).sum());
+    placed().for_each(|mesh| contents.placed += mesh.statistics);
+    let of_triangles = packed.iter().filter(|mesh| mesh.topology == Topology::Triangles);
+    of_triangles.for_each(|mesh| contents.statistics += mesh.statistics);
+    Ok(contents)
+}
+
+#[derive(Default)]
+struct Tables {
+    batches: Vec<Batch>,
+    details: Vec<Details>,
+    patches: Vec<Patch>,
+    meshes: Vec<MeshInfo>,
+    footprint: Footprint,
+    next_word: usize,
+    next_slot: usize,
+}
+
+impl Tables {
+    fn add(&mut self, part: &Part, preparation: &Preparation) -> Packed {
+        let (meshlets, details) = (part.meshlets(), &part.cut.details);
+        if self.next_slot % LANES + meshlets.len() > LANES {
+            self.next_slot = self.next_slot.next_multiple_of(LANES);
+        }
+        let (first_slot, first_patch) = (self.next_slot, self.patches.len());
+        self.next_slot += meshlets.len();
+        self.batches.resize(self.next_slot.div_ceil(LANES), Batch::zeroed());
+        self.details.resize(if preparation.levels_of_detail { self.batches.len() } else { 0 }, Details::zeroed());
+        for (at, meshlet) in meshlets.iter().enumerate() {
+            let (batch, lane) = ((first_slot + at) / LANES, (first_slot + at) % LANES);
+            let address = self.next_word + part.attribute_words(meshlet);
+            self.next_word = address + header(meshlet).words();
+            self.batches[batch].set(lane, meshlet, address as u32);
+            if let Some(to) = self.details.get_mut(batch) {
+                to.set(lane, details.get(at));
+            }
+            self.footprint.add(header(meshlet), part.format);
+        }
+        self.footprint.index_bytes += part.index_bytes;
+        for (index, run) in meshlets.chunks(PATCH_MESHLETS).enumerate() {
+            let at = index * PATCH_MESHLETS;
+            self.patches.push(Patch::new(first_slot + at, run, details.get(at..at + run.len()).unwrap_or_default()));
+        }
+
+        let boxes = meshlets.iter().map(|meshlet| (meshlet.bounds.min.into(), meshlet.bounds.max.into()));
+        self.meshes.push(MeshInfo::new(
+            &part.mesh,
+            part.format,
+            boxes,
+            cut::point_spacing(&part.mesh, Some(&part.cut)),
+        ));
+        let Mesh { topology, material, .. } = part.mesh;
+        let statistics = Statistics::new(&meshlets[..part.cut.finest], &preparation.meshlet_options());
+        Packed { topology, material, patches: first_patch..self.patches.len(), meshlets: meshlets.len(), statistics }
+    }
+}

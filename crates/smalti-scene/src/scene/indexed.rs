@@ -1,0 +1,105 @@
+//! Whole meshes and their index lists, for the standard renderer.
+//!
+//! A mesh lies in the scene's words like one large meshlet without corners, so the same fragment stage serves both.
+
+use glam::Vec3;
+use rayon::prelude::*;
+use smalti::{Buffer, Device, DrawCommand, LANES};
+use smalti_formats::{Material, Mesh};
+
+use super::attributes::VertexFormat;
+use super::block::{self, transpose};
+use super::geometry::{MeshInfo, take};
+use super::placement::{self, Draw, Instance, Kind, Work};
+use super::{Contents, Footprint, cut};
+use crate::error::require;
+use crate::{Error, Packing};
+
+/// Vertices in one parallel job.
+const JOB: usize = 256 * LANES;
+
+/// The draws of one kind, recorded once. A command's state is 0 for short indices, and 1 for long ones.
+#[derive(Debug)]
+pub(crate) struct Commands {
+    pub commands: Buffer<DrawCommand>,
+    pub short_indices: Buffer<u16>,
+    pub long_indices: Buffer<u32>,
+}
+
+/// Runs on rayon's current pool.
+pub(super) fn prepare(
+    device: &Device,
+    meshes: Vec<Mesh>,
+    instances: &[Instance],
+    materials: &[Material],
+    packing: &Packing,
+) -> Result<Contents, Error> {
+    let mut infos: Vec<_> = meshes.par_iter().map(|mesh| describe(mesh, packing)).collect();
+    let (mut short, mut long, mut commands, mut total) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    for (mesh, info) in meshes.iter().zip(&mut infos) {
+        info.address = (total + attribute_words(mesh, info)) as u32;
+        total += attribute_words(mesh, info) + block::position_words(mesh.positions.len());
+        let is_long = mesh.positions.len() > 1 << 16;
+        let (first, count) = (if is_long { long.len() } else { short.len() }, mesh.indices.len());
+        require(u32::try_from(first + count).is_ok(), "the standard renderer takes at most 2^32 indices")?;
+        if is_long {
+            long.extend_from_slice(&mesh.indices);
+        } else {
+            short.extend(mesh.indices.iter().map(|&index| index as u16));
+        }
+        let (state, first, count) = (is_long.into(), first as u32, count as u32);
+        commands.push(DrawCommand { state, first, count, instances: 1, ..DrawCommand::default() });
+    }
+    let words = device.zeroed_buffer::<u32>("vertices", total)?;
+    words.write(|mut words| {
+        let mut share = |mesh: &Mesh, info| {
+            (
+                take(&mut words, attribute_words(mesh, info)),
+                take(&mut words, block::position_words(mesh.positions.len())),
+            )
+        };
+        let jobs: Vec<_> = meshes.iter().zip(&infos).map(|(mesh, info)| (mesh, info, share(mesh, info))).collect();
+        jobs.into_par_iter()
+            .for_each(|(mesh, info, (attributes, positions))| pack(mesh, &info.format, attributes, positions));
+    });
+
+    let index_bytes = (size_of_val(&*short) + size_of_val(&*long)) as u64;
+    let (short_indices, long_indices) = (device.buffer("short indices", short)?, device.buffer("long indices", long)?);
+    let kinds = placement::by_kind(instances, |index, instance| {
+        let (mesh, command) = (&meshes[instance.mesh as usize], commands[instance.mesh as usize]);
+        (
+            Kind::new(instance, mesh.topology, &materials[mesh.material]),
+            [DrawCommand { first_instance: index, ..command }],
+        )
+    });
+    let draw = |(kind, commands): (Kind, Vec<DrawCommand>)| {
+        let (short_indices, long_indices) = (short_indices.clone(), long_indices.clone());
+        let commands = Commands { commands: device.buffer("draws", commands)?, short_indices, long_indices };
+        Ok(Draw { kind, work: Work::Commands(commands) })
+    };
+    let mut contents =
+        Contents::new(words, device.buffer("meshes", infos)?, kinds.map(draw).collect::<Result<_, Error>>()?);
+    contents.footprint = Footprint { index_bytes, vertex_bytes: 4 * total as u64, ..Footprint::default() };
+    for mesh in instances.iter().map(|instance| &meshes[instance.mesh as usize]) {
+        contents.placed.triangles += mesh.primitive_count() as u64;
+        contents.placed.vertices += mesh.positions.len() as u64;
+    }
+    Ok(contents)
+}
+
+fn describe(mesh: &Mesh, packing: &Packing) -> MeshInfo {
+    let points = mesh.indices.iter().map(|&index| Vec3::from(mesh.positions[index as usize]));
+    let boxes = points.filter(|point| point.is_finite()).map(|point| (point, point));
+    MeshInfo::new(mesh, VertexFormat::new(mesh, packing), boxes, cut::point_spacing(mesh, None))
+}
+
+fn attribute_words(mesh: &Mesh, info: &MeshInfo) -> usize {
+    mesh.positions.len() * usize::from(info.format.stride)
+}
+
+fn pack(mesh: &Mesh, format: &VertexFormat, attributes: &mut [u32], positions: &mut [u32]) {
+    let planes = block::position_planes(positions).par_iter_mut().with_min_len(JOB / LANES);
+    planes.zip(mesh.positions.par_chunks(LANES)).for_each(|(planes, points)| transpose(points.iter().copied(), planes));
+    let vertices = attributes.par_rchunks_exact_mut(format.stride.max(1).into()).with_min_len(JOB);
+    vertices.enumerate().for_each(|(vertex, words)| format.pack(mesh, vertex, words));
+}

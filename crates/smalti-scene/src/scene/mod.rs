@@ -1,0 +1,149 @@
+//! A model, prepared for drawing.
+//!
+//! Each mesh is `cut` into meshlets. `geometry` packs them into `block`s of words, with compact `attributes`, and their
+//! bounds into the `patch`es that object groups test. `placement` sorts the instances into draws, each with a `tree`
+//! of boxes, and `paint` turns the materials into bindings. For the standard renderer, `indexed` keeps meshes whole.
+
+pub(crate) mod attributes;
+pub(crate) mod block;
+mod check;
+mod copies;
+mod cut;
+pub(crate) mod geometry;
+pub(crate) mod indexed;
+pub(crate) mod paint;
+pub(crate) mod patch;
+pub(crate) mod placement;
+pub(crate) mod tree;
+
+use rayon::prelude::*;
+use smalti::{ArgumentBuffer, Buffer, Device};
+use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Mesh, Model};
+use smalti_meshlet::Statistics;
+
+use attributes::VertexFormat;
+use block::Header;
+pub use copies::replicate;
+use geometry::MeshInfo;
+use paint::Paint;
+use placement::{Draw, Instance};
+
+use crate::{Error, Preparation, Technique};
+
+/// A model, prepared for drawing. It does not change, so any number of renderers can draw it at once.
+#[derive(Debug)]
+pub struct Scene {
+    pub(crate) contents: Contents,
+    pub(crate) instances: Buffer<Instance>,
+    pub(crate) paints: ArgumentBuffer<Paint>,
+    pub(crate) preparation: Preparation,
+    bounds: Option<Bounds>,
+}
+
+/// A scene's geometry, for either renderer.
+#[derive(Debug)]
+pub(crate) struct Contents {
+    /// The [`Block`](block::Block)s.
+    pub words: Buffer<u32>,
+    pub meshes: Buffer<MeshInfo>,
+    pub draws: Vec<Draw>,
+    /// The finest meshlets of all instances together.
+    pub placed: Statistics,
+    /// The meshlets of all instances at all levels.
+    pub placed_at_all_levels: u64,
+    statistics: Statistics,
+    footprint: Footprint,
+}
+
+impl Contents {
+    /// With nothing counted yet.
+    fn new(words: Buffer<u32>, meshes: Buffer<MeshInfo>, draws: Vec<Draw>) -> Self {
+        let (placed, placed_at_all_levels, statistics, footprint) = Default::default();
+        Self { words, meshes, draws, placed, placed_at_all_levels, statistics, footprint }
+    }
+}
+
+/// The memory that a scene's geometry takes, in bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Footprint {
+    /// What plain index lists would take, with 16 bits an index where that is enough.
+    pub index_bytes: u64,
+    /// What takes their place: the meshlets' headers, corners and bounds.
+    pub meshlet_bytes: u64,
+    /// The meshlets' own positions and attributes.
+    pub vertex_bytes: u64,
+    /// The primitives' numbers in the file, which settle ties in depth.
+    pub order_bytes: u64,
+    /// What is left empty so that sixteen vertices or primitives can be loaded at once.
+    pub padding_bytes: u64,
+}
+
+impl Footprint {
+    fn add(&mut self, header: Header, format: VertexFormat) {
+        self.meshlet_bytes += (4 + 3 * header.primitives) as u64;
+        self.vertex_bytes += (4 * header.vertices * (3 + usize::from(format.stride))) as u64;
+        self.order_bytes += 4 * header.primitives as u64;
+        self.padding_bytes += header.padding_bytes() as u64;
+    }
+}
+
+impl Scene {
+    /// Prepares a model on the device's threads, and frees its arrays along the way.
+    pub fn new(device: &Device, mut model: Model, preparation: &Preparation) -> Result<Self, Error> {
+        preparation.packing.validate()?;
+        device.install(|| check::check(&model))??;
+        let images = Some(std::mem::take(&mut model.images)).filter(|_| preparation.textures);
+        let paints = paint::paints(device, &model.materials, images.unwrap_or_default())?;
+        device.install(|| Self::with_paints(device, model, paints, preparation))?
+    }
+
+    fn with_paints(
+        device: &Device,
+        mut model: Model,
+        paints: ArgumentBuffer<Paint>,
+        preparation: &Preparation,
+    ) -> Result<Self, Error> {
+        drop_what_is_not_drawn(&mut model, preparation);
+        let bounds = preparation.bounds.then(|| model.bounds()).flatten();
+        if preparation.normals {
+            model.make_normals(DEFAULT_CREASE_DEGREES);
+        }
+        let Model { meshes, instances, materials, .. } = model;
+        let instances: Vec<_> = instances.into_par_iter().with_min_len(1024).map(|one| Instance::new(&one)).collect();
+        let contents = match preparation.packing.renderer {
+            Technique::Mesh => geometry::prepare(device, meshes, &instances, &materials, preparation)?,
+            Technique::Standard => indexed::prepare(device, meshes, &instances, &materials, &preparation.packing)?,
+        };
+        let (instances, preparation) = (device.buffer("instances", instances)?, preparation.clone());
+        Ok(Self { contents, instances, paints, preparation, bounds })
+    }
+
+    /// How well the triangle meshes fill their meshlets. Each mesh counts once, and simplified surfaces not at all.
+    pub fn meshlet_statistics(&self) -> Statistics {
+        self.contents.statistics
+    }
+
+    /// The memory that its geometry takes.
+    pub fn footprint(&self) -> Footprint {
+        self.contents.footprint
+    }
+
+    /// The model's tight box in world space, if [`Preparation::bounds`] asked for it and something finite is drawn.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.bounds
+    }
+}
+
+fn drop_what_is_not_drawn(model: &mut Model, preparation: &Preparation) {
+    let mut is_placed = vec![false; model.meshes.len()];
+    model.instances.iter().for_each(|instance| is_placed[instance.mesh] = true);
+    for (mesh, is_placed) in model.meshes.iter_mut().zip(is_placed) {
+        if !is_placed {
+            *mesh = Mesh { material: mesh.material, ..Mesh::default() };
+        }
+        if !preparation.normals {
+            (mesh.normals, mesh.tangents) = (None, None);
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Instances, sorted into the few draws that their state needs.
+
+use std::collections::BTreeMap;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DVec3};
+use smalti::Buffer;
+use smalti_formats::{AlphaMode, Material, Topology};
+
+use super::indexed::Commands;
+use super::patch::{Batch, Details, Patch};
+use super::tree::Tree;
+
+/// One placement of a mesh.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Instance {
+    world_from_mesh: [f64; 12],
+    /// No length grows by more than this factor.
+    pub stretch: f64,
+    /// No length grows by less than this share of `stretch`.
+    pub evenness: f64,
+    pub mesh: u64,
+}
+
+impl Instance {
+    pub(super) fn new(instance: &smalti_formats::Instance) -> Self {
+        // The squared stretches are the eigenvalues of this matrix, which Gershgorin's discs bound.
+        let axes = instance.world_from_mesh.matrix3;
+        let squares = axes.transpose() * axes;
+        let diagonal = DVec3::new(squares.x_axis.x, squares.y_axis.y, squares.z_axis.z);
+        let sums = squares.x_axis.abs() + squares.y_axis.abs() + squares.z_axis.abs();
+        let stretch = sums.max_element().sqrt();
+        let least = (2.0 * diagonal - sums).min_element().max(0.0).sqrt();
+        let least = least.max(axes.determinant().abs() / (stretch * stretch));
+        Self {
+            world_from_mesh: instance.world_from_mesh.to_cols_array(),
+            stretch,
+            evenness: if stretch > 0.0 { least / stretch } else { 0.0 },
+            mesh: instance.mesh as u64,
+        }
+    }
+
+    #[inline(always)]
+    pub fn world_from_mesh(&self) -> DAffine3 {
+        DAffine3::from_cols_array(&self.world_from_mesh)
+    }
+}
+
+/// The work of one object group: a patch of an instance.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Job {
+    pub instance: u32,
+    pub patch: u32,
+}
+
+/// How a material hides what is behind it. Draws come in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Opacity {
+    Opaque,
+    /// Its alpha cuts holes.
+    Masked,
+    /// Light passes through it.
+    Blended,
+}
+
+impl Opacity {
+    pub fn of(material: &Material) -> Self {
+        match material.alpha_mode {
+            AlphaMode::Opaque => Self::Opaque,
+            AlphaMode::Mask { .. } => Self::Masked,
+            AlphaMode::Blend => Self::Blended,
+        }
+    }
+}
+
+/// What the instances of a draw have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Kind {
+    pub opacity: Opacity,
+    pub topology: Topology,
+    pub double_sided: bool,
+    /// The placement turns counter-clockwise into clockwise.
+    pub mirrored: bool,
+}
+
+impl Kind {
+    pub(super) fn new(instance: &Instance, topology: Topology, material: &Material) -> Self {
+        let has_sides = topology == Topology::Triangles;
+        Self {
+            opacity: Opacity::of(material),
+            topology,
+            double_sided: material.double_sided || !has_sides,
+            mirrored: has_sides && instance.world_from_mesh().matrix3.determinant() < 0.0,
+        }
+    }
+}
+
+/// All instances of one kind.
+#[derive(Debug)]
+pub(crate) struct Draw {
+    pub kind: Kind,
+    pub work: Work,
+}
+
+#[derive(Debug)]
+pub(crate) enum Work {
+    Jobs(Jobs),
+    Commands(Commands),
+}
+
+/// The object groups of one kind, and the tables that all kinds share.
+#[derive(Debug)]
+pub(crate) struct Jobs {
+    pub jobs: Buffer<Job>,
+    pub tree: Tree,
+    pub patches: Buffer<Patch>,
+    pub batches: Buffer<Batch>,
+    /// One for each batch, or none.
+    pub details: Buffer<Details>,
+}
+
+/// Sorts the work of each instance by its kind, keeping the instances' order.
+pub(super) fn by_kind<I: IntoIterator>(
+    instances: &[Instance],
+    work: impl Fn(u32, &Instance) -> (Kind, I),
+) -> impl Iterator<Item = (Kind, Vec<I::Item>)> {
+    let mut kinds = BTreeMap::<Kind, Vec<_>>::new();
+    for (index, instance) in (0..).zip(instances) {
+        let (kind, items) = work(index, instance);
+        kinds.entry(kind).or_default().extend(items);
+    }
+    kinds.into_iter().filter(|(_, items)| !items.is_empty())
+}

@@ -1,0 +1,44 @@
+//! Cutting a model open.
+
+use glam::{DVec3, DVec4};
+use serde::{Deserialize, Serialize};
+use smalti_formats::Bounds;
+
+/// Up to three planes across the world's axes, each at a share of the model's box. The backs of triangles are drawn
+/// while any is on, and the cut is not capped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Section {
+    /// Keep only this share of the model along x, from the low end; or, if it is negative, from the high end.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SHARE", allow_negative_numbers = true))]
+    pub clip_x: Option<f64>,
+    /// The same along y.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SHARE", allow_negative_numbers = true))]
+    pub clip_y: Option<f64>,
+    /// The same along z.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SHARE", allow_negative_numbers = true))]
+    pub clip_z: Option<f64>,
+}
+
+impl Section {
+    pub(crate) fn shares(&self) -> [Option<f64>; 3] {
+        [self.clip_x, self.clip_y, self.clip_z]
+    }
+
+    pub(crate) fn is_on(&self) -> bool {
+        self.shares() != [None; 3]
+    }
+
+    /// Planes in world space that are positive on the side that is kept. One that cuts nothing is so everywhere.
+    pub(crate) fn planes(&self, bounds: Option<Bounds>) -> [DVec4; 3] {
+        [0, 1, 2].map(|axis| match self.shares()[axis].zip(bounds) {
+            Some((share, Bounds { min, max })) if share.abs() < 1.0 && min[axis] < max[axis] => {
+                let place = if share > 0.0 { min[axis] } else { max[axis] } + share * (max[axis] - min[axis]);
+                (-DVec3::AXES[axis]).extend(place) * share.signum()
+            }
+            _ => DVec4::W,
+        })
+    }
+}

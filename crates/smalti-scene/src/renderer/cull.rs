@@ -65,7 +65,7 @@ impl Tests<'_> {
     }
 
     /// The bounds of the primitives in a box.
-    #[inline(always)]
+    #[inline(never)]
     pub fn bounds<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> Bounds<S> {
         // Bounds that are a pixel wide never fall between samples.
         let reach = if self.eye.has(Switch::SmallCulling) { self.rules.reach } else { self.rules.reach.max(1.0) };

@@ -1,9 +1,7 @@
 //! The object stage: each group takes one patch of one instance, and launches the meshlets that may be seen.
 
 use bytemuck::{Pod, Zeroable};
-use smalti::{
-    Bindings, Bounds, Buffer, Constant, LANES, Lanes, Mask, ObjectGroup, ObjectShader, UInt, Writable, shader,
-};
+use smalti::{Bindings, Buffer, Constant, LANES, Lanes, Mask, ObjectGroup, ObjectShader, UInt, Writable, shader};
 
 use super::cull::{Tests, Verdict, vector};
 use super::eye::{Eye, Switch};
@@ -108,7 +106,7 @@ impl Launch {
         let (min, max) = (vector(&batch.min), vector(&batch.max));
         // A cone's axis is drawn from the box's centre, half a diagonal long.
         let length = (max - min).length() * 0.5;
-        let bounds = tests.widened(Bounds::of_box(&tests.placed.clip_from_mesh, min - length, max + length), 1.0);
+        let bounds = tests.widened(tests.bounds(min - length, max + length), 1.0);
         group.launch_bounded(chosen, UInt::lane_index() + (index * LANES) as u32, &bounds);
     }
 }

@@ -2,7 +2,7 @@
 
 use smalti::{Attachment, ColorTarget, CommandBuffer, PassCounters, PixelFormat, RenderPassDescriptor, Texture};
 
-use super::shading::{Headlight, Look, Maps, Masked, Picture, PictureAndMaps, Unlit, Whole};
+use super::shading::{AnyLook, Look, Maps, Masked, Picture, PictureAndMaps, Whole};
 use super::shot::Shot;
 use super::targets::memoryless;
 use crate::scene::placement::Opacity;
@@ -20,8 +20,8 @@ pub(super) fn picture(
     with_maps: Option<&Frame>,
 ) -> Result<PassCounters, Error> {
     match shot.settings.shading {
-        Shading::Unlit => picture_in(commands, shot, target, with_maps, Unlit, ()),
-        Shading::Auto | Shading::Headlight => picture_in(commands, shot, target, with_maps, Headlight, ()),
+        Shading::Unlit => picture_in(commands, shot, target, with_maps, AnyLook::Unlit, ()),
+        Shading::Auto | Shading::Headlight => picture_in(commands, shot, target, with_maps, AnyLook::Headlight, ()),
         Shading::Pbr | Shading::Studio => Err(Error::Invalid("the shading must be auto, headlight or unlit".into())),
     }
 }

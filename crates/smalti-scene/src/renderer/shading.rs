@@ -47,6 +47,27 @@ impl Look for Headlight {
     }
 }
 
+/// One of the looks, chosen at run time. Each type of look is compiled into every surface shader, for both renderers
+/// and at every SIMD level, so passes use this one alone.
+#[derive(Clone, Copy)]
+pub(crate) enum AnyLook {
+    Unlit,
+    Headlight,
+}
+
+#[shader]
+impl Look for AnyLook {
+    type Bindings = ();
+
+    #[inline(never)]
+    fn color<S: Lanes>(&self, (): &(), surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+        match self {
+            Self::Unlit => Unlit.color(&(), surface, base),
+            Self::Headlight => Headlight.color(&(), surface, base),
+        }
+    }
+}
+
 /// Whether a material's alpha cuts holes. It is a type, because only a shader that declares it may discard.
 pub(crate) trait Coverage: Send + Sync + 'static {
     const EFFECTS: Effects;

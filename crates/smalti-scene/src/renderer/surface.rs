@@ -122,7 +122,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     }
 
     /// The unit normal, on the side that is seen.
-    #[inline(always)]
+    #[inline(never)]
     pub fn normal(&self) -> Vec3<S> {
         let normal = self.unsided_normal().normalize();
         let normal = self.is_front.select(normal, -normal);
@@ -155,7 +155,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     }
 
     /// From the first corner to the other two, in mesh space and at a common scale of no meaning.
-    #[inline(always)]
+    #[inline(never)]
     pub fn edges(&self) -> [Vec3<S>; 2] {
         let (words, scale) = (&self.bound.words, self.placed.mesh.per_size);
         let first = gather_position(words, self.address, self.corners[0]);
@@ -199,7 +199,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     }
 
     /// The material's colour times its texture times the vertex colour, or what the settings put in their place.
-    #[inline(always)]
+    #[inline(never)]
     pub fn base_color(&self) -> Vec4<S> {
         let (film, format, mut color) = (&self.bound.film, &self.placed.mesh.format, Vec4::from(self.paint.base_color));
         if let Some(map) = &self.paint.base_color_map {
@@ -269,7 +269,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     }
 
     /// Two numbers of each corner's attributes.
-    #[inline(always)]
+    #[inline(never)]
     fn pairs(&self, offset: u32) -> [Vec2<S>; 3] {
         let [a, b, c] = self.words(offset);
         if self.placed.mesh.format.pair_words == 1 {

@@ -1,0 +1,10 @@
+//! Properties of the rasteriser, against a slow and obvious one.
+
+extern crate smalti_core as smalti;
+
+mod clipping;
+mod coverage;
+mod draw;
+mod order;
+mod reference;
+mod shapes;

@@ -59,7 +59,8 @@ impl Device {
     pub fn new(descriptor: &DeviceDescriptor) -> Result<Self> {
         let name = Name::new("device", &descriptor.label);
         let available = SimdLevel::available();
-        let simd = descriptor.simd.unwrap_or(available[0]);
+        let simd = descriptor.simd.or(available.first().copied());
+        let simd = simd.ok_or_else(|| name.invalid("this processor lacks the level that SMALTI_ONLY_SIMD built"))?;
         let level = Level::new(simd).ok_or_else(|| {
             let list: Vec<_> = available.iter().map(SimdLevel::to_string).collect();
             name.invalid(format!("this processor has no {simd}; it has {}", list.join(", ")))

@@ -3,6 +3,9 @@
 use std::fmt;
 
 /// A set of vector instructions. All levels draw the same bits.
+///
+/// Every shader is compiled for every level. To build about four times as fast while you work, set the environment
+/// variable `SMALTI_ONLY_SIMD` to one level's name, such as `avx2`, for the build. The program then has only that level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SimdLevel {
@@ -25,8 +28,26 @@ impl SimdLevel {
         all.into_iter().filter(|level| level.is_available()).collect()
     }
 
+    const fn name(self) -> &'static str {
+        match self {
+            Self::Avx512 => "avx512",
+            Self::Avx2 => "avx2",
+            Self::Sse4 => "sse4",
+            Self::Neon => "neon",
+            Self::Scalar => "scalar",
+        }
+    }
+
+    pub(crate) const fn is_built(self) -> bool {
+        match option_env!("SMALTI_ONLY_SIMD") {
+            Some(only) => only.is_empty() || only.eq_ignore_ascii_case(self.name()),
+            None => true,
+        }
+    }
+
     fn is_available(self) -> bool {
         match self {
+            _ if !self.is_built() => false,
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => fearless_simd::Level::new().as_avx512().is_some(),
             #[cfg(target_arch = "x86_64")]
@@ -42,13 +63,7 @@ impl SimdLevel {
 
 impl fmt::Display for SimdLevel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Avx512 => "avx512",
-            Self::Avx2 => "avx2",
-            Self::Sse4 => "sse4",
-            Self::Neon => "neon",
-            Self::Scalar => "scalar",
-        })
+        f.write_str(self.name())
     }
 }
 
@@ -90,7 +105,11 @@ macro_rules! dispatch {
     };
     (@with $backend:ident, $lanes:ident, $body:expr) => {{
         type $lanes = $crate::lanes::$backend;
-        $crate::lanes::vectorize::<$lanes, _>(#[inline(always)] || $body)
+        if const { $crate::SimdLevel::$backend.is_built() } {
+            $crate::lanes::vectorize::<$lanes, _>(#[inline(always)] || $body)
+        } else {
+            unreachable!("a level that is not built is not available")
+        }
     }};
 }
 pub(crate) use dispatch;

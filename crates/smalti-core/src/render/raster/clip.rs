@@ -1,6 +1,6 @@
 //! Clipping one primitive in double precision (Sutherland and Hodgman).
 //!
-//! An edge is always cut from its inner end toward its outer one, so two triangles that share it get the same point.
+//! An edge is cut by a formula that treats both ends alike, so two triangles that share it get the same point.
 
 use super::LEAST_W;
 use crate::limits::CLIP_DISTANCES;
@@ -49,9 +49,8 @@ impl Polygon {
             }
             let next = self.vertices.get(at + 1).or(self.vertices.first().filter(|_| is_closed));
             if let Some(next) = next.filter(|next| (distance(next) >= 0.0) != is_inside) {
-                let (inner, outer) = if is_inside { (vertex, next) } else { (next, vertex) };
-                let share = distance(inner) / (distance(inner) - distance(outer));
-                self.spare.push(std::array::from_fn(|number| inner[number] + (outer[number] - inner[number]) * share));
+                let (here, there) = (distance(vertex).abs(), distance(next).abs());
+                self.spare.push(std::array::from_fn(|at| (vertex[at] * there + next[at] * here) / (here + there)));
             }
         }
         std::mem::swap(&mut self.vertices, &mut self.spare);

@@ -9,6 +9,8 @@ use crate::{Bounds, FillMode, Float, Lanes, Mask, RateMap, Topology, UInt, Vec2,
 const SNAP_ERROR: f32 = 2.0;
 /// Covers the rounding of a depth, as a share of it.
 const DEPTH_ERROR: f32 = 5e-7;
+/// Covers a clipped z that is subnormal, divided by the least w.
+const LEAST_DEPTH_ERROR: f32 = 1e-14;
 
 /// A draw's viewport and scissor.
 pub(crate) struct Placement {
@@ -78,7 +80,8 @@ impl Placement {
         let (first_x, last_x, has_column) = self.pixels(0, low.x, high.x);
         let (first_y, last_y, has_row) = self.pixels(1, low.y, high.y);
 
-        let (least, most) = (min.z * (1.0 - DEPTH_ERROR), max.z * (1.0 + DEPTH_ERROR));
+        let least = (min.z * (1.0 - DEPTH_ERROR) - LEAST_DEPTH_ERROR).max(0.0);
+        let most = max.z * (1.0 + DEPTH_ERROR) + LEAST_DEPTH_ERROR;
         let end = if self.sign * self.depth_scale > 0.0 { most.min(1.0) } else { least };
         let nearest = (end * self.depth_scale + self.depth_offset) * self.sign;
         Rects {

@@ -10,6 +10,8 @@ use crate::{Bounds, Float, LANES, Lanes, Mask, Topology, UInt, Vec3};
 
 /// A mesh that touches more tiles than this goes only to those that one of its primitives touches.
 const FEW_TILES: u32 = 4;
+/// Clipping a vertex from farther out than this may round to anywhere, so it reaches everywhere.
+const FARTHEST: f32 = 1e8;
 
 pub(super) struct MeshExtents {
     /// Each vertex in normalised device coordinates, and how many pixels it reaches: infinity behind the eye.
@@ -44,9 +46,12 @@ impl MeshExtents {
             if plan.layout.topology == Topology::Points {
                 reach = mesh.vertex_floats::<S>(plan.layout.point_size_plane(), first) * 0.5;
             }
+            let device = clip.xyz() * (1.0 / clip.w);
             let in_front = clip.w.ge(LEAST_W);
-            // Behind the eye, only the side of the near plane counts.
-            let device = in_front.select(clip.xyz() * (1.0 / clip.w), Vec3::new(0.0, 0.0, clip.z));
+            let is_placed = in_front & device.abs().dot(1.0).lt(FARTHEST);
+            // For the others, only the side of the near plane counts.
+            let device = is_placed.select(device, Vec3::new(0.0, 0.0, clip.z));
+            let reach = is_placed.select(reach, f32::MAX);
             store_cells(from_floats(device.extend(in_front.select(reach, f32::INFINITY))), &mut self.vertices[first..]);
         }
     }
@@ -64,8 +69,8 @@ impl MeshExtents {
             let b = to_floats(gather_cells(&self.vertices, corners[1]));
             let c = to_floats(gather_cells(&self.vertices, corners[2]));
             let (min, max) = (a.min(b).min(c), a.max(b).max(c));
-            let is_behind = max.w.eq(f32::INFINITY);
-            let reach = Vec3::new(max.w * per_pixel[0], max.w * per_pixel[1], is_behind.select(max.w, 0.0));
+            let is_boundless = max.w.ge(f32::MAX);
+            let reach = Vec3::new(max.w * per_pixel[0], max.w * per_pixel[1], is_boundless.select(max.w, 0.0));
             let rects = plan.placement.rects(&Bounds { min: min.xyz() - reach, max: max.xyz() + reach });
             let is_cut = max.z.lt(0.0) | min.w.eq(f32::INFINITY);
             let live = rects.live & exist & !is_cut & Mask::first(mesh.primitive_count - start);

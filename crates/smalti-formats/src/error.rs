@@ -6,8 +6,28 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    message: Box<str>,
+    /// Where in a text the fault lies, until that has been turned into a line number.
+    pub(crate) offset: Option<u64>,
 }
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// An [`ErrorKind::Invalid`] with a formatted message.
+macro_rules! invalid {
+    ($($message:tt)*) => { $crate::Error::new($crate::ErrorKind::Invalid, format_args!($($message)*)) };
+}
+
+/// Returns an [`ErrorKind::Invalid`] unless the condition holds.
+macro_rules! ensure {
+    ($condition:expr, $($message:tt)*) => {
+        if !$condition {
+            return Err($crate::error::invalid!($($message)*));
+        }
+    };
+}
+
+pub(crate) use {ensure, invalid};
 
 /// The broad cause of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,13 +55,25 @@ impl Error {
         self.kind
     }
 
+    #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: one_line(&message.to_string()) }
+        Self { kind, message: one_line(&message.to_string()).into(), offset: None }
     }
 
     /// Puts a file or a place in front of the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(self.kind, format_args!("{place}: {}", self.message))
+        Self { offset: self.offset, ..Self::new(self.kind, format_args!("{place}: {}", self.message)) }
+    }
+
+    pub(crate) fn at_offset(self, offset: u64) -> Self {
+        Self { offset: Some(offset), ..self }
+    }
+
+    pub(crate) fn io(error: std::io::Error) -> Self {
+        match error.kind() {
+            std::io::ErrorKind::NotFound => Self::new(ErrorKind::NotFound, "no such file"),
+            _ => Self::new(ErrorKind::Io, error),
+        }
     }
 }
 
@@ -53,11 +85,20 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// Escapes control characters, so that text from a file cannot drive a terminal.
+/// Runs another project's decoder, whose panic on a broken file becomes a refusal.
+pub(crate) fn contained<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode))
+        .unwrap_or_else(|_| Err(invalid!("the data is corrupt")))
+}
+
+/// Escapes control characters, so that text from a file cannot drive a terminal, and drops the middle of a long text.
 pub(crate) fn one_line(text: &str) -> String {
-    let mut line = String::with_capacity(text.len());
-    for character in text.chars() {
-        if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+    const KEPT: usize = 600;
+    let (mut line, length) = (String::new(), text.chars().count());
+    for (index, character) in text.chars().enumerate() {
+        if index >= KEPT && index + KEPT < length {
+            line.extend((index == KEPT).then_some('…'));
+        } else if character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
             line.extend(character.escape_default());
         } else {
             line.push(character);

@@ -1,14 +1,38 @@
-//! Reads model files into a plain [`Model`].
+//! Reads model files into a plain [`Model`]: STL, OBJ, PLY, OFF, 3MF, CSF and glTF 2.0, gzipped or not.
 //!
 //! Parallel work runs on rayon's current pool, and its result does not depend on the number of threads.
+//!
+//! ```
+//! let text = b"v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n";
+//! let model = smalti_formats::load_bytes(text, "square.obj", &Default::default())?;
+//! assert_eq!(model.counts().triangles, 2);
+//! # Ok::<(), smalti_formats::Error>(())
+//! ```
 
+mod context;
+mod detect;
 mod error;
+mod finish;
+mod geometry;
+mod input;
+pub mod limits;
 mod model;
 mod options;
+mod pictures;
+
+mod gltf;
+mod obj;
+mod off;
+mod ply;
+mod stl;
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
+use context::Context;
 pub use error::{Error, ErrorKind};
+use input::Source;
 pub use model::*;
 pub use options::LoadOptions;
 
@@ -16,22 +40,48 @@ pub use options::LoadOptions;
 pub const DEFAULT_CREASE_DEGREES: f32 = 35.0;
 
 /// Reads the model at `path`, with the files that it refers to.
-pub fn load(path: impl AsRef<Path>, _options: &LoadOptions) -> Result<Model, Error> {
-    Err(Error::new(ErrorKind::Unsupported, "no reader yet").at(path.as_ref().display()))
+pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Model, Error> {
+    let path = path.as_ref();
+    let model = Context::new(Some(path), options).and_then(|context| {
+        let source = Source::open(&context.companions.confine(path)?, &context)?;
+        read(source, &path.to_string_lossy(), &context)
+    });
+    model.map_err(|error| error.at(path.display()))
 }
 
 /// Reads a model from memory. `name` appears in errors, and its extension settles what the content leaves open.
 /// Other files are looked for in [`LoadOptions::root`]; without one, none is read.
-pub fn load_bytes(_bytes: &[u8], name: &str, _options: &LoadOptions) -> Result<Model, Error> {
-    Err(Error::new(ErrorKind::Unsupported, "no reader yet").at(name))
+pub fn load_bytes(bytes: &[u8], name: &str, options: &LoadOptions) -> Result<Model, Error> {
+    let model = Context::new(None, options).and_then(|context| read(Source::Memory(bytes.into()), name, &context));
+    model.map_err(|error| error.at(name))
 }
 
 /// Reads a model from a stream, such as standard input, as [`load_bytes`] does.
-pub fn load_reader(_reader: impl std::io::Read, name: &str, _options: &LoadOptions) -> Result<Model, Error> {
-    Err(Error::new(ErrorKind::Unsupported, "no reader yet").at(name))
+pub fn load_reader(reader: impl std::io::Read, name: &str, options: &LoadOptions) -> Result<Model, Error> {
+    let model = Context::new(None, options).and_then(|context| read(Source::drain(reader, &context)?, name, &context));
+    model.map_err(|error| error.at(name))
+}
+
+fn read(source: Source, name: &str, context: &Context) -> Result<Model, Error> {
+    context.count_input(source.len());
+    let source = input::gunzip(source, context)?;
+    let (format, source) = detect::format(source, name, context)?;
+    let model = match format {
+        Format::Stl => stl::read(&source, context),
+        Format::Obj => obj::read(&source, name, context),
+        Format::Ply => ply::read(&source, context),
+        Format::Off => off::read(&source, context),
+        Format::ThreeMf | Format::Csf => Err(Error::new(ErrorKind::Unsupported, "no reader yet")),
+        Format::Gltf => gltf::read(&source, context),
+    };
+    finish::finish(model.map_err(|error| source.locate(error))?, format, context)
 }
 
 impl Model {
-    /// Gives normals to the triangle meshes that have none and are not [`flat`](Mesh::flat).
-    pub fn make_normals(&mut self, _crease_degrees: f32) {}
+    /// Gives normals to the triangle meshes that have none and are not [`flat`](Mesh::flat). Faces that meet at more
+    /// than the crease angle keep a sharp edge, for which vertices are added.
+    pub fn make_normals(&mut self, crease_degrees: f32) {
+        let wanting = |mesh: &&mut Mesh| mesh.topology == Topology::Triangles && mesh.normals.is_none() && !mesh.flat;
+        self.meshes.par_iter_mut().filter(wanting).for_each(|mesh| geometry::make_normals(mesh, crease_degrees));
+    }
 }

@@ -1,0 +1,18 @@
+//! From the faces that files hold to indexed meshes.
+
+mod color;
+mod faces;
+mod graph;
+mod normals;
+mod polygon;
+mod positions;
+mod soup;
+mod weld;
+
+pub use color::{Color, to_linear};
+pub use faces::{Corner, Faces};
+pub use graph::{Node, flatten};
+pub use normals::make_normals;
+pub use positions::Positions;
+pub use soup::{Soup, Style};
+pub use weld::Welder;

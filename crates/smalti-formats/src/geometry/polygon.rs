@@ -1,0 +1,64 @@
+//! Re-cuts the faces that a fan does not cover rightly. A face of n corners always stays n - 2 triangles.
+
+use glam::{DVec3, Vec3};
+use rayon::prelude::*;
+
+use super::faces::{Faces, Polygon};
+
+/// Triangles as corner numbers of their polygon.
+type Cut = Vec<[u32; 3]>;
+
+pub fn cut_concave(faces: &mut Faces, positions: &[[f32; 3]]) {
+    let polygons = std::mem::take(&mut faces.polygons);
+    let cut = |points: &mut Vec<DVec3>, polygon: &Polygon| {
+        let point = |corner| Vec3::from(positions[faces.positions[slot(polygon, corner)] as usize]).as_dvec3();
+        let first = point(0);
+        points.clear();
+        points.extend((0..polygon.corners).map(|corner| point(corner) - first));
+        triangulate(points).map(|cut| (*polygon, cut))
+    };
+    let cuts: Vec<_> = polygons.par_iter().with_min_len(256).map_init(Vec::new, cut).flatten_iter().collect();
+    let (length, mut old) = (faces.len(), Vec::new());
+    for list in [&mut faces.positions, &mut faces.uvs, &mut faces.normals, &mut faces.colors] {
+        if !list.is_empty() {
+            list.resize(length, 0);
+            for (polygon, cut) in &cuts {
+                old.clear();
+                old.extend((0..polygon.corners).map(|corner| list[slot(polygon, corner)]));
+                for (index, &corner) in list[polygon.start as usize..].iter_mut().zip(cut.as_flattened()) {
+                    *index = old[corner as usize];
+                }
+            }
+        }
+    }
+}
+
+/// Where a polygon's corner lies in its fan.
+fn slot(polygon: &Polygon, corner: u32) -> usize {
+    polygon.start as usize + if corner < 2 { corner as usize } else { 3 * corner as usize - 4 }
+}
+
+/// `None` if the fan from the first point, which is at zero, will do.
+fn triangulate(points: &[DVec3]) -> Option<Cut> {
+    let fan = points[1..].windows(2).map(|pair| pair[0].cross(pair[1]));
+    let normal: DVec3 = fan.clone().sum();
+    if !normal.is_finite() || fan.clone().all(|triangle| triangle.dot(normal) >= 0.0) {
+        return None;
+    }
+    if points.len() == 4 {
+        return Some(vec![[1, 2, 3], [1, 3, 0]]);
+    }
+    let axis = normal.abs().max_position();
+    let flat: Vec<[f64; 2]> =
+        points.iter().map(|point| [point[(axis + 1) % 3] * normal[axis].signum(), point[(axis + 2) % 3]]).collect();
+    let mut indices: Vec<u32> = Vec::new();
+    earcut::Earcut::new().earcut(flat.iter().copied(), &[], &mut indices);
+    let mut cut: Cut = indices.as_chunks().0.to_vec();
+    // Corners in the polygon's order give a triangle the polygon's winding.
+    cut.iter_mut().for_each(|triangle| triangle.sort_unstable());
+    if cut.is_empty() {
+        return None;
+    }
+    cut.resize(points.len() - 2, [0; 3]);
+    Some(cut)
+}

@@ -1,0 +1,97 @@
+//! Poses the nodes at a time. Before its first key and after its last, a channel holds still.
+
+use std::collections::HashSet;
+
+use glam::{DQuat, DVec4};
+
+use super::accessor::{Accessor, Selection};
+use super::buffers::Buffers;
+use super::json::{Curve, Node, item};
+use crate::context::Context;
+use crate::error::{Result, ensure};
+
+/// Writes the animated values into `nodes`.
+pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<()> {
+    let (Some(time), animations) = (context.options.time, &buffers.document.animations) else { return Ok(()) };
+    match context.options.animation {
+        Some(number) => drop(item(animations, number, "animation")?),
+        None if animations.is_empty() => context.warn("it has no animation, so the time changes nothing"),
+        None => {}
+    }
+    let mut moved = HashSet::new();
+    for (number, animation) in animations.iter().enumerate() {
+        let targets = animation.channels.iter().map(|channel| (channel.target.node, &channel.target.path));
+        let free = || targets.clone().all(|target| !moved.contains(&target));
+        if !context.options.animation.map_or_else(free, |chosen| chosen == number) {
+            continue;
+        }
+        moved.extend(targets);
+        for channel in &animation.channels {
+            let mut play = || {
+                let (Some(node), path) = (channel.target.node, channel.target.path.as_str()) else {
+                    context.warn("only the animation of nodes is played, not that of materials, cameras or lights");
+                    return Ok(());
+                };
+                item(nodes, node, "node")?;
+                let (node, curve) = (&mut nodes[node], item(&animation.samplers, channel.sampler, "sampler")?);
+                let value = sample(curve, time, path, buffers, context)?;
+                match path {
+                    "translation" => node.translation = value.first_chunk().copied(),
+                    "rotation" => node.rotation = value.first_chunk().copied(),
+                    "scale" => node.scale = value.first_chunk().copied(),
+                    "weights" => node.weights = value,
+                    _ => {}
+                }
+                Ok(())
+            };
+            play().map_err(|error: crate::Error| error.at(format_args!("animation {number}")))?;
+        }
+    }
+    Ok(())
+}
+
+fn sample(curve: &Curve, time: f64, path: &str, buffers: &Buffers, context: &Context) -> Result<Vec<f64>> {
+    let (input, output) =
+        (Accessor::new(buffers, curve.input, false, context)?, Accessor::new(buffers, curve.output, true, context)?);
+    let cubic = curve.interpolation == "CUBICSPLINE";
+    // A cubic key is three values: the tangent in, the value, and the tangent out.
+    let per_key = if cubic { 3 } else { 1 };
+    ensure!(input.count > 0 && output.count >= input.count * per_key, "a sampler has fewer values than keys");
+    let width = if path == "weights" { output.count / (input.count * per_key) } else { 1 };
+    context.reserve_geometry(128 * width as u64)?;
+    let key_time =
+        |key: usize| input.floats(&Selection::Range(key..key + 1), [0.0]).map(|times| f64::from(times[0][0]));
+    let value = |key: usize, part: usize| -> Result<Vec<f64>> {
+        let first = (key * per_key + part % per_key) * width;
+        let elements = output.floats(&Selection::Range(first..first + width), [0.0; 4])?;
+        Ok(elements.iter().flat_map(|element| element.iter().take(output.components)).map(|&x| x.into()).collect())
+    };
+
+    let (mut key, mut next) = (0, input.count);
+    while key + 1 < next {
+        let middle = key.midpoint(next);
+        *if key_time(middle)? <= time { &mut key } else { &mut next } = middle;
+    }
+    let (start, from) = (key_time(key)?, value(key, 1)?);
+    if next == input.count || time <= start || curve.interpolation == "STEP" {
+        return Ok(from);
+    }
+    let (span, to) = (key_time(next)? - start, value(next, 1)?);
+    let t = (time - start) / span;
+    if cubic {
+        let (leaving, arriving, s) = (value(key, 2)?, value(next, 0)?, 1.0 - t);
+        let hermite = |i: usize| {
+            s * s * ((1.0 + 2.0 * t) * from[i] + t * span * leaving[i])
+                + t * t * ((1.0 + 2.0 * s) * to[i] - s * span * arriving[i])
+        };
+        return Ok((0..from.len()).map(hermite).collect());
+    }
+    Ok(match (path, from.first_chunk(), to.first_chunk()) {
+        ("rotation", Some(&from), Some(&to)) => rotation(from).slerp(rotation(to), t).to_array().into(),
+        _ => from.iter().zip(to).map(|(from, to)| from + (to - from) * t).collect(),
+    })
+}
+
+pub fn rotation(components: [f64; 4]) -> DQuat {
+    DQuat::from_vec4(DVec4::from(components).normalize_or(DVec4::W))
+}

@@ -1,0 +1,102 @@
+//! Morph targets and skins, applied once.
+
+use glam::{DAffine3, DMat4, DVec3, Mat3, Mat4, Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::accessor::{Accessor, Selection};
+use super::buffers::Buffers;
+use super::json::{self, item};
+use super::primitive::Vertices;
+use crate::Mesh;
+use crate::context::Context;
+use crate::error::{Result, invalid};
+
+pub fn morph(mesh: &mut Mesh, vertices: &Vertices, weights: &[f64]) -> Result<()> {
+    fn add<const N: usize>(values: &mut [[f32; N]], steps: Option<Vec<[f32; 3]>>, weight: f32) {
+        for (value, step) in values.iter_mut().zip(steps.unwrap_or_default()) {
+            value.iter_mut().zip(step).for_each(|(value, step)| *value += weight * step);
+        }
+    }
+    for (target, &weight) in vertices.primitive.targets.iter().zip(weights).filter(|pair| *pair.1 != 0.0) {
+        let (steps, weight) = (|name| vertices.plain(target, name, [0.0; 3]), weight as f32);
+        add(&mut mesh.positions, steps("POSITION")?, weight);
+        add(mesh.normals.as_deref_mut().unwrap_or_default(), steps("NORMAL")?, weight);
+        add(mesh.tangents.as_deref_mut().unwrap_or_default(), steps("TANGENT")?, weight);
+        add(mesh.uvs[0].as_deref_mut().unwrap_or_default(), steps("TEXCOORD_0")?, weight);
+        for (color, step) in mesh.colors.iter_mut().flatten().zip(steps("COLOR_0")?.unwrap_or_default()) {
+            color
+                .iter_mut()
+                .zip(step)
+                .for_each(|(c, step)| *c = (f32::from(*c) + weight * step * 65535.0 + 0.5) as u16);
+        }
+    }
+    Ok(())
+}
+
+/// A posed skin. Its matrices lead to world space less `origin`, which keeps a figure far from zero exact.
+pub struct Skin {
+    pub origin: DVec3,
+    joints: Vec<Mat4>,
+}
+
+impl Skin {
+    pub fn new(skin: &json::Skin, worlds: &[DAffine3], buffers: &Buffers, context: &Context) -> Result<Self> {
+        context.reserve_geometry(128 * skin.joints.len() as u64)?;
+        let (all, identity) = (Selection::Range(0..skin.joints.len()), Mat4::IDENTITY.to_cols_array());
+        let inverses = match skin.inverse_bind_matrices {
+            Some(number) => Accessor::new(buffers, number, false, context)?.floats(&all, identity)?,
+            None => vec![identity; all.len()],
+        };
+        let mut joints = Vec::new();
+        for (&node, inverse) in skin.joints.iter().zip(&inverses) {
+            joints.push(DMat4::from(*item(worlds, node, "node")?) * Mat4::from_cols_array(inverse).as_dmat4());
+        }
+        let origin = joints.first().map_or(DVec3::ZERO, |joint| joint.w_axis.truncate());
+        Ok(Self {
+            origin,
+            joints: joints.iter().map(|joint| (DMat4::from_translation(-origin) * *joint).as_mat4()).collect(),
+        })
+    }
+
+    pub fn apply(&self, mesh: &mut Mesh, vertices: &Vertices) -> Result<()> {
+        let mut sets = Vec::new();
+        while let Some(joints) = vertices.attribute(&format!("JOINTS_{}", sets.len()), [0.0; 4])?
+            && let Some(weights) = vertices.attribute(&format!("WEIGHTS_{}", sets.len()), [0.0; 4])?
+        {
+            sets.push((joints, weights));
+        }
+        let blend = |vertex: usize| {
+            let (mut sum, mut total) = (Mat4::ZERO, 0.0);
+            let pairs = sets.iter().flat_map(|(joints, weights)| joints[vertex].into_iter().zip(weights[vertex]));
+            for (joint, weight) in pairs.filter(|pair| pair.1 > 0.0) {
+                let missing = || invalid!("joint {joint} is out of range; the skin has {}", self.joints.len());
+                sum += *self.joints.get(joint as usize).ok_or_else(missing)? * weight;
+                total += weight;
+            }
+            Ok(if total > 0.0 { sum * total.recip() } else { self.joints.first().copied().unwrap_or_default() })
+        };
+        const RUN: usize = 1 << 16;
+        for start in (0..mesh.positions.len()).step_by(RUN) {
+            let run = start..mesh.positions.len().min(start + RUN);
+            let matrices: Vec<Result<Mat4>> = run.clone().into_par_iter().with_min_len(4096).map(blend).collect();
+            for (vertex, matrix) in run.zip(matrices) {
+                transform(mesh, vertex, &matrix?);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn transform(mesh: &mut Mesh, vertex: usize, matrix: &Mat4) {
+    let linear = Mat3::from_mat4(*matrix);
+    mesh.positions[vertex] = (linear * Vec3::from(mesh.positions[vertex]) + matrix.w_axis.truncate()).into();
+    if let Some(normals) = &mut mesh.normals {
+        let Mat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
+        let cofactors = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * linear.determinant().signum();
+        normals[vertex] = (cofactors * Vec3::from(normals[vertex])).normalize_or_zero().into();
+    }
+    if let Some(tangents) = &mut mesh.tangents {
+        let tangent = Vec4::from(tangents[vertex]);
+        tangents[vertex] = (linear * tangent.truncate()).normalize_or_zero().extend(tangent.w).into();
+    }
+}

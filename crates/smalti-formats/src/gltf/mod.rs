@@ -1,0 +1,44 @@
+//! glTF 2.0. The scene is walked first, which says what to read and what that costs; then primitives and pictures are
+//! decoded in parallel.
+
+mod accessor;
+mod animation;
+mod buffers;
+mod container;
+mod deform;
+mod hierarchy;
+mod json;
+mod materials;
+mod meshopt;
+mod primitive;
+mod scene;
+mod views;
+
+use buffers::Buffers;
+use materials::Materials;
+use rayon::prelude::*;
+
+use crate::Model;
+use crate::context::Context;
+use crate::error::Result;
+use crate::input::Source;
+
+pub fn read(source: &Source, context: &Context) -> Result<Model> {
+    let bytes = source.whole(context)?;
+    let (mut document, binary) = container::open(&bytes, context)?;
+    let mut nodes = std::mem::take(&mut document.nodes);
+    if nodes.is_empty() {
+        nodes.extend((0..document.meshes.len()).map(|mesh| json::Node { mesh: Some(mesh), ..json::Node::default() }));
+    }
+    let buffers = Buffers::load(&document, binary, context)?;
+    animation::pose(&mut nodes, &buffers, context)?;
+
+    let (mut model, mut materials) = (Model::default(), Materials::new(&buffers, context));
+    let jobs = scene::walk(&nodes, &buffers, &mut materials, &mut model, context)?;
+    let (meshes, textured) = rayon::join(
+        || jobs.par_iter().map(|job| job.run(&buffers, context)).collect::<Vec<_>>(),
+        || materials.finish(&mut model),
+    );
+    model.meshes = meshes.into_iter().collect::<Result<_>>()?;
+    textured.map(|()| model)
+}

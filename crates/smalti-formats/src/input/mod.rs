@@ -1,0 +1,15 @@
+//! From files and streams to bytes, lines and numbers.
+
+mod companions;
+mod cursor;
+mod encoding;
+mod number;
+mod source;
+mod unpack;
+
+pub use companions::Companions;
+pub use cursor::{Cursor, quote};
+pub use encoding::{decode, to_utf8, without_mark};
+pub use number::parse_number;
+pub use source::{BLOCK_BYTES, Source};
+pub use unpack::gunzip;

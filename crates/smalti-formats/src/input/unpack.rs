@@ -1,0 +1,55 @@
+//! Unpacks gzip, and stops a stream that grows beyond reason before it has taken much memory.
+
+use std::io::Read;
+
+use super::{BLOCK_BYTES, Source};
+use crate::context::{Context, grow, size};
+use crate::error::{Result, ensure, invalid};
+use crate::{Error, ErrorKind, limits};
+
+const MAGIC: [u8; 3] = [0x1f, 0x8b, 8];
+/// A `.gz` file that a server packed again has two layers.
+const MOST_LAYERS: usize = 2;
+
+/// The content of a gzip file; any other source is returned as it is.
+pub fn gunzip<'a>(mut source: Source<'a>, context: &Context) -> Result<Source<'a>> {
+    let (original, mut layers) = (source.len(), 0);
+    while *source.read(0..3)? == MAGIC {
+        layers += 1;
+        ensure!(layers <= MOST_LAYERS, "it is packed with gzip more than {MOST_LAYERS} times over");
+        let unpacked = unpack(&source.whole(context)?, original, context)?;
+        source = Source::Memory(unpacked.into());
+    }
+    Ok(source)
+}
+
+fn unpack(packed: &[u8], original: u64, context: &Context) -> Result<Vec<u8>> {
+    let (mut rest, mut bytes) = (packed, Vec::new());
+    // Members follow each other; what comes after the last is padding.
+    while rest.starts_with(&MAGIC) {
+        let mut decoder = flate2::bufread::GzDecoder::new(rest);
+        loop {
+            grow(&mut bytes, BLOCK_BYTES as usize)?;
+            let count = decoder.by_ref().take(BLOCK_BYTES).read_to_end(&mut bytes);
+            let count = count.map_err(|error| invalid!("the gzip stream is truncated or corrupt ({error})"))?;
+            context.reserve(count as u64)?;
+            check_expansion(bytes.len() as u64, original.min((packed.len() - decoder.get_ref().len()) as u64))?;
+            if count == 0 {
+                break;
+            }
+        }
+        rest = decoder.into_inner();
+    }
+    Ok(bytes)
+}
+
+pub fn check_expansion(unpacked: u64, packed: u64) -> Result<()> {
+    let limit = packed.saturating_mul(limits::EXPANSION).saturating_add(limits::UNPACKED_ALLOWANCE);
+    let limit = limit.min(limits::STREAM_BYTES);
+    if unpacked > limit {
+        let (packed, limit) = (size(packed), size(limit));
+        let cause = format_args!("{packed} of it unpack to more than {limit}, the limit on decompressed size");
+        return Err(Error::new(ErrorKind::Limit, cause));
+    }
+    Ok(())
+}

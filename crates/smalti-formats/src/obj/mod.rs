@@ -1,0 +1,163 @@
+//! Wavefront OBJ. Blocks are parsed in parallel and then joined in order, which is when indices get their meaning.
+
+mod mtl;
+mod parse;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use parse::{BIAS, Block, NORMAL, POSITION, RELATIVE, Reach, Statement, UV};
+
+use crate::Model;
+use crate::context::Context;
+use crate::error::{Result, invalid};
+use crate::geometry::{Color, Soup, Style};
+use crate::input::{Cursor, Source};
+
+/// Numbers names in order of first use.
+#[derive(Default)]
+struct Names {
+    list: Vec<Arc<str>>,
+    numbers: HashMap<Arc<str>, usize>,
+}
+
+impl Names {
+    fn number(&mut self, name: &str) -> usize {
+        self.numbers.get(name).copied().unwrap_or_else(|| {
+            self.list.push(name.into());
+            self.numbers.insert(name.into(), self.list.len() - 1);
+            self.list.len() - 1
+        })
+    }
+}
+
+#[derive(Default)]
+struct File {
+    soup: Soup,
+    style: Style,
+    parts: Vec<Arc<str>>,
+    /// The current object's name, and its parts by the names of their groups.
+    object: Arc<str>,
+    groups: HashMap<String, u32>,
+    materials: Names,
+    libraries: Names,
+    colors: Vec<[f32; 4]>,
+    painted: Vec<Color>,
+    highest: [Reach; 3],
+}
+
+pub fn read(source: &Source, name: &str, context: &Context) -> Result<Model> {
+    let blocks = source.line_blocks(0)?;
+    let mut file = File { parts: vec![Arc::default()], ..File::default() };
+    file.materials.number("");
+    let parse = |number: usize, bytes: &[u8]| parse::parse(Cursor::new(bytes, blocks[number].start));
+    source.parse_blocks(&blocks, context, parse, |block| file.append(block, context))?;
+    file.check_indices(context)?;
+
+    let File { mut soup, colors, painted, .. } = file;
+    soup.colors = if painted.len() == soup.positions.len() { painted } else { vertex_colors(colors) };
+    if soup.faces.len() == 0 {
+        soup.add_points(context)?;
+    } else {
+        // Only a point cloud pairs these with its vertices without saying so.
+        soup.uvs.truncate(if soup.faces.uvs.is_empty() { 0 } else { usize::MAX });
+        soup.normals.truncate(if soup.faces.normals.is_empty() { 0 } else { usize::MAX });
+    }
+    let mut model = Model::default();
+    soup.place(&mut model, &file.parts, context)?;
+    mtl::read(&mut model, &file.materials.list, &file.libraries.list, name, context)?;
+    Ok(model)
+}
+
+fn vertex_colors(written: Vec<[f32; 4]>) -> Vec<Color> {
+    let full = if written.iter().any(|color| color[..3].iter().any(|&channel| channel >= 2.0)) { 255.0 } else { 1.0 };
+    let color = |[red, green, blue, alpha]: [f32; 4]| {
+        let alpha = if alpha < 0.0 { 1.0 } else { alpha / if alpha > 1.0 { 255.0 } else { 1.0 } };
+        let fractions = [red / full, green / full, blue / full, alpha].map(f64::from);
+        if red < 0.0 { Color::NONE } else { Color::from_fractions(fractions) }
+    };
+    written.into_iter().map(color).collect()
+}
+
+impl File {
+    fn append(&mut self, mut block: Block, context: &Context) -> Result<()> {
+        let vertex_bytes =
+            12 * (block.points.len() + block.normals.len()) + 8 * block.uvs.len() + 20 * block.colors.len();
+        context.reserve((vertex_bytes + 64 * block.statements.len()) as u64 + block.faces.bytes())?;
+        let before = [self.soup.positions.len(), self.soup.uvs.len(), self.soup.normals.len()];
+        let Reach { distance, written, offset } = block.behind[POSITION];
+        if distance > before[POSITION] as i64 {
+            return Err(invalid!("vertex index {written} reaches back before the first vertex").at_offset(offset));
+        }
+        if block.has_relative {
+            let lists = [&mut block.faces.positions, &mut block.faces.uvs, &mut block.faces.normals];
+            for (index, before) in lists.into_iter().zip(before).flat_map(|(l, b)| l.iter_mut().map(move |i| (i, b))) {
+                if *index & RELATIVE != 0 {
+                    *index = (i64::from(*index & !RELATIVE) - i64::from(BIAS) + before as i64).max(0) as u32;
+                }
+            }
+        }
+        for (highest, reach) in self.highest.iter_mut().zip(block.ahead) {
+            if reach.distance > highest.distance {
+                *highest = reach;
+            }
+        }
+        for (corner, statement) in block.statements {
+            self.apply(statement);
+            let start = self.soup.faces.len() + corner;
+            self.soup.styles.pop_if(|(previous, _)| *previous == start);
+            self.soup.styles.push((start, self.style));
+        }
+        if !block.colors.is_empty() {
+            self.colors.resize(before[POSITION], [-1.0; 4]);
+            self.colors.extend(block.colors);
+        }
+        if block.has_free_form {
+            context.warn("free-form curves and surfaces are not drawn; export the model as polygons");
+        }
+        if block.has_short_faces {
+            context.warn("faces of fewer than three corners are left out");
+        }
+        self.painted.extend(block.painted);
+        self.soup.positions.extend(&block.points)?;
+        self.soup.uvs.extend(block.uvs);
+        self.soup.normals.extend(block.normals);
+        self.soup.faces.append(&block.faces)
+    }
+
+    fn apply(&mut self, statement: Statement) {
+        match statement {
+            Statement::Object(name) => {
+                (self.object, self.groups) = (name.into(), HashMap::new());
+                self.apply(Statement::Group(String::new()));
+            }
+            Statement::Group(name) => {
+                self.style.part = *self.groups.entry(name).or_insert_with_key(|name| {
+                    self.parts.push(if name.is_empty() { self.object.clone() } else { name.as_str().into() });
+                    self.parts.len() as u32 - 1
+                });
+            }
+            Statement::Material(name) => self.style.material = self.materials.number(&name),
+            Statement::Library(names) => drop(self.libraries.number(&names)),
+            Statement::Topology(topology) => self.style.topology = topology,
+        }
+    }
+
+    /// An index may refer to a later line, so its range is known only at the end.
+    fn check_indices(&self, context: &Context) -> Result<()> {
+        let (Reach { written, offset, .. }, count) = (self.highest[POSITION], self.soup.positions.len());
+        if written > count as i64 {
+            return Err(
+                invalid!("vertex index {written} is out of range; there are {count} vertices").at_offset(offset)
+            );
+        }
+        for (list, count, what) in
+            [(UV, self.soup.uvs.len(), "texture coordinates"), (NORMAL, self.soup.normals.len(), "normals")]
+        {
+            if self.highest[list].written > count as i64 {
+                context.warn(format_args!("faces refer to {what} that the file does not have; drawing without those"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,131 @@
+//! Joins parsed blocks into a model.
+
+use super::header::{Header, Kind, Scalar, slot};
+use super::records::Block;
+use crate::context::Context;
+use crate::error::Result;
+use crate::geometry::{Color, Faces, Soup, Style};
+use crate::pictures::Pictures;
+use crate::{Material, Model, Texture, Topology};
+
+/// Colours whose full value is known only when all have been seen: floats may run to 1 or 255, and wide integers to 255
+/// or 65,535. Bytes, the usual case, are packed at once.
+#[derive(Default)]
+struct Palette {
+    scalar: Option<Scalar>,
+    written: Vec<[f32; 4]>,
+    colors: Vec<Color>,
+}
+
+impl Palette {
+    fn len(&self) -> usize {
+        self.written.len() + self.colors.len()
+    }
+
+    fn extend(&mut self, written: Vec<[f32; 4]>) {
+        self.written.extend(written);
+        if self.scalar == Some(Scalar::U8) {
+            self.pack(255.0);
+        }
+    }
+
+    fn pack(&mut self, full: f32) {
+        let fractions =
+            |[red, green, blue, alpha]: [f32; 4]| [red / full, green / full, blue / full, alpha].map(f64::from);
+        self.colors.extend(self.written.drain(..).map(fractions).map(Color::from_fractions));
+    }
+
+    fn finish(mut self) -> Vec<Color> {
+        let highest =
+            self.written.iter().flat_map(|color| &color[..3]).fold(0.0, |highest, &channel| channel.max(highest));
+        let fractional = matches!(self.scalar, None | Some(Scalar::F32 | Scalar::F64));
+        self.pack(match highest {
+            ..2.0 if fractional => 1.0,
+            ..256.0 => 255.0,
+            _ => 65535.0,
+        });
+        self.colors
+    }
+}
+
+pub struct Gathered<'a> {
+    header: &'a Header,
+    soup: Soup,
+    edges: Faces,
+    corner_uvs: Vec<[f32; 2]>,
+    colors: Palette,
+    face_colors: Palette,
+}
+
+impl<'a> Gathered<'a> {
+    pub fn new(header: &'a Header) -> Self {
+        let palette = |kinds: &[Kind]| {
+            let mut elements = header.elements.iter().filter(|element| kinds.contains(&element.kind));
+            Palette { scalar: elements.find_map(|element| element.scalar(slot::RED)), ..Palette::default() }
+        };
+        let (colors, face_colors) = (palette(&[Kind::Vertex]), palette(&[Kind::Face, Kind::Strips, Kind::Edge]));
+        Self { header, soup: Soup::default(), edges: Faces::default(), corner_uvs: Vec::new(), colors, face_colors }
+    }
+
+    pub fn append(&mut self, mut block: Block, context: &Context) -> Result<()> {
+        let triples = block.points.len() + block.normals.len() + block.colors.len() + block.face_colors.len();
+        let pairs = block.vertex_uvs.len() + block.corner_uvs.len();
+        context.reserve((12 * triples + 8 * pairs) as u64 + block.faces.bytes() + block.edges.bytes())?;
+        crate::limits::check((self.corner_uvs.len() + pairs) as u64, crate::limits::VERTICES, "texture coordinates")?;
+        let shift =
+            |numbers: &mut [u32], by: usize| numbers.iter_mut().filter(|n| **n != 0).for_each(|n| *n += by as u32);
+        shift(&mut block.faces.uvs, self.corner_uvs.len());
+        shift(&mut block.faces.colors, self.face_colors.len());
+        shift(&mut block.edges.colors, self.face_colors.len());
+        for (corner, texture) in block.textures {
+            let material = texture.min(self.header.textures.len());
+            self.soup.styles.push((self.soup.faces.len() + corner, Style { material, ..Style::default() }));
+        }
+        self.soup.positions.extend(&block.points)?;
+        self.soup.normals.extend(block.normals);
+        self.soup.uvs.extend(block.vertex_uvs);
+        self.colors.extend(block.colors);
+        self.face_colors.extend(block.face_colors);
+        self.corner_uvs.extend(block.corner_uvs);
+        self.edges.append(&block.edges)?;
+        self.soup.faces.append(&block.faces)
+    }
+
+    pub fn into_model(self, context: &Context) -> Result<Model> {
+        let mut soup = self.soup;
+        // Edges beside faces are the faces' own, or a modelling aid.
+        if soup.faces.len() == 0 {
+            soup.styles = vec![(0, Style { topology: Topology::Lines, ..Style::default() })];
+            soup.faces = self.edges;
+        }
+        if soup.faces.len() == 0 {
+            soup.add_points(context)?;
+        }
+        if !soup.faces.uvs.is_empty() {
+            soup.uvs = self.corner_uvs;
+        }
+        soup.colors = self.colors.finish();
+        let face_colors = self.face_colors.finish();
+        // MeshLab writes one colour on all faces beside the vertices' real ones.
+        if !soup.colors.is_empty() && face_colors.iter().all(|&color| color == face_colors[0]) {
+            soup.faces.colors = Vec::new();
+        }
+        soup.faces.colors.iter_mut().filter(|n| **n != 0).for_each(|n| *n = face_colors[*n as usize - 1].0);
+
+        let (mut model, mut pictures) = (Model::default(), Pictures::default());
+        for name in &self.header.textures {
+            let found = || pictures.add_file(name, context.companions.find(name, None), context);
+            let image = (!soup.uvs.is_empty()).then(found).transpose()?.flatten();
+            model.materials.push(Material { base_color_texture: image.map(Texture::new), ..Material::default() });
+        }
+        model.materials.push(Material::default());
+        soup.place(&mut model, &[], context)?;
+        pictures.decode_into(&mut model, context)?;
+        model.materials.iter_mut().for_each(|material| material.colored = material.base_color_texture.is_some());
+        // A textured scan's vertex colours repeat the texture, and multiplying the two would darken it.
+        for mesh in model.meshes.iter_mut().filter(|mesh| model.materials[mesh.material].colored) {
+            mesh.colors = None;
+        }
+        Ok(model)
+    }
+}

@@ -1,0 +1,235 @@
+//! The header: which elements follow, and what each of their properties means here.
+
+use crate::error::{Result, ensure, invalid};
+use crate::input::{Cursor, decode, quote};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Encoding {
+    Text,
+    LittleEndian,
+    BigEndian,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scalar {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+}
+
+impl Scalar {
+    fn parse(word: &[u8]) -> Option<Self> {
+        Some(match &word.to_ascii_lowercase()[..] {
+            b"char" | b"int8" => Self::I8,
+            b"uchar" | b"uint8" | b"byte" => Self::U8,
+            b"short" | b"int16" => Self::I16,
+            b"ushort" | b"uint16" => Self::U16,
+            b"int" | b"int32" => Self::I32,
+            b"uint" | b"uint32" => Self::U32,
+            b"int64" => Self::I64,
+            b"uint64" => Self::U64,
+            b"float" | b"float32" => Self::F32,
+            b"double" | b"float64" => Self::F64,
+            _ => return None,
+        })
+    }
+
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::I8 | Self::U8 => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::I32 | Self::U32 | Self::F32 => 4,
+            Self::I64 | Self::U64 | Self::F64 => 8,
+        }
+    }
+}
+
+/// Places in a record's array of numbers.
+pub mod slot {
+    pub const X: usize = 0;
+    pub const NORMAL: usize = 3;
+    pub const UV: usize = 6;
+    pub const RED: usize = 8;
+    pub const ALPHA: usize = 11;
+    pub const TEXTURE: usize = 12;
+    pub const ENDS: usize = 13;
+    /// The constant term of a Gaussian splat's colour.
+    pub const SPLAT: usize = 15;
+    pub const UNUSED: usize = 18;
+    pub const COUNT: usize = 19;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Number(usize),
+    Indices,
+    Uvs,
+    UnusedList,
+}
+
+pub struct Property {
+    /// The type of a list's length.
+    pub length: Option<Scalar>,
+    pub scalar: Scalar,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Vertex,
+    Face,
+    Strips,
+    Edge,
+    Other,
+}
+
+pub struct Element {
+    pub name: String,
+    pub kind: Kind,
+    pub count: u64,
+    pub properties: Vec<Property>,
+}
+
+impl Element {
+    pub fn scalar(&self, slot: usize) -> Option<Scalar> {
+        self.properties.iter().find(|property| property.role == Role::Number(slot)).map(|property| property.scalar)
+    }
+}
+
+pub struct Header {
+    pub encoding: Encoding,
+    /// Those with records and properties.
+    pub elements: Vec<Element>,
+    pub textures: Vec<String>,
+    pub vertices: u64,
+    pub length: u64,
+}
+
+fn role(name: &str, list: bool) -> Role {
+    if list {
+        return match name {
+            "vertex_indices" | "vertex_index" | "vertex_ids" | "vertices" | "indices" => Role::Indices,
+            "texcoord" | "texcoords" => Role::Uvs,
+            _ => Role::UnusedList,
+        };
+    }
+    const NAMES: [&[&str]; slot::UNUSED] = [
+        &["x"],
+        &["y"],
+        &["z"],
+        &["nx", "normal_x"],
+        &["ny", "normal_y"],
+        &["nz", "normal_z"],
+        &["s", "u", "texture_u", "texture_s"],
+        &["t", "v", "texture_v", "texture_t"],
+        &["red", "r", "diffuse_red"],
+        &["green", "g", "diffuse_green"],
+        &["blue", "b", "diffuse_blue"],
+        &["alpha", "a", "diffuse_alpha"],
+        &["texnumber"],
+        &["vertex1"],
+        &["vertex2"],
+        &["f_dc_0"],
+        &["f_dc_1"],
+        &["f_dc_2"],
+    ];
+    Role::Number(NAMES.iter().position(|names| names.contains(&name)).unwrap_or(slot::UNUSED))
+}
+
+fn property(cursor: &mut Cursor) -> Result<Property> {
+    let scalar = |cursor: &mut Cursor| {
+        let word = cursor.word();
+        Scalar::parse(word).ok_or_else(|| cursor.error(format_args!("{} is not a type of PLY", quote(word))))
+    };
+    let list = cursor.clone().word().eq_ignore_ascii_case(b"list");
+    let length = list.then(|| (cursor.word(), scalar(cursor)).1).transpose()?;
+    Ok(Property { length, scalar: scalar(cursor)?, role: role(&cursor.name().to_lowercase(), list) })
+}
+
+fn element(cursor: &mut Cursor) -> Result<Element> {
+    let name = decode(cursor.word()).to_lowercase();
+    let kind = match &name[..] {
+        "vertex" | "vertices" => Kind::Vertex,
+        "face" | "faces" | "polygon" => Kind::Face,
+        "tristrips" => Kind::Strips,
+        "edge" => Kind::Edge,
+        _ => Kind::Other,
+    };
+    let count = u64::try_from(cursor.integer()?).map_err(|_| cursor.error("a count is negative"))?;
+    Ok(Element { name, kind, count, properties: Vec::new() })
+}
+
+pub fn parse(head: &[u8]) -> Result<Header> {
+    let (mut cursor, mut encoding) = (Cursor::new(head, 0), None);
+    let (mut elements, mut textures) = (Vec::<Element>::new(), Vec::new());
+    loop {
+        ensure!(cursor.find_content(), "the header ends without `end_header`; the file is truncated");
+        if cursor.rest().get(..10).is_some_and(|word| word.eq_ignore_ascii_case(b"end_header")) {
+            break;
+        }
+        match &cursor.word().to_ascii_lowercase()[..] {
+            b"format" => {
+                encoding = Some(match &cursor.word().to_ascii_lowercase()[..] {
+                    b"ascii" => Encoding::Text,
+                    b"binary_little_endian" => Encoding::LittleEndian,
+                    b"binary_big_endian" => Encoding::BigEndian,
+                    other => return Err(cursor.error(format_args!("{} is not a format of PLY", quote(other)))),
+                });
+            }
+            b"element" => elements.push(element(&mut cursor)?),
+            b"property" => match elements.last_mut() {
+                Some(element) => element.properties.push(property(&mut cursor)?),
+                None => return Err(cursor.error("a property comes before any element")),
+            },
+            b"comment" if cursor.word().eq_ignore_ascii_case(b"texturefile") => textures.push(cursor.name()),
+            // Blender, for one, has written lines that lack the word `comment`.
+            _ => {}
+        }
+        cursor.skip_line();
+    }
+    let encoding = encoding.ok_or_else(|| invalid!("the header has no `format` line"))?;
+    let length = data_start(head, cursor.offset() as usize + 10) as u64;
+    elements.retain(|element| element.count > 0 && !element.properties.is_empty());
+    Ok(Header { encoding, vertices: check(&mut elements)?, elements, textures, length })
+}
+
+/// Binary data may start with any byte, so just one line end is taken, of the kind that the line before has.
+fn data_start(head: &[u8], keyword_end: usize) -> usize {
+    let at = keyword_end + head[keyword_end..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+    let lone_returns = head[..keyword_end - 10].ends_with(b"\r");
+    match head[at..] {
+        [b'\r', b'\n', ..] if !lone_returns => at + 2,
+        [b'\r' | b'\n', ..] => at + 1,
+        _ => keyword_end,
+    }
+}
+
+/// Makes sure that the elements have what they need, and returns the number of vertices.
+fn check(elements: &mut [Element]) -> Result<u64> {
+    let mut vertices = None;
+    for element in elements {
+        match element.kind {
+            Kind::Vertex => {
+                ensure!(vertices.replace(element.count).is_none(), "there are two elements of vertices");
+                ensure!(
+                    (0..2).all(|axis| element.scalar(axis).is_some()),
+                    "the vertices have no `x` and `y` properties"
+                );
+            }
+            Kind::Face | Kind::Strips if element.properties.iter().all(|property| property.role != Role::Indices) => {
+                let list = element.properties.iter_mut().find(|property| property.role == Role::UnusedList);
+                list.ok_or_else(|| invalid!("the faces have no `vertex_indices` list"))?.role = Role::Indices;
+            }
+            Kind::Edge if (0..2).any(|end| element.scalar(slot::ENDS + end).is_none()) => element.kind = Kind::Other,
+            _ => {}
+        }
+    }
+    Ok(vertices.unwrap_or(0))
+}

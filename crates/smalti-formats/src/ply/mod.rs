@@ -1,0 +1,105 @@
+//! Stanford PLY: a header that declares elements, then their records as text or in binary.
+
+mod gather;
+mod header;
+mod layout;
+mod records;
+mod values;
+
+use gather::Gathered;
+use header::{Encoding, Header, Kind};
+use records::Block;
+use values::{Binary, Text};
+
+use crate::Model;
+use crate::context::Context;
+use crate::error::{Result, invalid};
+use crate::input::{Cursor, Source};
+
+const HEADER_BYTES: u64 = 1 << 20;
+
+pub fn read(source: &Source, context: &Context) -> Result<Model> {
+    let header = header::parse(&source.read(0..HEADER_BYTES)?)?;
+    let mut gathered = Gathered::new(&header);
+    let merge = |block| gathered.append(block, context);
+    match header.encoding {
+        Encoding::Text => text(source, &header, context, merge)?,
+        Encoding::LittleEndian => binary::<false>(source, &header, context, merge)?,
+        Encoding::BigEndian => binary::<true>(source, &header, context, merge)?,
+    }
+    gathered.into_model(context)
+}
+
+fn binary<const BIG_ENDIAN: bool>(
+    source: &Source,
+    header: &Header,
+    context: &Context,
+    merge: impl FnMut(Block) -> Result<()> + Send,
+) -> Result<()> {
+    let layout = layout::find::<BIG_ENDIAN>(source, header)?;
+    if source.len() > layout.end + 2 {
+        context.warn(format_args!("{} bytes after the last element are ignored", source.len() - layout.end));
+    }
+    let parse = |number: usize, bytes: &[u8]| {
+        let (mut block, (element, records)) = (Block::default(), layout.records[number].clone());
+        if element.kind != Kind::Other {
+            block.read(&mut Binary::<BIG_ENDIAN>(bytes), element, records, header.vertices)?;
+        }
+        Ok(block)
+    };
+    source.parse_blocks(&layout.bytes, context, parse, merge)
+}
+
+fn text(
+    source: &Source,
+    header: &Header,
+    context: &Context,
+    mut merge: impl FnMut(Block) -> Result<()> + Send,
+) -> Result<()> {
+    let blocks = source.line_blocks(header.length)?;
+    let before = source.count_lines(&blocks, context)?;
+    let (lines, mut stated, mut spans) = (before[blocks.len()], 0u64, Vec::new());
+    for element in &header.elements {
+        let first = stated;
+        stated = stated.saturating_add(element.count);
+        spans.push((element, first..stated));
+    }
+    if lines != stated {
+        if let Some(block) = free_text(source, header, context)? {
+            return merge(block);
+        }
+        match spans.iter().find(|(element, span)| span.end > lines && element.kind != Kind::Other) {
+            Some((element, span)) => {
+                let (count, name, present) = (element.count, &element.name, lines.saturating_sub(span.start));
+                return Err(invalid!("the file is truncated: it states {count} of `{name}`, and ends after {present}"));
+            }
+            None if lines > stated => {
+                context.warn(format_args!("{} lines after the last element are ignored", lines - stated))
+            }
+            None => context.warn("the file ends early, in an element that is not drawn"),
+        }
+    }
+    let parse = |number: usize, bytes: &[u8]| {
+        let (mut block, mut values) = (Block::default(), Text::<false>(Cursor::new(bytes, blocks[number].start)));
+        for (element, span) in &spans {
+            let (first, end) = (before[number].max(span.start), before[number + 1].min(span.end));
+            if first < end {
+                block.read(&mut values, element, first - span.start..end - span.start, header.vertices)?;
+            }
+        }
+        Ok(block)
+    };
+    source.parse_blocks(&blocks, context, parse, merge)
+}
+
+/// Reads records that are not one to a line; `None` unless that accounts for every number.
+fn free_text(source: &Source, header: &Header, context: &Context) -> Result<Option<Block>> {
+    let bytes = source.read_large(header.length..source.len(), context)?;
+    context.reserve(bytes.len() as u64)?;
+    let (mut block, mut values) = (Block::default(), Text::<true>(Cursor::new(&bytes, header.length)));
+    let read = header
+        .elements
+        .iter()
+        .try_for_each(|element| block.read(&mut values, element, 0..element.count, header.vertices));
+    Ok((read.is_ok() && !values.0.find_content()).then_some(block))
+}

@@ -1,0 +1,168 @@
+//! Turns a run of records into vertices and faces.
+
+use std::ops::Range;
+
+use super::header::{Element, Kind, Role, Scalar, slot};
+use super::values::Values;
+use crate::error::{Result, ensure};
+use crate::geometry::{Color, Corner, Faces};
+
+/// The zeroth spherical harmonic.
+const SPLAT_SCALE: f64 = 0.282_094_791_773_878_14;
+
+#[derive(Default)]
+pub struct Block {
+    pub points: Vec<[f64; 3]>,
+    pub normals: Vec<[f32; 3]>,
+    pub vertex_uvs: Vec<[f32; 2]>,
+    /// Of vertices, and of faces and edges: as written, with the alpha out of 1.
+    pub colors: Vec<[f32; 4]>,
+    pub face_colors: Vec<[f32; 4]>,
+    pub corner_uvs: Vec<[f32; 2]>,
+    /// A corner's `uv` and `color` count from 1 in this block's lists.
+    pub faces: Faces,
+    pub edges: Faces,
+    /// From which corner on each texture holds.
+    pub textures: Vec<(usize, usize)>,
+}
+
+struct Record {
+    numbers: [f64; slot::COUNT],
+    indices: Vec<i64>,
+    uvs: Vec<f32>,
+    corners: Vec<Corner>,
+}
+
+impl Record {
+    #[inline(always)]
+    fn read(&mut self, values: &mut impl Values, element: &Element) -> Result<()> {
+        values.start_record();
+        for property in &element.properties {
+            let (scalar, role) = (property.scalar, property.role);
+            let length = property.length.map_or(Ok(0), |length| values.integer(length))?;
+            match role {
+                Role::Number(slot) => self.numbers[slot] = values.number(scalar)?,
+                Role::Indices => {
+                    self.indices.clear();
+                    (0..length).try_for_each(|_| values.integer(scalar).map(|index| self.indices.push(index)))?;
+                }
+                Role::Uvs => {
+                    self.uvs.clear();
+                    (0..length).try_for_each(|_| values.number(scalar).map(|value| self.uvs.push(value as f32)))?;
+                }
+                Role::UnusedList => (0..length).try_for_each(|_| values.number(scalar).map(drop))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn array<const N: usize>(&self, slot: usize) -> [f32; N] {
+        std::array::from_fn(|i| self.numbers[slot + i] as f32)
+    }
+
+    fn color(&self, alpha_type: Option<Scalar>) -> [f32; 4] {
+        let [red, green, blue, alpha] = self.array(slot::RED);
+        let full = match alpha_type {
+            None => return [red, green, blue, 1.0],
+            Some(Scalar::F32 | Scalar::F64) if alpha <= 1.0 => 1.0,
+            Some(_) if alpha > 255.0 => 65535.0,
+            Some(_) => 255.0,
+        };
+        [red, green, blue, alpha / full]
+    }
+}
+
+#[inline]
+fn corner(index: i64, vertices: u64) -> Result<Corner> {
+    ensure!((index as u64) < vertices, "vertex index {index} is out of range; there are {vertices} vertices");
+    Ok(Corner::at(index as u32))
+}
+
+impl Block {
+    /// Reads the records with these numbers.
+    pub fn read(
+        &mut self,
+        values: &mut impl Values,
+        element: &Element,
+        numbers: Range<u64>,
+        vertices: u64,
+    ) -> Result<()> {
+        let has = |slot: usize| element.scalar(slot).is_some();
+        let (normals, uvs) = (has(slot::NORMAL), has(slot::UV) && has(slot::UV + 1));
+        let (colors, splats, alpha) =
+            (has(slot::RED) && has(slot::RED + 1), has(slot::SPLAT), element.scalar(slot::ALPHA));
+        let mut record =
+            Record { numbers: [0.0; slot::COUNT], indices: Vec::new(), uvs: Vec::new(), corners: Vec::new() };
+        for number in numbers {
+            let added = record.read(values, element).and_then(|()| {
+                if element.kind == Kind::Vertex {
+                    self.points.push([0, 1, 2].map(|axis| record.numbers[slot::X + axis]));
+                    if normals {
+                        self.normals.push(record.array(slot::NORMAL));
+                    }
+                    if uvs {
+                        let [u, v] = record.array(slot::UV);
+                        self.vertex_uvs.push([u, 1.0 - v]);
+                    }
+                    if colors {
+                        self.colors.push(record.color(alpha));
+                    } else if splats {
+                        let channel =
+                            |i: usize| (0.5 + SPLAT_SCALE * record.numbers[slot::SPLAT + i]).clamp(0.0, 1.0) as f32;
+                        self.colors.push([channel(0), channel(1), channel(2), 1.0]);
+                    }
+                    return Ok(());
+                }
+                let mut color = Color::NONE;
+                if colors && element.kind != Kind::Other {
+                    self.face_colors.push(record.color(alpha));
+                    color = Color(self.face_colors.len() as u32);
+                }
+                self.primitive(&mut record, element.kind, color, vertices)
+            });
+            added.map_err(|error| match values.offset() {
+                Some(offset) => error.at_offset(offset),
+                None => error.at(format_args!("{} {number}", element.name)),
+            })?;
+            values.end_record();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn primitive(&mut self, record: &mut Record, kind: Kind, color: Color, vertices: u64) -> Result<()> {
+        let corner = |index: i64| corner(index, vertices).map(|corner| Corner { color, ..corner });
+        match kind {
+            Kind::Face => {
+                record.corners.clear();
+                record.indices.iter().try_for_each(|&index| corner(index).map(|corner| record.corners.push(corner)))?;
+                if record.uvs.len() == 2 * record.corners.len() {
+                    for (corner, &[u, v]) in record.corners.iter_mut().zip(record.uvs.as_chunks().0) {
+                        self.corner_uvs.push([u, 1.0 - v]);
+                        corner.uv = self.corner_uvs.len() as u32;
+                    }
+                }
+                let texture = record.numbers[slot::TEXTURE];
+                let texture = if texture < 0.0 { usize::MAX } else { texture as usize };
+                if self.textures.last().is_none_or(|last| last.1 != texture) {
+                    self.textures.push((self.faces.len(), texture));
+                }
+                self.faces.push_face(&record.corners);
+            }
+            Kind::Strips => {
+                for strip in record.indices.split(|&index| index as i32 == -1) {
+                    for (number, ends) in strip.windows(3).enumerate() {
+                        let odd = number % 2;
+                        self.faces.push_face(&[corner(ends[odd])?, corner(ends[1 - odd])?, corner(ends[2])?]);
+                    }
+                }
+            }
+            Kind::Edge => {
+                let ends = [corner(record.numbers[slot::ENDS] as i64)?, corner(record.numbers[slot::ENDS + 1] as i64)?];
+                ends.into_iter().for_each(|end| self.edges.push(end));
+            }
+            Kind::Vertex | Kind::Other => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Binary STL: a title, a count, and 50 bytes a facet, of which the last two may be a colour.
+
+use std::ops::Range;
+
+use crate::context::{Context, grow};
+use crate::error::{Result, ensure};
+use crate::geometry::{Color, Soup, Welder};
+use crate::input::{BLOCK_BYTES, Source};
+use crate::{Model, limits};
+
+const HEADER: u64 = 84;
+const FACET: u64 = 50;
+
+fn stated_count(head: &[u8]) -> Option<u32> {
+    head.get(80..)?.first_chunk().map(|&bytes| u32::from_le_bytes(bytes))
+}
+
+/// Whether the length is just what the count asks for, which marks a binary STL whatever its title says.
+pub fn count_matches(head: &[u8], length: u64) -> bool {
+    stated_count(head).is_some_and(|count| HEADER + FACET * u64::from(count) == length)
+}
+
+/// Whether a file without a telling name is likely to be a binary STL with a wrong count or length.
+pub fn looks_binary(head: &[u8], length: u64) -> bool {
+    let Some(count) = stated_count(head).map(u64::from) else { return false };
+    let ordinary = |bytes: &[u8; 4]| matches!(f32::from_le_bytes(*bytes).abs(), 0.0 | 1e-30..1e12);
+    let mut facets = head[HEADER as usize..].as_chunks::<50>().0.iter().take(8);
+    length >= HEADER + FACET
+        && (count > 0 || (length - HEADER).is_multiple_of(FACET))
+        && facets.all(|facet| facet[12..48].as_chunks().0.iter().all(ordinary) && facet[12..48] != [0; 36])
+}
+
+/// How many facets to read.
+fn facet_count(source: &Source, stated: u32, context: &Context) -> Result<u64> {
+    let (present, rest) = ((source.len() - HEADER) / FACET, (source.len() - HEADER) % FACET);
+    let count = u64::from(stated);
+    if count == present {
+        return Ok(count);
+    }
+    // Writers that cannot seek leave a placeholder; others count vertices, or write the number big-endian.
+    let placeholder = matches!(stated, 0 | u32::MAX | 0x7fff_ffff | 0x2020_2020);
+    let miscounted = rest == 0 && (count == 3 * present || u64::from(stated.swap_bytes()) == present);
+    if !placeholder && !miscounted {
+        ensure!(count < present, "the file is truncated: it states {count} triangles and ends after {present}");
+        let next = source.read(HEADER + FACET * count..HEADER + FACET * (count + 1))?;
+        if rest != 0 || next.iter().all(|&byte| byte == next[0]) {
+            context
+                .warn(format_args!("{} bytes after the last triangle are ignored", (present - count) * FACET + rest));
+            return Ok(count);
+        }
+    }
+    ensure!(rest < 4, "the file is truncated: it ends inside triangle {}", present + 1);
+    context.warn(format_args!("the header states {count} triangles, but the file holds {present}"));
+    Ok(present)
+}
+
+/// The two conventions for a facet's last two bytes.
+#[derive(Clone, Copy)]
+enum Coloring {
+    /// Red in the low bits; the top bit asks for the colour in the title.
+    Magics(Color),
+    /// Blue in the low bits; the top bit says that there is a colour.
+    VisCam,
+}
+
+impl Coloring {
+    fn of(title: &[u8]) -> Self {
+        let color = memchr::memmem::find(title, b"COLOR=").and_then(|at| title[at + 6..].first_chunk::<4>());
+        color.map_or(Self::VisCam, |&[red, green, blue, _]| Self::Magics(Color::new([red, green, blue, 255])))
+    }
+
+    fn color(self, word: u16) -> Color {
+        let channel = |shift: u16| (((word >> shift & 31) * 255 + 15) / 31) as u8;
+        match (self, word >> 15) {
+            (Self::Magics(_), 0) => Color::new([channel(0), channel(5), channel(10), 255]),
+            (Self::Magics(whole), _) => whole,
+            (Self::VisCam, 0) => Color::NONE,
+            (Self::VisCam, _) => Color::new([channel(10), channel(5), channel(0), 255]),
+        }
+    }
+}
+
+struct Block {
+    positions: Vec<[u32; 3]>,
+    indices: Vec<u32>,
+    words: Vec<u16>,
+}
+
+fn parse(bytes: &[u8]) -> Block {
+    let facets = bytes.as_chunks::<50>().0;
+    let (mut welder, mut indices) = (Welder::with_capacity(facets.len()), Vec::with_capacity(3 * facets.len()));
+    for corner in facets.iter().flat_map(|facet| facet[12..48].as_chunks::<12>().0) {
+        let words: [u32; 3] = bytemuck::pod_read_unaligned(corner);
+        indices.push(welder.number(words.map(|word| (f32::from_bits(u32::from_le(word)) + 0.0).to_bits())));
+    }
+    let words = facets.iter().map(|facet| u16::from_le_bytes([facet[48], facet[49]])).collect();
+    Block { positions: welder.keys, indices, words }
+}
+
+pub fn read(source: &Source, context: &Context) -> Result<Model> {
+    let head = source.read(0..HEADER)?;
+    ensure!(head.len() == HEADER as usize, "the file is truncated: it ends inside the header of a binary STL");
+    let count = facet_count(source, stated_count(&head).unwrap_or(0), context)?;
+    limits::check(3 * count, limits::INDICES, "indices")?;
+    context.reserve(14 * count)?;
+    let (end, step) = (HEADER + FACET * count, BLOCK_BYTES / FACET * FACET);
+    let blocks: Vec<Range<u64>> = (HEADER..end).step_by(step as usize).map(|at| at..end.min(at + step)).collect();
+
+    let mut soup = Soup::default();
+    grow(&mut soup.faces.positions, 3 * count as usize)?;
+    // A closed surface has half as many vertices as triangles.
+    let (mut welder, mut words) = (Welder::with_capacity(count as usize * 9 / 16), Vec::with_capacity(count as usize));
+    let merge = |block: Block| {
+        let before = welder.keys.len();
+        let numbers: Vec<u32> = block.positions.iter().map(|&position| welder.number(position)).collect();
+        soup.faces.positions.extend(block.indices.iter().map(|&local| numbers[local as usize]));
+        words.extend(block.words);
+        context.reserve(20 * (welder.keys.len() - before) as u64)
+    };
+    source.parse_blocks(&blocks, context, |_, bytes| Ok(parse(bytes)), merge)?;
+    soup.positions = bytemuck::cast_vec::<_, [f32; 3]>(welder.into_keys()).into();
+
+    let coloring = Coloring::of(&head[..80]);
+    let first = words.first().copied().unwrap_or(0);
+    if words.iter().any(|&word| word != first) {
+        if words.iter().any(|&word| coloring.color(word) != Color::NONE) {
+            context.reserve(12 * count)?;
+            soup.faces.colors = words.iter().flat_map(|&word| [coloring.color(word).0; 3]).collect();
+        }
+    } else {
+        // Zeros or blanks everywhere are filling, not black or dark blue; all ones are no more a colour.
+        let color = match (coloring, first) {
+            (Coloring::Magics(whole), 0 | 0x2020) => whole,
+            (Coloring::VisCam, 0xffff) => Color::NONE,
+            _ => coloring.color(first),
+        };
+        if color != Color::NONE {
+            soup.colors = vec![color; soup.positions.len()];
+        }
+    }
+    let mut model = Model::default();
+    soup.place(&mut model, &[], context)?;
+    Ok(model)
+}

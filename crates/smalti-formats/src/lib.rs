@@ -20,11 +20,13 @@ mod model;
 mod options;
 mod pictures;
 
+mod csf;
 mod gltf;
 mod obj;
 mod off;
 mod ply;
 mod stl;
+mod threemf;
 
 use std::path::Path;
 
@@ -71,7 +73,8 @@ fn read(source: Source, name: &str, context: &Context) -> Result<Model, Error> {
         Format::Obj => obj::read(&source, name, context),
         Format::Ply => ply::read(&source, context),
         Format::Off => off::read(&source, context),
-        Format::ThreeMf | Format::Csf => Err(Error::new(ErrorKind::Unsupported, "no reader yet")),
+        Format::ThreeMf => threemf::read(&source, context),
+        Format::Csf => csf::read(&source, context),
         Format::Gltf => gltf::read(&source, context),
     };
     finish::finish(model.map_err(|error| source.locate(error))?, format, context)

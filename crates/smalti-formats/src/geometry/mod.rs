@@ -6,6 +6,7 @@ mod graph;
 mod normals;
 mod polygon;
 mod positions;
+mod selection;
 mod soup;
 mod weld;
 
@@ -14,5 +15,6 @@ pub use faces::{Corner, Faces};
 pub use graph::{Node, flatten};
 pub use normals::make_normals;
 pub use positions::Positions;
+pub use selection::{Selection, select};
 pub use soup::{Soup, Style};
 pub use weld::Welder;

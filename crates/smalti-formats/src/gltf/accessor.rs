@@ -1,13 +1,12 @@
 //! Typed arrays in buffer views, checked once and then read as floats or indices.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::buffers::Buffers;
 use super::json::{self, item};
 use crate::context::Context;
 use crate::error::{Result, ensure, invalid};
+use crate::geometry::Selection;
 
 const JOB: usize = 1 << 14;
 const I8: u32 = 5120;
@@ -17,36 +16,6 @@ const U16: u32 = 5123;
 const I32: u32 = 5124;
 const U32: u32 = 5125;
 const F32: u32 = 5126;
-
-/// The elements to read, in rising order. Primitives may share one long accessor and use a little of it each.
-pub enum Selection {
-    Range(Range<usize>),
-    List(Vec<u32>),
-}
-
-impl Selection {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Range(range) => range.len(),
-            Self::List(list) => list.len(),
-        }
-    }
-
-    #[inline]
-    pub fn element(&self, place: usize) -> usize {
-        match self {
-            Self::Range(range) => range.start + place,
-            Self::List(list) => list[place] as usize,
-        }
-    }
-
-    fn place(&self, element: u32) -> Option<usize> {
-        match self {
-            Self::Range(range) => range.contains(&(element as usize)).then(|| element as usize - range.start),
-            Self::List(list) => list.binary_search(&element).ok(),
-        }
-    }
-}
 
 /// Elements that are all within `bytes`.
 #[derive(Clone, Copy)]

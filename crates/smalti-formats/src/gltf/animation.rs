@@ -4,11 +4,12 @@ use std::collections::HashSet;
 
 use glam::{DQuat, DVec4};
 
-use super::accessor::{Accessor, Selection};
+use super::accessor::Accessor;
 use super::buffers::Buffers;
 use super::json::{Curve, Node, item};
 use crate::context::Context;
 use crate::error::{Result, ensure};
+use crate::geometry::Selection;
 
 /// Writes the animated values into `nodes`.
 pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<()> {

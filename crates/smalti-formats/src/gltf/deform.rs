@@ -3,13 +3,14 @@
 use glam::{DAffine3, DMat4, DVec3, Mat3, Mat4, Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::accessor::{Accessor, Selection};
+use super::accessor::Accessor;
 use super::buffers::Buffers;
 use super::json::{self, item};
 use super::primitive::Vertices;
 use crate::Mesh;
 use crate::context::Context;
 use crate::error::{Result, invalid};
+use crate::geometry::Selection;
 
 pub fn morph(mesh: &mut Mesh, vertices: &Vertices, weights: &[f64]) -> Result<()> {
     fn add<const N: usize>(values: &mut [[f32; N]], steps: Option<Vec<[f32; 3]>>, weight: f32) {

@@ -2,11 +2,12 @@
 
 use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 
-use super::accessor::{Accessor, Selection, full_value};
+use super::accessor::{Accessor, full_value};
 use super::buffers::Buffers;
 use super::json::{Attributes, Document, Primitive};
 use crate::context::Context;
 use crate::error::{Result, contained, ensure, invalid};
+use crate::geometry::{Selection, select};
 use crate::{Mesh, Topology};
 
 /// The vertex count and index count that the accessors state.
@@ -164,24 +165,4 @@ fn to_list(mode: u32, mut indices: Vec<u32>, restart: u32, context: &Context) ->
         }
     }
     Ok((topology, list))
-}
-
-/// Chooses the vertices to read, and makes the indices count among them.
-fn select(indices: &mut [u32], count: usize) -> Result<Selection> {
-    let (low, high) = indices.iter().fold((u32::MAX, 0), |(low, high), &index| (low.min(index), high.max(index)));
-    if indices.is_empty() {
-        return Ok(Selection::Range(0..0));
-    }
-    ensure!((high as usize) < count, "vertex index {high} is out of range; there are {count} vertices");
-    if ((high - low) as usize) < 2 * indices.len() {
-        if low > 0 {
-            indices.iter_mut().for_each(|index| *index -= low);
-        }
-        return Ok(Selection::Range(low as usize..high as usize + 1));
-    }
-    let mut used = indices.to_vec();
-    used.sort_unstable();
-    used.dedup();
-    indices.iter_mut().for_each(|index| *index = used.partition_point(|other| other < index) as u32);
-    Ok(Selection::List(used))
 }

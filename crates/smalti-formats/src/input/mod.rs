@@ -12,4 +12,4 @@ pub use cursor::{Cursor, quote};
 pub use encoding::{decode, to_utf8, without_mark};
 pub use number::parse_number;
 pub use source::{BLOCK_BYTES, Source};
-pub use unpack::gunzip;
+pub use unpack::{check_expansion, gunzip};

@@ -1,0 +1,139 @@
+//! From the parts' objects, components and build items to meshes and instances.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+use rayon::prelude::*;
+
+use super::package::Package;
+use super::paint::{INHERITED, Painter};
+use super::part::{Part, Reference};
+use super::slicer::Project;
+use crate::context::Context;
+use crate::error::{Result, invalid};
+use crate::geometry::{Node, flatten};
+use crate::{Instance, Mesh, Model};
+
+/// An object's own geometry.
+struct Shape {
+    name: Arc<str>,
+    object_from_mesh: DAffine3,
+    meshes: std::ops::Range<usize>,
+}
+
+/// What a component or build item passes on to its object: a name, and the material that a slicer gives it.
+#[derive(Clone, Default)]
+struct Placing {
+    name: Arc<str>,
+    material: usize,
+}
+
+/// `parts` start with the root.
+pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Context) -> Result<Model> {
+    let project = Project::read(package);
+    let mut painter = Painter::new(package, &project, context);
+    let (mut nodes, placings, roots) = graph(&parts, &project, &mut painter, context)?;
+
+    let (unit, mut soups, mut shapes) = (parts[0].1.millimetres.unwrap_or(1.0), Vec::new(), Vec::new());
+    for (number, (key, part)) in parts.iter_mut().enumerate() {
+        let scale = DAffine3::from_scale(DVec3::splat(part.millimetres.unwrap_or(unit) / unit));
+        for object in std::mem::take(&mut part.objects) {
+            let (id, name) = (object.id, object.name.as_str().into());
+            let runs = project.runs.get(&id).filter(|_| number == 0).map_or(&[][..], Vec::as_slice);
+            let object_from_mesh = scale * DAffine3::from_translation(object.positions.origin());
+            soups.push(
+                painter
+                    .soup(object, &part.groups, runs)
+                    .map_err(|error| error.at(format_args!("{key}: object {id}")))?,
+            );
+            shapes.push(Shape { name, object_from_mesh, meshes: 0..0 });
+        }
+    }
+    let mut model = Model::default();
+    let made: Vec<_> = soups.into_par_iter().map(|soup| soup.into_meshes(context)).collect();
+    for ((meshes, shape), node) in made.into_iter().zip(&mut shapes).zip(&mut nodes) {
+        let first = model.meshes.len();
+        model.meshes.extend(meshes?.into_iter().map(|(_, mesh)| mesh));
+        shape.meshes = first..model.meshes.len();
+        node.instances = shape.meshes.len() as u64;
+    }
+
+    let millimetres = DAffine3::from_scale(DVec3::splat(unit));
+    let (mut placing, mut part, mut repainted) = (&Placing::default(), 0, HashMap::new());
+    flatten(&nodes, &roots, context, |number, world| {
+        let Some(shape) = shapes.get(number) else {
+            placing = &placings[number - shapes.len()];
+            return Ok(());
+        };
+        let name = if placing.name.is_empty() { &shape.name } else { &placing.name };
+        for mut mesh in shape.meshes.clone() {
+            // A mesh has one material, so an object in another filament needs a copy.
+            if model.meshes[mesh].material == INHERITED && placing.material != INHERITED {
+                let number = *repainted.entry((mesh, placing.material)).or_insert(model.meshes.len());
+                if number == model.meshes.len() {
+                    let original = &model.meshes[mesh];
+                    context.reserve_geometry((12 * original.positions.len() + 4 * original.indices.len()) as u64)?;
+                    model.meshes.push(Mesh { material: placing.material, ..original.clone() });
+                }
+                mesh = number;
+            }
+            let world_from_mesh = millimetres * *world * shape.object_from_mesh;
+            model.instances.push(Instance { mesh, name: name.clone(), world_from_mesh, part });
+        }
+        part += 1;
+        Ok(())
+    })?;
+    painter.finish(&mut model)?;
+    Ok(model)
+}
+
+/// A node for each object, then one for each reference, with their placings; and the roots.
+fn graph(
+    parts: &[(String, Part)],
+    project: &Project,
+    painter: &mut Painter,
+    context: &Context,
+) -> Result<(Vec<Node>, Vec<Placing>, Vec<usize>)> {
+    let objects = || parts.iter().flat_map(|(key, part)| part.objects.iter().map(move |object| (key.as_str(), object)));
+    let numbers: HashMap<_, _> =
+        objects().enumerate().map(|(number, (key, object))| ((key, object.id), number)).collect();
+    let (mut nodes, mut placings) = (vec![Node::default(); objects().count()], Vec::new());
+    let root = parts[0].0.as_str();
+    let mut refer = |nodes: &mut Vec<Node>, from: &str, owner: Option<u32>, reference: &Reference| {
+        let (key, id) = (reference.part.as_deref().unwrap_or(from), reference.id);
+        let target = *numbers
+            .get(&(key, id))
+            .ok_or_else(|| invalid!("{from} refers to object {id}, which {key} does not have"))?;
+        let whole = project.objects.get(&owner.unwrap_or(id)).filter(|_| from == root);
+        let own = owner.and_then(|owner| project.components.get(&(owner, id))).filter(|_| from == root);
+        let settings = || own.into_iter().chain(whole);
+        let filament = settings().map(|settings| settings.filament).find(|&filament| filament > 0).unwrap_or(0);
+        let name = settings()
+            .map(|settings| &settings.name[..settings.name.floor_char_boundary(256)])
+            .find(|name| !name.is_empty());
+        let material = painter.filament(filament, own.is_some_and(|own| own.helper));
+        placings.push(Placing { name: name.unwrap_or_default().into(), material });
+        nodes.push(Node { parent_from_node: reference.transform, children: vec![target], instances: 0 });
+        Ok(nodes.len() - 1)
+    };
+    for (number, (key, object)) in objects().enumerate() {
+        let children = object.components.iter().map(|component| refer(&mut nodes, key, Some(object.id), component));
+        nodes[number].children = children.collect::<Result<_>>()?;
+    }
+    let mut roots: Vec<usize> =
+        parts[0].1.items.iter().map(|item| refer(&mut nodes, root, None, item)).collect::<Result<_>>()?;
+    if roots.is_empty() {
+        context.warn("nothing is placed in the build; drawing the objects where they are defined");
+        let used: HashSet<usize> = nodes.iter().flat_map(|node| node.children.clone()).collect();
+        for (_, object) in parts[0].1.objects.iter().enumerate().filter(|(number, _)| !used.contains(number)) {
+            roots.push(refer(
+                &mut nodes,
+                root,
+                None,
+                &Reference { part: None, id: object.id, transform: DAffine3::IDENTITY },
+            )?);
+        }
+    }
+    Ok((nodes, placings, roots))
+}

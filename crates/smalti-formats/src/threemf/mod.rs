@@ -1,0 +1,43 @@
+//! The 3D Manufacturing Format: XML parts in a zip archive. Coordinates come out in millimetres.
+
+mod assemble;
+mod package;
+mod paint;
+mod part;
+mod properties;
+mod slicer;
+mod xml;
+
+use std::collections::HashSet;
+
+use package::Package;
+use part::Part;
+use rayon::prelude::*;
+
+use crate::Model;
+use crate::context::Context;
+use crate::error::Result;
+use crate::input::Source;
+
+pub fn read(source: &Source, context: &Context) -> Result<Model> {
+    let bytes = source.whole(context)?;
+    let package = Package::open(&bytes, context)?;
+    let (mut parts, mut wanted) = (Vec::<(String, Part)>::new(), vec![package.root()?]);
+    let mut known: HashSet<String> = wanted.iter().cloned().collect();
+    while !wanted.is_empty() {
+        let read = |key: String| match package.text(&key).and_then(|text| Part::read(&text, context)) {
+            Ok(part) => Ok((key, part)),
+            Err(error) => Err(error.at(key)),
+        };
+        let first = parts.len();
+        for part in wanted.into_par_iter().map(read).collect::<Vec<_>>() {
+            parts.push(part?);
+        }
+        let references = parts[first..]
+            .iter()
+            .flat_map(|(_, part)| part.objects.iter().flat_map(|o| &o.components).chain(&part.items));
+        wanted =
+            references.filter_map(|reference| reference.part.clone()).filter(|key| known.insert(key.clone())).collect();
+    }
+    assemble::model(parts, &package, context)
+}

@@ -1,0 +1,96 @@
+//! The zip archive around a 3MF model.
+
+use std::collections::HashMap;
+use std::io::{Cursor, Read};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use zip::ZipArchive;
+
+use super::xml;
+use crate::context::{Context, grow};
+use crate::error::{Result, invalid};
+use crate::input::{check_expansion, decode, to_utf8, without_mark};
+use crate::{Error, ErrorKind};
+
+pub struct Package<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    /// Entries by their [`key`].
+    entries: HashMap<String, usize>,
+    length: u64,
+    unpacked: AtomicU64,
+    context: &'a Context<'a>,
+}
+
+/// A part's name in the one spelling by which parts are compared.
+pub fn key(name: &str) -> String {
+    let name: Vec<u8> = percent_encoding::percent_decode_str(name.trim()).collect();
+    let name = decode(&name).replace('\\', "/").to_lowercase();
+    name.trim_start_matches("./").trim_start_matches('/').into()
+}
+
+impl<'a> Package<'a> {
+    pub fn open(bytes: &'a [u8], context: &'a Context) -> Result<Self> {
+        let archive = ZipArchive::new(Cursor::new(bytes));
+        let archive = archive.map_err(|error| invalid!("the zip archive is truncated or corrupt ({error})"))?;
+        let entries = archive.file_names_raw().map(|name| (key(&decode(name)), archive.index_for_name_raw(name)));
+        let entries = entries.filter_map(|(key, number)| Some((key, number?))).collect();
+        Ok(Self { archive, entries, length: bytes.len() as u64, unpacked: AtomicU64::new(0), context })
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.entries.contains_key(key)
+    }
+
+    pub fn read(&self, key: &str) -> Result<Vec<u8>> {
+        let missing = || Error::new(ErrorKind::NotFound, "the archive has no such part");
+        let mut archive = self.archive.clone();
+        let entry = archive.by_index(*self.entries.get(key).ok_or_else(missing)?);
+        let entry = entry.map_err(|error| invalid!("it cannot be unpacked ({error})"))?;
+        // The stated size is checked against the limits and then enforced. Memory grows with what really arrives.
+        let stated = entry.size();
+        check_expansion(stated, self.length)?;
+        check_expansion(self.unpacked.fetch_add(stated, Relaxed) + stated, self.length)?;
+        self.context.reserve(stated)?;
+        let (mut entry, mut bytes) = (entry.take(stated + 1), Vec::new());
+        loop {
+            grow(&mut bytes, stated.min(1 << 20) as usize)?;
+            match entry.by_ref().take(1 << 20).read_to_end(&mut bytes) {
+                Ok(0) if bytes.len() as u64 <= stated => return Ok(bytes),
+                Ok(0) => return Err(invalid!("it unpacks to more than its stated size")),
+                Ok(_) => {}
+                Err(error) => return Err(invalid!("it is truncated or corrupt ({error})")),
+            }
+        }
+    }
+
+    /// A part as UTF-8, whatever its encoding.
+    pub fn text(&self, key: &str) -> Result<String> {
+        let bytes = self.read(key)?;
+        let mut bytes = to_utf8(&bytes).unwrap_or(bytes);
+        bytes.drain(..bytes.len() - without_mark(&bytes).len());
+        Ok(String::from_utf8(bytes).unwrap_or_else(|error| decode(error.as_bytes()).into()))
+    }
+
+    /// The key of the model that the package starts from.
+    pub fn root(&self) -> Result<String> {
+        let mut named = None;
+        if let Ok(relationships) = self.text("_rels/.rels") {
+            // Without readable relationships the usual name serves.
+            let _ = xml::tags(&relationships, 0, |tag| {
+                if tag.get("Type").is_some_and(|kind| kind.ends_with("/3dmodel")) {
+                    named = tag.get("Target").map(|target| key(&target));
+                }
+                Ok(())
+            });
+        }
+        let with_ending =
+            |endings: &[&str]| self.entries.keys().filter(|key| endings.iter().any(|e| key.ends_with(e))).min();
+        let mut candidates =
+            named.into_iter().chain(["3d/3dmodel.model".into()]).chain(with_ending(&[".model"]).cloned());
+        candidates.find(|key| self.has(key)).ok_or_else(|| {
+            let inside = with_ending(&[".stl", ".obj", ".ply", ".off", ".gltf", ".glb", ".3mf"]);
+            let advice = inside.map(|name| format!("; unpack it and open {name}")).unwrap_or_default();
+            Error::new(ErrorKind::Unsupported, format_args!("it is a zip archive without a 3MF model{advice}"))
+        })
+    }
+}

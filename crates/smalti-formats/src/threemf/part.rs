@@ -1,0 +1,219 @@
+//! One model part: its resources, objects and build items. Vertices and triangles are parsed in parallel.
+
+use std::collections::HashMap;
+
+use glam::DAffine3;
+
+use super::package::key;
+use super::properties::Groups;
+use super::slicer::painted_filament;
+use super::xml::{self, Tag};
+use crate::context::Context;
+use crate::error::{Result, ensure, invalid};
+use crate::geometry::Positions;
+use crate::input::Source;
+use crate::{Error, ErrorKind, limits};
+
+/// Extensions that are read, or that leave the meshes as they are.
+const EXTENSIONS: [&str; 5] = ["/production", "/material", "/slice", "/beamlattice", "/trianglesets"];
+
+/// What a triangle says of its look.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Look {
+    pub group: Option<u32>,
+    pub entries: [Option<u32>; 3],
+    /// The filament that it was painted with in a slicer, from 1.
+    pub filament: u32,
+}
+
+#[derive(Default)]
+pub struct Triangles {
+    pub corners: Vec<u32>,
+    /// One for each triangle; the list may stop early.
+    pub looks: Vec<Look>,
+}
+
+/// A component or a build item.
+pub struct Reference {
+    /// The key of another part.
+    pub part: Option<String>,
+    pub id: u32,
+    pub transform: DAffine3,
+}
+
+#[derive(Default)]
+pub struct Object {
+    pub id: u32,
+    pub name: String,
+    pub look: Look,
+    pub positions: Positions,
+    pub triangles: Triangles,
+    pub beams: Vec<u32>,
+    pub components: Vec<Reference>,
+}
+
+#[derive(Default)]
+pub struct Part {
+    pub millimetres: Option<f64>,
+    pub objects: Vec<Object>,
+    pub items: Vec<Reference>,
+    pub groups: Groups,
+    /// In a slice, or in another extension's list, a `vertex` is none of the mesh's.
+    in_mesh: bool,
+    closed: bool,
+}
+
+enum Item {
+    Vertices(Vec<[f64; 3]>),
+    Triangles(Triangles),
+    Other(Tag<'static>),
+}
+
+fn parse(text: &str, offset: u64) -> Result<Vec<Item>> {
+    let mut items = Vec::new();
+    xml::tags(text, offset, |tag| {
+        match (tag.name(), items.last_mut()) {
+            ("vertex" | "triangle", _) if tag.closes => {}
+            ("vertex", Some(Item::Vertices(points))) => points.push(vertex(&tag)?),
+            ("vertex", _) => items.push(Item::Vertices(vec![vertex(&tag)?])),
+            ("triangle", Some(Item::Triangles(triangles))) => triangles.push(&tag)?,
+            ("triangle", _) => {
+                let mut triangles = Triangles::default();
+                triangles.push(&tag)?;
+                items.push(Item::Triangles(triangles));
+            }
+            _ => items.push(Item::Other(tag.into_owned())),
+        }
+        Ok(())
+    })?;
+    Ok(items)
+}
+
+fn vertex(tag: &Tag) -> Result<[f64; 3]> {
+    let mut point = [f64::NAN; 3];
+    for (name, value) in tag.attributes() {
+        if let &[axis @ b'x'..=b'z'] = name.as_bytes() {
+            point[usize::from(axis - b'x')] = xml::number(&value)?;
+        }
+    }
+    Ok(point)
+}
+
+impl Triangles {
+    fn push(&mut self, tag: &Tag) -> Result<()> {
+        let (mut corners, mut look) = ([None; 3], Look::default());
+        for (name, value) in tag.attributes() {
+            match *name.as_bytes() {
+                [b'v', corner @ b'1'..=b'3'] => corners[usize::from(corner - b'1')] = Some(xml::index(&value)?),
+                [b'p', corner @ b'1'..=b'3'] => look.entries[usize::from(corner - b'1')] = xml::index(&value).ok(),
+                [b'p', b'i', b'd'] => look.group = xml::index(&value).ok(),
+                _ if name == "paint_color" || name.ends_with("mmu_segmentation") => {
+                    look.filament = painted_filament(&value)
+                }
+                _ => {}
+            }
+        }
+        let [Some(a), Some(b), Some(c)] = corners else { return Err(invalid!("a triangle lacks `v1`, `v2` or `v3`")) };
+        if look != Look::default() {
+            self.looks.resize(self.corners.len() / 3, Look::default());
+            self.looks.push(look);
+        }
+        self.corners.extend([a, b, c]);
+        Ok(())
+    }
+}
+
+impl Reference {
+    fn new(tag: &Tag) -> Result<Self> {
+        let numbers =
+            tag.get("transform").unwrap_or_default().split_whitespace().map(xml::number).collect::<Result<Vec<_>>>()?;
+        ensure!(matches!(numbers.len(), 0 | 12), "a transform has {} numbers, not 12", numbers.len());
+        let transform = numbers.first_chunk().map(DAffine3::from_cols_array).unwrap_or_default();
+        let part = tag.get("path").filter(|path| !path.is_empty()).map(|path| key(&path));
+        Ok(Self { part, id: tag.needed_index("objectid")?, transform })
+    }
+}
+
+impl Part {
+    pub fn read(text: &str, context: &Context) -> Result<Self> {
+        let (source, blocks, mut part) =
+            (Source::Memory(text.as_bytes().into()), xml::blocks(text.as_bytes()), Self::default());
+        let parse = |number: usize, _: &[u8]| {
+            let block = &blocks[number];
+            parse(&text[block.start as usize..block.end as usize], block.start)
+        };
+        let merge = |items: Vec<Item>| items.into_iter().try_for_each(|item| part.add(item, context));
+        source.parse_blocks(&blocks, context, parse, merge).map_err(|error| source.locate(error))?;
+        ensure!(part.closed, "it is truncated: it ends before </model>");
+        Ok(part)
+    }
+
+    fn add(&mut self, item: Item, context: &Context) -> Result<()> {
+        match (item, self.objects.last_mut().filter(|_| self.in_mesh)) {
+            (Item::Vertices(points), Some(object)) => {
+                context.reserve(12 * points.len() as u64)?;
+                object.positions.extend(&points)
+            }
+            (Item::Triangles(more), Some(Object { triangles, .. })) => {
+                context.reserve((4 * more.corners.len() + size_of_val(&more.looks[..])) as u64)?;
+                if !more.looks.is_empty() {
+                    triangles.looks.resize(triangles.corners.len() / 3, Look::default());
+                    triangles.looks.extend(more.looks);
+                }
+                triangles.corners.extend(more.corners);
+                limits::check(triangles.corners.len() as u64, limits::INDICES, "indices")
+            }
+            (Item::Other(tag), _) => self.tag(&tag, context).map_err(|error| error.at_offset(tag.offset)),
+            _ => Ok(()),
+        }
+    }
+
+    fn tag(&mut self, tag: &Tag, context: &Context) -> Result<()> {
+        match (tag.name(), self.objects.last_mut()) {
+            ("model", _) if tag.closes => self.closed = true,
+            ("mesh", _) => self.in_mesh = !tag.closes,
+            _ if tag.closes => {}
+            ("model", _) => self.millimetres = model(tag)?,
+            ("object", _) => {
+                context.reserve_geometry(1024)?;
+                let look = Look { group: tag.index("pid")?, entries: [tag.index("pindex")?; 3], filament: 0 };
+                let name = tag.get("name").unwrap_or_default();
+                self.objects.push(Object { id: tag.needed_index("id")?, name, look, ..Object::default() });
+            }
+            ("component", Some(object)) => {
+                object.components.push(context.reserve_geometry(384).and(Reference::new(tag))?)
+            }
+            ("item", _) => self.items.push(context.reserve_geometry(384).and(Reference::new(tag))?),
+            ("beam", Some(object)) => {
+                object.beams.extend([tag.needed_index("v1")?, tag.needed_index("v2")?]);
+                context.warn("the beams of a lattice are drawn as lines");
+            }
+            _ => self.groups.tag(tag, context)?,
+        }
+        Ok(())
+    }
+}
+
+/// Checks the required extensions, and returns the unit in millimetres.
+fn model(tag: &Tag) -> Result<Option<f64>> {
+    let spaces: HashMap<_, _> =
+        tag.attributes().filter_map(|(name, value)| Some((name.strip_prefix("xmlns:")?, value))).collect();
+    for prefix in tag.get("requiredextensions").unwrap_or_default().split_whitespace() {
+        if let Some(space) = spaces.get(prefix).filter(|space| !EXTENSIONS.iter().any(|known| space.contains(known))) {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                format_args!("it requires the extension {space}, which is not read"),
+            ));
+        }
+    }
+    let millimetres = |unit: String| match unit.trim().to_lowercase().replace("tre", "ter").trim_end_matches('s') {
+        "micron" => Ok(0.001),
+        "millimeter" | "mm" | "" => Ok(1.0),
+        "centimeter" => Ok(10.0),
+        "inch" | "inche" => Ok(25.4),
+        "foot" | "feet" => Ok(304.8),
+        "meter" => Ok(1000.0),
+        _ => Err(invalid!("`{unit}` is not a unit of 3MF")),
+    };
+    tag.get("unit").map(millimetres).transpose()
+}

@@ -1,0 +1,118 @@
+//! The property groups of the core and materials specifications.
+
+use std::collections::HashMap;
+
+use super::package::key;
+use super::xml::{self, Tag};
+use crate::context::Context;
+use crate::error::Result;
+use crate::geometry::Color;
+use crate::{Filter, Sampler, Wrap};
+
+pub enum Group {
+    /// Base materials, or mixtures of them: one colour for a whole triangle.
+    Materials(Vec<Color>),
+    Colors(Vec<Color>),
+    Picture {
+        part: String,
+        sampler: Sampler,
+    },
+    Coordinates {
+        picture: u32,
+        uvs: Vec<[f32; 2]>,
+    },
+    /// For each entry, an entry of each group; `multiply` tells how each group but the first joins those below.
+    Layers {
+        groups: Vec<u32>,
+        multiply: Vec<bool>,
+        entries: Vec<Vec<u32>>,
+    },
+}
+
+#[derive(Default)]
+pub struct Groups {
+    pub by_id: HashMap<u32, Group>,
+    open: u32,
+    /// What the open group of mixtures mixes.
+    ingredients: Vec<Color>,
+}
+
+/// `#rrggbb` or `#rrggbbaa`. An alpha of zero is a writer's slip: nobody prints what cannot be seen.
+pub fn color(text: &str) -> Color {
+    let digits = text.trim().trim_start_matches('#');
+    match (digits.len(), u32::from_str_radix(digits, 16)) {
+        (6, Ok(value)) => Color::new((value << 8 | 255).to_be_bytes()),
+        (8, Ok(value)) => Color::new((if value & 255 == 0 { value | 255 } else { value }).to_be_bytes()),
+        _ => Color::NONE,
+    }
+}
+
+impl Groups {
+    pub fn tag(&mut self, tag: &Tag, context: &Context) -> Result<()> {
+        let text = |name: &str| tag.get(name).unwrap_or_default();
+        let indices = |name: &str| text(name).split_whitespace().map(xml::index).collect::<Result<Vec<u32>>>();
+        let wrap = |name: &str| match &text(name)[..] {
+            "mirror" => Wrap::MirroredRepeat,
+            "clamp" | "none" => Wrap::ClampToEdge,
+            _ => Wrap::Repeat,
+        };
+        let group = match tag.name() {
+            "basematerials" => Group::Materials(Vec::new()),
+            "compositematerials" => {
+                let bases = match self.by_id.get(&tag.needed_index("matid")?) {
+                    Some(Group::Materials(colors)) => &colors[..],
+                    _ => &[],
+                };
+                self.ingredients = indices("matindices")?
+                    .iter()
+                    .map(|&i| bases.get(i as usize).copied().unwrap_or_default())
+                    .collect();
+                Group::Materials(Vec::new())
+            }
+            "colorgroup" => Group::Colors(Vec::new()),
+            "texture2d" => {
+                let mag_filter = if text("filter") == "nearest" { Filter::Nearest } else { Filter::Linear };
+                let sampler =
+                    Sampler { wrap: [wrap("tilestyleu"), wrap("tilestylev")], mag_filter, ..Sampler::default() };
+                Group::Picture { part: key(&text("path")), sampler }
+            }
+            "texture2dgroup" => Group::Coordinates { picture: tag.needed_index("texid")?, uvs: Vec::new() },
+            "multiproperties" => {
+                let multiply = text("blendmethods").split_whitespace().map(|method| method == "multiply").collect();
+                Group::Layers { groups: indices("pids")?, multiply, entries: Vec::new() }
+            }
+            name => {
+                match (name, self.by_id.get_mut(&self.open)) {
+                    ("base", Some(Group::Materials(colors))) => colors.push(color(&text("displaycolor"))),
+                    ("composite", Some(Group::Materials(colors))) => {
+                        colors.push(mixture(&self.ingredients, &text("values")))
+                    }
+                    ("color", Some(Group::Colors(colors))) => colors.push(color(&text("color"))),
+                    ("tex2coord", Some(Group::Coordinates { uvs, .. })) => {
+                        uvs.push([xml::number(&text("u"))? as f32, 1.0 - xml::number(&text("v"))? as f32]);
+                    }
+                    ("multi", Some(Group::Layers { entries, .. })) => entries.push(indices("pindices")?),
+                    _ => {}
+                }
+                return context.reserve(16);
+            }
+        };
+        self.open = tag.needed_index("id")?;
+        self.by_id.insert(self.open, group);
+        context.reserve_geometry(256)
+    }
+}
+
+fn mixture(ingredients: &[Color], shares: &str) -> Color {
+    let (mut sum, mut total) = (glam::DVec4::ZERO, 0.0);
+    for (color, share) in ingredients.iter().zip(shares.split_whitespace().filter_map(|share| xml::number(share).ok()))
+    {
+        sum += glam::DVec4::from(color.0.to_le_bytes().map(f64::from)) * share;
+        total += share;
+    }
+    if total > 0.0 {
+        Color::from_fractions((sum / (255.0 * total)).into())
+    } else {
+        ingredients.first().copied().unwrap_or_default()
+    }
+}

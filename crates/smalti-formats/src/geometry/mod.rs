@@ -8,6 +8,7 @@ mod polygon;
 mod positions;
 mod selection;
 mod soup;
+mod sweep;
 mod weld;
 
 pub use color::{Color, to_linear};

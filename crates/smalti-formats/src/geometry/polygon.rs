@@ -1,9 +1,15 @@
 //! Re-cuts the faces that a fan does not cover rightly. A face of n corners always stays n - 2 triangles.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::faces::{Faces, Polygon};
+use super::sweep;
+
+/// Ear clipping is quicker up to this many corners.
+const FEW_CORNERS: usize = 32;
+/// Ear clipping copes better with a polygon that touches or crosses itself, but is too slow beyond this many corners.
+const MOST_EARS: usize = 256;
 
 /// Triangles as corner numbers of their polygon.
 type Cut = Vec<[u32; 3]>;
@@ -51,14 +57,24 @@ fn triangulate(points: &[DVec3]) -> Option<Cut> {
     let axis = normal.abs().max_position();
     let flat: Vec<[f64; 2]> =
         points.iter().map(|point| [point[(axis + 1) % 3] * normal[axis].signum(), point[(axis + 2) % 3]]).collect();
-    let mut indices: Vec<u32> = Vec::new();
-    earcut::Earcut::new().earcut(flat.iter().copied(), &[], &mut indices);
-    let mut cut: Cut = indices.as_chunks().0.to_vec();
-    // Corners in the polygon's order give a triangle the polygon's winding.
-    cut.iter_mut().for_each(|triangle| triangle.sort_unstable());
+    let mut cut = if flat.len() > FEW_CORNERS { sweep::triangulate(&flat) } else { Vec::new() };
+    if flat.len() <= MOST_EARS && !covers(&cut, &flat, normal[axis].abs()) {
+        let mut indices: Vec<u32> = Vec::new();
+        earcut::Earcut::new().earcut(flat.iter().copied(), &[], &mut indices);
+        cut = indices.as_chunks().0.to_vec();
+    }
     if cut.is_empty() {
         return None;
     }
+    // Corners in the polygon's order give a triangle the polygon's winding.
+    cut.iter_mut().for_each(|triangle| triangle.sort_unstable());
     cut.resize(points.len() - 2, [0; 3]);
     Some(cut)
+}
+
+/// Whether the triangles have the polygon's area, so that none overlaps or is missing.
+fn covers(cut: &Cut, points: &[[f64; 2]], twice_area: f64) -> bool {
+    let corners = cut.iter().map(|triangle| triangle.map(|corner| DVec2::from(points[corner as usize])));
+    let sum: f64 = corners.map(|[a, b, c]| (b - a).perp_dot(c - a).abs()).sum();
+    (sum - twice_area).abs() < 1e-6 * twice_area
 }

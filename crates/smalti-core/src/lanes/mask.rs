@@ -37,13 +37,13 @@ impl<S: Lanes> Mask<S> {
     /// Whether some lane is true.
     #[inline(always)]
     pub fn any(self) -> bool {
-        self.bits() != 0
+        S::mask_any(self.0)
     }
 
     /// Whether every lane is true.
     #[inline(always)]
     pub fn all(self) -> bool {
-        self.bits() == u16::MAX
+        S::mask_all(self.0)
     }
 
     /// How many lanes are true.
@@ -74,7 +74,7 @@ impl<S: Lanes> Mask<S> {
 impl<S: Lanes> From<bool> for Mask<S> {
     #[inline(always)]
     fn from(value: bool) -> Self {
-        Self::from_bits(if value { u16::MAX } else { 0 })
+        Self(S::mask_splat(value))
     }
 }
 

@@ -17,30 +17,41 @@ pub(crate) fn from_floats<S: Lanes>(v: Vec4<S>) -> Words<S> {
     [v.x.to_bits(), v.y.to_bits(), v.z.to_bits(), v.w.to_bits()]
 }
 
-/// Compiles `$body` apart for the commonest formats, with `$format` a constant.
-macro_rules! specialised {
-    ($format:ident, $function:ident($argument:expr)) => {
-        match $format {
-            PixelFormat::Rgba8UnormSrgb => $function(PixelFormat::Rgba8UnormSrgb, $argument),
-            PixelFormat::Rgba8Unorm => $function(PixelFormat::Rgba8Unorm, $argument),
-            _ => crate::lanes::vectorize_apart::<S, _>(
-                #[inline(always)]
-                || $function($format, $argument),
-            ),
-        }
-    };
-}
-
 /// Packs channels into the words of a texel. Normalised channels round to the nearest value; integers saturate.
 #[inline(always)]
 pub(crate) fn encode<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words<S> {
-    specialised!(format, encode_channels(channels))
+    let Vec4 { x, y, z, w } = to_floats(channels);
+    // Written out, so that the channels' long chains of arithmetic overlap.
+    let [r, g, b] = match format {
+        PixelFormat::Rgba8UnormSrgb => [srgb_byte(x), srgb_byte(y), srgb_byte(z)],
+        PixelFormat::Rgba8Unorm => [unorm_byte(x), unorm_byte(y), unorm_byte(z)],
+        _ => return encode_apart(format, channels),
+    };
+    [r | g << 8 | b << 16 | unorm_byte(w) << 24, 0.into(), 0.into(), 0.into()]
+}
+
+#[shader]
+#[inline(never)]
+fn encode_apart<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words<S> {
+    encode_channels(format, channels)
 }
 
 /// Unpacks the words of a texel into channels.
 #[inline(always)]
 pub(crate) fn decode<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S> {
-    specialised!(format, decode_channels(words))
+    let (r, g, b) = (from_byte(words[0]), from_byte(words[0] >> 8), from_byte(words[0] >> 16));
+    let [r, g, b] = match format {
+        PixelFormat::Rgba8UnormSrgb => [linear_from_srgb(r), linear_from_srgb(g), linear_from_srgb(b)],
+        PixelFormat::Rgba8Unorm => [r, g, b],
+        _ => return decode_apart(format, words),
+    };
+    from_floats(Vec4::new(r, g, b, from_byte(words[0] >> 24)))
+}
+
+#[shader]
+#[inline(never)]
+fn decode_apart<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S> {
+    decode_channels(format, words)
 }
 
 /// The words of one texel with this value, such as a clear colour.
@@ -121,15 +132,28 @@ fn decode_channels<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S> {
 
 #[inline(always)]
 fn nearest<S: Lanes>(value: Float<S>) -> UInt<S> {
-    value.round().to_int_in_range().to_uint()
+    // Adding 1.5 * 2^23 leaves the rounded value, in two's complement, at the bottom of the mantissa.
+    const SHIFT: f32 = 12_582_912.0;
+    (value + SHIFT).to_bits() - SHIFT.to_bits()
+}
+
+#[inline(always)]
+fn unorm_byte<S: Lanes>(value: Float<S>) -> UInt<S> {
+    nearest(value.saturate() * 255.0)
+}
+
+#[inline(always)]
+fn from_byte<S: Lanes>(word: UInt<S>) -> Float<S> {
+    (word & 255).to_int().to_float() * (1.0 / 255.0)
 }
 
 /// A polynomial in the square root follows the sRGB curve to within 0.04 of a step.
 #[inline(always)]
 fn srgb_byte<S: Lanes>(linear: Float<S>) -> UInt<S> {
     let linear = linear.saturate();
-    let curve =
-        linear.sqrt().polynomial([-10.76914, 401.69388, -484.36487, 994.09644, -1275.7969, 871.75574, -241.65315]);
+    // Its even and odd terms need not wait for the root.
+    let even = linear.polynomial([-10.76914, -484.36487, -1275.7969, -241.65315]);
+    let curve = even + linear.sqrt() * linear.polynomial([401.69388, 994.09644, 871.75574]);
     nearest(linear.le(0.0031308).select(linear * (12.92 * 255.0), curve))
 }
 

@@ -2,9 +2,12 @@
 
 use std::arch::x86_64::*;
 
+use fearless_simd::{Simd, SimdInto};
+
 use super::{Arithmetic, Avx2, Backend, ByteTables, LANES};
 
 type W = <Avx2 as Arithmetic>::W;
+type M = <Avx2 as Arithmetic>::M;
 
 /// For each set of eight lanes, the chosen ones in order.
 static CHOSEN_FIRST: [[u8; 8]; 256] = {
@@ -28,6 +31,28 @@ fn halves(a: W) -> [__m256i; 2] {
 #[inline(always)]
 fn joined(low: __m256i, high: __m256i) -> W {
     Avx2::from_array(bytemuck::cast([low, high]))
+}
+
+#[inline(always)]
+fn mask_halves(mask: M) -> [__m256; 2] {
+    let (low, high) = Avx2::token().split_mask32x16(mask);
+    bytemuck::cast::<[__m256i; 2], _>([low.into(), high.into()])
+}
+
+/// Hides from the compiler that a mask came from a comparison. Knowing that, it packs masks into narrower lanes and
+/// back, and turns a blend into a masked store, which takes AMD's processors over forty operations.
+#[inline(always)]
+pub(super) fn in_full_lanes(mask: M) -> M {
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn hidden(mut half: __m256i) -> __m256i {
+        // SAFETY: it holds no instruction.
+        unsafe { std::arch::asm!("/* {0} */", inout(ymm_reg) half, options(pure, nomem, nostack, preserves_flags)) };
+        half
+    }
+    let (token, (low, high)) = (Avx2::token(), Avx2::token().split_mask32x16(mask));
+    // SAFETY: the processor has the level.
+    unsafe { token.combine_mask32x8(hidden(low.into()).simd_into(token), hidden(high.into()).simd_into(token)) }
 }
 
 /// Transposes the 4 x 4 words in each 128-bit half.
@@ -88,6 +113,20 @@ unsafe fn gather8x4(from: *const u32, offsets: &[u32; 8]) -> [__m256i; 4] {
 }
 
 impl Backend for Avx2 {
+    #[inline(always)]
+    fn mask_any(a: M) -> bool {
+        let [low, high] = mask_halves(a);
+        // SAFETY: the processor has the level.
+        unsafe { _mm256_movemask_ps(_mm256_or_ps(low, high)) != 0 }
+    }
+
+    #[inline(always)]
+    fn mask_all(a: M) -> bool {
+        let [low, high] = mask_halves(a);
+        // SAFETY: the processor has the level.
+        unsafe { _mm256_movemask_ps(_mm256_and_ps(low, high)) == 0xff }
+    }
+
     #[inline(always)]
     fn widen(bytes: &[u8; LANES]) -> W {
         let [low, high]: [i64; 2] = bytemuck::cast(*bytes);

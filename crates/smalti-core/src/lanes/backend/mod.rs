@@ -81,12 +81,23 @@ pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
     fn mask_or(a: Self::M, b: Self::M) -> Self::M;
     fn mask_xor(a: Self::M, b: Self::M) -> Self::M;
     fn mask_not(a: Self::M) -> Self::M;
+    fn mask_splat(value: bool) -> Self::M;
     fn mask_from_bits(bits: u16) -> Self::M;
     fn mask_to_bits(a: Self::M) -> u16;
 }
 
 /// Moves between lanes and memory. The defaults are the meaning; levels override them for speed.
 pub(crate) trait Backend: Arithmetic {
+    #[inline(always)]
+    fn mask_any(a: Self::M) -> bool {
+        Self::mask_to_bits(a) != 0
+    }
+
+    #[inline(always)]
+    fn mask_all(a: Self::M) -> bool {
+        Self::mask_to_bits(a) == u16::MAX
+    }
+
     /// Each lane's low byte.
     #[inline]
     fn narrow(a: Self::W) -> [u8; LANES] {

@@ -129,6 +129,10 @@ impl Arithmetic for Scalar {
         !a
     }
 
+    fn mask_splat(value: bool) -> u16 {
+        if value { u16::MAX } else { 0 }
+    }
+
     fn mask_from_bits(bits: u16) -> u16 {
         bits
     }

@@ -5,17 +5,19 @@ use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
 
 use super::{Arithmetic, LANES, SimdLevel};
 
+// Each operation is a function of its own, which is optimised once and then inlined. Forcing all of the library's
+// layers into every use makes shaders slower to compile.
 macro_rules! inline {
     ($($name:ident($($argument:ident: $input:ty),*) -> $output:ty = $value:expr;)*) => {$(
         #[inline(always)]
         fn $name($($argument: $input),*) -> $output {
-            $value
+            Self::token().vectorize(#[inline(always)] || $value)
         }
     )*};
 }
 
 macro_rules! level {
-    ($name:ident, $token:ty) => {
+    ($name:ident, $token:ty, $as_made:path) => {
         #[derive(Clone, Copy)]
         pub(crate) struct $name;
 
@@ -58,9 +60,9 @@ macro_rules! level {
                 float_floor(a: Self::F) -> Self::F = a.simd.floor_f32x16(a);
                 float_ceil(a: Self::F) -> Self::F = a.simd.ceil_f32x16(a);
                 float_round(a: Self::F) -> Self::F = a.simd.round_ties_even_f32x16(a);
-                float_eq(a: Self::F, b: Self::F) -> Self::M = a.simd.simd_eq_f32x16(a, b);
-                float_lt(a: Self::F, b: Self::F) -> Self::M = a.simd.simd_lt_f32x16(a, b);
-                float_le(a: Self::F, b: Self::F) -> Self::M = a.simd.simd_le_f32x16(a, b);
+                float_eq(a: Self::F, b: Self::F) -> Self::M = $as_made(a.simd.simd_eq_f32x16(a, b));
+                float_lt(a: Self::F, b: Self::F) -> Self::M = $as_made(a.simd.simd_lt_f32x16(a, b));
+                float_le(a: Self::F, b: Self::F) -> Self::M = $as_made(a.simd.simd_le_f32x16(a, b));
                 float_select(mask: Self::M, a: Self::F, b: Self::F) -> Self::F = a.simd.select_f32x16(mask, a, b);
                 add(a: Self::W, b: Self::W) -> Self::W = a.simd.add_u32x16(a, b);
                 sub(a: Self::W, b: Self::W) -> Self::W = a.simd.sub_u32x16(a, b);
@@ -78,15 +80,16 @@ macro_rules! level {
                 unsigned_max(a: Self::W, b: Self::W) -> Self::W = a.simd.max_u32x16(a, b);
                 signed_min(a: Self::W, b: Self::W) -> Self::W = Self::signed(a).min(Self::signed(b)).bitcast();
                 signed_max(a: Self::W, b: Self::W) -> Self::W = Self::signed(a).max(Self::signed(b)).bitcast();
-                eq(a: Self::W, b: Self::W) -> Self::M = a.simd.simd_eq_u32x16(a, b);
-                unsigned_lt(a: Self::W, b: Self::W) -> Self::M = a.simd.simd_lt_u32x16(a, b);
-                signed_lt(a: Self::W, b: Self::W) -> Self::M = a.simd.simd_lt_i32x16(a.bitcast(), b.bitcast());
+                eq(a: Self::W, b: Self::W) -> Self::M = $as_made(a.simd.simd_eq_u32x16(a, b));
+                unsigned_lt(a: Self::W, b: Self::W) -> Self::M = $as_made(a.simd.simd_lt_u32x16(a, b));
+                signed_lt(a: Self::W, b: Self::W) -> Self::M = $as_made(a.simd.simd_lt_i32x16(a.bitcast(), b.bitcast()));
                 select(mask: Self::M, a: Self::W, b: Self::W) -> Self::W = a.simd.select_u32x16(mask, a, b);
                 mask_and(a: Self::M, b: Self::M) -> Self::M = Self::token().and_mask32x16(a, b);
                 mask_or(a: Self::M, b: Self::M) -> Self::M = Self::token().or_mask32x16(a, b);
                 mask_xor(a: Self::M, b: Self::M) -> Self::M = Self::token().xor_mask32x16(a, b);
                 mask_not(a: Self::M) -> Self::M = Self::token().not_mask32x16(a);
-                mask_from_bits(bits: u16) -> Self::M = Self::token().from_bitmask_mask32x16(bits.into());
+                mask_from_bits(bits: u16) -> Self::M = $as_made(Self::token().from_bitmask_mask32x16(bits.into()));
+                mask_splat(value: bool) -> Self::M = Self::token().splat_mask32x16(value);
                 mask_to_bits(a: Self::M) -> u16 = Self::token().to_bitmask_mask32x16(a) as u16;
             }
 
@@ -106,15 +109,15 @@ macro_rules! level {
 }
 
 #[cfg(target_arch = "x86_64")]
-level!(Avx512, fearless_simd::Avx512);
+level!(Avx512, fearless_simd::Avx512, std::convert::identity);
 #[cfg(target_arch = "x86_64")]
-level!(Avx2, fearless_simd::Avx2);
+level!(Avx2, fearless_simd::Avx2, super::avx2::in_full_lanes);
 #[cfg(target_arch = "x86_64")]
-level!(Sse4, fearless_simd::Sse4_2);
+level!(Sse4, fearless_simd::Sse4_2, std::convert::identity);
 #[cfg(target_arch = "x86_64")]
 impl super::Backend for Sse4 {}
 
 #[cfg(target_arch = "aarch64")]
-level!(Neon, fearless_simd::Neon);
+level!(Neon, fearless_simd::Neon, std::convert::identity);
 #[cfg(target_arch = "aarch64")]
 impl super::Backend for Neon {}

@@ -11,6 +11,7 @@ fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) 
     floats.extend([S::float_floor(f), S::float_ceil(f), S::float_round(f), S::float_select(mask, f, g)]);
     let mut masks = vec![S::float_eq(f, g), S::float_lt(f, g), S::float_le(f, g), S::mask_not(mask)];
     masks.extend([S::eq(a, b), S::unsigned_lt(a, b), S::signed_lt(a, b), S::mask_xor(mask, S::eq(a, b))]);
+    masks.extend([S::mask_splat(S::mask_any(mask)), S::mask_splat(S::mask_all(mask))]);
     let mut words = vec![S::add(a, b), S::sub(a, b), S::mul(a, b), S::or(a, b), S::xor(a, b), S::select(mask, a, b)];
     words.extend([S::shl(a, 3), S::unsigned_shr(a, 31), S::signed_shr(a, 7), S::shl_each(a, counts)]);
     words.extend([S::unsigned_shr_each(a, counts), S::signed_shr_each(a, counts), S::permute(a, b)]);

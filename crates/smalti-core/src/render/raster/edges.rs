@@ -94,9 +94,8 @@ impl Edge {
     /// The same for one triangle.
     #[inline(always)]
     pub fn one_at_middle(&self, triangle: usize, offset: [i32; 2]) -> i32 {
-        let [across, down, middle, fraction] =
-            [&self.across, &self.down, &self.middle, &self.fraction].map(|row| row.0[triangle] as i32);
-        middle + ((fraction + across * offset[0] + down * offset[1]) >> 4)
+        let of = |row: &Row| row.0[triangle % LANES] as i32;
+        of(&self.middle) + ((of(&self.fraction) + of(&self.across) * offset[0] + of(&self.down) * offset[1]) >> 4)
     }
 }
 

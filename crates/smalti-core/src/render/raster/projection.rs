@@ -91,6 +91,13 @@ impl Projection {
         Vec3::new(snapped.x - self.origin[0], snapped.y - self.origin[1], snapped.z)
     }
 
+    /// In sub-pixels from the pixel's centre.
+    #[inline(always)]
+    pub(super) fn sample_offset(&self, sample: usize) -> [f32; 2] {
+        let [right, down] = self.sample_offsets[sample];
+        [right as f32 * (SUBPIXELS / 16.0), down as f32 * (SUBPIXELS / 16.0)]
+    }
+
     #[inline(always)]
     pub(super) fn sample_shift(&self) -> u32 {
         self.sample_offsets.len().trailing_zeros()

@@ -4,7 +4,7 @@
 //! is then found at once, one block to a lane, and only those that cover a sample reach the sink.
 
 use super::edges::{CENTRES, Edges, MIDDLE, MOST_BLOCKS};
-use super::{BlockSample, Rasterizer, SUBPIXELS, Sink};
+use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::Row;
 use crate::{Float, Int, LANES, Lanes, Mask, UInt, shader};
 
@@ -57,7 +57,7 @@ impl<K: Sink> Rasterizer<'_, K> {
     #[inline(never)]
     fn draw_covered<S: Lanes>(&mut self, edges: &Edges, count: usize, sample: usize) {
         let (projection, cells) = (self.projection, self.arena.cells());
-        let [right, down] = projection.sample_offsets[sample].map(|sixteenths| sixteenths as f32 * (SUBPIXELS / 16.0));
+        let [right, down] = projection.sample_offset(sample);
         let corner = [Row::from(edges.corner[0].float::<S>() - right), Row::from(edges.corner[1].float::<S>() - down)];
         for &item in &self.memory.slivers.covered[..count] {
             let (column, row) = ((item & BLOCK_MASK) as usize, (item >> ROW_SHIFT & BLOCK_MASK) as usize);

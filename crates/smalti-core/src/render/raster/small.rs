@@ -62,8 +62,8 @@ impl<K: Sink> Rasterizer<'_, K> {
         let in_box = live.select(boxes.last[1].gt(top).select(columns, columns & 0b0011), 0);
         let from_corner = Vec2::new(left.to_float(), top.to_float()) * SUBPIXELS - triangles.corners[0].xy();
         let (planes, row_shift) = (triangles.depth_planes(projection), projection.sample_shift() + 4);
-        for (sample, offset) in projection.sample_offsets.iter().enumerate() {
-            let start = from_corner + offset.map(|sixteenths| sixteenths as f32 * (SUBPIXELS / 16.0));
+        for sample in 0..projection.sample_offsets.len() {
+            let start = from_corner + projection.sample_offset(sample);
             let mut covered = in_box & !outside(triangles, start);
             loop {
                 let chosen = covered.to_int().gt(0).bits();

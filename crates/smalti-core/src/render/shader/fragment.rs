@@ -118,6 +118,12 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
         self.record().is_front_facing()
     }
 
+    /// Whether all lanes have one primitive, so that what is fetched for one lane serves all.
+    #[inline(always)]
+    pub fn has_one_primitive(&self) -> bool {
+        self.call.batch.is_uniform
+    }
+
     /// The mesh group's index, or the instance of a vertex draw.
     #[inline(always)]
     pub fn group(&self) -> UInt<S> {

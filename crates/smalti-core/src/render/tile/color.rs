@@ -170,6 +170,25 @@ impl Planes {
         outputs: &[[Row; 4]],
         blend_color: &[f32; 4],
     ) {
+        if let ([target], [[r, g, b, a], ..], 1) = (targets, outputs, self.samples)
+            && target.replaces
+            && target.format.words() == 1
+        {
+            let [word, ..] = encode(target.format, [r.uint(), g.uint(), b.uint(), a.uint()]);
+            return pixels.write(&mut self.colors, coverage.to_int().gt(0), word);
+        }
+        self.write_any_outputs(pixels, coverage, targets, outputs, blend_color);
+    }
+
+    #[inline(never)]
+    fn write_any_outputs<S: Lanes>(
+        &mut self,
+        pixels: &Pixels,
+        coverage: UInt<S>,
+        targets: &[ColorTarget],
+        outputs: &[[Row; 4]],
+        blend_color: &[f32; 4],
+    ) {
         let samples = self.samples_to_write(pixels, coverage);
         for (attachment, (target, [r, g, b, a])) in targets.iter().zip(outputs).enumerate() {
             let source = [r.uint(), g.uint(), b.uint(), a.uint()];

@@ -34,13 +34,13 @@ impl Sink for OpaqueSink<'_> {
     #[inline(always)]
     fn block<S: Lanes>(&mut self, cells: &[Cell], at: BlockSample, covered: Mask<S>, depth: Float<S>, id: u32) {
         let row = (at.block << self.sample_shift) + at.sample;
-        let stored = self.depth[row].float::<S>();
-        let (wins, ties) = (covered & depth.gt(stored), (covered & depth.eq(stored)).bits());
-        self.depth[row] = wins.select(depth, stored).into();
-        self.ids[row] = wins.select(UInt::from(id), self.ids[row].uint()).into();
+        let (depths, ids) = (&mut self.depth[row], &mut self.ids[row]);
+        let (stored, depth) = (depths.float::<S>(), covered.select(depth, f32::NAN));
+        let (wins, ties) = (depth.gt(stored), depth.eq(stored));
+        (*depths, *ids) = (depth.max(stored).into(), wins.select(UInt::from(id), ids.uint()).into());
         self.has_won |= wins.any();
-        if ties != 0 {
-            self.break_ties(cells, row, ties, id);
+        if ties.any() {
+            self.break_ties(cells, row, ties.bits(), id);
         }
     }
 

@@ -26,19 +26,42 @@ pub(super) struct Shader {
     pub invocations: u64,
     /// The draw whose shader ran last, to blame for a panic.
     pub draw: usize,
+    /// The id of the primitive that the batch has in every lane, or 0.
+    held: u32,
 }
 
 impl Shader {
+    pub fn new(planes: Planes) -> Self {
+        Self { planes, ..Self::default() }
+    }
+
     /// Fetches the primitives of a batch. Every lane must have one.
     #[inline(always)]
     pub fn prepare<S: Lanes>(&mut self, cells: &[Cell], pixels: Pixels, ids: UInt<S>) {
         let is_uniform = ids.eq(ids.lane(0)).all();
-        let record = Record::fetch(cells, ids, is_uniform);
         (self.batch.pixels, self.batch.is_uniform) = (pixels, is_uniform);
-        self.batch.records = rows(record.0);
-        for corner in 0..3 {
-            self.batch.corners[corner] = rows(fetch_cells(cells, record.vertex(corner), is_uniform));
+        let held = std::mem::replace(&mut self.held, if is_uniform { ids.lane(0) } else { 0 });
+        if !is_uniform {
+            self.fetch(cells, ids, false);
+        } else if held != self.held {
+            self.fetch(cells, ids, true);
         }
+    }
+
+    /// Ids are about to name other primitives.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.held = 0;
+    }
+
+    #[inline(always)]
+    fn fetch<S: Lanes>(&mut self, cells: &[Cell], ids: UInt<S>, is_uniform: bool) {
+        let record = Record::fetch(cells, ids, is_uniform);
+        self.batch.records = rows(record.0);
+        let (a, b, c) = (record.vertex(0), record.vertex(1), record.vertex(2));
+        self.batch.corners[0] = rows(fetch_cells(cells, a, is_uniform));
+        self.batch.corners[1] = rows(fetch_cells(cells, b, is_uniform));
+        self.batch.corners[2] = rows(fetch_cells(cells, c, is_uniform));
     }
 
     #[inline(always)]

@@ -73,8 +73,7 @@ impl<'a> Worker<'a> {
     pub fn new(round: &'a Round<'a>) -> Self {
         let (mut memory, pass) = (MEMORY.take().unwrap_or_default(), &round.program.layout);
         memory.ids.resize((pass.tile_size as usize / 4).pow(2) * pass.samples, Row::default());
-        let deferred =
-            Deferred::new(Shader { planes: take(&mut memory.planes), ..Shader::default() }, take(&mut memory.ids));
+        let deferred = Deferred::new(Shader::new(take(&mut memory.planes)), take(&mut memory.ids));
         let (progress, sources, slots, counters) = Default::default();
         Self { round, memory, deferred, progress, sources, slots, projection: None, running_dispatch: None, counters }
     }
@@ -257,6 +256,7 @@ impl<'a> Worker<'a> {
             Some(cached) if cached.0 == source.draw => cached,
             stale => stale.insert((source.draw, Projection::new(plan, &round.program.layout, &deferred.shader.planes))),
         };
+        deferred.shader.forget();
         let old_slot = self.slots[group.source as usize];
         let slot = old_slot.map_or_else(|| deferred.add_slot(source), usize::from);
         arena.open(&mesh, &plan.layout, slot, progress.groups + u64::from(group.position));

@@ -1,0 +1,30 @@
+use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::{Way, draw, scene};
+
+#[test]
+fn both_ways_give_the_same_picture() {
+    let device = device();
+    let scene = scene(&device, SMALL, 7, 16).unwrap();
+    let [mesh, compute] =
+        [Way::MeshShaders, Way::ComputeThenDraw].map(|way| draw(&device, &scene, SMALL, way).unwrap());
+    assert_alike(&mesh.0, &compute.0, 0, "the two ways");
+}
+
+#[test]
+fn cones_save_meshlets_and_change_no_pixel() {
+    // Meshlets must be small to have narrow cones, and the picture large to need them.
+    let (device, size) = (device(), [640, 360]);
+    let scene = scene(&device, size, 1, 32).unwrap();
+    let (with, fewer) = draw(&device, &scene, size, Way::MeshShaders).unwrap();
+    scene.model.meshlets.write(|all| all.iter_mut().for_each(|meshlet| meshlet.cone_cutoff = 2.0));
+    let (without, more) = draw(&device, &scene, size, Way::MeshShaders).unwrap();
+    assert!(fewer.groups_launched < more.groups_launched);
+    assert_alike(&with, &without, 0, "with and without cones");
+}
+
+#[test]
+fn every_device_gives_the_same_bits() {
+    for way in [Way::MeshShaders, Way::ComputeThenDraw] {
+        assert_same_on_every_device(|device| Ok(draw(device, &scene(device, SMALL, 3, 12)?, SMALL, way)?.0));
+    }
+}

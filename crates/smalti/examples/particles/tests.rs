@@ -1,0 +1,18 @@
+use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::draw;
+
+#[test]
+fn resolve_equals_tone_mapping_each_sample_and_shades_fewer() {
+    let device = device();
+    let [early, late] = [true, false].map(|resolves_early| draw(&device, SMALL, 0, resolves_early).unwrap());
+    // The late way rounds each sample to eight bits.
+    assert_alike(&early.0, &late.0, 1, "early and late resolves");
+    // Tone mapping runs for each sample where they differ.
+    let saved = late.1.fragment_invocations - early.1.fragment_invocations;
+    assert!(saved > 0 && saved % 3 == 0, "{saved}");
+}
+
+#[test]
+fn every_device_gives_the_same_bits() {
+    assert_same_on_every_device(|device| Ok(draw(device, SMALL, 8_192, true)?.0));
+}

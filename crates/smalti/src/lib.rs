@@ -1,0 +1,87 @@
+//! A mesh-shading, tile-based deferred renderer for the CPU, with an API in the shape of Metal's.
+//!
+//! Shaders are Rust functions that compute sixteen lanes at a time. A picture has the same bits for every number of
+//! threads, at every SIMD level and on every machine.
+//!
+//! # A first triangle
+//!
+//! ```
+//! use smalti::*;
+//!
+//! struct Corners;
+//!
+//! #[shader]
+//! impl VertexShader for Corners {
+//!     fn vertex<S: Lanes>(&self, _: &(), vertices: &Vertices<S, ()>) -> (Vec4<S>, ()) {
+//!         let corner = gather(&[[-1.0, -1.0], [0.0, 1.0], [1.0, -1.0]], vertices.index());
+//!         (corner.extend(0.0).extend(1.0), ())
+//!     }
+//! }
+//!
+//! struct Red;
+//!
+//! #[shader]
+//! impl FragmentShader for Red {
+//!     fn fragment<S: Lanes>(&self, _: &(), _: &mut Fragments<S, Self>) -> Vec4<S> {
+//!         Vec4::new(1.0, 0.0, 0.0, 1.0)
+//!     }
+//! }
+//!
+//! # fn main() -> Result<(), Error> {
+//! let device = Device::new(&DeviceDescriptor::default())?;
+//! let picture = device.texture(&TextureDescriptor::new_2d(PixelFormat::Rgba8Unorm, 16, 16))?;
+//! let stages = RenderPipelineDescriptor::vertex(Corners, VertexLayout::default()).fragment(Red);
+//! let pipeline = device.render_pipeline(&stages.color(picture.format()))?;
+//!
+//! let mut commands = device.queue().command_buffer("frame");
+//! let mut pass = commands.render_pass(&RenderPassDescriptor::default().color(&picture))?;
+//! pass.set_pipeline(&pipeline);
+//! pass.draw(0..3, 0..1)?;
+//! pass.end();
+//! commands.commit().wait()?;
+//!
+//! let pixels: Vec<[u8; 4]> = picture.to_vec()?;
+//! assert_eq!(pixels.iter().filter(|&&pixel| pixel == [255, 0, 0, 255]).count(), 16 * 16 / 2);
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! # Optimise the dev profile
+//!
+//! Your shaders are compiled in your crate, and unoptimised they run hundreds of times slower. Put this in the
+//! `Cargo.toml` at the root of your workspace:
+//!
+//! ```toml
+//! [profile.dev]
+//! opt-level = 1
+//! ```
+//!
+//! # Where things are
+//!
+//! | For | See |
+//! |---|---|
+//! | Commands | [`Device`], [`Queue`], [`CommandBuffer`], [`RenderEncoder`], [`ComputeEncoder`], [`BlitEncoder`] |
+//! | Shaders | [`ObjectShader`], [`MeshShader`], [`VertexShader`], [`FragmentShader`], [`TileShader`], [`ComputeShader`] |
+//! | What shaders compute with | [`Float`], [`UInt`], [`Int`], [`Mask`], [`Vec3`], [`Wide`](trait@Wide), [`gather`] |
+//! | Resources | [`Buffer`], [`Texture`], [`Sampler`], [`ArgumentBuffer`], [`SparsePool`], [`Bindings`](trait@Bindings) |
+//! | Passes | [`RenderPassDescriptor`], [`Attachment`], [`RateMap`], [`Counters`], [`limits`] |
+//! | Meshlets and levels of detail | [`meshlet`] |
+//! | Model files and their renderer | the modules `formats` and `scene`, with the default feature `models` |
+//!
+//! The repository's `docs/guide.md` maps Metal's names to these, and shows the nine examples.
+
+#[doc(inline)]
+pub use smalti_core::*;
+#[cfg(feature = "models")]
+#[doc(inline)]
+pub use smalti_formats as formats;
+#[doc(inline)]
+pub use smalti_meshlet as meshlet;
+#[cfg(feature = "models")]
+#[doc(inline)]
+pub use smalti_scene as scene;
+
+/// Keeps the guide's program compiling.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/guide.md")]
+struct Guide;

@@ -69,18 +69,18 @@ fn each_physical_pixel_shows_its_place_on_the_screen() -> Outcome {
 }
 
 #[test]
-fn points_and_lines_keep_their_physical_size() -> Outcome {
+fn points_and_lines_keep_their_physical_size_across_a_change_of_rate() -> Outcome {
     let map = map()?;
-    // At physical (192, 32), where four tiles of one rate meet, and along physical row 70.
-    let (point, line) =
-        (Vertex { point_size: 10.0, ..vertex([320.0, 64.0]) }, [[0.0, 154.0], [384.0, 154.0]].map(vertex));
+    // In physical pixels: across two changes of rate, just beside one, and among tiles of one rate.
+    let points = [[34.0, 62.0], [39.0, 20.0], [29.0, 40.0], [192.0, 32.0]];
     let picture = physical_picture(&map, |pass| {
         pass.set_primitive_type(PrimitiveType::Points);
-        paint(pass, &[point])?;
+        paint(pass, &points.map(|at| Vertex { point_size: 10.0, ..vertex(to_screen(at)) }))?;
         pass.set_primitive_type(PrimitiveType::Lines);
-        paint(pass, &line)
+        paint(pass, &[[0.0, 70.5], [224.0, 70.5]].map(|at| vertex(to_screen(at))))
     })?;
-    let expected = centres(map.physical_size()).map(|at| at[1] == 70.5 || is_within([187.0, 27.0, 197.0, 37.0], at));
+    let is_in_point = |at| points.iter().any(|[x, y]| is_within([x - 5.0, y - 5.0, x + 5.0, y + 5.0], at));
+    let expected = centres(map.physical_size()).map(|at| at[1] == 70.5 || is_in_point(at));
     assert_same(&Vec::from_iter(picture.iter().map(|&color| color != BLANK)), &Vec::from_iter(expected), "coverage");
     Ok(())
 }

@@ -4,7 +4,7 @@ use super::SUBPIXELS;
 use crate::render::pass::{PassLayout, Plan};
 use crate::render::state::PixelRect;
 use crate::render::tile::Planes;
-use crate::{CullMode, DepthBias, FillMode, Float, Lanes, Mask, Topology, Vec3, Vec4, Winding};
+use crate::{CullMode, DepthBias, FillMode, Float, Lanes, Mask, RateMap, Topology, Vec3, Vec4, Winding};
 
 /// In sixteenths of a pixel from its centre.
 const SAMPLE_OFFSETS: [&[[i32; 2]]; 4] = [
@@ -37,6 +37,8 @@ pub(crate) struct Projection {
     pub(super) draws_back: bool,
     pub(super) is_wireframe: bool,
     pub(super) bias: Option<DepthBias>,
+    /// Only for points: the rate map, with the scale and offset to sub-pixels of the screen.
+    pub(super) point_map: Option<(RateMap, [f32; 2], [f32; 2])>,
 }
 
 impl Projection {
@@ -55,6 +57,7 @@ impl Projection {
             |at: [i32; 2]| [0, 1].map(|axis| (at[axis] - origin[axis] as i32).clamp(0, planes.size[axis] as i32));
         let scissor = PixelRect { start: within(placement.scissor.start), end: within(placement.scissor.end) };
         let has_triangles = plan.layout.topology == Topology::Triangles;
+        let point_map = pass.rate_map.as_ref().filter(|_| plan.layout.topology == Topology::Points);
         Self {
             scale,
             offset,
@@ -72,6 +75,7 @@ impl Projection {
             draws_back: raster.cull_mode != CullMode::Back,
             is_wireframe: has_triangles && raster.fill_mode == FillMode::Lines,
             bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
+            point_map: point_map.map(|map| (map.clone(), placement.scale, placement.offset)),
         }
     }
 

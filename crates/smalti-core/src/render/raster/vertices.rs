@@ -1,6 +1,6 @@
 //! Projecting a mesh's vertices, and summing each up in a few bytes that primitives can look up in registers.
 
-use super::{LEAST_W, Projection};
+use super::{LEAST_W, Projection, SUBPIXELS};
 use crate::lanes::{ByteTables, Cell, store_cells};
 use crate::render::mesh::{Mesh, MeshLayout};
 use crate::texture::codec::from_floats;
@@ -56,9 +56,27 @@ impl VertexCodes {
                 }
             }
         }
+        if projection.point_map.is_some() {
+            Self::place_points::<S>(mesh, projection, cells);
+        }
         self.has_outcodes = !all_inside.all();
         if self.has_outcodes || layout.clip_distances > 0 {
             self.classify::<S>(mesh, layout, projection, cells);
+        }
+    }
+
+    /// A point reaches into tiles of other rates. Its centre must be the same in all, or it would be torn.
+    #[inline(never)]
+    fn place_points<S: Lanes>(mesh: &Mesh<'_>, projection: &Projection, cells: &mut [Cell]) {
+        let Some((map, scale, offset)) = &projection.point_map else { return };
+        for first in (0..mesh.vertex_count).step_by(LANES) {
+            let clip = mesh.positions::<S>(first);
+            let screen = (clip.xy() * (1.0 / clip.w) * *scale + *offset) * (1.0 / SUBPIXELS);
+            let physical = map.to_physical(screen) * SUBPIXELS;
+            let [x, y] = [physical.x.round().to_bits().to_array(), physical.y.round().to_bits().to_array()];
+            for (lane, cell) in cells[first..][..LANES].iter_mut().enumerate() {
+                (cell[0], cell[1]) = (x[lane], y[lane]);
+            }
         }
     }
 

@@ -119,6 +119,6 @@ pub fn is_binary(head: &[u8]) -> bool {
     let head = &head[..head.len().min(1024)];
     let odd = |byte: &u8| matches!(byte, 0..9 | 14..=25 | 27..32);
     let end = head.iter().rposition(|byte| !odd(byte)).map_or(0, |last| last + 1);
-    let lines = head[..end].iter().skip(80).any(|byte| matches!(byte, b'\n' | b'\r'));
+    let lines = memchr::memchr2_iter(b'\n', b'\r', &head[..end]).count() > 2;
     head[..if lines { end } else { head.len() }].iter().filter(|byte| odd(byte)).count() > 2
 }

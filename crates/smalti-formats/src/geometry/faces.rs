@@ -19,6 +19,11 @@ impl Corner {
     pub fn at(position: u32) -> Self {
         Self { position, ..Self::default() }
     }
+
+    #[inline(always)]
+    fn is_bare(&self) -> bool {
+        self.uv | self.normal | self.color.0 == 0
+    }
 }
 
 /// A face of more than three corners, stored as a fan until the positions are known.
@@ -47,11 +52,11 @@ impl Faces {
         4 * (self.len() + self.uvs.len() + self.normals.len() + self.colors.len() + 2 * self.polygons.len()) as u64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, corner: Corner) {
         let at = self.len();
         self.positions.push(corner.position);
-        if corner.uv | corner.normal | corner.color.0 != 0 {
+        if !corner.is_bare() {
             put(&mut self.uvs, at, corner.uv);
             put(&mut self.normals, at, corner.normal);
             put(&mut self.colors, at, corner.color.0);
@@ -59,8 +64,13 @@ impl Faces {
     }
 
     /// Adds a face as `corners.len() - 2` triangles; one of fewer than three corners adds nothing.
-    #[inline]
+    #[inline(always)]
     pub fn push_face(&mut self, corners: &[Corner]) {
+        if let [a, b, c] = corners
+            && corners.iter().all(Corner::is_bare)
+        {
+            return self.positions.extend_from_slice(&[a.position, b.position, c.position]);
+        }
         if corners.len() > 3 {
             self.polygons.push(Polygon { start: self.len() as u32, corners: corners.len() as u32 });
         }

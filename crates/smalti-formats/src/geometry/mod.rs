@@ -18,4 +18,4 @@ pub use normals::make_normals;
 pub use positions::Positions;
 pub use selection::{Selection, select};
 pub use soup::{Soup, Style};
-pub use weld::Welder;
+pub use weld::{Welder, number_roughly, weld};

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::weld::first_equal;
+use super::weld::{first_equal, number_roughly};
 use crate::Mesh;
 
 /// Triangles or corners in one job.
@@ -22,7 +22,10 @@ pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32) {
     let cosine = |degrees: f32| libm::cosf(degrees.to_radians());
     let crease = crease_degrees.clamp(0.0, 180.0);
     // Vertices that differ only in colour or texture coordinates share a site, so that seams do not show.
-    let sites = first_equal(&mesh.positions);
+    let mut sites = first_equal(&mesh.positions);
+    if sites.iter().zip(0..).all(|(&site, vertex)| site == vertex) {
+        sites = Vec::new();
+    }
     let surface = Surface { positions: &mesh.positions, triangles: mesh.indices.as_chunks().0, sites: &sites };
     let mut normals = surface.mean_normals();
     let creased = surface.creased_corners(&normals, cosine(crease / 2.0));
@@ -59,6 +62,7 @@ fn duplicate<T: Copy>(values: &mut Vec<T>, originals: &[u32]) {
 struct Surface<'a> {
     positions: &'a [[f32; 3]],
     triangles: &'a [[u32; 3]],
+    /// Empty if each vertex is its own site.
     sites: &'a [u32],
 }
 
@@ -74,13 +78,19 @@ struct Split {
 }
 
 impl Surface<'_> {
-    #[inline]
+    #[inline(always)]
+    fn site(&self, vertex: u32) -> u32 {
+        self.sites.get(vertex as usize).copied().unwrap_or(vertex)
+    }
+
+    #[inline(always)]
     fn points(&self, triangle: &[u32; 3]) -> [Vec3; 3] {
-        triangle.map(|vertex| Vec3::from(self.positions[vertex as usize]))
+        let point = |corner: usize| Vec3::from(self.positions[triangle[corner] as usize]);
+        [point(0), point(1), point(2)]
     }
 
     /// The face's unit normal and its weight at each corner; `None` if it has no area.
-    #[inline]
+    #[inline(always)]
     fn face(&self, triangle: &[u32; 3]) -> Option<(Vec3, [f32; 3])> {
         let [a, b, c] = self.points(triangle);
         let (ab, bc, ca) = (b - a, c - b, a - c);
@@ -92,31 +102,30 @@ impl Surface<'_> {
         area.is_normal().then_some((cross * area.recip(), weights))
     }
 
-    /// The mean normal at each site. Each job owns a range of sites and visits the triangles that may touch it.
+    /// The mean normal at each site. Each job sums its own triangles, and the jobs' sums are added in order.
     fn mean_normals(&self) -> Vec<Vec3> {
-        let span = |triangles: &[[u32; 3]]| {
-            let sites = triangles.as_flattened().iter().map(|&vertex| self.sites[vertex as usize] as usize);
-            sites.fold((usize::MAX, 0), |(low, high), site| (low.min(site), high.max(site)))
-        };
-        let spans: Vec<_> = self.triangles.par_chunks(JOB).map(span).collect();
-        let mut sums: Vec<Vec3> = bytemuck::zeroed_vec(self.positions.len());
-        let share = sums.len().div_ceil(rayon::current_num_threads().min(16)).max(JOB);
-        sums.par_chunks_mut(share).enumerate().for_each(|(job, sums)| {
-            let (start, count) = (job * share, sums.len());
-            let near =
-                self.triangles.chunks(JOB).zip(&spans).filter(|(_, span)| span.0 < start + count && span.1 >= start);
-            for triangle in near.flat_map(|(triangles, _)| triangles) {
-                let slots = triangle.map(|vertex| (self.sites[vertex as usize] as usize).wrapping_sub(start));
-                if slots.iter().any(|&slot| slot < count)
-                    && let Some((normal, weights)) = self.face(triangle)
-                {
-                    for (slot, weight) in slots.into_iter().zip(weights).filter(|&(slot, _)| slot < count) {
-                        sums[slot] += normal * weight;
-                    }
+        let job = |triangles: &[[u32; 3]]| {
+            let (numbers, sites) = number_roughly(triangles.as_flattened().iter().map(|&vertex| [self.site(vertex)]));
+            let mut sums = vec![Vec3::ZERO; sites.len()];
+            for (triangle, numbers) in triangles.iter().zip(numbers.as_chunks::<3>().0) {
+                if let Some((normal, weights)) = self.face(triangle) {
+                    (0..3).for_each(|corner| sums[usize::from(numbers[corner])] += normal * weights[corner]);
                 }
             }
-            sums.iter_mut().for_each(|sum| *sum = sum.normalize_or_zero());
-        });
+            (sites, sums)
+        };
+        let mut sums: Vec<Vec3> = bytemuck::zeroed_vec(self.positions.len());
+        let mut add = |jobs: Vec<(Vec<[u32; 1]>, Vec<Vec3>)>| {
+            for (sites, more) in jobs {
+                sites.iter().zip(more).for_each(|(&[site], more)| sums[site as usize] += more);
+            }
+        };
+        let mut done = Vec::new();
+        for wave in self.triangles.chunks(64 * JOB) {
+            done = rayon::join(|| add(done), || wave.par_chunks(JOB).map(job).collect()).1;
+        }
+        add(done);
+        sums.par_chunks_mut(JOB).for_each(|sums| sums.iter_mut().for_each(|sum| *sum = sum.normalize_or_zero()));
         sums
     }
 
@@ -128,20 +137,26 @@ impl Surface<'_> {
                 let [a, b, c] = self.points(triangle);
                 let cross = (b - a).cross(c - b);
                 let least = cross.length() * least_cosine;
-                for site in triangle.map(|vertex| self.sites[vertex as usize] as usize) {
+                for &vertex in triangle {
+                    let site = self.site(vertex) as usize;
                     if cross.dot(means[site]) < least {
                         creased[site].store(true, Relaxed);
                     }
                 }
             }
         });
-        let jobs = self.triangles.as_flattened().par_chunks(4 * JOB).enumerate();
-        let corners = jobs.flat_map_iter(|(job, vertices)| {
-            let corners = vertices.iter().map(|&vertex| self.sites[vertex as usize]).zip(job * 4 * JOB..);
-            let corners = corners.filter(|&(site, _)| creased[site as usize].load(Relaxed));
-            corners.map(|(site, corner)| u64::from(site) << 32 | corner as u64)
-        });
-        let mut corners: Vec<u64> = corners.collect();
+        let job = |(job, vertices): (usize, &[u32])| {
+            let mut corners = Vec::new();
+            for (&vertex, corner) in vertices.iter().zip(job * 4 * JOB..) {
+                if creased[self.site(vertex) as usize].load(Relaxed) {
+                    corners.push(u64::from(self.site(vertex)) << 32 | corner as u64);
+                }
+            }
+            corners
+        };
+        let jobs: Vec<Vec<u64>> = self.triangles.as_flattened().par_chunks(4 * JOB).enumerate().map(job).collect();
+        let mut corners = jobs.concat();
+        drop(jobs);
         corners.par_sort_unstable();
         corners
     }

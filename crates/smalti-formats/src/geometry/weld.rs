@@ -51,26 +51,80 @@ fn hash<const N: usize>(state: &RandomState, key: [u32; N]) -> u64 {
     state.hash_one(key.into_iter().fold(0, |all, word| all << 32 | u128::from(word)))
 }
 
+/// Numbers up to 65,535 keys without a branch, and returns them with the key of each number. It remembers only one key
+/// for each hash, so now and then a key gets a second number.
+#[inline]
+pub fn number_roughly<const N: usize>(keys: impl ExactSizeIterator<Item = [u32; N]>) -> (Vec<u16>, Vec<[u32; N]>) {
+    const BITS: u32 = 14;
+    assert!(keys.len() <= u16::MAX.into());
+    let (mut recent, mut distinct, mut count) = (vec![0u16; 1 << BITS], vec![[0; N]; keys.len()], 0);
+    let number = |key: [u32; N]| {
+        let mixed = key
+            .iter()
+            .fold(0u64, |all, &word| (all.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let slot = &mut recent[(mixed >> (64 - BITS)) as usize];
+        let difference =
+            distinct[usize::from(*slot)].iter().zip(key).fold(0, |all, (known, word)| all | (known ^ word));
+        let known = (difference == 0) & (*slot < count);
+        distinct[usize::from(count)] = key;
+        *slot = std::hint::select_unpredictable(known, *slot, count);
+        count += u16::from(!known);
+        *slot
+    };
+    let numbers = keys.map(number).collect();
+    distinct.truncate(count.into());
+    (numbers, distinct)
+}
+
 /// For each value, the index of the first that equals it.
+///
+/// One large table would miss the cache at every step. So the hashes are dealt into shares, each with a small table of
+/// its own, and the values are looked at again only where two hashes are equal.
 pub fn first_equal<const N: usize>(values: &[[f32; N]]) -> Vec<u32> {
+    const RUN: usize = 1 << 16;
     // Adding zero makes -0 and 0 one value.
     let key = |index: u32| values[index as usize].map(|value| (value + 0.0).to_bits());
-    let state = RandomState::default();
-    // Each job owns the values with one share of the hashes, in a table that fits its cache.
-    let shares = (values.len() >> 16).clamp(1, 64);
-    let share_of = |index: usize| (((hash(&state, key(index as u32)) >> 32 & 0xffff) as usize * shares) >> 16) as u8;
-    let owners: Vec<u8> = (0..values.len()).into_par_iter().with_min_len(1 << 14).map(share_of).collect();
+    let (state, shares) = (RandomState::default(), (values.len() >> 14).clamp(1, 512));
+    let deal = |start: usize| {
+        let run = start as u32..values.len().min(start + RUN) as u32;
+        let mut hands: Vec<Vec<(u32, u32)>> =
+            (0..shares).map(|_| Vec::with_capacity(run.len() / shares * 9 / 8 + 16)).collect();
+        for index in run {
+            let hash = hash(&state, key(index));
+            hands[(((hash >> 32) * shares as u64) >> 32) as usize].push((hash as u32, index));
+        }
+        hands
+    };
+    let dealt: Vec<_> = (0..values.len().div_ceil(RUN)).into_par_iter().map(|run| deal(run * RUN)).collect();
     let first: Vec<AtomicU32> = (0..values.len() as u32).map(AtomicU32::new).collect();
     (0..shares).into_par_iter().for_each(|share| {
-        let mut table = HashTable::with_capacity(values.len() / shares);
-        let rehash = |&other: &u32| hash(&state, key(other));
-        for index in memchr::memchr_iter(share as u8, &owners) {
-            let wanted = key(index as u32);
-            match table.entry(hash(&state, wanted), |&other| key(other) == wanted, rehash) {
-                Entry::Occupied(entry) => first[index].store(*entry.get(), Relaxed),
-                Entry::Vacant(entry) => drop(entry.insert(index as u32)),
+        let mut table = HashTable::<(u32, u32)>::with_capacity(2 * values.len() / shares);
+        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        for &(hash, index) in dealt.iter().flat_map(|hands| &hands[share]) {
+            match table.entry(
+                widen(hash),
+                |other| other.0 == hash && key(other.1) == key(index),
+                |other| widen(other.0),
+            ) {
+                Entry::Occupied(entry) => first[index as usize].store(entry.get().1, Relaxed),
+                Entry::Vacant(entry) => drop(entry.insert((hash, index))),
             }
         }
     });
     first.into_iter().map(AtomicU32::into_inner).collect()
+}
+
+/// Keeps the first of each set of equal positions.
+pub fn weld(positions: &mut Vec<[f32; 3]>, indices: &mut [u32]) {
+    let (mut numbers, mut count) = (first_equal(positions), 0);
+    for index in 0..numbers.len() {
+        let first = numbers[index] as usize;
+        positions[count] = positions[index];
+        numbers[index] = if first == index { count as u32 } else { numbers[first] };
+        count += usize::from(first == index);
+    }
+    positions.truncate(count);
+    indices
+        .par_chunks_mut(1 << 16)
+        .for_each(|indices| indices.iter_mut().for_each(|index| *index = numbers[*index as usize]));
 }

@@ -38,7 +38,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Skips blanks, and tells whether the line has another word before its end or a comment.
-    #[inline]
+    #[inline(always)]
     pub fn has_word(&mut self) -> bool {
         loop {
             match self.rest {
@@ -162,8 +162,12 @@ impl<'a> Cursor<'a> {
     }
 
     /// Takes up to 18 digits at the cursor; `None` if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn digits(&mut self) -> Option<u64> {
+        if let Some((value, length)) = self.rest.first_chunk().and_then(short_digits) {
+            self.advance(length);
+            return Some(value);
+        }
         let (mut value, mut length) = (0, 0);
         while let Some(digit @ 0..10) = self.rest.get(length).map(|byte| byte.wrapping_sub(b'0'))
             && length < 18
@@ -191,6 +195,19 @@ impl<'a> Cursor<'a> {
             number => Err(self.error(format_args!("{number} is not a whole number"))),
         }
     }
+}
+
+/// The value and length of one to seven digits at the start of `bytes`, worked out on all of them at once.
+#[inline(always)]
+fn short_digits(bytes: &[u8; 8]) -> Option<(u64, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let digits = u64::from_le_bytes(*bytes) ^ (0x30 * EACH);
+    let above_nine = (digits.wrapping_add(0x76 * EACH) | digits) & (0x80 * EACH);
+    let length @ 1..8 = above_nine.trailing_zeros() / 8 else { return None };
+    let digits = digits << (64 - 8 * length);
+    let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize))
 }
 
 fn ends_word(rest: &[u8]) -> bool {

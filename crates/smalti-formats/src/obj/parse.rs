@@ -139,6 +139,23 @@ impl Block {
             self.statements.push((self.faces.len(), Statement::Topology(topology)));
         }
         corners.clear();
+        // Plain positive indices, which most large files have, take a loop of their own.
+        let (mut ahead, mut highest) = (cursor.clone(), 0);
+        while let Some(index @ 1..0x8000_0000) = ahead.digits()
+            && let [end @ (b' ' | b'\n' | b'\r'), ..] = *ahead.rest()
+        {
+            corners.push(Corner::at(index as u32 - 1));
+            highest = highest.max(index as i64);
+            if end != b' ' {
+                if highest > self.ahead[POSITION].distance {
+                    self.ahead[POSITION] = Reach { distance: highest, written: highest, offset: ahead.offset() };
+                }
+                *cursor = ahead;
+                return Ok(());
+            }
+            ahead.advance(1);
+        }
+        corners.clear();
         while cursor.has_word() {
             let start = cursor.clone();
             let position = self.index(cursor, POSITION, self.points.len());

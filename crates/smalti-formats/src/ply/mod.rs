@@ -65,7 +65,9 @@ fn text(
         spans.push((element, first..stated));
     }
     if lines != stated {
-        if let Some(block) = free_text(source, header, context)? {
+        if stated <= source.len()
+            && let Some(block) = free_text(source, header, context)?
+        {
             return merge(block);
         }
         match spans.iter().find(|(element, span)| span.end > lines && element.kind != Kind::Other) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::context::{Context, grow};
 use crate::error::{Result, ensure};
-use crate::geometry::{Color, Soup, Welder};
+use crate::geometry::{Color, Soup, number_roughly, weld};
 use crate::input::{BLOCK_BYTES, Source};
 use crate::{Model, limits};
 
@@ -24,10 +24,12 @@ pub fn count_matches(head: &[u8], length: u64) -> bool {
 pub fn looks_binary(head: &[u8], length: u64) -> bool {
     let Some(count) = stated_count(head).map(u64::from) else { return false };
     let ordinary = |bytes: &[u8; 4]| matches!(f32::from_le_bytes(*bytes).abs(), 0.0 | 1e-30..1e12);
-    let mut facets = head[HEADER as usize..].as_chunks::<50>().0.iter().take(8);
+    let facets =
+        || head[HEADER as usize..].as_chunks::<50>().0.iter().take(if count == 0 { 8 } else { count.min(8) as usize });
     length >= HEADER + FACET
         && (count > 0 || (length - HEADER).is_multiple_of(FACET))
-        && facets.all(|facet| facet[12..48].as_chunks().0.iter().all(ordinary) && facet[12..48] != [0; 36])
+        && facets().all(|facet| facet[12..48].as_chunks().0.iter().all(ordinary))
+        && facets().any(|facet| facet[12..48] != [0; 36])
 }
 
 /// How many facets to read.
@@ -82,19 +84,19 @@ impl Coloring {
 
 struct Block {
     positions: Vec<[u32; 3]>,
-    indices: Vec<u32>,
+    indices: Vec<u16>,
     words: Vec<u16>,
 }
 
 fn parse(bytes: &[u8]) -> Block {
     let facets = bytes.as_chunks::<50>().0;
-    let (mut welder, mut indices) = (Welder::with_capacity(facets.len()), Vec::with_capacity(3 * facets.len()));
-    for corner in facets.iter().flat_map(|facet| facet[12..48].as_chunks::<12>().0) {
-        let words: [u32; 3] = bytemuck::pod_read_unaligned(corner);
-        indices.push(welder.number(words.map(|word| (f32::from_bits(u32::from_le(word)) + 0.0).to_bits())));
-    }
+    let corner = |corner: usize| {
+        let words: [u32; 3] = bytemuck::pod_read_unaligned(&facets[corner / 3][12 + corner % 3 * 12..][..12]);
+        words.map(u32::from_le)
+    };
+    let (indices, positions) = number_roughly((0..3 * facets.len()).map(corner));
     let words = facets.iter().map(|facet| u16::from_le_bytes([facet[48], facet[49]])).collect();
-    Block { positions: welder.keys, indices, words }
+    Block { positions, indices, words }
 }
 
 pub fn read(source: &Source, context: &Context) -> Result<Model> {
@@ -108,17 +110,19 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
 
     let mut soup = Soup::default();
     grow(&mut soup.faces.positions, 3 * count as usize)?;
-    // A closed surface has half as many vertices as triangles.
-    let (mut welder, mut words) = (Welder::with_capacity(count as usize * 9 / 16), Vec::with_capacity(count as usize));
+    let (mut positions, mut words) = (Vec::<[f32; 3]>::new(), Vec::with_capacity(count as usize));
     let merge = |block: Block| {
-        let before = welder.keys.len();
-        let numbers: Vec<u32> = block.positions.iter().map(|&position| welder.number(position)).collect();
-        soup.faces.positions.extend(block.indices.iter().map(|&local| numbers[local as usize]));
+        context.reserve(24 * block.positions.len() as u64)?;
+        grow(&mut positions, block.positions.len())?;
+        let first = positions.len() as u32;
+        soup.faces.positions.extend(block.indices.iter().map(|&local| first + u32::from(local)));
+        positions.extend_from_slice(bytemuck::cast_slice(&block.positions));
         words.extend(block.words);
-        context.reserve(20 * (welder.keys.len() - before) as u64)
+        Ok(())
     };
     source.parse_blocks(&blocks, context, |_, bytes| Ok(parse(bytes)), merge)?;
-    soup.positions = bytemuck::cast_vec::<_, [f32; 3]>(welder.into_keys()).into();
+    weld(&mut positions, &mut soup.faces.positions);
+    soup.positions = positions.into();
 
     let coloring = Coloring::of(&head[..80]);
     let first = words.first().copied().unwrap_or(0);

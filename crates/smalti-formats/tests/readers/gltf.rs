@@ -1,0 +1,191 @@
+use base64::Engine;
+use serde_json::json;
+use smalti_formats::{AlphaMode, Counts, ErrorKind::*, Filter, Wrap};
+
+use crate::samples::{meshopt_square, pack_view};
+use crate::support::*;
+use crate::writers::{Gltf, SQUARE, bytes, picture};
+
+#[test]
+fn buffers_come_from_the_chunk_a_data_uri_or_an_escaped_name() {
+    let mut gltf = Gltf::square();
+    let model = read(gltf.glb());
+    assert_square(&model);
+    assert!(model.meshes[0].flat && !model.materials[0].double_sided);
+    let digits = base64::engine::general_purpose::STANDARD.encode(&gltf.binary);
+    for uri in [
+        format!("data:;base64,{}\n{}", &digits[..7], &digits[7..]),
+        "my%20data%25.bin".into(),
+        r".\My Data%.BIN".into(),
+    ] {
+        gltf.json["buffers"][0]["uri"] = uri.into();
+        assert_square(&read_files(&[
+            ("model.gltf", format!("\u{feff}{}", gltf.json).as_bytes()),
+            ("my data%.bin", &gltf.binary),
+        ]));
+    }
+}
+
+#[test]
+fn careless_json_is_read() {
+    let mut gltf = Gltf::square();
+    gltf.json["nodes"][0] = json!({"mesh": 0.0, "name": 7, "children": null, "skin": -1});
+    assert_square(&read(gltf.glb()));
+    for missing in ["scenes", "nodes"] {
+        gltf.json.as_object_mut().unwrap().remove(missing);
+        assert_square(&read(gltf.glb()));
+    }
+}
+
+#[test]
+fn every_mode_becomes_a_list_with_the_right_winding() {
+    for (mode, [points, lines, count]) in
+        [[4, 0, 0], [0, 2, 0], [0, 4, 0], [0, 3, 0], [0, 0, 1], [0, 0, 2], [0, 0, 2]].into_iter().enumerate()
+    {
+        let mut gltf = Gltf::square();
+        let indices = gltf.accessor(if mode == 5 { &[0, 1, 3, 2] } else { &[0, 1, 2, 3] }, 5121, "SCALAR", 4);
+        *gltf.primitive() = json!({"attributes": {"POSITION": 0}, "mode": mode, "indices": indices});
+        let model = read(gltf.glb());
+        assert_eq!(model.counts(), Counts { triangles: count, lines, points });
+        assert!(triangles(&model).iter().all(|&[a, b, c]| (b - a).cross(c - a).z == 1.0));
+    }
+}
+
+#[test]
+fn accessors_may_be_quantised_strided_or_sparse() {
+    let mut gltf = Gltf::square();
+    let quantised =
+        gltf.accessor(&bytes(&SQUARE.map(|[x, y, _]| [x as i16 * 32767, y as i16 * 32767, 0, 99])), 5122, "VEC3", 4);
+    (gltf.json["accessors"][quantised]["normalized"], gltf.json["bufferViews"][2]["byteStride"]) =
+        (true.into(), 8.into());
+    let which = json!({"bufferView": gltf.view(&[1, 2, 3]), "componentType": 5121});
+    let sparse = json!({"count": 3, "indices": which, "values": {"bufferView": 0, "byteOffset": 12}});
+    let sparse = gltf.push("accessors", json!({"componentType": 5126, "type": "VEC3", "count": 4, "sparse": sparse}));
+    for positions in [quantised, sparse] {
+        gltf.primitive()["attributes"]["POSITION"] = positions.into();
+        assert_square(&read(gltf.glb()));
+    }
+}
+
+#[test]
+fn a_primitive_takes_only_what_it_uses_of_a_shared_accessor() {
+    let mut gltf = Gltf::square();
+    let (positions, indices) = (gltf.floats(&grid(30).0), gltf.accessor(&bytes(&[960u16, 0, 30]), 5123, "SCALAR", 3));
+    *gltf.primitive() = json!({"attributes": {"POSITION": positions}, "indices": indices});
+    let model = read(gltf.glb());
+    assert_eq!(model.meshes[0].positions.len(), 3);
+    assert_eq!(triangles(&model)[0].map(|point| [point.x, point.y]), [[30.0, 30.0], [0.0, 0.0], [30.0, 0.0]]);
+}
+
+#[test]
+fn meshopt_filters_undo_the_librarys_encoders() {
+    assert_square(&read(meshopt_square().glb()));
+    let units = [[0.6, 0.0, -0.8, 0.0], [-0.48, 0.6, 0.64, 0.0], [0.0, -1.0, 0.0, 0.0], [-0.36, -0.48, -0.8, 0.0]];
+    let colors = units.map(|unit: [f32; 4]| unit.map(f32::abs));
+    for (filter, component, encoded, expected) in [
+        ("OCTAHEDRAL", 5122, bytes(&meshopt::encode_filter_oct::<i16>(&units, 12)), units),
+        ("QUATERNION", 5122, bytes(&meshopt::encode_filter_quat(&colors, 12)), colors),
+        ("COLOR", 5123, bytes(&meshopt::encode_filter_color::<u16>(&colors, 12)), colors),
+        ("EXPONENTIAL", 5126, bytes(&meshopt::encode_filter_exp(&units, 15, meshopt::EncodeExpMode::Separate)), units),
+    ] {
+        let (mut gltf, stride) = (Gltf::square(), encoded.len() / 4);
+        let packed = if stride == 8 {
+            meshopt::encode_vertex_buffer(encoded.as_chunks::<8>().0)
+        } else {
+            meshopt::encode_vertex_buffer(encoded.as_chunks::<16>().0)
+        };
+        let tangents = gltf.accessor(&[], component, "VEC4", 4);
+        gltf.json["accessors"][tangents]["normalized"] = true.into();
+        pack_view(
+            &mut gltf,
+            2,
+            &packed.unwrap(),
+            json!({"mode": "ATTRIBUTES", "count": 4, "byteStride": stride, "filter": filter}),
+        );
+        gltf.primitive()["attributes"] = json!({"POSITION": 0, "NORMAL": 0, "TANGENT": tangents});
+        let decoded = read(gltf.glb()).meshes[0].tangents.clone().unwrap();
+        assert!(
+            decoded.concat().iter().zip(expected.concat()).all(|(a, b)| (a - b).abs() < 2e-3),
+            "{filter}: {decoded:?}"
+        );
+    }
+}
+
+#[test]
+fn draco_replaces_the_accessors() {
+    let mut gltf = crate::samples::draco_square();
+    assert_square(&read(gltf.glb()));
+    gltf.json["bufferViews"][2]["byteLength"] = 20.into();
+    assert_refused(gltf.glb(), Invalid, "Draco");
+}
+
+#[test]
+fn a_texture_has_a_set_a_transform_and_a_sampler() {
+    let mut gltf = Gltf::square();
+    gltf.primitive()["attributes"]["TEXCOORD_3"] = gltf.floats(&SQUARE.map(|[x, y, _]| [x, y])).into();
+    gltf.primitive()["material"] = 0.into();
+    // A quarter turn makes v = -u, so the left half shows the picture's bottom.
+    let turned = json!({"KHR_texture_transform": {"rotation": std::f32::consts::FRAC_PI_2, "texCoord": 3}});
+    gltf.json["materials"] =
+        json!([{"pbrMetallicRoughness": {"baseColorTexture": {"index": 0, "extensions": turned}}}]);
+    gltf.json["textures"] = json!([{"sampler": 0, "extensions": {"EXT_texture_webp": {"source": 0}}}]);
+    gltf.json["samplers"] = json!([{"wrapT": 33648, "minFilter": 9986}]);
+    gltf.json["images"] = json!([{"bufferView": gltf.view(&picture(image::ImageFormat::WebP))}]);
+    let model = read(gltf.glb());
+    let sampler = model.materials[0].base_color_texture.unwrap().sampler;
+    assert_eq!(halves(&model), [RED, BLUE]);
+    assert_eq!((sampler.wrap, sampler.min_filter), ([Wrap::Repeat, Wrap::MirroredRepeat], Filter::Nearest));
+    assert_eq!(read_with(gltf.glb(), |options| options.decode_images = false).unwrap().images[0].width, 0);
+}
+
+#[test]
+fn material_extensions_are_read_with_their_defaults() {
+    let mut gltf = Gltf::square();
+    gltf.primitive()["material"] = 0.into();
+    gltf.json["materials"] = json!([{"alphaMode": "MASK", "doubleSided": true, "extensions": {
+        "KHR_materials_unlit": {}, "KHR_materials_ior": {"ior": 2}, "KHR_materials_emissive_strength": {"emissiveStrength": 3},
+        "KHR_materials_clearcoat": {"clearcoatFactor": 0.5}, "KHR_materials_sheen": {"sheenRoughnessFactor": 0.25},
+        "KHR_materials_specular": {}, "KHR_materials_transmission": {"transmissionFactor": 0.75}, "KHR_materials_volume": {},
+        "KHR_materials_pbrSpecularGlossiness": {"diffuseFactor": [1, 0, 0, 1]},
+    }}]);
+    let m = read(gltf.glb()).materials.remove(0);
+    assert!(
+        m.unlit
+            && m.double_sided
+            && m.alpha_mode == AlphaMode::Mask { cutoff: 0.5 }
+            && m.base_color == [1.0, 0.0, 0.0, 1.0]
+    );
+    let layers = [
+        m.clearcoat.unwrap().factor,
+        m.sheen.unwrap().roughness,
+        m.specular.unwrap().factor,
+        m.transmission.unwrap().factor,
+    ];
+    assert_eq!((layers, m.ior, m.emissive_strength), ([0.5, 0.25, 1.0, 0.75], 2.0, 3.0));
+    assert_eq!(
+        (m.volume.unwrap().attenuation_distance, m.specular_glossiness.unwrap().glossiness),
+        (f32::INFINITY, 1.0)
+    );
+}
+
+#[test]
+fn broken_files_are_refused_with_the_place_and_the_cause() {
+    for (member, value, kind, words) in [
+        ("/asset/version", json!("1.0"), Unsupported, "glTF 1.0"),
+        ("/accessors/0/count", json!(3), Invalid, "mesh 0, primitive 0: vertex index 3"),
+        ("/accessors/0/count", json!(5), Invalid, "accessor 0: its 5 elements"),
+        ("/nodes/0/mesh", json!(1), Invalid, "node 0: there is no mesh 1"),
+        ("/nodes/0/mesh", json!("a"), Invalid, "line 1 column"),
+        ("/nodes/0", json!({"children": [0]}), Invalid, "cycle"),
+    ] {
+        let mut gltf = Gltf::square();
+        *gltf.json.pointer_mut(member).unwrap() = value;
+        assert_refused(gltf.glb(), kind, words);
+    }
+    let mut gltf = Gltf::square();
+    [10, 100, gltf.glb().len() - 4]
+        .into_iter()
+        .for_each(|length| assert_refused(&gltf.glb()[..length], Invalid, "truncated"));
+    gltf.json["extensionsRequired"] = json!(["ACME_folds"]);
+    assert_refused(gltf.glb(), Unsupported, "ACME_folds");
+}

@@ -1,0 +1,19 @@
+//! The readers, on files that the tests write themselves.
+
+mod csf;
+mod detection;
+mod gltf;
+mod gltf_posing;
+mod mutation;
+mod normals;
+mod obj;
+mod off;
+mod ply;
+mod polygons;
+mod samples;
+mod stl;
+mod strangers;
+mod support;
+mod threemf;
+mod torture;
+mod writers;

@@ -1,0 +1,122 @@
+use smalti_formats::{AlphaMode, Counts, ErrorKind::Invalid};
+
+use crate::samples::binary_ply;
+use crate::support::*;
+use crate::writers::{SQUARE, bytes};
+
+const XYZ: &str = "property float x\nproperty float y\nproperty float z\n";
+const FACES: &str = "element face 2\nproperty list uchar int vertex_indices\n";
+const HALVES: &str = "3 0 1 2\n3 0 2 3\n";
+
+/// The square's vertices, each followed by `values`, and then `records`.
+fn text(declarations: &str, values: &str, records: &str) -> String {
+    let vertices = SQUARE.map(|[x, y, z]| format!("{x} {y} {z} {values}\n")).concat();
+    format!("ply\nformat ascii 1.0\nelement vertex 4\n{XYZ}{declarations}end_header\n{vertices}{records}")
+}
+
+#[test]
+fn text_is_read_however_it_was_saved_or_wrapped() {
+    resaved(&text(FACES, "", HALVES)).into_iter().for_each(|file| assert_square(&read(file)));
+    for records in ["3 0 1 2 3 0 2 3", "3\n0 1 2\n3\n0 2 3\n", "3.0 0.0 1.0 2.0\n3 0 2 3\n"] {
+        assert_square(&read(text(FACES, "", records)));
+    }
+}
+
+#[test]
+fn binary_is_read_in_both_byte_orders_after_any_line_end() {
+    for (format, line_end) in
+        [("binary_little_endian", "\r\n"), ("binary_big_endian", "\n"), ("binary_big_endian", "\r")]
+    {
+        assert_square(&read(binary_ply(format, line_end)));
+    }
+    let mut file = binary_ply("binary_little_endian", "\n");
+    let start = file.len() - 4 * 24 - 2 * 13;
+    file[start] = b'\n';
+    assert_square(&read(file));
+}
+
+#[test]
+fn unknown_properties_and_elements_are_passed_over() {
+    let declarations =
+        format!("property list uchar int views\nno keyword\n{FACES}element camera 1\nproperty float focal\n");
+    assert_square(&read(text(&declarations, "2 7 9", &format!("{HALVES}35\n"))));
+}
+
+#[test]
+fn colours_are_scaled_by_their_type_and_range() {
+    for (kind, red) in [("uchar", "255"), ("float", "1"), ("float", "255"), ("ushort", "65535"), ("int", "255")] {
+        let channels = ["red", "green", "blue", "alpha"].map(|name| format!("property {kind} {name}\n")).concat();
+        let model = read(text(&format!("{channels}{FACES}"), &format!("{red} 0 0 0"), HALVES));
+        let material = &model.materials[model.meshes[0].material];
+        assert_eq!((halves(&model), material.colored, material.alpha_mode), ([RED; 2], true, AlphaMode::Opaque));
+        let faces = format!("3 0 1 2 {red} 0 0 {red}\n3 0 2 3 0 0 {red} {red}\n");
+        assert_eq!(halves(&read(text(&format!("{FACES}{channels}"), "", &faces))), [RED, BLUE]);
+    }
+}
+
+#[test]
+fn faces_carry_texture_coordinates_and_choose_a_texture() {
+    let declarations = format!(
+        "comment TextureFile gone.png\ncomment TextureFile a b.png\n{FACES}property list uchar float texcoord\nproperty int texnumber\n"
+    );
+    let file = text(&declarations, "", "3 0 1 2 6 0 0 1 0 1 1 0\n3 0 2 3 6 0 0 1 1 0 1 1\n");
+    assert_eq!(halves(&read_files(&[("model.ply", file.as_bytes()), ("a b.png", &png())])), [WHITE, RED]);
+}
+
+#[test]
+fn strips_keep_their_winding_and_restart() {
+    let model = read(text("element tristrips 1\nproperty list int int vertex_indices\n", "", "8 0 1 3 2 -1 0 1 2\n"));
+    assert_eq!(triangles(&model).iter().map(|&[a, b, c]| (b - a).cross(c - a).z).collect::<Vec<_>>(), [1.0; 3]);
+}
+
+#[test]
+fn without_faces_edges_or_else_points_are_drawn() {
+    assert_eq!(read(text("element face 0\n", "", "")).counts(), Counts { points: 4, ..Counts::default() });
+    let edges = text("element edge 1\nproperty int vertex1\nproperty int vertex2\n", "", "0 2\n");
+    assert_eq!(read(edges).counts(), Counts { lines: 1, ..Counts::default() });
+}
+
+#[test]
+fn counts_and_indices_beyond_the_file_are_refused() {
+    for format in ["ascii", "binary_little_endian"] {
+        assert_refused(
+            format!("ply\nformat {format} 1.0\nelement vertex 4000000000\n{XYZ}end_header\n0 0 0\n"),
+            Invalid,
+            "4000000000",
+        );
+    }
+    assert_refused(text(FACES, "", "3 0 1 2\n"), Invalid, "truncated");
+    assert_refused(text(FACES, "", "3 0 1 2\n3 0 2 4\n"), Invalid, "line 15: vertex index 4");
+    let mut file = binary_ply("binary_big_endian", "\n");
+    *file.last_mut().unwrap() = 9;
+    assert_refused(&file, Invalid, "face 1: vertex index 9");
+    assert_refused(&file[..file.len() - 1], Invalid, "truncated");
+}
+
+#[test]
+fn records_of_mixed_length_hold_across_blocks() {
+    let (positions, triangles) = grid(200);
+    let mut faces = Vec::new();
+    for (cell, pair) in triangles.chunks(2).enumerate() {
+        faces.extend(if cell % 7 < 3 {
+            vec![[&pair[0][..], &pair[1][2..]].concat()]
+        } else {
+            vec![pair[0].to_vec(), pair[1].to_vec()]
+        });
+    }
+    let header = format!(
+        "1.0\nelement vertex {}\n{XYZ}{}end_header\n",
+        positions.len(),
+        FACES.replace('2', &faces.len().to_string())
+    );
+    let (mut binary, mut text) =
+        (format!("ply\nformat binary_little_endian {header}").into_bytes(), format!("ply\nformat ascii {header}"));
+    binary.extend(bytes(&positions));
+    text.extend(positions.iter().map(|[x, y, z]| format!("{x} {y} {z}\n")));
+    for face in faces {
+        binary.extend([vec![face.len() as u8], bytes(&face)].concat());
+        text += &format!("{}{}\n", face.len(), face.iter().map(|index| format!(" {index}")).collect::<String>());
+    }
+    assert_grid(binary);
+    assert_grid(text);
+}

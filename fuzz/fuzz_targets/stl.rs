@@ -1,0 +1,3 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(init: smalti_fuzz::start("stl"), |data: &[u8]| smalti_fuzz::read("stl", data));

@@ -64,11 +64,12 @@ impl Tuft {
         let detail =
             (FULL_DETAIL_DISTANCE * FULL_DETAIL_DISTANCE / to_eye.dot(to_eye).lane(0)).clamp(LEAST_DETAIL, 1.0);
         let half_width = tile.length * THINNESS / detail.sqrt();
-        let (low, high) = (a.position.min(b.position).min(c.position), a.position.max(b.position).max(c.position));
+        let (mut low, mut high) =
+            (a.position.min(b.position).min(c.position), a.position.max(b.position).max(c.position));
         let reach = tile.length + half_width;
-        let bounds = Bounds::of_box(&camera.clip_from_world, low - reach, high + reach);
+        let is_in_view = Bounds::of_box(&camera.clip_from_world, low - reach, high + reach).is_in_view().any();
         let rounding = random::<S>(tile.first_strand.into(), 0).lane(0);
-        self.count = if bounds.is_in_view().any() { (tile.strands * detail - rounding).ceil() as u32 } else { 0 };
+        self.count = if is_in_view { (tile.strands * detail - rounding).ceil() as u32 } else { 0 };
 
         for first in (0..self.count).step_by(LANES) {
             let seed = UInt::<S>::lane_index() + first + tile.first_strand;
@@ -90,8 +91,11 @@ impl Tuft {
                 half_width: half_width.into(),
             };
             store(&mut self.strands, first as usize, strand, true.into());
+            // A curve stays between its control points.
+            (low, high) = (low.min(strand.bend).min(strand.tip), high.max(strand.bend).max(strand.tip));
         }
-        bounds
+        let (low, high) = (low.map(|part| part.reduce_min().into()), high.map(|part| part.reduce_max().into()));
+        Bounds::of_box(&camera.clip_from_world, low - 2.0 * half_width, high + 2.0 * half_width)
     }
 
     /// Vertex number `index` of its ribbons, which face the eye.

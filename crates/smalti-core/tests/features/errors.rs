@@ -135,6 +135,7 @@ fn an_image_that_has_no_memory_is_neither_loaded_nor_stored() -> Outcome {
     Ok(())
 }
 
+type Prepare<'a> = &'a dyn Fn(&mut RenderEncoder);
 type Record<'a> = &'a dyn Fn(&mut RenderEncoder) -> Outcome;
 
 #[test]
@@ -145,28 +146,24 @@ fn a_draw_that_does_not_fit_its_state_is_refused_and_the_pass_goes_on() -> Outco
     let (indices, shadows) =
         (device().buffer("indices", [0u32; 5])?, DepthStencilDescriptor::default().label("shadows"));
     let shadows = device().depth_stencil_state(&shadows.depth_write(true))?;
-    let cases: [(Record, Record, &str); 10] = [
-        (&|_| Ok(()), &|pass| pass.draw_mesh(1), "a mesh draw needs a mesh pipeline"),
-        (&|_| Ok(()), &|pass| pass.draw_indexed(0..3, 0, 0..1), "no index buffer is set"),
-        (&|_| Ok(()), &|pass| pass.set_viewport(Viewport::new(0.0, 0.0, 2e4, 1.0)), "20000 x 1 at 0, 0"),
-        (&|_| Ok(()), &|pass| pass.set_vertex_buffer(31, &indices), "is 31; the limit is 30"),
-        (&|_| Ok(()), &|pass| draw(pass, &painting(R8Unorm)?, &quad), "is R8Unorm, and the attachment is Rgba32Float"),
-        (&|pass| Ok(pass.set_pipeline(&meshes)), &|pass| pass.draw_mesh(1), "and nothing is bound"),
-        (&|pass| Ok(pass.set_index_buffer(&indices)), &|pass| pass.draw_indexed(3..6, 0, 0..1), "is 6; the limit is 5"),
-        (
-            &|pass| Ok(pass.set_depth_stencil(&shadows)),
-            &|pass| pass.draw(0..3, 0..1),
-            "`shadows` tests or writes depth",
-        ),
-        (&|pass| Ok(pass.set_fragment_bindings(indices.writable())), &|pass| draw(pass, &writes, &quad), "WRITES"),
-        (&|pass| Ok(pass.set_fragment_bindings(target.clone())), &|pass| draw(pass, &reads, &quad), "texture"),
+    let cases: [(Prepare, Record, &str); 10] = [
+        (&|_| (), &|pass| pass.draw_mesh(1), "a mesh draw needs a mesh pipeline"),
+        (&|_| (), &|pass| pass.draw_indexed(0..3, 0, 0..1), "no index buffer is set"),
+        (&|_| (), &|pass| pass.set_viewport(Viewport::new(0.0, 0.0, 2e4, 1.0)), "20000 x 1 at 0, 0"),
+        (&|_| (), &|pass| pass.set_vertex_buffer(31, &indices), "is 31; the limit is 30"),
+        (&|_| (), &|pass| draw(pass, &painting(R8Unorm)?, &quad), "is R8Unorm, and the attachment is Rgba32Float"),
+        (&|pass| pass.set_pipeline(&meshes), &|pass| pass.draw_mesh(1), "and nothing is bound"),
+        (&|pass| pass.set_index_buffer(&indices), &|pass| pass.draw_indexed(3..6, 0, 0..1), "is 6; the limit is 5"),
+        (&|pass| pass.set_depth_stencil(&shadows), &|pass| pass.draw(0..3, 0..1), "`shadows` tests or writes depth"),
+        (&|pass| pass.set_fragment_bindings(indices.writable()), &|pass| draw(pass, &writes, &quad), "WRITES"),
+        (&|pass| pass.set_fragment_bindings(target.clone()), &|pass| draw(pass, &reads, &quad), "texture"),
     ];
     for (prepare, refused, words) in cases {
         render(&RenderPassDescriptor::default().label("main").color(&target), |pass| {
             assert_fails(pass.draw(0..3, 0..1), &["no pipeline is set"]);
             draw(pass, &pipeline, &backdrop(0.0, [0.5; 4]))?;
             pass.push_debug_group("sky");
-            prepare(pass)?;
+            prepare(pass);
             assert_fails(refused(pass), &["`frame`", "render pass `main`", "`sky`", words]);
             pass.set_depth_stencil(&DepthStencilState::default());
             draw(pass, &pipeline, &quad)

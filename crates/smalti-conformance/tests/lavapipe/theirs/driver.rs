@@ -20,8 +20,8 @@ impl Lavapipe {
         static OPENED: LazyLock<Result<Lavapipe, String>> = LazyLock::new(Lavapipe::open);
         let skip = |reason: &&String| {
             assert!(std::env::var_os(REQUIRE).is_none(), "{REQUIRE} is set, and {reason}");
-            // Not `eprintln!`, which the test harness hides.
             let test = std::thread::current();
+            #[expect(clippy::explicit_write, reason = "the test harness hides what `eprintln!` writes")]
             writeln!(std::io::stderr(), "skipped {}: {reason}", test.name().unwrap_or("a test")).unwrap();
         };
         OPENED.as_ref().inspect_err(skip).ok()

@@ -15,8 +15,10 @@ use crate::resource::hazards::Uses;
 /// Work for the device's threads, with the resources that it needs before it can start.
 pub(crate) struct Step {
     pub uses: Uses,
-    pub run: Box<dyn FnOnce(&Device) -> Result<()> + Send>,
+    pub run: Work,
 }
+
+type Work = Box<dyn FnOnce(&Device) -> Result<()> + Send>;
 
 /// A render pass, a dispatch or a blit: the unit of hazard tracking.
 pub(crate) struct Pass {

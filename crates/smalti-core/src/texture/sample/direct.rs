@@ -138,7 +138,7 @@ impl<S: Lanes> Quad<S> {
 /// codec's: it is within 0.06 of a step, and exact at 0 and 1.
 #[inline(always)]
 fn linear<S: Lanes>(byte: Float<S>, scale: f32) -> Float<S> {
-    let (mut curve, mut power) = ([0.0011066488, 0.00010643614, 8.729376e-6, 3.0891723e-8, -2.5566795e-11], 1.0);
+    let (mut curve, mut power) = ([0.00110675, 0.00010643614, 8.729376e-6, 3.0891723e-8, -2.5566795e-11], 1.0);
     for coefficient in &mut curve {
         (*coefficient, power) = (*coefficient / power, power * scale);
     }

@@ -1,0 +1,87 @@
+//! Ambient occlusion from the depth map: how high the horizon stands around each pixel.
+//!
+//! Each pixel of a 4 x 4 block looks in different directions, and [`smoothed`] averages over the block's period.
+
+use std::f32::consts::TAU;
+
+use smalti::{Bound, ComputeGroup, ComputeShader, Float, Int, Lanes, TextureView, UInt, Vec2, WritableImage, shader};
+
+use super::maps::{Maps, MapsBound};
+use super::{PATTERN_WEIGHTS, pattern};
+
+const DIRECTIONS: usize = 5;
+const STEPS: usize = 6;
+/// How far a surface reaches to darken another: in radii of the model, but at most this share of the picture.
+const REACH: f32 = 0.25;
+const MOST_OF_PICTURE: f32 = 0.15;
+/// The sine of the elevation below which a horizon is only the facets of a smooth surface.
+const FLAT: f32 = 0.12;
+
+/// Writes the share of the sky that each pixel of the picture sees.
+pub(super) struct Horizons {
+    /// Pixels of the maps along one of the picture.
+    pub scale: u32,
+}
+
+#[shader]
+impl ComputeShader for Horizons {
+    type Bindings = (Maps, WritableImage);
+    const THREADS: [u32; 3] = [16, 16, 1];
+
+    fn compute<S: Lanes>(&self, (maps, open): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+        for threads in group.threads() {
+            let [x, y, _] = threads.position_in_grid();
+            open.write([x, y], open_sky(maps, [x * self.scale, y * self.scale], pattern([x, y])), threads.active());
+        }
+    }
+}
+
+#[inline(always)]
+fn open_sky<S: Lanes>(maps: &MapsBound, pixel: [UInt<S>; 2], [turn, stagger]: [Float<S>; 2]) -> Float<S> {
+    let (position, is_hit) = maps.position(pixel);
+    if !is_hit.any() {
+        return 1.0.into();
+    }
+    let ([width, height], normal, pixel_size) = (maps.size(), maps.normal(pixel), maps.rays.pixel_size(-position.z));
+    let pixels = (REACH / pixel_size).min(MOST_OF_PICTURE * width.max(height) as f32);
+    let (inverse_reach, mut hidden) = (1.0 / (pixels * pixel_size), Float::from(0.0));
+    for direction in 0..DIRECTIONS {
+        let angle = (turn + direction as f32) * (TAU / DIRECTIONS as f32);
+        let (along, mut horizon) = (Vec2::new(angle.cos(), angle.sin()), Float::from(0.0));
+        for step in 0..STEPS {
+            let share = (stagger + step as f32) * (1.0 / STEPS as f32);
+            let offset = along * (share * share * pixels + 1.5);
+            let (other, is_there) =
+                maps.position(maps.beside(pixel, [offset.x.round().to_int(), offset.y.round().to_int()]));
+            let distance = (other - position).length().max(f32::MIN_POSITIVE);
+            let nearness = (1.5 - distance * inverse_reach).saturate();
+            let sine = (normal.dot(other - position) / distance - FLAT) * (1.0 / (1.0 - FLAT));
+            horizon = is_there.select(horizon.max(sine * nearness), horizon);
+        }
+        hidden += horizon;
+    }
+    is_hit.select((1.0 - hidden * (1.0 / DIRECTIONS as f32)).saturate(), 1.0)
+}
+
+/// The mean of what [`Horizons`] wrote around a pixel, on the same surface.
+#[inline(always)]
+pub(super) fn smoothed<S: Lanes>(maps: &MapsBound, open: &TextureView, [x, y]: [UInt<S>; 2], scale: u32) -> Float<S> {
+    let pixel = [x * scale, y * scale];
+    let (position, is_hit) = maps.position(pixel);
+    if !is_hit.any() {
+        return 1.0.into();
+    }
+    let (normal, tolerance) = (maps.normal(pixel), maps.rays.pixel_size(-position.z) * (1.5 * scale as f32));
+    let (mut sum, mut total) = (Float::from(0.0), Float::from(0.0));
+    for (down, row_weight) in (-2..).zip(PATTERN_WEIGHTS) {
+        for (right, weight) in (-2..).zip(PATTERN_WEIGHTS) {
+            let [x, y] = maps.beside(pixel, [Int::from(right * scale as i32), Int::from(down * scale as i32)]);
+            let (other, is_there) = maps.position([x, y]);
+            let is_near = is_there & normal.dot(other - position).abs().le(tolerance);
+            let weight = is_near.select(Float::from(weight * row_weight), 0.0);
+            sum += open.read([x >> scale.ilog2(), y >> scale.ilog2()]).x * weight;
+            total += weight;
+        }
+    }
+    (is_hit & total.gt(0.0)).select(sum / total, 1.0)
+}

@@ -8,7 +8,6 @@ extern crate smalti_core as smalti;
 mod camera;
 mod error;
 mod frame;
-#[allow(dead_code, unused_imports)]
 mod look;
 mod renderer;
 mod scene;

@@ -1,9 +1,15 @@
-//! How surfaces look: materials, light and tone. Everything here works on lanes, in view space.
+//! How surfaces look: materials, light and tone. Shading works on lanes, in view space.
+//!
+//! A scene keeps an `appearance`. `lit` hands the renderer's surfaces to `shade`, which reads their `material`, applies
+//! `studio`, or `pbr` with its `brdf` and `light`, and maps the `tone`. `translucency` sorts what is not opaque, and
+//! `effects` works on the finished picture.
 
+mod appearance;
 mod brdf;
 mod dispatch;
 mod effects;
 mod light;
+mod lit;
 mod material;
 mod pbr;
 mod point;
@@ -12,10 +18,14 @@ mod studio;
 #[cfg(test)]
 mod tests;
 mod tone;
+pub(crate) mod translucency;
 
-pub(crate) use light::{Lighting, Panorama, Punctual};
-pub(crate) use material::{Materials, Recolor};
-pub(crate) use point::{Shape, Uv};
+pub(crate) use appearance::Appearance;
+pub(crate) use effects::draw_with_effects;
+pub(crate) use light::{Lighting, Panorama};
+pub(crate) use lit::{Pbr, Studio};
+pub(crate) use material::{Material, Materials, Recolor};
+pub(crate) use point::Uv;
 pub(crate) use shade::{Exposure, Veil};
 
 /// Turning by this angle from one sample to the next spreads them evenly.

@@ -22,7 +22,7 @@ pub(crate) struct Lit<S: Lanes> {
 }
 
 /// Points of one material.
-pub(crate) struct Pbr<'a, S: Lanes> {
+pub(crate) struct Shaded<'a, S: Lanes> {
     pub factors: &'a Factors,
     pub base_color: Vec3<S>,
     pub inputs: Inputs<S>,
@@ -37,7 +37,7 @@ struct Layers<S: Lanes> {
     clearcoat: Vec3<S>,
 }
 
-impl<S: Lanes> Pbr<'_, S> {
+impl<S: Lanes> Shaded<'_, S> {
     #[inline(always)]
     pub fn lit(&self) -> Lit<S> {
         let Self { inputs, shape, lighting, .. } = self;

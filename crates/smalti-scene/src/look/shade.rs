@@ -5,7 +5,7 @@ use smalti::{Float, Lanes, Vec3, shader};
 
 use super::light::LightingBound;
 use super::material::Material;
-use super::pbr::{Lit, Pbr};
+use super::pbr::{Lit, Shaded};
 use super::point::{Shape, Uv};
 use super::studio::studio;
 use super::tone::tone_map;
@@ -45,7 +45,7 @@ impl Exposure {
         shape: &Shape<S>,
     ) -> Veil<S> {
         let (factors, base_color, inputs) = (material.factors, base_color.saturate(), material.inputs(uvs, shape));
-        let Lit { light, passed } = Pbr { factors, base_color, inputs, shape, lighting }.lit();
+        let Lit { light, passed } = Shaded { factors, base_color, inputs, shape, lighting }.lit();
         let color = self.develop(light);
         // A highlight on glass must not add up with what is behind it to more than white.
         Veil { color, passed: if self.keeps_light != 0 { passed } else { passed.min(1.0 - color) }.saturate() }

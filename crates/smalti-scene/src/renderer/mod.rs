@@ -27,7 +27,7 @@ use shot::Shot;
 use statistics::Tally;
 use targets::Targets;
 
-use crate::error::require;
+use crate::look::draw_with_effects;
 use crate::{Camera, Error, Frame, Outputs, Scene, Settings};
 
 /// Draws scenes. It keeps nothing from frame to frame but memory.
@@ -48,16 +48,21 @@ impl Renderer {
         settings.validate()?;
         camera.validate()?;
         scene.preparation.admits(settings)?;
-        require(
-            !(settings.ambient_occlusion || settings.ground_shadow || settings.edges),
-            "this renderer draws no ambient occlusion, ground shadow or edges",
-        )?;
+        if settings.has_effects() {
+            let device = self.device.clone();
+            return draw_with_effects(&device, scene, camera, settings, |camera, plain| {
+                self.render(scene, camera, plain)
+            });
+        }
         let mut frame = self.frame(settings)?;
         let tally = settings.statistics.then(|| self.device.zeroed_buffer("tally", Tally::WORDS)).transpose()?;
         let (mut commands, mut passes) = (self.device.queue().command_buffer("frame"), Vec::new());
 
         let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, .. } = *settings;
-        let (has_maps, share_a_pass) = (depth || normals || ids, color && settings.samples == 1 && times == 1);
+        let is_solid =
+            !scene.contents.draws.iter().any(|draw| passes::is_translucent(scene, settings, draw.kind.opacity));
+        let (has_maps, share_a_pass) =
+            (depth || normals || ids, color && is_solid && settings.samples == 1 && times == 1);
         if let Some(picture) = &frame.color {
             let enlarged = Settings { size: settings.size.map(|side| side * times), ..settings.clone() };
             let shot = Shot::new(&self.device, scene, camera, &enlarged, tally.as_ref())?;
@@ -68,7 +73,7 @@ impl Renderer {
             large.iter().try_for_each(|large| shrink::shrink(&self.device, &mut commands, large, picture))?;
         }
         if has_maps && !share_a_pass {
-            let plain = Settings { super_resolution: 1, ..settings.clone() };
+            let plain = Settings { super_resolution: 1, color: None, ..settings.clone() };
             let shot = Shot::new(&self.device, scene, camera, &plain, tally.as_ref())?;
             passes.push(passes::maps(&mut commands, &shot, &frame)?);
         }

@@ -1,29 +1,47 @@
 //! The render passes of a frame.
 
-use smalti::{Attachment, ColorTarget, CommandBuffer, PassCounters, PixelFormat, RenderPassDescriptor, Texture};
+use smalti::{
+    Attachment, ColorTarget, CommandBuffer, PassCounters, PixelFormat, RenderPassDescriptor, Texture,
+    TilePipelineDescriptor,
+};
 
 use super::shading::{AnyLook, Look, Maps, Masked, Picture, PictureAndMaps, Whole};
 use super::shot::Shot;
 use super::targets::memoryless;
+use crate::look::translucency::{Flatten, IMAGEBLOCK_BYTES, Stack};
+use crate::look::{Exposure, Pbr, Studio};
 use crate::scene::placement::Opacity;
-use crate::{Error, Frame, Shading};
+use crate::{Error, Frame, Scene, Settings, Shading};
 
 /// Of depth, normals and ids.
 pub(super) const MAP_FORMATS: [PixelFormat; 3] =
     [PixelFormat::R32Float, PixelFormat::Rgba32Float, PixelFormat::R32Uint];
 
-/// Draws the picture, and the maps of `with_maps` in the same pass; that takes one sample a pixel.
+/// Draws the picture, and the maps of `with_maps` in the same pass; that takes one sample a pixel, and nothing
+/// translucent.
 pub(super) fn picture(
     commands: &mut CommandBuffer,
     shot: &Shot<'_>,
     target: &Texture,
     with_maps: Option<&Frame>,
 ) -> Result<PassCounters, Error> {
-    match shot.settings.shading {
-        Shading::Unlit => picture_in(commands, shot, target, with_maps, AnyLook::Unlit, ()),
-        Shading::Auto | Shading::Headlight => picture_in(commands, shot, target, with_maps, AnyLook::Headlight, ()),
-        Shading::Pbr | Shading::Studio => Err(Error::Invalid("the shading must be auto, headlight or unlit".into())),
-    }
+    let (appearance, exposure) = (&shot.scene.appearance, Exposure::new(shot.settings));
+    let (look, lighting) = match appearance.shading(shot.settings) {
+        Shading::Unlit => (AnyLook::Unlit, None),
+        Shading::Headlight => (AnyLook::Headlight, None),
+        Shading::Auto | Shading::Studio => (AnyLook::Studio(Studio(exposure)), None),
+        Shading::Pbr => {
+            (AnyLook::Pbr(Pbr(exposure)), Some(appearance.lighting(shot.device, &shot.camera, shot.settings)?))
+        }
+    };
+    picture_in(commands, shot, target, with_maps, look, lighting)
+}
+
+/// Whether what lies behind surfaces of this opacity shows through them.
+pub(super) fn is_translucent(scene: &Scene, settings: &Settings, opacity: Opacity) -> bool {
+    opacity == Opacity::Blended
+        || (opacity == Opacity::Transmissive && scene.appearance.shading(settings) == Shading::Pbr)
+        || settings.color.is_some_and(|color| color.0[3] < 255)
 }
 
 fn picture_in<L: Look>(
@@ -47,10 +65,16 @@ fn picture_in<L: Look>(
         targets.extend(MAP_FORMATS.map(ColorTarget::from));
     }
 
+    let (translucent, solid): (Vec<_>, Vec<_>) =
+        shot.draws.iter().partition(|seen| is_translucent(shot.scene, settings, seen.kind.opacity));
+    if !translucent.is_empty() {
+        descriptor = descriptor.imageblock_bytes(IMAGEBLOCK_BYTES);
+    }
+
     let mut pass = commands.render_pass(&descriptor)?;
     pass.set_depth_stencil(&shot.depth_test(true)?);
-    for seen in &shot.draws {
-        match (with_maps.is_some(), seen.kind.opacity == Opacity::Masked) {
+    for seen in solid {
+        match (with_maps.is_some(), seen.kind.opacity != Opacity::Opaque) {
             (false, false) => shot.draw(&mut pass, seen, Picture(look, Whole), bindings.clone(), &targets),
             (false, true) => shot.draw(&mut pass, seen, Picture(look, Masked), bindings.clone(), &targets),
             (true, false) => {
@@ -60,6 +84,13 @@ fn picture_in<L: Look>(
                 shot.draw(&mut pass, seen, PictureAndMaps(Picture(look, Masked)), bindings.clone(), &targets)
             }
         }?;
+    }
+    if !translucent.is_empty() {
+        pass.set_depth_stencil(&shot.depth_test(false)?);
+        for seen in translucent {
+            shot.draw(&mut pass, seen, Stack { look, samples: settings.samples }, bindings.clone(), &[])?;
+        }
+        pass.dispatch_tile(&shot.device.tile_pipeline(&TilePipelineDescriptor::new(Flatten).label("translucency"))?)?;
     }
     shot.draw_markers(&mut pass, format)?;
     Ok(pass.end())
@@ -72,8 +103,8 @@ pub(super) fn maps(commands: &mut CommandBuffer, shot: &Shot<'_>, frame: &Frame)
     pass.set_depth_stencil(&shot.depth_test(true)?);
     for seen in &shot.draws {
         match seen.kind.opacity {
-            Opacity::Masked => shot.draw(&mut pass, seen, Maps(Masked), (), &targets),
-            Opacity::Opaque | Opacity::Blended => shot.draw(&mut pass, seen, Maps(Whole), (), &targets),
+            Opacity::Opaque => shot.draw(&mut pass, seen, Maps(Whole), (), &targets),
+            _ => shot.draw(&mut pass, seen, Maps(Masked), (), &targets),
         }?;
     }
     Ok(pass.end())

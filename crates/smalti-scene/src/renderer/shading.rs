@@ -6,6 +6,7 @@ use smalti::{Bindings, Bound, Effects, Float, FragmentShader, Fragments, Lanes, 
 
 use super::fragment::SurfaceShader;
 use super::surface::Surface;
+use crate::look::{Lighting, Pbr, Studio, Veil};
 
 /// The light of `headlight` that does not depend on the normal.
 const AMBIENT: f32 = 0.15;
@@ -14,9 +15,15 @@ const AMBIENT: f32 = 0.15;
 pub(crate) trait Look: Copy + Send + Sync + 'static {
     type Bindings: Bindings + Clone;
 
-    /// Linear light with premultiplied alpha, given the surface's base colour. A long one should be `#[inline(never)]`,
+    /// Linear light with an alpha of 1, given the surface's base colour. A long one should be `#[inline(never)]`,
     /// for several shaders call it.
     fn color<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S>;
+
+    /// The same, with the light that passes through the surface.
+    #[inline(always)]
+    fn veil<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+        Veil::solid(self.color(bound, surface, base).xyz())
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -53,17 +60,30 @@ impl Look for Headlight {
 pub(crate) enum AnyLook {
     Unlit,
     Headlight,
+    Studio(Studio),
+    Pbr(Pbr),
 }
 
 #[shader]
 impl Look for AnyLook {
-    type Bindings = ();
+    /// `pbr` needs it.
+    type Bindings = Option<Lighting>;
 
     #[inline(never)]
-    fn color<S: Lanes>(&self, (): &(), surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
-        match self {
-            Self::Unlit => Unlit.color(&(), surface, base),
-            Self::Headlight => Headlight.color(&(), surface, base),
+    fn color<S: Lanes>(&self, lighting: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+        match (self, lighting) {
+            (Self::Headlight, _) => Headlight.color(&(), surface, base),
+            (Self::Studio(studio), _) => studio.color(&(), surface, base),
+            (Self::Pbr(pbr), Some(lighting)) => pbr.color(lighting, surface, base),
+            (Self::Unlit | Self::Pbr(_), _) => Unlit.color(&(), surface, base),
+        }
+    }
+
+    #[inline(always)]
+    fn veil<S: Lanes>(&self, lighting: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+        match (self, lighting) {
+            (Self::Pbr(pbr), Some(lighting)) => pbr.veil(lighting, surface, base),
+            _ => Veil::solid(self.color(lighting, surface, base).xyz()),
         }
     }
 }
@@ -72,7 +92,7 @@ impl Look for AnyLook {
 pub(crate) trait Coverage: Send + Sync + 'static {
     const EFFECTS: Effects;
 
-    fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>, cutoff: f32);
+    fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>);
 }
 
 pub(crate) struct Whole;
@@ -81,7 +101,7 @@ impl Coverage for Whole {
     const EFFECTS: Effects = Effects::NONE;
 
     #[inline(always)]
-    fn cut<S: Lanes, F: FragmentShader>(_: &mut Fragments<'_, S, F>, _: Float<S>, _: f32) {}
+    fn cut<S: Lanes, F: FragmentShader>(_: &mut Fragments<'_, S, F>, _: Float<S>) {}
 }
 
 pub(crate) struct Masked;
@@ -90,8 +110,8 @@ impl Coverage for Masked {
     const EFFECTS: Effects = Effects::DISCARD;
 
     #[inline(always)]
-    fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>, cutoff: f32) {
-        fragments.discard(alpha.lt(cutoff));
+    fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>) {
+        fragments.discard(alpha.le(0.0));
     }
 }
 
@@ -110,7 +130,7 @@ impl<L: Look, C: Coverage> SurfaceShader for Picture<L, C> {
         fragments: &mut Fragments<'_, S, F>,
     ) -> Vec4<S> {
         let base = surface.base_color();
-        C::cut(fragments, base.w, surface.paint.alpha_cutoff);
+        C::cut(fragments, base.w);
         self.0.color(bound, surface, base)
     }
 }
@@ -149,7 +169,7 @@ impl<C: Coverage> SurfaceShader for Maps<C> {
         fragments: &mut Fragments<'_, S, F>,
     ) -> (Float<S>, Vec4<S>, UInt<S>) {
         if C::EFFECTS != Effects::NONE {
-            C::cut(fragments, surface.base_color().w, surface.paint.alpha_cutoff);
+            C::cut(fragments, surface.base_color().w);
         }
         map_values(surface)
     }

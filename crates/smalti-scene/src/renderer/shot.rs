@@ -22,6 +22,7 @@ use crate::{Camera, Error, Scene, Settings};
 pub(crate) struct Shot<'a> {
     pub device: &'a Device,
     pub scene: &'a Scene,
+    pub camera: Camera,
     pub settings: &'a Settings,
     /// The draws that may have something in view, opaque ones first.
     pub draws: Vec<Seen<'a>>,
@@ -70,7 +71,16 @@ impl<'a> Shot<'a> {
             };
             draws.push(Seen { kind, work });
         }
-        Ok(Self { device, scene, settings, draws, eye, surface: SurfaceBindings::new(scene, camera, settings), tally })
+        Ok(Self {
+            device,
+            scene,
+            camera: *camera,
+            settings,
+            draws,
+            eye,
+            surface: SurfaceBindings::new(scene, camera, settings),
+            tally,
+        })
     }
 
     /// The depth test for reversed depth, in which the first of equals stays.

@@ -4,14 +4,14 @@
 
 use bytemuck::{Pod, Zeroable};
 use smalti::{
-    ArgumentBuffer, Bindings, Buffer, Constant, Float, FragmentShader, Fragments, Gradient, Lanes, Mask, UInt, Vec2,
-    Vec3, Vec4, gather, shader,
+    Bindings, Buffer, Constant, Float, FragmentShader, Fragments, Gradient, Lanes, Mask, UInt, Vec2, Vec3, Vec4,
+    gather, shader,
 };
 
 use super::placed::Placed;
+use crate::look::{Material, Materials, Recolor, Uv};
 use crate::scene::attributes::{unpack_channels, unpack_direction, unpack_halves, unpack_tangent};
 use crate::scene::block::{attribute_address, gather_position};
-use crate::scene::paint::{MapBound, Paint, PaintBound};
 use crate::{Camera, Scene, Settings};
 
 /// Below this squared length, a sum of unpacked normals has no direction to speak of.
@@ -21,7 +21,7 @@ const LEAST_NORMAL: f32 = 1e4;
 #[derive(Bindings, Clone)]
 pub(crate) struct SurfaceBindings {
     words: Buffer<u32>,
-    paints: ArgumentBuffer<Paint>,
+    materials: Materials,
     film: Constant<Film>,
 }
 
@@ -34,8 +34,7 @@ struct Film {
     shift: [f32; 2],
     /// For an orthographic view, the distance at a depth of 0 and its change to a depth of 1; else zeros.
     distances: [f32; 2],
-    /// The base colour that replaces the model's, unless its alpha is negative.
-    color: [f32; 4],
+    recolor: Recolor,
     colors_meshlets: u32,
 }
 
@@ -46,17 +45,21 @@ impl SurfaceBindings {
             scale: [1.0 / intrinsics.fx, -1.0 / intrinsics.fy].map(|value| value as f32),
             shift: [intrinsics.cx + 0.5, intrinsics.cy + 0.5].map(|value| value as f32),
             distances: if camera.lens.is_orthographic() { [far as f32, (near - far) as f32] } else { [0.0; 2] },
-            color: settings.color.map_or([-1.0; 4], |color| color.linear()),
+            recolor: scene.appearance.recolor(settings),
             colors_meshlets: settings.markers.color_meshlets.into(),
         };
-        Self { words: scene.contents.words.clone(), paints: scene.paints.clone(), film: Constant(film) }
+        Self {
+            words: scene.contents.words.clone(),
+            materials: scene.appearance.materials.clone(),
+            film: Constant(film),
+        }
     }
 }
 
 /// Sixteen points on the surface of one instance.
 pub(crate) struct Surface<'a, S: Lanes> {
     pub placed: &'a Placed,
-    pub paint: &'a PaintBound,
+    pub material: Material<'a>,
     /// The lanes that see the front of their triangle; lines and points have only a front.
     pub is_front: Mask<S>,
     /// The distance along the view axis.
@@ -82,9 +85,9 @@ impl<'a, S: Lanes> Surface<'a, S> {
         corners: [UInt<S>; 3],
     ) -> Self {
         let (pixel, exact) = (fragments.position(), fragments.barycentrics());
-        let paint = &bound.paints[placed.mesh.material as usize];
+        let material = bound.materials.get(placed.mesh.material);
         let mut weight_steps = Gradient { dx: 0.0.into(), dy: 0.0.into() };
-        if paint.has_maps() {
+        if material.factors.uv_sets != 0 {
             weight_steps.dx = fragments.barycentrics_at(pixel + [1.0, 0.0]) - exact;
             weight_steps.dy = fragments.barycentrics_at(pixel + [0.0, 1.0]) - exact;
         }
@@ -95,7 +98,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
         let [far, span] = bound.film.distances;
         Self {
             placed,
-            paint,
+            material,
             is_front: fragments.is_front_facing(),
             distance: if span == 0.0 { fragments.w() } else { fragments.depth() * span + far },
             bound,
@@ -109,7 +112,6 @@ impl<'a, S: Lanes> Surface<'a, S> {
 
     /// The point itself.
     #[inline(always)]
-    #[allow(dead_code, reason = "only lights at a place need it")]
     pub fn position(&self) -> Vec3<S> {
         let across = if self.is_orthographic() { self.slope() } else { self.slope() * self.distance };
         across.extend(-self.distance)
@@ -165,7 +167,6 @@ impl<'a, S: Lanes> Surface<'a, S> {
 
     /// The file's tangent, not of unit length, and the sign of the bitangent `normal x tangent` on the front.
     #[inline(always)]
-    #[allow(dead_code, reason = "only normal maps need it")]
     pub fn tangent(&self) -> Option<Vec4<S>> {
         let [a, b, c] = self.words(self.placed.mesh.format.tangent.get()?);
         let (a, b, c) = (unpack_tangent(a), unpack_tangent(b), unpack_tangent(c));
@@ -182,40 +183,33 @@ impl<'a, S: Lanes> Surface<'a, S> {
     }
 
     /// Texture coordinates, and how they change from pixel to pixel.
-    #[inline(always)]
-    pub fn uv(&self, set: usize) -> (Vec2<S>, Gradient<Vec2<S>>) {
+    #[inline(never)]
+    pub fn uv(&self, set: usize) -> Uv<S> {
         let ([a, b, c], Gradient { dx, dy }) = (self.corner_uvs(set), self.weight_steps);
         let (b, c) = (b - a, c - a);
-        (a + b * self.weights.y + c * self.weights.z, Gradient { dx: b * dx.y + c * dx.z, dy: b * dy.y + c * dy.z })
+        let gradient = Gradient { dx: b * dx.y + c * dx.z, dy: b * dy.y + c * dy.z };
+        Uv { at: a + b * self.weights.y + c * self.weights.z, gradient }
     }
 
-    /// A material's texture here.
-    #[inline(never)]
-    pub fn sample(&self, map: &MapBound) -> Vec4<S> {
-        let (uv, Gradient { dx, dy }) = self.uv(map.mapping.uv_set as usize);
-        let [for_u, for_v, shift] = map.mapping.transform;
-        let turn = |uv: Vec2<S>| Vec2::from(for_u) * uv.x + Vec2::from(for_v) * uv.y;
-        map.texture.sample(&map.sampler, turn(uv) + shift, Gradient { dx: turn(dx), dy: turn(dy) })
+    /// How the point moves from pixel to pixel, at a scale of no meaning. The material must have textures.
+    #[inline(always)]
+    pub fn position_gradient(&self) -> Gradient<Vec3<S>> {
+        let ([first, second], Gradient { dx, dy }) = (self.edges(), self.weight_steps);
+        let (first, second) = (self.placed.turn_tangent * first, self.placed.turn_tangent * second);
+        Gradient { dx: first * dx.y + second * dx.z, dy: first * dy.y + second * dy.z }
     }
 
     /// The material's colour times its texture times the vertex colour, or what the settings put in their place.
+    /// Alpha is straight, and 0 in a hole.
     #[inline(never)]
     pub fn base_color(&self) -> Vec4<S> {
-        let (film, format, mut color) = (&self.bound.film, &self.placed.mesh.format, Vec4::from(self.paint.base_color));
-        if let Some(map) = &self.paint.base_color_map {
-            color *= self.sample(map);
-        }
-        if let Some(offset) = format.color.get() {
-            color *= self.vertex_color(offset);
-        }
+        let (film, format) = (&self.bound.film, &self.placed.mesh.format);
+        let vertex = if let Some(offset) = format.color.get() { self.vertex_color(offset) } else { 1.0.into() };
+        let mut color = self.material.base_color(vertex, |set| self.uv(set), &film.recolor);
         if let Some(offset) = format.extra.get() {
             color.x += self.sum_of_extras(offset);
         }
-        match film.color {
-            _ if film.colors_meshlets != 0 => self.meshlet_color().extend(color.w),
-            [r, g, b, alpha] if alpha >= 0.0 => Vec4::new(r, g, b, color.w),
-            _ => color,
-        }
+        if film.colors_meshlets != 0 { self.meshlet_color().extend(color.w) } else { color }
     }
 
     #[inline(never)]

@@ -28,6 +28,8 @@ const MOST_JOBS: u64 = 1 << 26;
 pub(crate) struct MeshInfo {
     pub format: VertexFormat,
     pub material: u32,
+    /// Of each primitive.
+    pub corners: u32,
     /// About one over its size: it keeps products of edges inside the range of floats, whatever the unit.
     pub per_size: f32,
     /// How far apart its points are, if it is a point cloud.
@@ -48,7 +50,14 @@ impl MeshInfo {
         let size = (max * 0.5 - min * 0.5).max_element().clamp(1e-37, 1e37);
         // A power of two scales without rounding.
         let per_size = 1.0 / f32::from_bits(size.to_bits() & f32::INFINITY.to_bits());
-        Self { format, material: mesh.material as u32, per_size, point_spacing, address: 0 }
+        Self {
+            format,
+            material: mesh.material as u32,
+            corners: mesh.topology.corners() as u32,
+            per_size,
+            point_spacing,
+            address: 0,
+        }
     }
 }
 

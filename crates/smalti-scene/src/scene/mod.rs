@@ -2,7 +2,7 @@
 //!
 //! Each mesh is `cut` into meshlets. `geometry` packs them into `block`s of words, with compact `attributes`, and their
 //! bounds into the `patch`es that object groups test. `placement` sorts the instances into draws, each with a `tree`
-//! of boxes, and `paint` turns the materials into bindings. For the standard renderer, `indexed` keeps meshes whole.
+//! of boxes. For the standard renderer, `indexed` keeps meshes whole.
 
 pub(crate) mod attributes;
 pub(crate) mod block;
@@ -11,13 +11,12 @@ mod copies;
 mod cut;
 pub(crate) mod geometry;
 pub(crate) mod indexed;
-pub(crate) mod paint;
 pub(crate) mod patch;
 pub(crate) mod placement;
 pub(crate) mod tree;
 
 use rayon::prelude::*;
-use smalti::{ArgumentBuffer, Buffer, Device};
+use smalti::{Buffer, Device};
 use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Mesh, Model};
 use smalti_meshlet::Statistics;
 
@@ -25,9 +24,9 @@ use attributes::VertexFormat;
 use block::Header;
 pub use copies::replicate;
 use geometry::MeshInfo;
-use paint::Paint;
 use placement::{Draw, Instance};
 
+use crate::look::Appearance;
 use crate::{Error, Preparation, Technique};
 
 /// A model, prepared for drawing. It does not change, so any number of renderers can draw it at once.
@@ -35,7 +34,7 @@ use crate::{Error, Preparation, Technique};
 pub struct Scene {
     pub(crate) contents: Contents,
     pub(crate) instances: Buffer<Instance>,
-    pub(crate) paints: ArgumentBuffer<Paint>,
+    pub(crate) appearance: Appearance,
     pub(crate) preparation: Preparation,
     bounds: Option<Bounds>,
 }
@@ -94,14 +93,14 @@ impl Scene {
         preparation.packing.validate()?;
         device.install(|| check::check(&model))??;
         let images = Some(std::mem::take(&mut model.images)).filter(|_| preparation.textures);
-        let paints = paint::paints(device, &model.materials, images.unwrap_or_default())?;
-        device.install(|| Self::with_paints(device, model, paints, preparation))?
+        let appearance = Appearance::new(device, &model, images.unwrap_or_default())?;
+        device.install(|| Self::with_appearance(device, model, appearance, preparation))?
     }
 
-    fn with_paints(
+    fn with_appearance(
         device: &Device,
         mut model: Model,
-        paints: ArgumentBuffer<Paint>,
+        appearance: Appearance,
         preparation: &Preparation,
     ) -> Result<Self, Error> {
         drop_what_is_not_drawn(&mut model, preparation);
@@ -116,7 +115,7 @@ impl Scene {
             Technique::Standard => indexed::prepare(device, meshes, &instances, &materials, &preparation.packing)?,
         };
         let (instances, preparation) = (device.buffer("instances", instances)?, preparation.clone());
-        Ok(Self { contents, instances, paints, preparation, bounds })
+        Ok(Self { contents, instances, appearance, preparation, bounds })
     }
 
     /// How well the triangle meshes fill their meshlets. Each mesh counts once, and simplified surfaces not at all.

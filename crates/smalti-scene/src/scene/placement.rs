@@ -61,16 +61,19 @@ pub(crate) enum Opacity {
     Opaque,
     /// Its alpha cuts holes.
     Masked,
-    /// Light passes through it.
+    /// Light passes through it in `pbr`. It may have holes too.
+    Transmissive,
+    /// Its alpha is its coverage.
     Blended,
 }
 
 impl Opacity {
     pub fn of(material: &Material) -> Self {
         match material.alpha_mode {
+            AlphaMode::Blend => Self::Blended,
+            _ if material.transmission.as_ref().is_some_and(|layer| layer.factor > 0.0) => Self::Transmissive,
             AlphaMode::Opaque => Self::Opaque,
             AlphaMode::Mask { .. } => Self::Masked,
-            AlphaMode::Blend => Self::Blended,
         }
     }
 }

@@ -1,15 +1,19 @@
 //! The picture that image-based light comes from.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use crate::Error;
 use crate::error::require;
+use crate::look::Panorama;
 
 /// An equirectangular panorama in linear light. Its top row is straight up.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Environment {
     size: [u32; 2],
     texels: Vec<[f32; 3]>,
+    /// Made for the first frame that it lights.
+    pub(crate) prepared: OnceLock<Panorama>,
 }
 
 impl Environment {
@@ -23,7 +27,7 @@ impl Environment {
         for value in texels.as_flattened_mut() {
             *value = if *value > 0.0 { value.min(half::f16::MAX.to_f32()) } else { 0.0 };
         }
-        Ok(Self { size, texels })
+        Ok(Self { size, texels, prepared: OnceLock::new() })
     }
 
     /// Its width and height.
@@ -34,6 +38,12 @@ impl Environment {
     /// Its rows, from the top.
     pub fn texels(&self) -> &[[f32; 3]] {
         &self.texels
+    }
+}
+
+impl PartialEq for Environment {
+    fn eq(&self, other: &Self) -> bool {
+        self.size == other.size && self.texels == other.texels
     }
 }
 

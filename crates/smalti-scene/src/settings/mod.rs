@@ -135,6 +135,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether the picture gets ambient occlusion, edges or a ground shadow.
+    pub(crate) fn has_effects(&self) -> bool {
+        self.outputs.color && (self.ambient_occlusion || self.edges || self.ground_shadow)
+    }
+
     /// Checks that every value is in its range.
     pub fn validate(&self) -> Result<(), Error> {
         let Self { size: [width, height], samples, point_size, exposure, lod_error, tile_size, markers, .. } = *self;

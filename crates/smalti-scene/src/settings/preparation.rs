@@ -22,7 +22,7 @@ pub struct Preparation {
     pub textures: bool,
     /// Build the simplified surfaces that [`Settings::lod_error`] chooses from.
     pub levels_of_detail: bool,
-    /// Measure the model's box, in which a [`Section`](crate::Section) lies.
+    /// Measure the model's box, in which a [`Section`](crate::Section) lies, and by which effects are sized.
     pub bounds: bool,
     /// How geometry is stored.
     pub packing: Packing,
@@ -38,7 +38,7 @@ impl Preparation {
             // Even a depth map needs textures, for their alpha may cut holes.
             textures: true,
             levels_of_detail: settings.lod_error > 0.0,
-            bounds: settings.section.is_on(),
+            bounds: settings.section.is_on() || settings.has_effects(),
             packing: Packing::default(),
         }
     }
@@ -46,6 +46,7 @@ impl Preparation {
     /// Checks that a scene that is prepared like this can be drawn with these settings.
     pub fn admits(&self, settings: &Settings) -> Result<(), Error> {
         require(self.bounds || !settings.section.is_on(), "clip planes need a scene that is prepared with bounds")?;
+        require(self.bounds || !settings.has_effects(), "effects need a scene that is prepared with bounds")?;
         require(
             self.levels_of_detail || settings.lod_error == 0.0,
             "simplified surfaces need a scene that is prepared with levels of detail",

@@ -1,7 +1,7 @@
 //! The surface behind each pixel, read back from a frame's data maps.
 
 use bytemuck::{Pod, Zeroable};
-use smalti::{Bindings, Constant, Float, Int, Lanes, Mask, Texture, UInt, Vec2, Vec3};
+use smalti::{Bindings, Constant, Float, Int, Lanes, Mask, Texture, UInt, Vec2, Vec3, shader};
 
 use crate::{Camera, Frame, Intrinsics};
 
@@ -66,6 +66,7 @@ impl Maps {
     }
 }
 
+#[shader]
 impl MapsBound {
     pub fn size(&self) -> [u32; 2] {
         let [width, height, _] = self.depth.size(0);
@@ -83,7 +84,7 @@ impl MapsBound {
     }
 
     /// The position in view space, and the lanes that have a surface.
-    #[inline(always)]
+    #[inline(never)]
     pub fn position<S: Lanes>(&self, [x, y]: [UInt<S>; 2]) -> (Vec3<S>, Mask<S>) {
         let distance = self.depth.read([x, y]).x * self.inverse_unit;
         (self.rays.point(Vec2::new(x.to_int().to_float(), y.to_int().to_float()), distance), distance.ne(0.0))

@@ -6,7 +6,6 @@ mod ground;
 mod maps;
 mod occlusion;
 
-use glam::DVec3;
 use smalti::{
     Bindings, ComputeGroup, ComputeShader, Device, Float, Lanes, PixelFormat, Texture, TextureDescriptor, UInt, Vec2,
     Vec4, WritableImage, shader,
@@ -17,8 +16,9 @@ use ground::SeenGround;
 use maps::Maps;
 use occlusion::Horizons;
 
+use super::appearance::Ball;
 use super::dispatch::dispatch;
-use crate::{Camera, Color, Error, Frame, Outputs, Settings, Shading};
+use crate::{Camera, Color, Error, Frame, Outputs, Scene, Settings};
 
 /// Up to this many pixels, edges are found at twice the picture's size, which smooths them.
 const MOST_DOUBLED_PIXELS: u32 = 2048 * 2048;
@@ -35,38 +35,20 @@ fn pattern<S: Lanes>([x, y]: [UInt<S>; 2]) -> [Float<S>; 2] {
     [(((place * 7) & 15).to_float() + 0.5) / 16.0, (((place * 5 + 3) & 15).to_float() + 0.5) / 16.0]
 }
 
-/// A sphere around a model.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Ball {
-    pub center: DVec3,
-    /// Above 0.
-    pub radius: f64,
-}
-
-/// Whether the settings ask for any effect.
-pub(crate) fn has_effects(settings: &Settings) -> bool {
-    settings.outputs.color && (settings.ambient_occlusion || settings.edges || settings.ground_shadow)
-}
-
-/// Draws a frame with its effects. `draw` draws one without. `ground` is kept for later frames of this model and up axis.
+/// Draws a frame with its effects. `draw` draws one without.
 pub(crate) fn draw_with_effects(
     device: &Device,
-    (ball, ground): (Ball, &mut Option<Ground>),
+    scene: &Scene,
     camera: &Camera,
     settings: &Settings,
     mut draw: impl FnMut(&Camera, &Settings) -> Result<Frame, Error>,
 ) -> Result<Frame, Error> {
+    let ball = Ball::around(scene.bounds());
     // The background goes in last, under the shadow and untouched by occlusion.
     let plain = Settings { ambient_occlusion: false, edges: false, ground_shadow: false, ..settings.clone() };
     let mut frame = draw(camera, &Settings { background: Color::TRANSPARENT, ..plain.clone() })?;
-    let only = |outputs, size| Settings {
-        outputs,
-        size,
-        samples: 1,
-        shading: Shading::Unlit,
-        statistics: false,
-        ..plain.clone()
-    };
+    let only =
+        |outputs, size| Settings { outputs, size, samples: 1, super_resolution: 1, statistics: false, ..plain.clone() };
 
     let [width, height] = settings.size;
     let has_room =
@@ -77,11 +59,9 @@ pub(crate) fn draw_with_effects(
         let outputs = Outputs { color: false, depth: true, normals: true, ids: true };
         maps = Some(Maps::new(draw(camera, &only(outputs, [width * scale, height * scale]))?, camera, ball.radius));
     }
-    if settings.ground_shadow && ground.is_none() {
-        let depth = only(Outputs { color: false, depth: true, normals: false, ids: false }, [ground::SIDE; 2]);
-        *ground = Some(Ground::new(device, ball, settings.up, |camera| draw(camera, &depth)?.to_depth())?);
-    }
-    let ground = ground.as_ref().filter(|_| settings.ground_shadow);
+    let depth = only(Outputs { color: false, depth: true, normals: false, ids: false }, [ground::SIDE; 2]);
+    let make_ground = || Ground::new(device, ball, settings.up, |camera| draw(camera, &depth)?.to_depth());
+    let ground = settings.ground_shadow.then(|| scene.appearance.ground(settings, make_ground)).transpose()?;
     let ground = ground.map(|ground| ground.seen(device, camera, settings.size, ball.radius)).transpose()?;
 
     let picture = frame.color.take().expect("effects are drawn only on a picture");

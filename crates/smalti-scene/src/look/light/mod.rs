@@ -6,6 +6,7 @@ mod room;
 
 use glam::DMat3;
 use smalti::{Bindings, Buffer, Constant, Device, Float, Lanes, Vec3};
+use smalti_formats::Light;
 
 pub(crate) use panorama::Panorama;
 pub(crate) use punctual::Punctual;
@@ -27,8 +28,10 @@ impl Lighting {
         camera: &Camera,
         up: Up,
         panorama: Option<Panorama>,
-        lights: Vec<Punctual>,
+        lights: &[Light],
     ) -> Result<Self, Error> {
+        let view_from_world = camera.view_from_world();
+        let lights: Vec<_> = lights.iter().map(|light| Punctual::new(light, &view_from_world)).collect();
         let panorama_from_world = DMat3::from_cols(up.right(), up.vector(), up.front()).transpose();
         let panorama_from_view = (panorama_from_world * camera.world_from_view.matrix3).as_mat3().to_cols_array_2d();
         Ok(Self {

@@ -26,7 +26,16 @@ pub(crate) struct Panorama {
 }
 
 impl Panorama {
-    pub fn new(device: &Device, environment: &Environment) -> Result<Self, Error> {
+    /// The panorama of an environment, which keeps it for later frames.
+    pub fn of(device: &Device, environment: &Environment) -> Result<Self, Error> {
+        if let Some(panorama) = environment.prepared.get() {
+            return Ok(panorama.clone());
+        }
+        let panorama = Self::new(device, environment)?;
+        Ok(environment.prepared.get_or_init(|| panorama).clone())
+    }
+
+    fn new(device: &Device, environment: &Environment) -> Result<Self, Error> {
         let descriptor = TextureDescriptor::new_cube(PixelFormat::Rgba32Float, FACE_SIZE).label("environment");
         let sharp = device.texture(&descriptor.clone().mipmapped())?;
         let cube = device.texture(&descriptor.mip_levels(SAMPLES.len() as u32 + 1))?;

@@ -1,9 +1,11 @@
 //! The lights of `KHR_lights_punctual`.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DAffine3, DVec3};
+use glam::DAffine3;
 use smalti::{Float, Lanes, Vec3};
 use smalti_formats::{Light, LightKind};
+
+use crate::look::appearance::Ball;
 
 /// The most illuminance that a file's lights may give the middle of the model together. It makes a white surface that
 /// faces them about as bright as the environment does. Files in real units would otherwise come out all white.
@@ -25,18 +27,18 @@ pub(crate) struct Punctual {
 }
 
 impl Punctual {
-    /// The lights of a model that fills the sphere of this centre and radius, all dimmed alike if they are too bright.
-    pub fn all(lights: &[Light], view_from_world: &DAffine3, center: DVec3, radius: f64) -> Vec<Self> {
+    /// Dims the lights of a model, all alike, if they are too bright.
+    pub fn dim(lights: &mut [Light], Ball { center, radius }: Ball) {
         let illuminance = |light: &Light| {
             let strength = f64::from(light.intensity * glam::Vec3::from(light.color).max_element()).max(0.0);
             let distance2 = light.position.distance_squared(center).max(radius * radius / 4.0);
             if light.kind == LightKind::Directional { strength } else { strength / distance2 }
         };
         let dimming = (MOST_ILLUMINANCE / lights.iter().map(illuminance).sum::<f64>()).min(1.0);
-        lights.iter().map(|light| Self::new(light, view_from_world, dimming)).collect()
+        lights.iter_mut().for_each(|light| light.intensity = (f64::from(light.intensity) * dimming) as f32);
     }
 
-    fn new(light: &Light, view_from_world: &DAffine3, dimming: f64) -> Self {
+    pub(super) fn new(light: &Light, view_from_world: &DAffine3) -> Self {
         let cone = match light.kind {
             LightKind::Spot { inner_angle, outer_angle } => {
                 let scale = 1.0 / (libm::cosf(inner_angle) - libm::cosf(outer_angle)).max(1e-3);
@@ -47,7 +49,7 @@ impl Punctual {
         Self {
             position: view_from_world.transform_point3(light.position).as_vec3().into(),
             direction: view_from_world.transform_vector3(light.direction).as_vec3().into(),
-            intensity: light.color.map(|part| (f64::from(part * light.intensity) * dimming).max(0.0) as f32),
+            intensity: light.color.map(|part| (part * light.intensity).max(0.0)),
             inverse_range2: light.range.filter(|&range| range > 0.0).map_or(0.0, |range| 1.0 / (range * range)),
             cone,
             is_directional: (light.kind == LightKind::Directional).into(),

@@ -72,7 +72,8 @@ pub(super) fn radiance<S: Lanes>(direction: Vec3<S>, roughness: Float<S>) -> Vec
 }
 
 /// [`radiance`] at a roughness of 1, where the lobe is a cosine.
-#[inline(always)]
+#[shader]
+#[inline(never)]
 pub(super) fn diffuse<S: Lanes>(normal: Vec3<S>) -> Vec3<S> {
     let mut sum = Vec3::from(FLOOR + (WALLS - FLOOR) * (0.5 + 0.5 * normal.dot(UP)) + normal.dot(GLOW) * (2.0 / 3.0));
     for light in &BOXES {

@@ -52,6 +52,11 @@ impl MaterialsBound {
 #[shader]
 impl Material<'_> {
     #[inline(always)]
+    pub fn has_normal_map(&self) -> bool {
+        self.map(Slot::Normal).is_some() || self.map(Slot::ClearcoatNormal).is_some()
+    }
+
+    #[inline(always)]
     pub(super) fn map(&self, slot: Slot) -> Option<&Map> {
         self.all.maps.get(self.factors.maps[slot as usize] as usize)
     }

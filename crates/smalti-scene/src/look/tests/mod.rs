@@ -15,6 +15,8 @@ use smalti::{
 use smalti_formats::{Image, Light, Material};
 
 use super::dispatch::dispatch;
+use super::light::Punctual;
+use super::point::Shape;
 use super::*;
 use crate::{Camera, Environment, Lens, Settings};
 
@@ -129,8 +131,9 @@ impl Stage {
     fn shade(&self, probes: &[Probe]) -> Vec<Shaded> {
         let shade_on = |device: &Device| -> Result<Vec<Shaded>, crate::Error> {
             let camera = Camera::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.1, 10.0);
-            let lights = Punctual::all(&self.lights, &DAffine3::IDENTITY, DVec3::ZERO, 1.0);
-            let lighting = Lighting::new(device, &camera, self.settings.up, self.panorama.clone(), lights)?;
+            let mut lights = self.lights.clone();
+            Punctual::dim(&mut lights, appearance::Ball::around(None));
+            let lighting = Lighting::new(device, &camera, self.settings.up, self.panorama.clone(), &lights)?;
             let materials = Materials::new(device, &self.materials, self.images.clone())?;
             let prober = Prober(Exposure::new(&self.settings), Recolor::new(self.settings.color, studio::CLAY));
             let (results, mut commands) = (device.zeroed_buffer("", probes.len())?, device.queue().command_buffer(""));
@@ -153,7 +156,7 @@ impl Stage {
 fn panorama([width, height]: [u32; 2], radiance: impl Fn(u32, u32) -> f32) -> Panorama {
     let texels = (0..width * height).map(|index| [radiance(index % width, index / width); 3]).collect();
     let device = Device::new(&DeviceDescriptor::default()).unwrap();
-    Panorama::new(&device, &Environment::new([width, height], texels).unwrap()).unwrap()
+    Panorama::of(&device, &Environment::new([width, height], texels).unwrap()).unwrap()
 }
 
 fn material(color: [f32; 3], metallic: f32, roughness: f32) -> Material {

@@ -1,0 +1,78 @@
+//! `studio` and `pbr` as looks of the model renderer.
+
+use smalti::{Float, Gradient, Lanes, Vec3, Vec4, shader};
+
+use super::light::{Lighting, LightingBound};
+use super::material::Factors;
+use super::point::{Shape, Uv};
+use super::shade::{Exposure, Veil};
+use crate::renderer::shading::Look;
+use crate::renderer::surface::Surface;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Studio(pub Exposure);
+
+#[shader]
+impl Look for Studio {
+    type Bindings = ();
+
+    #[inline(never)]
+    fn color<S: Lanes>(&self, (): &(), surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+        if is_lit(surface) { self.0.studio(base.xyz(), surface.normal()) } else { base.xyz() }.extend(1.0)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Pbr(pub Exposure);
+
+#[shader]
+impl Look for Pbr {
+    type Bindings = Lighting;
+
+    #[inline(always)]
+    fn color<S: Lanes>(&self, lighting: &LightingBound, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+        self.veil(lighting, surface, base).color.extend(1.0)
+    }
+
+    #[inline(never)]
+    fn veil<S: Lanes>(&self, lighting: &LightingBound, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+        if !is_lit(surface) {
+            return Veil::solid(base.xyz());
+        }
+        let mut uvs = [Uv::zero(); 2];
+        for (set, uv) in uvs.iter_mut().enumerate() {
+            if surface.material.factors.uv_sets & (1 << set) != 0 {
+                *uv = surface.uv(set);
+            }
+        }
+        self.0.pbr(lighting, surface.material, base.xyz(), &uvs, &shape_of(surface))
+    }
+}
+
+/// Points and lines without normals have no side to light.
+#[inline(always)]
+fn is_lit<S: Lanes>(surface: &Surface<'_, S>) -> bool {
+    let mesh = &surface.placed.mesh;
+    !surface.material.factors.has(Factors::UNLIT) && (mesh.corners == 3 || mesh.format.normal.get().is_some())
+}
+
+#[inline(always)]
+fn shape_of<S: Lanes>(surface: &Surface<'_, S>) -> Shape<S> {
+    let mut shape = Shape {
+        position: surface.position(),
+        position_gradient: Gradient { dx: Vec3::from(0.0), dy: Vec3::from(0.0) },
+        to_eye: surface.toward_eye().normalize(),
+        normal: surface.normal(),
+        side: 1.0.into(),
+        tangent: 0.0.into(),
+        scale: surface.placed.stretch,
+    };
+    if surface.material.has_normal_map() {
+        shape.side = Float::from(1.0).copysign(shape.normal.dot(surface.unsided_normal()));
+        match surface.tangent() {
+            Some(tangent) => shape.tangent = tangent,
+            None => shape.position_gradient = surface.position_gradient(),
+        }
+    }
+    shape
+}

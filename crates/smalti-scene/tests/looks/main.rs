@@ -1,0 +1,6 @@
+//! The looks, through the model renderer.
+
+mod effects;
+mod shading;
+mod support;
+mod translucency;

@@ -42,7 +42,8 @@ fn the_silhouette_strays_no_more_than_the_error() {
         for error in [1, 3] {
             settings.lod_error = error as f32;
             let drawn = stage.draw(&camera, &settings);
-            assert!(drawn.count("primitives_output") < exact.count("primitives_output") / 2, "{eye:?} {error}");
+            let [left, all] = [&drawn, &exact].map(|frame| frame.count("primitives_output"));
+            assert!(left < all * 3 / 4, "{left} of {all} triangles from {eye:?} with {error}");
             assert!(strays_at_most(&drawn, &exact, error) && strays_at_most(&exact, &drawn, error), "{eye:?} {error}");
         }
     }

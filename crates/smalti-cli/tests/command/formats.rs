@@ -90,9 +90,11 @@ fn each_map_format_holds_the_same_values() {
 #[test]
 fn threads_and_simd_levels_change_no_byte() {
     let folder = Folder::new();
-    let files = ["--threads 1", "--threads 7", "--simd scalar"].map(|options| {
+    let levels = smalti_core::SimdLevel::available().into_iter().map(|level| format!("--simd {level}"));
+    let draw = |options: String| {
         folder.succeed(&format!("render box.obj --size 400x333 {options}"));
         folder.read("box.png")
-    });
+    };
+    let files: Vec<_> = [1, 7].map(|count| format!("--threads {count}")).into_iter().chain(levels).map(draw).collect();
     assert!(files.iter().all(|file| *file == files[0]));
 }

@@ -1,4 +1,4 @@
-//! From a fragment to the surface that it shows. Nothing is fetched before it is asked for.
+//! From a fragment to the surface that it shows. Only normals are fetched before they are asked for.
 //!
 //! Positions and directions are in view space. All lanes belong to one instance, and so to one material.
 
@@ -12,7 +12,7 @@ use super::placed::Placed;
 use crate::look::{Material, Materials, Recolor, Uv};
 use crate::scene::attributes::{unpack_channels, unpack_direction, unpack_halves, unpack_tangent};
 use crate::scene::block::{attribute_address, gather_position};
-use crate::{Camera, Scene, Settings};
+use crate::{Camera, Scene, Settings, Shading};
 
 /// Below this squared length, a sum of unpacked normals has no direction to speak of.
 const LEAST_NORMAL: f32 = 1e4;
@@ -36,6 +36,8 @@ struct Film {
     distances: [f32; 2],
     recolor: Recolor,
     colors_meshlets: u32,
+    /// Not 0 if the depth map or the lights need to know how far a point is.
+    wants_distance: u32,
 }
 
 impl SurfaceBindings {
@@ -47,6 +49,7 @@ impl SurfaceBindings {
             distances: if camera.lens.is_orthographic() { [far as f32, (near - far) as f32] } else { [0.0; 2] },
             recolor: scene.appearance.recolor(settings),
             colors_meshlets: settings.markers.color_meshlets.into(),
+            wants_distance: (settings.outputs.depth || matches!(settings.shading, Shading::Auto | Shading::Pbr)).into(),
         };
         Self {
             words: scene.contents.words.clone(),
@@ -62,12 +65,16 @@ pub(crate) struct Surface<'a, S: Lanes> {
     pub material: Material<'a>,
     /// The lanes that see the front of their triangle; lines and points have only a front.
     pub is_front: Mask<S>,
-    /// The distance along the view axis.
+    /// The distance along the view axis, if the depth map or `pbr` is drawn.
     pub distance: Float<S>,
     bound: &'a SurfaceBindingsBound,
     pixel: Vec2<S>,
     address: UInt<S>,
     corners: [UInt<S>; 3],
+    /// The corners' packed normals, or zeros.
+    normals: [UInt<S>; 3],
+    /// Nothing varies across any lane's triangle, as on the flat faces of a part, so there are no weights.
+    is_even: bool,
     weights: Vec3<S>,
     /// Zeros unless the material has textures.
     weight_steps: Gradient<Vec3<S>>,
@@ -84,27 +91,47 @@ impl<'a, S: Lanes> Surface<'a, S> {
         address: UInt<S>,
         corners: [UInt<S>; 3],
     ) -> Self {
-        let (pixel, exact) = (fragments.position(), fragments.barycentrics());
-        let material = bound.materials.get(placed.mesh.material);
-        let mut weight_steps = Gradient { dx: 0.0.into(), dy: 0.0.into() };
-        if material.factors.uv_sets != 0 {
-            weight_steps.dx = fragments.barycentrics_at(pixel + [1.0, 0.0]) - exact;
-            weight_steps.dy = fragments.barycentrics_at(pixel + [0.0, 1.0]) - exact;
+        let (pixel, material) = (fragments.position(), bound.materials.get(placed.mesh.material));
+        let (has_maps, format) = (material.factors.uv_sets != 0, &placed.mesh.format);
+        let normals = match format.normal.get() {
+            Some(offset) => fetch(&bound.words, address + offset, corners, format.stride),
+            None => [UInt::from(0); 3],
+        };
+        let has_only_normals = !has_maps && format.stride == u8::from(format.normal.get().is_some());
+        let is_even = has_only_normals && (normals[0].eq(normals[1]) & normals[0].eq(normals[2])).all();
+
+        let (mut weights, mut weight_steps) = (Vec3::from(0.0), Gradient { dx: Vec3::from(0.0), dy: Vec3::from(0.0) });
+        if !is_even {
+            weights = fragments.barycentrics();
+            if has_maps {
+                weight_steps.dx = fragments.barycentrics_at(pixel + [1.0, 0.0]) - weights;
+                weight_steps.dy = fragments.barycentrics_at(pixel + [0.0, 1.0]) - weights;
+            }
+            // With several samples the pixel's centre may lie outside the triangle, where its attributes mean nothing.
+            let is_outside = weights.x.min(weights.y).min(weights.z).lt(0.0);
+            if is_outside.any() {
+                let inside = weights.max(0.0);
+                weights = is_outside.select(inside / inside.dot(1.0), weights);
+            }
         }
-        // With several samples the pixel's centre may lie outside the triangle, where its attributes mean nothing.
-        let inside = exact.max(0.0);
-        let is_outside = exact.x.min(exact.y).min(exact.z).lt(0.0);
-        let weights = if is_outside.any() { is_outside.select(inside / inside.dot(1.0), exact) } else { exact };
         let [far, span] = bound.film.distances;
+        let distance = match bound.film.wants_distance {
+            0 => Float::from(0.0),
+            _ if span == 0.0 => fragments.w(),
+            _ => fragments.depth() * span + far,
+        };
+        let is_front = fragments.is_front_facing();
         Self {
             placed,
             material,
-            is_front: fragments.is_front_facing(),
-            distance: if span == 0.0 { fragments.w() } else { fragments.depth() * span + far },
+            is_front,
+            distance,
             bound,
             pixel,
             address,
             corners,
+            normals,
+            is_even,
             weights,
             weight_steps,
         }
@@ -140,10 +167,12 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// The normal as the file has it, or else the triangle's. It is not zero, and not of unit length.
     #[inline(always)]
     pub fn unsided_normal(&self) -> Vec3<S> {
-        let Some(offset) = self.placed.mesh.format.normal.get() else { return self.face_normal() };
-        let [a, b, c] = self.words(offset);
-        let normal =
-            self.placed.turn_normal * self.mix3([unpack_direction(a), unpack_direction(b), unpack_direction(c)]);
+        if self.placed.mesh.format.normal.get().is_none() {
+            return self.face_normal();
+        }
+        let ([_, b, c], first) = (self.normals, unpack_direction(self.normals[0]));
+        let mixed = if self.is_even { first } else { self.mix3([first, unpack_direction(b), unpack_direction(c)]) };
+        let normal = self.placed.turn_normal * mixed;
         let is_sound = normal.dot(normal).gt(LEAST_NORMAL);
         if is_sound.all() { normal } else { is_sound.select(normal, self.face_normal()) }
     }
@@ -252,14 +281,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// One word of each corner's attributes.
     #[inline(always)]
     fn words(&self, offset: u32) -> [UInt<S>; 3] {
-        let mut words = self.corners;
-        for word in &mut words {
-            *word = gather(
-                &self.bound.words,
-                attribute_address(self.address, *word, self.placed.mesh.format.stride) + offset,
-            );
-        }
-        words
+        fetch(&self.bound.words, self.address + offset, self.corners, self.placed.mesh.format.stride)
     }
 
     /// Two numbers of each corner's attributes.
@@ -283,4 +305,22 @@ impl<'a, S: Lanes> Surface<'a, S> {
     fn mix3(&self, [a, b, c]: [Vec3<S>; 3]) -> Vec3<S> {
         a + (b - a) * self.weights.y + (c - a) * self.weights.z
     }
+}
+
+/// One word of each corner's attributes. Inside a large triangle, three loads do for all lanes.
+#[inline(always)]
+fn fetch<S: Lanes>(words: &[u32], address: UInt<S>, mut corners: [UInt<S>; 3], stride: u8) -> [UInt<S>; 3] {
+    let mut is_alike = Mask::from(true);
+    for corner in &mut corners {
+        *corner = attribute_address(address, *corner, stride);
+        is_alike &= corner.eq(corner.lane(0));
+    }
+    let is_alike = is_alike.all();
+    for corner in &mut corners {
+        *corner = match words.get(corner.lane(0) as usize) {
+            Some(&word) if is_alike => UInt::from(word),
+            _ => gather(words, *corner),
+        };
+    }
+    corners
 }

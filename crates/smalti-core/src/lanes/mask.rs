@@ -25,13 +25,13 @@ impl<S: Lanes> Mask<S> {
     /// The first `count` lanes, or all of them.
     #[inline(always)]
     pub fn first(count: usize) -> Self {
-        Self::from_bits(((1u32 << count.min(LANES)) - 1) as u16)
+        Int::lane_index().lt(count.min(LANES) as i32)
     }
 
     /// The ballot: bit `i` is set where lane `i` is true.
     #[inline(always)]
     pub fn bits(self) -> u16 {
-        S::mask_to_bits(self.0)
+        S::ballot(self.0)
     }
 
     /// Whether some lane is true.

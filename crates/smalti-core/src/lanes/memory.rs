@@ -184,10 +184,10 @@ impl<S: Lanes> UInt<S> {
         S::compress(self.0, chosen, words.first_chunk_mut().expect("room for every lane"));
     }
 
-    /// Writes each lane's low byte to the first sixteen bytes.
+    /// Writes the low bytes of both values to their tables, from a multiple of sixteen on.
     #[inline(always)]
-    pub(crate) fn write_bytes(self, bytes: &mut [u8]) {
-        *bytes.first_chunk_mut().expect("room for every lane") = S::narrow(self.0);
+    pub(crate) fn write_byte_tables([a, b]: [Self; 2], [for_a, for_b]: &mut ByteTables, first: usize) {
+        [for_a.as_chunks_mut().0[first / LANES], for_b.as_chunks_mut().0[first / LANES]] = S::narrow(a.0, b.0);
     }
 
     /// Looks up each of the four bytes of each lane in both tables. From `len` on, the result depends on the level.

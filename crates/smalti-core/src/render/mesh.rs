@@ -2,6 +2,7 @@
 //! primitive.
 
 use crate::lanes::{Row, WordSink};
+use crate::texture::codec::to_floats;
 use crate::{Float, LANES, Lanes, Mask, Topology, UInt, Vec4, limits};
 
 /// A plane has room for one more batch than it may hold, so that whole batches can be written and read.
@@ -198,8 +199,10 @@ impl<'a> Mesh<'a> {
 
     #[inline(always)]
     pub fn positions<S: Lanes>(&self, first: usize) -> Vec4<S> {
-        let (x, y) = (self.vertex_floats::<S>(0, first), self.vertex_floats::<S>(1, first));
-        Vec4::new(x, y, self.vertex_floats::<S>(2, first), self.vertex_floats::<S>(3, first))
+        let (words, stride) = (&self.vertices[first..], self.vertex_stride);
+        let (x, y) = (UInt::read(words), UInt::read(&words[stride..]));
+        let clip = to_floats([x, y, UInt::read(&words[2 * stride..]), UInt::read(&words[3 * stride..])]);
+        Mask::first(self.vertex_count - first).select(clip, [0.0, 0.0, 0.0, 1.0])
     }
 
     /// The vertices of a primitive, the last repeated if it has under three; `None` if one does not exist.

@@ -114,6 +114,18 @@ unsafe fn gather8x4(from: *const u32, offsets: &[u32; 8]) -> [__m256i; 4] {
 
 impl Backend for Avx2 {
     #[inline(always)]
+    fn ballot(a: M) -> u16 {
+        let [low, high] = mask_halves(a);
+        // SAFETY: the processor has the level, and the assembly holds no instruction. It keeps the compiler from
+        // packing the halves into one register first, which takes three times as long.
+        unsafe {
+            let mut high = _mm256_movemask_ps(high);
+            std::arch::asm!("/* {0:e} */", inout(reg) high, options(pure, nomem, nostack, preserves_flags));
+            (_mm256_movemask_ps(low) | high << 8) as u16
+        }
+    }
+
+    #[inline(always)]
     fn mask_any(a: M) -> bool {
         let [low, high] = mask_halves(a);
         // SAFETY: the processor has the level.
@@ -148,12 +160,12 @@ impl Backend for Avx2 {
     }
 
     #[inline(always)]
-    fn narrow(a: W) -> [u8; LANES] {
-        let [low, high] = halves(Self::and(a, Self::splat(255)));
+    fn narrow(a: W, b: W) -> [[u8; LANES]; 2] {
+        let (a, b) = (halves(Self::and(a, Self::splat(255))), halves(Self::and(b, Self::splat(255))));
         // SAFETY: the processor has the level.
         bytemuck::cast(unsafe {
-            let shorts = _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_packus_epi32(low, high));
-            _mm_packus_epi16(_mm256_castsi256_si128(shorts), _mm256_extracti128_si256::<1>(shorts))
+            let bytes = _mm256_packus_epi16(_mm256_packus_epi32(a[0], a[1]), _mm256_packus_epi32(b[0], b[1]));
+            _mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7))
         })
     }
 

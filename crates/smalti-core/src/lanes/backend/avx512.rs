@@ -59,9 +59,9 @@ impl Backend for Avx512 {
     }
 
     #[inline(always)]
-    fn narrow(a: W) -> [u8; LANES] {
+    fn narrow(a: W, b: W) -> [[u8; LANES]; 2] {
         // SAFETY: the processor has the level.
-        bytemuck::cast(unsafe { _mm512_cvtepi32_epi8(a.into()) })
+        bytemuck::cast(unsafe { [_mm512_cvtepi32_epi8(a.into()), _mm512_cvtepi32_epi8(b.into())] })
     }
 
     #[inline(always)]

@@ -89,6 +89,11 @@ pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
 /// Moves between lanes and memory. The defaults are the meaning; levels override them for speed.
 pub(crate) trait Backend: Arithmetic {
     #[inline(always)]
+    fn ballot(a: Self::M) -> u16 {
+        Self::mask_to_bits(a)
+    }
+
+    #[inline(always)]
     fn mask_any(a: Self::M) -> bool {
         Self::mask_to_bits(a) != 0
     }
@@ -98,10 +103,10 @@ pub(crate) trait Backend: Arithmetic {
         Self::mask_to_bits(a) == u16::MAX
     }
 
-    /// Each lane's low byte.
+    /// Each lane's low byte, of two values.
     #[inline]
-    fn narrow(a: Self::W) -> [u8; LANES] {
-        Self::to_array(a).map(|word| word as u8)
+    fn narrow(a: Self::W, b: Self::W) -> [[u8; LANES]; 2] {
+        [a, b].map(|words| Self::to_array(words).map(|word| word as u8))
     }
 
     #[inline]

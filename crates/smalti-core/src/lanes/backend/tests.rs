@@ -16,7 +16,7 @@ fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) 
     words.extend([S::shl(a, 3), S::unsigned_shr(a, 31), S::signed_shr(a, 7), S::shl_each(a, counts)]);
     words.extend([S::unsigned_shr_each(a, counts), S::signed_shr_each(a, counts), S::permute(a, b)]);
     words.extend([S::unsigned_min(a, b), S::unsigned_max(a, b), S::signed_min(a, b), S::signed_max(a, b)]);
-    words.extend([S::widen(&S::narrow(b)), S::widen(&x.map(|word| word as u8))]);
+    words.extend([S::widen(&S::narrow(a, b)[0]), S::widen(&S::narrow(a, b)[1]), S::widen(&x.map(|word| word as u8))]);
     let tables = [bytemuck::cast(*table), bytemuck::cast(table.map(|word| !word))];
     words.extend(S::look_up_bytes(&tables, 256, a));
     words.extend(S::look_up_bytes(&tables, 64, S::and(b, S::splat(0x3f3f_3f3f))));
@@ -32,7 +32,7 @@ fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) 
 
     let canonical = |word: u32| if f32::from_bits(word).is_nan() { u32::MAX } else { word };
     let floats = floats.into_iter().map(|f| S::to_array(S::float_to_bits(f)).map(canonical));
-    let masks = masks.into_iter().map(|m| [S::mask_to_bits(m).into(); LANES]);
+    let masks = masks.into_iter().map(|m| [S::ballot(m).into(); LANES]);
     let cells: [[u32; LANES]; 4] = bytemuck::cast(cells);
     floats.chain(masks).chain(words.into_iter().map(S::to_array)).chain([packed]).chain(cells).collect()
 }

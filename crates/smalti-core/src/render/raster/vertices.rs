@@ -48,12 +48,11 @@ impl VertexCodes {
             all_inside &= is_inside(clip, projection.guard);
             store_cells(from_floats(snapped), &mut cells[first..]);
             let within = projection.within_tile(snapped);
-            for (axis, position) in [within.x, within.y].into_iter().enumerate() {
-                let line = projection.next_line(axis, position).to_int_in_range().to_uint();
-                line.write_bytes(&mut self.lines[axis][first..]);
-                if self.has_high_lines {
-                    (line >> 8).write_bytes(&mut self.high_lines[axis][first..]);
-                }
+            let (x, y) = (projection.next_line(0, within.x), projection.next_line(1, within.y));
+            let (x, y) = (x.to_int_in_range().to_uint(), y.to_int_in_range().to_uint());
+            UInt::write_byte_tables([x, y], &mut self.lines, first);
+            if self.has_high_lines {
+                UInt::write_byte_tables([x >> 8, y >> 8], &mut self.high_lines, first);
             }
         }
         if projection.point_map.is_some() {
@@ -104,8 +103,7 @@ impl VertexCodes {
                 is_sound &= distance.is_finite();
             }
             let codes = is_sound.select(planes, BROKEN);
-            codes.write_bytes(&mut self.outcodes[0][first..]);
-            distances.write_bytes(&mut self.outcodes[1][first..]);
+            UInt::write_byte_tables([codes, distances], &mut self.outcodes, first);
             self.has_outcodes |= (codes | distances).ne(0).any();
 
             let unsnapped = from_floats(unsnapped(clip, projection)).map(UInt::to_array);

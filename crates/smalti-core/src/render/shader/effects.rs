@@ -32,6 +32,7 @@ impl Effects {
         Self(self.0 | other.0)
     }
 
+    #[inline(always)]
     pub(crate) const fn has_any(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }

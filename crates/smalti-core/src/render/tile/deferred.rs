@@ -109,7 +109,8 @@ impl<'a> Deferred<'a> {
         let needs_quads = self.slots[slot].plan.effects.has_any(Effects::DERIVATIVES);
         if fragments.is_nearly_full() && !needs_quads {
             let (coverage, ids) = fragments.filled();
-            return self.shade(cells, slot, Pixels::of_block::<S>(fragments.block), ids, coverage);
+            self.shader.batch.pixels = Pixels::of_block::<S>(fragments.block);
+            return self.shade(cells, slot, ids, coverage);
         }
         while fragments.lanes != 0 {
             let queue = &mut self.queues[slot];
@@ -141,13 +142,15 @@ impl<'a> Deferred<'a> {
     #[inline(always)]
     fn shade_queued<S: Lanes>(&mut self, cells: &[Cell], slot: usize) {
         let taken = self.queues[slot].take::<S>(&mut []);
-        self.shade(cells, slot, Pixels::scattered(taken.index), taken.ids, taken.coverage);
+        self.shader.batch.pixels = Pixels::scattered(taken.index);
+        self.shade(cells, slot, taken.ids, taken.coverage);
     }
 
+    /// Shades the batch's pixels.
     #[inline(never)]
-    fn shade<S: Lanes>(&mut self, cells: &[Cell], slot: usize, pixels: Pixels, ids: UInt<S>, coverage: UInt<S>) {
+    fn shade<S: Lanes>(&mut self, cells: &[Cell], slot: usize, ids: UInt<S>, coverage: UInt<S>) {
         let source = &self.slots[slot];
-        self.shader.prepare(cells, pixels, ids);
+        self.shader.prepare(cells, ids);
         self.shader.run(cells, source, coverage);
         self.shader.write(source.plan, coverage);
     }

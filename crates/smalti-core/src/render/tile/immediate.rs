@@ -120,7 +120,8 @@ fn shade<S: Lanes>(
     deferred.drain::<S>(cells);
     let (plan, shader) = (source.plan, &mut deferred.shader);
     let samples = shader.planes.samples;
-    shader.prepare(cells, pixels, ids);
+    shader.batch.pixels = pixels;
+    shader.prepare(cells, ids);
     let fetches = samples > 1 && plan.effects.has_any(Effects::FRAMEBUFFER_FETCH);
     let is_edge = if fetches { shader.planes.collapse(&pixels, coverage.ne(0)) } else { false.into() };
     for sample in 0..if is_edge.any() { samples } else { 1 } {

@@ -1,6 +1,6 @@
 //! Running the fragment stage on one batch.
 
-use super::{Pixels, Planes, Record, fetch_cells};
+use super::{Planes, Record, fetch_cells};
 use crate::lanes::{Cell, Level, Row};
 use crate::render::pass::Plan;
 use crate::render::shader::{FragmentBatch, FragmentCall};
@@ -37,9 +37,9 @@ impl Shader {
 
     /// Fetches the primitives of a batch. Every lane must have one.
     #[inline(always)]
-    pub fn prepare<S: Lanes>(&mut self, cells: &[Cell], pixels: Pixels, ids: UInt<S>) {
+    pub fn prepare<S: Lanes>(&mut self, cells: &[Cell], ids: UInt<S>) {
         let is_uniform = ids.eq(ids.lane(0)).all();
-        (self.batch.pixels, self.batch.is_uniform) = (pixels, is_uniform);
+        self.batch.is_uniform = is_uniform;
         let held = std::mem::replace(&mut self.held, if is_uniform { ids.lane(0) } else { 0 });
         if !is_uniform {
             self.fetch(cells, ids, false);

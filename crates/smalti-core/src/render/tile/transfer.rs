@@ -6,7 +6,7 @@ use crate::lanes::Row;
 use crate::render::pass::{PassLayout, Target};
 use crate::texture::Numbers;
 use crate::texture::codec::{decode, encode, from_floats, to_floats};
-use crate::{DepthResolve, Lanes, PixelFormat, Vec4, shader};
+use crate::{DepthResolve, Lanes, PixelFormat, Vec4, prefetch, shader};
 
 /// The images of a pass, in the order of its targets.
 pub(super) struct Images<'a> {
@@ -166,7 +166,12 @@ impl Planes {
 
 #[inline(never)]
 fn copy<const LOADS: bool>(window: &mut Window<'_>, rows: &mut [Row], Shape { shift, samples, words, strides }: Shape) {
+    // A tile's rows are too short and too far apart for the processor to foresee.
+    const ROWS_AHEAD: usize = 4;
     for y in 0..window.height() {
+        if y + ROWS_AHEAD < window.height() {
+            prefetch(window.row(y + ROWS_AHEAD));
+        }
         let (mut line, first_block, first_lane) = (window.row(y), (y / 4) << shift, y % 4 * 4);
         let mut done = 0;
         if samples * words == 1 {

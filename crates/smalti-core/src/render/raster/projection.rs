@@ -32,6 +32,10 @@ pub(crate) struct Projection {
     /// A row of the tile has `1 << shift` blocks.
     pub(super) shift: u32,
     pub(super) sample_offsets: &'static [[i32; 2]],
+    /// From a position within the tile to its line of samples, and the scissor's lines along each axis.
+    line_scale: f32,
+    line_offset: f32,
+    line_limits: [[f32; 2]; 2],
     pub(super) front_is_clockwise: bool,
     pub(super) draws_front: bool,
     pub(super) draws_back: bool,
@@ -56,6 +60,7 @@ impl Projection {
         let within =
             |at: [i32; 2]| [0, 1].map(|axis| (at[axis] - origin[axis] as i32).clamp(0, planes.size[axis] as i32));
         let scissor = PixelRect { start: within(placement.scissor.start), end: within(placement.scissor.end) };
+        let samples = pass.samples as f32;
         let has_triangles = plan.layout.topology == Topology::Triangles;
         let point_map = pass.rate_map.as_ref().filter(|_| plan.layout.topology == Topology::Points);
         Self {
@@ -70,6 +75,9 @@ impl Projection {
             is_ragged: scissor.start.iter().chain(&scissor.end).any(|edge| edge % 4 != 0),
             shift: planes.shift,
             sample_offsets: SAMPLE_OFFSETS[pass.samples.ilog2() as usize],
+            line_scale: samples / SUBPIXELS,
+            line_offset: (samples - 1.0) / 2.0,
+            line_limits: [0, 1].map(|axis| [scissor.start[axis] as f32 * samples, scissor.end[axis] as f32 * samples]),
             front_is_clockwise: raster.front_facing == Winding::Clockwise,
             draws_front: raster.cull_mode != CullMode::Front,
             draws_back: raster.cull_mode != CullMode::Back,
@@ -114,9 +122,8 @@ impl Projection {
     /// greatest.
     #[inline(always)]
     pub(super) fn next_line<S: Lanes>(&self, axis: usize, position: Float<S>) -> Float<S> {
-        let samples = self.sample_offsets.len() as f32;
-        let line = (position * (samples / SUBPIXELS) + (samples - 1.0) / 2.0).ceil();
-        line.clamp(self.scissor.start[axis] as f32 * samples, self.scissor.end[axis] as f32 * samples)
+        let [first, end] = self.line_limits[axis];
+        (position * self.line_scale + self.line_offset).ceil().clamp(first, end)
     }
 
     /// The lanes that face the viewer, and those that are drawn, by twice their clockwise area.

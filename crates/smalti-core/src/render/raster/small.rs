@@ -1,7 +1,7 @@
 //! Triangles whose box holds at most 2 x 2 pixels, one to a lane. Their edge functions are exact in `f32`.
 
-use super::triangles::{PixelBoxes, Triangles};
-use super::{Rasterizer, SUBPIXELS, Sink};
+use super::triangles::{DepthPlanes, PixelBoxes, Triangles};
+use super::{Projection, Rasterizer, SUBPIXELS, Sink};
 use crate::{Float, LANES, Lanes, Mask, UInt, Vec2};
 
 /// In sub-pixels. It keeps the edge functions below 2^23, where halves are exact.
@@ -31,6 +31,31 @@ impl Hits {
         hits.map(|((&place, &depth), &id)| (place as usize, f32::from_bits(depth), id))
     }
 
+    /// Takes one covered pixel of each triangle at a time.
+    #[inline(always)]
+    fn push_all<S: Lanes>(
+        &mut self,
+        mut covered: UInt<S>,
+        places: &Places<S>,
+        planes: &DepthPlanes<S>,
+        start: Vec2<S>,
+        ids: UInt<S>,
+    ) {
+        let mut chosen = covered.to_int().gt(0).bits();
+        while chosen != 0 {
+            let rest = covered & (covered - 1);
+            let pixel = covered ^ rest;
+            // All ones, or all zeros.
+            let (right, down) = ((-(pixel & 0b1010).to_int() >> 31).to_uint(), ((2 - pixel.to_int()) >> 31).to_uint());
+            let depth = planes.at(
+                start.x + Float::from_bits(right & SUBPIXELS.to_bits()),
+                start.y + Float::from_bits(down & SUBPIXELS.to_bits()),
+            );
+            self.push(chosen, places.first + (places.right & right) + (places.down & down), depth, ids);
+            (covered, chosen) = (rest, rest.to_int().gt(0).bits());
+        }
+    }
+
     #[inline(always)]
     fn push<S: Lanes>(&mut self, chosen: u16, place: UInt<S>, depth: Float<S>, ids: UInt<S>) {
         let at = self.count.min(ROOM - LANES);
@@ -38,6 +63,28 @@ impl Hits {
         depth.to_bits().write_chosen(chosen, &mut self.depths[at..]);
         ids.write_chosen(chosen, &mut self.ids[at..]);
         self.count = at + chosen.count_ones() as usize;
+    }
+}
+
+/// One sample's word in the depth plane for the first pixel of each box, and the steps to the next pixels.
+struct Places<S: Lanes> {
+    first: UInt<S>,
+    right: UInt<S>,
+    down: UInt<S>,
+}
+
+impl<S: Lanes> Places<S> {
+    #[inline(always)]
+    fn new(boxes: &PixelBoxes<S>, projection: &Projection, sample: usize) -> Self {
+        let (x, y, shift) = (boxes.first[0].to_uint(), boxes.first[1].to_uint(), projection.sample_shift() + 2);
+        let (column, row) = (Self::along(x, 0, shift), Self::along(y, 2, shift + projection.shift));
+        let (next_column, next_row) = (Self::along(x + 1, 0, shift), Self::along(y + 1, 2, shift + projection.shift));
+        Self { first: column + row + (sample * LANES) as u32, right: next_column - column, down: next_row - row }
+    }
+
+    #[inline(always)]
+    fn along(pixel: UInt<S>, within_block: u32, between_blocks: u32) -> UInt<S> {
+        (pixel & 3) << within_block | (pixel & !3) << between_blocks
     }
 }
 
@@ -61,24 +108,12 @@ impl<K: Sink> Rasterizer<'_, K> {
         let columns = boxes.last[0].gt(left).select(UInt::from(0b1111), 0b0101);
         let in_box = live.select(boxes.last[1].gt(top).select(columns, columns & 0b0011), 0);
         let from_corner = Vec2::new(left.to_float(), top.to_float()) * SUBPIXELS - triangles.corners[0].xy();
-        let (planes, row_shift) = (triangles.depth_planes(projection), projection.sample_shift() + 4);
         for sample in 0..projection.sample_offsets.len() {
             let start = from_corner + projection.sample_offset(sample);
-            let mut covered = in_box & !outside(triangles, start);
-            loop {
-                let chosen = covered.to_int().gt(0).bits();
-                if chosen == 0 {
-                    break;
-                }
-                let rest = covered & (covered - 1);
-                let pixel = covered ^ rest;
-                let (right, down) = ((pixel & 0b1010).min(1), (pixel & 0b1100).min(1));
-                let (x, y) = (left.to_uint() + right, top.to_uint() + down);
-                let block = (y >> 2 << projection.shift) + (x >> 2);
-                let place = (block << row_shift) + ((y & 3) << 2) + (x & 3) + (sample * LANES) as u32;
-                let at = start + Vec2::new(right.to_int().to_float(), down.to_int().to_float()) * SUBPIXELS;
-                self.memory.hits.push(chosen, place, planes.at(at.x, at.y), ids);
-                covered = rest;
+            let covered = in_box & !outside(triangles, start);
+            if covered.to_int().gt(0).any() {
+                let places = Places::new(boxes, projection, sample);
+                self.memory.hits.push_all(covered, &places, &triangles.depth_planes(projection), start, ids);
             }
         }
         if self.memory.hits.count >= MOST_HITS {

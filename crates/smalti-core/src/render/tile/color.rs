@@ -170,12 +170,16 @@ impl Planes {
         outputs: &[[Row; 4]],
         blend_color: &[f32; 4],
     ) {
-        if let ([target], [[r, g, b, a], ..], 1) = (targets, outputs, self.samples)
+        if let ([target], [[r, g, b, a], ..]) = (targets, outputs)
             && target.replaces
             && target.format.words() == 1
         {
             let [word, ..] = encode(target.format, [r.uint(), g.uint(), b.uint(), a.uint()]);
-            return pixels.write(&mut self.colors, coverage.to_int().gt(0), word);
+            let samples = self.samples_to_write(pixels, coverage);
+            if self.samples > 1 && samples.to_int().gt(1).any() {
+                return pixels.write_samples(&mut self.colors, self.stride, self.samples, samples, word);
+            }
+            return pixels.write(&mut self.colors, samples.to_int().gt(0), word);
         }
         self.write_any_outputs(pixels, coverage, targets, outputs, blend_color);
     }

@@ -55,20 +55,27 @@ impl<'a> Deferred<'a> {
 
     #[inline(always)]
     fn settle_inline<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
-        if self.shader.planes.samples > 1 {
-            return self.settle_samples(cells, block, pixels);
+        let (samples, coverage) = (self.shader.planes.samples, self.shader.planes.all_samples().into());
+        let rows = &mut self.ids[block * samples..][..samples];
+        let (ids, mut difference) = (rows[0].uint::<S>(), UInt::<S>::from(0));
+        for row in &rows[1..] {
+            difference |= ids ^ row.uint();
         }
-        let ids = self.ids[block].uint::<S>();
+        if samples > 1 && difference.ne(0).any() {
+            return self.settle_samples(cells, block, pixels, difference);
+        }
         let lanes = (pixels & ids.ne(0)).bits();
         if lanes != 0 {
-            self.ids[block] = pixels.select(UInt::from(0), ids).into();
-            self.sort(cells, BlockFragments { block, ids, coverage: 1.into(), lanes });
+            let left = pixels.select(UInt::from(0), ids).into();
+            rows[0] = left;
+            rows[1..].iter_mut().for_each(|row| *row = left);
+            self.sort(cells, BlockFragments { block, ids, coverage, lanes });
         }
     }
 
     /// Each round takes, in every pixel, all samples that have the primitive of the first that is left.
     #[inline(never)]
-    fn settle_samples<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
+    fn settle_samples<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>, difference: UInt<S>) {
         let samples = self.shader.planes.samples;
         let mut held = [Row::default(); 8];
         let mut left = UInt::<S>::from(0);
@@ -78,16 +85,19 @@ impl<'a> Deferred<'a> {
             left |= ids.min(1) << sample as u32;
         }
         let (held, mut left) = (&held[..samples], pixels.select(left, 0));
+        let is_split = pixels & difference.ne(0);
+        // Expanding is cheaper here, on the whole block, than after the pixels are scattered over batches.
+        let (planes, whole) = (&mut self.shader.planes, Pixels::of_block::<S>(block));
+        planes.expand(&whole, is_split & !planes.is_expanded(&whole));
         while left.ne(0).any() {
             let (mut ids, mut coverage) = (UInt::<S>::from(0), UInt::<S>::from(0));
             for (sample, row) in held.iter().enumerate().rev() {
                 ids = has_sample(left, sample).select(row.uint(), ids);
             }
-            for (sample, row) in held.iter().enumerate() {
-                coverage |= ids.eq(row.uint()).select(left & 1 << sample, 0);
+            for row in held.iter().rev() {
+                coverage = coverage + coverage + (ids ^ row.uint()).min(1);
             }
-            // Expanding is cheaper here, on the whole block, than after the pixels are scattered over batches.
-            self.shader.planes.samples_to_write(&Pixels::of_block::<S>(block), coverage);
+            let coverage = left & !coverage;
             self.sort(cells, BlockFragments { block, ids, coverage, lanes: left.ne(0).bits() });
             left ^= coverage;
         }

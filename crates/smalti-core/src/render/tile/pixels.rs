@@ -1,5 +1,6 @@
 //! Sixteen pixels of a tile. A plane holds blocks of 4 x 4 pixels, each in one row of lanes.
 
+use super::color::has_sample;
 use crate::lanes::Row;
 use crate::{LANES, Lanes, Mask, UInt, gather};
 
@@ -44,6 +45,34 @@ impl Pixels {
             Some(block) => plane[block] = chosen.select(value, plane[block].uint()).into(),
             None => scatter(bytemuck::cast_slice_mut(plane), &self.index, chosen.bits(), &value.into()),
         }
+    }
+
+    /// Writes to each of `count` planes, `stride` rows apart, where `chosen` has its bit.
+    #[inline(always)]
+    pub(super) fn write_samples<S: Lanes>(
+        &self,
+        planes: &mut [Row],
+        stride: usize,
+        count: usize,
+        chosen: UInt<S>,
+        value: UInt<S>,
+    ) {
+        if self.block.is_some() {
+            for sample in 0..count {
+                self.write(&mut planes[sample * stride..], has_sample(chosen, sample), value);
+            }
+            return;
+        }
+        // One list, and so one loop whose end is hard to foresee, instead of one for each sample.
+        let (mut places, mut values, mut len) = ([0; 9 * LANES], [0; 9 * LANES], 0);
+        for sample in 0..count {
+            let lanes = has_sample(chosen, sample).bits();
+            (self.index.uint::<S>() + (sample * stride * LANES) as u32).write_chosen(lanes, &mut places[len..]);
+            value.write_chosen(lanes, &mut values[len..]);
+            len += lanes.count_ones() as usize;
+        }
+        let words: &mut [u32] = bytemuck::cast_slice_mut(planes);
+        places[..len].iter().zip(&values).for_each(|(&at, &value)| words[at as usize] = value);
     }
 }
 

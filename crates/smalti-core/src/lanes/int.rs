@@ -16,6 +16,11 @@ pub struct UInt<S: Lanes>(pub(super) S::W);
 #[derive(Clone, Copy)]
 pub struct Int<S: Lanes>(pub(super) S::W);
 
+#[inline(always)]
+fn wrapped(count: u32) -> u32 {
+    count % u32::BITS
+}
+
 macro_rules! integer {
     ($lanes:ident, $scalar:ident, $min:ident, $max:ident, $lt:ident, $shr:ident, $shr_each:ident) => {
         impl<S: Lanes> $lanes<S> {
@@ -115,7 +120,7 @@ macro_rules! integer {
 
             #[inline(always)]
             fn shl(self, count: u32) -> Self {
-                Self(S::shl(self.0, count % u32::BITS))
+                Self(S::shl(self.0, wrapped(count)))
             }
         }
 
@@ -124,7 +129,7 @@ macro_rules! integer {
 
             #[inline(always)]
             fn shr(self, count: u32) -> Self {
-                Self(S::$shr(self.0, count % u32::BITS))
+                Self(S::$shr(self.0, wrapped(count)))
             }
         }
 

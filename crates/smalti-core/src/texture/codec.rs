@@ -161,7 +161,7 @@ fn srgb_byte<S: Lanes>(linear: Float<S>) -> UInt<S> {
 #[inline(always)]
 pub(crate) fn linear_from_srgb<S: Lanes>(value: Float<S>) -> Float<S> {
     let curve =
-        value.polynomial([0.0008572936, 0.035084225, 0.49080811, 0.8102266, -0.63058876, 0.41715492, -0.12354133]);
+        value.polynomial([0.0008572936, 0.035084225, 0.4908081, 0.8102266, -0.63058876, 0.417_154_9, -0.12354133]);
     value.le(0.04045).select(value * (1.0 / 12.92), curve.min(1.0))
 }
 

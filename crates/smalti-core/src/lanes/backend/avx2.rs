@@ -176,9 +176,9 @@ impl Backend for Avx2 {
         // SAFETY: the processor has the level.
         unsafe {
             let (mut index, mut found) = (halves(index), [[_mm256_setzero_si256(); 2]; 2]);
-            for part in 0..len.div_ceil(16).min(16) {
-                let first = _mm256_broadcastsi128_si256(bytemuck::cast(tables[0][part]));
-                let second = _mm256_broadcastsi128_si256(bytemuck::cast(tables[1][part]));
+            for (first, second) in tables[0].iter().zip(&tables[1]).take(len.div_ceil(16)) {
+                let first = _mm256_broadcastsi128_si256(bytemuck::cast(*first));
+                let second = _mm256_broadcastsi128_si256(bytemuck::cast(*second));
                 for half in 0..2 {
                     let inside = _mm256_adds_epu8(index[half], _mm256_set1_epi8(0x70));
                     found[0][half] = _mm256_or_si256(found[0][half], _mm256_shuffle_epi8(first, inside));

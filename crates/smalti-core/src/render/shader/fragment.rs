@@ -313,11 +313,10 @@ impl FragmentStage {
     }
 }
 
+type Arguments<'a, 'b, F> = (&'a Bound<<F as FragmentShader>::Bindings>, &'a mut Fragments<'b, Scalar, F>);
+
 /// The shader's return type has no name, so it is learnt from a call that is never made.
-fn outputs_of<F: FragmentShader>(
-    shader: &F,
-    never: Option<(&Bound<F::Bindings>, &mut Fragments<'_, Scalar, F>)>,
-) -> &'static [Numbers] {
+fn outputs_of<F: FragmentShader>(shader: &F, never: Option<Arguments<'_, '_, F>>) -> &'static [Numbers] {
     fn numbers<O: Outputs<Scalar>>(_: Option<O>) -> &'static [Numbers] {
         O::ALL_NUMBERS
     }

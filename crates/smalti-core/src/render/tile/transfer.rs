@@ -42,7 +42,7 @@ impl<'a> Images<'a> {
                 let (rows, shape) = planes.rows_of(index, target);
                 copy::<true>(&mut image.window(tile), rows, shape);
             } else {
-                planes.clear::<S>(index, target, loads_samples, sign);
+                planes.clear(index, target, loads_samples, sign);
             }
         }
         if loads_samples {
@@ -100,7 +100,7 @@ impl Planes {
     }
 
     #[inline(always)]
-    fn clear<S: Lanes>(&mut self, index: usize, target: &Target, every_sample: bool, sign: f32) {
+    fn clear(&mut self, index: usize, target: &Target, every_sample: bool, sign: f32) {
         let blocks = self.used_blocks();
         match target.format {
             PixelFormat::Depth32Float => {

@@ -11,6 +11,7 @@ use smalti::{
     Bindings, Bound, Buffer, ComputeGroup, ComputeShader, Constant, Device, Float, Lanes, PixelFormat, Sampler,
     SamplerDescriptor, Texture, TextureDescriptor, Vec2, Vec3, WritableImage, gather, shader,
 };
+use smalti_formats::Bounds;
 
 use super::maps::Rays;
 use super::{Ball, PATTERN_WEIGHTS, pattern};
@@ -29,6 +30,8 @@ const STEPS: usize = 16;
 const SKY: f32 = 0.6;
 /// The alpha of the shadow where no light arrives.
 const DARKNESS: f32 = 0.62;
+/// The shadow fades over this share of the picture at each border, where it would show the frame on a page.
+const BORDER: f32 = 0.1;
 
 /// A model's shadow, for any camera.
 #[derive(Clone, Debug)]
@@ -42,10 +45,12 @@ impl Ground {
     /// `depth_map` draws the model at [`SIDE`] x [`SIDE`] pixels.
     pub(super) fn new(
         device: &Device,
-        Ball { center, radius }: Ball,
+        bounds: Option<Bounds>,
         up: Up,
         mut depth_map: impl FnMut(&Camera) -> Result<Vec<f32>, Error>,
     ) -> Result<Self, Error> {
+        let Ball { center, radius } = Ball::around(bounds);
+        let half_size = bounds.map_or(DVec3::ZERO, |bounds| bounds.max - center);
         let mut seen_from = |side: f64| {
             let axes = DMat3::from_cols(up.right(), -side * up.front(), side * up.vector());
             let pose = DAffine3::from_mat3_translation(axes, center + 2.0 * radius * axes.z_axis);
@@ -65,7 +70,7 @@ impl Ground {
             [ends().fold(f32::MAX, f32::min), ends().fold(f32::MIN, f32::max)]
         };
         let columns: Vec<_> = above.iter().zip(below.chunks(SIDE as usize).rev().flatten()).map(column).collect();
-        let floor = columns.iter().fold(1.0, |floor: f32, column| floor.min(column[0]));
+        let floor = -(up.vector().abs().dot(half_size) / radius) as f32;
 
         let descriptor = TextureDescriptor::new_2d(PixelFormat::R32Float, SIDE, SIDE).label("ground shadow");
         let (noisy, shadow) = (device.texture(&descriptor)?, device.texture(&descriptor)?);
@@ -91,6 +96,7 @@ impl Ground {
         let view = GroundView {
             rays: Rays::new(camera, size, unit),
             axes: (ground_from_view.matrix3 * unit).as_mat3().to_cols_array_2d(),
+            size: size.map(|side| side as f32),
             eye: ground_from_view.translation.as_vec3().into(),
         };
         let sampler = device.sampler(&SamplerDescriptor::trilinear())?;
@@ -104,6 +110,8 @@ struct GroundView {
     rays: Rays,
     axes: [[f32; 3]; 3],
     eye: [f32; 3],
+    /// Of the picture.
+    size: [f32; 2],
 }
 
 #[derive(Bindings)]
@@ -113,11 +121,12 @@ pub(super) struct SeenGround {
     view: Constant<GroundView>,
 }
 
+#[shader]
 impl SeenGroundBound {
     /// The shadow's alpha behind a pixel. From below, the ground is not seen.
     #[inline(always)]
     pub fn shadow<S: Lanes>(&self, pixel: Vec2<S>) -> Float<S> {
-        let GroundView { rays, axes, eye } = self.view;
+        let GroundView { rays, axes, eye, size } = self.view;
         let near = rays.point(pixel, 0.0.into());
         let (start, along) = (axes * near + eye, axes * (rays.point(pixel, 1.0.into()) - near));
         let place = start.xy() - along.xy() * (start.z / along.z);
@@ -125,7 +134,8 @@ impl SeenGroundBound {
         if !is_seen.any() {
             return 0.0.into();
         }
-        is_seen.select(self.shadow.sample(&self.sampler, place, 0.0).x * DARKNESS, 0.0)
+        let inside = (pixel.min(Vec2::from(size) - 1.0 - pixel) / size).map(|share| share.smoothstep(0.0, BORDER));
+        is_seen.select(self.shadow.sample(&self.sampler, place, 0.0).x * (DARKNESS * inside.x * inside.y), 0.0)
     }
 }
 

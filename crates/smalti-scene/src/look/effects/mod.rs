@@ -60,7 +60,7 @@ pub(crate) fn draw_with_effects(
         maps = Some(Maps::new(draw(camera, &only(outputs, [width * scale, height * scale]))?, camera, ball.radius));
     }
     let depth = only(Outputs { color: false, depth: true, normals: false, ids: false }, [ground::SIDE; 2]);
-    let make_ground = || Ground::new(device, ball, settings.up, |camera| draw(camera, &depth)?.to_depth());
+    let make_ground = || Ground::new(device, scene.bounds(), settings.up, |camera| draw(camera, &depth)?.to_depth());
     let ground = settings.ground_shadow.then(|| scene.appearance.ground(settings, make_ground)).transpose()?;
     let ground = ground.map(|ground| ground.seen(device, camera, settings.size, ball.radius)).transpose()?;
 

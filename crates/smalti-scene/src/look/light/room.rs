@@ -9,10 +9,10 @@ use smalti::{Float, Lanes, Vec3, shader};
 
 /// Tilted as if the camera looked a little down.
 const UP: [f32; 3] = [0.0, 0.96, 0.28];
-const FLOOR: f32 = 0.23;
-const WALLS: f32 = 0.38;
+const FLOOR: f32 = 0.2;
+const WALLS: f32 = 0.335;
 /// The room gets brighter in this direction, so that a flat mirror is not one flat tone.
-const GLOW: [f32; 3] = [-0.07, 0.11, 0.09];
+const GLOW: [f32; 3] = [-0.06, 0.097, 0.08];
 /// The cosine over which a box sinks below a surface's horizon.
 const SETTING: f32 = 0.4;
 
@@ -29,25 +29,25 @@ const BOXES: [SoftBox; 4] = [
     SoftBox {
         axes: [[-0.48, 0.6, 0.64], [0.8, 0.0, 0.6], [0.36, 0.8, -0.48]],
         half_size: [0.3, 0.22],
-        radiance: [6.9, 6.75, 6.5],
+        radiance: [6.1, 5.95, 5.7],
     },
     // A tall fill light on the right.
     SoftBox {
         axes: [[0.8, 0.0, 0.6], [0.6, 0.0, -0.8], [0.0, 1.0, 0.0]],
         half_size: [0.13, 0.4],
-        radiance: [2.5, 2.6, 2.8],
+        radiance: [2.2, 2.3, 2.45],
     },
     // Overhead and behind: it gives top faces their gleam.
     SoftBox {
         axes: [[0.0, 0.96, -0.28], [1.0, 0.0, 0.0], [0.0, 0.28, 0.96]],
         half_size: [0.42, 0.16],
-        radiance: [3.0, 3.0, 3.0],
+        radiance: [2.65; 3],
     },
     // A strip behind on the left, for the outline.
     SoftBox {
         axes: [[-0.8, 0.0, -0.6], [0.6, 0.0, -0.8], [0.0, 1.0, 0.0]],
         half_size: [0.12, 0.4],
-        radiance: [3.0, 3.0, 3.0],
+        radiance: [2.65; 3],
     },
 ];
 

@@ -7,7 +7,7 @@ use super::material::Factors;
 use super::point::{Shape, Uv};
 use super::shade::{Exposure, Veil};
 use crate::renderer::shading::Look;
-use crate::renderer::surface::Surface;
+use crate::renderer::surface::{Plain, Surface};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Studio(pub Exposure);
@@ -19,6 +19,12 @@ impl Look for Studio {
     #[inline(never)]
     fn color<S: Lanes>(&self, (): &(), surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
         if is_lit(surface) { self.0.studio(base.xyz(), surface.normal()) } else { base.xyz() }.extend(1.0)
+    }
+
+    #[inline(always)]
+    fn plain_color<S: Lanes>(&self, plain: &Plain<'_, S>) -> Option<Vec3<S>> {
+        let is_unlit = plain.material.factors.has(Factors::UNLIT);
+        Some(if is_unlit { plain.base_color } else { self.0.studio(plain.base_color, plain.normal()?) })
     }
 }
 

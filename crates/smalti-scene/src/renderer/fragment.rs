@@ -1,14 +1,23 @@
 //! The fragment stage. A [`SurfaceShader`] is written once, and serves meshlets and indexed vertices alike.
 
-use smalti::{Bindings, Bound, Buffer, Effects, FragmentOutput, FragmentShader, Fragments, Lanes, shader};
+use smalti::{
+    Bindings, Bound, Buffer, Effects, FragmentOutput, FragmentShader, Fragments, Lanes, RenderPipelineDescriptor, Vec4,
+    shader,
+};
 
 use super::placed::Placed;
-use super::surface::{Surface, SurfaceBindings};
+use super::shading::{Coverage, Look, Picture};
+use super::surface::{Plain, Surface, SurfaceBindings};
 
 /// A fragment shader that is given the surface.
-pub(crate) trait SurfaceShader: Send + Sync + 'static {
+pub(crate) trait SurfaceShader: Send + Sync + Sized + 'static {
     type Bindings: Bindings;
     const EFFECTS: Effects;
+
+    /// Makes it the fragment stage of a pipeline for meshlets.
+    fn color_meshlets(self, descriptor: RenderPipelineDescriptor) -> RenderPipelineDescriptor {
+        descriptor.fragment(OfMeshlets(self))
+    }
 
     fn shade<S: Lanes, F: FragmentShader>(
         &self,
@@ -18,7 +27,7 @@ pub(crate) trait SurfaceShader: Send + Sync + 'static {
     ) -> impl FragmentOutput<S> + use<Self, S, F>;
 }
 
-pub(super) struct OfMeshlets<T>(pub T);
+struct OfMeshlets<T>(pub T);
 
 #[shader]
 impl<T: SurfaceShader> FragmentShader for OfMeshlets<T> {
@@ -31,6 +40,42 @@ impl<T: SurfaceShader> FragmentShader for OfMeshlets<T> {
         bound: &Bound<Self::Bindings>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> impl FragmentOutput<S> {
+        let surface = Surface::new(&bound.0, fragments, fragments.payload(), fragments.group(), fragments.corners());
+        self.0.shade(&bound.1, &surface, fragments)
+    }
+}
+
+/// Like [`OfMeshlets`], with a short way for plain surfaces.
+pub(super) struct PictureOfMeshlets<L, C>(pub Picture<L, C>);
+
+#[shader]
+impl<L: Look, C: Coverage> FragmentShader for PictureOfMeshlets<L, C> {
+    type Bindings = (SurfaceBindings, L::Bindings);
+    type Payload = Placed;
+    const EFFECTS: Effects = C::EFFECTS;
+
+    #[inline(always)]
+    fn fragment<S: Lanes>(&self, bound: &Bound<Self::Bindings>, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
+        let Picture(look, _) = &self.0;
+        if const { !C::HAS_HOLES }
+            && look.has_plain_color()
+            && let Some(plain) = Plain::new(&bound.0, fragments)
+            && let Some(color) = look.plain_color(&plain)
+        {
+            return color.extend(1.0);
+        }
+        self.shade_any(bound, fragments)
+    }
+}
+
+#[shader]
+impl<L: Look, C: Coverage> PictureOfMeshlets<L, C> {
+    #[inline(never)]
+    fn shade_any<S: Lanes>(
+        &self,
+        bound: &Bound<(SurfaceBindings, L::Bindings)>,
+        fragments: &mut Fragments<'_, S, Self>,
+    ) -> Vec4<S> {
         let surface = Surface::new(&bound.0, fragments, fragments.payload(), fragments.group(), fragments.corners());
         self.0.shade(&bound.1, &surface, fragments)
     }

@@ -2,10 +2,13 @@
 
 #![allow(refining_impl_trait, reason = "one shader builds on another's output")]
 
-use smalti::{Bindings, Bound, Effects, Float, FragmentShader, Fragments, Lanes, UInt, Vec4, shader};
+use smalti::{
+    Bindings, Bound, Effects, Float, FragmentShader, Fragments, Lanes, RenderPipelineDescriptor, UInt, Vec3, Vec4,
+    shader,
+};
 
-use super::fragment::SurfaceShader;
-use super::surface::Surface;
+use super::fragment::{PictureOfMeshlets, SurfaceShader};
+use super::surface::{Plain, Surface};
 use crate::look::{Lighting, Pbr, Studio, Veil};
 
 /// The light of `headlight` that does not depend on the normal.
@@ -19,7 +22,19 @@ pub(crate) trait Look: Copy + Send + Sync + 'static {
     /// for several shaders call it.
     fn color<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S>;
 
-    /// The same, with the light that passes through the surface.
+    /// Whether [`plain_color`](Self::plain_color) is worth asking.
+    #[inline(always)]
+    fn has_plain_color(&self) -> bool {
+        false
+    }
+
+    /// The same colour for a plain surface, if that is enough to find it.
+    #[inline(always)]
+    fn plain_color<S: Lanes>(&self, _: &Plain<'_, S>) -> Option<Vec3<S>> {
+        None
+    }
+
+    /// The colour, with the light that passes through the surface.
     #[inline(always)]
     fn veil<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
         Veil::solid(self.color(bound, surface, base).xyz())
@@ -48,10 +63,13 @@ impl Look for Headlight {
 
     #[inline(always)]
     fn color<S: Lanes>(&self, (): &(), surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
-        let normal = surface.unsided_normal();
-        let facing = normal.z.abs() / normal.length();
-        (base.xyz() * (facing * (1.0 - AMBIENT) + AMBIENT)).extend(1.0)
+        headlight(base.xyz(), surface.unsided_normal()).extend(1.0)
     }
+}
+
+#[inline(always)]
+fn headlight<S: Lanes>(base: Vec3<S>, normal: Vec3<S>) -> Vec3<S> {
+    base * (normal.z.abs() / normal.length() * (1.0 - AMBIENT) + AMBIENT)
 }
 
 /// One of the looks, chosen at run time. Each type of look is compiled into every surface shader, for both renderers
@@ -80,6 +98,20 @@ impl Look for AnyLook {
     }
 
     #[inline(always)]
+    fn has_plain_color(&self) -> bool {
+        matches!(self, Self::Headlight | Self::Studio(_))
+    }
+
+    #[inline(always)]
+    fn plain_color<S: Lanes>(&self, plain: &Plain<'_, S>) -> Option<Vec3<S>> {
+        match self {
+            Self::Headlight => Some(headlight(plain.base_color, plain.unsided_normal)),
+            Self::Studio(studio) => studio.plain_color(plain),
+            Self::Unlit | Self::Pbr(_) => None,
+        }
+    }
+
+    #[inline(always)]
     fn veil<S: Lanes>(&self, lighting: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
         match (self, lighting) {
             (Self::Pbr(pbr), Some(lighting)) => pbr.veil(lighting, surface, base),
@@ -91,6 +123,7 @@ impl Look for AnyLook {
 /// Whether a material's alpha cuts holes. It is a type, because only a shader that declares it may discard.
 pub(crate) trait Coverage: Send + Sync + 'static {
     const EFFECTS: Effects;
+    const HAS_HOLES: bool;
 
     fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>);
 }
@@ -99,6 +132,7 @@ pub(crate) struct Whole;
 
 impl Coverage for Whole {
     const EFFECTS: Effects = Effects::NONE;
+    const HAS_HOLES: bool = false;
 
     #[inline(always)]
     fn cut<S: Lanes, F: FragmentShader>(_: &mut Fragments<'_, S, F>, _: Float<S>) {}
@@ -108,6 +142,7 @@ pub(crate) struct Masked;
 
 impl Coverage for Masked {
     const EFFECTS: Effects = Effects::DISCARD;
+    const HAS_HOLES: bool = true;
 
     #[inline(always)]
     fn cut<S: Lanes, F: FragmentShader>(fragments: &mut Fragments<'_, S, F>, alpha: Float<S>) {
@@ -121,6 +156,10 @@ pub(crate) struct Picture<L, C>(pub L, pub C);
 impl<L: Look, C: Coverage> SurfaceShader for Picture<L, C> {
     type Bindings = L::Bindings;
     const EFFECTS: Effects = C::EFFECTS;
+
+    fn color_meshlets(self, descriptor: RenderPipelineDescriptor) -> RenderPipelineDescriptor {
+        descriptor.fragment(PictureOfMeshlets(self))
+    }
 
     #[inline(always)]
     fn shade<S: Lanes, F: FragmentShader>(
@@ -168,7 +207,7 @@ impl<C: Coverage> SurfaceShader for Maps<C> {
         surface: &Surface<'_, S>,
         fragments: &mut Fragments<'_, S, F>,
     ) -> (Float<S>, Vec4<S>, UInt<S>) {
-        if C::EFFECTS != Effects::NONE {
+        if C::HAS_HOLES {
             C::cut(fragments, surface.base_color().w);
         }
         map_values(surface)

@@ -7,7 +7,7 @@ use smalti::{
 use smalti_formats::Topology;
 
 use super::eye::Eye;
-use super::fragment::{OfMeshlets, OfVertices, SurfaceShader};
+use super::fragment::{OfVertices, SurfaceShader};
 use super::markers::{MarkerColor, MarkerLines};
 use super::mesh::Meshlet;
 use super::object::{Launch, ObjectBindings, Rules};
@@ -109,7 +109,7 @@ impl<'a> Shot<'a> {
         match work {
             SeenWork::Jobs(jobs, leaves) => {
                 let descriptor = mesh_stage(kind.topology, has_section).object(Launch::Meshlets);
-                encoder.set_pipeline(&pipeline(descriptor.fragment(OfMeshlets(shader)))?);
+                encoder.set_pipeline(&pipeline(shader.color_meshlets(descriptor))?);
                 encoder.set_mesh_bindings(words);
                 encoder.set_fragment_bindings((self.surface.clone(), bindings));
                 self.launch(encoder, kind, jobs, leaves, self.tally)

@@ -2,6 +2,10 @@
 //!
 //! Positions and directions are in view space. All lanes belong to one instance, and so to one material.
 
+mod plain;
+
+pub(crate) use plain::Plain;
+
 use bytemuck::{Pod, Zeroable};
 use smalti::{
     Bindings, Buffer, Constant, Float, FragmentShader, Fragments, Gradient, Lanes, Mask, UInt, Vec2, Vec3, Vec4,
@@ -38,6 +42,23 @@ struct Film {
     colors_meshlets: u32,
     /// Not 0 if the depth map or the lights need to know how far a point is.
     wants_distance: u32,
+}
+
+impl Film {
+    #[inline(always)]
+    fn is_orthographic(&self) -> bool {
+        self.distances[1] != 0.0
+    }
+
+    #[inline(always)]
+    fn slope<S: Lanes>(&self, pixel: Vec2<S>) -> Vec2<S> {
+        (pixel - self.shift) * self.scale
+    }
+
+    #[inline(always)]
+    fn toward_eye<S: Lanes>(&self, pixel: Vec2<S>) -> Vec3<S> {
+        if self.is_orthographic() { [0.0, 0.0, 1.0].into() } else { (-self.slope(pixel)).extend(1.0) }
+    }
 }
 
 impl SurfaceBindings {
@@ -107,12 +128,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
                 weight_steps.dx = fragments.barycentrics_at(pixel + [1.0, 0.0]) - weights;
                 weight_steps.dy = fragments.barycentrics_at(pixel + [0.0, 1.0]) - weights;
             }
-            // With several samples the pixel's centre may lie outside the triangle, where its attributes mean nothing.
-            let is_outside = weights.x.min(weights.y).min(weights.z).lt(0.0);
-            if is_outside.any() {
-                let inside = weights.max(0.0);
-                weights = is_outside.select(inside / inside.dot(1.0), weights);
-            }
+            weights = inside_triangle(weights);
         }
         let [far, span] = bound.film.distances;
         let distance = match bound.film.wants_distance {
@@ -140,14 +156,15 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// The point itself.
     #[inline(always)]
     pub fn position(&self) -> Vec3<S> {
-        let across = if self.is_orthographic() { self.slope() } else { self.slope() * self.distance };
+        let slope = self.bound.film.slope(self.pixel);
+        let across = if self.bound.film.is_orthographic() { slope } else { slope * self.distance };
         across.extend(-self.distance)
     }
 
     /// The direction toward the eye, not of unit length.
     #[inline(always)]
     pub fn toward_eye(&self) -> Vec3<S> {
-        if self.is_orthographic() { [0.0, 0.0, 1.0].into() } else { (-self.slope()).extend(1.0) }
+        self.bound.film.toward_eye(self.pixel)
     }
 
     /// The unit normal, on the side that is seen.
@@ -268,16 +285,6 @@ impl<'a, S: Lanes> Surface<'a, S> {
         root * root
     }
 
-    #[inline(always)]
-    fn is_orthographic(&self) -> bool {
-        self.bound.film.distances[1] != 0.0
-    }
-
-    #[inline(always)]
-    fn slope(&self) -> Vec2<S> {
-        (self.pixel - self.bound.film.shift) * self.bound.film.scale
-    }
-
     /// One word of each corner's attributes.
     #[inline(always)]
     fn words(&self, offset: u32) -> [UInt<S>; 3] {
@@ -302,8 +309,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
     }
 
     #[inline(always)]
-    fn mix3(&self, [a, b, c]: [Vec3<S>; 3]) -> Vec3<S> {
-        a + (b - a) * self.weights.y + (c - a) * self.weights.z
+    fn mix3(&self, corners: [Vec3<S>; 3]) -> Vec3<S> {
+        mix3(corners, self.weights)
     }
 }
 
@@ -323,4 +330,16 @@ fn fetch<S: Lanes>(words: &[u32], address: UInt<S>, mut corners: [UInt<S>; 3], s
         };
     }
     corners
+}
+
+#[inline(always)]
+fn mix3<S: Lanes>([a, b, c]: [Vec3<S>; 3], weights: Vec3<S>) -> Vec3<S> {
+    a + (b - a) * weights.y + (c - a) * weights.z
+}
+
+/// With several samples the pixel's centre may lie outside the triangle, where its attributes mean nothing.
+#[inline(always)]
+fn inside_triangle<S: Lanes>(weights: Vec3<S>) -> Vec3<S> {
+    let (inside, is_outside) = (weights.max(0.0), weights.x.min(weights.y).min(weights.z).lt(0.0));
+    if is_outside.any() { is_outside.select(inside / inside.dot(1.0), weights) } else { weights }
 }

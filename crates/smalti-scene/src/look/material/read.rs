@@ -79,6 +79,19 @@ impl Material<'_> {
             let texel = self.sample(map, &uv(map.uv_set as usize));
             color *= if has_alpha { (texel.xyz() / texel.w.max(1e-6)).min(1.0).extend(texel.w) } else { texel };
         }
+        self.finish_color(color, recolor)
+    }
+
+    /// The same for a material without textures.
+    #[inline(always)]
+    pub fn untextured_color<S: Lanes>(&self, vertex: Vec4<S>, recolor: &Recolor) -> Vec4<S> {
+        self.finish_color(vertex * self.factors.base_color, recolor)
+    }
+
+    #[inline(always)]
+    fn finish_color<S: Lanes>(&self, mut color: Vec4<S>, recolor: &Recolor) -> Vec4<S> {
+        let factors = self.factors;
+        let (has_alpha, is_forced) = (factors.has(Factors::MASK | Factors::BLEND), recolor.is_forced != 0);
         color.w = if factors.has(Factors::MASK) {
             color.w.ge(factors.cutoff).select(Float::from(1.0), 0.0)
         } else if has_alpha {

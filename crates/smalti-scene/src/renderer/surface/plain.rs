@@ -1,0 +1,69 @@
+//! The commonest surface, in registers alone: one colour, and a normal at each vertex.
+//!
+//! It gives the same bits as a [`Surface`](super::Surface), which is too large to stay in registers.
+
+use smalti::{FragmentShader, Fragments, Lanes, Mask, UInt, Vec3, gather};
+
+use super::{LEAST_NORMAL, SurfaceBindingsBound, inside_triangle, mix3};
+use crate::look::Material;
+use crate::renderer::placed::Placed;
+use crate::scene::attributes::unpack_direction;
+use crate::scene::block::attribute_address;
+
+pub(crate) struct Plain<'a, S: Lanes> {
+    pub material: Material<'a>,
+    pub base_color: Vec3<S>,
+    /// As the file has it. It is not zero, and not of unit length.
+    pub unsided_normal: Vec3<S>,
+    is_front: Mask<S>,
+    toward_eye: Vec3<S>,
+}
+
+impl<'a, S: Lanes> Plain<'a, S> {
+    /// The surface of some meshlet fragments, if it is plain.
+    #[inline(always)]
+    pub fn new<F: FragmentShader<Payload = Placed>>(
+        bound: &'a SurfaceBindingsBound,
+        fragments: &Fragments<'_, S, F>,
+    ) -> Option<Self> {
+        let placed = fragments.payload();
+        let (format, material) = (&placed.mesh.format, bound.materials.get(placed.mesh.material));
+        let has_one_color = format.color.get().or(format.extra.get()).is_none() && bound.film.colors_meshlets == 0;
+        let offset = format.normal.get().filter(|_| has_one_color && material.factors.uv_sets == 0)?;
+
+        let (words, address, [a, b, c]) = (&*bound.words, fragments.group(), fragments.corners());
+        let a = attribute_address(address, a, format.stride) + offset;
+        let b = attribute_address(address, b, format.stride) + offset;
+        let c = attribute_address(address, c, format.stride) + offset;
+        let [a, b, c]: [UInt<S>; 3] = if fragments.has_one_primitive() {
+            let word = |at: u32| words[at as usize];
+            [word(a.lane(0)).into(), word(b.lane(0)).into(), word(c.lane(0)).into()]
+        } else {
+            [gather(words, a), gather(words, b), gather(words, c)]
+        };
+        let mut normal = unpack_direction::<S>(a);
+        if ((a ^ b) | (a ^ c)).ne(0).any() {
+            normal =
+                mix3([normal, unpack_direction(b), unpack_direction(c)], inside_triangle(fragments.barycentrics()));
+        }
+        let unsided_normal = placed.turn_normal * normal;
+        if !unsided_normal.dot(unsided_normal).gt(LEAST_NORMAL).all() {
+            return None;
+        }
+        Some(Self {
+            material,
+            base_color: material.untextured_color(1.0.into(), &bound.film.recolor).xyz(),
+            unsided_normal,
+            is_front: fragments.is_front_facing(),
+            toward_eye: bound.film.toward_eye(fragments.position()),
+        })
+    }
+
+    /// The unit normal on the side that is seen, unless only the triangle can tell which that is.
+    #[inline(always)]
+    pub fn normal(&self) -> Option<Vec3<S>> {
+        let normal = self.unsided_normal.normalize();
+        let normal = self.is_front.select(normal, -normal);
+        (!normal.dot(self.toward_eye).lt(0.0).any()).then_some(normal)
+    }
+}

@@ -1,5 +1,7 @@
 //! The `smalti` command.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod commands;
 mod encode;
 mod input;

@@ -1,0 +1,46 @@
+//! The system's allocator, with huge pages for large blocks. Taking a large model's memory 4 KiB at a time costs a
+//! fifth of a run.
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+const PAGE: usize = 4096;
+const LEAST_BYTES: usize = 4 << 20;
+
+struct HugePages;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
+
+fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
+    if bytes >= LEAST_BYTES && !block.is_null() {
+        // All of the block's pages, so that its mapping stays in one piece and can grow without a copy.
+        let before = block.addr() % PAGE;
+        // SAFETY: this advice changes no byte and no permission, and a refusal does no harm.
+        unsafe { libc::madvise(block.wrapping_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE) };
+    }
+    block
+}
+
+// SAFETY: every block is the system allocator's, and every call is passed on unchanged.
+unsafe impl GlobalAlloc for HugePages {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        advised(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        advised(unsafe { System.realloc(block, layout, bytes) }, bytes)
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(block, layout) }
+    }
+}

@@ -116,7 +116,8 @@ fn descriptor(shot: &Shot<'_>, samples: u32) -> Result<RenderPassDescriptor, Err
     let depth = memoryless(shot.device, PixelFormat::Depth32Float, settings.size, samples)?;
     Ok(RenderPassDescriptor::default()
         .depth(Attachment::new(&depth).clear_value(0.0))
-        .tile_size(settings.tile_size)
+        // Depths and ids of a larger tile with that many samples would outgrow the second-level cache.
+        .tile_size(settings.tile_size.unwrap_or(if samples < 4 { 128 } else { 64 }))
         .reorder(settings.culling.reorder)
         .occlusion_culling(settings.culling.occlusion))
 }

@@ -97,10 +97,9 @@ pub struct Settings {
     /// Which work may be skipped.
     #[cfg_attr(feature = "clap", command(flatten, next_help_heading = "Culling"))]
     pub culling: Culling,
-    /// The width and height of a tile: 8, 16, 32, 64 or 128. It changes no pixel.
+    /// The width and height of a tile: 8, 16, 32, 64 or 128. It changes no pixel. By default it suits the samples.
     #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS"))]
-    #[cfg_attr(feature = "clap", arg(default_value_t = RenderPassDescriptor::DEFAULT_TILE_SIZE))]
-    pub tile_size: u32,
+    pub tile_size: Option<u32>,
     /// How meshlets are shown.
     #[cfg_attr(feature = "clap", command(flatten, next_help_heading = "Meshlets"))]
     pub markers: Markers,
@@ -128,7 +127,7 @@ impl Default for Settings {
             outputs: Outputs::default(),
             hdr: false,
             culling: Culling::default(),
-            tile_size: RenderPassDescriptor::DEFAULT_TILE_SIZE,
+            tile_size: None,
             markers: Markers::default(),
         }
     }
@@ -178,6 +177,7 @@ impl Settings {
             factor > 0.0 && factor <= 1.0,
             format_args!("the pixel-cull factor is {factor}; it must be above 0 and at most 1"),
         )?;
+        let tile_size = tile_size.unwrap_or(RenderPassDescriptor::DEFAULT_TILE_SIZE);
         require(
             matches!(tile_size, 8 | 16 | 32 | 64 | 128),
             format_args!("a tile is 8, 16, 32, 64 or 128 pixels wide, not {tile_size}"),

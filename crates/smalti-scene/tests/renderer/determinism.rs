@@ -39,7 +39,7 @@ fn the_simd_level_changes_no_bit() {
 #[test]
 fn the_tile_size_changes_no_bit() {
     for size in [8, 32] {
-        assert_no_change(&device(), |_| (), |settings| settings.tile_size = size);
+        assert_no_change(&device(), |_| (), |settings| settings.tile_size = Some(size));
     }
 }
 

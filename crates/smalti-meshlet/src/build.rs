@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::{Builder, Meshlets, Options, chunk::Chunk, cluster, order, partition::Partition};
+use crate::{Builder, Meshlets, Options, chunk::Chunk, cluster, cluster::sequence, order, partition::Partition};
 
 /// Cuts a triangle list into meshlets.
 ///
@@ -17,10 +17,29 @@ use crate::{Builder, Meshlets, Options, chunk::Chunk, cluster, order, partition:
 pub fn build(positions: &[[f32; 3]], indices: &[u32], options: &Options) -> Meshlets {
     options.assert_valid();
     let triangles = indices.as_chunks::<3>().0;
-    let pieces = build_pieces(positions, triangles, options);
+    let pieces = build_in_sequence(positions, triangles, options);
+    let pieces = pieces.unwrap_or_else(|| build_pieces(positions, triangles, options));
     let unordered: Vec<_> = pieces.iter().flat_map(Meshlets::borrowed).collect();
     let centres = unordered.iter().map(|(_, meshlet)| meshlet.bounds.aabb().centre());
     Meshlets::gather(&order::coherent(centres).map(|at| unordered[at]).collect::<Vec<_>>())
+}
+
+/// Saves the fast builder its sorting, if samples of a large mesh show that its own order serves.
+fn build_in_sequence(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Options) -> Option<Vec<Meshlets>> {
+    const RUN: usize = 4_096;
+    const SAMPLES: usize = 16;
+    let runs = triangles.len().div_ceil(RUN);
+    if options.builder != Builder::Fast || runs < 2 * SAMPLES {
+        return None;
+    }
+    let chunk = |run: usize| {
+        let sources: Vec<u32> = (run * RUN..triangles.len().min((run + 1) * RUN)).map(|at| at as u32).collect();
+        Chunk::new(positions, triangles, &sources)
+    };
+    let is_good = |sample: &usize| sequence::is_good(&chunk(sample * runs / SAMPLES), options);
+    let serves = (0..SAMPLES).into_par_iter().filter(is_good).count() >= SAMPLES - 2;
+    let build = |chunk: Chunk| chunk.meshlets(&sequence::in_sequence(&chunk, options), options);
+    serves.then(|| (0..runs).into_par_iter().map(chunk).map(build).collect())
 }
 
 fn build_pieces(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Options) -> Vec<Meshlets> {
@@ -33,7 +52,7 @@ fn build_pieces(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Option
     let build_cell = |cell| {
         let build_chunk = |sources| {
             let chunk = Chunk::new(positions, triangles, sources);
-            chunk.meshlets(&cluster::cluster(&chunk, options, triangles.len()))
+            chunk.meshlets(&cluster::cluster(&chunk, options, triangles.len()), options)
         };
         partition.cell(cell).chunks(Chunk::MOST_TRIANGLES).map(build_chunk).collect::<Vec<_>>()
     };

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use glam::{DVec3, Vec3};
 
-use crate::{Bounds, Meshlet, Meshlets, Options, bounds::Aabb, cone::Planes};
+use crate::{Bounds, Cone, Meshlet, Meshlets, Options, bounds::Aabb, cone::Planes};
 
 /// Triangles that are drawable: their corners exist, are finite and differ.
 pub(crate) struct Chunk {
@@ -52,7 +52,7 @@ impl Chunk {
         corners(&self.points, self.triangles[triangle])
     }
 
-    pub fn meshlets(&self, clusters: &Clusters) -> Meshlets {
+    pub fn meshlets(&self, clusters: &Clusters, options: &Options) -> Meshlets {
         let (members, starts) = clusters.members();
         let mut out = Meshlets {
             meshlets: Vec::with_capacity(clusters.count),
@@ -72,7 +72,8 @@ impl Chunk {
                 *wide = point.as_dvec3();
                 point
             }));
-            let cone = planes.cone(&points, &out.triangles[first_triangle..], aabb);
+            let triangles = &out.triangles[first_triangle..];
+            let cone = if options.cones { planes.cone(&points, triangles, aabb) } else { Cone::NONE };
             out.meshlets.push(Meshlet {
                 first_vertex: first_vertex as u32,
                 vertex_count: used.len() as u32,

@@ -3,7 +3,8 @@
 /// How much effort goes into grouping triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Builder {
-    /// Cuts space into cells, and looks at neither normals nor connectivity. For a mesh that is drawn once.
+    /// Keeps the order of a large mesh whose neighbours already lie together, and else cuts space into cells. For a
+    /// mesh that is drawn once.
     #[default]
     Fast,
     /// Fuller meshlets on smooth surfaces, tighter cones and boxes on angular ones. For a mesh that is drawn often.
@@ -19,6 +20,8 @@ pub struct Options {
     pub max_triangles: usize,
     /// The builder; [`Builder::Fast`] by default.
     pub builder: Builder,
+    /// Whether to find normal cones, as by default. A mesh whose backs are drawn has no use for them.
+    pub cones: bool,
 }
 
 impl Options {
@@ -38,6 +41,6 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { max_vertices: 64, max_triangles: 128, builder: Builder::default() }
+        Self { max_vertices: 64, max_triangles: 128, builder: Builder::default(), cones: true }
     }
 }

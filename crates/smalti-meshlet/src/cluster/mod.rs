@@ -3,6 +3,7 @@
 mod cost;
 mod grow;
 mod merge;
+pub(crate) mod sequence;
 mod slice;
 
 use crate::{

@@ -64,7 +64,7 @@ impl Hierarchy {
 
         let all: Vec<u32> = (0..simplified.triangles.len() as u32).collect();
         let chunk = Chunk::new(simplifier.positions, &simplified.triangles, &all);
-        let meshlets = chunk.meshlets(&cluster::cluster(&chunk, options, self.meshlets.triangles.len()));
+        let meshlets = chunk.meshlets(&cluster::cluster(&chunk, options, self.meshlets.triangles.len()), options);
         deviation.is_finite().then_some(Replacement { members, deviation, meshlets })
     }
 

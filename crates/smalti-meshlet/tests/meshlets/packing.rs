@@ -48,7 +48,9 @@ fn every_triangle_lands_once_whatever_the_limits() {
     limits.extend((0..8).map(|_| (rng.usize(3..=256), rng.usize(1..=256))));
     for (max_vertices, max_triangles) in limits {
         for builder in [Builder::Fast, Builder::Best] {
-            meshes.iter().for_each(|mesh| assert_faithful(mesh, &Options { max_vertices, max_triangles, builder }));
+            meshes
+                .iter()
+                .for_each(|mesh| assert_faithful(mesh, &Options { max_vertices, max_triangles, builder, cones: true }));
         }
     }
 }
@@ -136,4 +138,35 @@ fn statistics_count_and_add_up() {
 #[should_panic(expected = "max_vertices is 257")]
 fn a_limit_out_of_range_is_refused() {
     build(&[], &[], &Options { max_vertices: 257, ..Options::default() });
+}
+
+/// A flat grid of 288 x 288 squares, listed in patches of this width and height.
+fn grid_in_patches([width, height]: [u32; 2]) -> (Vec<[f32; 3]>, Vec<u32>) {
+    let positions = (0..289 * 289).map(|at| [(at % 289) as f32, (at / 289) as f32, 0.0]).collect();
+    let mut squares: Vec<[u32; 2]> = (0..288 * 288).map(|at| [at % 288, at / 288]).collect();
+    squares.sort_by_key(|[x, y]| (y / height, x / width));
+    let corners = |[x, y]: [u32; 2]| [0, 1, 290, 0, 290, 289].map(|step| y * 289 + x + step);
+    (positions, squares.into_iter().flat_map(corners).collect())
+}
+
+#[test]
+fn a_large_mesh_keeps_its_order_just_if_that_makes_compact_meshlets() {
+    for (patch, keeps_order) in [([8, 8], true), ([288, 1], false)] {
+        let (positions, indices) = grid_in_patches(patch);
+        let options = Options { max_vertices: 81, cones: false, ..Options::default() };
+        let built = smalti_meshlet::build(&positions, &indices, &options);
+        let (mut is_in_order, mut times) = (true, vec![0; indices.len() / 3]);
+        for meshlet in &built.meshlets {
+            let (sources, vertices) =
+                (&built.source_triangles[meshlet.triangle_range()], &built.vertices[meshlet.vertex_range()]);
+            assert!(vertices.len() <= 81 && sources.len() <= 128 && meshlet.bounds.cone == smalti_meshlet::Cone::NONE);
+            is_in_order &= sources.windows(2).all(|pair| pair[1] == pair[0] + 1);
+            for (&source, corners) in sources.iter().zip(&built.triangles[meshlet.triangle_range()]) {
+                assert_eq!(corners.map(|corner| vertices[usize::from(corner)]), indices[3 * source as usize..][..3]);
+                times[source as usize] += 1;
+            }
+        }
+        assert!(times.iter().all(|&times| times == 1));
+        assert_eq!(is_in_order, keeps_order, "patches of {patch:?}");
+    }
 }

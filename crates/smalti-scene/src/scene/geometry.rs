@@ -83,6 +83,7 @@ struct Part {
 impl Part {
     fn new(mut mesh: Mesh, materials: &[Material], preparation: &Preparation) -> Self {
         let mut options = preparation.meshlet_options();
+        options.cones = preparation.all_cones || !materials[mesh.material].double_sided;
         if Opacity::of(&materials[mesh.material]) != Opacity::Opaque {
             // Order keys hide the order of opaque primitives only.
             options.builder = Default::default();

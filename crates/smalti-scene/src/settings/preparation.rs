@@ -24,6 +24,8 @@ pub struct Preparation {
     pub levels_of_detail: bool,
     /// Measure the model's box, in which a [`Section`](crate::Section) lies, and by which effects are sized.
     pub bounds: bool,
+    /// Find normal cones even for double-sided meshes, where only markers and statistics use them.
+    pub all_cones: bool,
     /// How geometry is stored.
     pub packing: Packing,
 }
@@ -39,6 +41,7 @@ impl Preparation {
             textures: true,
             levels_of_detail: settings.lod_error > 0.0,
             bounds: settings.section.is_on() || settings.has_effects(),
+            all_cones: settings.markers.show_cones,
             packing: Packing::default(),
         }
     }
@@ -47,6 +50,10 @@ impl Preparation {
     pub fn admits(&self, settings: &Settings) -> Result<(), Error> {
         require(self.bounds || !settings.section.is_on(), "clip planes need a scene that is prepared with bounds")?;
         require(self.bounds || !settings.has_effects(), "effects need a scene that is prepared with bounds")?;
+        require(
+            self.all_cones || !settings.markers.show_cones,
+            "showing cones needs a scene that is prepared with all",
+        )?;
         require(
             self.levels_of_detail || settings.lod_error == 0.0,
             "simplified surfaces need a scene that is prepared with levels of detail",
@@ -63,14 +70,19 @@ impl Preparation {
 
     pub(crate) fn meshlet_options(&self) -> Options {
         let Packing { meshlet_vertices, meshlet_primitives, .. } = self.packing;
-        Options { max_vertices: meshlet_vertices, max_triangles: meshlet_primitives, builder: self.builder }
+        Options {
+            max_vertices: meshlet_vertices,
+            max_triangles: meshlet_primitives,
+            builder: self.builder,
+            cones: true,
+        }
     }
 }
 
 impl Default for Preparation {
     fn default() -> Self {
         let (builder, packing) = Default::default();
-        Self { builder, normals: true, textures: true, levels_of_detail: false, bounds: true, packing }
+        Self { builder, normals: true, textures: true, levels_of_detail: false, bounds: true, all_cones: true, packing }
     }
 }
 

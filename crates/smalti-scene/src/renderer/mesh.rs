@@ -9,8 +9,8 @@ use super::cull::vector;
 use super::placed::Placed;
 use crate::scene::block::Block;
 
-/// From a meshlet's address to the end of its corners, with 64 vertices and 128 primitives.
-const USUAL_WORDS: usize = 289;
+/// From a meshlet's address to the end of its corners, with 96 vertices and 144 primitives.
+const USUAL_WORDS: usize = 397;
 
 /// Draws meshlets whose primitives have this many corners, whole or cut by the section's planes.
 pub(super) struct Meshlet<const CORNERS: usize, const SECTION: bool>;

@@ -124,11 +124,11 @@ pub struct Packing {
 
 impl Default for Packing {
     fn default() -> Self {
-        let Options { max_vertices, max_triangles, .. } = Options::default();
         Self {
             renderer: Technique::default(),
-            meshlet_vertices: max_vertices,
-            meshlet_primitives: max_triangles,
+            // Larger than on a GPU: each meshlet has a fixed cost, and leaves its last batch part empty.
+            meshlet_vertices: 96,
+            meshlet_primitives: 176,
             extra_attributes: 0,
             half_attributes: false,
         }

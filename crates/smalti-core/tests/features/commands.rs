@@ -38,9 +38,16 @@ fn targets(color: &Texture) -> Outcome<RenderPassDescriptor> {
 #[test]
 fn tiling_overlaps_the_rendering_of_the_pass_before_and_compute_overlaps_both() -> Outcome {
     let (device, meeting) = (Device::new(&DeviceDescriptor::default().threads(3))?, Meeting::default());
-    let (target, mut commands) = (texture(Rgba32Float)?, device.queue().command_buffer(""));
-    meeting.at(Stage::Fragment, 1, 7).encode(&mut *commands.render_pass(&targets(&target)?)?, true)?;
-    meeting.at(Stage::Object, 2, 7).encode(&mut *commands.render_pass(&targets(&target)?)?, true)?;
+    let (target, queue) = (texture(Rgba32Float)?, device.queue());
+    // A thread that waits for its own step's last job takes up other steps. So each shader must have arrived before the
+    // next is committed, or that one could block the thread that is to start it.
+    for (stage, who, arrived) in [(Stage::Fragment, 1, 1), (Stage::Object, 2, 3)] {
+        let mut commands = queue.command_buffer("");
+        meeting.at(stage, who, 7).encode(&mut *commands.render_pass(&targets(&target)?)?, true)?;
+        commands.commit();
+        meeting.attend(0, arrived);
+    }
+    let mut commands = queue.command_buffer("");
     let mut compute = commands.compute_pass("");
     compute.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(meeting.at(
         Stage::Compute,

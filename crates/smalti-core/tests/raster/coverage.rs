@@ -47,6 +47,18 @@ fn culling_drops_just_one_winding() {
 }
 
 #[test]
+fn primitive_culling_drops_just_the_triangles_between_lines_of_samples() {
+    // In a picture of 2 x 2 pixels, the centres lie at plus and minus a half.
+    let around = |x: f32, y: f32| [[x - 0.1, y - 0.1], [x + 0.1, y - 0.1], [x, y + 0.1]].map(|[x, y]| [x, y, 0.5, 1.0]);
+    let triangles = [around(0.5, 0.5), around(0.0, 0.5), around(0.5, 0.0), around(0.0, 0.0)];
+    for (primitive_culling, culled) in [(true, 3), (false, 0)] {
+        let (drawn, counters) = draw(&triangles, Way { primitive_culling, ..Way::new([2, 2], 1) });
+        assert_eq!(drawn.ids, [0, 1, 0, 0]);
+        assert_eq!((counters.primitives, counters.primitives_culled, counters.primitives_rasterized), (4, culled, 1));
+    }
+}
+
+#[test]
 fn a_closed_mesh_shows_as_many_fronts_as_backs_at_every_sample() {
     let mut random = Rng::with_seed(22);
     for (splits, samples) in [(1, 1), (3, 4), (5, 1), (6, 2)] {

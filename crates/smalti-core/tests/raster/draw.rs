@@ -36,6 +36,7 @@ pub struct Way {
     pub device: usize,
     pub tile_size: u32,
     pub reorder: bool,
+    pub primitive_culling: bool,
     pub memory_budget: usize,
     pub in_group: u32,
 }
@@ -52,6 +53,7 @@ impl Way {
             device: 0,
             tile_size: 128,
             reorder: true,
+            primitive_culling: true,
             memory_budget: 256 << 20,
             in_group: 20,
         }
@@ -63,6 +65,7 @@ impl Way {
         ways.extend([8, 64].map(|tile_size| Self { tile_size, ..self }));
         ways.extend([1, 85].map(|in_group| Self { in_group, ..self }));
         ways.extend([Self { reorder: false, ..self }, Self { path: Path::Unbounded, ..self }]);
+        ways.push(Self { primitive_culling: false, ..self });
         ways.push(Self { path: Path::Unbounded, memory_budget: 0, device: 2, ..self });
         ways.extend((!self.has_keys).then_some(Self { path: Path::Vertices, ..self }));
         ways
@@ -100,6 +103,7 @@ fn try_draw(device: &Device, triangles: &[Triangle], way: Way) -> Result<(Drawn,
     let is_reversed = matches!(way.compare, CompareFunction::Greater | CompareFunction::GreaterEqual);
     let base =
         RenderPassDescriptor::default().tile_size(way.tile_size).reorder(way.reorder).memory_budget(way.memory_budget);
+    let base = base.primitive_culling(way.primitive_culling);
     let in_group = if way.path == Path::Vertices { 0 } else { way.in_group };
     let mut commands = device.queue().command_buffer("");
 

@@ -37,7 +37,10 @@ counters! {
     vertex_invocations: u64,
     /// Primitives that reached the rasteriser, once for each tile.
     primitives: u64,
-    /// Those of them that were not culled for their side, or for lying outside the tile or between its samples.
+    /// Those of them that were dropped before they were set up, by
+    /// [`primitive_culling`](crate::RenderPassDescriptor::primitive_culling) or for lying outside the view.
+    primitives_culled: u64,
+    /// Those that were not culled for their side, or for lying outside the tile or between its samples.
     primitives_rasterized: u64,
     /// Fragments that were shaded, without the helper lanes of quads.
     fragment_invocations: u64,

@@ -20,6 +20,7 @@ pub struct RenderPassDescriptor {
     pub(super) memory_budget: usize,
     pub(super) reorder: bool,
     pub(super) occlusion_culling: bool,
+    pub(super) primitive_culling: bool,
     pub(super) rate_map: Option<RateMap>,
 }
 
@@ -39,6 +40,7 @@ impl Default for RenderPassDescriptor {
             memory_budget: 256 << 20,
             reorder: true,
             occlusion_culling: true,
+            primitive_culling: true,
             rate_map: None,
         }
     }
@@ -87,6 +89,9 @@ impl RenderPassDescriptor {
         reorder: bool,
         /// Whether groups that lie behind what a tile holds are skipped, as they are by default. It changes no pixel.
         occlusion_culling: bool,
+        /// Whether triangles that lie between samples or outside the tile are dropped before they are set up, as they
+        /// are by default. It changes no pixel.
+        primitive_culling: bool,
         /// Draws with variable rasterisation rates, in tiles of 32 pixels.
         rate_map: RateMap,
     }

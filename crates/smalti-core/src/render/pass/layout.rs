@@ -30,6 +30,7 @@ pub(crate) struct PassLayout {
     pub tile_memory_bytes: usize,
     pub memory_budget: usize,
     pub reorder: bool,
+    pub primitive_culling: bool,
     pub occlusion_culling: bool,
     pub rate_map: Option<RateMap>,
 }
@@ -58,6 +59,7 @@ impl PassLayout {
             tile_memory_bytes: descriptor.tile_memory_bytes,
             memory_budget: descriptor.memory_budget,
             reorder: descriptor.reorder,
+            primitive_culling: descriptor.primitive_culling,
             occlusion_culling: descriptor.occlusion_culling,
             rate_map: descriptor.rate_map.clone(),
         })

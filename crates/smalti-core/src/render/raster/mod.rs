@@ -68,6 +68,13 @@ pub(crate) struct RasterMemory {
     polygon: Polygon,
 }
 
+impl RasterMemory {
+    /// How many primitives of the last mesh passed the first test.
+    pub fn kept_count(&self) -> usize {
+        self.kept.count
+    }
+}
+
 /// The rasteriser at work on the arena's open group.
 pub(crate) struct Rasterizer<'a, K> {
     pub memory: &'a mut RasterMemory,
@@ -83,7 +90,7 @@ impl<K: Sink> Rasterizer<'_, K> {
     pub fn draw<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout) {
         let RasterMemory { codes, kept, .. } = &mut *self.memory;
         codes.project::<S>(mesh, layout, self.projection, self.arena.vertices_mut());
-        kept.select::<S>(mesh, layout, codes, self.projection);
+        kept.select::<S>(mesh, codes, self.projection);
         let (mut next, count) = (0, kept.count);
         while next < count {
             let loose = self.memory.kept.next_loose(next);

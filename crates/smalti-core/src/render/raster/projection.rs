@@ -40,6 +40,8 @@ pub(crate) struct Projection {
     pub(super) draws_front: bool,
     pub(super) draws_back: bool,
     pub(super) is_wireframe: bool,
+    /// Whether filled triangles are tested against the lines of samples before they are set up.
+    pub(super) culls_by_lines: bool,
     pub(super) bias: Option<DepthBias>,
     /// Only for points: the rate map, with the scale and offset to sub-pixels of the screen.
     pub(super) point_map: Option<(RateMap, [f32; 2], [f32; 2])>,
@@ -82,6 +84,7 @@ impl Projection {
             draws_front: raster.cull_mode != CullMode::Front,
             draws_back: raster.cull_mode != CullMode::Back,
             is_wireframe: has_triangles && raster.fill_mode == FillMode::Lines,
+            culls_by_lines: has_triangles && raster.fill_mode != FillMode::Lines && pass.primitive_culling,
             bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
             point_map: point_map.map(|map| (map.clone(), placement.scale, placement.offset)),
         }

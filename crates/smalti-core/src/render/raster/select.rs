@@ -4,8 +4,8 @@
 use super::Projection;
 use super::vertices::{BROKEN, VertexCodes};
 use crate::lanes::ByteTables;
-use crate::render::mesh::{Mesh, MeshLayout, PRIMITIVE_ROOM};
-use crate::{LANES, Lanes, Mask, Topology, UInt};
+use crate::render::mesh::{Mesh, PRIMITIVE_ROOM};
+use crate::{LANES, Lanes, Mask, UInt};
 
 /// Set in the number of a primitive that must be clipped or outlined, one at a time.
 const LOOSE: u32 = 1 << 31;
@@ -26,20 +26,14 @@ impl Default for Kept {
 
 impl Kept {
     #[inline(always)]
-    pub fn select<S: Lanes>(
-        &mut self,
-        mesh: &Mesh<'_>,
-        layout: &MeshLayout,
-        codes: &VertexCodes,
-        projection: &Projection,
-    ) {
-        let is_filled = layout.topology == Topology::Triangles && !projection.is_wireframe;
+    pub fn select<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes, projection: &Projection) {
         self.has_loose = codes.has_outcodes || projection.is_wireframe;
         let mut count = 0;
         for first in (0..mesh.primitive_count).step_by(LANES) {
             let corners = UInt::<S>::read(&mesh.primitive_plane(0)[first..]);
             let mut numbers = UInt::<S>::lane_index() + first as u32;
-            let mut kept = if is_filled { spans_lines(corners, codes, mesh.vertex_count) } else { true.into() };
+            let mut kept =
+                if projection.culls_by_lines { spans_lines(corners, codes, mesh.vertex_count) } else { true.into() };
             if self.has_loose {
                 let (is_cut, is_gone) = clipping(corners, codes, mesh.vertex_count);
                 numbers |= (is_cut | projection.is_wireframe).select(UInt::from(LOOSE), 0);

@@ -277,6 +277,7 @@ impl<'a> Worker<'a> {
             )
         };
         self.counters.primitives += mesh.primitive_count as u64;
+        self.counters.primitives_culled += (mesh.primitive_count - raster.kept_count()) as u64;
         self.counters.primitives_rasterized += rasterized as u64;
         if has_won {
             deferred.pending |= plan.written;

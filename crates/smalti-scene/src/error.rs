@@ -10,6 +10,9 @@ pub enum Error {
     /// The pipeline refused or failed.
     #[error(transparent)]
     Pipeline(#[from] smalti::Error),
+    /// There is no GPU adapter, or its driver failed.
+    #[error("{0}")]
+    Gpu(String),
 }
 
 /// Fails with [`Error::Invalid`] unless the condition holds.

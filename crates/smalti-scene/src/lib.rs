@@ -7,6 +7,8 @@ extern crate smalti_core as smalti;
 
 mod camera;
 mod error;
+#[doc(hidden)]
+pub mod export;
 mod frame;
 mod look;
 mod renderer;

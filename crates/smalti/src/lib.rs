@@ -77,9 +77,19 @@ pub use smalti_core::*;
 pub use smalti_formats as formats;
 #[doc(inline)]
 pub use smalti_meshlet as meshlet;
+
+/// Draws models: cameras, materials, lighting and the model renderer, all on the public pipeline API.
+///
+/// Take an [`Outline`](scene::Outline) of a model to frame [`Camera`](scene::Camera)s, turn the model into a
+/// [`Scene`](scene::Scene), and let a [`Renderer`](scene::Renderer) draw [`Frame`](scene::Frame)s of it.
 #[cfg(feature = "models")]
-#[doc(inline)]
-pub use smalti_scene as scene;
+pub mod scene {
+    #[doc(inline)]
+    pub use smalti_scene::*;
+
+    #[allow(hidden_glob_reexports, reason = "what back ends share is no part of the public API")]
+    mod export {}
+}
 
 /// Keeps the guide's program compiling.
 #[cfg(doctest)]

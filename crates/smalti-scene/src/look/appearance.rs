@@ -10,6 +10,7 @@ use super::effects::Ground;
 use super::light::{Lighting, Panorama, Punctual};
 use super::material::{Materials, Recolor};
 use super::studio::CLAY;
+use crate::export::Picture;
 use crate::{Camera, Color, Error, Section, Settings, Shading, Up};
 
 /// A sphere around a model.
@@ -32,6 +33,7 @@ impl Ball {
 #[derive(Debug)]
 pub(crate) struct Appearance {
     pub materials: Materials,
+    pub pictures: Vec<Picture>,
     /// In world space.
     lights: Vec<Light>,
     is_pbr: bool,
@@ -47,12 +49,8 @@ impl Appearance {
             Punctual::dim(&mut lights, Ball::around(device.install(|| model.bounds())?));
         }
         let is_pbr = model.materials.iter().any(|material| material.pbr);
-        Ok(Self {
-            materials: Materials::new(device, &model.materials, images)?,
-            lights,
-            is_pbr,
-            ground: Mutex::default(),
-        })
+        let (materials, pictures) = Materials::new(device, &model.materials, images)?;
+        Ok(Self { materials, pictures, lights, is_pbr, ground: Mutex::default() })
     }
 
     /// What the settings' shading comes to for this model. It is never `Auto`.

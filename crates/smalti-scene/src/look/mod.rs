@@ -22,9 +22,11 @@ pub(crate) mod translucency;
 
 pub(crate) use appearance::Appearance;
 pub(crate) use effects::draw_with_effects;
+pub use light::Punctual;
 pub(crate) use light::{Lighting, Panorama};
 pub(crate) use lit::{Pbr, Studio};
-pub(crate) use material::{Material, Materials, Recolor};
+pub use material::{Factors, Map, Recolor, Slot};
+pub(crate) use material::{Material, Materials};
 pub(crate) use point::Uv;
 pub(crate) use shade::{Exposure, Veil};
 

@@ -18,7 +18,7 @@ const MOST_LIGHT: f32 = 65504.0;
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Exposure {
-    gain: f32,
+    pub gain: f32,
     keeps_light: u32,
 }
 

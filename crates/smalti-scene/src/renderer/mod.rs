@@ -5,16 +5,16 @@
 //! `surface` of what stays visible, for its `shading`. `passes` puts that into the `targets`.
 
 mod cull;
-mod eye;
+pub(crate) mod eye;
 pub(crate) mod fragment;
 mod markers;
 mod mesh;
 mod object;
-mod passes;
+pub(crate) mod passes;
 pub(crate) mod placed;
 pub(crate) mod shading;
 pub(crate) mod shot;
-mod shrink;
+pub(crate) mod shrink;
 mod standard;
 mod statistics;
 pub(crate) mod surface;

@@ -14,7 +14,7 @@ use crate::scene::placement::Opacity;
 use crate::{Error, Frame, Scene, Settings, Shading};
 
 /// Of depth, normals and ids.
-pub(super) const MAP_FORMATS: [PixelFormat; 3] =
+pub(crate) const MAP_FORMATS: [PixelFormat; 3] =
     [PixelFormat::R32Float, PixelFormat::Rgba32Float, PixelFormat::R32Uint];
 
 /// Draws the picture, and the maps of `with_maps` in the same pass; that takes one sample a pixel, and nothing
@@ -38,7 +38,7 @@ pub(super) fn picture(
 }
 
 /// Whether what lies behind surfaces of this opacity shows through them.
-pub(super) fn is_translucent(scene: &Scene, settings: &Settings, opacity: Opacity) -> bool {
+pub(crate) fn is_translucent(scene: &Scene, settings: &Settings, opacity: Opacity) -> bool {
     opacity == Opacity::Blended
         || (opacity == Opacity::Transmissive && scene.appearance.shading(settings) == Shading::Pbr)
         || settings.color.is_some_and(|color| color.0[3] < 255)

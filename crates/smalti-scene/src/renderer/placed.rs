@@ -57,7 +57,7 @@ impl Placed {
 }
 
 /// The eye in mesh space, where cones and errors are as they were built, however the instance is stretched.
-pub(super) struct LocalEye {
+pub(crate) struct LocalEye {
     /// The line of sight to a point `p` is `p * weight - position`. Both are zero if the instance is flat.
     pub position: Vec3,
     pub weight: f32,

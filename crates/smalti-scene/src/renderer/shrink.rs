@@ -29,7 +29,7 @@ impl ComputeShader for Shrink {
 }
 
 /// `large` is a whole number of times as wide and as high as `small`.
-pub(super) fn shrink(
+pub(crate) fn shrink(
     device: &Device,
     commands: &mut CommandBuffer,
     large: &Texture,

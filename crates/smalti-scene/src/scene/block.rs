@@ -126,6 +126,13 @@ pub(crate) fn gather_position<S: Lanes>(words: &[u32], address: UInt<S>, vertex:
     Vec3::new(gather(floats, x), gather(floats, x + PLANE), gather(floats, x + 2 * PLANE))
 }
 
+/// The position and the attributes of one vertex, for the host.
+pub(crate) fn read_vertex(words: &[u32], address: u32, vertex: usize, stride: usize) -> ([f32; 3], &[u32]) {
+    let x = address as usize + HEADER_WORDS + vertex / LANES * POSITION_WORDS + vertex % LANES;
+    let position = [0, 1, 2].map(|axis| f32::from_bits(words[x + axis * LANES]));
+    (position, &words[address as usize - (vertex + 1) * stride..][..stride])
+}
+
 /// The first word of the attributes of one vertex of one meshlet in each lane.
 #[inline(always)]
 pub(crate) fn attribute_address<S: Lanes>(address: UInt<S>, vertex: UInt<S>, stride: u8) -> UInt<S> {

@@ -9,9 +9,9 @@ use smalti::{Bindings, Buffer, Constant, Device, Float, Lanes, Vec3};
 use smalti_formats::Light;
 
 pub(crate) use panorama::Panorama;
-pub(crate) use punctual::Punctual;
+pub use punctual::Punctual;
 
-use crate::{Camera, Error, Up};
+use crate::{Camera, Error, Up, export};
 
 /// The light of one frame.
 #[derive(Clone, Debug, Bindings)]
@@ -39,6 +39,11 @@ impl Lighting {
             panorama_from_view: Constant(panorama_from_view),
             lights: device.buffer("lights", lights)?,
         })
+    }
+
+    pub fn export(self) -> export::Light {
+        let (panorama, lights) = (self.panorama.map(|panorama| panorama.cube), self.lights.to_vec());
+        export::Light { panorama, panorama_from_view: self.panorama_from_view.0, lights }
     }
 }
 

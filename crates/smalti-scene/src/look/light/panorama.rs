@@ -21,7 +21,7 @@ const SAMPLES: [u32; 5] = [24, 96, 256, 1024, 4096];
 /// A prepared [`Environment`]. In its space y is up, and the middle of the picture lies toward -z.
 #[derive(Clone, Debug, Bindings)]
 pub(crate) struct Panorama {
-    cube: Texture,
+    pub(super) cube: Texture,
     sampler: Sampler,
 }
 

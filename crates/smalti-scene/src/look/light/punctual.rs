@@ -14,21 +14,22 @@ const MOST_ILLUMINANCE: f64 = 2.5;
 /// A light in view space.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Punctual {
-    position: [f32; 3],
+#[allow(missing_docs, reason = "only `export` shows it")]
+pub struct Punctual {
+    pub position: [f32; 3],
     /// Where it shines.
-    direction: [f32; 3],
-    intensity: [f32; 3],
+    pub direction: [f32; 3],
+    pub intensity: [f32; 3],
     /// 0 if it has no range.
-    inverse_range2: f32,
+    pub inverse_range2: f32,
     /// A spot's strength is the square of `cosine * cone[0] + cone[1]`, clamped to 0 to 1.
-    cone: [f32; 2],
-    is_directional: u32,
+    pub cone: [f32; 2],
+    pub is_directional: u32,
 }
 
 impl Punctual {
     /// Dims the lights of a model, all alike, if they are too bright.
-    pub fn dim(lights: &mut [Light], Ball { center, radius }: Ball) {
+    pub(crate) fn dim(lights: &mut [Light], Ball { center, radius }: Ball) {
         let illuminance = |light: &Light| {
             let strength = f64::from(light.intensity * glam::Vec3::from(light.color).max_element()).max(0.0);
             let distance2 = light.position.distance_squared(center).max(radius * radius / 4.0);
@@ -58,7 +59,7 @@ impl Punctual {
 
     /// The unit direction to the light, and the illuminance of a surface that faces it.
     #[inline(always)]
-    pub fn arriving<S: Lanes>(&self, position: Vec3<S>) -> (Vec3<S>, Vec3<S>) {
+    pub(crate) fn arriving<S: Lanes>(&self, position: Vec3<S>) -> (Vec3<S>, Vec3<S>) {
         if self.is_directional != 0 {
             return (-Vec3::from(self.direction), self.intensity.into());
         }

@@ -6,7 +6,7 @@ use smalti_formats::{AlphaMode, Material, Texture};
 
 /// The textures of a material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Slot {
+pub enum Slot {
     BaseColor,
     MetallicRoughness,
     SpecularGlossiness,
@@ -62,7 +62,7 @@ impl Slot {
 /// The numbers of one material.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Factors {
+pub struct Factors {
     pub base_color: [f32; 4],
     /// The least alpha of a mask.
     pub cutoff: f32,

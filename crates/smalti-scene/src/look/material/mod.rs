@@ -1,5 +1,6 @@
 //! A model's materials on the device, and how shaders read them.
 
+#[allow(missing_docs, reason = "only `export` shows it")]
 mod factors;
 mod inputs;
 mod pictures;
@@ -11,21 +12,24 @@ use bytemuck::{Pod, Zeroable};
 use smalti::{ArgumentBuffer, Bindings, Buffer, Device, Sampler, Texture};
 use smalti_formats::Image;
 
-pub(crate) use factors::{Factors, Slot};
+pub use factors::{Factors, Slot};
 pub(crate) use inputs::Inputs;
 use pictures::Encoding;
-pub(crate) use read::{Material, Recolor};
+pub(crate) use read::Material;
+pub use read::Recolor;
 
 use crate::Error;
+use crate::export::Picture;
 
 /// A material's use of a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-struct Map {
-    picture: u32,
-    uv_set: u32,
+#[allow(missing_docs, reason = "only `export` shows it")]
+pub struct Map {
+    pub picture: u32,
+    pub uv_set: u32,
     /// The columns of the transform of the coordinates.
-    transform: [[f32; 2]; 3],
+    pub transform: [[f32; 2]; 3],
 }
 
 /// A model's materials, in its order. Bind it to shade with them.
@@ -38,7 +42,12 @@ pub(crate) struct Materials {
 
 impl Materials {
     /// Uploads the materials, and the images that they use. A texture whose image is missing or empty is left out.
-    pub fn new(device: &Device, materials: &[smalti_formats::Material], images: Vec<Image>) -> Result<Self, Error> {
+    /// The pictures are also listed for other back ends.
+    pub fn new(
+        device: &Device,
+        materials: &[smalti_formats::Material],
+        images: Vec<Image>,
+    ) -> Result<(Self, Vec<Picture>), Error> {
         let mut encodings = vec![Vec::new(); images.len()];
         let (mut all_factors, mut maps) = (Vec::with_capacity(materials.len()), Vec::new());
         let (mut pictures, mut numbers) = (Vec::new(), HashMap::new());
@@ -65,14 +74,26 @@ impl Materials {
             all_factors.push(factors);
         }
         let textures = pictures::upload(device, images, &encodings)?;
-        let pictures = pictures.into_iter().map(|(image, variant, sampler)| {
-            Ok((textures[image][variant].clone(), device.sampler(&pictures::sampler_descriptor(sampler))?))
+        let listed = pictures.into_iter().map(|(image, variant, sampler)| Picture {
+            texture: textures[image][variant].clone(),
+            texture_key: [image, variant],
+            sampler,
+            anisotropy: pictures::anisotropy(sampler),
         });
-        Ok(Self {
+        let listed: Vec<_> = listed.collect();
+        let pictures = listed.iter().map(|Picture { texture, sampler, .. }| {
+            Ok((texture.clone(), device.sampler(&pictures::sampler_descriptor(*sampler))?))
+        });
+        let materials = Self {
             factors: device.buffer("materials", all_factors)?,
             maps: device.buffer("texture maps", maps)?,
             pictures: device.argument_buffer("pictures", pictures.collect::<Result<Vec<_>, Error>>()?)?,
-        })
+        };
+        Ok((materials, listed))
+    }
+
+    pub fn tables(&self) -> (Vec<Factors>, Vec<Map>) {
+        (self.factors.to_vec(), self.maps.to_vec())
     }
 }
 

@@ -74,11 +74,15 @@ pub(super) fn sampler_descriptor(sampler: Sampler) -> SamplerDescriptor {
         Some(Filter::Nearest) => MipFilter::Nearest,
         Some(Filter::Linear) => MipFilter::Linear,
     };
-    let is_smooth = sampler.min_filter == Filter::Linear && sampler.mag_filter == Filter::Linear;
     SamplerDescriptor::default()
         .min_filter(filter(sampler.min_filter))
         .mag_filter(filter(sampler.mag_filter))
         .mip_filter(mip_filter)
         .address_modes([u, v, AddressMode::ClampToEdge])
-        .max_anisotropy(if is_smooth && mip_filter != MipFilter::None { ANISOTROPY } else { 1 })
+        .max_anisotropy(anisotropy(sampler))
+}
+
+pub(super) fn anisotropy(sampler: Sampler) -> u32 {
+    let is_smooth = sampler.min_filter == Filter::Linear && sampler.mag_filter == Filter::Linear;
+    if is_smooth && sampler.mip_filter.is_some() { ANISOTROPY } else { 1 }
 }

@@ -10,14 +10,15 @@ use crate::look::point::Uv;
 /// The colours that take the place of a model's own.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Recolor {
+#[allow(missing_docs, reason = "only `export` shows it")]
+pub struct Recolor {
     /// For every surface, if `is_forced`; else for those whose file gave none.
-    color: [f32; 4],
-    is_forced: u32,
+    pub color: [f32; 4],
+    pub is_forced: u32,
 }
 
 impl Recolor {
-    pub fn new(forced: Option<Color>, bare: Color) -> Self {
+    pub(crate) fn new(forced: Option<Color>, bare: Color) -> Self {
         Self { color: forced.unwrap_or(bare).linear(), is_forced: forced.is_some().into() }
     }
 }

@@ -1,0 +1,186 @@
+//! A scene's geometry as plain arrays.
+
+use std::collections::HashSet;
+
+use smalti::LANES;
+use smalti_formats::Topology;
+use smalti_meshlet::lod::{Detail, Deviation};
+use smalti_meshlet::{Bounds, Cone};
+
+use crate::scene::attributes::Offset;
+use crate::scene::block::{Block, read_vertex};
+use crate::scene::geometry::MeshInfo;
+use crate::scene::indexed::Commands;
+use crate::scene::patch::{Deviations, Plane};
+use crate::scene::placement::{Jobs, Work};
+use crate::{Error, Packing, Scene};
+
+/// Where each attribute starts among the words of a vertex, if the mesh has it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Layout {
+    /// The words of one vertex.
+    pub words: u32,
+    /// One word: signed x, y and z of 11, 11 and 10 bits from the lowest. Moved to the top, all have one scale.
+    pub normal: Option<u32>,
+    /// The same, but the lowest bit is set where the bitangent is reversed.
+    pub tangent: Option<u32>,
+    /// Four channels of 16 bits.
+    pub color: Option<u32>,
+    /// A pair each.
+    pub uvs: [Option<u32>; 2],
+    /// The pairs from here to the end of the vertex, all zeros.
+    pub extra: Option<u32>,
+    /// The words of a pair of numbers: 2 for floats, or 1 for half floats.
+    pub pair_words: u32,
+}
+
+/// What the parts of a mesh have in common.
+#[derive(Clone, Copy, Debug)]
+pub struct Mesh {
+    /// Of its primitives.
+    pub topology: Topology,
+    /// Of its attributes.
+    pub layout: Layout,
+    /// Its place among the [`materials`](super::materials).
+    pub material: usize,
+}
+
+/// A list of vertices.
+#[derive(Clone, Debug, Default)]
+pub struct Vertices {
+    /// In mesh space.
+    pub positions: Vec<[f32; 3]>,
+    /// [`Layout::words`] for each position.
+    pub attributes: Vec<u32>,
+}
+
+/// One meshlet.
+#[derive(Clone, Debug)]
+pub struct Meshlet {
+    /// Its own.
+    pub vertices: Vertices,
+    /// Lines and points repeat their last corner.
+    pub primitives: Vec<[u8; 3]>,
+    /// Its box and its cone.
+    pub bounds: Bounds,
+    /// When it is drawn, if the scene has levels of detail.
+    pub detail: Option<Detail>,
+    /// What its colour is made from, where each meshlet gets its own.
+    pub seed: u32,
+}
+
+/// What an [`Item`](super::Item) draws.
+#[derive(Clone, Debug)]
+pub enum Part {
+    /// Some meshlets of one mesh, for the mesh renderer.
+    Meshlets(Vec<Meshlet>),
+    /// A whole mesh and its indices, for the standard renderer.
+    Indexed(Vertices, Vec<u32>),
+}
+
+/// What a scene holds in all its instances together, and how.
+#[derive(Clone, Copy, Debug)]
+pub struct Totals {
+    /// Unsimplified.
+    pub primitives: u64,
+    /// Unsimplified.
+    pub vertices: u64,
+    /// Unsimplified.
+    pub meshlets: u64,
+    /// With the simplified ones.
+    pub meshlets_at_all_levels: u64,
+    /// As it was prepared.
+    pub packing: Packing,
+}
+
+/// Counts a scene.
+pub fn totals(scene: &Scene) -> Totals {
+    let placed = &scene.contents.placed;
+    Totals {
+        primitives: placed.triangles,
+        vertices: placed.vertices,
+        meshlets: placed.meshlets,
+        meshlets_at_all_levels: scene.contents.placed_at_all_levels,
+        packing: scene.preparation.packing,
+    }
+}
+
+/// Visits each part once, with its number.
+pub fn for_each_part(scene: &Scene, mut visit: impl FnMut(u32, &Mesh, Part) -> Result<(), Error>) -> Result<(), Error> {
+    let (meshes, mut seen) = (scene.contents.meshes.to_vec(), HashSet::new());
+    for draw in &scene.contents.draws {
+        let topology = draw.kind.topology;
+        for (index, item) in super::view::all_items(scene, &draw.work).into_iter().enumerate() {
+            if !seen.insert(item.part) {
+                continue;
+            }
+            let info = &meshes[scene.instances.read(|instances| instances[item.instance as usize].mesh) as usize];
+            let part = scene.contents.words.read(|words| match &draw.work {
+                Work::Jobs(jobs) => Part::Meshlets(meshlets(words, info, jobs, item.part as usize)),
+                Work::Commands(commands) => indexed(words, info, commands, index),
+            });
+            visit(item.part, &Mesh { topology, layout: layout(info), material: info.material as usize }, part)?;
+        }
+    }
+    Ok(())
+}
+
+fn layout(MeshInfo { format, .. }: &MeshInfo) -> Layout {
+    Layout {
+        words: format.stride.into(),
+        normal: format.normal.get(),
+        tangent: format.tangent.get(),
+        color: format.color.get(),
+        uvs: format.uvs.map(Offset::get),
+        extra: format.extra.get(),
+        pair_words: format.pair_words.into(),
+    }
+}
+
+fn vertices(words: &[u32], info: &MeshInfo, address: u32, count: usize) -> Vertices {
+    let (positions, stride) = (Vec::with_capacity(count), usize::from(info.format.stride));
+    let mut vertices = Vertices { positions, attributes: Vec::with_capacity(count * stride) };
+    for vertex in 0..count {
+        let (position, attributes) = read_vertex(words, address, vertex, stride);
+        vertices.positions.push(position);
+        vertices.attributes.extend_from_slice(attributes);
+    }
+    vertices
+}
+
+fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Meshlet> {
+    let (patch, mut meshlets) = (jobs.patches.read(|patches| patches[patch]), Vec::new());
+    for index in patch.batches() {
+        let (batch, details) = (jobs.batches.read(|all| all[index]), jobs.details.read(|all| all.get(index).copied()));
+        for lane in (0..LANES).filter(|lane| patch.lanes(index) >> lane & 1 != 0) {
+            let point = |planes: &[Plane; 3]| planes.each_ref().map(|plane| plane[lane]);
+            let deviation = |of: &Deviations| Deviation {
+                centre: point(&of.centre),
+                radius: of.radius[lane],
+                error: of.error[lane],
+            };
+            let (address, block) = (batch.address[lane], Block::at(words, batch.address[lane]));
+            let corners = |at: usize| block.corners()[at / LANES].each_ref().map(|plane| plane[at % LANES]);
+            let cone = Cone { apex: point(&batch.apex), axis: point(&batch.axis), cutoff: batch.cutoff[lane] };
+            meshlets.push(Meshlet {
+                vertices: vertices(words, info, address, block.header.vertices),
+                primitives: (0..block.header.primitives).map(corners).collect(),
+                bounds: Bounds { min: point(&batch.min), max: point(&batch.max), cone },
+                detail: details.as_ref().map(|of| Detail { own: deviation(&of.own), parent: deviation(&of.parent) }),
+                seed: address,
+            });
+        }
+    }
+    meshlets
+}
+
+fn indexed(words: &[u32], info: &MeshInfo, commands: &Commands, command: usize) -> Part {
+    let command = commands.commands.read(|all| all[command]);
+    let range = command.first as usize..command.first as usize + command.count as usize;
+    let indices: Vec<u32> = match command.state {
+        0 => commands.short_indices.read(|all| all[range].iter().map(|&index| index.into()).collect()),
+        _ => commands.long_indices.read(|all| all[range].to_vec()),
+    };
+    let count = indices.iter().max().map_or(0, |&last| last as usize + 1);
+    Part::Indexed(vertices(words, info, info.address, count), indices)
+}

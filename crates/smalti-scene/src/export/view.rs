@@ -1,0 +1,165 @@
+//! A scene from one camera: what is left to draw after the host's culling, and where each instance goes.
+
+use glam::DMat4;
+use rayon::prelude::*;
+use smalti::Device;
+use smalti_formats::Topology;
+
+use super::{Light, Recolor};
+use crate::look::Exposure;
+use crate::renderer::eye::Eye;
+use crate::renderer::passes::is_translucent;
+use crate::renderer::placed::{LocalEye, Placed};
+use crate::scene::placement::{Job, Opacity, Work};
+use crate::scene::tree::FAN;
+use crate::{Camera, Error, Scene, Settings, Shading};
+
+/// What one pass draws.
+pub struct View<'a> {
+    /// It is valid.
+    pub camera: &'a Camera,
+    /// Their size already includes their super-resolution.
+    pub settings: &'a Settings,
+    /// It is never `Auto`.
+    pub shading: Shading,
+    /// The colours that take the place of the model's own.
+    pub recolor: Recolor,
+    /// What the exposure multiplies light by.
+    pub gain: f32,
+    /// Whether any clip plane is on.
+    pub has_section: bool,
+    /// Opaque ones first.
+    pub draws: Vec<Draw>,
+    device: &'a Device,
+    scene: &'a Scene,
+    eye: Eye,
+}
+
+/// Items that share their state.
+#[derive(Clone, Debug)]
+pub struct Draw {
+    /// The backs of triangles are not drawn.
+    pub hides_backs: bool,
+    /// The fronts of triangles are clockwise.
+    pub mirrored: bool,
+    /// Where the base colour's alpha is 0, there is a hole.
+    pub has_holes: bool,
+    /// In the picture, what lies behind shows through.
+    pub is_translucent: bool,
+    /// How many pixels a primitive may reach beyond its vertices.
+    pub reach: f32,
+    /// In the file's order.
+    pub items: Vec<Item>,
+}
+
+/// One [`Part`](super::Part) of one instance.
+#[derive(Clone, Copy, Debug)]
+pub struct Item {
+    /// Its place in the model.
+    pub instance: u32,
+    /// Its number in [`for_each_part`](super::for_each_part).
+    pub part: u32,
+}
+
+/// An instance as the camera sees it. Matrices are lists of columns.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    /// Depth is reversed.
+    pub clip_from_mesh: [[f32; 4]; 4],
+    /// The camera looks down -z.
+    pub view_from_mesh: [[f32; 4]; 4],
+    /// Takes normals to view space, at a length of no meaning.
+    pub turn_normal: [[f32; 3]; 3],
+    /// The same for tangents.
+    pub turn_tangent: [[f32; 3]; 3],
+    /// -1 if it mirrors, and else 1.
+    pub handedness: f32,
+    /// No length in mesh space is longer in world space by more than this factor.
+    pub stretch: f32,
+    /// The section's planes in mesh space.
+    pub section: [[f32; 4]; 3],
+    /// The width of a point in pixels where clip-space w is 1, and its least and greatest width.
+    pub point_sizes: [f32; 3],
+    /// The line of sight to a point `p` in mesh space is `p * eye.w - eye.xyz`.
+    pub eye: [f32; 4],
+    /// The error that a simplified surface may have, in mesh units: for each unit of distance, and at any distance.
+    pub tolerance: [f32; 2],
+}
+
+impl<'a> View<'a> {
+    pub(super) fn new(device: &'a Device, scene: &'a Scene, camera: &'a Camera, settings: &'a Settings) -> Self {
+        let (eye, has_section) = (Eye::new(scene, camera, settings), settings.section.is_on());
+        let in_view = |work: &Work, topology: Topology| {
+            let Work::Jobs(jobs) = work else { return all_items(scene, work) };
+            let leaves = jobs.tree.leaves(eye.node_test(topology, !settings.markers.show_culled));
+            let under = |all: &[Job], leaf: u32| all[leaf as usize * FAN..].iter().take(FAN).map(item).collect();
+            jobs.jobs.read(|all| leaves.into_iter().flat_map(|leaf| -> Vec<_> { under(all, leaf) }).collect())
+        };
+        let draws = scene.contents.draws.iter().map(|draw| Draw {
+            hides_backs: !draw.kind.double_sided && settings.culling.backface && !has_section,
+            mirrored: draw.kind.mirrored,
+            has_holes: draw.kind.opacity != Opacity::Opaque,
+            is_translucent: is_translucent(scene, settings, draw.kind.opacity),
+            reach: eye.reach(draw.kind.topology),
+            items: in_view(&draw.work, draw.kind.topology),
+        });
+        let (draws, appearance) = (draws.filter(|draw| !draw.items.is_empty()).collect(), &scene.appearance);
+        let (shading, recolor) = (appearance.shading(settings), appearance.recolor(settings));
+        let gain = Exposure::new(settings).gain;
+        Self { camera, settings, shading, recolor, gain, has_section, draws, device, scene, eye }
+    }
+
+    /// The light for `pbr`. An environment is prepared the first time.
+    pub fn light(&self) -> Result<Light, Error> {
+        Ok(self.scene.appearance.lighting(self.device, self.camera, self.settings)?.export())
+    }
+
+    /// Places the instance of each entry of a list, on the device's threads.
+    pub fn place<T: Sync, U: Send>(
+        &self,
+        list: &[T],
+        instance_of: impl Fn(&T) -> u32 + Sync,
+        convert: impl Fn(&T, &Placement) -> U + Sync,
+    ) -> Result<Vec<U>, Error> {
+        let eye = &self.eye;
+        Ok(self.scene.instances.read(|instances| {
+            self.scene.contents.meshes.read(|meshes| {
+                let place = |entry: &T| {
+                    let (index, instance) = (instance_of(entry), &instances[instance_of(entry) as usize]);
+                    let view_from_mesh = eye.view_from_world() * instance.world_from_mesh();
+                    let placed = Placed::new(eye, &view_from_mesh, index, instance, &meshes[instance.mesh as usize]);
+                    let local = LocalEye::new(eye, &view_from_mesh, instance);
+                    let placement = Placement {
+                        clip_from_mesh: placed.clip_from_mesh,
+                        view_from_mesh: DMat4::from(view_from_mesh).as_mat4().to_cols_array_2d(),
+                        turn_normal: placed.turn_normal,
+                        turn_tangent: placed.turn_tangent,
+                        handedness: placed.handedness,
+                        stretch: placed.stretch,
+                        section: placed.section,
+                        point_sizes: placed.point_sizes,
+                        eye: local.position.extend(local.weight).into(),
+                        tolerance: local.tolerance,
+                    };
+                    convert(entry, &placement)
+                };
+                self.device.install(|| list.par_iter().with_min_len(256).map(place).collect())
+            })
+        })?)
+    }
+}
+
+fn item(job: &Job) -> Item {
+    Item { instance: job.instance, part: job.patch }
+}
+
+/// A part is a patch of meshlets, or else a mesh.
+pub(super) fn all_items(scene: &Scene, work: &Work) -> Vec<Item> {
+    match work {
+        Work::Jobs(jobs) => jobs.jobs.read(|jobs| jobs.iter().map(item).collect()),
+        Work::Commands(commands) => scene.instances.read(|instances| {
+            let whole = |instance: u32| Item { instance, part: instances[instance as usize].mesh as u32 };
+            commands.commands.read(|commands| commands.iter().map(|command| whole(command.first_instance)).collect())
+        }),
+    }
+}

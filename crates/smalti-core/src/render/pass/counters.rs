@@ -33,6 +33,8 @@ counters! {
     groups_occluded: u64,
     /// Calls of mesh shaders.
     mesh_invocations: u64,
+    /// Vertices that those calls placed.
+    mesh_vertices: u64,
     /// Vertices that vertex shaders placed.
     vertex_invocations: u64,
     /// Primitives that reached the rasteriser, once for each tile.
@@ -60,6 +62,8 @@ counters! {
     tiling_time: Duration,
     /// The time that drawing the tiles took.
     rendering_time: Duration,
+    /// The part of those two times in which the work was shared among the threads.
+    parallel_time: Duration,
 }
 
 /// Where a pass leaves its [`Counters`].

@@ -74,8 +74,10 @@ impl Work {
 /// Runs up to one `worker` on each of the device's threads, and sums what they count. They share out the jobs.
 pub(crate) fn share_work(device: &Device, jobs: u64, worker: impl Fn() -> Result<Counters> + Sync) -> Result<Counters> {
     let workers = (0..jobs.min(device.threads() as u64) as usize).into_par_iter().with_max_len(1);
-    workers.map(|_| worker()).try_reduce(Counters::default, |mut sum, counted| {
+    let start = Instant::now();
+    let sum = workers.map(|_| worker()).try_reduce(Counters::default, |mut sum, counted| {
         sum.add(&counted);
         Ok(sum)
-    })
+    })?;
+    Ok(Counters { parallel_time: start.elapsed(), ..sum })
 }

@@ -242,6 +242,7 @@ impl<'a> Worker<'a> {
                     output,
                 );
                 self.counters.mesh_invocations += 1;
+                self.counters.mesh_vertices += output.mesh().vertex_count as u64;
                 output.mesh()
             }
             (segment, _) => {

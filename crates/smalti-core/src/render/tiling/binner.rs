@@ -161,6 +161,7 @@ impl<'a> Binner<'a> {
         let MeshStage { shader, .. } = plan.pipeline().mesh_stage().expect("a mesh draw has a mesh pipeline");
         shader.run(self.level, &*plan.geometry, payload, id, &mut self.output);
         self.counters.mesh_invocations += 1;
+        self.counters.mesh_vertices += self.output.mesh().vertex_count as u64;
     }
 
     /// Puts the mesh that was just made into the tiled vertex buffer.

@@ -21,5 +21,6 @@ pub fn run() -> Outcome {
             failed.push(format!("`cargo {check}`"));
         }
     }
+    failed.extend(crate::web::script("lint").err());
     if failed.is_empty() { Ok(()) } else { Err(format!("{} failed", failed.join(" and "))) }
 }

@@ -2,6 +2,7 @@
 
 mod lint;
 mod sample;
+mod web;
 
 use std::{path::Path, process::ExitCode};
 
@@ -11,14 +12,16 @@ const USAGE: &str = "\
 Usage: cargo xtask TASK
 
 Tasks:
-  lint     Check formatting, clippy's lints and the API docs; a warning fails
-  sample   Write the sample model, assets/gearbox.glb";
+  lint     Check formatting, clippy's lints, the API docs and the pages; a warning fails
+  sample   Write the sample model, assets/gearbox.glb
+  web      Build the pages that the binary embeds; needs Node.js";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
     let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["lint"] => lint::run(),
         ["sample"] => sample::run(),
+        ["web"] => web::run(),
         ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

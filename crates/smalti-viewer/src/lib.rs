@@ -1,0 +1,6 @@
+//! Smalti's tools in a browser: Smalti draws, and a page shows.
+//!
+//! The [`server`] serves one page, behind its guards, and knows nothing of what the page is for. The pages' source is
+//! in `web`; what `cargo xtask web` builds from it, in `web/dist`, is embedded here.
+
+pub mod server;

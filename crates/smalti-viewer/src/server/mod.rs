@@ -1,0 +1,110 @@
+//! A small HTTP server for one [`Page`] and the calls that it makes.
+//!
+//! Everything lies under `/TOKEN/`, so a page that uses relative addresses never handles the token. The server reads
+//! no file: it has the page's embedded parts, and `POST api/NAME`, which goes to the page's [`Api`].
+
+mod browser;
+mod connection;
+mod guard;
+mod page;
+mod reply;
+
+use std::io;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use browser::open_browser;
+use guard::Guard;
+pub use page::Page;
+pub use reply::{Call, Refusal, Reply, check_picture_size, png};
+
+/// The most bytes in a request's line and headers.
+pub const MOST_HEAD_BYTES: usize = 32 << 10;
+/// The most bytes in a request's body.
+pub const MOST_BODY_BYTES: usize = 1 << 20;
+/// The most pixels in a picture that a page asks for.
+pub const MOST_PIXELS: u64 = 8192 * 4096;
+/// A browser opens up to six.
+const MOST_CONNECTIONS: usize = 64;
+
+/// Answers the calls of a page. Each connection has a thread of its own.
+pub trait Api: Send + Sync + 'static {
+    /// Answers one call, which has passed the guards.
+    fn call(&self, call: &Call<'_>) -> Result<Reply, Refusal>;
+}
+
+/// Where a server listens.
+#[derive(Clone, Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Listening {
+    /// The port to listen on [default: any that is free].
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
+    /// The IP address to listen on. Beyond loopback nothing is encrypted, so prefer an SSH tunnel.
+    #[arg(long, value_name = "ADDRESS", default_value_t = Self::default().host)]
+    pub host: IpAddr,
+    /// Also answer to this host name, such as a proxy's; repeatable.
+    #[arg(long, value_name = "NAME")]
+    pub allow_host: Vec<String>,
+    /// Only print the address; open no browser.
+    #[arg(long)]
+    pub no_open: bool,
+}
+
+impl Default for Listening {
+    fn default() -> Self {
+        Self { port: None, host: Ipv4Addr::LOCALHOST.into(), allow_host: Vec::new(), no_open: false }
+    }
+}
+
+/// A socket that listens, and its token.
+pub struct Server {
+    listener: TcpListener,
+    address: SocketAddr,
+    guard: Guard,
+}
+
+/// What the connections share.
+struct Site<A> {
+    guard: Guard,
+    page: Page,
+    api: A,
+}
+
+impl Server {
+    /// Starts to listen. Requests wait until [`serve`](Self::serve) is called.
+    pub fn bind(listening: &Listening) -> io::Result<Self> {
+        let wanted = SocketAddr::new(listening.host, listening.port.unwrap_or(0));
+        let listener = TcpListener::bind(wanted)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot listen on {wanted}: {error}")))?;
+        Ok(Self { address: listener.local_addr()?, listener, guard: Guard::new(listening)? })
+    }
+
+    /// The page's address, with the token.
+    pub fn url(&self) -> String {
+        let host = match self.address.ip() {
+            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
+            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
+            host => host,
+        };
+        format!("http://{}/{}/", SocketAddr::new(host, self.address.port()), self.guard.token())
+    }
+
+    /// Serves until the process ends.
+    pub fn serve(self, page: Page, api: impl Api) -> ! {
+        let site = Arc::new(Site { guard: self.guard, page, api });
+        loop {
+            match self.listener.accept() {
+                Ok((stream, _)) if Arc::strong_count(&site) > MOST_CONNECTIONS => connection::turn_away(stream),
+                Ok((stream, _)) => {
+                    let site = site.clone();
+                    // Without a thread the connection is closed, and the page tries again.
+                    let _ = std::thread::Builder::new().spawn(move || connection::serve(stream, &site));
+                }
+                // Such as a lack of file descriptors, which passes.
+                Err(_) => std::thread::sleep(Duration::from_millis(100)),
+            }
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! The server's guards and limits, on a server of its own with a call that echoes.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use smalti_viewer::server::{Api, Call, Listening, MOST_BODY_BYTES, MOST_HEAD_BYTES, Page, Refusal, Reply, Server};
+
+struct Echo;
+
+impl Api for Echo {
+    fn call(&self, call: &Call<'_>) -> Result<Reply, Refusal> {
+        match call.name {
+            "echo" => Reply::json(&call.json::<String>()?),
+            "panic" => panic!("as asked"),
+            _ => Err(Refusal::not_found()),
+        }
+    }
+}
+
+struct Client {
+    host: String,
+    token: String,
+}
+
+impl Client {
+    fn new() -> Self {
+        let server =
+            Server::bind(&Listening { allow_host: vec!["proxy.test".into()], ..Listening::default() }).unwrap();
+        let url = server.url();
+        let (host, token) = url.strip_prefix("http://").unwrap().trim_end_matches('/').split_once('/').unwrap();
+        std::thread::spawn(|| server.serve(Page { script: "the script", style: "the style" }, Echo));
+        Self { host: host.into(), token: token.into() }
+    }
+
+    /// Sends text in which TOKEN and HOST stand for the server's, and returns all that comes back.
+    fn send(&self, text: &str) -> String {
+        let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), String::new());
+        let text = text.replace("TOKEN", &self.token).replace("HOST", &self.host).replace('\n', "\r\n");
+        stream.write_all(text.as_bytes()).unwrap();
+        stream.shutdown(std::net::Shutdown::Write).unwrap();
+        stream.read_to_string(&mut answer).unwrap();
+        answer
+    }
+
+    fn status(&self, text: &str) -> u16 {
+        self.send(text)[9..12].parse().unwrap()
+    }
+}
+
+#[test]
+fn listens_on_loopback_with_a_new_token_each_time() {
+    let (first, second) = (Client::new(), Client::new());
+    assert!(first.host.starts_with("127.0.0.1:"));
+    assert_eq!(first.token.len(), 32);
+    assert_ne!(first.token, second.token);
+}
+
+#[test]
+fn a_port_in_use_is_named() {
+    let client = Client::new();
+    let port = client.host.rsplit(':').next().unwrap().parse().ok();
+    let error = Server::bind(&Listening { port, ..Listening::default() }).err().unwrap();
+    assert!(error.to_string().starts_with(&format!("cannot listen on {}", client.host)), "{error}");
+}
+
+#[test]
+fn nothing_is_served_without_the_whole_token() {
+    let client = Client::new();
+    assert!(client.send("GET /TOKEN/page.js?x HTTP/1.1\nHost: HOST\n\n").ends_with("the script"));
+    assert!(client.send("GET /TOKEN HTTP/1.1\nHost: HOST\n\n").contains(&format!("Location: {}/", client.token)));
+    let (short, wrong) = (format!("/{}/", &client.token[..31]), format!("/{}/", "0".repeat(32)));
+    for path in ["/", "//", "/page.js", "/api/echo", "/TOKEN0/", "/x/TOKEN/", "/?TOKEN", &short, &wrong] {
+        for method in ["GET", "POST"] {
+            let answer = client.send(&format!("{method} {path} HTTP/1.1\nHost: HOST\n\n"));
+            assert!(answer.starts_with("HTTP/1.1 403") && !answer.contains(&client.token), "{path}: {answer}");
+        }
+    }
+}
+
+#[test]
+fn only_loopback_and_allowed_names_are_answered() {
+    let client = Client::new();
+    let status = |host: &str| client.status(&format!("GET /TOKEN/ HTTP/1.1\nHost: {host}\n\n"));
+    for host in ["HOST", "localhost:9", "LocalHost", "[::1]:8000", "proxy.test:443"] {
+        assert_eq!(status(host), 200, "{host}");
+    }
+    for host in
+        ["other.test", "localhost.other.test", "127.0.0.1.other.test", "localhost:1@other.test", "192.0.2.1", ""]
+    {
+        assert_eq!(status(host), 403, "{host}");
+    }
+    assert_eq!(client.status("GET /TOKEN/ HTTP/1.1\n\n"), 403);
+    assert_eq!(status("HOST\nHost: other.test"), 400);
+}
+
+#[test]
+fn only_the_page_s_own_origin_may_call() {
+    let client = Client::new();
+    let status = |origin: &str| {
+        client
+            .status(&format!("POST /TOKEN/api/echo HTTP/1.1\nHost: HOST\nOrigin: {origin}\nContent-Length: 2\n\n\"\""))
+    };
+    assert_eq!(status("http://HOST"), 200);
+    for origin in ["http://other.test", "null", "http://127.0.0.1:1", "http://HOST.other.test", "HOST", ""] {
+        assert_eq!(status(origin), 403, "{origin}");
+    }
+}
+
+#[test]
+fn no_file_is_served() {
+    let client = Client::new();
+    for path in ["Cargo.toml", "../Cargo.toml", "%2e%2e/Cargo.toml", "web/dist/view.js", "/page.js"] {
+        assert_eq!(client.status(&format!("GET /TOKEN/{path} HTTP/1.1\nHost: HOST\n\n")), 404, "{path}");
+    }
+}
+
+#[test]
+fn requests_are_bounded_and_must_be_well_formed() {
+    let client = Client::new();
+    let status = |rest: &str| client.status(&format!("POST /TOKEN/api/echo HTTP/1.1\nHost: HOST\n{rest}"));
+    assert_eq!(status(&format!("Content-Length: {MOST_BODY_BYTES}\n\n\"{}\"", "a".repeat(MOST_BODY_BYTES - 2))), 200);
+    assert_eq!(status(&format!("Content-Length: {}\n\n", MOST_BODY_BYTES + 1)), 413);
+    assert_eq!(status(&format!("Cookie: {}\n\n", "a".repeat(MOST_HEAD_BYTES))), 431);
+    assert_eq!(status("Transfer-Encoding: chunked\n\n"), 411);
+    assert_eq!(status("Content-Length: -1\n\n"), 400);
+    assert_eq!(status("Content-Length: 1\n\n{"), 400);
+    assert_eq!(client.status("\u{16}\u{3}\u{1}\n\n"), 400);
+    assert_eq!(client.status("GET /TOKEN/api/echo HTTP/1.1\nHost: HOST\n\n"), 405);
+}
+
+#[test]
+fn a_connection_outlives_a_call_that_panics() {
+    let answer = Client::new().send(
+        "POST /TOKEN/api/panic HTTP/1.1\nHost: HOST\n\nPOST /TOKEN/api/echo HTTP/1.1\nHost: HOST\nContent-Length: 4\n\n\"hi\"",
+    );
+    assert!(answer.starts_with("HTTP/1.1 500") && answer.ends_with("\"hi\""), "{answer}");
+    assert_eq!(answer.matches("Content-Security-Policy: default-src 'none'").count(), 2);
+}

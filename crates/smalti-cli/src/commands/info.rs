@@ -48,9 +48,14 @@ struct Report {
 #[derive(Default, Serialize)]
 struct Meshlets {
     count: u64,
+    /// In all meshlets together. A vertex counts in each meshlet that has it.
+    vertices: u64,
+    primitives: u64,
     vertex_utilisation: f64,
     primitive_utilisation: f64,
     backface_cullable: f64,
+    /// The share of all bytes of the meshlets that is padding.
+    padding_waste: f64,
     #[serde(flatten)]
     footprint: Footprint,
 }
@@ -60,11 +65,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (device, name) = (arguments.processor.device()?, Loading::describe(&arguments.model));
     let progress = Progress::start(1);
     progress.show(0, format_args!("loading {name}"));
-    let model = arguments.loading.model(&device, &arguments.model, false)?;
+    let mut model = arguments.loading.model(&device, &arguments.model, false)?;
     let mut report = device.install(|| Report::new(&model))?;
     if report.triangles > 0 && report.bbox_min.is_some() {
         let mut preparation = Preparation::default();
-        (preparation.textures, preparation.bounds, preparation.packing) = (false, false, arguments.packing);
+        (preparation.bounds, preparation.packing) = (false, arguments.packing);
+        // They were counted, but not decoded.
+        model.images.clear();
         let scene = Scene::new(&device, model, &preparation).context(name)?;
         report.meshlets = Meshlets::new(&scene);
         std::mem::forget(scene);
@@ -75,13 +82,16 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 impl Meshlets {
     fn new(scene: &Scene) -> Self {
-        let statistics = scene.meshlet_statistics();
+        let (statistics, footprint) = (scene.meshlet_statistics(), scene.footprint());
         Self {
             count: statistics.meshlets,
+            vertices: statistics.vertices,
+            primitives: statistics.triangles,
             vertex_utilisation: statistics.vertex_utilisation(),
             primitive_utilisation: statistics.primitive_utilisation(),
             backface_cullable: statistics.usable_cone_share(),
-            footprint: scene.footprint(),
+            padding_waste: footprint.padding_bytes as f64 / footprint.total_bytes().max(1) as f64,
+            footprint,
         }
     }
 }
@@ -136,12 +146,15 @@ impl Report {
         ]);
         let named = self.cameras.iter().enumerate().filter(|(_, name)| !name.is_empty());
         rows.extend(named.map(|(index, name)| row(&format!("  camera {index}"), name)));
-        let Meshlets { count, vertex_utilisation, primitive_utilisation, backface_cullable, footprint } = self.meshlets;
-        rows.push(row("meshlets", count));
+        let Meshlets { count, vertices, primitives, footprint, .. } = self.meshlets;
+        let Meshlets { vertex_utilisation, primitive_utilisation, backface_cullable, padding_waste, .. } =
+            self.meshlets;
+        rows.extend([row("meshlets", count), row("  their vertices", vertices), row("  their primitives", primitives)]);
         let shares = [
             ("  vertex utilisation", vertex_utilisation),
             ("  primitive utilisation", primitive_utilisation),
             ("  back-face cullable", backface_cullable),
+            ("  padding waste", padding_waste),
         ];
         rows.extend(shares.map(|(name, share)| row(name, format_args!("{:.1}%", 100.0 * share))));
         let sizes = [

@@ -11,7 +11,6 @@ use crate::renderer::eye::Eye;
 use crate::renderer::passes::is_translucent;
 use crate::renderer::placed::{LocalEye, Placed};
 use crate::scene::placement::{Job, Opacity, Work};
-use crate::scene::tree::FAN;
 use crate::{Camera, Error, Scene, Settings, Shading};
 
 /// What one pass draws.
@@ -91,9 +90,7 @@ impl<'a> View<'a> {
         let (eye, has_section) = (Eye::new(scene, camera, settings), settings.section.is_on());
         let in_view = |work: &Work, topology: Topology| {
             let Work::Jobs(jobs) = work else { return all_items(scene, work) };
-            let leaves = jobs.tree.leaves(eye.node_test(topology, !settings.markers.show_culled));
-            let under = |all: &[Job], leaf: u32| all[leaf as usize * FAN..].iter().take(FAN).map(item).collect();
-            jobs.jobs.read(|all| leaves.into_iter().flat_map(|leaf| -> Vec<_> { under(all, leaf) }).collect())
+            jobs.tree.jobs(eye.node_test(topology, !settings.markers.show_culled)).iter().map(item).collect()
         };
         let draws = scene.contents.draws.iter().map(|draw| Draw {
             hides_backs: !draw.kind.double_sided && settings.culling.backface && !has_section,
@@ -156,7 +153,7 @@ fn item(job: &Job) -> Item {
 /// A part is a patch of meshlets, or else a mesh.
 pub(super) fn all_items(scene: &Scene, work: &Work) -> Vec<Item> {
     match work {
-        Work::Jobs(jobs) => jobs.jobs.read(|jobs| jobs.iter().map(item).collect()),
+        Work::Jobs(jobs) => jobs.tree.all().iter().map(item).collect(),
         Work::Commands(commands) => scene.instances.read(|instances| {
             let whole = |instance: u32| Item { instance, part: instances[instance as usize].mesh as u32 };
             commands.commands.read(|commands| commands.iter().map(|command| whole(command.first_instance)).collect())

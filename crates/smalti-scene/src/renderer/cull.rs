@@ -39,10 +39,7 @@ pub(super) fn vector<S: Lanes>([x, y, z]: &[Plane; 3]) -> Vec3<S> {
 impl Tests<'_> {
     #[inline(always)]
     pub fn judge<S: Lanes>(&self, tested: Mask<S>, batch: &Batch, details: Option<&Details>) -> Verdict<S> {
-        let in_detail = match details {
-            Some(Details { own, parent }) => tested & !self.local.sees(own) & self.local.sees(parent),
-            None => tested,
-        };
+        let in_detail = self.local.chooses(tested, details);
         let facing = if self.rules.cones != 0 { in_detail & !self.local.is_behind(batch) } else { in_detail };
         let (min, max) = (vector(&batch.min), vector(&batch.max));
         let in_section = if self.eye.has(Switch::Section) { facing & !self.is_cut_away(min, max) } else { facing };
@@ -62,6 +59,16 @@ impl Tests<'_> {
             verdict.kept &= !self.falls_between_coarse_pixels(&verdict.bounds);
         }
         verdict
+    }
+
+    /// Keeps every meshlet of the right level of detail, and gives each the bounds of the whole patch.
+    #[inline(never)]
+    pub fn waive<S: Lanes>(&self, tested: Mask<S>, patch: &Patch, details: Option<&Details>) -> Verdict<S> {
+        let (kept, mut bounds) = (self.local.chooses(tested, details), self.bounds(patch.min.into(), patch.max.into()));
+        if !self.eye.has(Switch::FrustumCulling) {
+            bounds = self.stretched_into_view(bounds);
+        }
+        Verdict { tested, in_detail: kept, facing: kept, in_section: kept, in_view: kept, kept, bounds }
     }
 
     /// The bounds of the primitives in a box.
@@ -114,6 +121,15 @@ impl LocalEye {
         let outside = (Point::from(patch.min) - self.position).max(self.position - Point::from(patch.max));
         let allowed = self.tolerance[0] * outside.max(Point::ZERO).length() + self.tolerance[1];
         patch.parent_error < CAUTION as f32 * allowed && allowed.is_finite()
+    }
+
+    /// Those of the meshlets whose level of detail it draws.
+    #[inline(always)]
+    fn chooses<S: Lanes>(&self, meshlets: Mask<S>, details: Option<&Details>) -> Mask<S> {
+        match details {
+            Some(Details { own, parent }) => meshlets & !self.sees(own) & self.sees(parent),
+            None => meshlets,
+        }
     }
 
     /// Where an error is greater than allowed. Meshlets that share a deviation agree, so the cut has no cracks.

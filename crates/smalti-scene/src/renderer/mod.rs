@@ -2,7 +2,8 @@
 //!
 //! A `shot` walks each draw's tree with the `eye`, and records the draw. The `object` stage composes the `placed`
 //! instance and `cull`s its meshlets, the `mesh` stage places their vertices, and the `fragment` stage looks up the
-//! `surface` of what stays visible, for its `shading`. `passes` puts that into the `targets`.
+//! `surface` of what stays visible, for its `shading`. `passes` puts that into the `targets`, and a `run` submits
+//! them and keeps the `statistics`.
 
 mod cull;
 pub(crate) mod eye;
@@ -12,6 +13,7 @@ mod mesh;
 mod object;
 pub(crate) mod passes;
 pub(crate) mod placed;
+mod run;
 pub(crate) mod shading;
 pub(crate) mod shot;
 pub(crate) mod shrink;
@@ -20,11 +22,10 @@ mod statistics;
 pub(crate) mod surface;
 pub(crate) mod targets;
 
-use smalti::{Device, PassCounters, PixelFormat};
+use smalti::{Device, PixelFormat};
 
 use passes::MAP_FORMATS;
-use shot::Shot;
-use statistics::Tally;
+use run::Run;
 use targets::Targets;
 
 use crate::look::draw_with_effects;
@@ -54,9 +55,8 @@ impl Renderer {
                 self.render(scene, camera, plain)
             });
         }
+        let mut run = Run::new(&self.device, settings.statistics)?;
         let mut frame = self.frame(settings)?;
-        let tally = settings.statistics.then(|| self.device.zeroed_buffer("tally", Tally::WORDS)).transpose()?;
-        let (mut commands, mut passes) = (self.device.queue().command_buffer("frame"), Vec::new());
 
         let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, .. } = *settings;
         let is_solid =
@@ -65,25 +65,18 @@ impl Renderer {
             (depth || normals || ids, color && is_solid && settings.samples == 1 && times == 1);
         if let Some(picture) = &frame.color {
             let enlarged = Settings { size: settings.size.map(|side| side * times), ..settings.clone() };
-            let shot = Shot::new(&self.device, scene, camera, &enlarged, tally.as_ref())?;
             let large =
                 (times > 1).then(|| self.targets.stored(&self.device, picture.format(), enlarged.size)).transpose()?;
-            let with_maps = (has_maps && share_a_pass).then_some(&frame);
-            passes.push(passes::picture(&mut commands, &shot, large.as_ref().unwrap_or(picture), with_maps)?);
-            large.iter().try_for_each(|large| shrink::shrink(&self.device, &mut commands, large, picture))?;
+            let (target, with_maps) = (large.as_ref().unwrap_or(picture), (has_maps && share_a_pass).then_some(&frame));
+            run.pass(scene, camera, &enlarged, |commands, shot| passes::picture(commands, shot, target, with_maps))?;
+            large.iter().try_for_each(|large| run.shrink(large, picture))?;
         }
         if has_maps && !share_a_pass {
             let plain = Settings { super_resolution: 1, color: None, ..settings.clone() };
-            let shot = Shot::new(&self.device, scene, camera, &plain, tally.as_ref())?;
-            passes.push(passes::maps(&mut commands, &shot, &frame)?);
+            run.pass(scene, camera, &plain, |commands, shot| passes::maps(commands, shot, &frame))?;
         }
         self.targets.end();
-        commands.commit().wait()?;
-
-        if let Some(tally) = &tally {
-            let passes: Vec<_> = passes.iter().filter_map(PassCounters::get).collect();
-            frame.counters = statistics::report(&scene.contents, &tally.to_vec(), &passes);
-        }
+        frame.counters = run.finish(scene)?;
         Ok(frame)
     }
 

@@ -10,14 +10,12 @@ use super::statistics::Tally;
 use crate::scene::geometry::MeshInfo;
 use crate::scene::patch::{Batch, Details, Patch};
 use crate::scene::placement::{Instance, Job};
-use crate::scene::tree::FAN;
 
 #[derive(Bindings)]
 pub(super) struct ObjectBindings {
     pub eye: Constant<Eye>,
     pub rules: Constant<Rules>,
-    /// The leaves of the draw's tree that passed; the grid has a row of groups for each.
-    pub leaves: Buffer<u32>,
+    /// One for each group of the draw.
     pub jobs: Buffer<Job>,
     pub instances: Buffer<Instance>,
     pub meshes: Buffer<MeshInfo>,
@@ -36,6 +34,8 @@ pub(super) struct Rules {
     pub reach: f32,
     /// Not 0 if backs are not drawn, and cones may say so.
     pub cones: u32,
+    /// The meshlets of a mesh that has fewer are not tested singly.
+    pub min_meshlets: u32,
 }
 
 /// What is launched.
@@ -55,8 +55,7 @@ impl ObjectShader for Launch {
     type Payload = Placed;
 
     fn object<S: Lanes>(&self, bound: &ObjectBindingsBound, group: &mut ObjectGroup<'_, S, Placed>) {
-        let (row, column) = (group.index() as usize / FAN, group.index() as usize % FAN);
-        let Some(job) = bound.jobs.get(bound.leaves[row] as usize * FAN + column) else { return };
+        let job = &bound.jobs[group.index() as usize];
         let (instance, patch) = (&bound.instances[job.instance as usize], &bound.patches[job.patch as usize]);
         let view_from_mesh = bound.eye.view_from_world() * instance.world_from_mesh();
         let local = LocalEye::new(&bound.eye, &view_from_mesh, instance);
@@ -66,7 +65,8 @@ impl ObjectShader for Launch {
         let placed =
             Placed::new(&bound.eye, &view_from_mesh, job.instance, instance, &bound.meshes[instance.mesh as usize]);
         let tests = Tests { eye: &bound.eye, local: &local, placed: &placed, rules: bound.rules };
-        let is_worth_a_test = patch.batches().len() > 2 && bound.eye.has(Switch::FrustumCulling);
+        let is_small = patch.meshlets_in_mesh < bound.rules.min_meshlets;
+        let is_worth_a_test = !is_small && patch.batches().len() > 2 && bound.eye.has(Switch::FrustumCulling);
         if is_worth_a_test && !tests.bounds::<S>(patch.min.into(), patch.max.into()).is_in_view().any() {
             return;
         }
@@ -74,8 +74,9 @@ impl ObjectShader for Launch {
 
         let mut tally = Tally::default();
         for index in patch.batches() {
-            let batch = &bound.batches[index];
-            let verdict = tests.judge(Mask::from_bits(patch.lanes(index)), batch, bound.details.get(index));
+            let (batch, details) = (&bound.batches[index], bound.details.get(index));
+            let own = Mask::from_bits(patch.lanes(index));
+            let verdict = if is_small { tests.waive(own, patch, details) } else { tests.judge(own, batch, details) };
             if *self != Self::Meshlets {
                 self.launch_markers(group, &tests, &verdict, batch, index);
             } else if verdict.kept.any() {

@@ -119,6 +119,7 @@ fn descriptor(shot: &Shot<'_>, samples: u32) -> Result<RenderPassDescriptor, Err
         // Depths and ids of a larger tile with that many samples would outgrow the second-level cache.
         .tile_size(settings.tile_size.unwrap_or(if samples < 4 { 128 } else { 64 }))
         .reorder(settings.culling.reorder)
+        .primitive_culling(settings.culling.primitive)
         .occlusion_culling(settings.culling.occlusion))
 }
 

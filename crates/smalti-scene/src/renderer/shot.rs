@@ -15,9 +15,8 @@ use super::placed::Placed;
 use super::standard::{self, Vertex, VertexBindings};
 use super::surface::SurfaceBindings;
 use crate::scene::indexed::Commands;
-use crate::scene::placement::{Draw, Jobs, Kind, Work};
-use crate::scene::tree::FAN;
-use crate::{Camera, Error, Scene, Settings};
+use crate::scene::placement::{Draw, Job, Jobs, Kind, Work};
+use crate::{Camera, Culling, Error, Scene, Settings};
 
 pub(crate) struct Shot<'a> {
     pub device: &'a Device,
@@ -38,8 +37,8 @@ pub(crate) struct Seen<'a> {
 }
 
 enum SeenWork<'a> {
-    /// With the leaves of their tree that pass.
-    Jobs(&'a Jobs, Buffer<u32>),
+    /// With those that pass their tree: a buffer for each draw that is recorded.
+    Jobs(&'a Jobs, Vec<Buffer<Job>>),
     /// With every instance of the scene.
     Commands(&'a Commands, Buffer<Placed>),
 }
@@ -58,11 +57,11 @@ impl<'a> Shot<'a> {
             let work = match work {
                 Work::Jobs(jobs) => {
                     // The markers of culled meshlets also show in the part that is cut away.
-                    let leaves = jobs.tree.leaves(eye.node_test(kind.topology, !settings.markers.show_culled));
-                    if leaves.is_empty() {
+                    let passed = jobs.tree.jobs(eye.node_test(kind.topology, !settings.markers.show_culled));
+                    if passed.is_empty() {
                         continue;
                     }
-                    SeenWork::Jobs(jobs, device.buffer("leaves", leaves)?)
+                    SeenWork::Jobs(jobs, into_draws(device, passed, settings.culling.batching)?)
                 }
                 Work::Commands(commands) => {
                     let all = placed.take().map_or_else(|| standard::place_all(device, scene, &eye), Ok)?;
@@ -107,12 +106,12 @@ impl<'a> Shot<'a> {
         encoder.set_cull_mode(if self.hides_backs(kind) { CullMode::Back } else { CullMode::None });
         encoder.set_front_facing(if kind.mirrored { Winding::Clockwise } else { Winding::CounterClockwise });
         match work {
-            SeenWork::Jobs(jobs, leaves) => {
+            SeenWork::Jobs(jobs, draws) => {
                 let descriptor = mesh_stage(kind.topology, has_section).object(Launch::Meshlets);
                 encoder.set_pipeline(&pipeline(shader.color_meshlets(descriptor))?);
                 encoder.set_mesh_bindings(words);
                 encoder.set_fragment_bindings((self.surface.clone(), bindings));
-                self.launch(encoder, kind, jobs, leaves, self.tally)
+                self.launch(encoder, kind, jobs, draws, self.tally)
             }
             SeenWork::Commands(commands, placed) => {
                 encoder.set_pipeline(&pipeline(vertex_stage(kind.topology, has_section).fragment(OfVertices(shader)))?);
@@ -135,9 +134,9 @@ impl<'a> Shot<'a> {
         // What was culled mostly lies behind what was not.
         encoder.set_depth_stencil(&if markers.show_culled { Default::default() } else { self.depth_test(false)? });
         for seen in &self.draws {
-            if let SeenWork::Jobs(jobs, leaves) = &seen.work {
+            if let SeenWork::Jobs(jobs, draws) = &seen.work {
                 encoder.set_mesh_bindings(jobs.batches.clone());
-                self.launch(encoder, seen.kind, jobs, leaves, None)?;
+                self.launch(encoder, seen.kind, jobs, draws, None)?;
             }
         }
         Ok(())
@@ -152,25 +151,46 @@ impl<'a> Shot<'a> {
         encoder: &mut RenderEncoder,
         kind: Kind,
         jobs: &Jobs,
-        leaves: &Buffer<u32>,
+        draws: &[Buffer<Job>],
         tally: Option<&Buffer<u32>>,
     ) -> Result<(), Error> {
-        let cones = self.hides_backs(kind) && self.settings.culling.cone;
-        encoder.set_object_bindings(ObjectBindings {
-            eye: Constant(self.eye),
-            rules: Constant(Rules { reach: self.eye.reach(kind.topology), cones: cones.into() }),
-            leaves: leaves.clone(),
-            jobs: jobs.jobs.clone(),
-            instances: self.scene.instances.clone(),
-            meshes: self.scene.contents.meshes.clone(),
-            patches: jobs.patches.clone(),
-            batches: jobs.batches.clone(),
-            details: jobs.details.clone(),
-            words: self.scene.contents.words.clone(),
-            tally: tally.map(Buffer::writable),
-        });
-        Ok(encoder.draw_mesh([FAN as u32, leaves.len() as u32])?)
+        let Culling { cone, min_meshlets, .. } = self.settings.culling;
+        let cones = self.hides_backs(kind) && cone;
+        let rules = Rules { reach: self.eye.reach(kind.topology), cones: cones.into(), min_meshlets };
+        for draw in draws {
+            encoder.set_object_bindings(ObjectBindings {
+                eye: Constant(self.eye),
+                rules: Constant(rules),
+                jobs: draw.clone(),
+                instances: self.scene.instances.clone(),
+                meshes: self.scene.contents.meshes.clone(),
+                patches: jobs.patches.clone(),
+                batches: jobs.batches.clone(),
+                details: jobs.details.clone(),
+                words: self.scene.contents.words.clone(),
+                tally: tally.map(Buffer::writable),
+            });
+            encoder.draw_mesh(draw.len() as u32)?;
+        }
+        Ok(())
     }
+
+    /// How many draws of the model one pass records.
+    pub fn draw_count(&self) -> usize {
+        let count = |seen: &Seen<'_>| match &seen.work {
+            SeenWork::Jobs(_, draws) => draws.len(),
+            SeenWork::Commands(commands, _) => commands.commands.len(),
+        };
+        self.draws.iter().map(count).sum()
+    }
+}
+
+/// One draw for all the jobs, or one for those of each instance.
+fn into_draws(device: &Device, jobs: Vec<Job>, batching: bool) -> Result<Vec<Buffer<Job>>, Error> {
+    if batching {
+        return Ok(vec![device.buffer("jobs", jobs)?]);
+    }
+    jobs.chunk_by(|a, b| a.instance == b.instance).map(|own| Ok(device.buffer("jobs", own)?)).collect()
 }
 
 fn mesh_stage(topology: Topology, has_section: bool) -> Descriptor {

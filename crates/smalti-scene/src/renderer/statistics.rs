@@ -1,8 +1,12 @@
 //! Counting a frame's work: the object stage keeps a tally, and the pipeline its own counters.
 
-use smalti::{Atomic, Counters, Lanes, WritableSlice};
+use std::iter::Sum;
+use std::time::{Duration, Instant};
+
+use smalti::{Atomic, Buffer, Counters, Device, Lanes, WritableSlice};
 
 use super::cull::Verdict;
+use crate::Error;
 use crate::scene::Contents;
 use crate::scene::block::Block;
 use crate::scene::patch::Batch;
@@ -15,7 +19,7 @@ pub(super) struct Tally([u32; COUNTS]);
 
 impl Tally {
     /// The totals take two words for each count, the low one first.
-    pub const WORDS: usize = 2 * COUNTS;
+    const WORDS: usize = 2 * COUNTS;
 
     #[inline(always)]
     pub fn add<S: Lanes>(&mut self, verdict: &Verdict<S>, batch: &Batch, words: &[u32]) {
@@ -40,22 +44,63 @@ impl Tally {
     }
 }
 
-/// The counters of a frame that drew the scene once in each of these passes.
-pub(super) fn report(contents: &Contents, totals: &[u32], passes: &[Counters]) -> Vec<(&'static str, u64)> {
-    let rounds = passes.len() as u64;
-    let total = |index: usize| u64::from(totals[2 * index]) | u64::from(totals[2 * index + 1]) << 32;
-    let [tested, in_detail, facing, in_section, in_view, kept, primitives, vertices] = std::array::from_fn(total);
-    let sum = |counter: fn(&Counters) -> u64| passes.iter().map(counter).sum::<u64>();
-    let mut counters = vec![
-        ("passes", rounds),
-        ("primitives_total", rounds * contents.placed.triangles),
-        ("vertices_total", rounds * contents.placed.vertices),
-    ];
-    if contents.placed_at_all_levels == 0 {
-        counters.push(("vertex_invocations", sum(|pass| pass.vertex_invocations)));
-    } else {
+/// What is known of a frame that is counted.
+pub(super) struct Meter {
+    /// The sums of all [`Tally`]s.
+    pub tally: Buffer<u32>,
+    /// Each drew the whole scene.
+    pub passes: Vec<Counters>,
+    pub draws: u64,
+    pub recording_time: Duration,
+    pub shrinking_time: Duration,
+    start: Instant,
+}
+
+impl Meter {
+    pub fn start(device: &Device) -> Result<Self, Error> {
+        let (passes, draws, recording_time, shrinking_time) = Default::default();
+        let tally = device.zeroed_buffer("tally", Tally::WORDS)?;
+        Ok(Self { tally, passes, draws, recording_time, shrinking_time, start: Instant::now() })
+    }
+
+    pub fn report(&self, contents: &Contents) -> Vec<(&'static str, u64)> {
+        let (times, rounds) = (self.times(), self.passes.len() as u64);
+        let mut counters = vec![
+            ("passes", rounds),
+            ("draws", self.draws),
+            ("primitives_total", rounds * contents.placed.triangles),
+            ("vertices_total", rounds * contents.placed.vertices),
+        ];
+        if contents.placed_at_all_levels > 0 {
+            counters.extend(self.meshlets(contents));
+        }
+        let [submitted, dropped, rasterized] = [
+            self.sum(|pass| pass.primitives),
+            self.sum(|pass| pass.primitives_culled),
+            self.sum(|pass| pass.primitives_rasterized),
+        ];
+        let fragments = self.sum(|pass| pass.fragment_invocations);
         counters.extend([
-            ("object_groups", sum(|pass| pass.object_groups)),
+            ("vertices_read", self.sum(|pass| pass.mesh_vertices + pass.vertex_invocations)),
+            ("primitives_submitted", submitted),
+            ("primitives_culled_early", dropped),
+            ("primitives_culled_in_setup", (submitted - dropped).saturating_sub(rasterized)),
+            ("primitives_rasterized", rasterized),
+            ("fragments_shaded", fragments),
+            // Attributes are fetched by fragments alone, each from three corners.
+            ("attributes_read", 3 * fragments),
+            ("partial_renders", self.sum(|pass| pass.partial_renders)),
+        ]);
+        counters.extend(times.map(|(name, time)| (name, time.as_micros() as u64)));
+        counters
+    }
+
+    fn meshlets(&self, contents: &Contents) -> [(&'static str, u64); 16] {
+        let (totals, rounds) = (self.tally.to_vec(), self.passes.len() as u64);
+        let total = |index: usize| u64::from(totals[2 * index]) | u64::from(totals[2 * index + 1]) << 32;
+        let [tested, in_detail, facing, in_section, in_view, kept, primitives, vertices] = std::array::from_fn(total);
+        [
+            ("object_groups", self.sum(|pass| pass.object_groups)),
             ("meshlets_total", rounds * contents.placed.meshlets),
             ("meshlets_simplified", rounds * (contents.placed_at_all_levels - contents.placed.meshlets)),
             ("culled_by_hierarchy", rounds * contents.placed_at_all_levels - tested),
@@ -67,19 +112,27 @@ pub(super) fn report(contents: &Contents, totals: &[u32], passes: &[Counters]) -
             ("meshlets_output", kept),
             ("primitives_output", primitives),
             ("vertices_output", vertices),
-            ("culled_between_samples", sum(|pass| pass.groups_outside)),
-            ("meshlet_tiles", sum(|pass| pass.groups_binned)),
-            ("culled_by_occlusion", sum(|pass| pass.groups_occluded)),
-            ("mesh_invocations", sum(|pass| pass.mesh_invocations)),
-        ]);
+            ("culled_between_samples", self.sum(|pass| pass.groups_outside)),
+            ("meshlet_tiles", self.sum(|pass| pass.groups_binned)),
+            ("culled_by_occlusion", self.sum(|pass| pass.groups_occluded)),
+            ("mesh_invocations", self.sum(|pass| pass.mesh_invocations)),
+        ]
     }
-    counters.extend([
-        ("primitives_submitted", sum(|pass| pass.primitives)),
-        ("primitives_rasterized", sum(|pass| pass.primitives_rasterized)),
-        ("fragments_shaded", sum(|pass| pass.fragment_invocations)),
-        ("partial_renders", sum(|pass| pass.partial_renders)),
-        ("tiling_microseconds", sum(|pass| pass.tiling_time.as_micros() as u64)),
-        ("rendering_microseconds", sum(|pass| pass.rendering_time.as_micros() as u64)),
-    ]);
-    counters
+
+    fn times(&self) -> [(&'static str, Duration); 6] {
+        let whole = self.start.elapsed();
+        let shared = self.sum(|pass| pass.parallel_time) + self.shrinking_time;
+        [
+            ("recording_microseconds", self.recording_time),
+            ("tiling_microseconds", self.sum(|pass| pass.tiling_time)),
+            ("rendering_microseconds", self.sum(|pass| pass.rendering_time)),
+            ("shrinking_microseconds", self.shrinking_time),
+            ("frame_microseconds", whole),
+            ("serial_microseconds", whole.saturating_sub(shared)),
+        ]
+    }
+
+    fn sum<T: Sum>(&self, counter: fn(&Counters) -> T) -> T {
+        self.passes.iter().map(counter).sum()
+    }
 }

@@ -6,6 +6,8 @@ use smalti_formats::{Mesh, Topology};
 use smalti_meshlet::lod::{self, Detail};
 use smalti_meshlet::{Bounds, Cone, Meshlet, Meshlets, Options};
 
+use super::curve::morton;
+
 /// The meshlets of a mesh. Those of lines and points repeat their last corner.
 #[derive(Default)]
 pub(super) struct Cut {
@@ -86,21 +88,4 @@ fn along_a_curve(mesh: &Mesh, options: &Options) -> Meshlets {
     };
     let meshlets = vertices.par_chunks(run * corners).enumerate().map(meshlet).collect();
     Meshlets { meshlets, vertices, triangles: (0..source_triangles.len()).map(corners_of).collect(), source_triangles }
-}
-
-/// The place along the curve of a point in the unit cube.
-fn morton(point: Vec3) -> u64 {
-    const STEPS: u64 = (1 << 21) - 1;
-    const SPREADS: [(u32, u64); 5] = [
-        (32, 0x001f_0000_0000_ffff),
-        (16, 0x001f_0000_ff00_00ff),
-        (8, 0x100f_00f0_0f00_f00f),
-        (4, 0x10c3_0c30_c30c_30c3),
-        (2, 0x1249_2492_4924_9249),
-    ];
-    let spread = |value: f32| {
-        let step = ((value * STEPS as f32) as u64).min(STEPS);
-        SPREADS.iter().fold(step, |bits, (shift, mask)| (bits | bits << shift) & mask)
-    };
-    spread(point.x) | spread(point.y) << 1 | spread(point.z) << 2
 }

@@ -175,16 +175,12 @@ pub(super) fn prepare(
     let (batches, details) = (device.buffer("meshlet bounds", batches)?, device.buffer("meshlet details", details)?);
     let patches = device.buffer("patches", patches)?;
     let draw = |(kind, jobs): (Kind, Vec<Job>)| {
-        let tree = patches.read(|patches| Tree::new(&jobs, instances, patches));
+        let tree = patches.read(|patches| Tree::new(jobs, instances, patches));
         let (patches, batches, details) = (patches.clone(), batches.clone(), details.clone());
-        Ok(Draw {
-            kind,
-            work: Work::Jobs(Jobs { jobs: device.buffer("jobs", jobs)?, tree, patches, batches, details }),
-        })
+        Draw { kind, work: Work::Jobs(Jobs { tree, patches, batches, details }) }
     };
 
-    let mut contents =
-        Contents::new(words, device.buffer("meshes", meshes)?, kinds.map(draw).collect::<Result<_, Error>>()?);
+    let mut contents = Contents::new(words, device.buffer("meshes", meshes)?, kinds.map(draw).collect());
     (contents.footprint, contents.placed_at_all_levels) = (footprint, placed().map(|mesh| mesh.meshlets as u64).sum());
     placed().for_each(|mesh| contents.placed += mesh.statistics);
     let of_triangles = packed.iter().filter(|mesh| mesh.topology == Topology::Triangles);
@@ -226,7 +222,8 @@ impl Tables {
         self.footprint.index_bytes += part.index_bytes;
         for (index, run) in meshlets.chunks(PATCH_MESHLETS).enumerate() {
             let at = index * PATCH_MESHLETS;
-            self.patches.push(Patch::new(first_slot + at, run, details.get(at..at + run.len()).unwrap_or_default()));
+            let details = details.get(at..at + run.len()).unwrap_or_default();
+            self.patches.push(Patch::new(first_slot + at, run, details, part.cut.finest));
         }
 
         let boxes = meshlets.iter().map(|meshlet| (meshlet.bounds.min.into(), meshlet.bounds.max.into()));

@@ -8,6 +8,7 @@ pub(crate) mod attributes;
 pub(crate) mod block;
 mod check;
 mod copies;
+mod curve;
 mod cut;
 pub(crate) mod geometry;
 pub(crate) mod indexed;
@@ -79,6 +80,11 @@ pub struct Footprint {
 }
 
 impl Footprint {
+    /// All that the mesh renderer keeps: everything but the plain index lists.
+    pub fn total_bytes(&self) -> u64 {
+        self.meshlet_bytes + self.vertex_bytes + self.order_bytes + self.padding_bytes
+    }
+
     fn add(&mut self, header: Header, format: VertexFormat) {
         self.meshlet_bytes += (4 + 3 * header.primitives) as u64;
         self.vertex_bytes += (4 * header.vertices * (3 + usize::from(format.stride))) as u64;
@@ -92,8 +98,8 @@ impl Scene {
     pub fn new(device: &Device, mut model: Model, preparation: &Preparation) -> Result<Self, Error> {
         preparation.packing.validate()?;
         device.install(|| check::check(&model))??;
-        let images = Some(std::mem::take(&mut model.images)).filter(|_| preparation.textures);
-        let appearance = Appearance::new(device, &model, images.unwrap_or_default())?;
+        let images = std::mem::take(&mut model.images);
+        let appearance = Appearance::new(device, &model, images)?;
         device.install(|| Self::with_appearance(device, model, appearance, preparation))?
     }
 

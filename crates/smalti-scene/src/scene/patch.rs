@@ -79,13 +79,15 @@ pub(crate) struct Patch {
     pub max: [f32; 3],
     /// The greatest error of a parent. Where that does not show, coarser meshlets are drawn in place of all these.
     pub parent_error: f32,
+    /// How many meshlets the whole mesh has at its finest level.
+    pub meshlets_in_mesh: u32,
     /// The meshlets' slots: sixteen to a batch.
     first: u32,
     end: u32,
 }
 
 impl Patch {
-    pub(super) fn new(first: usize, meshlets: &[Meshlet], details: &[Detail]) -> Self {
+    pub(super) fn new(first: usize, meshlets: &[Meshlet], details: &[Detail], meshlets_in_mesh: usize) -> Self {
         let boxes = meshlets.iter().map(|meshlet| (Vec3::from(meshlet.bounds.min), Vec3::from(meshlet.bounds.max)));
         let parents = details.iter().map(|detail| detail.parent);
         let parent_error = parents.clone().map(|parent| parent.error).reduce(f32::max).unwrap_or(f32::INFINITY);
@@ -97,6 +99,7 @@ impl Patch {
             min: min.into(),
             max: max.into(),
             parent_error,
+            meshlets_in_mesh: meshlets_in_mesh as u32,
             first: first as u32,
             end: (first + meshlets.len()) as u32,
         }

@@ -48,7 +48,7 @@ impl Instance {
 }
 
 /// The work of one object group: a patch of an instance.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Job {
     pub instance: u32,
@@ -116,7 +116,6 @@ pub(crate) enum Work {
 /// The object groups of one kind, and the tables that all kinds share.
 #[derive(Debug)]
 pub(crate) struct Jobs {
-    pub jobs: Buffer<Job>,
     pub tree: Tree,
     pub patches: Buffer<Patch>,
     pub batches: Buffer<Batch>,

@@ -3,11 +3,12 @@
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::curve::morton;
 use super::patch::Patch;
 use super::placement::{Instance, Job};
 
 /// The jobs under a leaf, and the children of any other node.
-pub(crate) const FAN: usize = 16;
+const FAN: usize = 16;
 
 /// Covers the rounding of a vertex's transformation in single precision.
 const ROUNDING: f64 = 2e-6;
@@ -44,31 +45,75 @@ impl Node {
     }
 }
 
-/// Jobs stay in the file's order, in which neighbours are usually near one another.
+/// The boxes gather instances that are near one another, in whatever order the file has them.
 #[derive(Debug)]
 pub(crate) struct Tree {
+    /// In the file's order.
+    jobs: Vec<Job>,
+    /// The numbers of the jobs, leaf by leaf.
+    order: Vec<u32>,
     /// From the leaves to the root.
     levels: Vec<Vec<Node>>,
 }
 
 impl Tree {
     /// Runs on rayon's current pool.
-    pub(super) fn new(jobs: &[Job], instances: &[Instance], patches: &[Patch]) -> Self {
+    pub(super) fn new(jobs: Vec<Job>, instances: &[Instance], patches: &[Patch]) -> Self {
         let node = |job: &Job| Node::new(&instances[job.instance as usize], &patches[job.patch as usize]);
-        let leaf = |jobs: &[Job]| jobs.iter().map(node).fold(Node::EMPTY, Node::union);
-        let leaves = jobs.par_chunks(FAN).with_min_len(64).map(leaf).collect();
+        let order = spatial_order(&jobs, node);
+        let leaf = |leaf: &[u32]| leaf.iter().map(|&job| node(&jobs[job as usize])).fold(Node::EMPTY, Node::union);
+        let leaves = order.par_chunks(FAN).with_min_len(64).map(leaf).collect();
         let parents = |level: &Vec<Node>| {
             let parent = |children: &[Node]| children.iter().copied().fold(Node::EMPTY, Node::union);
             (level.len() > 1).then(|| level.chunks(FAN).map(parent).collect())
         };
-        Self { levels: std::iter::successors(Some(leaves), parents).collect() }
+        Self { jobs, order, levels: std::iter::successors(Some(leaves), parents).collect() }
     }
 
-    /// The numbers of the leaves that pass the test, with all their ancestors, in order.
-    pub fn leaves(&self, passes: impl Fn(&Node) -> bool) -> Vec<u32> {
-        self.levels.iter().rev().fold(vec![0], |parents, level| {
-            let children = |parent: u32| parent * FAN as u32..((parent + 1) * FAN as u32).min(level.len() as u32);
-            parents.into_iter().flat_map(children).filter(|&child| passes(&level[child as usize])).collect()
-        })
+    /// Every job, in the file's order.
+    pub fn all(&self) -> &[Job] {
+        &self.jobs
     }
+
+    /// The jobs of the leaves that pass the test with all their ancestors. They come in the file's order, which shows
+    /// where surfaces blend or have holes.
+    pub fn jobs(&self, passes: impl Fn(&Node) -> bool) -> Vec<Job> {
+        let below = |parent: usize, count: usize| parent * FAN..((parent + 1) * FAN).min(count);
+        let leaves = self.levels.iter().rev().fold(vec![0], |parents, level| {
+            let children = parents.into_iter().flat_map(|parent| below(parent, level.len()));
+            children.filter(|&child| passes(&level[child])).collect()
+        });
+        let mut chosen = vec![0u64; self.jobs.len().div_ceil(64)];
+        for &job in leaves.iter().flat_map(|&leaf| &self.order[below(leaf, self.order.len())]) {
+            chosen[job as usize / 64] |= 1 << (job % 64);
+        }
+        let mut jobs = Vec::with_capacity(leaves.len() * FAN);
+        for (mut bits, run) in chosen.into_iter().zip(self.jobs.chunks(64)) {
+            while bits != 0 {
+                jobs.push(run[bits.trailing_zeros() as usize]);
+                bits &= bits - 1;
+            }
+        }
+        jobs
+    }
+}
+
+/// Sorts the instances along a curve. The jobs of each stay together and in order, so a leaf keeps to one level of detail.
+fn spatial_order(jobs: &[Job], node: impl Fn(&Job) -> Node + Sync) -> Vec<u32> {
+    // Halved, so that differences stay finite.
+    let centre = |run: &[Job]| {
+        let Node { min, max, .. } = run.iter().map(&node).fold(Node::EMPTY, Node::union);
+        (Some(min * 0.25 + max * 0.25).filter(|centre| centre.is_finite()).unwrap_or_default(), run.len())
+    };
+    let runs: Vec<_> = jobs.par_chunk_by(|a, b| a.instance == b.instance).map(centre).collect();
+    let around = |(low, high): (DVec3, DVec3), &(centre, _): &(DVec3, usize)| (low.min(centre), high.max(centre));
+    let (low, high) = runs.iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), around);
+    let (side, mut end) = ((high - low).max_element(), 0);
+    let keyed = |(centre, count): (DVec3, usize)| {
+        end += count as u32;
+        (morton(((centre - low) / side).as_vec3()), end - count as u32, end)
+    };
+    let mut runs: Vec<_> = runs.into_iter().map(keyed).collect();
+    runs.par_sort_unstable();
+    runs.into_iter().flat_map(|(_, first, end)| first..end).collect()
 }

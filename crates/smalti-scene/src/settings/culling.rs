@@ -31,10 +31,24 @@ pub struct Culling {
     #[cfg_attr(feature = "clap", arg(long = "no-small-culling", action = SetFalse))]
     #[cfg_attr(feature = "clap", arg(help = "Keep meshlets that fall between samples"))]
     pub small: bool,
+    /// Drop triangles that fall between samples or outside a tile before they are set up.
+    #[cfg_attr(feature = "clap", arg(long = "no-primitive-culling", action = SetFalse))]
+    #[cfg_attr(
+        feature = "clap",
+        arg(help = "Set up every triangle of a meshlet, even one that falls between samples")
+    )]
+    pub primitive: bool,
     /// Draw the nearest meshlets first, so that more of the others are hidden.
     #[cfg_attr(feature = "clap", arg(long = "no-reorder", action = SetFalse))]
     #[cfg_attr(feature = "clap", arg(help = "Draw meshlets as they come, not the nearest first"))]
     pub reorder: bool,
+    /// Put all instances that share their state into one draw.
+    #[cfg_attr(feature = "clap", arg(long = "no-batching", action = SetFalse))]
+    #[cfg_attr(feature = "clap", arg(help = "Record a draw for each instance, however small, not one for many"))]
+    pub batching: bool,
+    /// Test meshlets singly only in meshes that have at least this many; launch all those of a smaller mesh.
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t))]
+    pub min_meshlets: u32,
     /// Below 1, also skip meshlets that fall between the pixels of a picture this much smaller. It leaves holes.
     #[cfg_attr(feature = "clap", arg(long, value_name = "FACTOR", default_value_t = 1.0))]
     pub pixel_cull: f32,
@@ -42,7 +56,18 @@ pub struct Culling {
 
 impl Default for Culling {
     fn default() -> Self {
-        Self { backface: true, frustum: true, cone: true, occlusion: true, small: true, reorder: true, pixel_cull: 1.0 }
+        Self {
+            backface: true,
+            frustum: true,
+            cone: true,
+            occlusion: true,
+            small: true,
+            primitive: true,
+            reorder: true,
+            batching: true,
+            min_meshlets: 0,
+            pixel_cull: 1.0,
+        }
     }
 }
 

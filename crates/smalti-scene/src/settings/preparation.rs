@@ -18,8 +18,6 @@ pub struct Preparation {
     pub builder: Builder,
     /// Keep the model's normals, and make those that it lacks.
     pub normals: bool,
-    /// Keep the model's textures.
-    pub textures: bool,
     /// Build the simplified surfaces that [`Settings::lod_error`] chooses from.
     pub levels_of_detail: bool,
     /// Measure the model's box, in which a [`Section`](crate::Section) lies, and by which effects are sized.
@@ -37,8 +35,6 @@ impl Preparation {
         Self {
             builder,
             normals: settings.outputs.normals || (settings.outputs.color && lit),
-            // Even a depth map needs textures, for their alpha may cut holes.
-            textures: true,
             levels_of_detail: settings.lod_error > 0.0,
             bounds: settings.section.is_on() || settings.has_effects(),
             all_cones: settings.markers.show_cones,
@@ -52,19 +48,19 @@ impl Preparation {
         require(self.bounds || !settings.has_effects(), "effects need a scene that is prepared with bounds")?;
         require(
             self.all_cones || !settings.markers.show_cones,
-            "showing cones needs a scene that is prepared with all",
+            "showing cones needs a scene that is prepared with all cones",
         )?;
         require(
             self.levels_of_detail || settings.lod_error == 0.0,
             "simplified surfaces need a scene that is prepared with levels of detail",
         )?;
-        let Culling { backface, occlusion, reorder, .. } = settings.culling;
+        let Culling { backface, occlusion, primitive, reorder, .. } = settings.culling;
         let needs_meshlets = settings.lod_error > 0.0
             || settings.markers != Markers::default()
-            || settings.culling != Culling { backface, occlusion, reorder, ..Culling::default() };
+            || settings.culling != Culling { backface, occlusion, primitive, reorder, ..Culling::default() };
         require(
             self.packing.renderer == Technique::Mesh || !needs_meshlets,
-            "the standard renderer has no meshlets to simplify, cull or show",
+            "the standard renderer has no meshlets to simplify, cull, batch or show",
         )
     }
 
@@ -82,7 +78,7 @@ impl Preparation {
 impl Default for Preparation {
     fn default() -> Self {
         let (builder, packing) = Default::default();
-        Self { builder, normals: true, textures: true, levels_of_detail: false, bounds: true, all_cones: true, packing }
+        Self { builder, normals: true, levels_of_detail: false, bounds: true, all_cones: true, packing }
     }
 }
 
@@ -117,7 +113,8 @@ pub struct Packing {
     /// Store and interpolate up to 7 more four-number attributes for each vertex, to measure what they cost.
     #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t))]
     pub extra_attributes: u32,
-    /// Store texture coordinates and extra attributes as half floats.
+    /// Store texture coordinates and extra attributes as half floats. Positions keep their precision, and a normal
+    /// always takes 32 bits.
     #[cfg_attr(feature = "clap", arg(long))]
     pub half_attributes: bool,
 }

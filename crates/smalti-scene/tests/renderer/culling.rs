@@ -12,6 +12,7 @@ fn compare(stage: &mut Stage, camera: &Camera, mut settings: Settings) -> [Drawn
     let culled = stage.draw(camera, &settings);
     let culling = &mut settings.culling;
     (culling.frustum, culling.cone, culling.occlusion, culling.small) = (false, false, false, false);
+    culling.primitive = false;
     let whole = stage.draw(camera, &settings);
     culled.assert_same(&whole, (camera, settings.size, settings.samples));
     [culled, whole]
@@ -91,6 +92,44 @@ fn the_hierarchy_passes_over_copies_outside_the_view() {
     replicate(&mut model, 4096).unwrap();
     let [drawn, _] = compare(&mut Stage::new(&model), &from_the_front(&model), settings([16, 16]));
     assert_eq!((drawn.count("meshlets_total"), drawn.count("object_groups")), (4096, 16));
+}
+
+#[test]
+fn the_hierarchy_does_not_depend_on_the_order_of_instances() {
+    let mut model = shapes::single(shapes::sphere(2));
+    replicate(&mut model, 4096).unwrap();
+    fastrand::Rng::with_seed(3).shuffle(&mut model.instances);
+    let [drawn, _] = compare(&mut Stage::new(&model), &from_the_front(&model), settings([16, 16]));
+    assert_eq!(drawn.count("object_groups"), 16);
+}
+
+#[test]
+fn meshes_under_the_minimum_skip_the_tests_and_look_the_same() {
+    let model = shapes::jumble();
+    let (mut stage, mut settings) = (Stage::new(&model), settings([200, 150]));
+    let camera = camera(&model, [1.0, 1.0, 2.0], [0.0; 3], WIDE);
+    let [all, large, none] = [0, 40, u32::MAX].map(|least| {
+        settings.culling.min_meshlets = least;
+        let [drawn, _] = compare(&mut stage, &camera, settings.clone());
+        drawn
+    });
+    all.assert_same(&large, "some are tested");
+    all.assert_same(&none, "none is tested");
+    let culled = [all, large, none].map(|drawn| drawn.count("culled_by_cone") + drawn.count("culled_by_frustum"));
+    assert!(culled[0] > culled[1] && culled[1] > 0 && culled[2] == 0, "{culled:?}");
+}
+
+#[test]
+fn without_batching_each_instance_has_a_draw_and_looks_the_same() {
+    let model = shapes::jumble();
+    let (mut stage, mut settings) = (Stage::new(&model), settings([200, 150]));
+    let camera = camera(&model, [3.0, 2.0, 16.0], [0.0; 3], WIDE);
+    let batched = stage.draw(&camera, &settings);
+    settings.culling.batching = false;
+    let single = stage.draw(&camera, &settings);
+    single.assert_same(&batched, "batching");
+    assert_eq!(single.count("draws"), model.instances.len() as u64);
+    assert!(batched.count("draws") <= 8, "there are eight kinds of instance");
 }
 
 #[test]

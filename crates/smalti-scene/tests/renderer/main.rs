@@ -7,6 +7,7 @@ mod maps;
 mod options;
 mod shading;
 mod shapes;
+mod statistics;
 
 use glam::DVec3;
 use smalti_core::{Device, DeviceDescriptor};

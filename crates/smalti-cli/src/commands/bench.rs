@@ -1,11 +1,10 @@
 //! `smalti bench`.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use smalti_meshlet::Builder;
 
 use crate::options::Drawing;
@@ -41,10 +40,53 @@ struct Report {
     samples: u32,
     threads: usize,
     simd: String,
-    /// Means over the timed frames.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    counters: BTreeMap<&'static str, f64>,
+    /// The most memory that the process has held, where the system tells.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    peak_bytes: Option<u64>,
+    /// The share of the frames' time that more threads would not shorten.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    serial_share: Option<f64>,
+    #[serde(skip_serializing_if = "Means::is_empty")]
+    counters: Means,
     frames_ms: Vec<f64>,
+}
+
+/// The counters' means over the timed frames, in the pipeline's order.
+#[derive(Default)]
+struct Means {
+    sums: Vec<(&'static str, f64)>,
+    frames: u32,
+}
+
+impl Means {
+    fn add(&mut self, counters: &[(&'static str, u64)]) {
+        self.frames += 1;
+        for &(name, count) in counters {
+            match self.sums.iter_mut().find(|sum| sum.0 == name) {
+                Some(sum) => sum.1 += count as f64,
+                None => self.sums.push((name, count as f64)),
+            }
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.sums.is_empty()
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        self.sums.iter().map(|&(name, sum)| (name, sum / f64::from(self.frames)))
+    }
+
+    fn serial_share(&self) -> Option<f64> {
+        let mean = |name| self.iter().find(|mean| mean.0 == name).map(|mean| mean.1);
+        Some(mean("serial_microseconds")? / mean("frame_microseconds")?.max(1.0))
+    }
+}
+
+impl Serialize for Means {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
+    }
 }
 
 pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: Given) -> Result<()> {
@@ -64,20 +106,19 @@ pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: G
     let mut subject = stage.prepare(&path, loaded, Builder::Best)?;
 
     stage.draw(&mut subject, 0)?;
-    let (mut frames_ms, mut counters) = (Vec::new(), BTreeMap::new());
+    let (mut frames_ms, mut counters) = (Vec::new(), Means::default());
     for index in 0..frames {
         progress.show(index, "drawing");
         let start = Instant::now();
         let frame = stage.draw(&mut subject, index % labels.len())?;
         frames_ms.push(milliseconds(start.elapsed()));
-        frame.counters.iter().for_each(|&(name, count)| *counters.entry(name).or_insert(0.0) += count as f64);
+        counters.add(&frame.counters);
         if index + 1 == frames {
             Writer::new(&stage, &path, last..last + 1).write(&subject, last, &frame)?;
         }
     }
     drop(progress);
 
-    counters.values_mut().for_each(|sum| *sum /= frames as f64);
     let mut sorted = frames_ms.clone();
     sorted.sort_by(f64::total_cmp);
     let report = Report {
@@ -92,11 +133,19 @@ pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: G
         samples: stage.settings.samples,
         threads: stage.device.threads(),
         simd: stage.device.simd().to_string(),
+        peak_bytes: peak_bytes(),
+        serial_share: counters.serial_share(),
         counters,
         frames_ms,
     };
     std::mem::forget(subject);
     if json { terminal::print_json(&report) } else { terminal::print(report.table()) }
+}
+
+fn peak_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.strip_suffix("kB")?;
+    Some(kibibytes.trim().parse::<u64>().ok()? << 10)
 }
 
 impl Report {
@@ -115,7 +164,9 @@ impl Report {
             row("threads", self.threads),
             row("simd", &self.simd),
         ];
+        rows.extend(self.peak_bytes.map(|bytes| row("peak memory", format_args!("{} MiB", bytes >> 20))));
         rows.extend(self.counters.iter().map(|(name, mean)| row(name, format_args!("{mean:.0}"))));
+        rows.extend(self.serial_share.map(|share| row("serial share", format_args!("{:.2}%", 100.0 * share))));
         terminal::table(&rows)
     }
 }

@@ -1,9 +1,10 @@
 //! Counters, against what can be counted by hand.
 
 use glam::{DAffine3, DVec3};
+use smalti_core::Device;
 use smalti_scene::Technique;
 
-use crate::{Stage, device, from_the_front, settings, shapes};
+use crate::{Stage, from_the_front, settings, shapes};
 
 #[test]
 fn vertices_are_read_for_each_tile_and_attributes_only_for_what_shows() {
@@ -11,9 +12,11 @@ fn vertices_are_read_for_each_tile_and_attributes_only_for_what_shows() {
     let model = shapes::placed(shapes::square(), [behind, DAffine3::IDENTITY]);
     let mut settings = settings([32, 32]);
     (settings.tile_size, settings.culling.occlusion) = (Some(16), false);
+    // Validation would run each meshlet once more.
+    let device = Device::new(&Default::default()).unwrap();
     // The standard renderer keeps its vertices from tile to tile.
     for (renderer, draws, vertices) in [(Technique::Mesh, 1, 4 * 8), (Technique::Standard, 2, 8)] {
-        let mut stage = Stage::with(&device(), &model, |preparation| preparation.packing.renderer = renderer);
+        let mut stage = Stage::with(&device, &model, |preparation| preparation.packing.renderer = renderer);
         let drawn = stage.draw(&from_the_front(&model), &settings);
         let counts = ["draws", "vertices_read", "fragments_shaded", "attributes_read"].map(|name| drawn.count(name));
         assert_eq!(counts, [draws, vertices, 1024, 3 * 1024], "{renderer:?}");

@@ -149,13 +149,15 @@ fn a_texture_stays_in_its_place() {
         stage.draw(&camera, &settings)
     });
     assert!(drawn.count("primitives_output") < exact.count("primitives_output") / 2);
-    // Each colour lies among those that the exact picture has within two pixels.
-    for at in (2 * 241..240 * 240 - 2 * 241).filter(|&at| drawn.ids[at] != 0 && exact.ids[at] != 0) {
-        for channel in 0..2 {
-            let around = (0..25).map(|step| exact.color[at + step / 5 * 240 + step % 5 - 2 * 241][channel]);
-            let range = around.clone().min().unwrap()..=around.max().unwrap();
-            assert!(range.contains(&drawn.color[at][channel]), "pixel {at}");
-        }
+    // Each colour lies among those that the exact picture has within two pixels, give or take one for rounding. At the
+    // outline a point may show that the exact surface hides.
+    let around = |at: usize| (0..25).map(move |step| at + step / 5 * 240 + step % 5 - 2 * 241);
+    let inside: Vec<_> = (2 * 241..240 * 240 - 2 * 241).filter(|&at| around(at).all(|at| exact.ids[at] != 0)).collect();
+    assert!(inside.len() > exact.hits() * 3 / 4);
+    for (at, channel) in inside.into_iter().flat_map(|at| [(at, 0), (at, 1)]) {
+        let codes = around(at).map(|at| exact.color[at][channel]);
+        let range = codes.clone().min().unwrap() - 1..=codes.max().unwrap() + 1;
+        assert!(range.contains(&drawn.color[at][channel]), "pixel {at}");
     }
 }
 

@@ -7,6 +7,9 @@ use crate::{Meshlets, Options, chunk::Chunk, cluster, order};
 
 /// Halving 2^32 triangles takes fewer rounds; this stops a mesh that yields only a little at a time.
 const MOST_LEVELS: usize = 40;
+/// A last meshlet is simplified down to this many triangles, for an assembly has thousands of small parts. Below it,
+/// starting the meshlet is most of its cost.
+const FEW_TRIANGLES: u32 = 16;
 
 /// A simplified group.
 struct Replacement {
@@ -29,15 +32,11 @@ pub fn build(positions: &[[f32; 3]], indices: &[u32], attributes: &Attributes, o
     let details = meshlets.meshlets.iter().map(|m| Detail::without_parent(Deviation::none(&m.bounds))).collect();
     let finest = 0..meshlets.meshlets.len();
     let mut hierarchy = Hierarchy { meshlets, details, levels: vec![finest.clone()] };
-    if finest.len() < 2 {
-        return hierarchy;
-    }
-
-    let places = Places::new(positions);
-    let mut next_source = (indices.len() / 3) as u32;
     // The meshlets without a parent, which together are the whole surface.
     let mut open: Vec<usize> = finest.collect();
-    while open.len() > 1 && hierarchy.levels.len() < MOST_LEVELS {
+    let places = Places::new(positions);
+    let mut next_source = (indices.len() / 3) as u32;
+    while hierarchy.is_worth_halving(&open) && hierarchy.levels.len() < MOST_LEVELS {
         let groups = places.group(positions, &hierarchy.meshlets, &open, options);
         let locked = places.shared(&hierarchy.meshlets, &groups);
         let simplifier = Simplifier { positions, attributes, places: &places, locked: &locked };
@@ -55,6 +54,10 @@ pub fn build(positions: &[[f32; 3]], indices: &[u32], attributes: &Attributes, o
 }
 
 impl Hierarchy {
+    fn is_worth_halving(&self, open: &[usize]) -> bool {
+        open.len() > 1 || open.iter().any(|&last| self.meshlets.meshlets[last].triangle_count > FEW_TRIANGLES)
+    }
+
     fn replacement(&self, members: Vec<usize>, simplifier: &Simplifier, options: &Options) -> Option<Replacement> {
         let triangles = members.iter().flat_map(|&member| self.meshlets.indices(&self.meshlets.meshlets[member]));
         let below: Vec<Deviation> = members.iter().map(|&member| self.details[member].own).collect();

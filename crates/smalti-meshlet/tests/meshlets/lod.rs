@@ -183,6 +183,16 @@ fn flat_faces_simplify_at_almost_no_error_and_keep_their_normals() {
 }
 
 #[test]
+fn a_mesh_of_one_meshlet_has_coarser_levels_too() {
+    let mesh = Mesh::cube(3).welded();
+    let built = hierarchy(&mesh, &Attributes::default(), &Options::default());
+    assert_eq!(built.levels[0].len(), 1);
+    let coarsest = cut(&built, |detail| detail.is_drawn_within(1e-3));
+    assert_watertight(&mesh, &coarsest);
+    assert!(coarsest.len() <= 16, "{}", coarsest.len());
+}
+
+#[test]
 fn no_triangle_comes_to_span_a_texture_seam() {
     let (mesh, uvs) = (Mesh::torus(64), torus_uvs(64));
     let built = hierarchy(&mesh, &Attributes { normals: None, uvs: Some(&uvs) }, &Options::default());

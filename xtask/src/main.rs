@@ -1,5 +1,6 @@
 //! The project's chores: `cargo xtask TASK`.
 
+mod bench;
 mod lint;
 mod sample;
 mod web;
@@ -12,6 +13,7 @@ const USAGE: &str = "\
 Usage: cargo xtask TASK
 
 Tasks:
+  bench    Time Smalti beside llvmpipe and f3d; `bench --help` has the options
   lint     Check formatting, clippy's lints, the API docs and the pages; a warning fails
   sample   Write the sample model, assets/gearbox.glb
   web      Build the pages that the binary embeds; needs Node.js";
@@ -19,6 +21,7 @@ Tasks:
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args_os().skip(1).map(|a| a.to_string_lossy().into_owned()).collect();
     let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["bench", ..] => return bench::run(std::env::args_os().skip(2)),
         ["lint"] => lint::run(),
         ["sample"] => sample::run(),
         ["web"] => web::run(),

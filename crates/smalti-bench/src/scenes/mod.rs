@@ -1,0 +1,98 @@
+//! A model file and the cameras that every renderer sees it from.
+
+mod glb;
+mod made;
+mod shapes;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use glam::dcamera::rh::view::look_at_affine3;
+use glam::{DAffine3, DMat4, DQuat, DVec3};
+use serde_json::json;
+use smalti_formats::{Bounds, Model, Projection, UpAxis};
+
+pub use made::Made;
+
+const VIEWS: u32 = 8;
+const Y_FOV: f64 = 0.7;
+
+pub struct Scene {
+    pub name: String,
+    /// Absolute.
+    pub path: PathBuf,
+    /// At least one.
+    pub cameras: Vec<Camera>,
+    /// The same, for `--cameras`.
+    pub cameras_file: PathBuf,
+}
+
+/// A pinhole that looks along its own -z.
+#[derive(Clone, Copy)]
+pub struct Camera {
+    pub world_from_camera: DAffine3,
+    pub y_fov: f64,
+    pub near: f64,
+    pub far: f64,
+}
+
+impl Scene {
+    /// Takes the file's perspective cameras, or else an orbit, and writes them into `folder`.
+    pub fn load(path: &Path, folder: &Path) -> Result<Self> {
+        let model = smalti_formats::load(path, &Default::default())?;
+        ensure!(model.counts().triangles > 0, "{} has no triangles", path.display());
+        let Bounds { min, max } = model.bounds().with_context(|| format!("{} has no size", path.display()))?;
+        let (centre, radius) = (min.midpoint(max), min.distance(max) / 2.0);
+        ensure!(radius.is_normal(), "{} has no size", path.display());
+        let own = model.cameras.iter().filter_map(|camera| {
+            let Projection::Perspective { y_fov, near, far, .. } = camera.projection else { return None };
+            let behind_all = camera.world_from_camera.translation.distance(centre) + radius + near;
+            Some(Camera { world_from_camera: camera.world_from_camera, y_fov, near, far: far.unwrap_or(behind_all) })
+        });
+        let mut cameras: Vec<_> = own.collect();
+        if cameras.is_empty() {
+            let upright =
+                if model.up == UpAxis::Z { DQuat::from_rotation_arc(DVec3::Y, DVec3::Z) } else { DQuat::IDENTITY };
+            cameras = orbit(2.5 * radius, 25.0, 360.0, radius);
+            let place = DAffine3::from_rotation_translation(upright, centre);
+            cameras.iter_mut().for_each(|camera| camera.world_from_camera = place * camera.world_from_camera);
+        }
+        Self::new(path, folder, cameras)
+    }
+
+    fn new(path: &Path, folder: &Path, cameras: Vec<Camera>) -> Result<Self> {
+        let (name, path) = (path.file_name().unwrap_or_default().to_string_lossy().into(), std::path::absolute(path)?);
+        // Two models may have one name.
+        let mut hasher = DefaultHasher::new();
+        path.hash(&mut hasher);
+        let cameras_file = folder.join(format!("cameras-{:016x}.json", hasher.finish()));
+        let entry = |&Camera { world_from_camera, y_fov, near, far }: &Camera| {
+            let rows = DMat4::from(world_from_camera).transpose().to_cols_array_2d();
+            json!({ "convention": "opengl", "world_from_camera": rows, "fov": y_fov.to_degrees(), "near": near, "far": far })
+        };
+        let text = json!({ "version": 1, "cameras": cameras.iter().map(entry).collect::<Vec<_>>() }).to_string();
+        std::fs::write(&cameras_file, text).with_context(|| format!("cannot write {}", cameras_file.display()))?;
+        Ok(Self { name, path, cameras, cameras_file })
+    }
+
+    pub fn model(&self) -> Result<Model> {
+        Ok(smalti_formats::load(&self.path, &Default::default())?)
+    }
+}
+
+/// Cameras on an arc around y, which look at a ball around the origin. Angles are in degrees.
+fn orbit(distance: f64, elevation: f64, arc: f64, radius: f64) -> Vec<Camera> {
+    let camera = |view: u32| {
+        let azimuth = arc * ((f64::from(view) + 0.5) / f64::from(VIEWS) - 0.5);
+        let turn = DQuat::from_rotation_y(azimuth.to_radians()) * DQuat::from_rotation_x(-elevation.to_radians());
+        let world_from_camera = look_at_affine3(turn * DVec3::Z * distance, DVec3::ZERO, DVec3::Y).inverse();
+        Camera {
+            world_from_camera,
+            y_fov: Y_FOV,
+            near: (distance - radius).max(distance / 8.0),
+            far: distance + radius,
+        }
+    };
+    (0..VIEWS).map(camera).collect()
+}

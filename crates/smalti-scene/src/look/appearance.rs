@@ -73,6 +73,11 @@ impl Appearance {
         Lighting::new(device, camera, settings.up, panorama, &self.lights)
     }
 
+    /// For when the model's shape has changed.
+    pub fn forget_ground(&mut self) {
+        self.ground = Mutex::default();
+    }
+
     /// The ground shadow, which is made only if the last one does not fit the settings.
     pub(super) fn ground(
         &self,

@@ -9,12 +9,12 @@ use smalti::{Device, LANES};
 use smalti_formats::{Material, Mesh, Topology};
 use smalti_meshlet::{Meshlet, Statistics};
 
+use super::arrange::{Share, Stock};
 use super::attributes::VertexFormat;
 use super::block::{Header, transpose};
 use super::cut::{self, Cut};
 use super::patch::{Batch, Details, PATCH_MESHLETS, Patch};
-use super::placement::{self, Draw, Instance, Job, Jobs, Kind, Opacity, Work};
-use super::tree::Tree;
+use super::placement::{Instance, Kind, Opacity};
 use super::{Contents, Footprint};
 use crate::error::require;
 use crate::{Error, Preparation};
@@ -59,17 +59,6 @@ impl MeshInfo {
             address: 0,
         }
     }
-}
-
-/// What the host knows of a mesh.
-struct Packed {
-    topology: Topology,
-    material: usize,
-    patches: Range<usize>,
-    /// At all levels.
-    meshlets: usize,
-    /// Of the finest level.
-    statistics: Statistics,
 }
 
 /// A mesh between cutting and packing.
@@ -156,7 +145,7 @@ pub(super) fn prepare(
     // The limit on a buffer's size keeps every address inside 31 bits.
     let words = device.zeroed_buffer::<u32>("meshlets", sizes.iter().sum())?;
     let mut tables = Tables::default();
-    let packed: Vec<_> = parts.iter().map(|part| tables.add(part, preparation)).collect();
+    let (ranges, shares): (Vec<_>, Vec<_>) = parts.iter().map(|part| tables.add(part, materials, preparation)).unzip();
     words.write(|mut words| {
         let jobs: Vec<_> = parts.into_iter().zip(sizes).map(|(part, size)| (part, take(&mut words, size))).collect();
         jobs.into_par_iter().for_each(|(part, words)| part.pack(words));
@@ -164,27 +153,15 @@ pub(super) fn prepare(
 
     let Tables { batches, details, patches, meshes, mut footprint, .. } = tables;
     footprint.meshlet_bytes += (size_of_val(&*batches) + size_of_val(&*details) + size_of_val(&*patches)) as u64;
-    let placed = || instances.iter().map(|instance| &packed[instance.mesh as usize]);
-    let count: u64 = placed().map(|mesh| mesh.patches.len() as u64).sum();
+    let count: u64 = instances.iter().map(|instance| ranges[instance.mesh as usize].len() as u64).sum();
     require(count <= MOST_JOBS, format_args!("its instances make {count} object groups; the limit is {MOST_JOBS}"))?;
-    let kinds = placement::by_kind(instances, |index, instance| {
-        let mesh = &packed[instance.mesh as usize];
-        let jobs = mesh.patches.clone().map(move |patch| Job { instance: index, patch: patch as u32 });
-        (Kind::new(instance, mesh.topology, &materials[mesh.material]), jobs)
-    });
     let (batches, details) = (device.buffer("meshlet bounds", batches)?, device.buffer("meshlet details", details)?);
-    let patches = device.buffer("patches", patches)?;
-    let draw = |(kind, jobs): (Kind, Vec<Job>)| {
-        let tree = patches.read(|patches| Tree::new(jobs, instances, patches));
-        let (patches, batches, details) = (patches.clone(), batches.clone(), details.clone());
-        Draw { kind, work: Work::Jobs(Jobs { tree, patches, batches, details }) }
-    };
+    let stock = Stock::Meshlets { ranges, patches: device.buffer("patches", patches)?, batches, details };
 
-    let mut contents = Contents::new(words, device.buffer("meshes", meshes)?, kinds.map(draw).collect());
-    (contents.footprint, contents.placed_at_all_levels) = (footprint, placed().map(|mesh| mesh.meshlets as u64).sum());
-    placed().for_each(|mesh| contents.placed += mesh.statistics);
-    let of_triangles = packed.iter().filter(|mesh| mesh.topology == Topology::Triangles);
-    of_triangles.for_each(|mesh| contents.statistics += mesh.statistics);
+    let mut contents = Contents::new(words, device.buffer("meshes", meshes)?, shares, stock, footprint);
+    for mesh in contents.shares.iter().filter(|mesh| mesh.kind.topology == Topology::Triangles) {
+        contents.statistics += mesh.statistics;
+    }
     Ok(contents)
 }
 
@@ -200,7 +177,8 @@ struct Tables {
 }
 
 impl Tables {
-    fn add(&mut self, part: &Part, preparation: &Preparation) -> Packed {
+    /// Returns the mesh's patches, and its share.
+    fn add(&mut self, part: &Part, materials: &[Material], preparation: &Preparation) -> (Range<usize>, Share) {
         let (meshlets, details) = (part.meshlets(), &part.cut.details);
         if self.next_slot % LANES + meshlets.len() > LANES {
             self.next_slot = self.next_slot.next_multiple_of(LANES);
@@ -233,8 +211,8 @@ impl Tables {
             boxes,
             cut::point_spacing(&part.mesh, Some(&part.cut)),
         ));
-        let Mesh { topology, material, .. } = part.mesh;
+        let kind = Kind::new(part.mesh.topology, &materials[part.mesh.material]);
         let statistics = Statistics::new(&meshlets[..part.cut.finest], &preparation.meshlet_options());
-        Packed { topology, material, patches: first_patch..self.patches.len(), meshlets: meshlets.len(), statistics }
+        (first_patch..self.patches.len(), Share { kind, statistics, meshlets: meshlets.len() as u64 })
     }
 }

@@ -6,11 +6,13 @@ use glam::Vec3;
 use rayon::prelude::*;
 use smalti::{Buffer, Device, DrawCommand, LANES};
 use smalti_formats::{Material, Mesh};
+use smalti_meshlet::Statistics;
 
+use super::arrange::{Share, Stock};
 use super::attributes::VertexFormat;
 use super::block::{self, transpose};
 use super::geometry::{MeshInfo, take};
-use super::placement::{self, Draw, Instance, Kind, Work};
+use super::placement::Kind;
 use super::{Contents, Footprint, cut};
 use crate::error::require;
 use crate::{Error, Packing};
@@ -30,7 +32,6 @@ pub(crate) struct Commands {
 pub(super) fn prepare(
     device: &Device,
     meshes: Vec<Mesh>,
-    instances: &[Instance],
     materials: &[Material],
     packing: &Packing,
 ) -> Result<Contents, Error> {
@@ -65,26 +66,15 @@ pub(super) fn prepare(
 
     let index_bytes = (size_of_val(&*short) + size_of_val(&*long)) as u64;
     let (short_indices, long_indices) = (device.buffer("short indices", short)?, device.buffer("long indices", long)?);
-    let kinds = placement::by_kind(instances, |index, instance| {
-        let (mesh, command) = (&meshes[instance.mesh as usize], commands[instance.mesh as usize]);
-        (
-            Kind::new(instance, mesh.topology, &materials[mesh.material]),
-            [DrawCommand { first_instance: index, ..command }],
-        )
-    });
-    let draw = |(kind, commands): (Kind, Vec<DrawCommand>)| {
-        let (short_indices, long_indices) = (short_indices.clone(), long_indices.clone());
-        let commands = Commands { commands: device.buffer("draws", commands)?, short_indices, long_indices };
-        Ok(Draw { kind, work: Work::Commands(commands) })
+    let share = |mesh: &Mesh| {
+        let mut statistics = Statistics::default();
+        (statistics.triangles, statistics.vertices) = (mesh.primitive_count() as u64, mesh.positions.len() as u64);
+        Share { kind: Kind::new(mesh.topology, &materials[mesh.material]), statistics, meshlets: 0 }
     };
-    let mut contents =
-        Contents::new(words, device.buffer("meshes", infos)?, kinds.map(draw).collect::<Result<_, Error>>()?);
-    contents.footprint = Footprint { index_bytes, vertex_bytes: 4 * total as u64, ..Footprint::default() };
-    for mesh in instances.iter().map(|instance| &meshes[instance.mesh as usize]) {
-        contents.placed.triangles += mesh.primitive_count() as u64;
-        contents.placed.vertices += mesh.positions.len() as u64;
-    }
-    Ok(contents)
+    let (shares, stock) =
+        (meshes.iter().map(share).collect(), Stock::Indexed { commands, short_indices, long_indices });
+    let footprint = Footprint { index_bytes, vertex_bytes: 4 * total as u64, ..Footprint::default() };
+    Ok(Contents::new(words, device.buffer("meshes", infos)?, shares, stock, footprint))
 }
 
 fn describe(mesh: &Mesh, packing: &Packing) -> MeshInfo {

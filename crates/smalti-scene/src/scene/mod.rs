@@ -2,8 +2,10 @@
 //!
 //! Each mesh is `cut` into meshlets. `geometry` packs them into `block`s of words, with compact `attributes`, and their
 //! bounds into the `patch`es that object groups test. `placement` sorts the instances into draws, each with a `tree`
-//! of boxes. For the standard renderer, `indexed` keeps meshes whole.
+//! of boxes. For the standard renderer, `indexed` keeps meshes whole. `arrange` makes the draws, again whenever
+//! instances are moved or hidden.
 
+mod arrange;
 pub(crate) mod attributes;
 pub(crate) mod block;
 mod check;
@@ -21,6 +23,7 @@ use smalti::{Buffer, Device};
 use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Mesh, Model};
 use smalti_meshlet::Statistics;
 
+use arrange::{Share, Stock};
 use attributes::VertexFormat;
 use block::Header;
 pub use copies::replicate;
@@ -30,7 +33,7 @@ use placement::{Draw, Instance};
 use crate::look::Appearance;
 use crate::{Error, Preparation, Technique};
 
-/// A model, prepared for drawing. It does not change, so any number of renderers can draw it at once.
+/// A model, prepared for drawing. Drawing does not change it, so any number of renderers can draw it at once.
 #[derive(Debug)]
 pub struct Scene {
     pub(crate) contents: Contents,
@@ -38,6 +41,8 @@ pub struct Scene {
     pub(crate) appearance: Appearance,
     pub(crate) preparation: Preparation,
     bounds: Option<Bounds>,
+    /// For each instance.
+    is_shown: Vec<bool>,
 }
 
 /// A scene's geometry, for either renderer.
@@ -47,19 +52,28 @@ pub(crate) struct Contents {
     pub words: Buffer<u32>,
     pub meshes: Buffer<MeshInfo>,
     pub draws: Vec<Draw>,
-    /// The finest meshlets of all instances together.
+    /// The finest meshlets of all shown instances together.
     pub placed: Statistics,
     /// The meshlets of all instances at all levels.
     pub placed_at_all_levels: u64,
+    /// For each mesh.
+    shares: Vec<Share>,
+    stock: Stock,
     statistics: Statistics,
     footprint: Footprint,
 }
 
 impl Contents {
-    /// With nothing counted yet.
-    fn new(words: Buffer<u32>, meshes: Buffer<MeshInfo>, draws: Vec<Draw>) -> Self {
-        let (placed, placed_at_all_levels, statistics, footprint) = Default::default();
-        Self { words, meshes, draws, placed, placed_at_all_levels, statistics, footprint }
+    /// With nothing arranged or counted yet.
+    fn new(
+        words: Buffer<u32>,
+        meshes: Buffer<MeshInfo>,
+        shares: Vec<Share>,
+        stock: Stock,
+        footprint: Footprint,
+    ) -> Self {
+        let (draws, placed, placed_at_all_levels, statistics) = Default::default();
+        Self { words, meshes, draws, placed, placed_at_all_levels, shares, stock, statistics, footprint }
     }
 }
 
@@ -115,13 +129,16 @@ impl Scene {
             model.make_normals(DEFAULT_CREASE_DEGREES);
         }
         let Model { meshes, instances, materials, .. } = model;
-        let instances: Vec<_> = instances.into_par_iter().with_min_len(1024).map(|one| Instance::new(&one)).collect();
-        let contents = match preparation.packing.renderer {
+        let instances = instances.into_par_iter().with_min_len(1024);
+        let instances: Vec<_> = instances.map(|one| Instance::new(one.mesh, one.world_from_mesh)).collect();
+        let mut contents = match preparation.packing.renderer {
             Technique::Mesh => geometry::prepare(device, meshes, &instances, &materials, preparation)?,
-            Technique::Standard => indexed::prepare(device, meshes, &instances, &materials, &preparation.packing)?,
+            Technique::Standard => indexed::prepare(device, meshes, &materials, &preparation.packing)?,
         };
+        let is_shown = vec![true; instances.len()];
+        contents.arrange(device, &instances, &is_shown)?;
         let (instances, preparation) = (device.buffer("instances", instances)?, preparation.clone());
-        Ok(Self { contents, instances, appearance, preparation, bounds })
+        Ok(Self { contents, instances, appearance, preparation, bounds, is_shown })
     }
 
     /// How well the triangle meshes fill their meshlets. Each mesh counts once, and simplified surfaces not at all.

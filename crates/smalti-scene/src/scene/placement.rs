@@ -24,9 +24,9 @@ pub(crate) struct Instance {
 }
 
 impl Instance {
-    pub(super) fn new(instance: &smalti_formats::Instance) -> Self {
+    pub(super) fn new(mesh: usize, world_from_mesh: DAffine3) -> Self {
         // The squared stretches are the eigenvalues of this matrix, which Gershgorin's discs bound.
-        let axes = instance.world_from_mesh.matrix3;
+        let axes = world_from_mesh.matrix3;
         let squares = axes.transpose() * axes;
         let diagonal = DVec3::new(squares.x_axis.x, squares.y_axis.y, squares.z_axis.z);
         let sums = squares.x_axis.abs() + squares.y_axis.abs() + squares.z_axis.abs();
@@ -34,10 +34,10 @@ impl Instance {
         let least = (2.0 * diagonal - sums).min_element().max(0.0).sqrt();
         let least = least.max(axes.determinant().abs() / (stretch * stretch));
         Self {
-            world_from_mesh: instance.world_from_mesh.to_cols_array(),
+            world_from_mesh: world_from_mesh.to_cols_array(),
             stretch,
             evenness: if stretch > 0.0 { least / stretch } else { 0.0 },
-            mesh: instance.mesh as u64,
+            mesh: mesh as u64,
         }
     }
 
@@ -89,14 +89,15 @@ pub(crate) struct Kind {
 }
 
 impl Kind {
-    pub(super) fn new(instance: &Instance, topology: Topology, material: &Material) -> Self {
-        let has_sides = topology == Topology::Triangles;
-        Self {
-            opacity: Opacity::of(material),
-            topology,
-            double_sided: material.double_sided || !has_sides,
-            mirrored: has_sides && instance.world_from_mesh().matrix3.determinant() < 0.0,
-        }
+    pub(super) fn new(topology: Topology, material: &Material) -> Self {
+        let double_sided = material.double_sided || topology != Topology::Triangles;
+        Self { opacity: Opacity::of(material), topology, double_sided, mirrored: false }
+    }
+
+    /// The kind of one instance of a mesh of this kind.
+    pub(super) fn of(self, instance: &Instance) -> Self {
+        let has_sides = self.topology == Topology::Triangles;
+        Self { mirrored: has_sides && instance.world_from_mesh().matrix3.determinant() < 0.0, ..self }
     }
 }
 
@@ -125,12 +126,10 @@ pub(crate) struct Jobs {
 
 /// Sorts the work of each instance by its kind, keeping the instances' order.
 pub(super) fn by_kind<I: IntoIterator>(
-    instances: &[Instance],
-    work: impl Fn(u32, &Instance) -> (Kind, I),
+    work: impl Iterator<Item = (Kind, I)>,
 ) -> impl Iterator<Item = (Kind, Vec<I::Item>)> {
     let mut kinds = BTreeMap::<Kind, Vec<_>>::new();
-    for (index, instance) in (0..).zip(instances) {
-        let (kind, items) = work(index, instance);
+    for (kind, items) in work {
         kinds.entry(kind).or_default().extend(items);
     }
     kinds.into_iter().filter(|(_, items)| !items.is_empty())

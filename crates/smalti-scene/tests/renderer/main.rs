@@ -1,5 +1,6 @@
 //! The model renderer: against formulas, and against itself in every configuration.
 
+mod arranging;
 mod culling;
 mod detail;
 mod determinism;

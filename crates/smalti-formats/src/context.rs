@@ -26,7 +26,7 @@ impl<'a> Context<'a> {
     pub fn new(model: Option<&Path>, options: &'a LoadOptions) -> Result<Self> {
         Ok(Self {
             options,
-            companions: Companions::new(model, options.root.as_deref())?,
+            companions: Companions::new(model, options)?,
             input_bytes: AtomicU64::new(0),
             memory_bytes: AtomicU64::new(0),
             geometry_bytes: AtomicU64::new(0),

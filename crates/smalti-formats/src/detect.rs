@@ -78,12 +78,7 @@ fn by_head(head: &[u8], length: u64, name: &str) -> Result<Format> {
         _ if lower.starts_with(b"version https://git-lfs") => {
             return Err(invalid!("it is a Git LFS pointer, not the model; fetch that with `git lfs pull`"));
         }
-        _ if first.starts_with(b"iso-10303-21") => {
-            let cause = "it is a STEP file, whose surfaces a CAD kernel must turn into triangles first. Export glTF or \
-                STL from a CAD program such as FreeCAD, or convert it: pip install cascadio; \
-                python -c \"import cascadio; cascadio.step_to_glb('in.step', 'out.glb')\"";
-            return Err(Error::new(ErrorKind::Step, cause));
-        }
+        _ if first.starts_with(b"iso-10303-21") => return Ok(Format::Step),
         [b'<', ..] if has("<html") || has("<!doctype html") || has("<body") => {
             return Err(invalid!("it is a web page (HTML), not a model; the download may have needed a login"));
         }

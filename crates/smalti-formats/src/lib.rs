@@ -25,6 +25,7 @@ mod gltf;
 mod obj;
 mod off;
 mod ply;
+mod step;
 mod stl;
 mod threemf;
 
@@ -36,7 +37,7 @@ use context::Context;
 pub use error::{Error, ErrorKind};
 use input::Source;
 pub use model::*;
-pub use options::LoadOptions;
+pub use options::{LoadOptions, Tessellator};
 
 /// The crease angle that suits most models, in degrees.
 pub const DEFAULT_CREASE_DEGREES: f32 = 35.0;
@@ -76,6 +77,7 @@ fn read(source: Source, name: &str, context: &Context) -> Result<Model, Error> {
         Format::ThreeMf => threemf::read(&source, context),
         Format::Csf => csf::read(&source, context),
         Format::Gltf => gltf::read(&source, context),
+        Format::Step => step::read(&source, context),
     };
     finish::finish(model.map_err(|error| source.locate(error))?, format, context)
 }

@@ -1,9 +1,13 @@
 //! What a caller can choose about loading.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+/// Turns a STEP file into a GLB file in metres, or says why it cannot.
+#[doc(hidden)]
+pub type Tessellator = fn(&[u8]) -> Result<Vec<u8>, String>;
 
 /// How to load a model. Start from the default and set fields.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LoadOptions {
     /// Read nothing outside this folder, the model included, wherever symbolic links lead.
@@ -17,10 +21,16 @@ pub struct LoadOptions {
     /// The animation that `time` plays, counting from 0. `None` plays the first, together with any others that move
     /// different things.
     pub animation: Option<usize>,
+    /// The CAD kernel that the Python package brings. Without one, STEP files are refused.
+    #[doc(hidden)]
+    pub tessellator: Option<Tessellator>,
+    /// Called with each path at which a companion file is about to be looked for, so that a batch can note or fetch it.
+    #[doc(hidden)]
+    pub on_seek: Option<fn(&Path)>,
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { root: None, max_memory: None, decode_images: true, time: None, animation: None }
+        Self { root: None, max_memory: None, decode_images: true, time: None, animation: None, tessellator: None, on_seek: None }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::Source;
 use crate::error::Result;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, LoadOptions};
 
 /// Where exporters put pictures, relative to the model.
 const PICTURE_FOLDERS: [&str; 6] = ["textures", "texture", "maps", "images", "tex", "../textures"];
@@ -18,18 +18,19 @@ pub struct Companions {
     /// The folder that the model was named in and, if it is a link, the one that it lies in. Both are canonical.
     folders: Vec<PathBuf>,
     root: Option<PathBuf>,
+    on_seek: fn(&Path),
     /// Folders' entries by their names in lower case.
     listings: Mutex<HashMap<PathBuf, HashMap<String, PathBuf>>>,
 }
 
 impl Companions {
-    pub fn new(model: Option<&Path>, root: Option<&Path>) -> Result<Self> {
+    pub fn new(model: Option<&Path>, options: &LoadOptions) -> Result<Self> {
         let real = |root: &Path| {
             let missing =
                 |_| Error::new(ErrorKind::NotFound, format_args!("there is no root folder {}", root.display()));
             root.canonicalize().map_err(missing)
         };
-        let root = root.map(real).transpose()?;
+        let root = options.root.as_deref().map(real).transpose()?;
         let mut folders = Vec::new();
         match model {
             Some(model) => {
@@ -39,7 +40,7 @@ impl Companions {
             }
             None => folders.extend(root.clone()),
         }
-        Ok(Self { folders, root, listings: Mutex::default() })
+        Ok(Self { folders, root, on_seek: options.on_seek.unwrap_or(|_| ()), listings: Mutex::default() })
     }
 
     /// The path by which to open `path`, if the root allows it.
@@ -118,6 +119,7 @@ impl Companions {
         if name.starts_with("//") || name.len() > 4096 {
             return None;
         }
+        (self.on_seek)(&folder.join(name));
         if let Ok(path) = folder.join(name).canonicalize() {
             return Some(path);
         }
@@ -129,6 +131,7 @@ impl Companions {
                 _ => path.join(part),
             };
         }
+        (self.on_seek)(&path);
         path.canonicalize().ok()
     }
 

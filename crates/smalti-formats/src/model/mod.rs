@@ -83,6 +83,8 @@ pub enum Format {
     Csf,
     /// glTF 2.0, as JSON or GLB.
     Gltf,
+    /// STEP, which only the Python package reads.
+    Step,
 }
 
 impl Format {
@@ -96,6 +98,7 @@ impl Format {
             Self::ThreeMf => "3MF",
             Self::Csf => "CSF",
             Self::Gltf => "glTF",
+            Self::Step => "STEP",
         }
     }
 }

@@ -15,7 +15,7 @@ mod renderer;
 mod scene;
 mod settings;
 
-pub use camera::{Camera, Framing, Intrinsics, Lens, Outline, Up, View};
+pub use camera::{Camera, Framing, Intrinsics, Lens, Outline, Shapes, Up, View};
 pub use error::Error;
 pub use frame::Frame;
 pub use renderer::Renderer;

@@ -10,7 +10,7 @@ use smalti_formats::Projection;
 
 pub use framing::Framing;
 pub use lens::{Intrinsics, Lens};
-pub use outline::Outline;
+pub use outline::{Outline, Shapes};
 pub use view::{Up, View};
 
 use crate::Error;

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::{BVec3, DVec3, Vec3};
 use rayon::prelude::*;
-use smalti_formats::{Mesh, Model};
+use smalti_formats::{Instance, Mesh, Model};
 
 /// Directions along each edge of the cube around the centre.
 const FINEST: usize = 32;
@@ -36,29 +36,7 @@ impl Outline {
     /// Outlines the finite vertices that a model draws; `None` if there are none. Runs on rayon's current pool, in
     /// time that is linear in the vertices plus the instances.
     pub fn new(model: &Model) -> Option<Self> {
-        let mut uses = vec![0; model.meshes.len()];
-        model.instances.iter().for_each(|instance| uses[instance.mesh] += 1);
-        let share = BUDGET / model.meshes.len().max(1);
-        let outline = |(mesh, uses): (&Mesh, usize)| match share.max(mesh.positions.len() / 8).checked_div(uses) {
-            Some(allowed) => outline_mesh(mesh, allowed),
-            None => (Extent::EMPTY, Vec::new()),
-        };
-        let meshes: Vec<_> = model.meshes.par_iter().zip(uses).map(outline).collect();
-
-        let instances = || model.instances.par_chunks(INSTANCE_JOB);
-        let placed = |instance: &smalti_formats::Instance| {
-            let transform = instance.world_from_mesh;
-            move |point| transform.transform_point3(point)
-        };
-        let loose = Extent::of(
-            instances()
-                .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].0.corners().map(placed(instance)))),
-        );
-        let points = instances()
-            .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].1.iter().copied().map(placed(instance))));
-        let points = thin(points, &loose, FINEST);
-        let tight = points.iter().copied().fold(Extent::EMPTY, Extent::with);
-        (!points.is_empty()).then_some(Self { points, tight, loose })
+        Shapes::new(model).outline(&model.instances)
     }
 
     /// The middle of the model's box.
@@ -75,6 +53,43 @@ impl Outline {
     pub(super) fn distances(&self, eye: DVec3, direction: DVec3) -> (f64, f64) {
         let (middle, reach) = ((self.loose.center() - eye).dot(direction), self.loose.half_size().dot(direction.abs()));
         (middle - reach, middle + reach)
+    }
+}
+
+/// The thinned meshes of a model. They outlive its arrays, and give its outline again after instances have moved.
+#[derive(Clone, Debug)]
+pub struct Shapes(Vec<(Extent, Vec<DVec3>)>);
+
+impl Shapes {
+    /// Thins the meshes that the model places. Runs on rayon's current pool.
+    pub fn new(model: &Model) -> Self {
+        let mut uses = vec![0; model.meshes.len()];
+        model.instances.iter().for_each(|instance| uses[instance.mesh] += 1);
+        let share = BUDGET / model.meshes.len().max(1);
+        let outline = |(mesh, uses): (&Mesh, usize)| match share.max(mesh.positions.len() / 8).checked_div(uses) {
+            Some(allowed) => outline_mesh(mesh, allowed),
+            None => (Extent::EMPTY, Vec::new()),
+        };
+        Self(model.meshes.par_iter().zip(uses).map(outline).collect())
+    }
+
+    /// The [`Outline`] of the model's instances, wherever they are now. Runs on rayon's current pool.
+    pub fn outline(&self, instances: &[Instance]) -> Option<Outline> {
+        let meshes = &self.0;
+        let instances = || instances.par_chunks(INSTANCE_JOB);
+        let placed = |instance: &Instance| {
+            let transform = instance.world_from_mesh;
+            move |point| transform.transform_point3(point)
+        };
+        let loose = Extent::of(
+            instances()
+                .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].0.corners().map(placed(instance)))),
+        );
+        let points = instances()
+            .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].1.iter().copied().map(placed(instance))));
+        let points = thin(points, &loose, FINEST);
+        let tight = points.iter().copied().fold(Extent::EMPTY, Extent::with);
+        (!points.is_empty()).then_some(Outline { points, tight, loose })
     }
 }
 

@@ -5,8 +5,10 @@ mod encode;
 mod input;
 mod options;
 mod output;
+mod serve;
 mod stage;
 mod terminal;
+mod viewer;
 mod views;
 
 use std::ffi::OsString;
@@ -15,7 +17,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use commands::{bench, diff, info, render, support};
+use commands::{bench, diff, info, render, support, view};
 use options::Config;
 use views::Given;
 
@@ -37,6 +39,9 @@ enum Command {
     Info(info::Arguments),
     /// Measure the time that a frame takes.
     Bench(bench::Arguments),
+    /// Look at a model in a browser.
+    #[command(after_help = view::EXAMPLES)]
+    View(view::Arguments),
     /// Compare two pictures.
     Diff(diff::Arguments),
     /// Print a completion script for a shell.
@@ -97,6 +102,10 @@ fn run(mut arguments: Vec<OsString>) -> Result<ExitCode> {
         }
         Command::Diff(arguments) => return diff::run(&arguments),
         Command::Bench(arguments) => bench::run(arguments, Given { size_is_stated: typed("size"), viewpoints })?,
+        Command::View(arguments) => {
+            let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
+            view::run(arguments, Given { size_is_stated: typed("size"), viewpoints }, matches)?;
+        }
         Command::Info(arguments) => info::run(&arguments)?,
         Command::Completions { shell } => support::completions(shell)?,
         Command::Man => support::man()?,

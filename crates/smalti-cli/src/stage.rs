@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
-use smalti_scene::{Frame, Packing, Preparation, Renderer, Scene, Settings, Up, replicate};
+use smalti_scene::{Frame, Packing, Preparation, Renderer, Scene, Settings, Shapes, Up, replicate};
 
-use crate::options::{Drawing, Loading};
+use crate::options::{Drawing, Loading, PartOptions};
 use crate::output::Plan;
 use crate::views::{Given, Shot, Views};
 use crate::{Usage, input};
@@ -23,6 +23,7 @@ pub struct Stage {
     pub settings: Settings,
     /// The files that are read besides the models.
     pub companions: Vec<PathBuf>,
+    parts: PartOptions,
     copies: u32,
     packing: Packing,
     loading: Loading,
@@ -45,7 +46,8 @@ pub struct Subject {
 impl Stage {
     /// `default_picture` says whether a picture is written without `-o`.
     pub fn new(drawing: Drawing, given: Given, default_picture: bool) -> Result<Self> {
-        let Drawing { config, output, views, mut settings, environment, copies, packing, loading, processor } = drawing;
+        let Drawing { config, output, views, parts, mut settings, environment, copies, packing, loading, processor } =
+            drawing;
         settings.validate().and(packing.validate()).map_err(Usage::error)?;
         let mut preparation = Preparation::new(&settings, Builder::default());
         preparation.packing = packing;
@@ -56,7 +58,7 @@ impl Stage {
         plan.adapt(&mut settings);
         let device = processor.device()?;
         settings.environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
-        Ok(Self { device, views, plan, settings, companions, copies, packing, loading })
+        Ok(Self { device, views, plan, settings, companions, parts, copies, packing, loading })
     }
 
     /// Loads a model, and says how long that took.
@@ -70,14 +72,18 @@ impl Stage {
     pub fn prepare(&self, path: &Path, (model, load_time): (Model, Duration), builder: Builder) -> Result<Subject> {
         let (name, start) = (Loading::describe(path), Instant::now());
         let prepare = || -> Result<Subject> {
-            let shots = self.device.install(|| self.views.shots(&model, self.settings.size))??;
-            shots.iter().try_for_each(|shot| self.loading.check_memory(shot.size, self.pixel_bytes()))?;
+            let shown = self.parts.shown(&model)?;
+            let outline = self.device.install(|| shown.outline(&model, &Shapes::new(&model)))??;
+            let shots = self.views.shots_around(&outline, &model, self.settings.size)?;
+            shots.iter().try_for_each(|shot| self.loading.check_memory(shot.size, pixel_bytes(&self.settings)))?;
             let named = if self.plan.has_metadata() { &model.instances[..] } else { &[] };
             let names = named.iter().map(|instance| instance.name.clone()).collect();
             let up = self.views.up(&model);
             let mut preparation = Preparation::new(&self.settings, builder);
             preparation.packing = self.packing;
-            let scene = Scene::new(&self.device, model, &preparation)?;
+            let is_shown: Vec<_> = model.instances.iter().map(|instance| shown.has(instance)).collect();
+            let mut scene = Scene::new(&self.device, model, &preparation)?;
+            scene.set_visibility(&self.device, |index| is_shown[index])?;
             let renderer = Renderer::new(&self.device)?;
             Ok(Subject {
                 name: name.clone(),
@@ -98,13 +104,13 @@ impl Stage {
         (settings.size, settings.up) = (shot.size, subject.up);
         subject.renderer.render(&subject.scene, &shot.camera, &settings).with_context(|| subject.name.clone())
     }
+}
 
-    /// The memory for each pixel of a frame: its textures, a copy of them, and the encoded files.
-    fn pixel_bytes(&self) -> u64 {
-        let Settings { outputs, hdr, super_resolution, .. } = self.settings;
-        let color = if hdr { 16 } else { 4 };
-        let enlarged = if super_resolution > 1 { color * u64::from(super_resolution).pow(2) } else { 0 };
-        let textures = [(outputs.color, color), (outputs.depth, 4), (outputs.normals, 16), (outputs.ids, 4)];
-        textures.iter().filter(|(drawn, _)| *drawn).map(|(_, bytes)| 3 * bytes).sum::<u64>() + enlarged
-    }
+/// The memory for each pixel of a frame: its textures, a copy of them, and the encoded files.
+pub fn pixel_bytes(settings: &Settings) -> u64 {
+    let Settings { outputs, hdr, super_resolution, .. } = *settings;
+    let color = if hdr { 16 } else { 4 };
+    let enlarged = if super_resolution > 1 { color * u64::from(super_resolution).pow(2) } else { 0 };
+    let textures = [(outputs.color, color), (outputs.depth, 4), (outputs.normals, 16), (outputs.ids, 4)];
+    textures.iter().filter(|(drawn, _)| *drawn).map(|(_, bytes)| 3 * bytes).sum::<u64>() + enlarged
 }

@@ -4,3 +4,9 @@
 //! in `web`; what `cargo xtask web` builds from it, in `web/dist`, is embedded here.
 
 pub mod server;
+
+use server::Page;
+
+/// The page of `smalti view`.
+pub const VIEW: Page =
+    Page { script: include_str!("../web/dist/view.js"), style: include_str!("../web/dist/view.css") };

@@ -5,3 +5,4 @@ pub mod diff;
 pub mod info;
 pub mod render;
 pub mod support;
+pub mod view;

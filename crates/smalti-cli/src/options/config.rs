@@ -14,8 +14,8 @@ use super::Loading;
 use crate::terminal;
 use crate::views::Entry;
 
-/// The commands that take a config file. Each passes over the keys that only the other has.
-const COMMANDS: [&str; 2] = ["render", "bench"];
+/// The commands that take a config file. Each passes over the keys that only another has.
+const COMMANDS: [&str; 3] = ["render", "bench", "view"];
 
 /// What a config file adds to a command line.
 #[derive(Default)]

@@ -38,18 +38,28 @@ impl Loading {
         if path == "-" { "standard input".into() } else { path.display().to_string() }
     }
 
-    /// Loads a model, from standard input if the path is `-`, and prints its warnings.
-    pub fn model(&self, device: &Device, path: &Path, decode_images: bool) -> Result<Model> {
+    pub fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
         (options.time, options.animation) = (self.time, self.animation);
         (options.root, options.max_memory) = (self.root.clone(), self.max_memory);
+        options
+    }
+
+    /// Loads a model, from standard input if the path is `-`, and prints its warnings.
+    pub fn model(&self, device: &Device, path: &Path, decode_images: bool) -> Result<Model> {
+        let mut options = self.options();
         options.decode_images = decode_images;
+        Self::model_with(device, path, &options)
+    }
+
+    /// The same with options that the caller has changed.
+    pub fn model_with(device: &Device, path: &Path, options: &LoadOptions) -> Result<Model> {
         let name = Self::describe(path);
         let model = if path == "-" {
             ensure!(!io::stdin().is_terminal(), "{name}: it is a terminal; pipe a model into it");
-            device.install(|| smalti_formats::load_reader(io::stdin().lock(), &name, &options))??
+            device.install(|| smalti_formats::load_reader(io::stdin().lock(), &name, options))??
         } else {
-            device.install(|| smalti_formats::load(path, &options))??
+            device.install(|| smalti_formats::load(path, options))??
         };
         model.warnings.iter().for_each(|warning| terminal::warning(format_args!("{name}: {warning}")));
         Ok(model)

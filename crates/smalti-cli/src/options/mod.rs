@@ -2,6 +2,7 @@
 
 mod config;
 mod loading;
+mod parts;
 mod processor;
 
 use std::path::PathBuf;
@@ -10,22 +11,25 @@ use smalti_scene::{Packing, Settings};
 
 pub use config::Config;
 pub use loading::Loading;
+pub use parts::{IDS, PartOptions, Shown, part_count};
 pub use processor::Processor;
 
 use crate::output::OutputOptions;
 use crate::views::ViewOptions;
 
-/// What `render` and `bench` both take.
+/// What `render` and `bench` take, and `view` too, with other outputs.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
-pub struct Drawing {
+pub struct Drawing<Outputs: clap::Args = OutputOptions> {
     /// Take options and named viewpoints from a TOML file; what is typed here wins.
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Outputs")]
-    pub output: OutputOptions,
+    pub output: Outputs,
     #[command(flatten, next_help_heading = "Cameras")]
     pub views: ViewOptions,
+    #[command(flatten, next_help_heading = "Parts")]
+    pub parts: PartOptions,
     /// Light pbr shading with this equirectangular .hdr or .exr panorama.
     #[arg(long, value_name = "FILE", help_heading = "Picture")]
     pub environment: Option<PathBuf>,

@@ -16,6 +16,8 @@ pub use file::{CamerasFile, decode};
 use crate::Usage;
 use crate::options::{Loading, finite};
 
+pub const NOTHING_TO_DRAW: &str = "there is nothing to draw: it has no triangles, lines or points";
+
 /// The most views in a turntable.
 const TURNTABLE_VIEWS: i64 = 10_000;
 /// The views of the orbit that `bench` falls back on.
@@ -171,24 +173,26 @@ impl Views {
         }
     }
 
+    /// Whether any view was asked for.
+    pub fn are_stated(&self) -> bool {
+        !matches!(self.source, Source::Unstated)
+    }
+
     pub fn up(&self, model: &Model) -> Up {
         self.up.unwrap_or(model.up.into())
     }
 
-    /// The views of one model. Runs on rayon's current pool.
-    pub fn shots(&self, model: &Model, size: [u32; 2]) -> Result<Vec<Shot>> {
-        let outline = Outline::new(model).context("there is nothing to draw: it has no triangles, lines or points")?;
+    /// The views of one model, of which this outline is shown.
+    pub fn shots_around(&self, outline: &Outline, model: &Model, size: [u32; 2]) -> Result<Vec<Shot>> {
         let mut framing = Framing::new(size, self.up(model));
         framing.y_fov = self.fov.map_or(framing.y_fov, f64::to_radians);
         framing.orthographic = self.orthographic;
         let cameras: Vec<Result<Camera>> = match &self.source {
-            Source::Unstated => vec![Ok(framing.view(&outline, View::ISO))],
-            Source::Framed(views) => views.iter().map(|&view| Ok(framing.view(&outline, view))).collect(),
-            Source::Turntable(first, count) => {
-                framing.turntable(&outline, *first, *count).into_iter().map(Ok).collect()
-            }
+            Source::Unstated => vec![Ok(framing.view(outline, View::ISO))],
+            Source::Framed(views) => views.iter().map(|&view| Ok(framing.view(outline, view))).collect(),
+            Source::Turntable(first, count) => framing.turntable(outline, *first, *count).into_iter().map(Ok).collect(),
             Source::Model(indices) => indices.iter().map(|&index| model_camera(model, index)).collect(),
-            Source::Posed(entries, _) => entries.iter().map(|entry| entry.camera(framing, &outline)).collect(),
+            Source::Posed(entries, _) => entries.iter().map(|entry| entry.camera(framing, outline)).collect(),
         };
         let shot = |(index, (camera, label)): (usize, (Result<Camera>, String))| {
             let camera = camera.and_then(|camera| Ok(camera.validate().map(|()| camera)?));

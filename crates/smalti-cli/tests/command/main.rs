@@ -1,5 +1,6 @@
 //! Runs the `smalti` binary as a user would, on files that the tests make.
 
+mod browser;
 mod cameras;
 mod config;
 mod diff;
@@ -7,5 +8,6 @@ mod files;
 mod folder;
 mod formats;
 mod meshlets;
+mod parts;
 mod reports;
 mod usage;

@@ -8,6 +8,7 @@ import { button, dialog, facts } from "./widgets";
 export interface Shortcut {
   /** Values of `KeyboardEvent.key`, with letters in lower case and `Shift+` before letters and named keys. */
   keys: string[];
+  /** Empty to leave it out of the help. */
   does: string;
   /** Gets the index of the key. Without it, the entry only shows in the help, as for a gesture. */
   run?: (index: number) => void;
@@ -79,7 +80,7 @@ export class Shell {
     const cap = (key: string) =>
       h("kbd", {}, key.replace(/\w+$/, (name) => KEY_NAMES[name] ?? (name.length === 1 ? name.toUpperCase() : name)));
     const row = ({ keys, does }: Shortcut): [string, Child] => [does, h("span", { class: "keys" }, ...keys.map(cap))];
-    dialog("Mouse and keyboard", facts([...this.shortcuts, ...this.common].map(row)));
+    dialog("Mouse and keyboard", facts([...this.shortcuts, ...this.common].filter(({ does }) => does).map(row)));
   }
 }
 

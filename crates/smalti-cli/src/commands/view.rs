@@ -1,0 +1,35 @@
+//! `smalti view`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::ArgMatches;
+use smalti_viewer::server::Listening;
+
+use crate::options::Drawing;
+use crate::serve::serve;
+use crate::viewer::{NoOutputs, Viewer};
+use crate::views::Given;
+
+pub const EXAMPLES: &str =
+    "The options are those of render, and the page starts with them. But the picture follows the window \
+unless --size is given, and without --lod-error surfaces stray by 1 pixel while the view moves.
+
+Examples:
+  smalti view part.stl
+  smalti view assembly.glb --port 8000 --no-open    # then, at your desk: ssh -L 8000:localhost:8000 SERVER";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The model file, which is read again when it changes; - is standard input.
+    model: PathBuf,
+    #[command(flatten)]
+    listening: Listening,
+    #[command(flatten)]
+    drawing: Drawing<NoOutputs>,
+}
+
+/// `typed` is what the arguments were parsed from.
+pub fn run(Arguments { model, listening, drawing }: Arguments, given: Given, typed: &ArgMatches) -> Result<()> {
+    serve(&listening, smalti_viewer::VIEW, Viewer::open(model, drawing, given, typed)?)
+}

@@ -1,0 +1,79 @@
+//! The model that is open. It is kept whole, to be prepared again for other options.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use serde_json::{Value, json};
+use smalti_core::Device;
+use smalti_formats::{Bounds, Counts, Model};
+use smalti_scene::{Outline, Shapes, Up, replicate};
+
+use super::watch::Source;
+use crate::options::{Loading, Shown, part_count};
+use crate::terminal::milliseconds;
+
+/// The page lists no more parts than this; the rest can still be picked.
+const MOST_LISTED: usize = 100_000;
+
+pub struct Document {
+    /// With its copies. Another arrangement is another allocation.
+    pub model: Arc<Model>,
+    copies: u32,
+    own_instances: usize,
+    shapes: Shapes,
+    /// The last that was asked for.
+    outline: Option<(Shown, Arc<Outline>)>,
+    load_time: Duration,
+}
+
+impl Document {
+    pub fn load(source: &Source, device: &Device) -> Result<Self> {
+        let start = Instant::now();
+        let model = source.load(device)?;
+        let (shapes, shown) = (device.install(|| Shapes::new(&model))?, Shown(vec![true; part_count(&model)]));
+        let (own_instances, load_time) = (model.instances.len(), start.elapsed());
+        let mut document = Self { model: Arc::new(model), copies: 1, own_instances, shapes, outline: None, load_time };
+        document.outline(device, &shown).with_context(|| Loading::describe(&source.path))?;
+        Ok(document)
+    }
+
+    pub fn set_copies(&mut self, device: &Device, copies: u32) -> Result<()> {
+        if copies != self.copies {
+            let mut model = Model::clone(&self.model);
+            model.instances.truncate(self.own_instances);
+            self.shapes = device.install(|| replicate(&mut model, copies).map(|()| Shapes::new(&model)))??;
+            (self.model, self.copies, self.outline) = (Arc::new(model), copies, None);
+        }
+        Ok(())
+    }
+
+    pub fn outline(&mut self, device: &Device, shown: &Shown) -> Result<Arc<Outline>> {
+        if let Some((_, outline)) = self.outline.as_ref().filter(|(last, _)| last == shown) {
+            return Ok(outline.clone());
+        }
+        let outline = Arc::new(device.install(|| shown.outline(&self.model, &self.shapes))??);
+        Ok(self.outline.insert((shown.clone(), outline)).1.clone())
+    }
+
+    /// What the page shows of it.
+    pub fn describe(&self, device: &Device) -> Result<Value> {
+        let (model, Counts { triangles, lines, points }) = (&*self.model, self.model.counts());
+        let parts = model.instances.chunk_by(|a, b| a.part == b.part).take(MOST_LISTED);
+        Ok(json!({
+            "format": model.format.map(|format| format.name()),
+            "up": Up::from(model.up),
+            "triangles": triangles,
+            "lines": lines,
+            "points": points,
+            "meshes": model.meshes.len(),
+            "materials": model.materials.len(),
+            "parts": part_count(model),
+            "names": parts.map(|instances| &*instances[0].name).collect::<Vec<_>>(),
+            "cameras": model.cameras.iter().map(|camera| &camera.name).collect::<Vec<_>>(),
+            "bounds": device.install(|| model.bounds())?.map(|Bounds { min, max }| [min.to_array(), max.to_array()]),
+            "warnings": model.warnings,
+            "loadMs": milliseconds(self.load_time),
+        }))
+    }
+}

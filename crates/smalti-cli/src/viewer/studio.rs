@@ -1,0 +1,228 @@
+//! Answers the page's calls about a sight: its picture, the part under a pixel, its camera and its command.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use glam::DVec3;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use smalti_formats::Instance;
+use smalti_scene::{Environment, Outline, Packing, Renderer, Scene, Settings};
+use smalti_viewer::server::{Refusal, Reply, check_picture_size, png};
+
+use super::command;
+use super::document::Document;
+use super::highlight::highlight;
+use super::panel::{Options, Panel};
+use super::scenes::{self, Scenes};
+use super::sight::{Pose, Sight};
+use super::watch::Source;
+use crate::options::{Drawing, Shown, part_count};
+use crate::stage::pixel_bytes;
+use crate::terminal::milliseconds;
+use crate::views::{Given, Shot, Views};
+
+/// How far surfaces may stray while the view moves, in pixels.
+const MOVING_LOD_ERROR: f32 = 1.0;
+const MOST_SHRINK: f32 = 8.0;
+
+pub struct Studio {
+    pub document: Document,
+    source: Arc<Source>,
+    panel: Panel,
+    /// The arguments that the page cannot change.
+    fixed: Vec<String>,
+    environment: Option<Arc<Environment>>,
+    scenes: Scenes,
+    renderer: Renderer,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FrameRequest {
+    sight: Sight,
+    /// For a view that moves: a quicker picture, this many times smaller.
+    shrink: Option<f32>,
+    /// The part to highlight.
+    chosen: Option<u32>,
+    #[serde(default)]
+    counts: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PickRequest {
+    sight: Sight,
+    /// Shares of the picture's width and height, from the top left.
+    at: [f64; 2],
+}
+
+/// A sight, as `render` understands its arguments.
+struct Resolved {
+    words: Vec<String>,
+    settings: Settings,
+    packing: Packing,
+    shown: Shown,
+    outline: Arc<Outline>,
+    shot: Shot,
+}
+
+impl Studio {
+    pub fn new(
+        source: Arc<Source>,
+        panel: Panel,
+        fixed: Vec<String>,
+        environment: Option<Arc<Environment>>,
+        document: Document,
+    ) -> Result<Self> {
+        let (renderer, scenes) = (Renderer::new(&source.device)?, Scenes::default());
+        Ok(Self { document, source, panel, fixed, environment, scenes, renderer })
+    }
+
+    /// The model, with the copies that these options ask for.
+    pub fn model(&mut self, options: &Options) -> Result<Reply, Refusal> {
+        self.arrange(options).map_err(Refusal::bad)?;
+        Reply::json(&self.document.describe(&self.source.device).map_err(Refusal::failure)?)
+    }
+
+    pub fn describe(&mut self, sight: &Sight) -> Result<Reply, Refusal> {
+        let Resolved { mut words, shown, outline, shot, .. } = self.resolve(sight)?;
+        words.extend(command::part_words(&self.document.model, &shown).into_iter().chain(self.fixed.clone()));
+        Reply::json(&json!({ "pose": Pose::new(&shot, &outline), "command": command::line(&self.source.path, &words) }))
+    }
+
+    pub fn frame(&mut self, request: &FrameRequest) -> Result<Reply, Refusal> {
+        let resolved = self.resolve(&request.sight)?;
+        let (facts, size, pixels) = self.draw(request, resolved).map_err(Refusal::bad)?;
+        Reply::packet(&facts, &[png(size, &pixels)?])
+    }
+
+    pub fn pick(&mut self, request: &PickRequest) -> Result<Reply, Refusal> {
+        let resolved = self.resolve(&request.sight)?;
+        Reply::json(&self.find(request.at, resolved).map_err(Refusal::bad)?)
+    }
+
+    fn arrange(&mut self, options: &Options) -> Result<()> {
+        let drawing = self.panel.parse(&self.panel.words(options)?)?;
+        self.document.set_copies(&self.source.device, drawing.copies)
+    }
+
+    fn resolve(&mut self, sight: &Sight) -> Result<Resolved, Refusal> {
+        let resolved = self.parse(sight).map_err(Refusal::bad)?;
+        let Settings { size, super_resolution, .. } = resolved.settings;
+        check_picture_size(size.map(|side| side * super_resolution))?;
+        self.source.loading.check_memory(size, pixel_bytes(&resolved.settings)).map_err(Refusal::bad)?;
+        Ok(resolved)
+    }
+
+    fn parse(&mut self, sight: &Sight) -> Result<Resolved> {
+        self.arrange(&sight.options)?;
+        let shown = sight.parts.shown(part_count(&self.document.model));
+        let outline = self.document.outline(&self.source.device, &shown)?;
+        let (options, mut words) = sight.arguments(&outline);
+        words.extend(self.panel.words(&options)?);
+        let Drawing { views, mut settings, packing, .. } = self.panel.parse(&words)?;
+        scenes::preparation(&settings, packing)?;
+        let given = Given { size_is_stated: true, viewpoints: Default::default() };
+        let views = Views::new(views, given, &self.source.loading)?;
+        let shot =
+            views.shots_around(&outline, &self.document.model, settings.size)?.pop().context("there is no view")?;
+        (settings.up, settings.environment) = (views.up(&self.document.model), self.environment.clone());
+        Ok(Resolved { words, settings, packing, shown, outline, shot })
+    }
+
+    fn draw(&mut self, request: &FrameRequest, resolved: Resolved) -> Result<(Value, [u32; 2], Vec<[u8; 4]>)> {
+        let Resolved { mut settings, packing, shown, outline, shot, .. } = resolved;
+        let (&FrameRequest { shrink, chosen, counts, .. }, model) = (request, &self.document.model);
+        let prepared = self.scenes.get(&self.source, model, (&settings, packing), &shown, shrink.is_some())?;
+        if let Some(shrink) = shrink {
+            coarsen(&mut settings, shrink, prepared.is_simplified)?;
+        }
+        // The ids for a highlight must not show in the counters.
+        (settings.statistics, settings.outputs.ids) = (counts, chosen.is_some() && !counts);
+        let start = Instant::now();
+        let frame = self.renderer.render(&prepared.scene, &shot.camera, &settings)?;
+        let (time, mut pixels) = (start.elapsed(), frame.to_rgba8()?);
+        if let Some(part) = chosen {
+            let ids = match frame.ids {
+                Some(_) => frame.to_ids()?,
+                None => self.renderer.render(&prepared.scene, &shot.camera, &maps(&settings))?.to_ids()?,
+            };
+            let is_chosen = |id| instance(&model.instances, id).is_some_and(|instance| instance.part == part);
+            highlight(&mut pixels, &ids, settings.size[0] as usize, is_chosen);
+        }
+        let facts = json!({
+            "pose": Pose::new(&shot, &outline),
+            "size": shot.size,
+            "drawMs": milliseconds(time),
+            "prepareMs": milliseconds(prepared.time),
+            "simplified": prepared.is_simplified,
+            "counters": frame.counters,
+            "storage": storage(&prepared.scene),
+        });
+        Ok((facts, settings.size, pixels))
+    }
+
+    /// What shows at a place in the picture; null for nothing.
+    fn find(&mut self, at: [f64; 2], Resolved { settings, packing, shown, shot, .. }: Resolved) -> Result<Value> {
+        let (Shot { size, camera, .. }, model) = (shot, &self.document.model);
+        if !at.iter().all(|share| (0.0..1.0).contains(share)) {
+            return Ok(Value::Null);
+        }
+        let prepared = self.scenes.get(&self.source, model, (&settings, packing), &shown, false)?;
+        let frame = self.renderer.render(&prepared.scene, &camera, &maps(&settings))?;
+        let [x, y] = [0, 1].map(|axis| (at[axis] * f64::from(size[axis])).floor());
+        let pixel = y as usize * size[0] as usize + x as usize;
+        let (id, depth) = (frame.to_ids()?[pixel], f64::from(frame.to_depth()?[pixel]));
+        let Some(hit) = instance(&model.instances, id) else { return Ok(Value::Null) };
+
+        let (lens, spread) = (camera.lens.intrinsics(size), if camera.lens.is_orthographic() { 1.0 } else { depth });
+        let in_view = DVec3::new((x - lens.cx) / lens.fx * spread, (lens.cy - y) / lens.fy * spread, -depth);
+        let members = model.instances.iter().filter(|instance| instance.part == hit.part);
+        Ok(json!({
+            "part": hit.part,
+            "name": &*hit.name,
+            "id": id,
+            "material": model.materials[model.meshes[hit.mesh].material].name,
+            "primitives": members.map(|instance| model.meshes[instance.mesh].primitive_count()).sum::<usize>(),
+            "point": camera.world_from_view.transform_point3(in_view).to_array(),
+        }))
+    }
+}
+
+fn instance(instances: &[Instance], id: u32) -> Option<&Instance> {
+    instances.get(id.checked_sub(1)? as usize)
+}
+
+/// The same view as maps of ids and depth.
+fn maps(settings: &Settings) -> Settings {
+    let mut maps = settings.clone();
+    (maps.outputs.color, maps.outputs.ids, maps.outputs.depth, maps.statistics) = (false, true, true, false);
+    maps
+}
+
+/// Leaves out what costs most and is missed least in motion.
+fn coarsen(settings: &mut Settings, shrink: f32, has_levels: bool) -> Result<()> {
+    ensure!((1.0..=MOST_SHRINK).contains(&shrink), "a moving picture is 1 to {MOST_SHRINK} times smaller");
+    settings.size = settings.size.map(|side| (side as f32 / shrink).round().max(1.0) as u32);
+    settings.point_size = settings.point_size.map(|size| (size / shrink).max(size.min(1.0)));
+    (settings.samples, settings.super_resolution, settings.ambient_occlusion, settings.edges) = (1, 1, false, false);
+    if has_levels {
+        settings.lod_error = MOVING_LOD_ERROR;
+    }
+    Ok(())
+}
+
+fn storage(scene: &Scene) -> Value {
+    let meshlets = scene.meshlet_statistics();
+    json!({
+        "meshlets": meshlets.meshlets,
+        "shares": {
+            "vertex_utilisation": meshlets.vertex_utilisation(),
+            "primitive_utilisation": meshlets.primitive_utilisation(),
+            "backface_cullable": meshlets.usable_cones as f64 / meshlets.meshlets.max(1) as f64,
+        },
+        "bytes": scene.footprint(),
+    })
+}

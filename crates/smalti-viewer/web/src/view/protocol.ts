@@ -1,0 +1,101 @@
+// What goes to and from `smalti-cli/src/viewer`.
+
+import type { Vector } from "./vector";
+
+/** Values by their options' long names. A flag's is empty. */
+export type Options = Record<string, string>;
+
+/** One option of the command line. */
+export interface Control {
+  name: string;
+  group: string;
+  help: string;
+  /** What its value is called; null for a flag. */
+  unit: string | null;
+  choices: string[];
+  default: string | null;
+}
+
+export type Aim = { view: string } | { camera: number } | { orbit: { eye: Vector; target: Vector } };
+
+/** The parts that are hidden or, with `only`, those that are not. */
+export interface PartList {
+  only: boolean;
+  list: number[];
+}
+
+export interface Sight {
+  options: Options;
+  aim: Aim;
+  parts: PartList;
+  window: [number, number];
+}
+
+export interface Pose {
+  eye: Vector;
+  /** Right, up and back. */
+  axes: [Vector, Vector, Vector];
+  orthographic: boolean;
+  /** Half the view's height, in world units or, in perspective, at a distance of 1. */
+  halfHeight: number;
+  /** The distance at which the model's centre lies. */
+  pivot: number;
+}
+
+export interface Start {
+  name: string | null;
+  controls: Control[];
+  options: Options;
+  parts: PartList;
+  aim: Aim | null;
+  viewpoints: [string, Pose][];
+  counts: boolean;
+}
+
+export interface Status {
+  edition: number;
+  loading: boolean;
+  error: string | null;
+}
+
+export interface Model {
+  format: string | null;
+  up: string;
+  triangles: number;
+  lines: number;
+  points: number;
+  meshes: number;
+  materials: number;
+  parts: number;
+  /** Of the first parts. */
+  names: string[];
+  cameras: string[];
+  bounds: [Vector, Vector] | null;
+  warnings: string[];
+  loadMs: number;
+}
+
+export interface Frame {
+  pose: Pose;
+  /** Of the exact picture. */
+  size: [number, number];
+  drawMs: number;
+  prepareMs: number;
+  simplified: boolean;
+  counters: [string, number][];
+  storage: { meshlets: number; shares: Record<string, number>; bytes: Record<string, number> };
+}
+
+export interface Hit {
+  part: number;
+  name: string;
+  id: number;
+  material: string;
+  primitives: number;
+  point: Vector;
+}
+
+export interface Description {
+  pose: Pose;
+  command: string;
+}

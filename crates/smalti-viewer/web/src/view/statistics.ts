@@ -1,0 +1,77 @@
+// The panel of statistics. It lists whatever the renderer counts, so a new counter appears by itself.
+
+import { type Child, fill, h } from "../kit/dom";
+import { bytes, count, label, milliseconds, percent, rounded } from "../kit/format";
+import { facts, section } from "../kit/widgets";
+import type { Frame, Model } from "./protocol";
+
+type Row = [string, Child];
+
+const TIME = /_microseconds$/;
+/** The counters that are also shown as a share of another. */
+const WHOLES: Record<string, string> = {
+  meshlets_output: "meshlets_total",
+  primitives_output: "primitives_total",
+  primitives_rasterized: "primitives_total",
+  vertices_output: "vertices_total",
+  attributes_read: "vertices_read",
+};
+
+export function statisticsPanel(): { element: HTMLElement; show(model: Model, frame: Frame): void } {
+  const [times, counters, storage, about] = [h("div"), h("div"), h("div"), h("div")];
+  const element = h(
+    "div",
+    {},
+    section("Time", true, times),
+    section("Work", true, counters),
+    section("Storage", true, storage),
+    section("Model", true, about),
+  );
+  const show = (model: Model, frame: Frame) => {
+    fill(times, facts(timeRows(model, frame)));
+    fill(counters, facts(counterRows(frame)));
+    fill(storage, facts(storageRows(frame)));
+    fill(about, facts(modelRows(model)));
+  };
+  return { element, show };
+}
+
+function timeRows(model: Model, { counters, prepareMs }: Frame): Row[] {
+  const stages = counters.filter(([name]) => TIME.test(name));
+  return [
+    ...stages.map(([name, time]): Row => [label(name.replace(TIME, "")), milliseconds(time / 1000)]),
+    ["Loading, once", milliseconds(model.loadMs)],
+    ["Preparing, once", milliseconds(prepareMs)],
+  ];
+}
+
+function counterRows({ counters }: Frame): Row[] {
+  const values = new Map(counters);
+  return counters
+    .filter(([name]) => !TIME.test(name))
+    .map(([name, value]) => {
+      const whole = values.get(WHOLES[name] ?? "");
+      const title = `of ${label(WHOLES[name] ?? "").toLowerCase()}`;
+      const share = whole ? h("span", { class: "share muted", title }, percent(value / whole)) : undefined;
+      return [label(name), h("span", {}, share, h("span", { attrs: { "data-counter": name } }, count(value)))];
+    });
+}
+
+function storageRows({ storage }: Frame): Row[] {
+  const shares = storage.meshlets > 0 ? Object.entries(storage.shares) : [];
+  return [
+    ["Meshlets", count(storage.meshlets)],
+    ...shares.map(([name, share]): Row => [label(name), percent(share)]),
+    ...Object.entries(storage.bytes).map(([name, value]): Row => [label(name), bytes(value)]),
+  ];
+}
+
+function modelRows(model: Model): Row[] {
+  const counts = (["triangles", "lines", "points", "parts", "meshes", "materials"] as const).filter((name) => model[name]);
+  const size = model.bounds?.[1].map((high, axis) => rounded(high - (model.bounds?.[0][axis] ?? 0), 4));
+  return [
+    ["Format", model.format],
+    ...counts.map((name): Row => [label(name), count(model[name])]),
+    ["Size", size?.join(" × ")],
+  ];
+}

@@ -31,6 +31,14 @@ pub struct LoadOptions {
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { root: None, max_memory: None, decode_images: true, time: None, animation: None, tessellator: None, on_seek: None }
+        Self {
+            root: None,
+            max_memory: None,
+            decode_images: true,
+            time: None,
+            animation: None,
+            tessellator: None,
+            on_seek: None,
+        }
     }
 }

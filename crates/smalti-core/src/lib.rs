@@ -13,6 +13,7 @@ mod grid;
 mod lanes;
 mod render;
 mod resource;
+mod runtime;
 mod setters;
 mod texture;
 
@@ -30,12 +31,14 @@ pub use lanes::{
 };
 pub use render::*;
 pub use resource::*;
+pub use runtime::{ComputeFunction, FragmentFunction, MeshFunction, ObjectFunction, VertexFunction};
 pub use smalti_macros::{Bindings, Wide, shader};
 pub use texture::*;
 
-/// What the macros expand to. Not part of the API.
+/// What the macros expand to, and what a shading language plugs into. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::lanes::{WordSink, WordSource, vectorize, vectorize_apart};
     pub use crate::resource::hazards::{Access, Uses};
+    pub use crate::runtime::*;
 }

@@ -75,8 +75,8 @@ impl ComputeEncoder<'_> {
         let pass = self.labels.name();
         let ComputePipeline(pipeline) = self.pipeline.clone().ok_or_else(|| pass.invalid("no pipeline is set"))?;
         let name = Arc::new(pass.and(&pipeline.name()));
-        let size = size(pipeline.threads, &name)?;
-        let binding = pipeline.bindings.select(self.bindings.as_ref(), "compute", &name)?;
+        let size = size(pipeline.stage.threads, &name)?;
+        let binding = pipeline.stage.bindings.select(self.bindings.as_ref(), "compute", &name)?;
         let mut uses = binding.as_ref().map_or_else(Uses::default, |binding| binding.uses().clone());
         uses.check(&name)?;
         if let Size::Indirect(groups) = &size {
@@ -86,13 +86,15 @@ impl ComputeEncoder<'_> {
         self.commands.push_step(name.clone(), uses, move |device| {
             let launch = match size {
                 Size::Known(launch) => launch,
-                Size::Indirect(groups) => Launch::of_groups(Grid(groups.region.read()[0]), pipeline.threads, &name)?,
+                Size::Indirect(groups) => {
+                    Launch::of_groups(Grid(groups.region.read()[0]), pipeline.stage.threads, &name)?
+                }
             };
             let (bound, count) = (Binding::bind(binding.as_ref()), launch.groups.count() as u32);
             let per_job = count.div_ceil(JOBS_PER_THREAD * device.threads() as u32).max(1);
             (0..count.div_ceil(per_job)).into_par_iter().with_max_len(1).for_each(|job| {
                 let first = job * per_job;
-                pipeline.kernel.run(device.level(), launch, first..first + per_job.min(count - first), &*bound);
+                pipeline.stage.kernel.run(device.level(), launch, first..first + per_job.min(count - first), &*bound);
             });
             Ok(())
         });

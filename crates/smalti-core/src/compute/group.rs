@@ -9,7 +9,7 @@ use crate::{Grid, Lanes, Mask, Threads, UInt};
 #[derive(Clone, Copy)]
 pub(super) struct Launch {
     pub groups: Grid,
-    threads: [u32; 3],
+    pub threads: [u32; 3],
 }
 
 impl Launch {

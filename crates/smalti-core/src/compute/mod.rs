@@ -5,9 +5,11 @@ mod group;
 mod imageblock;
 mod memory;
 mod pipeline;
+pub(crate) mod runtime;
 
 pub use encoder::ComputeEncoder;
 pub use group::{ComputeGroup, ComputeThreads};
 pub use imageblock::ComputeImageblock;
 pub use memory::{compact, scatter, store};
+pub(crate) use pipeline::ComputeStage;
 pub use pipeline::{ComputePipeline, ComputePipelineDescriptor, ComputeShader};

@@ -10,7 +10,7 @@ use crate::error::{Name, Result};
 use crate::lanes::{Level, dispatch};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::setters::setters;
-use crate::{Bindings, Bound, Device, Grid, Lanes};
+use crate::{Bindings, Bound, ComputeFunction, Device, Grid, Lanes};
 
 /// A kernel. It is called once for each group of a grid, in any order and on any thread.
 ///
@@ -72,20 +72,30 @@ impl<C: ComputeShader> Kernel for C {
     }
 }
 
-/// Describes a [`ComputePipeline`].
 #[derive(Clone)]
-pub struct ComputePipelineDescriptor {
-    label: String,
+pub(crate) struct ComputeStage {
     pub(super) kernel: Arc<dyn Kernel>,
     pub(super) threads: Grid,
     pub(super) bindings: BindingType,
 }
 
+impl ComputeStage {
+    pub fn new<C: ComputeShader>(shader: C) -> Self {
+        Self { kernel: Arc::new(shader), threads: C::THREADS.into(), bindings: BindingType::of::<C::Bindings>() }
+    }
+}
+
+/// Describes a [`ComputePipeline`].
+#[derive(Clone)]
+pub struct ComputePipelineDescriptor {
+    label: String,
+    pub(super) stage: ComputeStage,
+}
+
 impl ComputePipelineDescriptor {
     /// A pipeline that runs `shader`.
-    pub fn new<C: ComputeShader>(shader: C) -> Self {
-        let (threads, bindings) = (C::THREADS.into(), BindingType::of::<C::Bindings>());
-        Self { label: String::new(), kernel: Arc::new(shader), threads, bindings }
+    pub fn new(shader: impl ComputeFunction) -> Self {
+        Self { label: String::new(), stage: shader.into_source().0.stage(ComputeStage::runtime) }
     }
 
     setters! {}
@@ -97,7 +107,7 @@ impl ComputePipelineDescriptor {
 
 impl fmt::Debug for ComputePipelineDescriptor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} with groups of {:?}", self.name().0, self.threads.0)
+        write!(f, "{} with groups of {:?}", self.name().0, self.stage.threads.0)
     }
 }
 
@@ -108,7 +118,8 @@ pub struct ComputePipeline(pub(super) Arc<ComputePipelineDescriptor>);
 impl Device {
     /// Makes a compute pipeline.
     pub fn compute_pipeline(&self, descriptor: &ComputePipelineDescriptor) -> Result<ComputePipeline> {
-        descriptor.threads.check_as_threads(&descriptor.name())?;
+        descriptor.stage.bindings.check("compute", &descriptor.name())?;
+        descriptor.stage.threads.check_as_threads(&descriptor.name())?;
         Ok(ComputePipeline(Arc::new(descriptor.clone())))
     }
 }

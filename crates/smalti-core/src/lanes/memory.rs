@@ -159,6 +159,15 @@ pub(crate) fn gather_cells<S: Lanes>(cells: &[Cell], index: UInt<S>) -> [UInt<S>
     [UInt(a), UInt(b), UInt(c), UInt(d)]
 }
 
+/// The four words from `words[start]` on in each lane. A start that is too late reads the last four.
+#[inline(always)]
+pub fn gather_four<S: Lanes>(words: &[u32], start: UInt<S>) -> [UInt<S>; 4] {
+    assert!((4..=MOST_WORDS).contains(&words.len()));
+    // SAFETY: four words follow each offset.
+    let [a, b, c, d] = unsafe { S::gather4(words.as_ptr(), start.min(words.len() as u32 - 4).0) };
+    [UInt(a), UInt(b), UInt(c), UInt(d)]
+}
+
 /// Writes one cell for each lane to the front of `cells`.
 #[inline(always)]
 pub(crate) fn store_cells<S: Lanes>([a, b, c, d]: [UInt<S>; 4], cells: &mut [Cell]) {

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 
 use super::hazards::{Access, Uses};
 use crate::error::{Name, Result};
+use crate::runtime::{Interface, RuntimeShader};
 
 /// The resources of one shader stage. An encoder is given a value of this type, and the shader sees its [`Bound`] form.
 ///
@@ -86,26 +87,40 @@ tuples!(() (0 A, 1 B) (0 A, 1 B, 2 C) (0 A, 1 B, 2 C, 3 D));
 pub(crate) type AnyBound = dyn Any + Send + Sync;
 
 /// The type of bindings that a stage takes.
-#[derive(Clone, Copy)]
-pub(crate) struct BindingType {
-    id: TypeId,
-    name: &'static str,
+#[derive(Clone)]
+pub(crate) enum BindingType {
+    Rust { id: TypeId, name: &'static str },
+    Runtime(Arc<dyn RuntimeShader>),
 }
 
 impl BindingType {
     pub fn of<B: Bindings>() -> Self {
-        Self { id: TypeId::of::<B>(), name: type_name::<B>() }
+        Self::Rust { id: TypeId::of::<B>(), name: type_name::<B>() }
+    }
+
+    /// Makes the checks that the compiler makes of a Rust shader.
+    pub fn check(&self, stage: &str, name: &Name) -> Result<()> {
+        let Self::Runtime(shader) = self else { return Ok(()) };
+        let Interface { name: function, stage: own, .. } = shader.interface();
+        name.require(stage == *own, || format!("`{function}` is for the {own} stage, not the {stage} stage"))?;
+        shader.check().map_err(|reason| name.invalid(reason))
     }
 
     /// The bindings to give a stage of this type, from those that the encoder holds for it.
-    pub fn select(self, set: Option<&Binding>, stage: &str, name: &Name) -> Result<Option<Binding>> {
-        match set {
-            _ if self.id == TypeId::of::<()>() => Ok(None),
-            Some(set) if set.0.kind.id == self.id => Ok(Some(set.clone())),
-            Some(set) => {
-                Err(name.invalid(format!("the {stage} stage takes `{}`, not `{}`", self.name, set.0.kind.name)))
+    pub fn select(&self, set: Option<&Binding>, stage: &str, name: &Name) -> Result<Option<Binding>> {
+        match (self, set) {
+            (Self::Runtime(shader), _) => match shader.select(set.map(|set| &*set.0.value as &dyn Any)) {
+                Ok(selected) => Ok(Some(selected.0)),
+                Err(reason) => Err(name.invalid(reason)),
+            },
+            (Self::Rust { id, .. }, _) if *id == TypeId::of::<()>() => Ok(None),
+            (Self::Rust { id, .. }, Some(set)) if (*set.0.value).type_id() == *id => Ok(Some(set.clone())),
+            (Self::Rust { name: wanted, .. }, Some(set)) => {
+                Err(name.invalid(format!("the {stage} stage takes `{wanted}`, not `{}`", set.0.type_name)))
             }
-            None => Err(name.invalid(format!("the {stage} stage takes `{}`, and nothing is bound", self.name))),
+            (Self::Rust { name: wanted, .. }, None) => {
+                Err(name.invalid(format!("the {stage} stage takes `{wanted}`, and nothing is bound")))
+            }
         }
     }
 }
@@ -115,17 +130,20 @@ impl BindingType {
 pub(crate) struct Binding(Arc<Erased>);
 
 struct Erased {
-    kind: BindingType,
+    value: Box<dyn Any + Send + Sync>,
+    type_name: &'static str,
     uses: Uses,
-    bind: Box<dyn Fn() -> Arc<AnyBound> + Send + Sync>,
+    bind: fn(&dyn Any) -> Arc<AnyBound>,
 }
 
 impl Binding {
     pub fn new<B: Bindings>(bindings: B) -> Self {
         let mut uses = Uses::default();
         bindings.declare(&mut uses);
-        let bind = Box::new(move || Arc::new(bindings.bind(&Access(()))) as Arc<AnyBound>);
-        Self(Arc::new(Erased { kind: BindingType::of::<B>(), uses, bind }))
+        let bind = |value: &dyn Any| {
+            Arc::new(value.downcast_ref::<B>().expect("it is kept with its value").bind(&Access(()))) as Arc<AnyBound>
+        };
+        Self(Arc::new(Erased { value: Box::new(bindings), type_name: type_name::<B>(), uses, bind }))
     }
 
     pub fn uses(&self) -> &Uses {
@@ -139,7 +157,7 @@ impl Binding {
 
     /// Takes the resources, for a pass that has declared them. A stage without bindings gets `()`.
     pub fn bind(binding: Option<&Self>) -> Arc<AnyBound> {
-        binding.map_or_else(|| Arc::new(()) as Arc<AnyBound>, |binding| (binding.0.bind)())
+        binding.map_or_else(|| Arc::new(()) as Arc<AnyBound>, |binding| (binding.0.bind)(&*binding.0.value))
     }
 
     /// Recovers the type that [`BindingType::select`] has checked.

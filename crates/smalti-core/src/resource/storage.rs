@@ -83,6 +83,10 @@ impl Region {
         Self { bytes: 0..storage.len, storage }
     }
 
+    pub fn starts_at_word(&self) -> bool {
+        self.bytes.is_empty() || (self.storage.start.addr().get() + self.bytes.start).is_multiple_of(4)
+    }
+
     pub fn overlaps(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.storage, &other.storage) && overlap(&self.bytes, &other.bytes)
     }

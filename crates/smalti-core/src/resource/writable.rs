@@ -42,7 +42,7 @@ impl<T: Wide + Pod + Send + Sync> Bindings for Writable<T> {
 ///
 /// A group sees its own writes at once. Other groups are sure to see them only in a later pass.
 pub struct WritableSlice<T> {
-    pub(super) words: Sharing,
+    pub(crate) words: Sharing,
     element: PhantomData<T>,
 }
 

@@ -15,8 +15,11 @@ pub(crate) enum Encoding {
 /// The type of number that a shader reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Numbers {
+    /// Also of normalised and depth formats.
     Float,
+    /// Unsigned integers.
     Uint,
+    /// Signed integers.
     Sint,
 }
 

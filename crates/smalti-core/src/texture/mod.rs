@@ -2,9 +2,9 @@
 
 pub(crate) mod codec;
 mod descriptor;
-mod format;
+pub(crate) mod format;
 mod image;
-mod sample;
+pub(crate) mod sample;
 mod sampler;
 pub(crate) mod sparse;
 mod texel;

@@ -137,6 +137,13 @@ impl SamplerDescriptor {
 #[derive(Clone, Debug)]
 pub struct Sampler(pub(super) Arc<SamplerDescriptor>);
 
+impl Sampler {
+    /// Whether it has a compare function.
+    pub fn compares(&self) -> bool {
+        self.0.compare.is_some()
+    }
+}
+
 impl Device {
     /// Makes a sampler.
     pub fn sampler(&self, descriptor: &SamplerDescriptor) -> Result<Sampler> {

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::lanes::{Level, Row, dispatch, gather_cells};
 use crate::resource::hazards::{Access, Mode, Uses};
 use crate::resource::storage::{Reading, Region};
+use crate::runtime::ImageTraits;
 use crate::{Bindings, Lanes, Mask, UInt, gather};
 
 /// Some mip levels of a texture, bound for reading. The shader sees a [`TextureView`] whose level 0 is the first.
@@ -29,6 +30,11 @@ impl Texture {
 }
 
 impl TextureLevels {
+    #[doc(hidden)]
+    pub fn traits(&self) -> ImageTraits {
+        ImageTraits::of(&self.texture, self.slice.is_some())
+    }
+
     /// The memory that holds the texels: for a sparse texture, its pool.
     pub(crate) fn region(&self) -> Result<Region> {
         let (texture, Range { start, end }) = (&self.texture, self.levels.clone());
@@ -73,17 +79,21 @@ impl Bindings for TextureLevels {
 
 macro_rules! bound_as_levels {
     ($($resource:ty: $this:ident => $levels:expr;)*) => {$(
+        impl From<&$resource> for TextureLevels {
+            fn from($this: &$resource) -> Self {
+                $levels
+            }
+        }
+
         impl Bindings for $resource {
             type Bound = TextureView;
 
             fn declare(&self, uses: &mut Uses) {
-                let $this = self;
-                $levels.declare(uses);
+                TextureLevels::from(self).declare(uses);
             }
 
             fn bind(&self, access: &Access) -> TextureView {
-                let $this = self;
-                $levels.bind(access)
+                TextureLevels::from(self).bind(access)
             }
         }
     )*};

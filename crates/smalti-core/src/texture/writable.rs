@@ -8,6 +8,7 @@ use crate::lanes::{WordSink, WordSource};
 use crate::resource::Places;
 use crate::resource::hazards::{Access, Mode, Uses};
 use crate::resource::storage::{Region, Sharing};
+use crate::runtime::ImageTraits;
 use crate::{Bindings, Int, Lanes, Mask, UInt, Vec4, shader};
 
 /// Slices of one mip level, bound for writing. The shader sees a [`WritableView`].
@@ -33,6 +34,11 @@ impl Texture {
 }
 
 impl WritableImage {
+    #[doc(hidden)]
+    pub fn traits(&self) -> ImageTraits {
+        ImageTraits::of(&self.first.texture, self.slices != self.first.texture.size(self.first.level)[2])
+    }
+
     fn region(&self) -> Result<Region> {
         let Region { storage, bytes } = self.first.region()?;
         Ok(Region { storage, bytes: bytes.start..bytes.start + bytes.len() * self.slices as usize })

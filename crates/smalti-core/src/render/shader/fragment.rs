@@ -64,8 +64,8 @@ pub(crate) struct FragmentCall<'a> {
 
 /// Sixteen fragments. Attributes are fetched and interpolated only when they are asked for, each time they are.
 pub struct Fragments<'a, S: Lanes, F> {
-    call: FragmentCall<'a>,
-    types: PhantomData<(S, F)>,
+    pub(super) call: FragmentCall<'a>,
+    pub(super) types: PhantomData<(S, F)>,
 }
 
 macro_rules! needs {
@@ -183,8 +183,7 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
     /// The primitive's data.
     #[inline(always)]
     pub fn primitive(&self) -> <F::Primitive as Wide>::Lanes<S> {
-        let (first, stride) = self.record().primitive_data(self.call.layout);
-        F::Primitive::read(&mut CellWords::new(self.call.cells, first, stride, self.call.batch.is_uniform), 0)
+        F::Primitive::read(&mut self.primitive_words(), 0)
     }
 
     /// Where the pixel's centre lies in a point: (0, 0) is its top left, and (1, 1) its bottom right.
@@ -269,7 +268,13 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
     }
 
     #[inline(always)]
-    fn corner_words(&self, corner: usize) -> CellWords<'a, S> {
+    pub(super) fn primitive_words(&self) -> CellWords<'a, S> {
+        let (first, stride) = self.record().primitive_data(self.call.layout);
+        CellWords::new(self.call.cells, first, stride, self.call.batch.is_uniform)
+    }
+
+    #[inline(always)]
+    pub(super) fn corner_words(&self, corner: usize) -> CellWords<'a, S> {
         let (first, stride) = self.record().vertex_data(corner);
         CellWords::new(self.call.cells, first, stride, self.call.batch.is_uniform)
     }
@@ -284,13 +289,13 @@ pub(crate) struct FragmentStage {
     pub vertex: DataType,
     pub primitive: DataType,
     pub effects: Effects,
-    pub outputs: &'static [Numbers],
+    pub outputs: Vec<Numbers>,
     pub run: Arc<Run>,
 }
 
 impl FragmentStage {
     pub fn new<F: FragmentShader>(shader: F) -> Self {
-        let outputs = outputs_of(&shader, None);
+        let outputs = outputs_of(&shader, None).to_vec();
         let run = move |level, bound: &AnyBound, call: FragmentCall<'_>, colors: &mut [[Row; 4]]| {
             let bound = Binding::typed::<F::Bindings>(bound);
             dispatch!(level, S => {
@@ -304,8 +309,8 @@ impl FragmentStage {
         Self {
             bindings: BindingType::of::<F::Bindings>(),
             payload: DataType::of::<F::Payload>(),
-            vertex: DataType::of::<F::Vertex>(),
-            primitive: DataType::of::<F::Primitive>(),
+            vertex: DataType::attributes::<F::Vertex>(),
+            primitive: DataType::attributes::<F::Primitive>(),
             effects: F::EFFECTS,
             outputs,
             run: Arc::new(run),

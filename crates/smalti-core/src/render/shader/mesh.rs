@@ -162,7 +162,7 @@ pub(crate) struct MeshStage {
     pub max_vertices: usize,
     pub max_primitives: usize,
     pub has_order_key: bool,
-    threads: Grid,
+    pub(super) threads: Grid,
     pub shader: Arc<dyn ErasedMeshShader>,
 }
 
@@ -171,8 +171,8 @@ impl MeshStage {
         Self {
             bindings: BindingType::of::<M::Bindings>(),
             payload: DataType::of::<M::Payload>(),
-            vertex: DataType::of::<M::Vertex>(),
-            primitive: DataType::of::<M::Primitive>(),
+            vertex: DataType::attributes::<M::Vertex>(),
+            primitive: DataType::attributes::<M::Primitive>(),
             layout: layout_of::<M>(),
             max_vertices: M::MAX_VERTICES,
             max_primitives: M::MAX_PRIMITIVES,

@@ -9,6 +9,8 @@ mod mesh;
 mod object;
 mod output;
 mod position;
+pub(crate) mod runtime_fragment;
+pub(crate) mod runtime_geometry;
 mod tile;
 mod vertex;
 
@@ -26,5 +28,5 @@ pub use output::{Color, FragmentOutput};
 pub use position::Position;
 pub(crate) use tile::TileStage;
 pub use tile::{Block, Tile, TileShader};
-pub(crate) use vertex::{VertexBatch, VertexStage};
+pub(crate) use vertex::{MeshVertices, VertexStage};
 pub use vertex::{VertexShader, Vertices};

@@ -4,10 +4,10 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::{DataType, Position};
-use crate::lanes::{Level, Row, Scalar, WordSource, dispatch};
+use crate::lanes::{Level, Row, WordSource, dispatch};
 use crate::render::mesh::{MeshLayout, MeshOutput};
 use crate::resource::{AnyBound, Binding, BindingType};
-use crate::{Bindings, Bound, Float, Lanes, Mask, Topology, UInt, Wide};
+use crate::{Bindings, Bound, LANES, Lanes, Mask, Topology, UInt, Wide};
 
 /// Places the vertices of a vertex draw. A vertex that several primitives share may run more than once.
 pub trait VertexShader: Send + Sync + 'static {
@@ -28,17 +28,22 @@ pub trait VertexShader: Send + Sync + 'static {
     ) -> (impl Into<Position<S>>, <Self::Vertex as Wide>::Lanes<S>);
 }
 
-pub(crate) struct VertexBatch<'a> {
-    pub indices: Row,
+/// The vertices of one mesh.
+pub(crate) struct MeshVertices<'a> {
+    /// Padded to whole batches.
+    pub indices: &'a [u32],
     pub count: usize,
     pub instance: u32,
+    /// `input_words` rows for each batch.
     pub input: &'a [Row],
+    pub input_words: usize,
     pub topology: Topology,
 }
 
 /// Up to sixteen vertices of one instance.
 pub struct Vertices<'a, S: Lanes, I> {
-    batch: &'a VertexBatch<'a>,
+    all: &'a MeshVertices<'a>,
+    first: usize,
     types: PhantomData<(S, I)>,
 }
 
@@ -46,25 +51,25 @@ impl<S: Lanes, I: Wide> Vertices<'_, S, I> {
     /// Each vertex's number, with the draw's first or base vertex added.
     #[inline(always)]
     pub fn index(&self) -> UInt<S> {
-        self.batch.indices.uint()
+        UInt::read(&self.all.indices[self.first..])
     }
 
     /// The instance's number, with the draw's first instance added.
     #[inline(always)]
     pub fn instance(&self) -> u32 {
-        self.batch.instance
+        self.all.instance
     }
 
     /// The lanes that hold a vertex.
     #[inline(always)]
     pub fn active(&self) -> Mask<S> {
-        Mask::first(self.batch.count)
+        Mask::first(self.all.count - self.first)
     }
 
     /// What the vertex buffers hold for each vertex. Beyond their ends, that is zeros.
     #[inline(always)]
     pub fn input(&self) -> I::Lanes<S> {
-        I::read(&mut Rows(self.batch.input), 0)
+        I::read(&mut Rows(&self.all.input[self.first / LANES * I::WORDS..]), 0)
     }
 }
 
@@ -77,22 +82,7 @@ impl<S: Lanes> WordSource<S> for Rows<'_> {
     }
 }
 
-/// Notes of each word that is read whether it is an integer.
-struct Integers(Vec<bool>);
-
-impl WordSource<Scalar> for Integers {
-    fn word(&mut self, _: usize) -> UInt<Scalar> {
-        self.0.push(true);
-        0.into()
-    }
-
-    fn float(&mut self, _: usize) -> Float<Scalar> {
-        self.0.push(false);
-        0.0.into()
-    }
-}
-
-type Run = dyn Fn(Level, &AnyBound, &VertexBatch<'_>, &mut MeshOutput) + Send + Sync;
+type Run = dyn Fn(Level, &AnyBound, &MeshVertices<'_>, &mut MeshOutput) + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct VertexStage {
@@ -110,22 +100,20 @@ const fn layout_of<V: VertexShader>(topology: Topology) -> MeshLayout {
 
 impl VertexStage {
     pub fn new<V: VertexShader>(shader: V) -> Self {
-        let run = move |level, bound: &AnyBound, batch: &VertexBatch<'_>, output: &mut MeshOutput| {
+        let run = move |level, bound: &AnyBound, all: &MeshVertices<'_>, output: &mut MeshOutput| {
             let bound = Binding::typed::<V::Bindings>(bound);
-            dispatch!(level, S => {
-                let vertices = Vertices { batch, types: PhantomData };
+            dispatch!(level, S => for first in (0..all.count).step_by(LANES) {
+                let vertices = Vertices { all, first, types: PhantomData };
                 let (position, data) = shader.vertex::<S>(bound, &vertices);
                 let mut to = output.append_vertices(vertices.active());
-                position.into().write::<V::Vertex>(&data, &layout_of::<V>(batch.topology), &mut to);
+                position.into().write::<V::Vertex>(&data, &layout_of::<V>(all.topology), &mut to);
             });
         };
-        let mut integers = Integers(Vec::new());
-        V::Input::read(&mut integers, 0);
         Self {
             bindings: BindingType::of::<V::Bindings>(),
-            vertex: DataType::of::<V::Vertex>(),
+            vertex: DataType::attributes::<V::Vertex>(),
             layout: layout_of::<V>(Topology::Triangles),
-            integer_inputs: integers.0,
+            integer_inputs: DataType::attributes::<V::Input>().integers,
             run: Arc::new(run),
         }
     }

@@ -9,13 +9,23 @@ use crate::render::mesh::MeshLayout;
 use crate::render::shader::{DataType, FragmentStage, MeshStage, ObjectStage, VertexStage};
 use crate::setters::setters;
 use crate::texture::Numbers;
-use crate::{Device, FragmentShader, MeshShader, ObjectShader, VertexShader, limits};
+use crate::{Device, FragmentFunction, MeshFunction, ObjectFunction, VertexFunction, limits};
 
 /// The stage that makes primitives.
 #[derive(Clone)]
 pub(crate) enum Geometry {
     Mesh(MeshStage),
     Vertex(VertexStage, VertexLayout),
+}
+
+impl Geometry {
+    /// The types of the data of its vertices and of its primitives.
+    fn data(&self) -> [DataType; 2] {
+        match self {
+            Self::Mesh(mesh) => [mesh.vertex.clone(), mesh.primitive.clone()],
+            Self::Vertex(stage, _) => [stage.vertex.clone(), DataType::of::<()>()],
+        }
+    }
 }
 
 /// Describes a [`RenderPipeline`].
@@ -31,13 +41,13 @@ pub struct RenderPipelineDescriptor {
 
 impl RenderPipelineDescriptor {
     /// A mesh pipeline. Without an [`object`](Self::object) stage, a draw launches mesh groups itself.
-    pub fn mesh(shader: impl MeshShader) -> Self {
-        Self::new(Geometry::Mesh(MeshStage::new(shader)))
+    pub fn mesh(shader: impl MeshFunction) -> Self {
+        Self::new(Geometry::Mesh(shader.into_source().0.stage(MeshStage::runtime)))
     }
 
     /// A classic vertex pipeline. A shader without `Input` takes the default layout.
-    pub fn vertex(shader: impl VertexShader, layout: VertexLayout) -> Self {
-        Self::new(Geometry::Vertex(VertexStage::new(shader), layout))
+    pub fn vertex(shader: impl VertexFunction, layout: VertexLayout) -> Self {
+        Self::new(Geometry::Vertex(shader.into_source().0.stage(VertexStage::runtime), layout))
     }
 
     fn new(geometry: Geometry) -> Self {
@@ -46,14 +56,16 @@ impl RenderPipelineDescriptor {
 
     /// Puts an object stage before the mesh stage.
     #[must_use]
-    pub fn object(self, shader: impl ObjectShader) -> Self {
-        Self { object: Some(ObjectStage::new(shader)), ..self }
+    pub fn object(self, shader: impl ObjectFunction) -> Self {
+        Self { object: Some(shader.into_source().0.stage(ObjectStage::runtime)), ..self }
     }
 
     /// Adds a fragment stage. Without one, the pipeline draws only depth and stencil.
     #[must_use]
-    pub fn fragment(self, shader: impl FragmentShader) -> Self {
-        Self { fragment: Some(FragmentStage::new(shader)), ..self }
+    pub fn fragment(self, shader: impl FragmentFunction) -> Self {
+        let [vertex, primitive] = self.geometry.data();
+        let stage = shader.into_source().0.stage(|shader| FragmentStage::runtime(shader, [&vertex, &primitive]));
+        Self { fragment: Some(stage), ..self }
     }
 
     /// Says how the fragment shader's next output goes to the pass's next colour attachment. A pass may have more.
@@ -69,27 +81,32 @@ impl RenderPipelineDescriptor {
     }
 
     fn check_geometry(&self, name: &Name) -> Result<()> {
-        let payload = self.object.as_ref().map_or(DataType::of::<()>(), |object| object.payload);
+        let payload = &self.object.as_ref().map_or(DataType::of::<()>(), |object| object.payload.clone());
         name.bytes_at_most("payload", payload.bytes, limits::PAYLOAD_BYTES)?;
         if let Some(object) = &self.object {
+            object.bindings.check("object", name)?;
             object.threads.check_as_threads(name)?;
         }
-        let (vertex, primitive, layout) = match &self.geometry {
+        let layout = match &self.geometry {
             Geometry::Mesh(mesh) => {
+                mesh.bindings.check("mesh", name)?;
                 mesh.check(name)?;
                 mesh.payload.check_given(payload, "the mesh stage's payload", name)?;
-                (mesh.vertex, mesh.primitive, mesh.layout)
+                mesh.layout
             }
             Geometry::Vertex(stage, layout) => {
+                stage.bindings.check("vertex", name)?;
                 name.require(self.object.is_none(), || "an object stage needs a mesh stage".into())?;
                 layout.check(name, &stage.integer_inputs)?;
-                (stage.vertex, DataType::of::<()>(), stage.layout)
+                stage.layout
             }
         };
         name.bytes_at_most("the data of a vertex", 4 * layout.vertex_words, limits::ATTRIBUTE_BYTES)?;
         name.bytes_at_most("the data of a primitive", 4 * layout.primitive_words, limits::ATTRIBUTE_BYTES)?;
         name.at_most("the number of clip distances", layout.clip_distances, limits::CLIP_DISTANCES)?;
         self.fragment.as_ref().map_or(Ok(()), |fragment| {
+            let [vertex, primitive] = &self.geometry.data();
+            fragment.bindings.check("fragment", name)?;
             fragment.payload.check_given(payload, "the fragment stage's payload", name)?;
             fragment.vertex.check_given(vertex, "the fragment stage's vertex", name)?;
             fragment.primitive.check_given(primitive, "the fragment stage's primitive", name)
@@ -97,7 +114,7 @@ impl RenderPipelineDescriptor {
     }
 
     fn check_colors(&self, name: &Name) -> Result<()> {
-        let outputs = self.fragment.as_ref().map_or(&[][..], |fragment| fragment.outputs);
+        let outputs = self.fragment.as_ref().map_or(&[][..], |fragment| &fragment.outputs);
         name.at_most("the number of colour targets", self.colors.len(), limits::COLOR_ATTACHMENTS)?;
         name.require(outputs.len() == self.colors.len(), || {
             format!("it has {} colour targets for {} fragment outputs", self.colors.len(), outputs.len())

@@ -3,7 +3,7 @@
 use crate::lanes::{Level, Row, dispatch};
 use crate::render::mesh::{MeshOutput, VERTEX_ROOM};
 use crate::render::pass::{Indices, Plan, VertexCall};
-use crate::render::shader::VertexBatch;
+use crate::render::shader::MeshVertices;
 use crate::render::state::Geometry;
 use crate::{LANES, Lanes, UInt, VertexLayout, VertexStep, gather, limits};
 
@@ -95,16 +95,16 @@ impl Assembler {
         let windows = first_window..first_window + cuts.windows_in_mesh.min(cuts.windows - first_window);
         self.connect(plan, call, windows, strip_start, output);
 
-        self.input.resize(layout.components.len(), Row::default());
-        for first in (0..self.count).step_by(LANES) {
-            let count = (self.count - first).min(LANES);
-            let mut indices = Row::splat(self.vertices[first]);
-            indices.0[..count].copy_from_slice(&self.vertices[first..][..count]);
-            dispatch!(level, S => self.fetch::<S>(plan, layout, indices.uint(), call.first_instance, instance));
-            let (instance, topology) = (output.group, plan.layout.topology);
-            let batch = VertexBatch { indices, count, instance, input: &self.input, topology };
-            (stage.run)(level, &*plan.geometry, &batch, output);
-        }
+        let (count, input_words) = (self.count, layout.components.len());
+        let (padded, first_vertex) = (count.next_multiple_of(LANES), self.vertices[0]);
+        self.vertices[count..padded].fill(first_vertex);
+        self.input.resize(input_words * padded / LANES, Row::default());
+        dispatch!(level, S => for batch in 0..padded / LANES {
+            self.fetch::<S>(plan, layout, batch, call.first_instance, instance);
+        });
+        let (indices, instance, topology) = (&self.vertices[..padded], output.group, plan.layout.topology);
+        let vertices = MeshVertices { indices, count, instance, input: &self.input, input_words, topology };
+        (stage.run)(level, &*plan.geometry, &vertices, output);
     }
 
     /// Lists the vertices of some windows, and gives the mesh their primitives.
@@ -151,11 +151,12 @@ impl Assembler {
         &mut self,
         plan: &Plan,
         layout: &VertexLayout,
-        vertex: UInt<S>,
+        batch: usize,
         first_instance: u32,
         instance: u32,
     ) {
-        for (input, component) in self.input.iter_mut().zip(&layout.components) {
+        let vertex = UInt::<S>::read(&self.vertices[batch * LANES..]);
+        for (input, component) in self.input[batch * layout.components.len()..].iter_mut().zip(&layout.components) {
             let ((stride, step), words) = (layout.buffers[component.buffer], &*plan.vertex_buffers[component.buffer]);
             let element = match step {
                 VertexStep::Vertex => vertex,

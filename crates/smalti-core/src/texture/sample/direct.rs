@@ -20,10 +20,11 @@ pub(super) enum Texels<'a> {
 impl<'a> Texels<'a> {
     /// If this kernel can serve the request.
     #[inline]
-    pub fn of(&Request { view, sampler, place, reference, .. }: &Request<'a>) -> Option<Self> {
+    pub fn of(&Request { view, sampler, place, reference, extras, .. }: &Request<'a>) -> Option<Self> {
         let is_linear = sampler.min_filter == Filter::Linear && sampler.mag_filter == Filter::Linear;
         let has_border = sampler.address_modes[..2].contains(&AddressMode::ClampToBorder);
-        if !is_linear || has_border || view.sparse.is_some() || !matches!(place, Place::Plane(_)) {
+        let is_plain = extras.offset.is_none() && extras.gather.is_none();
+        if !is_linear || !is_plain || has_border || view.sparse.is_some() || !matches!(place, Place::Plane(_)) {
             return None;
         }
         match (view.format, reference) {

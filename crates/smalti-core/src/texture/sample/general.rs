@@ -7,7 +7,7 @@ use super::request::Request;
 use crate::lanes::{Level, Row, dispatch};
 use crate::texture::codec::to_floats;
 use crate::texture::view::Mip;
-use crate::{AddressMode, Float, Lanes, Mask, Texel, TextureKind, UInt, Vec4, shader};
+use crate::{AddressMode, Float, Lanes, Mask, Texel, TextureKind, UInt, Vec3, Vec4, shader};
 
 /// The channels, and the lanes that needed a texel which is not mapped.
 #[inline(never)]
@@ -24,6 +24,7 @@ struct General<'a> {
 
 impl<S: Lanes> Kernel<S> for General<'_> {
     const IS_TAME: bool = false;
+    const CAN_GATHER: bool = true;
 
     #[inline(always)]
     fn filter(&mut self, tap: &Tap<S>) -> Vec4<S> {
@@ -33,6 +34,11 @@ impl<S: Lanes> Kernel<S> for General<'_> {
             let face = Face::of(point);
             let local = face.localize(point);
             (point, slice, modes) = (local * (0.5 / local.z) + 0.5, face.slice(), [AddressMode::ClampToEdge; 3]);
+        }
+        if let Some([x, y, z]) = self.request.extras.offset {
+            let [width, height, depth] = tap.mip.size;
+            point += Vec3::from([x as f32, y as f32, z as f32])
+                / Vec3::new(width.to_float(), height.to_float(), depth.to_float());
         }
         let spans = [span(tap, 0, point.x, modes[0]), span(tap, 1, point.y, modes[1])];
         if kind != TextureKind::D3 {
@@ -56,7 +62,11 @@ impl General<'_> {
     #[inline(never)]
     fn plane<S: Lanes>(&mut self, mip: &Mip<S>, [x, y]: &[Span<S>; 2], slice: UInt<S>, needed: Mask<S>) -> Vec4<S> {
         let (modes, is_cube) = (self.request.sampler.address_modes, self.request.view.kind == TextureKind::Cube);
-        let weighs = [[needed, needed & x.weight.gt(0.0)], [needed, needed & y.weight.gt(0.0)]];
+        let gather = self.request.extras.gather;
+        let weighs = [
+            [needed, needed & (x.weight.gt(0.0) | gather.is_some())],
+            [needed, needed & (y.weight.gt(0.0) | gather.is_some())],
+        ];
         let (mut texels, mut absent) = ([Vec4::from(0.0); 4], [Mask::from(false); 4]);
         for corner in 0..4 {
             let (column, row) = (x.first + (corner % 2) as i32, y.first + (corner / 2) as i32);
@@ -75,6 +85,15 @@ impl General<'_> {
             for (texel, absent) in texels.iter_mut().zip(absent) {
                 *texel = absent.select(mean, *texel);
             }
+        }
+        if let Some(channel) = gather {
+            let [a, b, c, d] = texels;
+            return Vec4::new(
+                c.to_array()[channel],
+                d.to_array()[channel],
+                b.to_array()[channel],
+                a.to_array()[channel],
+            );
         }
         if !(weighs[0][1] | weighs[1][1]).any() {
             return texels[0];

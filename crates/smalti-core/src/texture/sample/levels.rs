@@ -21,6 +21,7 @@ pub(super) struct Tap<S: Lanes> {
 pub(super) trait Kernel<S: Lanes> {
     /// Whether its results are always finite, and never -0.
     const IS_TAME: bool;
+    const CAN_GATHER: bool = false;
 
     fn filter(&mut self, tap: &Tap<S>) -> Vec4<S>;
 
@@ -44,7 +45,11 @@ pub(super) fn sample<S: Lanes, K: Kernel<S>>(request: &Request, kernel: &mut K) 
     let Footprint { lod, line } = Footprint::new(request, centre);
     let linear =
         lod.gt(0.0).select(Mask::from(sampler.min_filter == Filter::Linear), sampler.mag_filter == Filter::Linear);
-    let (first_level, weight) = choose_levels(lod.min((request.view.levels - 1) as f32), sampler.mip_filter);
+    let (linear, mip_filter) = match request.extras.gather {
+        Some(_) if K::CAN_GATHER => (true.into(), MipFilter::None),
+        _ => (linear, sampler.mip_filter),
+    };
+    let (first_level, weight) = choose_levels(lod.min((request.view.levels - 1) as f32), mip_filter);
     let blends = weight.gt(0.0);
     let levels = if blends.any() { 2 } else { 1 };
 

@@ -16,8 +16,10 @@ use super::{Numbers, Sampler, TextureKind, TextureView};
 use crate::lanes::{Level, Row};
 use crate::{Float, Lanes, Mask, Vec4};
 
-pub use request::{Coordinates, Gradient, Lod};
+pub use request::{Coordinates, Extras, Gradient, Lod};
 use request::{Detail, Place, Request};
+
+const PLAIN: &Extras = &Extras { offset: None, gather: None };
 
 impl TextureView {
     /// The filtered colour at `coordinates`. sRGB texels are made linear before they are filtered.
@@ -31,7 +33,7 @@ impl TextureView {
         coordinates: impl Into<Coordinates<S>>,
         lod: impl Into<Lod<S>>,
     ) -> Vec4<S> {
-        self.filter(sampler, &coordinates.into(), &lod.into(), None, 0).0
+        self.filter(sampler, &coordinates.into(), &lod.into(), None, 0, PLAIN).0
     }
 
     /// The filtered share of the texels against whose first channel `reference` passes the sampler's comparison.
@@ -43,7 +45,7 @@ impl TextureView {
         reference: impl Into<Float<S>>,
         lod: impl Into<Lod<S>>,
     ) -> Float<S> {
-        self.filter(sampler, &coordinates.into(), &lod.into(), Some(&reference.into().into()), 0).0.x
+        self.filter(sampler, &coordinates.into(), &lod.into(), Some(&reference.into().into()), 0, PLAIN).0.x
     }
 
     /// Like [`sample`](Self::sample), and also tells the lanes whose texels were all mapped.
@@ -58,7 +60,21 @@ impl TextureView {
         lod: impl Into<Lod<S>>,
         counted: Mask<S>,
     ) -> (Vec4<S>, Mask<S>) {
-        self.filter(sampler, &coordinates.into(), &lod.into(), None, counted.bits())
+        self.filter(sampler, &coordinates.into(), &lod.into(), None, counted.bits(), PLAIN)
+    }
+
+    /// Any kind of sample, for a shading language.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn sample_with<S: Lanes>(
+        &self,
+        sampler: &Sampler,
+        coordinates: &Coordinates<S>,
+        lod: &Lod<S>,
+        reference: Option<Float<S>>,
+        extras: &Extras,
+    ) -> Vec4<S> {
+        self.filter(sampler, coordinates, lod, reference.map(Row::from).as_ref(), 0, extras).0
     }
 
     #[inline(always)]
@@ -69,9 +85,10 @@ impl TextureView {
         lod: &Lod<S>,
         reference: Option<&Row>,
         counted: u16,
+        extras: &Extras,
     ) -> (Vec4<S>, Mask<S>) {
         let (place, detail) = (&coordinates.0, &lod.0);
-        let request = Request { view: self, sampler: &sampler.0, place, detail, reference, counted };
+        let request = Request { view: self, sampler: &sampler.0, place, detail, reference, counted, extras };
         let ([r, g, b, a], missing) = request.serve(Level::of::<S>());
         (Vec4::new(r.float(), g.float(), b.float(), a.float()), Mask::from_bits(!missing))
     }
@@ -91,7 +108,9 @@ impl Request<'_> {
     #[inline]
     fn check(&self) {
         let (view, name) = (self.view, self.view.texture.name());
-        expect_numbers(name, view.format, Numbers::Float);
+        if self.extras.gather.is_none() {
+            expect_numbers(name, view.format, Numbers::Float);
+        }
         assert!(view.samples() == 1, "{} is multisampled, so it can be read but not sampled", name.0);
         let is_spatial = matches!(view.kind, TextureKind::Cube | TextureKind::D3);
         let fits = is_spatial == matches!(self.place, Place::Space(_))

@@ -46,6 +46,16 @@ pub(super) enum Detail {
     Space([[Row; 3]; 2]),
 }
 
+/// The rarer options of a sample.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extras {
+    /// Moves the point by this many texels, in each mip level.
+    pub offset: Option<[i32; 3]>,
+    /// Returns this channel of each of the four texels that linear filtering would mix, from the bottom left
+    /// counterclockwise.
+    pub gather: Option<usize>,
+}
+
 pub(super) struct Request<'a> {
     pub view: &'a TextureView,
     pub sampler: &'a SamplerDescriptor,
@@ -54,6 +64,7 @@ pub(super) struct Request<'a> {
     pub reference: Option<&'a Row>,
     /// The lanes that add to a sparse texture's access counts.
     pub counted: u16,
+    pub extras: &'a Extras,
 }
 
 impl Request<'_> {

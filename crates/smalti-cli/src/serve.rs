@@ -14,7 +14,7 @@ pub fn serve(listening: &Listening, page: Page, api: impl Api) -> Result<()> {
     terminal::print(server.url() + "\n")?;
     terminal::note("Open this address in a browser. Ctrl-C stops the server.\n");
     if !listening.no_open
-        && let Err(error) = open_browser(&server.url())
+        && let Err(error) = server.single_use_url().and_then(|url| open_browser(&url))
     {
         terminal::warning(format_args!("no browser was opened: {error}"));
     }

@@ -20,6 +20,7 @@ impl Api for Echo {
 struct Client {
     host: String,
     token: String,
+    ticket: String,
 }
 
 impl Client {
@@ -28,8 +29,9 @@ impl Client {
             Server::bind(&Listening { allow_host: vec!["proxy.test".into()], ..Listening::default() }).unwrap();
         let url = server.url();
         let (host, token) = url.strip_prefix("http://").unwrap().trim_end_matches('/').split_once('/').unwrap();
+        let ticket = server.single_use_url().unwrap().rsplit('/').next().unwrap().into();
         std::thread::spawn(|| server.serve(Page { script: "the script", style: "the style" }, Echo));
-        Self { host: host.into(), token: token.into() }
+        Self { host: host.into(), token: token.into(), ticket }
     }
 
     /// Sends text in which TOKEN and HOST stand for the server's, and returns all that comes back.
@@ -75,6 +77,16 @@ fn nothing_is_served_without_the_whole_token() {
             assert!(answer.starts_with("HTTP/1.1 403") && !answer.contains(&client.token), "{path}: {answer}");
         }
     }
+}
+
+#[test]
+fn the_address_for_the_browser_leads_to_the_token_once() {
+    let client = Client::new();
+    let request = |rest: &str| format!("GET /{}{rest} HTTP/1.1\nHost: HOST\n\n", client.ticket);
+    assert_ne!(client.ticket, client.token);
+    assert_eq!(client.status(&request("/page.js")), 403);
+    assert!(client.send(&request("")).contains(&format!("Location: {}/", client.token)));
+    assert_eq!(client.status(&request("")), 403);
 }
 
 #[test]

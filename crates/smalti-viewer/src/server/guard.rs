@@ -3,22 +3,27 @@
 
 use std::io;
 use std::net::IpAddr;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Listening, Refusal};
 
 pub(super) struct Guard {
     token: String,
+    /// Leads to the token, once.
+    ticket: OnceLock<String>,
+    is_ticket_used: AtomicBool,
     names: Vec<String>,
     is_loopback: bool,
 }
 
 impl Guard {
     pub fn new(listening: &Listening) -> io::Result<Self> {
-        let mut bytes = [0; 16];
-        getrandom::fill(&mut bytes).map_err(|error| io::Error::other(format!("no random token: {error}")))?;
         let allowed = listening.allow_host.iter().map(|name| without_port(name).unwrap_or(name).to_owned());
         Ok(Self {
-            token: format!("{:032x}", u128::from_le_bytes(bytes)),
+            token: secret()?,
+            ticket: OnceLock::new(),
+            is_ticket_used: AtomicBool::new(false),
             names: allowed.chain(["localhost".into()]).collect(),
             is_loopback: listening.host.is_loopback(),
         })
@@ -26,6 +31,10 @@ impl Guard {
 
     pub fn token(&self) -> &str {
         &self.token
+    }
+
+    pub fn ticket(&self) -> io::Result<&str> {
+        secret().map(|new| self.ticket.get_or_init(|| new).as_str())
     }
 
     /// What follows the token in the request's path, if the request may pass.
@@ -43,7 +52,8 @@ impl Guard {
         }
         let path = target.split('?').next().and_then(|path| path.strip_prefix('/')).unwrap_or_default();
         let (token, rest) = path.split_at(path.find('/').unwrap_or(path.len()));
-        if !self.is_token(token) {
+        let is_ticket = rest.is_empty() && self.ticket.get().is_some_and(|ticket| is_secret(token, ticket));
+        if !(is_secret(token, &self.token) || is_ticket && !self.is_ticket_used.swap(true, Relaxed)) {
             return Err(Refusal::new(403, "The token is wrong or missing. Open the address that smalti printed."));
         }
         Ok(rest)
@@ -54,12 +64,18 @@ impl Guard {
         self.names.iter().any(|known| known.eq_ignore_ascii_case(name))
             || name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback() || !self.is_loopback)
     }
+}
 
-    /// Takes as long wherever the first difference is.
-    fn is_token(&self, text: &str) -> bool {
-        let differences = text.bytes().zip(self.token.bytes()).fold(0, |all, (a, b)| std::hint::black_box(all | a ^ b));
-        text.len() == self.token.len() && differences == 0
-    }
+fn secret() -> io::Result<String> {
+    let mut bytes = [0; 16];
+    getrandom::fill(&mut bytes).map_err(|error| io::Error::other(format!("no random token: {error}")))?;
+    Ok(format!("{:032x}", u128::from_le_bytes(bytes)))
+}
+
+/// Takes as long wherever the first difference is.
+fn is_secret(text: &str, secret: &str) -> bool {
+    let differences = text.bytes().zip(secret.bytes()).fold(0, |all, (a, b)| std::hint::black_box(all | (a ^ b)));
+    text.len() == secret.len() && differences == 0
 }
 
 fn without_port(host: &str) -> Option<&str> {

@@ -83,12 +83,21 @@ impl Server {
 
     /// The page's address, with the token.
     pub fn url(&self) -> String {
+        format!("{}/{}/", self.origin(), self.guard.token())
+    }
+
+    /// An address that leads to the page once. A browser gets this one, for other users can read its arguments.
+    pub fn single_use_url(&self) -> io::Result<String> {
+        Ok(format!("{}/{}", self.origin(), self.guard.ticket()?))
+    }
+
+    fn origin(&self) -> String {
         let host = match self.address.ip() {
             IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
             IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
             host => host,
         };
-        format!("http://{}/{}/", SocketAddr::new(host, self.address.port()), self.guard.token())
+        format!("http://{}", SocketAddr::new(host, self.address.port()))
     }
 
     /// Serves until the process ends.

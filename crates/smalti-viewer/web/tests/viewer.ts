@@ -62,7 +62,7 @@ export class Viewer {
   }
 
   async press(...keys: string[]): Promise<void> {
-    await this.canvas.focus();
+    await this.page.evaluate(() => (document.activeElement as HTMLElement).blur());
     for (const key of keys) {
       await this.page.keyboard.press(key);
       await this.settled();

@@ -26,13 +26,14 @@ import { AXES } from "./vector";
 const ROOM_FOR_PANEL = 720;
 
 function build(shell: Shell, state: State): void {
-  const canvas = h("canvas", { tabIndex: 0, role: "img", ariaLabel: "The model", ariaBusy: "true" });
+  const canvas = h("canvas", { role: "img", ariaLabel: "The model", ariaBusy: "true" });
   const cover = h("div", { class: "cover" }, placeholder("loading", "Preparing the model…"));
   const [planes, compass, statistics] = [AXES.map((axis) => new Plane(state, axis)), triad(), statisticsPanel()];
+  const border = svg("polygon", { class: "border" });
   const shown = (frame: Shown | undefined) => {
     actions.screen = frame && new Screen(frame, canvas);
     planes.forEach((plane) => plane.place(actions.screen));
-    canvas.classList.toggle("framed", "size" in state.options);
+    border.setAttribute("points", ("size" in state.options && actions.screen?.corners().join(" ")) || "");
     if (!frame) {
       const showAll = button("Show all parts", () => actions.showAll(), { primary: true });
       return void fill(cover, placeholder("empty", "Every part is hidden", showAll));
@@ -50,17 +51,13 @@ function build(shell: Shell, state: State): void {
   const actions: Actions = new Actions(state, painter, shell);
   attachGestures(canvas, actions);
 
-  const banner = fileBanner((edition) => {
-    if (edition === painter.edition) return;
-    painter.edition = edition;
-    painter.update();
-  });
+  const banner = fileBanner((edition, time) => painter.heard(edition, time));
   const stage = h(
     "div",
     { class: "stage" },
     canvas,
     h("div", { class: "progress" }),
-    svg("svg", { class: "planes" }, ...planes.map((plane) => plane.element)),
+    svg("svg", { class: "planes" }, border, ...planes.map((plane) => plane.element)),
     compass.element,
     cover,
     h("div", { class: "notices" }, banner, chosenCard(state, actions)),

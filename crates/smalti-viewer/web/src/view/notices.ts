@@ -61,7 +61,7 @@ export function reminders(state: State, actions: Actions): HTMLElement {
 }
 
 /** Asks after the file for as long as the page lives, and says what keeps the picture from being current. */
-export function fileBanner(edition: (edition: number) => void): HTMLElement {
+export function fileBanner(heard: (edition: number, milliseconds: number) => void): HTMLElement {
   const banner = h("div", { class: "card banner row", role: "alert", hidden: true });
   const say = (text: string, isError: boolean) => {
     if (text === banner.textContent) return;
@@ -71,10 +71,11 @@ export function fileBanner(edition: (edition: number) => void): HTMLElement {
   };
   const poll = async () => {
     try {
+      const start = performance.now();
       const status = await call<Status>("status");
       if (status.loading) say("Reading the file again…", false);
       else say(status.error ? `${status.error}. The last good model is shown.` : "", true);
-      edition(status.edition);
+      heard(status.edition, performance.now() - start);
     } catch (error) {
       say(reason(error), true);
     }

@@ -5,8 +5,6 @@ import { Pace } from "./pace";
 import type { Frame, Model, Options, Sight } from "./protocol";
 import type { State } from "./state";
 
-/** After this long without motion, the exact picture is drawn. */
-const REST_MILLISECONDS = 180;
 /** `MOST_PIXELS` in the server, less room for rounding. */
 const MOST_PIXELS = 8000 * 4000;
 
@@ -25,7 +23,7 @@ export class Painter {
   /** Whether exact pictures come with their counters. */
   counts = false;
   /** Of the model on the server. */
-  edition = 0;
+  private edition = 0;
   private isMoving = false;
   private restTimer = 0;
   private readonly pace = new Pace();
@@ -54,18 +52,26 @@ export class Painter {
 
   /** The state, in a picture that has a pixel for each of the screen's. */
   sight(): Sight {
-    const { clientWidth, clientHeight } = this.canvas;
-    const scale = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (clientWidth * clientHeight)));
+    const { width, height } = this.canvas.getBoundingClientRect();
+    const scale = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (width * height)));
     const side = (length: number) => Math.max(1, Math.round(length * scale));
-    return this.state.sight([side(clientWidth), side(clientHeight)]);
+    return this.state.sight([side(width), side(height)]);
   }
 
   update(isMotion = false): void {
     clearTimeout(this.restTimer);
     this.isMoving = isMotion;
-    if (isMotion) this.restTimer = window.setTimeout(() => this.update(), REST_MILLISECONDS);
+    if (isMotion) this.restTimer = window.setTimeout(() => this.update(), this.pace.pause);
     this.canvas.ariaBusy = "true";
     this.run();
+  }
+
+  /** Takes the answer to a poll, and the time that it took. */
+  heard(edition: number, milliseconds: number): void {
+    this.pace.echoed(milliseconds);
+    if (edition === this.edition) return;
+    this.edition = edition;
+    this.update();
   }
 
   private wantedModel(): string {
@@ -90,16 +96,20 @@ export class Painter {
     }
     const [isMoving, request] = [this.isMoving, this.request(this.isMoving)];
     const key = this.key(request);
-    if (key === this.pictureKey) return this.show(() => Promise.resolve());
+    if (key === this.pictureKey) {
+      const { pose, camera, options } = this.state;
+      this.state.framed = pose && { pose, camera, options };
+      return this.show(() => Promise.resolve());
+    }
     if (this.state.hidden === this.state.model.parts) {
       this.pictureKey = key;
       return this.show(() => Promise.resolve(this.clear()));
     }
-    const start = performance.now();
+    const [start, { camera, options }] = [performance.now(), this.state];
     const { value: frame, parts } = await packet<Frame>("frame", request);
     if (isMoving) this.pace.moved(performance.now() - start);
     else this.pace.rested(performance.now() - start);
-    [this.pictureKey, this.goodOptions, this.state.pose] = [key, request.sight.options, frame.pose];
+    [this.pictureKey, this.goodOptions, this.state.framed] = [key, options, { pose: frame.pose, camera, options }];
     await this.show(async () => {
       this.put(await decodePicture(parts[0] ?? new Uint8Array()));
       this.events.shown({ ...frame, isExact: !request.shrink });

@@ -21,6 +21,13 @@ export class Screen {
     this.size = [frame.size[0] * scale, frame.size[1] * scale];
   }
 
+  /** The picture's. */
+  corners(): Place[] {
+    const { centre, size } = this;
+    const corner = (x: number, y: number): Place => [centre[0] + x * size[0], centre[1] + y * size[1]];
+    return [corner(-0.5, -0.5), corner(0.5, -0.5), corner(0.5, 0.5), corner(-0.5, 0.5)];
+  }
+
   /** A place as shares of the picture's width and height. */
   shares([x, y]: Place): Place {
     return [(x - this.centre[0]) / this.size[0] + 0.5, (y - this.centre[1]) / this.size[1] + 0.5];

@@ -13,8 +13,8 @@ export class State {
   options: Options;
   /** A view that the server frames, or one that the user has moved. */
   camera: Aim | Orbit;
-  /** Where the server last put the camera. */
-  pose: Pose | undefined;
+  /** Where the server last put the camera, and what it was asked. */
+  framed: { pose: Pose; camera: Aim | Orbit; options: Options } | undefined;
   chosen: Chosen | undefined;
   readonly visibility = new Visibility();
   private readonly listeners: ((isMotion: boolean) => void)[] = [];
@@ -39,13 +39,17 @@ export class State {
     for (const listener of this.listeners) listener(isMotion);
   }
 
+  get pose(): Pose | undefined {
+    return this.framed?.pose;
+  }
+
   get up(): string {
     return this.options.up ?? this.model.up;
   }
 
   /** Half the view's height at a distance of 1. */
   get slope(): number {
-    return slopeOf(Number(this.options.fov ?? USUAL_FOV));
+    return slopeOf(Number(this.options.fov) || USUAL_FOV);
   }
 
   get hidden(): number {
@@ -66,9 +70,10 @@ export class State {
     this.changed(isMotion);
   }
 
-  /** Frees the camera from the server's framing. There is no orbit before the first picture. */
+  /** Frees the camera from the server's framing. There is no orbit until the server has said where that is. */
   orbit(): Orbit | undefined {
-    if (this.pose && !("target" in this.camera)) this.adopt(this.pose);
+    const { framed, camera, options } = this;
+    if (!("target" in camera) && framed?.camera === camera && framed.options === options) this.adopt(framed.pose);
     return "target" in this.camera ? this.camera : undefined;
   }
 

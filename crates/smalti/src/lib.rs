@@ -65,6 +65,7 @@
 //! | What shaders compute with | [`Float`], [`UInt`], [`Int`], [`Mask`], [`Vec3`], [`Wide`](trait@Wide), [`gather`] |
 //! | Resources | [`Buffer`], [`Texture`], [`Sampler`], [`ArgumentBuffer`], [`SparsePool`], [`Bindings`](trait@Bindings) |
 //! | Passes | [`RenderPassDescriptor`], [`Attachment`], [`RateMap`], [`Counters`], [`limits`] |
+//! | Shaders in WGSL | the module `wgsl`, with the default feature of that name |
 //! | Meshlets and levels of detail | [`meshlet`] |
 //! | Model files and their renderer | the modules `formats` and `scene`, with the default feature `models` |
 //!
@@ -77,6 +78,9 @@ pub use smalti_core::*;
 pub use smalti_formats as formats;
 #[doc(inline)]
 pub use smalti_meshlet as meshlet;
+#[cfg(feature = "wgsl")]
+#[doc(inline)]
+pub use smalti_wgsl as wgsl;
 
 /// Draws models: cameras, materials, lighting and the model renderer, all on the public pipeline API.
 ///

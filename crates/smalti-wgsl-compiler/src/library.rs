@@ -1,0 +1,81 @@
+//! The file of a precompiled library.
+//!
+//! | Bytes | Hold |
+//! |---|---|
+//! | 8 | [`MAGIC`] |
+//! | 4 | the version of this layout, little-endian |
+//! | 4 | the CRC-32 of all that follows, little-endian |
+//! | the rest | in `postcard`: the source's name and text, the compiler's version, and its entries |
+//!
+//! Only the compiler that wrote the entries reads them. Any other compiles the source again.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::program::{Program, Stage};
+use crate::{Error, Source};
+
+const MAGIC: &[u8; 8] = b"\x89SMALTIL";
+const LAYOUT_VERSION: u32 = 1;
+/// The number after the slash rises with every change to `program` within a release.
+const COMPILER: &str = concat!(env!("CARGO_PKG_VERSION"), "/1");
+
+/// One entry point.
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub name: String,
+    pub stage: Stage,
+    /// With the default of each override; `None` if one has none.
+    pub program: Option<Program>,
+}
+
+/// A source with its entry points.
+pub struct Compiled {
+    pub source: Source,
+    pub entries: Vec<Entry>,
+}
+
+impl Compiled {
+    pub fn new(source: Source) -> Result<Self, Error> {
+        Ok(Self { entries: source.compile_all()?, source })
+    }
+
+    /// A library or WGSL, whichever the file holds.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let bytes = std::fs::read(path).map_err(|cause| Error::in_file(&name, cause))?;
+        if bytes.starts_with(&MAGIC[..1]) {
+            Self::from_bytes(&name, &bytes)
+        } else {
+            Self::new(Source::from_utf8(name, bytes)?)
+        }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let body = postcard::to_allocvec(&(&self.source, COMPILER, &self.entries)).expect("plain data can be written");
+        [MAGIC, &LAYOUT_VERSION.to_le_bytes()[..], &crc32fast::hash(&body).to_le_bytes(), &body].concat()
+    }
+
+    pub fn from_bytes(name: &str, bytes: &[u8]) -> Result<Self, Error> {
+        let damaged = |why: &str| Error::in_file(name, format!("the shader library is damaged: {why}"));
+        let rest = bytes.strip_prefix(MAGIC).ok_or_else(|| Error::in_file(name, "it is not a shader library"))?;
+        let (version, rest) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
+        let (checksum, body) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
+        let version = u32::from_le_bytes(*version);
+        if version != LAYOUT_VERSION {
+            let reason =
+                format!("the shader library has version {version}; this release reads version {LAYOUT_VERSION}");
+            return Err(Error::in_file(name, reason));
+        }
+        if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
+            return Err(damaged("its checksum is wrong"));
+        }
+        let ((source, compiler), entries) =
+            postcard::take_from_bytes::<(Source, &str)>(body).map_err(|_| damaged("its source cannot be read"))?;
+        if compiler != COMPILER {
+            return Self::new(source);
+        }
+        Ok(Self { source, entries: postcard::from_bytes(entries).map_err(|_| damaged("its code cannot be read"))? })
+    }
+}

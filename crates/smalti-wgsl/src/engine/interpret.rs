@@ -1,0 +1,258 @@
+//! The loop over instructions.
+
+use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
+
+use smalti::{Float, LANES, Lanes, Mask, UInt, shader};
+use smalti_wgsl_compiler::program::{Jump, Op, Register};
+
+use super::machine::{Executable, Payload, State};
+use super::registers::{Cursor, Registers, Row, Steps};
+use super::{bounds, fail, memory, subgroups, textures};
+use crate::resources::Bound;
+
+/// The largest floats that fit an `i32` and a `u32`, where WGSL's conversions stop.
+const MOST_INT: f32 = 2_147_483_520.0;
+const MOST_UINT: f32 = 4_294_967_040.0;
+
+/// One instruction that is not arithmetic, and all that it may touch.
+pub(super) struct Context<'a> {
+    pub operands: &'a [Register],
+    pub registers: Registers<'a>,
+    /// Those with an active thread, and any between.
+    pub rows: Range<usize>,
+    pub state: &'a mut State,
+    pub bound: &'a Bound,
+}
+
+/// What an arithmetic instruction gives.
+trait Word<S: Lanes> {
+    fn word(self) -> UInt<S>;
+}
+
+macro_rules! words {
+    ($($lanes:ty: $value:ident => $word:expr;)*) => {$(
+        impl<S: Lanes> Word<S> for $lanes {
+            #[inline(always)]
+            fn word(self) -> UInt<S> {
+                let $value = self;
+                $word
+            }
+        }
+    )*};
+}
+
+words! {
+    UInt<S>: word => word;
+    smalti::Int<S>: int => int.to_uint();
+    Float<S>: float => float.to_bits();
+    Mask<S>: mask => mask.select(UInt::from(u32::MAX), 0);
+    [u32; LANES]: words => UInt::from_array(words);
+}
+
+/// For what has no vector instruction at every level. The compiler uses those that there are.
+#[inline(always)]
+fn lane_by_lane<S: Lanes>(a: UInt<S>, b: UInt<S>, function: impl Fn(u32, u32) -> u32) -> [u32; LANES] {
+    let (mut a, b) = (a.to_array(), b.to_array());
+    for lane in 0..LANES {
+        a[lane] = function(a[lane], b[lane]);
+    }
+    a
+}
+
+/// Runs `steps` on the active threads.
+#[shader]
+#[inline(never)]
+pub(super) fn interpret<S: Lanes, const NARROW: bool>(
+    executable: &Executable,
+    steps: &Steps,
+    registers: Registers,
+    state: &mut State,
+    bound: &Bound,
+    payload: &mut Payload,
+) {
+    let mut cursor = Cursor::<NARROW>::new(steps, registers);
+    let Some(rows) = state.masks.rows::<NARROW>() else { return };
+    cursor.set_rows(rows);
+    let mut budget = if bound.has_overrun.load(Relaxed) { 0 } else { executable.budget };
+
+    macro_rules! compute {
+        ($convert:path, |$($name:ident),*| $value:expr) => {
+            cursor.compute(#[inline(always)] |[$($name),*]: [UInt<S>; _]| {
+                $(let $name = $convert($name);)*
+                Word::<S>::word($value)
+            })
+        };
+    }
+    macro_rules! floats { ($($rest:tt)*) => { compute!(Float::from_bits, $($rest)*) } }
+    macro_rules! uints { ($($rest:tt)*) => { compute!(std::convert::identity, $($rest)*) } }
+    macro_rules! ints { ($($rest:tt)*) => { compute!(UInt::to_int, $($rest)*) } }
+    macro_rules! context {
+        () => {
+            Context { operands: cursor.operands(), registers, rows: cursor.rows(), state, bound }
+        };
+    }
+    // After the active threads have changed.
+    macro_rules! go_on_or {
+        ($target:expr) => {
+            match state.masks.rows::<NARROW>() {
+                Some(_) if NARROW => {}
+                Some(rows) => cursor.set_rows(rows),
+                None => cursor.jump($target),
+            }
+        };
+    }
+
+    loop {
+        match *cursor.advance() {
+            Op::Add => floats!(|a, b| a + b),
+            Op::Sub => floats!(|a, b| a - b),
+            Op::Mul => floats!(|a, b| a * b),
+            Op::Div => floats!(|a, b| a / b),
+            Op::MulAdd => floats!(|a, b, c| a * b + c),
+            Op::MulSub => floats!(|a, b, c| a * b - c),
+            Op::SubMul => floats!(|a, b, c| c - a * b),
+            Op::Dot2 => floats!(|a, b, c, d| a * b + c * d),
+            Op::Cross2 => floats!(|a, b, c, d| a * b - c * d),
+            Op::Min => floats!(|a, b| a.min(b)),
+            Op::Max => floats!(|a, b| a.max(b)),
+            Op::Clamp => floats!(|a, low, high| a.clamp(low, high)),
+            Op::Sqrt => floats!(|a| a.sqrt()),
+            Op::InverseSqrt => floats!(|a| 1.0 / a.sqrt()),
+            Op::Floor => floats!(|a| a.floor()),
+            Op::Ceil => floats!(|a| a.ceil()),
+            Op::Round => floats!(|a| a.round()),
+            Op::Exp2 => floats!(|a| a.exp2()),
+            Op::Log2 => floats!(|a| a.log2()),
+            Op::Pow => floats!(|a, b| a.pow(b)),
+            Op::Sin => floats!(|a| a.sin()),
+            Op::Cos => floats!(|a| a.cos()),
+            Op::Atan2 => floats!(|a, b| a.atan2(b)),
+            Op::Equal => floats!(|a, b| a.eq(b)),
+            Op::Less => floats!(|a, b| a.lt(b)),
+            Op::LessEqual => floats!(|a, b| a.le(b)),
+            Op::ToInt => floats!(|a| Float::from(MOST_INT).min(a).to_int()),
+            Op::ToUint => floats!(|a| Float::from(MOST_UINT).min(a).to_uint()),
+            Op::ToHalf => floats!(|a| a.to_half()),
+            Op::FromInt => ints!(|a| a.to_float()),
+            Op::FromUint => uints!(|a| a.to_float()),
+            Op::FromHalf => uints!(|a| Float::from_half(a)),
+            Op::IAdd => uints!(|a, b| a + b),
+            Op::ISub => uints!(|a, b| a - b),
+            Op::IMul => uints!(|a, b| a * b),
+            Op::MulHigh => uints!(|a, b| lane_by_lane(a, b, |a, b| ((u64::from(a) * u64::from(b)) >> 32) as u32)),
+            Op::UDiv => uints!(|a, b| a / b),
+            Op::SDiv => ints!(|a, b| a / b),
+            Op::And => uints!(|a, b| a & b),
+            Op::Or => uints!(|a, b| a | b),
+            Op::Xor => uints!(|a, b| a ^ b),
+            Op::Shl => uints!(|a, b| a.shl_each(b)),
+            Op::UShr => uints!(|a, b| a.shr_each(b)),
+            Op::SShr => ints!(|a, b| a.shr_each(b)),
+            Op::UMin => uints!(|a, b| a.min(b)),
+            Op::UMax => uints!(|a, b| a.max(b)),
+            Op::SMin => ints!(|a, b| a.min(b)),
+            Op::SMax => ints!(|a, b| a.max(b)),
+            Op::IEqual => uints!(|a, b| a.eq(b)),
+            Op::ULess => uints!(|a, b| a.lt(b)),
+            Op::SLess => ints!(|a, b| a.lt(b)),
+            Op::CountOnes => uints!(|a| lane_by_lane(a, a, |a, _| a.count_ones())),
+            Op::LeadingZeros => uints!(|a| lane_by_lane(a, a, |a, _| a.leading_zeros())),
+            Op::ReverseBits => uints!(|a| lane_by_lane(a, a, |a, _| a.reverse_bits())),
+            Op::Select => uints!(|condition, yes, no| (condition & yes) | (!condition & no)),
+            Op::Copy => uints!(|a| a),
+            Op::Move => {
+                for row in cursor.rows() {
+                    let (from, to) = (cursor.cell(0, row).get().0, cursor.cell(1, row));
+                    let (from, active) = (UInt::<S>::from_array(from), Mask::from_bits(state.masks.active.row(row)));
+                    to.set(Row(active.select(from, UInt::from_array(to.get().0)).to_array()));
+                }
+            }
+
+            Op::Load(ref access) => memory::load::<S>(context!(), &executable.program.table, payload, access),
+            Op::Store(ref access) => memory::store::<S>(context!(), payload, access),
+            Op::Atomic(atomic, space, offset) => memory::atomic(context!(), payload, atomic, space, offset),
+            Op::Length(space) => memory::length(context!(), space),
+            Op::Clear { first, words } => state.scratch[first as usize..][..words as usize].fill(0),
+            Op::Sample(ref sampling) => textures::sample::<S>(context!(), sampling),
+            Op::ReadTexel(image, numbers) => textures::read::<S>(context!(), image, numbers),
+            Op::WriteTexel(image, numbers) => textures::write::<S>(context!(), image, numbers),
+            Op::Extent(image) => textures::extent(context!(), image),
+            Op::Derivative(axis) => {
+                let (lane, bit) = (UInt::<S>::lane_index(), 1 << (axis & 1));
+                floats!(|a| a.shuffle(lane | bit) - a.shuffle(lane & !bit));
+            }
+            Op::Shuffle => uints!(|a, lane| a.shuffle(lane)),
+            ref op @ (Op::Ballot | Op::First | Op::Collect(..)) => subgroups::run::<S>(context!(), op),
+            Op::ProjectBox => bounds::project::<S>(context!()),
+            Op::Bound => bounds::note(context!()),
+            Op::Demote => state.alive &= !state.masks.active.row(0),
+
+            Op::If { wanted, to: Jump { slot, target } } => {
+                let flip = if wanted { 0 } else { u16::MAX };
+                let taken = |row| UInt::<S>::from_array(cursor.cell(0, row).get().0).to_int().lt(0).bits() ^ flip;
+                if state.masks.split::<NARROW>(slot, cursor.rows(), taken) {
+                    go_on_or!(target);
+                } else {
+                    cursor.jump(target);
+                }
+            }
+            Op::Else(Jump { slot, target }) => {
+                state.masks.change::<NARROW>(slot, swap);
+                go_on_or!(target);
+            }
+            Op::End(Jump { slot, target }) => {
+                state.masks.change::<NARROW>(slot, rejoin);
+                go_on_or!(target);
+            }
+            Op::Exit(Jump { slot, target }) => {
+                state.masks.change::<NARROW>(slot, wait);
+                cursor.jump(target);
+            }
+            Op::Discard { target } => {
+                state.alive &= !state.masks.active.row(0);
+                state.masks.start_row(0);
+                cursor.jump(target);
+            }
+            Op::Branch { wanted, target } => {
+                if (cursor.cell(0, 0).get().0[0] != 0) != wanted {
+                    cursor.jump(target);
+                }
+            }
+            Op::Goto { target } => cursor.jump(target),
+            Op::Repeat { target } => {
+                let Some(left) = budget.checked_sub(cursor.place() as u64 - u64::from(target)) else {
+                    overrun(executable, bound, cursor.place());
+                };
+                budget = left;
+                cursor.jump(target);
+            }
+            Op::Count(counter) => {
+                executable.counters[counter as usize].count(cursor.rows().len(), state.masks.active.count())
+            }
+            Op::Stop => return,
+        }
+    }
+}
+
+#[inline(always)]
+fn swap(active: u64, waiting: u64) -> (u64, u64) {
+    (waiting, active)
+}
+
+#[inline(always)]
+fn rejoin(active: u64, waiting: u64) -> (u64, u64) {
+    (active | waiting, 0)
+}
+
+#[inline(always)]
+fn wait(active: u64, waiting: u64) -> (u64, u64) {
+    (0, active | waiting)
+}
+
+#[cold]
+fn overrun(Executable { program, budget, loops, .. }: &Executable, bound: &Bound, place: usize) -> ! {
+    bound.has_overrun.store(true, Relaxed);
+    let line = loops.iter().find(|(after, _)| *after == place).map_or("", |(_, line)| line);
+    fail(format!("`{}` has spent its budget of {budget} instructions, in the loop at {line}", program.interface.name))
+}

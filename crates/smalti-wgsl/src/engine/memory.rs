@@ -1,0 +1,307 @@
+//! Loads, stores and atomics. Any address is safe: outside its memory, a load gives zeros and a store does nothing.
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use smalti::__private::{BufferWords, gather_four};
+use smalti::{LANES, Lanes, UInt, gather, shader};
+use smalti_wgsl_compiler::program::{Access, Atomic, Fold, Numbers, Register, Space};
+
+use super::bits_of;
+use super::interpret::Context;
+use super::machine::Payload;
+use super::masks::Threads;
+use super::registers::{Registers, Row};
+
+/// A word of memory that can be written.
+trait Shared: Sized {
+    fn get(&self) -> u32;
+    fn set(&self, word: u32);
+    /// Gives the old word.
+    fn update(&self, change: impl Fn(u32) -> u32) -> u32;
+    fn set_row<S: Lanes>(words: &[Self; LANES], row: UInt<S>);
+}
+
+/// Only this thread sees it.
+impl Shared for Cell<u32> {
+    #[inline(always)]
+    fn get(&self) -> u32 {
+        self.get()
+    }
+
+    #[inline(always)]
+    fn set(&self, word: u32) {
+        self.set(word);
+    }
+
+    fn update(&self, change: impl Fn(u32) -> u32) -> u32 {
+        self.replace(change(self.get()))
+    }
+
+    #[inline(always)]
+    fn set_row<S: Lanes>(words: &[Self; LANES], row: UInt<S>) {
+        let row = row.to_array();
+        for lane in 0..LANES {
+            words[lane].set(row[lane]);
+        }
+    }
+}
+
+impl Shared for AtomicU32 {
+    #[inline(always)]
+    fn get(&self) -> u32 {
+        self.load(Relaxed)
+    }
+
+    #[inline(always)]
+    fn set(&self, word: u32) {
+        self.store(word, Relaxed);
+    }
+
+    fn update(&self, change: impl Fn(u32) -> u32) -> u32 {
+        self.update(Relaxed, Relaxed, change)
+    }
+
+    #[inline(always)]
+    fn set_row<S: Lanes>(words: &[Self; LANES], row: UInt<S>) {
+        words.iter().zip(row.to_array()).for_each(|(to, word)| to.store(word, Relaxed));
+    }
+}
+
+fn cells(words: &mut [u32]) -> &[Cell<u32>] {
+    Cell::from_mut(words).as_slice_of_cells()
+}
+
+/// The memory that only this group writes. Any other is empty.
+#[inline(always)]
+fn own<'a>(space: Space, scratch: &'a mut [u32], payload: &'a mut Payload) -> &'a [Cell<u32>] {
+    match (space, payload) {
+        (Space::Scratch, _) => cells(scratch),
+        (Space::Payload, Payload::Write(words)) => cells(words),
+        _ => &[],
+    }
+}
+
+/// Each word's distance from the address, and its register.
+#[inline(always)]
+fn words_of<'a>(access: &'a Access, operands: &'a [Register]) -> impl Iterator<Item = (u32, Register)> {
+    let offsets =
+        bits_of(access.words.into()).map(|word| access.offset.wrapping_add(access.stride.wrapping_mul(word as u32)));
+    offsets.zip(operands[1..].iter().copied())
+}
+
+/// How the addresses of a row's active lanes lie.
+#[derive(Clone, Copy)]
+enum Pattern {
+    Same(u32),
+    /// One after another, from the address that lane 0 would have.
+    Run(u32),
+    Scattered,
+}
+
+#[inline(always)]
+fn pattern<S: Lanes>(addresses: &Row, active: u16) -> Pattern {
+    let first = active.trailing_zeros() % LANES as u32;
+    let (address, all) = (addresses.0[first as usize], UInt::<S>::from_array(addresses.0));
+    let start = address.wrapping_sub(first);
+    if active & !all.eq(UInt::lane_index() + start).bits() == 0 {
+        Pattern::Run(start)
+    } else if active & !all.eq(address).bits() == 0 {
+        Pattern::Same(address)
+    } else {
+        Pattern::Scattered
+    }
+}
+
+#[inline(always)]
+fn run_at<T>(words: &[T], start: u32) -> Option<&[T; LANES]> {
+    words.get(start as usize..)?.first_chunk()
+}
+
+#[shader]
+#[inline(never)]
+pub(super) fn load<S: Lanes>(context: Context, table: &[u32], payload: &Payload, access: &Access) {
+    let Context { operands, registers, rows, state, bound } = context;
+    let words: &[u32] = match (access.space, payload) {
+        (Space::Buffer(index), _) => bound.buffer(index),
+        (Space::Table, _) => table,
+        (Space::Scratch, _) => &state.scratch,
+        (Space::Payload, Payload::Read(words)) => words,
+        (Space::Payload, Payload::Write(words)) => words,
+        (Space::Writable(index), _) => {
+            let words = BufferWords::shared(&bound.writable[usize::from(index)]);
+            return load_shared::<S>(words, access, operands, registers, rows, &state.masks.active);
+        }
+    };
+    let one = |address: u32, offset: u32| words.get(address.wrapping_add(offset) as usize).copied().unwrap_or(0);
+    if !operands[0].is_varying {
+        let address = registers.first(operands[0]);
+        for (offset, result) in words_of(access, operands) {
+            registers.set::<S>(result, 0, one(address, offset).into());
+        }
+        return;
+    }
+    let is_vector = access.stride == 1 && !access.words.is_power_of_two() && words.len() >= 4;
+    for row in rows {
+        let (addresses, active) = (registers.cell(operands[0], row).get(), state.masks.active.row(row));
+        let all = UInt::<S>::from_array(addresses.0);
+        let (pattern, starts) = (pattern::<S>(&addresses, active), all + access.offset);
+        if is_vector && !matches!(pattern, Pattern::Same(_)) && active & starts.gt(words.len() as u32 - 4).bits() == 0 {
+            let (four, mut results) = (gather_four(words, starts), operands[1..].iter());
+            for (word, &value) in four.iter().enumerate() {
+                if access.words >> word & 1 != 0
+                    && let Some(&result) = results.next()
+                {
+                    registers.set(result, row, value);
+                }
+            }
+            continue;
+        }
+        for (offset, result) in words_of(access, operands) {
+            let value = match pattern {
+                Pattern::Same(address) => one(address, offset).into(),
+                Pattern::Run(start) if let Some(run) = run_at(words, start.wrapping_add(offset)) => {
+                    UInt::from_array(*run)
+                }
+                _ => (all + offset).lt(words.len() as u32).select(gather(words, all + offset), 0),
+            };
+            registers.set(result, row, value);
+        }
+    }
+}
+
+/// Other threads may write these words, so they are read one by one.
+#[inline(always)]
+fn load_shared<S: Lanes>(
+    words: &[AtomicU32],
+    access: &Access,
+    operands: &[Register],
+    registers: Registers,
+    rows: std::ops::Range<usize>,
+    active: &Threads,
+) {
+    let one = |address: u32, offset: u32| words.get(address.wrapping_add(offset) as usize).map_or(0, Shared::get);
+    if !operands[0].is_varying {
+        let address = registers.first(operands[0]);
+        return words_of(access, operands)
+            .for_each(|(offset, result)| registers.set::<S>(result, 0, one(address, offset).into()));
+    }
+    for row in rows.filter(|&row| active.row(row) != 0) {
+        let addresses = registers.cell(operands[0], row).get();
+        for (offset, result) in words_of(access, operands) {
+            let mut loaded = Row::default();
+            for lane in 0..LANES {
+                loaded.0[lane] = one(addresses.0[lane], offset);
+            }
+            registers.cell(result, row).set(loaded);
+        }
+    }
+}
+
+#[shader]
+#[inline(never)]
+pub(super) fn store<S: Lanes>(context: Context, payload: &mut Payload, access: &Access) {
+    let Context { operands, registers, rows, state, bound } = context;
+    let active = &state.masks.active;
+    if let Space::Writable(index) = access.space {
+        let words = BufferWords::shared(&bound.writable[usize::from(index)]);
+        for row in rows {
+            store_row::<S>(words, access, operands, registers, row, active.row(row) & state.alive);
+        }
+    } else {
+        let words = own(access.space, &mut state.scratch, payload);
+        for row in rows {
+            store_row::<S>(words, access, operands, registers, row, active.row(row));
+        }
+    }
+}
+
+/// Of lanes with one address, the last wins.
+#[inline(always)]
+fn store_row<S: Lanes>(
+    words: &[impl Shared],
+    access: &Access,
+    operands: &[Register],
+    registers: Registers,
+    row: usize,
+    active: u16,
+) {
+    if active == 0 {
+        return;
+    }
+    let addresses = registers.cell(operands[0], row).get();
+    let pattern = pattern::<S>(&addresses, active);
+    let active = if let Pattern::Same(_) = pattern { 1 << active.ilog2() } else { active };
+    for (offset, value) in words_of(access, operands) {
+        if let (Pattern::Run(start), u16::MAX) = (pattern, active)
+            && let Some(run) = run_at(words, start.wrapping_add(offset))
+        {
+            Shared::set_row::<S>(run, registers.word(value, row));
+            continue;
+        }
+        let values = registers.cell(value, row).get();
+        let one = |lane: usize| {
+            if let Some(word) = words.get(addresses.0[lane].wrapping_add(offset) as usize) {
+                word.set(values.0[lane]);
+            }
+        };
+        if active == u16::MAX { (0..LANES).for_each(one) } else { bits_of(active).for_each(one) }
+    }
+}
+
+#[inline(never)]
+pub(super) fn atomic(context: Context, payload: &mut Payload, atomic: Atomic, space: Space, offset: u32) {
+    let Context { operands, registers, rows, state, bound } = context;
+    for row in rows {
+        let (active, arguments) =
+            (state.masks.active.row(row), [0, 1, 2].map(|at| registers.cell(operands[at], row).get()));
+        let old = match space {
+            Space::Writable(index) => {
+                let words = BufferWords::shared(&bound.writable[usize::from(index)]);
+                atomic_row(words, atomic, offset, &arguments, active & state.alive)
+            }
+            _ => atomic_row(own(space, &mut state.scratch, payload), atomic, offset, &arguments, active),
+        };
+        registers.cell(operands[3], row).set(old);
+    }
+}
+
+/// The lanes take their turns in order.
+fn atomic_row(
+    words: &[impl Shared],
+    atomic: Atomic,
+    offset: u32,
+    [addresses, values, expected]: &[Row; 3],
+    active: u16,
+) -> Row {
+    let mut olds = Row::default();
+    for lane in bits_of(active) {
+        let Some(word) = words.get(addresses.0[lane].wrapping_add(offset) as usize) else { continue };
+        let value = values.0[lane];
+        olds.0[lane] = word.update(|old| match atomic {
+            Atomic::Fold(Fold::Add(_)) => old.wrapping_add(value),
+            Atomic::Fold(Fold::Mul(_)) => old.wrapping_mul(value),
+            Atomic::Fold(Fold::Min(Numbers::Sint)) => (old as i32).min(value as i32) as u32,
+            Atomic::Fold(Fold::Max(Numbers::Sint)) => (old as i32).max(value as i32) as u32,
+            Atomic::Fold(Fold::Min(_)) => old.min(value),
+            Atomic::Fold(Fold::Max(_)) => old.max(value),
+            Atomic::Fold(Fold::And) => old & value,
+            Atomic::Fold(Fold::Or) => old | value,
+            Atomic::Fold(Fold::Xor) => old ^ value,
+            Atomic::CompareExchange if old != expected.0[lane] => old,
+            Atomic::Exchange | Atomic::CompareExchange => value,
+        });
+    }
+    olds
+}
+
+#[inline(never)]
+pub(super) fn length(Context { operands, registers, bound, .. }: Context, space: Space) {
+    let words = match space {
+        Space::Buffer(index) => bound.buffer(index).len(),
+        Space::Writable(index) => bound.writable[usize::from(index)].len(),
+        Space::Table | Space::Scratch | Space::Payload => 0,
+    };
+    registers.cell(operands[0], 0).set(Row([words as u32; LANES]));
+}

@@ -1,0 +1,180 @@
+//! Entry points as shaders of the pipeline.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use smalti::__private::{self as hooks, Call, Interface, RuntimeShader, Selected, Simd};
+use smalti_wgsl_compiler::program::Program;
+
+use crate::engine::{Executable, with_machine};
+use crate::resources::{self, Bound};
+use crate::{Error, Library, LineCost, Resources, Stage, stages};
+
+/// Which entry point of a library to run, and how. With the library's [`Source`](crate::Source), it is all that is
+/// needed to make a [`Function`] again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FunctionDescriptor {
+    /// The entry point's name.
+    pub entry_point: String,
+    /// The values of `override`s, by name or `@id`. `true` is 1.
+    pub overrides: BTreeMap<String, f64>,
+    /// How many instructions the loops of up to 128 threads that run together may take, before the command buffer
+    /// fails. The default, 2^28, is a few seconds.
+    pub budget: u64,
+    /// Whether it counts its work for [`Function::take_profile`], which slows it.
+    pub profile: bool,
+}
+
+impl FunctionDescriptor {
+    /// An entry point, with the defaults of its overrides.
+    pub fn new(entry_point: impl Into<String>) -> Self {
+        Self { entry_point: entry_point.into(), overrides: BTreeMap::new(), budget: 1 << 28, profile: false }
+    }
+
+    /// Sets one of the [`overrides`](Self::overrides).
+    #[must_use]
+    pub fn constant(mut self, name: impl Into<String>, value: impl Into<f64>) -> Self {
+        self.overrides.insert(name.into(), value.into());
+        self
+    }
+
+    /// Sets the [`budget`](field@Self::budget).
+    #[must_use]
+    pub fn budget(self, budget: u64) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Sets [`profile`](field@Self::profile).
+    #[must_use]
+    pub fn profile(self, profile: bool) -> Self {
+        Self { profile, ..self }
+    }
+}
+
+impl From<&str> for FunctionDescriptor {
+    fn from(entry_point: &str) -> Self {
+        Self::new(entry_point)
+    }
+}
+
+/// An entry point that is ready to run. Give it to a pipeline's descriptor in place of a Rust shader.
+#[derive(Clone)]
+pub struct Function(Arc<Shader>);
+
+#[derive(Clone)]
+struct Shader {
+    library: Library,
+    descriptor: FunctionDescriptor,
+    executable: Arc<Executable>,
+    interface: Interface,
+    resources: Option<Resources>,
+}
+
+impl Function {
+    pub(crate) fn new(library: Library, descriptor: FunctionDescriptor, program: Program) -> Result<Self, Error> {
+        let interface = stages::interface(&program.interface);
+        let executable = Executable::new(program, &descriptor, library.source());
+        let executable =
+            executable.ok_or_else(|| Error::in_file(&library.source().name, "its compiled code is damaged"))?;
+        Ok(Self(Arc::new(Shader { library, descriptor, executable: Arc::new(executable), interface, resources: None })))
+    }
+
+    /// The library that it comes from.
+    pub fn library(&self) -> &Library {
+        &self.0.library
+    }
+
+    /// What it was made with.
+    pub fn descriptor(&self) -> &FunctionDescriptor {
+        &self.0.descriptor
+    }
+
+    /// Its stage.
+    pub fn stage(&self) -> Stage {
+        self.0.executable.program.interface.stage
+    }
+
+    /// The name of each resource that it uses, with its group and binding. A `var<immediate>` has only a name.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, Option<[u32; 2]>)> {
+        self.0.executable.program.interface.bindings.iter().map(|binding| (&*binding.name, binding.slot))
+    }
+
+    /// The same function with resources of its own. Making a pipeline checks that they are all there and fit the
+    /// shader. Those that an encoder sets take their place, one by one.
+    #[must_use]
+    pub fn with_resources(&self, resources: Resources) -> Self {
+        Self(Arc::new(Shader { resources: Some(resources), ..Shader::clone(&self.0) }))
+    }
+
+    /// What it was given by [`with_resources`](Self::with_resources).
+    pub fn resources(&self) -> Option<&Resources> {
+        self.0.resources.as_ref()
+    }
+
+    /// The work of each line that has run since the last call, in the order of the lines. It is empty unless the
+    /// descriptor asked for a [`profile`](field@FunctionDescriptor::profile).
+    pub fn take_profile(&self) -> Vec<LineCost> {
+        let Executable { program, counters, .. } = &*self.0.executable;
+        crate::profile::take(counters, &program.body, &self.0.library.source().text)
+    }
+
+    /// The function that a pipeline holds, if it is one.
+    #[doc(hidden)]
+    pub fn from_runtime(shader: Arc<dyn RuntimeShader>) -> Option<Self> {
+        (shader as Arc<dyn Any + Send + Sync>).downcast().ok().map(Self)
+    }
+}
+
+impl fmt::Debug for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} function `{}` of {:?}", self.stage(), self.0.descriptor.entry_point, self.0.library)
+    }
+}
+
+impl RuntimeShader for Shader {
+    fn interface(&self) -> &Interface {
+        &self.interface
+    }
+
+    fn check(&self) -> Result<(), String> {
+        if self.resources.is_some() { self.select(None).map(drop) } else { Ok(()) }
+    }
+
+    fn select(&self, set: Option<&dyn Any>) -> Result<Selected, String> {
+        let given = [set.and_then(|set| set.downcast_ref()), self.resources.as_ref()];
+        resources::select(&self.executable.program.interface, given).map(Selected::new)
+    }
+
+    fn run(&self, simd: Simd, bound: &(dyn Any + Send + Sync), call: Call<'_>) {
+        let bound: &Bound = bound.downcast_ref().expect("it is given what it selected");
+        with_machine(&self.executable, |machine| simd.run(stages::Work { machine, bound, call }));
+    }
+}
+
+macro_rules! stage_functions {
+    ($($function:ident: $source:ident;)*) => {$(
+        impl smalti::$function for Function {
+            fn into_source(self) -> hooks::$source {
+                (self.0 as Arc<dyn RuntimeShader>).into()
+            }
+        }
+
+        impl smalti::$function for &Function {
+            fn into_source(self) -> hooks::$source {
+                smalti::$function::into_source(self.clone())
+            }
+        }
+    )*};
+}
+
+stage_functions! {
+    ObjectFunction: ObjectSource;
+    MeshFunction: MeshSource;
+    VertexFunction: VertexSource;
+    FragmentFunction: FragmentSource;
+    ComputeFunction: ComputeSource;
+}

@@ -1,0 +1,44 @@
+//! The vertex stage.
+
+use smalti::__private::{VertexRun, WordSource};
+use smalti::{LANES, Lanes, Mask, UInt, shader};
+use smalti_wgsl_compiler::program::Input;
+
+use crate::engine::{Machine, Payload};
+use crate::resources::Bound;
+
+struct Outputs<F>(F);
+
+impl<S: Lanes, F: Fn(usize) -> UInt<S>> WordSource<S> for Outputs<F> {
+    #[inline(always)]
+    fn word(&mut self, at: usize) -> UInt<S> {
+        self.0(at)
+    }
+}
+
+#[shader]
+#[inline(never)]
+pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: VertexRun) {
+    let wave = machine.executable.program.wave_rows as usize * LANES;
+    for first in (0..run.count()).step_by(wave) {
+        let (count, (inputs, registers)) = (wave.min(run.count() - first), machine.inputs());
+        for &(input, register) in inputs {
+            for row in 0..count.div_ceil(LANES) {
+                let word = match input {
+                    Input::VertexIndex => run.index::<S>(first / LANES + row),
+                    Input::Fetched(word) => run.input(first / LANES + row, word as usize),
+                    Input::InstanceIndex => run.instance().into(),
+                    _ => break,
+                };
+                registers.set(register, row, word);
+            }
+        }
+        machine.state.masks.start(count);
+        machine.run::<S>(bound, &mut Payload::Read(&[]));
+        let (outputs, registers) = machine.outputs();
+        for row in 0..count.div_ceil(LANES) {
+            let mut words = Outputs(|at: usize| registers.word::<S>(outputs[at], row));
+            run.push_vertices(Mask::first(count - row * LANES), &mut words);
+        }
+    }
+}

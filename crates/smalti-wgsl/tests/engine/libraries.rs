@@ -1,0 +1,96 @@
+use smalti_wgsl::{FunctionDescriptor, Library, Stage};
+
+use crate::support::*;
+
+const TEXT: &str = "@id(7) override step = 2u; override start: u32;
+    @compute @workgroup_size(4) fn count(@builtin(local_invocation_index) at: u32) { data[at] = at * step; }
+    @compute @workgroup_size(1) fn first() { data[0] = start; }
+    @fragment fn paint() {}";
+
+fn counted(library: &Library, descriptor: impl Into<FunctionDescriptor>) -> Vec<u32> {
+    run(&device(), &library.function(descriptor).unwrap(), &[0; 4], 4).unwrap()
+}
+
+fn bytes() -> Vec<u8> {
+    library(&format!("{DATA}{TEXT}")).to_bytes()
+}
+
+fn with_checksum(mut bytes: Vec<u8>) -> Vec<u8> {
+    let checksum = crc32fast::hash(&bytes[16..]);
+    bytes[12..16].copy_from_slice(&checksum.to_le_bytes());
+    bytes
+}
+
+#[test]
+fn loaded_library_finds_functions_by_name_and_takes_overrides() {
+    let library = Library::from_bytes("saved", &bytes()).unwrap();
+    let expected = [("count", Stage::Compute), ("first", Stage::Compute), ("paint", Stage::Fragment)];
+    assert!(library.entry_points().eq(expected));
+    assert_eq!(counted(&library, "count"), [0, 2, 4, 6]);
+    assert_eq!(counted(&library, FunctionDescriptor::new("count").constant("step", 3)), [0, 3, 6, 9]);
+    assert_eq!(counted(&library, FunctionDescriptor::new("count").constant("7", 5)), [0, 5, 10, 15]);
+    assert_eq!(counted(&library, FunctionDescriptor::new("first").constant("start", 8)), [8, 0, 0, 0]);
+    assert_mentions(library.function("first").unwrap_err(), &["test.wgsl", "`first`", "start"]);
+    assert_mentions(library.function(FunctionDescriptor::new("count").constant("stpe", 1)).unwrap_err(), &["stpe"]);
+    assert_mentions(library.function("cuont").unwrap_err(), &["no entry point `cuont`", "`count`, `first`"]);
+}
+
+#[test]
+fn library_of_version_1_still_runs() {
+    let library = Library::from_bytes("sample", include_bytes!("sample-v1.smaltilib")).unwrap();
+    assert_eq!(library.source().text, include_str!("sample.wgsl"));
+    assert_eq!(counted(&library, "collatz"), [0, 1, 7, 2]);
+}
+
+#[test]
+fn library_of_another_compiler_is_compiled_again_from_its_source() {
+    let mut bytes = bytes();
+    let version = bytes.windows(TEXT.len()).position(|window| window == TEXT.as_bytes()).unwrap() + TEXT.len();
+    bytes.truncate(version);
+    bytes.extend(b"\x059.9/9 and code of which nothing is known");
+    assert_eq!(counted(&Library::from_bytes("later", &with_checksum(bytes)).unwrap(), "count"), [0, 2, 4, 6]);
+}
+
+#[test]
+fn library_with_any_byte_changed_or_cut_off_is_refused() {
+    let bytes = bytes();
+    for at in 0..bytes.len() {
+        let mut changed = bytes.clone();
+        changed[at] ^= 1 << (at % 8);
+        assert_mentions(Library::from_bytes("changed", &changed).unwrap_err(), &["changed: ", "shader library"]);
+        assert_mentions(Library::from_bytes("cut", &bytes[..at]).unwrap_err(), &["cut: ", "shader library"]);
+    }
+}
+
+#[test]
+fn code_that_reaches_outside_its_registers_is_refused_despite_a_right_checksum() {
+    let mut compiled = smalti_wgsl_compiler::library::Compiled::from_bytes("saved", &bytes()).unwrap();
+    let program = compiled.entries[0].program.as_mut().unwrap();
+    program.body[0].operands[0].row = program.register_rows;
+    let library = Library::from_bytes("saved", &compiled.to_bytes()).unwrap();
+    assert_mentions(library.function("count").unwrap_err(), &["damaged"]);
+}
+
+#[test]
+fn errors_show_file_line_and_caret() {
+    assert_mentions(refusal("fn f() {\n  let x = 1 +;\n}"), &["test.wgsl:2:14: ", "let x = 1 +;", "^"]);
+    assert_mentions(refusal("fn f() -> u32 {\n  return 1u * vec2f();\n}"), &["test.wgsl:2:", "^^^"]);
+    assert_mentions(refusal("enable f16;"), &["test.wgsl:1:8: ", "f16"]);
+    assert_mentions(refusal("@fragment fn f() -> @location(1) f32 {\nreturn 1; }"), &["test.wgsl:2:", "@location(0)"]);
+    assert!(!refusal("fn f() { \x1b[2J }").contains('\x1b'));
+}
+
+#[test]
+fn shaders_too_large_to_run_are_refused() {
+    let doubling: String = (1..40).map(|at| format!("fn f{at}() {{ f{0}(); f{0}(); }}", at - 1)).collect();
+    let main = |declarations: &str, body: &str| {
+        format!("{DATA}{declarations} @compute @workgroup_size(64) fn main() {{ {body} }}")
+    };
+    assert_mentions(refusal(&main(&format!("fn f0() {{}} {doubling}"), "f39();")), &["operations"]);
+    assert_mentions(refusal(&main("var<private> huge: array<u32, 100000000>;", "huge[data[0]] = 1;")), &["MiB"]);
+    assert_mentions(
+        refusal(&main("var<workgroup> a: array<u32, 100000>;", "let b = a; data[0] = b[data[1]];")),
+        &["limit"],
+    );
+    assert_mentions(refusal("@compute @workgroup_size(64, 64) fn main() {}"), &["4096 threads"]);
+}

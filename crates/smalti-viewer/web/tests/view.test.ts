@@ -114,6 +114,22 @@ scenario("frames of states that have passed are dropped, and a moving picture is
   assertSame(await viewer.picture(), await viewer.reproduced(), "at rest again");
 });
 
+scenario("a large model is simplified while it moves, and whole at rest", async (bench) => {
+  const words = [join(ROOT, "assets/gearbox.glb"), "--copies=3", "--size=160", "--background=white", "--samples=1"];
+  const viewer = await Viewer.open(bench, words);
+  const { page } = viewer;
+  await page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 60));
+  await page.locator("body > footer").evaluate((footer) => {
+    const note = () => footer.textContent.includes("simplified") && footer.classList.add("was-simplified");
+    new MutationObserver(note).observe(footer, { childList: true });
+  });
+  for (let step = 0; !(await page.locator(".was-simplified").count()); step++) {
+    assert(step < 2000, "no picture was simplified");
+    await viewer.drag(await viewer.place([0.5, 0.5]), [30, 0]);
+  }
+  assertSame(await viewer.picture(), await viewer.reproduced(), "at rest");
+});
+
 scenario("the panel has render's options, and they change the picture and the numbers", async (bench) => {
   const viewer = await openRow(bench);
   const { page } = viewer;

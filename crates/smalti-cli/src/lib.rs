@@ -1,7 +1,12 @@
 //! The `smalti` command. It is a library so that the Python package can carry it; its items are no public API.
 
+#[cfg(target_os = "linux")]
+mod allocator;
+mod batch;
 mod commands;
+pub mod embed;
 mod encode;
+mod host;
 mod input;
 mod options;
 mod output;
@@ -98,7 +103,8 @@ fn run(mut arguments: Vec<OsString>) -> Result<ExitCode> {
     };
     match <Cli as clap::FromArgMatches>::from_arg_matches(&matches)?.command {
         Command::Render(arguments) => {
-            return render::run(arguments, Given { size_is_stated: typed("size"), viewpoints });
+            let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
+            return render::run(arguments, Given { size_is_stated: typed("size"), viewpoints }, matches);
         }
         Command::Diff(arguments) => return diff::run(&arguments),
         Command::Bench(arguments) => bench::run(arguments, Given { size_is_stated: typed("size"), viewpoints })?,

@@ -5,10 +5,12 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use clap::ArgMatches;
 use smalti_meshlet::Builder;
 use smalti_scene::Frame;
 
 use crate::Usage;
+use crate::batch::{self, Batch, BatchOptions, Job, ModelPath};
 use crate::options::{Drawing, Loading};
 use crate::output::Writer;
 use crate::stage::{Stage, Subject};
@@ -18,6 +20,7 @@ use crate::views::Given;
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl
   smalti render *.glb --view front --view top -o 'pictures/{name}-{view}.png'
+  smalti render models/ -o 'pictures/{path}.png' --report report.jsonl
   smalti render part.stl --turntable 60 --size 512 --background white -o spin.gif
   smalti render scan.ply --depth depth.npy --metadata cameras.json";
 
@@ -26,29 +29,66 @@ const MANY_VIEWS: usize = 16;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// STL, OBJ, PLY, OFF, 3MF, CSF or glTF files, gzipped or not; - is standard input. Each is drawn on its own.
-    #[arg(value_name = "MODEL", required = true)]
+    /// STL, OBJ, PLY, OFF, 3MF, CSF or glTF files, gzipped or not, or folders of them; - is standard input. Each is
+    /// drawn on its own.
+    #[arg(value_name = "MODEL", required_unless_present_any = ["list", "serve"])]
     models: Vec<PathBuf>,
     #[command(flatten)]
-    drawing: Drawing,
+    pub drawing: Drawing,
+    #[command(flatten, next_help_heading = "Batches")]
+    pub batch: BatchOptions,
+    /// Be a worker process of a batch.
+    #[arg(long, hide = true)]
+    serve: bool,
 }
 
-pub fn run(Arguments { models, drawing }: Arguments, given: Given) -> Result<ExitCode> {
-    if models.iter().filter(|&path| path == "-").count() > 1 {
+pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<ExitCode> {
+    let Arguments { models, drawing, batch: options, serve } = arguments;
+    let is_standard_input = |path: &Path| path == "-" || path == "/dev/stdin";
+    if models.iter().chain(&options.list).filter(|path| is_standard_input(path)).count() > 1 {
         return Err(Usage::error("standard input can be read only once"));
     }
     let stage = Stage::new(drawing, given, true)?;
-    let labels = stage.views.labels();
-    stage.plan.check(&models, &labels, &stage.companions)?;
-    let builder = if labels.len() >= MANY_VIEWS { Builder::Best } else { Builder::Fast };
+    if serve {
+        return batch::serve::run(&stage).map(|()| ExitCode::SUCCESS);
+    }
+    stage.plan.check_places()?;
+    let models = batch::gather(&models, options.list.as_deref())?;
+    let kept: Vec<_> = stage.companions.iter().chain(&options.list).chain(&options.report).cloned().collect();
+    stage.plan.check_names(&models, &stage.views.labels(), &kept)?;
 
+    let needs_this_process = stage.settings.statistics
+        || stage.plan.uses_standard_output()
+        || models.iter().any(|model| is_standard_input(&model.input));
+    match (needs_this_process, options.asks_for_workers()) {
+        (true, true) => Err(Usage::error(
+            "--report, --workers, --timeout and --memory-budget use worker processes, which have no standard input or \
+             output, and so no --stats",
+        )),
+        (false, asked) if asked || models.len() > 1 => {
+            let job = Job::new(matches, &options)?;
+            let batch = Batch::new(models, job.recipe(&stage.companions)?, options.report)?;
+            batch::run(batch, &job, stage.device.threads(), options.workers.map(usize::from))
+        }
+        _ => Ok(draw_here(&stage, &models)),
+    }
+}
+
+/// The meshlet builder that pays for this many views.
+pub fn builder(views: usize) -> Builder {
+    if views >= MANY_VIEWS { Builder::Best } else { Builder::Fast }
+}
+
+fn draw_here(stage: &Stage, models: &[ModelPath]) -> ExitCode {
+    let labels = stage.views.labels();
+    let builder = builder(labels.len());
     let progress = Progress::start(models.len() * labels.len());
     let mut status = ExitCode::SUCCESS;
-    for (index, path) in models.iter().enumerate() {
-        let finished = index * labels.len();
+    for (index, place) in models.iter().enumerate() {
+        let (path, finished) = (&*place.input, index * labels.len());
         progress.show(finished, format_args!("loading {}", Loading::describe(path)));
         let drawn = stage.load(path).and_then(|model| stage.prepare(path, model, builder)).and_then(|mut subject| {
-            draw_all(&stage, path, &mut subject, |shot, name| progress.show(finished + shot, name))?;
+            draw_all(stage, place, &mut subject, |shot, name| progress.show(finished + shot, name))?;
             if index + 1 == models.len() {
                 // The system takes memory back faster than it can be freed.
                 std::mem::forget(subject);
@@ -60,11 +100,11 @@ pub fn run(Arguments { models, drawing }: Arguments, given: Given) -> Result<Exi
             status = ExitCode::FAILURE;
         }
     }
-    Ok(status)
+    status
 }
 
-fn draw_all(stage: &Stage, path: &Path, subject: &mut Subject, show: impl Fn(usize, String)) -> Result<()> {
-    let mut writer = Writer::new(stage, path, 0..subject.shots.len());
+pub fn draw_all(stage: &Stage, model: &ModelPath, subject: &mut Subject, show: impl Fn(usize, String)) -> Result<()> {
+    let mut writer = Writer::new(stage, model.clone(), 0..subject.shots.len());
     for shot in 0..subject.shots.len() {
         show(shot, format!("drawing {}", subject.name));
         let start = Instant::now();

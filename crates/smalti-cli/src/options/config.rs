@@ -85,7 +85,7 @@ impl Config {
 }
 
 fn find<'a>(command: &'a Command, long: &str) -> Option<&'a Arg> {
-    let is_setting = !["config", "help", "version"].contains(&long);
+    let is_setting = !["config", "help", "serve", "version"].contains(&long);
     command.get_arguments().find(|option| is_setting && option.get_long() == Some(long))
 }
 
@@ -100,7 +100,7 @@ fn is_overridden(command: &Command, option: &Arg, typed: &ArgMatches) -> bool {
 }
 
 /// The arguments that a key and its value stand for.
-fn spell(option: &Arg, long: &str, value: &Value) -> Result<Vec<OsString>> {
+pub fn spell(option: &Arg, long: &str, value: &Value) -> Result<Vec<OsString>> {
     let with = |value: &Value| Ok(format!("--{long}={}", text(value, if long == "size" { "x" } else { "," })?).into());
     match (value, option.get_action()) {
         (&Value::Boolean(is_on), ArgAction::SetTrue | ArgAction::SetFalse) => {

@@ -9,7 +9,7 @@ use smalti_core::Device;
 use smalti_formats::{LoadOptions, Model};
 
 use super::finite;
-use crate::terminal;
+use crate::{batch, host, terminal};
 
 /// The most that is read of a file other than a model.
 const FILE_BYTES: u64 = 2 << 30;
@@ -42,6 +42,8 @@ impl Loading {
         let mut options = LoadOptions::default();
         (options.time, options.animation) = (self.time, self.animation);
         (options.root, options.max_memory) = (self.root.clone(), self.max_memory);
+        options.tessellator = host::tessellator();
+        options.on_seek = Some(batch::serve::on_seek);
         options
     }
 
@@ -95,7 +97,7 @@ impl Loading {
 }
 
 /// K, M, G and T are powers of 1024, with or without `B` or `iB`.
-fn bytes(text: &str) -> Result<u64, &'static str> {
+pub fn bytes(text: &str) -> Result<u64, &'static str> {
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit = text[number.len()..].to_ascii_lowercase();
     let prefix = unit.strip_suffix("ib").or(unit.strip_suffix('b')).unwrap_or(&unit);

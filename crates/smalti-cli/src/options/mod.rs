@@ -9,8 +9,8 @@ use std::path::PathBuf;
 
 use smalti_scene::{Packing, Settings};
 
-pub use config::Config;
-pub use loading::Loading;
+pub use config::{Config, spell};
+pub use loading::{Loading, bytes};
 pub use parts::{IDS, PartOptions, Shown, part_count};
 pub use processor::Processor;
 

@@ -5,7 +5,7 @@ use smalti_core::{Device, DeviceDescriptor, Error, SimdLevel};
 
 use crate::Usage;
 
-#[derive(clap::Args)]
+#[derive(PartialEq, clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct Processor {
     /// Worker threads [default: one for each core].
@@ -16,7 +16,7 @@ pub struct Processor {
     simd: Simd,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Simd {
     Auto,
     Avx512,

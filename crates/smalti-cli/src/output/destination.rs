@@ -1,13 +1,13 @@
-//! Writes files whole or not at all: each under a hidden name beside its place, and then renamed.
+//! Writes files whole or not at all: each as a draft, which then takes its place.
 
 use std::fmt;
-use std::fs::{self, OpenOptions};
+use std::fs::OpenOptions;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use tempfile::TempPath;
 
+use super::draft::Draft;
 use super::interrupt;
 use crate::terminal;
 
@@ -98,27 +98,11 @@ pub fn save(files: Vec<(Destination, Vec<u8>)>) -> Result<()> {
         let mut drafts = Vec::new();
         for (destination, bytes) in &files {
             if let Kind::File(path) = &destination.kind {
-                drafts.push((draft(path, bytes).with_context(|| destination.to_string())?, path, destination));
+                drafts.push((Draft::new(path, bytes).with_context(|| destination.to_string())?, path, destination));
             }
         }
-        drafts.into_iter().try_for_each(|(draft, path, destination)| {
-            draft.persist(path).map_err(|failure| failure.error).with_context(|| destination.to_string())
-        })
+        drafts
+            .into_iter()
+            .try_for_each(|(draft, path, destination)| draft.publish(path).with_context(|| destination.to_string()))
     })
-}
-
-/// Writes a hidden file beside `path`, which is removed if it is dropped.
-fn draft(path: &Path, bytes: &[u8]) -> Result<TempPath> {
-    let permissions = path.metadata().map(|replaced| replaced.permissions()).ok();
-    ensure!(!permissions.as_ref().is_some_and(fs::Permissions::readonly), "it is read-only");
-    let folder = path.parent().unwrap_or(path);
-    fs::create_dir_all(folder)?;
-    let create = |name: &Path| OpenOptions::new().write(true).create_new(true).open(name);
-    let (mut file, draft) = tempfile::Builder::new().prefix(".smalti-").make_in(folder, create)?.into_parts();
-    file.write_all(bytes)?;
-    if let Some(permissions) = permissions {
-        // Some file systems have none to set.
-        let _ = file.set_permissions(permissions);
-    }
-    Ok(draft)
 }

@@ -1,5 +1,22 @@
 //! Holds back Ctrl-C and its kin while files are being written, so that no draft is left behind.
 
+use std::sync::Mutex;
+
+static WRITING: Mutex<()> = Mutex::new(());
+
+/// Ends the process from any thread, as soon as no file is being written.
+#[allow(unsafe_code, reason = "`exit` would tear libraries down under the threads that are in them")]
+pub fn exit_between_writes() -> ! {
+    let _writing = WRITING.lock();
+    // SAFETY: it runs no code of this process.
+    #[cfg(unix)]
+    unsafe {
+        libc::_exit(1)
+    }
+    #[cfg(not(unix))]
+    std::process::exit(1)
+}
+
 /// Runs `work`. A signal that would have ended the process meanwhile does so afterwards.
 #[cfg(unix)]
 #[allow(unsafe_code, reason = "signals are a foreign interface")]
@@ -20,6 +37,7 @@ pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
     // SAFETY: the handlers are `remember`, which only stores to an atomic, and those that were there before. This
     // program sets no others, so they are the default or "ignore", and have no flags to lose.
     let set = |signal: c_int, handler: sighandler_t| unsafe { libc::signal(signal, handler) };
+    let _writing = WRITING.lock();
     let handler = remember as extern "C" fn(c_int) as sighandler_t;
     let before = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ].map(|signal| (signal, set(signal, handler)));
     let result = work();
@@ -36,5 +54,6 @@ pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
 /// Runs `work`.
 #[cfg(not(unix))]
 pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
+    let _writing = WRITING.lock();
     work()
 }

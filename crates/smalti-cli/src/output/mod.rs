@@ -1,6 +1,7 @@
 //! Which files a run writes, and how each comes to appear whole or not at all.
 
 mod destination;
+mod draft;
 mod interrupt;
 mod plan;
 mod template;
@@ -9,6 +10,7 @@ mod writer;
 use std::path::PathBuf;
 
 pub use destination::{Destination, save};
+pub use interrupt::exit_between_writes;
 pub use plan::Plan;
 pub use writer::Writer;
 
@@ -19,8 +21,8 @@ use crate::options::positive;
 #[command(about = None, long_about = None)]
 pub struct OutputOptions {
     /// The picture: a .png, .jpg, .webp, .exr, .gif or .apng file, or - for standard output. In every output, {name}
-    /// stands for the model and {view} for the view; without {view}, several views make one .gif, .apng or .webp
-    /// animation [default: {name}.png, or {name}-{view}.png].
+    /// stands for the model, {path} for its whole path and {view} for the view; without {view}, several views make one
+    /// .gif, .apng or .webp animation [default: {name}.png, or {name}-{view}.png].
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The picture's format, whatever its name says.

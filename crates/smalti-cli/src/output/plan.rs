@@ -1,7 +1,9 @@
 //! The outputs of a run, checked against each other before anything is loaded.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, IsTerminal};
+use std::iter::repeat;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -11,6 +13,7 @@ use smalti_scene::{Color, Settings};
 use super::template::Template;
 use super::{Destination, OutputOptions};
 use crate::Usage;
+use crate::batch::ModelPath;
 use crate::encode::{Map, MapFormat, PictureFormat};
 
 /// What goes into an output.
@@ -45,6 +48,11 @@ impl Output {
             Content::Metadata => true,
         };
         can_gather && !self.template.has_view()
+    }
+
+    fn paths(&self, model: &ModelPath, views: &[String]) -> impl Iterator<Item = PathBuf> {
+        let views = if self.gathers_views() { &views[..1] } else { views };
+        views.iter().map(move |view| self.template.fill(model, view))
     }
 }
 
@@ -105,23 +113,43 @@ impl Plan {
         self.outputs.iter().any(|output| Destination::is_standard_output(output.template.path()))
     }
 
+    /// The files of one model.
+    pub fn paths(&self, model: &ModelPath, views: &[String]) -> impl Iterator<Item = PathBuf> {
+        self.outputs.iter().flat_map(move |output| output.paths(model, views))
+    }
+
     /// Checks that every folder exists, and that no file would be written twice or over an input.
     pub fn check(&self, models: &[PathBuf], views: &[String], companions: &[PathBuf]) -> Result<()> {
-        let inputs = models.iter().chain(companions).filter(|&path| path != "-");
+        self.check_places()?;
+        self.check_names(&Vec::from_iter(models.iter().map(ModelPath::from)), views, companions)
+    }
+
+    pub fn check_places(&self) -> Result<()> {
+        self.outputs.iter().try_for_each(check_place)
+    }
+
+    pub fn check_names(&self, models: &[ModelPath], views: &[String], companions: &[PathBuf]) -> Result<()> {
+        // A batch may have tens of millions of outputs, so 128 bits stand for each path.
+        let hashers = [RandomState::new(), RandomState::new()];
+        let digest = |path: PathBuf| hashers.each_ref().map(|hasher| hasher.hash_one(&path));
+        let inputs = models.iter().map(|model| &model.input.0).chain(companions).filter(|&path| path != "-");
         let inputs = inputs.filter_map(|path| Destination::new(path).ok()?.identity());
-        let mut taken: HashMap<PathBuf, Option<(usize, usize)>> = inputs.map(|path| (path, None)).collect();
-        for (index, output) in self.outputs.iter().enumerate() {
-            check_place(output)?;
-            let views = if output.gathers_views() { &views[..1] } else { views };
-            for (model, view) in (0..models.len()).flat_map(|model| views.iter().map(move |view| (model, view))) {
-                let destination = Destination::new(&output.template.fill(&models[model], view))?;
-                let earlier = destination.identity().and_then(|path| taken.insert(path, Some((index, model))));
+        let mut taken: HashMap<_, Option<(u8, u32)>> = inputs.map(|path| (digest(path), None)).collect();
+        for (index, output) in (0..).zip(&self.outputs) {
+            let paths = (0..).zip(models).flat_map(|(number, model)| repeat(number).zip(output.paths(model, views)));
+            for (model, path) in paths {
+                let destination = Destination::new(&path)?;
+                let earlier = destination.identity().and_then(|path| taken.insert(digest(path), Some((index, model))));
                 let reason = match earlier {
                     None => continue,
                     Some(None) => "would overwrite an input",
                     Some(Some((other, _))) if other != index => "is named for two outputs",
                     Some(Some((_, other))) if other != model => {
-                        "would be written for two models: put {name} in the path, and give the models different names"
+                        let [first, second] = [other, model].map(|model| models[model as usize].input.display());
+                        &format!(
+                            "would be written for two models, {first} and {second}: put {{name}} in the path, or \
+                             {{path}} if their names are the same"
+                        )
                     }
                     Some(_) if output.template.has_view() => "would be written for two views of the same name",
                     Some(_) => {

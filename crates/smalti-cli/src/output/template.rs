@@ -1,16 +1,18 @@
-//! Output paths with `{name}` and `{view}` in them.
+//! Output paths with `{name}`, `{path}` and `{view}` in them.
 
 use std::ffi::{OsStr, OsString};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::Result;
 
 use crate::Usage;
+use crate::batch::ModelPath;
 
 const NAME: &str = "{name}";
+const PATH: &str = "{path}";
 const VIEW: &str = "{view}";
 
-/// A path whose placeholders each become part of one file or folder name, so that none can lead out of its folder.
+/// A path whose placeholders become only names of files and folders, so that none can lead out of its folder.
 pub struct Template(PathBuf);
 
 impl Template {
@@ -19,8 +21,10 @@ impl Template {
         let text = path.to_string_lossy();
         let mut braced = text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
         let is_word = |word: &str| word.bytes().all(|byte| byte.is_ascii_alphabetic());
-        match braced.find(|&word| is_word(word) && !matches!(word, "name" | "view")) {
-            Some(word) => Err(Usage::error(format_args!("{text}: {{{word}}} is unknown; use {NAME} or {VIEW}"))),
+        match braced.find(|&word| is_word(word) && !matches!(word, "name" | "path" | "view")) {
+            Some(word) => {
+                Err(Usage::error(format_args!("{text}: {{{word}}} is unknown; use {NAME}, {PATH} or {VIEW}")))
+            }
             None => Ok(Self(path)),
         }
     }
@@ -35,22 +39,38 @@ impl Template {
 
     /// The folder above every placeholder. It must exist; those below it are made.
     pub fn fixed_folder(&self) -> &Path {
-        let is_fixed = |folder: &&Path| [NAME, VIEW].iter().all(|mark| !folder.to_string_lossy().contains(mark));
+        let is_fixed = |folder: &&Path| [NAME, PATH, VIEW].iter().all(|mark| !folder.to_string_lossy().contains(mark));
         let folder = self.0.ancestors().skip(1).find(is_fixed).filter(|folder| !folder.as_os_str().is_empty());
         folder.unwrap_or(Path::new("."))
     }
 
-    pub fn fill(&self, model: &Path, view: &str) -> PathBuf {
-        let (name, view) = (model_name(model), file_name(view));
+    pub fn fill(&self, model: &ModelPath, view: &str) -> PathBuf {
+        let folders = model.below_folder().and_then(Path::parent).map(confined).unwrap_or_default();
+        let name = folders.join(model_name(&model.input)).into_os_string();
+        let path = Some(confined(model.below_folder().unwrap_or(&model.input)).into_os_string());
+        let path = path.filter(|path| !path.is_empty()).unwrap_or("_".into());
+        let view = file_name(view);
+        let around_name = |text: &str| join(text.split(NAME).map(|piece| piece.replace(VIEW, &view).into()), &name);
         let fill = |component: &OsStr| match component.to_str() {
-            Some(text) => {
-                let pieces: Vec<OsString> = text.split(NAME).map(|piece| piece.replace(VIEW, &view).into()).collect();
-                pieces.join(name)
-            }
+            Some(text) => join(text.split(PATH).map(around_name), &path),
             None => component.to_owned(),
         };
         self.0.iter().map(fill).collect()
     }
+}
+
+fn join(pieces: impl Iterator<Item = OsString>, between: &OsStr) -> OsString {
+    pieces.collect::<Vec<_>>().join(between)
+}
+
+/// The path without its root, and with `_` for each step up.
+fn confined(path: &Path) -> PathBuf {
+    let steps = path.components().filter_map(|step| match step {
+        Component::Normal(name) => Some(name),
+        Component::ParentDir => Some("_".as_ref()),
+        _ => None,
+    });
+    steps.collect()
 }
 
 /// The file's name without its extension, and without `.gz` before that.

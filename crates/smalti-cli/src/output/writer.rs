@@ -1,13 +1,13 @@
 //! Turns the frames of one model into its files.
 
 use std::ops::Range;
-use std::path::Path;
 
 use anyhow::{Context, Result};
 use smalti_scene::Frame;
 
 use super::plan::{Content, Output};
 use super::{Destination, save};
+use crate::batch::ModelPath;
 use crate::encode::{self, Animation, PictureFormat};
 use crate::stage::{Stage, Subject};
 use crate::terminal;
@@ -16,20 +16,20 @@ use crate::views::CamerasFile;
 /// Takes a model's frames in order. The files that gather all its views are written with the last.
 pub struct Writer<'a> {
     stage: &'a Stage,
-    model: &'a Path,
+    model: ModelPath,
     shots: Range<usize>,
     animation: Option<Animation>,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(stage: &'a Stage, model: &'a Path, shots: Range<usize>) -> Self {
-        Self { stage, model, shots, animation: None }
+    pub fn new(stage: &'a Stage, model: impl Into<ModelPath>, shots: Range<usize>) -> Self {
+        Self { stage, model: model.into(), shots, animation: None }
     }
 
     pub fn write(&mut self, subject: &Subject, shot: usize, frame: &Frame) -> Result<()> {
         let (stage, mut files) = (self.stage, Vec::new());
         for output in &stage.plan.outputs {
-            let destination = Destination::new(&output.template.fill(self.model, &subject.shots[shot].label))?;
+            let destination = Destination::new(&output.template.fill(&self.model, &subject.shots[shot].label))?;
             let bytes = self.encode(output, subject, shot, frame).with_context(|| destination.to_string())?;
             files.extend(bytes.map(|bytes| (destination, bytes)));
         }

@@ -146,6 +146,16 @@ impl Views {
         Ok(Self { source, up, fov, orthographic, size_is_stated })
     }
 
+    /// Takes cameras that are given as values, not by options.
+    pub fn take_cameras(&mut self, entries: Vec<Entry>) -> Result<()> {
+        if !matches!(self.source, Source::Unstated) || self.fov.is_some() || self.orthographic {
+            return Err(Usage::error("a camera has its own pose and lens, so no other view or lens can be given"));
+        }
+        entries.iter().try_for_each(Entry::check_size).map_err(Usage::error)?;
+        self.source = Source::Posed(entries, Origin::Options);
+        Ok(())
+    }
+
     /// If no view was asked for, takes the model's cameras, or else an orbit.
     pub fn default_to_tour(&mut self, model: &Model) {
         if matches!(self.source, Source::Unstated) {

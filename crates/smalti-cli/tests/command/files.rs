@@ -45,7 +45,6 @@ fn a_closed_pipe_is_an_error_and_leaves_no_other_output() {
 
 #[cfg(unix)]
 mod unix {
-    use std::os::unix::process::ExitStatusExt;
     use std::process::Command;
 
     use crate::folder::{Folder, SMALTI};
@@ -62,18 +61,32 @@ mod unix {
     }
 
     #[test]
+    #[cfg(target_os = "linux")]
     fn a_signal_during_a_write_leaves_only_whole_files() {
-        let folder = Folder::new();
-        let arguments = "render box.obj --size 1500 --turntable 20 --no-picture --normals {view}.npy";
-        let mut child = folder.command(arguments).spawn().unwrap();
-        let is_writing = || folder.names().iter().any(|name| name.starts_with('.'));
-        while !is_writing() {
-            assert!(child.try_wait().unwrap().is_none(), "it ended before a draft was seen");
-        }
-        assert!(Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap().success());
-        assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
-        for name in folder.names().iter().filter(|&name| name != "box.obj") {
-            assert!(name.ends_with(".npy") && folder.read(name).len() == 128 + 1500 * 1500 * 12, "{name}");
+        use std::os::unix::process::ExitStatusExt;
+
+        for signal in [libc::SIGTERM, libc::SIGKILL] {
+            let folder = Folder::new();
+            let arguments = "render box.obj --size 1500 --turntable 20 --no-picture --normals {view}.npy";
+            let mut child = folder.command(arguments).spawn().unwrap();
+            let (handles, place) = (format!("/proc/{}/fd", child.id()), folder.path("").canonicalize().unwrap());
+            let is_writing = || {
+                let mut open =
+                    std::fs::read_dir(&handles).unwrap().filter_map(|open| open.ok()?.path().read_link().ok());
+                open.any(|file| file.starts_with(&place) && !file.ends_with("box.obj"))
+            };
+            while !is_writing() {
+                assert!(child.try_wait().unwrap().is_none(), "it ended before a draft was seen");
+            }
+            if signal == libc::SIGKILL {
+                child.kill().unwrap()
+            } else {
+                crate::folder::signal(child.id(), signal)
+            }
+            assert_eq!(child.wait().unwrap().signal(), Some(signal));
+            for name in folder.names().iter().filter(|&name| name != "box.obj") {
+                assert!(name.ends_with(".npy") && folder.read(name).len() == 128 + 1500 * 1500 * 12, "{name}");
+            }
         }
     }
 

@@ -13,6 +13,12 @@ pub const SMALTI: &str = env!("CARGO_BIN_EXE_smalti");
 /// `box.obj` reaches from minus this to plus this.
 pub const HALF_SIZE: [f64; 3] = [2.0, 1.0, 0.5];
 
+/// Sends a signal to a process that the test started.
+#[cfg(target_os = "linux")]
+pub fn signal(process: u32, signal: i32) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {process}")]).status().unwrap().success());
+}
+
 pub struct Folder(TempDir);
 
 impl Folder {

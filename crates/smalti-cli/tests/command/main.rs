@@ -1,5 +1,6 @@
 //! Runs the `smalti` binary as a user would, on files that the tests make.
 
+mod batches;
 mod browser;
 mod cameras;
 mod config;
@@ -11,3 +12,5 @@ mod meshlets;
 mod parts;
 mod reports;
 mod usage;
+#[cfg(target_os = "linux")]
+mod workers;

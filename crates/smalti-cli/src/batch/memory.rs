@@ -1,0 +1,60 @@
+//! How much memory there is, and how much the workers hold.
+
+use std::fs;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub const IS_MEASURED: bool = cfg!(target_os = "linux");
+
+/// The memory that workers share. When it is spent, the one that holds the most must go.
+pub struct Budget {
+    pub limit: u64,
+    held: Vec<AtomicU64>,
+}
+
+impl Budget {
+    pub fn new(limit: u64, workers: usize) -> Self {
+        Self { limit, held: (0..workers).map(|_| AtomicU64::new(0)).collect() }
+    }
+
+    /// Notes what a worker holds, and says whether it may go on.
+    pub fn admits(&self, worker: usize, bytes: u64) -> bool {
+        self.held[worker].store(bytes, Relaxed);
+        let held = || self.held.iter().map(|held| held.load(Relaxed));
+        held().sum::<u64>() <= self.limit || held().any(|other| other > bytes)
+    }
+
+    /// What a worker may keep between two models. So whichever holds the most of a spent budget is at work.
+    pub fn share(&self) -> u64 {
+        self.limit / self.held.len() as u64
+    }
+}
+
+/// The bytes that a process has to itself, in memory or swapped out; 0 where that is not known.
+pub fn held_by(process: u32) -> u64 {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
+    ["RssAnon:", "VmSwap:"].iter().filter_map(|key| kibibytes(&status, key)).sum()
+}
+
+/// Four fifths of the memory that is free, or that a container allows.
+pub fn default_budget() -> u64 {
+    let read = |path: &Path| fs::read_to_string(path).unwrap_or_default();
+    let free = kibibytes(&read("/proc/meminfo".as_ref()), "MemAvailable:");
+    let groups = read("/proc/self/cgroup".as_ref());
+    let limits = groups.lines().filter_map(|line| match line.split_once(':')?.1.split_once(":/")? {
+        ("", group) => Some((group, "/sys/fs/cgroup", "memory.max")),
+        ("memory", group) => Some((group, "/sys/fs/cgroup/memory", "memory.limit_in_bytes")),
+        _ => None,
+    });
+    let limits = limits.flat_map(|(group, top, file)| {
+        Path::new(group)
+            .ancestors()
+            .filter_map(move |group| read(&Path::new(top).join(group).join(file)).trim().parse().ok())
+    });
+    limits.chain(free).min().map_or(u64::MAX, |bytes: u64| bytes / 5 * 4)
+}
+
+fn kibibytes(table: &str, key: &str) -> Option<u64> {
+    let value = table.lines().find_map(|line| line.strip_prefix(key))?;
+    Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}

@@ -1,0 +1,175 @@
+//! Carries out tasks, one at a time, in a process that is kept until it crashes, hangs or takes too much memory.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::path_text::PathText;
+use super::process::{Message, Order, Process};
+use super::row::{Row, Stamped, Status, VERSION};
+use super::{Job, Outcome, Store, Task};
+
+/// How often time and memory are checked.
+const TICK: Duration = Duration::from_millis(10);
+/// A longer gap between two checks is a pause of the whole run, such as Ctrl-Z, and is not the model's fault.
+const LONGEST_TICK: Duration = Duration::from_secs(1);
+/// How many of the lines that a crash prints go into its row.
+const LAST_WORDS: usize = 3;
+
+/// Draws models in a process of its own.
+pub struct Worker {
+    arguments: Vec<OsString>,
+    timeout: Option<Duration>,
+    folder: Option<PathBuf>,
+    process: Option<Process>,
+}
+
+/// Where a task finds and leaves its files, and how much memory it gets.
+pub struct Surroundings<'a> {
+    /// Has the model and its companions.
+    pub inputs: &'a dyn Store,
+    /// Gets the outputs.
+    pub outputs: &'a dyn Store,
+    /// The memory budget, for messages.
+    pub budget: u64,
+    /// Says whether the process may hold this many bytes.
+    pub admits: &'a dyn Fn(u64) -> bool,
+}
+
+/// Why a model was not drawn.
+struct Fault(Status, String);
+
+/// A row while it is made.
+struct Attempt<'a> {
+    row: Row,
+    surroundings: &'a Surroundings<'a>,
+    sought: BTreeMap<PathText, Option<String>>,
+}
+
+impl Worker {
+    /// Its process starts with the first task, in `folder` if there is one, which must be a canonical path.
+    pub fn new(job: &Job, threads: usize, folder: Option<PathBuf>) -> Self {
+        Self { arguments: job.arguments(threads), timeout: job.timeout, folder, process: None }
+    }
+
+    /// Whatever goes wrong ends up in the row.
+    pub fn run(&mut self, task: Task, surroundings: &Surroundings) -> Outcome {
+        if is_unchanged(&task, surroundings) {
+            return Outcome::Unchanged;
+        }
+        let (Task { model, recipe, .. }, start) = (task, Instant::now());
+        let (error, warnings, triangles, seconds, outputs, sources) = Default::default();
+        let (version, status) = (VERSION, Status::Ok);
+        let row = Row { version, model, status, error, warnings, triangles, seconds, outputs, sources, recipe };
+        let mut attempt = Attempt { row, surroundings, sought: BTreeMap::new() };
+        let result = self.draw(&mut attempt);
+        let Attempt { mut row, sought, .. } = attempt;
+        if let Err(Fault(status, error)) = result {
+            (row.status, row.error) = (status, Some(error));
+        }
+        row.sources.extend(sought.into_iter().map(|(path, stamp)| Stamped { path, stamp }));
+        row.seconds = start.elapsed().as_micros() as f64 / 1e6;
+        Outcome::New(Box::new(row))
+    }
+
+    /// Ends the process if it holds more than this, and returns what it holds then.
+    pub fn shrink_to(&mut self, bytes: u64) -> u64 {
+        let held = self.process.as_ref().map_or(0, Process::memory);
+        self.process.take_if(|_| held > bytes).map_or(held, |_| 0)
+    }
+
+    fn draw(&mut self, attempt: &mut Attempt) -> Result<(), Fault> {
+        let input = attempt.row.model.input.clone();
+        let stamp = attempt.surroundings.inputs.fetch(&input).map_err(|error| failed(&input, error))?;
+        attempt.row.sources.push(Stamped { path: input, stamp });
+        let mut process = match self.process.take() {
+            Some(process) => process,
+            None => Process::start(&self.arguments, self.folder.as_deref())
+                .map_err(|error| attempt.fault(Status::Crashed, format_args!("no worker could start: {error}")))?,
+        };
+        let answer = self.converse(&mut process, attempt)?;
+        self.process = Some(process);
+        for path in answer.map_err(|error| Fault(Status::Failed, error))? {
+            let stamp = attempt.surroundings.outputs.publish(&path).map_err(|error| failed(&path, error))?;
+            attempt.row.outputs.push(Stamped { path, stamp });
+        }
+        Ok(())
+    }
+
+    /// The outputs, or why the process refuses. After a fault, the process is of no further use.
+    fn converse(&self, process: &mut Process, attempt: &mut Attempt) -> Result<Result<Vec<PathText>, String>, Fault> {
+        process.send(&Order::Draw(attempt.row.model.clone()));
+        let (mut spent, mut printed) = (None::<Duration>, Vec::new());
+        loop {
+            let waiting = Instant::now();
+            let message = process.receive(TICK).map_err(|end| {
+                attempt.fault(Status::Crashed, format_args!("the worker ended with {end}{}", printed.concat()))
+            })?;
+            spent = spent.map(|spent| spent + waiting.elapsed().min(LONGEST_TICK));
+            match message {
+                None => {}
+                Some(Message::Started) => spent = Some(Duration::ZERO),
+                Some(Message::Seeking(path)) => {
+                    attempt.seek(self.folder.as_ref().and_then(|own| path.strip_prefix(own).ok()).unwrap_or(&path))?;
+                    process.send(&Order::Proceed);
+                }
+                Some(Message::Printed(line)) => match line.strip_prefix("warning: ") {
+                    Some(warning) => attempt.row.warnings.push(warning.into()),
+                    None => {
+                        printed.extend((printed.len() < LAST_WORDS && !line.is_empty()).then(|| format!("; {line}")))
+                    }
+                },
+                Some(Message::Failed(error)) => return Ok(Err(error)),
+                Some(Message::Drawn { triangles, outputs }) => {
+                    attempt.row.triangles = Some(triangles);
+                    return Ok(Ok(outputs));
+                }
+            }
+            if let Some(limit) = self.timeout.filter(|&limit| spent > Some(limit)) {
+                let seconds = limit.as_secs_f64();
+                return Err(attempt.fault(Status::Timeout, format_args!("it took over {seconds} s, the --timeout")));
+            }
+            if !(attempt.surroundings.admits)(process.memory()) {
+                let mebibytes = attempt.surroundings.budget >> 20;
+                return Err(
+                    attempt.fault(Status::Memory, format_args!("it needs over {mebibytes} MiB, the --memory-budget"))
+                );
+            }
+        }
+    }
+}
+
+impl Attempt<'_> {
+    fn seek(&mut self, path: &Path) -> Result<(), Fault> {
+        if let Entry::Vacant(entry) = self.sought.entry(PathText(path.into())) {
+            entry.insert(self.surroundings.inputs.fetch(path).map_err(|error| failed(path, error))?);
+        }
+        Ok(())
+    }
+
+    fn fault(&self, status: Status, cause: impl Display) -> Fault {
+        Fault(status, format!("{}: {cause}", self.row.model.input.display()))
+    }
+}
+
+fn failed(path: &Path, error: anyhow::Error) -> Fault {
+    Fault(Status::Failed, format!("{}: {error:#}", path.display()))
+}
+
+/// Whether the same files were drawn in the same way, and their outputs have not been touched since.
+fn is_unchanged(Task { model, recipe, previous }: &Task, surroundings: &Surroundings) -> bool {
+    let stand = |files: &[Stamped], store: &dyn Store| {
+        // Without a stamp, as for a pipe, nothing is known of the model or its output.
+        files.first().is_some_and(|file| file.stamp.is_some())
+            && files.iter().all(|file| store.stamp(&file.path).is_ok_and(|stamp| stamp == file.stamp))
+    };
+    previous.as_ref().is_some_and(|row| {
+        row.status == Status::Ok
+            && (&row.model, &row.recipe) == (model, recipe)
+            && stand(&row.sources, surroundings.inputs)
+            && stand(&row.outputs, surroundings.outputs)
+    })
+}

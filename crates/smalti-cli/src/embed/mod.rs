@@ -1,0 +1,15 @@
+//! What the Python package needs of the command. Its keyword arguments are parsed as the command's options.
+
+mod cluster;
+mod keywords;
+mod scene;
+
+pub use cluster::{Cluster, worker};
+pub use keywords::UnknownKeyword;
+pub use scene::{Origin, Picture, Prepared};
+
+pub use crate::batch::{
+    Batch, Disk, ModelPath, Outcome, Store, Surroundings, Task, Worker, default_budget, gather, is_model,
+};
+pub use crate::encode::png::rgba as png;
+pub use crate::host::Host;

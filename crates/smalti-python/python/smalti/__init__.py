@@ -1,0 +1,34 @@
+"""Pictures and data maps of 3D models, without a GPU, a display or OpenGL.
+
+    scene = smalti.load("gearbox.glb")
+    frame = scene.render(size=(640, 480), view="iso", outputs=("color", "depth"))
+    frame.color, frame.depth, frame.camera
+
+Keyword arguments carry the names and meanings of the options of `smalti render`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ._native import VERSION, ModelError
+
+__version__ = VERSION
+__all__ = ["Camera", "Frame", "Mesh", "ModelError", "ModelWarning", "Scene", "load", "set_threads"]
+
+if TYPE_CHECKING:
+    from ._camera import Camera
+    from ._frame import Frame
+    from ._mesh import Mesh
+    from ._scene import ModelWarning, Scene, load, set_threads
+else:
+    # The command and its workers start without NumPy.
+    _HOMES = {"Camera": "._camera", "Frame": "._frame", "Mesh": "._mesh"}
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_HOMES.get(name, "._scene"), __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,220 @@
+"""Batches on a cluster, with Ray Data. It needs the extra: `pip install 'smalti[ray]'`.
+
+The job, its report and its pixels are those of `smalti render`. Ray schedules the work, and repeats what a lost
+worker or node was doing.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _keywords, _native
+
+try:
+    import ray
+
+    from ._stores import Outputs, Remote, Sources, is_inside, locate
+except ImportError as error:
+    raise ImportError(f"smalti.ray needs an extra: pip install 'smalti[ray]' ({error})") from error
+
+__all__ = ["Summary", "render"]
+
+_Place = str | os.PathLike[str]
+
+_OUTPUTS = ("output", "depth", "normals", "ids", "metadata")
+_OPTION_FILES = ("cameras", "environment")
+# A block is what Ray hands out, and repeats after a failure.
+_MOST_IN_A_BLOCK = 64
+_BLOCKS_FOR_A_CORE = 4
+# A remote report cannot grow, so it is written again, this rarely at most.
+_CHECKPOINT_SECONDS = 30.0
+
+
+class Summary(NamedTuple):
+    """How many models were drawn, were left as an earlier run drew them, and failed."""
+
+    drawn: int
+    unchanged: int
+    failed: int
+
+
+def render(
+    models: _Place | Iterable[_Place],
+    output: _Place | None = None,
+    *,
+    report: _Place,
+    address: str | None = None,
+    input_filesystem: Any = None,
+    output_filesystem: Any = None,
+    **options: Any,
+) -> Summary:
+    """Draws many models. One that fails gets its row in the report, and does not stop the others.
+
+    Args:
+        models: Files and folders, as paths or as URIs such as `s3://bucket/models`.
+        output: The template for pictures, such as `s3://bucket/pictures/{path}-{view}.png`.
+        report: The JSON Lines report. A second run with it draws only what is missing or changed.
+        address: An existing cluster. Without it: the Ray that is running, or `RAY_ADDRESS`, or a new local one.
+        input_filesystem: An Arrow or fsspec file system that `models` and `root` are on.
+        output_filesystem: One for the outputs and the report.
+        options: Those of `smalti render`. `threads` (1) and `memory_budget` are for each worker.
+    """
+    options = {key: value for key, value in (options | {"output": output}).items() if value is not None}
+    if "output" not in options and not options.get("no_picture"):
+        raise ValueError("`output` must say where the pictures go, unless there is no_picture=True")
+    inputs, found, root = _find_models(models, input_filesystem, options)
+    keys = [key for key in _OUTPUTS if key in options]
+    outputs, templates = locate([os.fspath(options[key]) for key in keys], output_filesystem)
+    options |= dict(zip(keys, templates, strict=True))
+    options |= {key: os.path.abspath(options[key]) for key in _OPTION_FILES if key in options}
+
+    with _Report(os.fspath(report), output_filesystem) as kept:
+        batch = _native.Batch(_keywords.encode(options), found, str(kept.local), outputs is None)
+        try:
+            # With remote models, the nodes may share no disk with this process.
+            carried = {key: Path(options[key]).read_bytes() for key in _OPTION_FILES if inputs and key in options}
+            job = _Job(options, carried, inputs, root, outputs, batch.memory_budget)
+            with _connection(address):
+                for outcome in _outcomes(batch, job):
+                    batch.record(outcome)
+                    kept.checkpoint()
+        finally:
+            summary = Summary(*batch.finish())
+            kept.upload()
+    return summary
+
+
+@dataclass(frozen=True)
+class _Job:
+    options: dict[str, Any]
+    carried: dict[str, bytes]
+    inputs: Remote | None
+    root: str
+    outputs: Remote | None
+    memory_budget: int | None
+
+
+class _Actor:
+    """Keeps a worker process, so that a model which crashes or hangs costs Ray nothing."""
+
+    def __init__(self, job: _Job) -> None:
+        self._scratch = tempfile.TemporaryDirectory(prefix="smalti-")
+        self._folder = Path(self._scratch.name).resolve()
+        self._carried = {self._folder / f".{key}": content for key, content in job.carried.items()}
+        for path, content in self._carried.items():
+            path.write_bytes(content)
+        options = job.options | {key: f".{key}" for key in job.carried}
+        self._worker = _native.Worker(
+            # A remote model has no business with the node's own files.
+            _keywords.encode(options | {"root": "."} if job.inputs else options),
+            str(self._folder),
+            job.memory_budget,
+            Sources(job.inputs, self._folder, job.root) if job.inputs else None,
+            Outputs(job.outputs, self._folder) if job.outputs else None,
+        )
+
+    def __call__(self, block: dict[str, Any]) -> dict[str, Any]:
+        return {"outcome": np.array([self._run(task) for task in block["task"]], dtype=object)}
+
+    def _run(self, task: str) -> str:
+        try:
+            return self._worker.run(task)
+        finally:
+            for path in set(self._folder.iterdir()) - self._carried.keys():
+                (shutil.rmtree if path.is_dir() else os.remove)(path)
+
+
+class _Report:
+    """The report's place on the disk: its own, or that of a copy which is uploaded from time to time."""
+
+    def __init__(self, place: str, filesystem: Any) -> None:
+        self._remote, (self._path,) = locate([place], filesystem)
+        self._scratch = tempfile.TemporaryDirectory(prefix="smalti-")
+        self.local = Path(self._scratch.name, os.path.basename(self._path)) if self._remote else Path(self._path)
+        self._due = 0.0
+
+    def __enter__(self) -> _Report:
+        if self._remote and self._remote.stamp(self._path):
+            self._remote.download(self._path, self.local)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._scratch.cleanup()
+
+    def checkpoint(self) -> None:
+        start = time.monotonic()
+        if start >= self._due:
+            self.upload()
+            # Uploads take a tenth of the time at most.
+            self._due = start + max(_CHECKPOINT_SECONDS, 10 * (time.monotonic() - start))
+
+    def upload(self) -> None:
+        if self._remote:
+            self._remote.upload(self.local, self._path)
+
+
+def _find_models(
+    models: _Place | Iterable[_Place], filesystem: Any, options: dict[str, Any]
+) -> tuple[Remote | None, list[tuple[str, str | None]], str]:
+    """Their file system, the models with their folders, and a remote `root`, which is taken out of the options."""
+    named = [os.fspath(place) for place in ([models] if isinstance(models, str | os.PathLike) else models)]
+    if not named:
+        raise ValueError("there are no models")
+    roots = [os.fspath(options.pop("root"))] if "root" in options else []
+    remote, paths = locate(named + roots, filesystem)
+    root = paths.pop() if roots else ""
+    if remote is None:
+        options |= {"root": root} if root else {}
+        return None, _native.gather(paths), ""
+    found: dict[str, str | None] = {}
+    for path, folder in remote.models(paths):
+        if not is_inside(path, root):
+            raise ValueError(f"{path}: it lies outside the root folder, {root}")
+        found.setdefault(path, folder)
+    return remote, list(found.items()), root
+
+
+@contextmanager
+def _connection(address: str | None) -> Iterator[None]:
+    if ray.is_initialized():
+        if address is not None:
+            raise ValueError("Ray is connected already; leave `address` out, or call ray.shutdown() first")
+        yield
+        return
+    if address := address or os.environ.get("RAY_ADDRESS"):
+        ray.init(address)
+    else:
+        os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
+        ray.init("local", include_dashboard=False)
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+def _outcomes(batch: _native.Batch, job: _Job) -> Iterator[str]:
+    tasks = [{"task": task} for task in batch.tasks()]
+    cores = batch.workers or int(ray.cluster_resources().get("CPU", 1))
+    blocks = min(len(tasks), max(math.ceil(len(tasks) / _MOST_IN_A_BLOCK), _BLOCKS_FOR_A_CORE * cores))
+    pool = {"size": min(batch.workers, blocks)} if batch.workers else {"min_size": 1, "max_size": blocks}
+    outcomes = ray.data.from_items(tasks, override_num_blocks=blocks).map_batches(
+        _Actor,
+        fn_constructor_args=[job],
+        batch_size=None,
+        compute=ray.data.ActorPoolStrategy(**pool),
+        num_cpus=batch.threads,
+        memory=batch.memory_budget,
+    )
+    for block in outcomes.iter_batches(batch_size=None, prefetch_batches=0):
+        yield from block["outcome"]

@@ -1,0 +1,144 @@
+//! The two ends of a batch, for `ray.py`. Tasks and outcomes travel between them as JSON.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result, anyhow};
+use pyo3::prelude::*;
+use smalti_cli::embed::{self, Cluster, Disk, ModelPath, Store, Surroundings};
+
+use crate::error::detached;
+
+/// A model's path, and the folder that it was found under.
+type Found = (OsString, Option<OsString>);
+
+const FINISHED: &str = "the batch is finished";
+
+/// The models that these local files and folders stand for.
+#[pyfunction]
+pub fn gather(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Vec<Found>> {
+    let found = detached(py, || embed::gather(&paths, None))?.into_iter().map(ModelPath::into_parts);
+    Ok(found.map(|(path, folder)| (path.into(), folder.map(Into::into))).collect())
+}
+
+/// Whether a search takes the file at this path from the folder.
+#[pyfunction]
+pub fn is_model(below_folder: PathBuf) -> bool {
+    embed::is_model(&below_folder)
+}
+
+/// The end that makes the tasks and keeps the report.
+#[pyclass(frozen, module = "smalti._native")]
+pub struct Batch {
+    batch: Mutex<Option<embed::Batch>>,
+    #[pyo3(get)]
+    threads: usize,
+    #[pyo3(get)]
+    workers: Option<u16>,
+    #[pyo3(get)]
+    memory_budget: Option<u64>,
+}
+
+#[pymethods]
+impl Batch {
+    #[new]
+    fn new(py: Python<'_>, keywords: &str, models: Vec<Found>, report: PathBuf, on_disk: bool) -> PyResult<Self> {
+        detached(py, || {
+            let cluster = Cluster::new(keywords)?;
+            let models = models.into_iter().map(|(path, folder)| ModelPath::new(path.into(), folder.map(Into::into)));
+            let batch = Mutex::new(Some(cluster.batch(models.collect(), report, on_disk)?));
+            Ok(Self { batch, threads: cluster.threads, workers: cluster.workers, memory_budget: cluster.memory_budget })
+        })
+    }
+
+    fn tasks(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        self.with(py, |batch| (0..batch.count()).map(|index| Ok(serde_json::to_string(&batch.task(index)?)?)).collect())
+    }
+
+    fn record(&self, py: Python<'_>, outcome: &str) -> PyResult<()> {
+        self.with(py, |batch| batch.record(&serde_json::from_str(outcome)?))
+    }
+
+    /// Tidies and closes the report. Returns how many models were drawn, were unchanged, and failed.
+    fn finish(&self, py: Python<'_>) -> PyResult<(usize, usize, usize)> {
+        let tally = detached(py, || lock(&self.batch).take().context(FINISHED)?.finish())?;
+        Ok((tally.drawn, tally.unchanged, tally.failed))
+    }
+}
+
+impl Batch {
+    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut embed::Batch) -> Result<T> + Send) -> PyResult<T> {
+        detached(py, || work(lock(&self.batch).as_mut().context(FINISHED)?))
+    }
+}
+
+/// The end that carries tasks out.
+#[pyclass(frozen, module = "smalti._native")]
+pub struct Worker {
+    worker: Mutex<embed::Worker>,
+    budget: u64,
+    inputs: Box<dyn Store + Send>,
+    outputs: Box<dyn Store + Send>,
+}
+
+#[pymethods]
+impl Worker {
+    /// Without a store, the files are on the local disk.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        keywords: &str,
+        folder: PathBuf,
+        budget: Option<u64>,
+        inputs: Option<Py<PyAny>>,
+        outputs: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
+        let store = |remote: Option<Py<PyAny>>| -> Box<dyn Store + Send> {
+            remote.map_or(Box::new(Disk), |remote| Box::new(Remote(remote)))
+        };
+        let worker = Mutex::new(detached(py, || embed::worker(keywords, folder))?);
+        let budget = budget.unwrap_or_else(embed::default_budget);
+        Ok(Self { worker, budget, inputs: store(inputs), outputs: store(outputs) })
+    }
+
+    fn run(&self, py: Python<'_>, task: &str) -> PyResult<String> {
+        detached(py, || {
+            let (budget, admits) = (self.budget, |bytes| bytes <= self.budget);
+            let surroundings = Surroundings { inputs: &*self.inputs, outputs: &*self.outputs, budget, admits: &admits };
+            let mut worker = lock(&self.worker);
+            let outcome = worker.run(serde_json::from_str(task)?, &surroundings);
+            // What one model leaves behind must not cost the next its chance.
+            worker.shrink_to(budget / 2);
+            Ok(serde_json::to_string(&outcome)?)
+        })
+    }
+}
+
+/// One of the stores of `_stores.py`.
+struct Remote(Py<PyAny>);
+
+impl Remote {
+    fn call(&self, method: &str, path: &Path) -> Result<Option<String>> {
+        let call = |py: Python<'_>| self.0.bind(py).call_method1(method, (path.as_os_str(),))?.extract();
+        Python::attach(|py| call(py).map_err(|error: PyErr| anyhow!("{}", error.value(py))))
+    }
+}
+
+impl Store for Remote {
+    fn stamp(&self, path: &Path) -> Result<Option<String>> {
+        self.call("stamp", path)
+    }
+
+    fn fetch(&self, path: &Path) -> Result<Option<String>> {
+        self.call("fetch", path)
+    }
+
+    fn publish(&self, path: &Path) -> Result<Option<String>> {
+        self.call("publish", path)
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -104,14 +104,27 @@ pub fn load<S: Lanes, T: Wide + Pod>(data: &[T], first: usize) -> T::Lanes<S> {
 /// Asks the processor to bring `data` into its cache. It is only a hint, and does nothing on some processors.
 #[inline(always)]
 pub fn prefetch<T>(data: &[T]) {
+    let (start, size) = (data.as_ptr().cast::<u8>(), size_of_val(data));
+    for line in 0..(size + start.addr() % 64).div_ceil(64) {
+        prefetch_line(start.wrapping_add(64 * line));
+    }
+}
+
+/// The same for the start of one element, which need not exist.
+#[inline(always)]
+pub(crate) fn prefetch_one<T>(data: &[T], index: usize) {
+    prefetch_line(data.as_ptr().wrapping_add(index).cast());
+}
+
+#[inline(always)]
+fn prefetch_line(address: *const u8) {
     #[cfg(target_arch = "x86_64")]
-    for line in (0..size_of_val(data)).step_by(64).chain(size_of_val(data).checked_sub(1)) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it reads nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(data.as_ptr().cast::<i8>().wrapping_add(line)) };
+    // SAFETY: every x86-64 processor has the instruction, and it reads nothing.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = data;
+    let _ = address;
 }
 
 impl<S: Lanes> WordSource<S> for UInt<S> {
@@ -199,10 +212,19 @@ impl<S: Lanes> UInt<S> {
         [for_a.as_chunks_mut().0[first / LANES], for_b.as_chunks_mut().0[first / LANES]] = S::narrow(a.0, b.0);
     }
 
-    /// Looks up each of the four bytes of each lane in both tables. From `len` on, the result depends on the level.
+    /// The same for one value.
     #[inline(always)]
-    pub(crate) fn look_up_bytes(self, tables: &ByteTables, len: usize) -> [Self; 2] {
-        let [first, second] = S::look_up_bytes(tables, len, self.0);
-        [Self(first), Self(second)]
+    pub(crate) fn write_byte_table(self, table: &mut [u8; 256], first: usize) {
+        table.as_chunks_mut().0[first / LANES % (256 / LANES)] = S::narrow(self.0, self.0)[0];
+    }
+
+    /// Looks up each of the four bytes of each lane in each table. From `len` on, the result depends on the level.
+    #[inline(always)]
+    pub(crate) fn look_up_bytes<const N: usize>(self, tables: &[[u8; 256]; N], len: usize) -> [Self; N] {
+        let mut found = [self; N];
+        for (found, words) in found.iter_mut().zip(S::look_up_bytes(tables, len, self.0)) {
+            *found = Self(words);
+        }
+        found
     }
 }

@@ -20,7 +20,7 @@ pub use int::{Int, UInt};
 pub use level::SimdLevel;
 pub(crate) use level::{Level, dispatch};
 pub use mask::{Mask, Select};
-pub(crate) use memory::{ByteTables, Cell, Row, bits_of, gather_cells, store_cells};
+pub(crate) use memory::{ByteTables, Cell, Row, bits_of, gather_cells, prefetch_one, store_cells};
 pub use memory::{gather, gather_four, load, prefetch};
 pub use vector::{Vec2, Vec3, Vec4};
 pub use wide::{Wide, WordSink, WordSource};

@@ -81,13 +81,13 @@ impl MeshOutput {
 
     /// Appends the chosen lanes as vertices; their words go to the returned sink.
     #[inline(always)]
-    pub fn append_vertices<S: Lanes>(&mut self, chosen: Mask<S>) -> Appender<'_, VERTEX_ROOM> {
-        Appender::new(&mut self.vertices, &mut self.vertex_count, chosen.bits())
+    pub fn append_vertices(&mut self, chosen: u16) -> Appender<'_, VERTEX_ROOM> {
+        Appender::new(&mut self.vertices, &mut self.vertex_count, chosen)
     }
 
     #[inline(always)]
-    pub fn append_primitives<S: Lanes>(&mut self, chosen: Mask<S>) -> Appender<'_, PRIMITIVE_ROOM> {
-        Appender::new(&mut self.primitives, &mut self.primitive_count, chosen.bits())
+    pub fn append_primitives(&mut self, chosen: u16) -> Appender<'_, PRIMITIVE_ROOM> {
+        Appender::new(&mut self.primitives, &mut self.primitive_count, chosen)
     }
 
     pub fn push_corners(&mut self, corners: u32) {
@@ -202,6 +202,9 @@ impl<'a> Mesh<'a> {
         let (words, stride) = (&self.vertices[first..], self.vertex_stride);
         let (x, y) = (UInt::read(words), UInt::read(&words[stride..]));
         let clip = to_floats([x, y, UInt::read(&words[2 * stride..]), UInt::read(&words[3 * stride..])]);
+        if first + LANES <= self.vertex_count {
+            return clip;
+        }
         Mask::first(self.vertex_count - first).select(clip, [0.0, 0.0, 0.0, 1.0])
     }
 

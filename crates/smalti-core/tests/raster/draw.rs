@@ -7,6 +7,8 @@ use smalti::*;
 
 pub type Triangle = [[f32; 4]; 3];
 
+const MARK_SHIFT: u32 = 24;
+
 static DEVICES: LazyLock<Vec<Device>> = LazyLock::new(|| {
     let new = |simd, threads| Device::new(&DeviceDescriptor::default().simd(simd).threads(threads)).unwrap();
     let levels = SimdLevel::available();
@@ -78,6 +80,8 @@ pub struct Drawn {
     pub ids: Vec<u32>,
     pub depths: Vec<f32>,
     pub counts: Vec<f32>,
+    /// The side that is seen, in the lowest bit, and above it some bits of a barycentric weight.
+    pub marks: Vec<u32>,
 }
 
 /// Draws in every equivalent way, and checks that all agree.
@@ -119,7 +123,8 @@ fn try_draw(device: &Device, triangles: &[Triangle], way: Way) -> Result<(Drawn,
     encode(device, &mut pass, geometry(way).fragment(One).color(adds), triangles, way)?;
     pass.end();
     commands.commit().wait()?;
-    Ok((Drawn { ids: ids.to_vec()?, depths: depths.to_vec()?, counts: counts.to_vec()? }, counters.get().unwrap()))
+    let (ids, marks) = ids.to_vec::<u32>()?.iter().map(|word| (word % (1 << MARK_SHIFT), word >> MARK_SHIFT)).unzip();
+    Ok((Drawn { ids, depths: depths.to_vec()?, counts: counts.to_vec()?, marks }, counters.get().unwrap()))
 }
 
 fn geometry(way: Way) -> RenderPipelineDescriptor {
@@ -235,7 +240,9 @@ struct Number(u32);
 #[shader]
 impl FragmentShader for Number {
     fn fragment<S: Lanes>(&self, _: &(), fragments: &mut Fragments<S, Self>) -> UInt<S> {
-        fragments.group() * self.0 + fragments.primitive_index() + 1
+        let mark =
+            fragments.barycentrics().y.to_bits() >> 16 << 1 | fragments.is_front_facing().select(UInt::from(1), 0);
+        (fragments.group() * self.0 + fragments.primitive_index() + 1) | mark << MARK_SHIFT
     }
 }
 

@@ -4,6 +4,7 @@ extern crate smalti_core as smalti;
 
 mod clipping;
 mod coverage;
+mod dense;
 mod draw;
 mod order;
 mod reference;

@@ -62,6 +62,9 @@ impl<L: Look, C: Coverage> FragmentShader for PictureOfMeshlets<L, C> {
             && let Some(plain) = Plain::new(&bound.0, fragments)
             && let Some(color) = look.plain_color(&plain)
         {
+            if plain.is_flat && look.keeps_flat(&plain) {
+                fragments.promise_flat();
+            }
             return color.extend(1.0);
         }
         self.shade_any(bound, fragments)

@@ -27,6 +27,10 @@ impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, 
 
     fn mesh<S: Lanes>(&self, words: &Slice<u32>, placed: &Placed, mesh: &mut MeshGroup<'_, S, Self>) {
         let block = Block::at(words, mesh.index());
+        // The fragment stage will want the normals, and cannot ask ahead.
+        if placed.mesh.format.stride == 1 {
+            prefetch(&words[mesh.index() as usize - block.header.vertices..mesh.index() as usize]);
+        }
         for (index, planes) in block.positions().iter().enumerate() {
             let position = placed.position(vector(planes), CORNERS == 1, SECTION);
             mesh.push_vertices(Mask::first(block.header.vertices - index * LANES), position, ());

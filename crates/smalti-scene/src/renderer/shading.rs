@@ -34,6 +34,12 @@ pub(crate) trait Look: Copy + Send + Sync + 'static {
         None
     }
 
+    /// Whether that colour is the same all over a flat triangle.
+    #[inline(always)]
+    fn keeps_flat<S: Lanes>(&self, _: &Plain<'_, S>) -> bool {
+        false
+    }
+
     /// The colour, with the light that passes through the surface.
     #[inline(always)]
     fn veil<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
@@ -109,6 +115,11 @@ impl Look for AnyLook {
             Self::Studio(studio) => studio.plain_color(plain),
             Self::Unlit | Self::Pbr(_) => None,
         }
+    }
+
+    #[inline(always)]
+    fn keeps_flat<S: Lanes>(&self, plain: &Plain<'_, S>) -> bool {
+        matches!(self, Self::Headlight) || plain.faces_the_eye_everywhere()
     }
 
     #[inline(always)]

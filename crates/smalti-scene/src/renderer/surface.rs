@@ -36,6 +36,8 @@ struct Film {
     /// From a place in the picture to view-space x and y, at a distance of 1 if there is perspective.
     scale: [f32; 2],
     shift: [f32; 2],
+    /// More than the slope of any line of sight, along each axis.
+    steepest: [f32; 2],
     /// For an orthographic view, the distance at a depth of 0 and its change to a depth of 1; else zeros.
     distances: [f32; 2],
     recolor: Recolor,
@@ -64,7 +66,13 @@ impl Film {
 impl SurfaceBindings {
     pub fn new(scene: &Scene, camera: &Camera, settings: &Settings) -> Self {
         let (intrinsics, &Camera { near, far, .. }) = (camera.lens.intrinsics(settings.size), camera);
+        let steepest = |centre: f64, focal: f64, pixels: u32| {
+            let farthest = centre.abs().max((f64::from(pixels) - centre).abs()) + 1.0;
+            0.001 + if camera.lens.is_orthographic() { 0.0 } else { (1.001 * farthest / focal.abs()) as f32 }
+        };
+        let [width, height] = settings.size;
         let film = Film {
+            steepest: [steepest(intrinsics.cx, intrinsics.fx, width), steepest(intrinsics.cy, intrinsics.fy, height)],
             scale: [1.0 / intrinsics.fx, -1.0 / intrinsics.fy].map(|value| value as f32),
             shift: [intrinsics.cx + 0.5, intrinsics.cy + 0.5].map(|value| value as f32),
             distances: if camera.lens.is_orthographic() { [far as f32, (near - far) as f32] } else { [0.0; 2] },

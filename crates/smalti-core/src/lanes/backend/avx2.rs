@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use fearless_simd::{Simd, SimdInto};
 
-use super::{Arithmetic, Avx2, Backend, ByteTables, LANES};
+use super::{Arithmetic, Avx2, Backend, LANES};
 
 type W = <Avx2 as Arithmetic>::W;
 type M = <Avx2 as Arithmetic>::M;
@@ -171,23 +171,30 @@ impl Backend for Avx2 {
 
     /// A byte shuffle reads sixteen entries, and gives 0 where the index has its top bit set.
     #[inline(always)]
-    fn look_up_bytes(tables: &ByteTables, len: usize, index: W) -> [W; 2] {
-        let tables: &[[[u8; 16]; 16]; 2] = bytemuck::cast_ref(tables);
+    fn look_up_bytes<const N: usize>(tables: &[[u8; 256]; N], len: usize, index: W) -> [W; N] {
+        let (mut all, mut index) = ([index; N], halves(index));
         // SAFETY: the processor has the level.
         unsafe {
-            let (mut index, mut found) = (halves(index), [[_mm256_setzero_si256(); 2]; 2]);
-            for (first, second) in tables[0].iter().zip(&tables[1]).take(len.div_ceil(16)) {
-                let first = _mm256_broadcastsi128_si256(bytemuck::cast(*first));
-                let second = _mm256_broadcastsi128_si256(bytemuck::cast(*second));
-                for half in 0..2 {
-                    let inside = _mm256_adds_epu8(index[half], _mm256_set1_epi8(0x70));
-                    found[0][half] = _mm256_or_si256(found[0][half], _mm256_shuffle_epi8(first, inside));
-                    found[1][half] = _mm256_or_si256(found[1][half], _mm256_shuffle_epi8(second, inside));
-                    index[half] = _mm256_sub_epi8(index[half], _mm256_set1_epi8(16));
+            let mut found = [[_mm256_setzero_si256(); 2]; N];
+            // Two rows at a time halve the loop's own work.
+            for rows in 0..len.div_ceil(32).min(8) {
+                for row in [2 * rows, 2 * rows + 1] {
+                    for half in 0..2 {
+                        let inside = _mm256_adds_epu8(index[half], _mm256_set1_epi8(0x70));
+                        for table in 0..N {
+                            let entries = bytemuck::cast(tables[table].as_chunks::<16>().0[row]);
+                            let looked_up = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(entries), inside);
+                            found[table][half] = _mm256_or_si256(found[table][half], looked_up);
+                        }
+                        index[half] = _mm256_sub_epi8(index[half], _mm256_set1_epi8(16));
+                    }
                 }
             }
-            [joined(found[0][0], found[0][1]), joined(found[1][0], found[1][1])]
+            for table in 0..N {
+                all[table] = joined(found[table][0], found[table][1]);
+            }
         }
+        all
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use fearless_simd::SimdInto;
 
-use super::{Arithmetic, Avx512, Backend, ByteTables, LANES};
+use super::{Arithmetic, Avx512, Backend, LANES};
 
 type W = <Avx512 as Arithmetic>::W;
 
@@ -32,6 +32,8 @@ fn look_up(table: &[u8; 256], len: usize, index: __m512i) -> W {
     words(unsafe {
         if len <= 64 {
             _mm512_permutexvar_epi8(index, a)
+        } else if len <= 128 {
+            _mm512_permutex2var_epi8(a, index, b)
         } else {
             let (low, high) = (_mm512_permutex2var_epi8(a, index, b), _mm512_permutex2var_epi8(c, index, d));
             _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
@@ -65,8 +67,12 @@ impl Backend for Avx512 {
     }
 
     #[inline(always)]
-    fn look_up_bytes(tables: &ByteTables, len: usize, index: W) -> [W; 2] {
-        [look_up(&tables[0], len, index.into()), look_up(&tables[1], len, index.into())]
+    fn look_up_bytes<const N: usize>(tables: &[[u8; 256]; N], len: usize, index: W) -> [W; N] {
+        let mut found = [index; N];
+        for (found, table) in found.iter_mut().zip(tables) {
+            *found = look_up(table, len, index.into());
+        }
+        found
     }
 
     #[inline(always)]

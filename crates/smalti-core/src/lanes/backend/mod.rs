@@ -18,7 +18,7 @@ pub(crate) use scalar::Scalar;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(crate) use simd::*;
 
-use super::{ByteTables, LANES, SimdLevel};
+use super::{LANES, SimdLevel};
 
 /// Lane-by-lane arithmetic on sixteen floats `F`, words `W` and truth values `M`.
 pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
@@ -131,9 +131,9 @@ pub(crate) trait Backend: Arithmetic {
         Self::from_array(Self::to_array(index).map(|i| words[i as usize % LANES]))
     }
 
-    /// `table[byte]` for each byte of `index`, in both tables. Levels need only heed the first `len` entries.
+    /// `table[byte]` for each byte of `index`, in each table. Levels need only heed the first `len` entries.
     #[inline]
-    fn look_up_bytes(tables: &ByteTables, _len: usize, index: Self::W) -> [Self::W; 2] {
+    fn look_up_bytes<const N: usize>(tables: &[[u8; 256]; N], _len: usize, index: Self::W) -> [Self::W; N] {
         let bytes: [u8; 4 * LANES] = bytemuck::cast(Self::to_array(index));
         tables.each_ref().map(|table| Self::from_array(bytemuck::cast(bytes.map(|byte| table[usize::from(byte)]))))
     }

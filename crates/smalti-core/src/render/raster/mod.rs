@@ -1,10 +1,11 @@
 //! From one mesh to the samples that it covers in one tile.
 //!
-//! Each stage works on sixteen things at once, and packs its survivors for the next. Triangles then take one of three
-//! paths by their size: `small`, `slivers` or `large`. All three evaluate the same integer edge functions and the same
-//! depth formula, so the path never shows.
+//! Each stage works on sixteen things at once, and packs its survivors for the next. Triangles then take one of four
+//! paths by their size: `specks`, `small`, `slivers` or `large`. All evaluate the same integer edge functions and the
+//! same depth formula, so the path never shows.
 
 mod clip;
+mod depth_test;
 mod edges;
 mod large;
 mod loose;
@@ -13,6 +14,7 @@ mod projection;
 mod select;
 mod slivers;
 mod small;
+mod specks;
 mod triangles;
 mod vertices;
 
@@ -24,7 +26,7 @@ use std::ops::Range;
 
 use super::mesh::{Mesh, MeshLayout};
 use super::tile::Arena;
-use crate::lanes::Cell;
+use crate::lanes::{Cell, Row};
 use crate::{Float, Lanes, Mask};
 
 /// Steps of a snapped position in one pixel.
@@ -49,6 +51,28 @@ pub(crate) trait Sink {
     fn hits(&mut self, _cells: &[Cell], _hits: &Hits) {
         unreachable!("an ordered sink gets only blocks")
     }
+
+    /// Whether [`take`](Self::take) could keep this sample.
+    fn may_take(&self, _place: usize, _depth: f32) -> bool {
+        unreachable!("an ordered sink gets only blocks")
+    }
+
+    /// Takes one sample that it may take.
+    fn take(&mut self, _cells: &[Cell], _place: usize, _depth: f32, _id: u32) {
+        unreachable!("an ordered sink gets only blocks")
+    }
+
+    /// Lends its planes, for a depth test that leaves ties to [`block`](Self::block).
+    fn samples(&mut self) -> Samples<'_> {
+        unreachable!("an ordered sink gets only blocks")
+    }
+}
+
+/// A row for each sample of each block.
+pub(crate) struct Samples<'a> {
+    pub depths: &'a mut [Row],
+    pub ids: &'a mut [Row],
+    pub has_won: &'a mut bool,
 }
 
 #[derive(Clone, Copy)]
@@ -62,6 +86,7 @@ pub(crate) struct BlockSample {
 pub(crate) struct RasterMemory {
     codes: vertices::VertexCodes,
     kept: select::Kept,
+    specks: specks::Specks,
     hits: Hits,
     waiting: triangles::Waiting,
     slivers: slivers::Lists,
@@ -72,6 +97,11 @@ impl RasterMemory {
     /// How many primitives of the last mesh passed the first test.
     pub fn kept_count(&self) -> usize {
         self.kept.count
+    }
+
+    /// How many triangles of earlier groups wait for [`Rasterizer::draw_backlog`].
+    pub fn backlog(&self) -> usize {
+        self.specks.backlog_count
     }
 }
 
@@ -86,12 +116,24 @@ pub(crate) struct Rasterizer<'a, K> {
 }
 
 impl<K: Sink> Rasterizer<'_, K> {
+    /// `size` is that of the mesh's bounds within the tile, in pixels. Returns whether it added to the backlog.
     #[inline(always)]
-    pub fn draw<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout) {
+    pub fn draw<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, size: [usize; 2]) -> bool {
         let RasterMemory { codes, kept, .. } = &mut *self.memory;
-        codes.project::<S>(mesh, layout, self.projection, self.arena.vertices_mut());
+        let is_dense = !K::IS_ORDERED && self.projection.draws_specks && size[0] * size[1] <= mesh.primitive_count;
+        if is_dense {
+            self.arena.borrow_vertices();
+        }
+        codes.project::<S>(mesh, layout, self.projection, size, self.arena.vertices_mut());
         kept.select::<S>(mesh, codes, self.projection);
         let (mut next, count) = (0, kept.count);
+        // The larger the triangles, the more of them pass.
+        if is_dense && !codes.has_outcodes && 2 * count <= mesh.primitive_count {
+            return self.draw_specks::<S>(mesh);
+        }
+        if is_dense {
+            self.arena.keep_vertices();
+        }
         while next < count {
             let loose = self.memory.kept.next_loose(next);
             self.draw_unclipped::<S>(mesh, layout, next..loose);
@@ -100,6 +142,12 @@ impl<K: Sink> Rasterizer<'_, K> {
             }
             next = loose + 1;
         }
+        self.flush::<S>();
+        false
+    }
+
+    #[inline(always)]
+    fn flush<S: Lanes>(&mut self) {
         self.flush_hits();
         if self.memory.waiting.count > 0 {
             self.flush_waiting::<S>();

@@ -4,7 +4,7 @@ use super::SUBPIXELS;
 use crate::render::pass::{PassLayout, Plan};
 use crate::render::state::PixelRect;
 use crate::render::tile::Planes;
-use crate::{CullMode, DepthBias, FillMode, Float, Lanes, Mask, RateMap, Topology, Vec3, Vec4, Winding};
+use crate::{CullMode, DepthBias, FillMode, Float, Lanes, Mask, RateMap, Topology, UInt, Vec3, Vec4, Winding};
 
 /// In sixteenths of a pixel from its centre.
 const SAMPLE_OFFSETS: [&[[i32; 2]]; 4] = [
@@ -36,12 +36,15 @@ pub(crate) struct Projection {
     line_scale: f32,
     line_offset: f32,
     line_limits: [[f32; 2]; 2],
+    /// The same from a snapped position, such that rounding to the nearest line finds the next.
+    nearest_line_offsets: [f32; 2],
     pub(super) front_is_clockwise: bool,
     pub(super) draws_front: bool,
     pub(super) draws_back: bool,
     pub(super) is_wireframe: bool,
     /// Whether filled triangles are tested against the lines of samples before they are set up.
     pub(super) culls_by_lines: bool,
+    pub(super) draws_specks: bool,
     pub(super) bias: Option<DepthBias>,
     /// Only for points: the rate map, with the scale and offset to sub-pixels of the screen.
     pub(super) point_map: Option<(RateMap, [f32; 2], [f32; 2])>,
@@ -64,6 +67,7 @@ impl Projection {
         let scissor = PixelRect { start: within(placement.scissor.start), end: within(placement.scissor.end) };
         let samples = pass.samples as f32;
         let has_triangles = plan.layout.topology == Topology::Triangles;
+        let culls_by_lines = has_triangles && raster.fill_mode != FillMode::Lines && pass.primitive_culling;
         let point_map = pass.rate_map.as_ref().filter(|_| plan.layout.topology == Topology::Points);
         Self {
             scale,
@@ -80,11 +84,13 @@ impl Projection {
             line_scale: samples / SUBPIXELS,
             line_offset: (samples - 1.0) / 2.0,
             line_limits: [0, 1].map(|axis| [scissor.start[axis] as f32 * samples, scissor.end[axis] as f32 * samples]),
+            nearest_line_offsets: origin.map(|pixel| -(pixel as f32) * samples - samples / (2.0 * SUBPIXELS)),
             front_is_clockwise: raster.front_facing == Winding::Clockwise,
             draws_front: raster.cull_mode != CullMode::Front,
             draws_back: raster.cull_mode != CullMode::Back,
             is_wireframe: has_triangles && raster.fill_mode == FillMode::Lines,
-            culls_by_lines: has_triangles && raster.fill_mode != FillMode::Lines && pass.primitive_culling,
+            culls_by_lines,
+            draws_specks: culls_by_lines && pass.samples == 1 && raster.depth_bias.is_none(),
             bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
             point_map: point_map.map(|map| (map.clone(), placement.scale, placement.offset)),
         }
@@ -127,6 +133,14 @@ impl Projection {
     pub(super) fn next_line<S: Lanes>(&self, axis: usize, position: Float<S>) -> Float<S> {
         let [first, end] = self.line_limits[axis];
         (position * self.line_scale + self.line_offset).ceil().clamp(first, end)
+    }
+
+    /// [`next_line`](Self::next_line) of a snapped position, in the low sixteen bits.
+    #[inline(always)]
+    pub(super) fn next_line_bits<S: Lanes>(&self, axis: usize, snapped: Float<S>) -> UInt<S> {
+        const ROUNDER: f32 = 8_388_608.0;
+        let [first, end] = self.line_limits[axis];
+        ((snapped * self.line_scale + self.nearest_line_offsets[axis]).clamp(first, end) + ROUNDER).to_bits()
     }
 
     /// The lanes that face the viewer, and those that are drawn, by twice their clockwise area.

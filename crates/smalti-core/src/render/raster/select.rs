@@ -2,10 +2,10 @@
 //! lines of samples, or beyond the same edge of the tile.
 
 use super::Projection;
-use super::vertices::{BROKEN, VertexCodes};
+use super::vertices::{BROKEN, LineBits, VertexCodes};
 use crate::lanes::ByteTables;
 use crate::render::mesh::{Mesh, PRIMITIVE_ROOM};
-use crate::{LANES, Lanes, Mask, UInt};
+use crate::{LANES, Lanes, Mask, UInt, limits};
 
 /// Set in the number of a primitive that must be clipped or outlined, one at a time.
 const LOOSE: u32 = 1 << 31;
@@ -28,6 +28,9 @@ impl Kept {
     #[inline(always)]
     pub fn select<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes, projection: &Projection) {
         self.has_loose = codes.has_outcodes || projection.is_wireframe;
+        if !self.has_loose && projection.culls_by_lines && codes.line_bits == LineBits::Four {
+            return self.select_in_few_lines::<S>(mesh, codes);
+        }
         let mut count = 0;
         for first in (0..mesh.primitive_count).step_by(LANES) {
             let corners = UInt::<S>::read(&mesh.primitive_plane(0)[first..]);
@@ -47,6 +50,23 @@ impl Kept {
         self.count = count;
     }
 
+    /// The commonest case of a dense mesh, in a loop of its own.
+    #[inline(always)]
+    fn select_in_few_lines<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes) {
+        let batches = mesh.primitive_plane(0)[..mesh.primitive_count.next_multiple_of(LANES)].as_chunks().0;
+        let (mut count, mut left, mut numbers) = (0, mesh.primitive_count, UInt::<S>::lane_index());
+        for &corners in batches {
+            let corners = UInt::<S>::from_array(corners);
+            let kept =
+                spans_few_lines(corners, codes, mesh.vertex_count).bits() & ((1u32 << left.min(LANES)) - 1) as u16;
+            corners.write_chosen(kept, &mut self.corners[count % limits::MESH_PRIMITIVES..]);
+            numbers.write_chosen(kept, &mut self.numbers[count % limits::MESH_PRIMITIVES..]);
+            count += kept.count_ones() as usize;
+            (left, numbers) = (left.wrapping_sub(LANES), numbers + LANES as u32);
+        }
+        self.count = count;
+    }
+
     /// The place of the first loose primitive from `start` on, or the count.
     #[inline(always)]
     pub fn next_loose(&self, start: usize) -> usize {
@@ -62,12 +82,23 @@ impl Kept {
 
 #[inline(always)]
 fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> Mask<S> {
+    if codes.line_bits == LineBits::Four {
+        return spans_few_lines(corners, codes, vertices);
+    }
     let [mut x, mut y] = differences(corners, &codes.lines, vertices);
-    if codes.has_high_lines {
+    if codes.line_bits == LineBits::Sixteen {
         let [high_x, high_y] = differences(corners, &codes.high_lines, vertices);
         (x, y) = (x | high_x, y | high_y);
     }
     x.min(y).to_int().gt(0)
+}
+
+#[inline(always)]
+fn spans_few_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> Mask<S> {
+    let [lines] = corners.look_up_bytes(std::array::from_ref(&codes.lines[0]), vertices);
+    let differences = lines ^ lines >> 8;
+    let differences = differences | differences >> 8;
+    (differences & 0x0f).min(differences & 0xf0).to_int().gt(0)
 }
 
 /// For each table, 0 where all three corners have the same entry.

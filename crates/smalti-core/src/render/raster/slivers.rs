@@ -3,6 +3,7 @@
 //! Sixteen triangles become a list of their rows of blocks, and that a list of blocks. The coverage of sixteen blocks
 //! is then found at once, one block to a lane, and only those that cover a sample reach the sink.
 
+use super::depth_test::{DepthTest, where_not_negative};
 use super::edges::{CENTRES, Edges, MIDDLE, MOST_BLOCKS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::Row;
@@ -50,8 +51,30 @@ impl<K: Sink> Rasterizer<'_, K> {
         let blocks = self.memory.slivers.list_blocks(edges, live);
         for (sample, &offset) in self.projection.sample_offsets.iter().enumerate() {
             let covered = self.memory.slivers.list_covered::<S>(edges, blocks, offset);
-            self.draw_covered::<S>(edges, covered, sample);
+            if self.projection.is_ragged || !self.fill_covered::<S>(edges, covered, sample) {
+                self.draw_covered::<S>(edges, covered, sample);
+            }
         }
+    }
+
+    /// The opaque depth test, straight on the planes. Returns false if there were ties, which it leaves as they were.
+    #[inline(never)]
+    fn fill_covered<S: Lanes>(&mut self, edges: &Edges, count: usize, sample: usize) -> bool {
+        let (projection, mut test) = (self.projection, DepthTest::<S>::new());
+        let (planes, [right, down]) = (self.sink.samples(), projection.sample_offset(sample));
+        let corner = [Row::from(edges.corner[0].float::<S>() - right), Row::from(edges.corner[1].float::<S>() - down)];
+        let (depths, shift) = (&mut planes.depths[sample..], projection.sample_shift());
+        let (ids, to_sign) = (&mut planes.ids[sample..][..depths.len()], 15 - UInt::<S>::lane_index());
+        for &item in &self.memory.slivers.covered[..count] {
+            let (column, row) = ((item & BLOCK_MASK) as usize, (item >> ROW_SHIFT & BLOCK_MASK) as usize);
+            let triangle = (item >> TRIANGLE_SHIFT) as usize % LANES;
+            let dx: Float<S> = CENTRES[0][column].float() - corner[0].spread(triangle);
+            let depth = edges.depth_plane(triangle).at(dx, CENTRES[1][row].float() - corner[1].spread(triangle));
+            let depth = where_not_negative(UInt::from(!item).shl_each(to_sign).to_int(), depth);
+            let at = ((row << projection.shift) + column) << shift;
+            test.apply(&mut depths[at], &mut ids[at], depth, edges.ids.0[triangle].into());
+        }
+        test.finish(planes.has_won)
     }
 
     #[inline(never)]
@@ -103,12 +126,12 @@ impl Lists {
             let items = UInt::<S>::read(&self.blocks[start..]);
             let (x, y) = ((items & BLOCK_MASK).to_int(), (items >> ROW_SHIFT & BLOCK_MASK).to_int());
             let (x, y, triangle) = ((x << 2) + (3 - MIDDLE), (y << 2) + (3 - MIDDLE), items >> TRIANGLE_SHIFT);
-            let mut outside = UInt::<S>::from(0);
-            for (edge, middle) in edges.edges.iter().zip(middles) {
-                let (across, down) = (edge.across.int().shuffle(triangle), edge.down.int().shuffle(triangle));
-                outside |= signs(middle.shuffle(triangle) + across * x + down * y, across, down);
+            let (mut last, mut across, mut down) = (middles, middles, middles);
+            for (at, edge) in edges.edges.iter().enumerate() {
+                (across[at], down[at]) = (edge.across.int().shuffle(triangle), edge.down.int().shuffle(triangle));
+                last[at] = middles[at].shuffle(triangle) + across[at] * x + down[at] * y;
             }
-            let covered = !outside << COVERAGE_SHIFT;
+            let covered = !signs(last, across, down) << COVERAGE_SHIFT;
             let chosen = (covered.ne(0) & Mask::first(blocks - start)).bits();
             (items | covered).write_chosen(chosen, &mut self.covered[count..]);
             count += chosen.count_ones() as usize;
@@ -117,17 +140,17 @@ impl Lists {
     }
 }
 
-/// A bit for each pixel of a block where an edge function is negative, from its value at the last pixel.
+/// A bit for each pixel of a block where an edge function is negative, from their values at the last pixel.
 #[inline(always)]
-fn signs<S: Lanes>(mut row: Int<S>, across: Int<S>, down: Int<S>) -> UInt<S> {
+fn signs<S: Lanes>(mut row: [Int<S>; 3], across: [Int<S>; 3], down: [Int<S>; 3]) -> UInt<S> {
     let mut bits = UInt::<S>::from(0);
     for _ in 0..4 {
-        let mut value = row;
+        let [mut a, mut b, mut c] = row;
         for _ in 0..4 {
-            bits = bits + bits + (value.to_uint() >> 31);
-            value -= across;
+            bits = bits + bits + ((a | b | c).to_uint() >> 31);
+            (a, b, c) = (a - across[0], b - across[1], c - across[2]);
         }
-        row -= down;
+        row = [row[0] - down[0], row[1] - down[1], row[2] - down[2]];
     }
     bits
 }

@@ -66,11 +66,7 @@ impl<S: Lanes> Triangles<S> {
 
     #[inline(always)]
     pub fn depth_planes(&self, projection: &Projection) -> DepthPlanes<S> {
-        let [a, b, c] = self.corners;
-        let (ab, ac, scale) = (b - a, c - a, 1.0 / self.area);
-        let (across, down) = ((ab.z * ac.y - ac.z * ab.y) * scale, (ac.z * ab.x - ab.z * ac.x) * scale);
-        let planes =
-            DepthPlanes { start: a.z, across, down, least: a.z.min(b.z).min(c.z), most: a.z.max(b.z).max(c.z) };
+        let planes = DepthPlanes::unbiased(self);
         match &projection.bias {
             Some(bias) => planes.biased(bias, projection.sign),
             None => planes,
@@ -79,6 +75,13 @@ impl<S: Lanes> Triangles<S> {
 }
 
 impl<S: Lanes> DepthPlanes<S> {
+    #[inline(always)]
+    pub fn unbiased(&Triangles { corners: [a, b, c], area }: &Triangles<S>) -> Self {
+        let (ab, ac, scale) = (b - a, c - a, 1.0 / area);
+        let (across, down) = ((ab.z * ac.y - ac.z * ab.y) * scale, (ac.z * ab.x - ab.z * ac.x) * scale);
+        Self { start: a.z, across, down, least: a.z.min(b.z).min(c.z), most: a.z.max(b.z).max(c.z) }
+    }
+
     #[inline(always)]
     fn biased(self, bias: &DepthBias, sign: f32) -> Self {
         let Self { start, across, down, least, most } = self;

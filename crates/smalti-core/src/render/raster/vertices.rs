@@ -4,17 +4,26 @@ use super::{LEAST_W, Projection, SUBPIXELS};
 use crate::lanes::{ByteTables, Cell, store_cells};
 use crate::render::mesh::{Mesh, MeshLayout};
 use crate::texture::codec::from_floats;
-use crate::{Float, LANES, Lanes, Mask, UInt, Vec4, shader};
+use crate::{Float, LANES, Lanes, UInt, Vec3, Vec4, shader};
 
 /// The outcode of a vertex that is not finite. The other bits are the planes that it lies outside of.
 pub(super) const BROKEN: u32 = 0x80;
 const MOST_W: f32 = 1e30;
 
+/// How many bits tell apart the lines that a mesh reaches.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum LineBits {
+    /// Both axes share the first table.
+    Four,
+    Eight,
+    Sixteen,
+}
+
 pub(super) struct VertexCodes {
     /// The low and high bytes of each vertex's [`next_line`](Projection::next_line) in x and y.
     pub lines: ByteTables,
     pub high_lines: ByteTables,
-    pub has_high_lines: bool,
+    pub line_bits: LineBits,
     /// For the view's planes and for the clip distances. Only filled if a vertex lies outside one.
     pub outcodes: ByteTables,
     pub has_outcodes: bool,
@@ -23,7 +32,7 @@ pub(super) struct VertexCodes {
 impl Default for VertexCodes {
     fn default() -> Self {
         let [lines, high_lines, outcodes] = [[[0; 256]; 2]; 3];
-        Self { lines, high_lines, has_high_lines: false, outcodes, has_outcodes: false }
+        Self { lines, high_lines, line_bits: LineBits::Eight, outcodes, has_outcodes: false }
     }
 }
 
@@ -36,30 +45,40 @@ impl VertexCodes {
         mesh: &Mesh<'_>,
         layout: &MeshLayout,
         projection: &Projection,
+        size: [usize; 2],
         cells: &mut [Cell],
     ) {
         let [right, bottom] = projection.scissor.end;
-        self.has_high_lines = right.max(bottom) << projection.sample_shift() > 255;
-        let mut all_inside = Mask::<S>::from(true);
+        self.line_bits = if size[0].max(size[1]) << projection.sample_shift() < 16 {
+            LineBits::Four
+        } else if right.max(bottom) << projection.sample_shift() < 256 {
+            LineBits::Eight
+        } else {
+            LineBits::Sixteen
+        };
+        let mut reach = Reach::<S>::new();
         for first in (0..mesh.vertex_count).step_by(LANES) {
             let clip = mesh.positions::<S>(first);
             let reciprocal = 1.0 / clip.w;
-            let snapped = projection.snap(clip.xyz() * reciprocal).extend(reciprocal);
-            all_inside &= is_inside(clip, projection.guard);
+            let device = clip.xyz() * reciprocal;
+            reach.include(device, clip.w);
+            let snapped = projection.snap(device).extend(reciprocal);
             store_cells(from_floats(snapped), &mut cells[first..]);
-            let within = projection.within_tile(snapped);
-            let (x, y) = (projection.next_line(0, within.x), projection.next_line(1, within.y));
-            let (x, y) = (x.to_int_in_range().to_uint(), y.to_int_in_range().to_uint());
+            let (x, y) = (projection.next_line_bits(0, snapped.x), projection.next_line_bits(1, snapped.y));
+            if self.line_bits == LineBits::Four {
+                ((x & 15) | y << 4).write_byte_table(&mut self.lines[0], first);
+                continue;
+            }
             UInt::write_byte_tables([x, y], &mut self.lines, first);
-            if self.has_high_lines {
+            if self.line_bits == LineBits::Sixteen {
                 UInt::write_byte_tables([x >> 8, y >> 8], &mut self.high_lines, first);
             }
         }
         if projection.point_map.is_some() {
             Self::place_points::<S>(mesh, projection, cells);
         }
-        self.has_outcodes = !all_inside.all();
-        if self.has_outcodes || layout.clip_distances > 0 {
+        self.has_outcodes = false;
+        if !reach.is_well_inside(projection.guard) || layout.clip_distances > 0 {
             self.classify::<S>(mesh, layout, projection, cells);
         }
     }
@@ -114,9 +133,34 @@ impl VertexCodes {
     }
 }
 
-#[inline(always)]
-fn is_inside<S: Lanes>(Vec4 { x, y, z, w }: Vec4<S>, guard: [f32; 2]) -> Mask<S> {
-    x.abs().le(w * guard[0]) & y.abs().le(w * guard[1]) & z.ge(0.0) & z.le(w) & w.clamp(LEAST_W, MOST_W).eq(w)
+/// How far vertices reach, in the bits of floats: those of a NaN or of a negative number are great.
+struct Reach<S: Lanes> {
+    aside: UInt<S>,
+    depth: UInt<S>,
+}
+
+impl<S: Lanes> Reach<S> {
+    /// Rounding cannot carry a vertex from beyond a plane to this share of the way there.
+    const SURE: f32 = 0.999_999;
+
+    #[inline(always)]
+    fn new() -> Self {
+        Self { aside: 0.into(), depth: 0.into() }
+    }
+
+    #[inline(always)]
+    fn include(&mut self, device: Vec3<S>, w: Float<S>) {
+        // A usual w maps below the bits of 1, as a usual depth does.
+        let w = w.to_bits() - 1e-18f32.to_bits();
+        self.aside = self.aside.max(device.x.abs().to_bits()).max(device.y.abs().to_bits());
+        self.depth = self.depth.max(device.z.to_bits()).max(w);
+    }
+
+    #[inline(always)]
+    fn is_well_inside(&self, guard: [f32; 2]) -> bool {
+        let aside = guard[0].min(guard[1]) * Self::SURE;
+        (self.aside.lt(aside.to_bits()) & self.depth.lt(Self::SURE.to_bits())).all()
+    }
 }
 
 /// What interpolation needs of a vertex that is clipped away. One in the plane of the eye is moved a little off it.

@@ -47,6 +47,8 @@ pub(crate) struct FragmentBatch {
     pub corners: Corners,
     /// Whether all lanes have one primitive.
     pub is_uniform: bool,
+    /// The shader has promised that its outputs hold for the whole of that primitive.
+    pub is_flat: bool,
     /// A bit for each covered sample; 0 in lanes without a fragment.
     pub coverage: Row,
     pub depth: Row,
@@ -64,7 +66,7 @@ pub(crate) struct FragmentCall<'a> {
 
 /// Sixteen fragments. Attributes are fetched and interpolated only when they are asked for, each time they are.
 pub struct Fragments<'a, S: Lanes, F> {
-    pub(super) call: FragmentCall<'a>,
+    pub(super) call: &'a mut FragmentCall<'a>,
     pub(super) types: PhantomData<(S, F)>,
 }
 
@@ -122,6 +124,14 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
     #[inline(always)]
     pub fn has_one_primitive(&self) -> bool {
         self.call.batch.is_uniform
+    }
+
+    /// Promises that the shader's outputs are the same at every fragment of these primitives, as on a flat face under
+    /// distant lights. The pipeline may then give other fragments of theirs those outputs without a call; the counters
+    /// count them all the same. It does nothing in a shader that has effects.
+    #[inline(always)]
+    pub fn promise_flat(&mut self) {
+        self.call.batch.is_flat = F::EFFECTS == Effects::NONE;
     }
 
     /// The mesh group's index, or the instance of a vertex draw.
@@ -280,7 +290,8 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
     }
 }
 
-type Run = dyn Fn(Level, &AnyBound, FragmentCall<'_>, &mut [[Row; 4]]) + Send + Sync;
+/// The call goes by reference: copying words that were only just stored stalls the processor.
+type Run = dyn for<'a> Fn(Level, &AnyBound, &'a mut FragmentCall<'a>, &mut [[Row; 4]]) + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct FragmentStage {
@@ -296,7 +307,7 @@ pub(crate) struct FragmentStage {
 impl FragmentStage {
     pub fn new<F: FragmentShader>(shader: F) -> Self {
         let outputs = outputs_of(&shader, None).to_vec();
-        let run = move |level, bound: &AnyBound, call: FragmentCall<'_>, colors: &mut [[Row; 4]]| {
+        let run: Arc<Run> = Arc::new(move |level, bound, call, colors| {
             let bound = Binding::typed::<F::Bindings>(bound);
             dispatch!(level, S => {
                 let mut fragments = Fragments::<S, F> { call, types: PhantomData };
@@ -305,7 +316,7 @@ impl FragmentStage {
                 }
                 shader.fragment(bound, &mut fragments).write(colors);
             });
-        };
+        });
         Self {
             bindings: BindingType::of::<F::Bindings>(),
             payload: DataType::of::<F::Payload>(),
@@ -313,7 +324,7 @@ impl FragmentStage {
             primitive: DataType::attributes::<F::Primitive>(),
             effects: F::EFFECTS,
             outputs,
-            run: Arc::new(run),
+            run,
         }
     }
 }

@@ -97,8 +97,17 @@ impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
         position: impl Into<Position<S>>,
         data: <M::Vertex as Wide>::Lanes<S>,
     ) {
-        check_room(self.output.vertex_count + chosen.count(), M::MAX_VERTICES, "vertices");
-        position.into().write::<M::Vertex>(&data, &layout_of::<M>(), &mut self.output.append_vertices(chosen));
+        // With all lanes known to be chosen, the next batch need not wait for their count.
+        if chosen.all() {
+            return self.push_vertex_lanes(u16::MAX, position.into(), &data);
+        }
+        self.push_vertex_lanes(chosen.bits(), position.into(), &data);
+    }
+
+    #[inline(always)]
+    fn push_vertex_lanes(&mut self, chosen: u16, position: Position<S>, data: &<M::Vertex as Wide>::Lanes<S>) {
+        check_room(self.output.vertex_count + chosen.count_ones() as usize, M::MAX_VERTICES, "vertices");
+        position.write::<M::Vertex>(data, &layout_of::<M>(), &mut self.output.append_vertices(chosen));
     }
 
     /// Appends a primitive for each chosen lane: the numbers of its one, two or three vertices, and its data. To cull
@@ -111,11 +120,20 @@ impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
         data: <M::Primitive as Wide>::Lanes<S>,
     ) {
         const { assert!(N == M::TOPOLOGY.corners(), "the number of corners does not fit the shader's TOPOLOGY") };
-        check_room(self.output.primitive_count + chosen.count(), M::MAX_PRIMITIVES, "primitives");
         let (a, b, c) = (corners[0], corners[N / 2], corners[N - 1]);
+        let packed = (a | b << 8 | c << 16) | (-((a | b | c) >> 8).to_int()).to_uint() & BAD_CORNERS;
+        if chosen.all() {
+            return self.push_primitive_lanes(u16::MAX, packed, &data);
+        }
+        self.push_primitive_lanes(chosen.bits(), packed, &data);
+    }
+
+    #[inline(always)]
+    fn push_primitive_lanes(&mut self, chosen: u16, corners: UInt<S>, data: &<M::Primitive as Wide>::Lanes<S>) {
+        check_room(self.output.primitive_count + chosen.count_ones() as usize, M::MAX_PRIMITIVES, "primitives");
         let mut to = self.output.append_primitives(chosen);
-        to.put(0, (a | b | c).lt(256).select(a | b << 8 | c << 16, BAD_CORNERS));
-        M::Primitive::write(&data, &mut to, 1);
+        to.put(0, corners);
+        M::Primitive::write(data, &mut to, 1);
     }
 }
 

@@ -7,7 +7,7 @@ use super::data_type::Links;
 use super::interpolation::{CellWords, interpolate};
 use super::*;
 use crate::lanes::{Row, WordSource};
-use crate::resource::{AnyBound, BindingType};
+use crate::resource::BindingType;
 use crate::runtime::{Call, RuntimeShader, Simd};
 use crate::{Float, Lanes, UInt, Vec3};
 
@@ -27,7 +27,7 @@ impl FragmentShader for AnyEffects {
 
 /// One batch of fragments.
 pub struct FragmentRun<'a> {
-    call: FragmentCall<'a>,
+    call: &'a mut FragmentCall<'a>,
     colors: &'a mut [[Row; 4]],
     links: &'a Links,
 }
@@ -114,7 +114,8 @@ impl FragmentStage {
             primitive,
             effects: interface.effects,
             outputs: interface.external.iter().map(|field| field.numbers).collect(),
-            run: Arc::new(move |level, bound: &AnyBound, call: FragmentCall<'_>, colors: &mut [[Row; 4]]| {
+            run: Arc::new(move |level, bound, call, colors| {
+                let call = &mut FragmentCall { batch: call.batch, planes: call.planes, ..*call };
                 shader.run(Simd(level), bound, Call::Fragment(FragmentRun { call, colors, links: &links }));
             }),
         }

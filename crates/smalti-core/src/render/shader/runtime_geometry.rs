@@ -24,7 +24,7 @@ fn push_vertices<S: Lanes>(
     chosen: Mask<S>,
     word: &mut impl WordSource<S>,
 ) {
-    let (mut to, planes) = (output.append_vertices(chosen), MeshLayout::ATTRIBUTES + layout.vertex_words);
+    let (mut to, planes) = (output.append_vertices(chosen.bits()), MeshLayout::ATTRIBUTES + layout.vertex_words);
     for plane in 0..planes {
         to.put(plane, word.word(plane));
     }
@@ -103,7 +103,7 @@ impl MeshRun<'_> {
         [a, b, c]: [UInt<S>; 3],
         data: &mut impl WordSource<S>,
     ) {
-        let mut to = self.output.append_primitives(chosen);
+        let mut to = self.output.append_primitives(chosen.bits());
         to.put(0, (a | b | c).lt(256).select(a | b << 8 | c << 16, BAD_CORNERS));
         for word in 0..self.layout.primitive_words {
             to.put(1 + word, data.word(word));

@@ -105,7 +105,7 @@ impl VertexStage {
             dispatch!(level, S => for first in (0..all.count).step_by(LANES) {
                 let vertices = Vertices { all, first, types: PhantomData };
                 let (position, data) = shader.vertex::<S>(bound, &vertices);
-                let mut to = output.append_vertices(vertices.active());
+                let mut to = output.append_vertices(vertices.active().bits());
                 position.into().write::<V::Vertex>(&data, &layout_of::<V>(all.topology), &mut to);
             });
         };

@@ -2,10 +2,13 @@
 //!
 //! A group is a header cell, a cell for each vertex, the cells of its vertex and primitive data, and a record for each
 //! primitive that reached the rasteriser. An id is a record's place, with its source's slot in the top bits; 0 is none.
+//!
+//! Few triangles of a dense mesh show. If it has no data, its vertices are therefore only lent the arena's first cells,
+//! and each record is followed by its three vertices: one cache line holds all that a fragment needs.
 
-use crate::lanes::{Cell, Row, gather_cells, store_cells};
+use crate::lanes::{Cell, Row, gather_cells, prefetch_one, store_cells};
 use crate::render::mesh::{Mesh, MeshLayout};
-use crate::{LANES, Lanes, Mask, UInt};
+use crate::{LANES, Lanes, Mask, UInt, limits};
 
 pub(super) const SLOT_SHIFT: u32 = 20;
 pub(super) const SLOTS: usize = 1 << (32 - SLOT_SHIFT);
@@ -13,16 +16,23 @@ const CELLS: usize = 1 << SLOT_SHIFT;
 const PLACE: u32 = CELLS as u32 - 1;
 /// More than the limits let one group take.
 const GROUP_CELLS: usize = 16_384;
+const LENT_CELLS: usize = limits::MESH_VERTICES;
+const ROW_CELLS: usize = size_of::<Row>() / size_of::<Cell>();
+/// More than stay in a core's own cache, beside the tile.
+const MANY_CELLS: usize = 16_384;
 const FRONT: u32 = 1 << 31;
-/// The first word of a record is the group's first vertex cell, and its batches of vertices and of primitives.
+/// The first word of a record is the group's first vertex cell, and its batches of vertices and of primitives. It has
+/// no batches if its vertices follow it.
 const VERTEX_BATCHES_SHIFT: u32 = SLOT_SHIFT;
 const PRIMITIVE_BATCHES_SHIFT: u32 = SLOT_SHIFT + 5;
 
 #[derive(Default)]
 pub(crate) struct Arena {
-    cells: Vec<Cell>,
+    rows: Vec<Row>,
     len: usize,
     /// Of the open group.
+    header: usize,
+    has_data: bool,
     first_vertex: usize,
     padded_vertices: usize,
     first_word: u32,
@@ -41,18 +51,31 @@ impl Arena {
 
     #[inline(always)]
     pub fn cells(&self) -> &[Cell] {
-        &self.cells
+        bytemuck::cast_slice(&self.rows)
+    }
+
+    #[inline(always)]
+    fn cells_mut(&mut self) -> &mut [Cell] {
+        bytemuck::cast_slice_mut(&mut self.rows)
+    }
+
+    /// Whether fetching records is worth a prefetch.
+    pub(super) fn is_large(&self) -> bool {
+        self.len > MANY_CELLS
     }
 
     /// Begins a group. `position` is its place in submission order.
     #[inline(always)]
     pub(super) fn open(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, slot: usize, position: u64) {
-        if self.cells.len() < self.len + GROUP_CELLS {
-            self.cells.resize(self.len + 2 * GROUP_CELLS, [0; 4]);
+        self.header = self.len.max(LENT_CELLS);
+        if self.cells().len() < self.header + GROUP_CELLS {
+            self.rows.resize((self.header + 2 * GROUP_CELLS) / ROW_CELLS, Row::default());
         }
-        self.cells[self.len] = [position as u32, (position >> 32) as u32, 0, 0];
+        let header = self.header;
+        self.cells_mut()[header] = [position as u32, (position >> 32) as u32, 0, 0];
+        self.has_data = layout.varying_words() + layout.primitive_words > 0;
         let (vertices, primitives) = (mesh.vertex_count.div_ceil(LANES), mesh.primitive_count.div_ceil(LANES));
-        (self.first_vertex, self.padded_vertices) = (self.len + 1, vertices * LANES);
+        (self.first_vertex, self.padded_vertices) = (header + 1, vertices * LANES);
         self.first_word =
             (self.first_vertex | vertices << VERTEX_BATCHES_SHIFT | primitives << PRIMITIVE_BATCHES_SHIFT) as u32;
         self.slot_bits = (slot as u32) << SLOT_SHIFT;
@@ -61,21 +84,63 @@ impl Arena {
         self.len = self.first_vertex + batches * LANES;
     }
 
+    /// Puts the vertices of the group that was just opened into the lent cells, if it has no data.
+    #[inline(always)]
+    pub fn borrow_vertices(&mut self) {
+        if !self.has_data {
+            self.first_vertex = 0;
+        }
+    }
+
+    /// Moves them back to their own place.
+    pub fn keep_vertices(&mut self) {
+        let (count, place) = (self.padded_vertices, self.header + 1);
+        if std::mem::replace(&mut self.first_vertex, place) != place {
+            self.cells_mut().copy_within(..count, place);
+        }
+    }
+
     /// Forgets the open group.
     #[inline(always)]
     pub(super) fn roll_back(&mut self) {
-        self.len = self.first_vertex - 1;
+        self.len = self.header;
+    }
+
+    /// As many cells from the open group's first vertex on as a byte can name.
+    #[inline(always)]
+    pub fn any_vertices(&self) -> &[Cell; 256] {
+        self.cells()[self.first_vertex..].first_chunk().expect("room for a group")
+    }
+
+    #[inline(always)]
+    pub fn recorder(&mut self, mesh: &Mesh<'_>) -> Recorder<'_> {
+        let is_lent = self.first_vertex == 0;
+        Recorder {
+            next: if is_lent { (self.header + 1).next_multiple_of(ROW_CELLS) } else { self.len },
+            first_word: if is_lent { self.header as u32 + 1 } else { self.first_word },
+            cells: bytemuck::cast_slice_mut(&mut self.rows),
+            len: &mut self.len,
+            is_lent,
+            slot_bits: self.slot_bits,
+            first_primitive: mesh.first_primitive,
+            group: mesh.group,
+        }
+    }
+
+    #[inline(always)]
+    pub fn mark_front(&mut self, id: u32) {
+        self.cells_mut()[(id & PLACE) as usize][1] |= FRONT;
     }
 
     /// The open group's vertices: place in sub-pixels, depth and 1/w.
     #[inline(always)]
     pub fn vertices(&self) -> &[Cell] {
-        &self.cells[self.first_vertex..][..self.padded_vertices]
+        &self.cells()[self.first_vertex..][..self.padded_vertices]
     }
 
     #[inline(always)]
     pub fn vertices_mut(&mut self) -> &mut [Cell] {
-        &mut self.cells[self.first_vertex..][..self.padded_vertices]
+        &mut bytemuck::cast_slice_mut(&mut self.rows)[self.first_vertex..][..self.padded_vertices]
     }
 
     /// Records the primitives in the first `count` lanes, and returns their ids.
@@ -90,7 +155,7 @@ impl Arena {
     ) -> UInt<S> {
         let corners = corners | is_front.select(UInt::from(FRONT), 0);
         let record = [self.first_word.into(), corners, numbers + mesh.first_primitive, mesh.group.into()];
-        store_cells(record, &mut self.cells[self.len..]);
+        store_cells(record, &mut bytemuck::cast_slice_mut(&mut self.rows)[self.len..]);
         let ids = UInt::lane_index() + (self.slot_bits | self.len as u32);
         self.len += count;
         ids
@@ -112,12 +177,59 @@ impl Arena {
                     let (a, b, c, d) = (&a[first..], &b[first..], &c[first..], &d[first..]);
                     store_cells::<S>(
                         [UInt::read(a), UInt::read(b), UInt::read(c), UInt::read(d)],
-                        &mut self.cells[at..],
+                        &mut self.cells_mut()[at..],
                     );
                     at += LANES;
                 }
             }
         }
+    }
+}
+
+/// Records the open group's primitives one at a time.
+pub(crate) struct Recorder<'a> {
+    cells: &'a mut [Cell],
+    len: &'a mut usize,
+    next: usize,
+    is_lent: bool,
+    first_word: u32,
+    slot_bits: u32,
+    first_primitive: u32,
+    group: u32,
+}
+
+impl Recorder<'_> {
+    /// Returns the id.
+    #[inline(always)]
+    pub fn push(&mut self, corners: u32, number: u32, is_front: bool) -> u32 {
+        let (lent, own) = self.cells.split_first_chunk_mut::<LENT_CELLS>().expect("the lent cells");
+        let cells: &mut [Cell; 4] = own[self.next - LENT_CELLS..].first_chunk_mut().expect("room for a group");
+        let (id, front) = (self.slot_bits | self.next as u32, if is_front { FRONT } else { 0 });
+        cells[0] = [self.first_word, corners | front, number.wrapping_add(self.first_primitive), self.group];
+        self.next += 1;
+        if self.is_lent {
+            let [a, b, c, _] = corners.to_le_bytes();
+            (cells[1], cells[2], cells[3]) = (lent[usize::from(a)], lent[usize::from(b)], lent[usize::from(c)]);
+            self.next += 3;
+        }
+        id
+    }
+
+    #[inline(always)]
+    pub fn cells(&self) -> &[Cell] {
+        self.cells
+    }
+
+    #[inline(always)]
+    pub fn finish(self) {
+        *self.len = self.next;
+    }
+}
+
+#[inline(always)]
+pub(super) fn prefetch_records(cells: &[Cell], ids: &Row) {
+    for id in ids.0 {
+        prefetch_one(cells, (id & PLACE) as usize);
     }
 }
 
@@ -159,7 +271,7 @@ pub(crate) struct Record<S: Lanes>(pub [UInt<S>; 4]);
 
 impl<S: Lanes> Record<S> {
     #[inline(always)]
-    pub(super) fn fetch(cells: &[Cell], ids: UInt<S>, is_uniform: bool) -> Self {
+    pub fn fetch(cells: &[Cell], ids: UInt<S>, is_uniform: bool) -> Self {
         Self(fetch_cells(cells, ids & PLACE, is_uniform))
     }
 
@@ -188,16 +300,18 @@ impl<S: Lanes> Record<S> {
         self.0[3]
     }
 
-    /// The cell that holds a corner's place.
+    /// The cells that hold the corners' places.
     #[inline(always)]
-    pub(super) fn vertex(&self, corner: usize) -> UInt<S> {
-        (self.0[0] & PLACE) + self.corners()[corner]
+    pub fn vertices(&self, ids: UInt<S>) -> [UInt<S>; 3] {
+        let (follow, place) = ((self.0[0] >> VERTEX_BATCHES_SHIFT).eq(0), ids & PLACE);
+        let (first, [a, b, c]) = (self.0[0] & PLACE, self.corners());
+        [follow.select(place + 1, first + a), follow.select(place + 2, first + b), follow.select(place + 3, first + c)]
     }
 
     /// The first cell of a corner's data, and the step to its next.
     #[inline(always)]
     pub fn vertex_data(&self, corner: usize) -> (UInt<S>, UInt<S>) {
-        (self.vertex(corner) + self.padded_vertices(), self.padded_vertices())
+        ((self.0[0] & PLACE) + self.corners()[corner] + self.padded_vertices(), self.padded_vertices())
     }
 
     /// The same for the primitive's data. Only meshes have any, and their primitives count from 0.

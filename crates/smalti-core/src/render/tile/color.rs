@@ -169,19 +169,31 @@ impl Planes {
         targets: &[ColorTarget],
         outputs: &[[Row; 4]],
         blend_color: &[f32; 4],
-    ) {
+    ) -> Option<UInt<S>> {
         if let ([target], [[r, g, b, a], ..]) = (targets, outputs)
             && target.replaces
-            && target.format.words() == 1
+            && self.color_words == 1
         {
             let [word, ..] = encode(target.format, [r.uint(), g.uint(), b.uint(), a.uint()]);
             let samples = self.samples_to_write(pixels, coverage);
             if self.samples > 1 && samples.to_int().gt(1).any() {
-                return pixels.write_samples(&mut self.colors, self.stride, self.samples, samples, word);
+                pixels.write_samples(&mut self.colors, self.stride, self.samples, samples, word);
+            } else {
+                pixels.write(&mut self.colors, samples.to_int().gt(0), word);
             }
-            return pixels.write(&mut self.colors, samples.to_int().gt(0), word);
+            return Some(word);
         }
         self.write_any_outputs(pixels, coverage, targets, outputs, blend_color);
+        None
+    }
+
+    /// Gives every sample of a block one texel, in a pass whose colour is one word.
+    #[inline(always)]
+    pub(super) fn fill_block(&mut self, block: usize, word: u32) {
+        self.colors[block] = Row::splat(word);
+        if let Some(expanded) = self.expanded.get_mut(block) {
+            *expanded = Row::default();
+        }
     }
 
     #[inline(never)]

@@ -1,13 +1,17 @@
 //! Hidden surface removal. A sample holds only the id of its primitive until its colour is needed; the fragments that
 //! are still there by then are sorted by source into full batches, and shaded once.
 
-use super::Pixels;
-use super::arena::SLOT_SHIFT;
+use super::arena::{SLOT_SHIFT, prefetch_records};
 use super::color::has_sample;
 use super::queue::{BlockFragments, Queue};
 use super::shading::{Shader, Source};
+use super::{Arena, Pixels};
 use crate::lanes::{Cell, Row};
 use crate::{Effects, LANES, Lanes, Mask, UInt, shader};
+
+/// How many blocks ahead of shading their records are fetched.
+const BLOCKS_AHEAD: usize = 2;
+const FLAT_PLACES: usize = 64;
 
 pub(super) struct Deferred<'a> {
     pub shader: Shader,
@@ -20,12 +24,14 @@ pub(super) struct Deferred<'a> {
     queues: Vec<Queue<0>>,
     /// The slots whose queues may hold fragments.
     waiting: Vec<usize>,
+    /// The ids and texels of some primitives whose shaders have called them flat. It is empty after a flush.
+    flat: [[u32; 2]; FLAT_PLACES],
 }
 
 #[shader]
 impl<'a> Deferred<'a> {
     pub fn new(shader: Shader, ids: Vec<Row>) -> Self {
-        Self { shader, ids, pending: 0, slots: Vec::new(), queues: Vec::new(), waiting: Vec::new() }
+        Self { shader, ids, pending: 0, slots: Vec::new(), queues: Vec::new(), waiting: Vec::new(), flat: [[0; 2]; _] }
     }
 
     pub fn add_slot(&mut self, source: Source<'a>) -> usize {
@@ -38,13 +44,45 @@ impl<'a> Deferred<'a> {
 
     /// Shades everything.
     #[inline(never)]
-    pub fn flush<S: Lanes>(&mut self, cells: &[Cell]) {
+    pub fn flush<S: Lanes>(&mut self, arena: &Arena) {
         if std::mem::take(&mut self.pending) != 0 {
+            let (cells, samples, is_large) = (arena.cells(), self.shader.planes.samples, arena.is_large());
             for block in 0..self.shader.planes.used_blocks() {
-                self.settle_inline::<S>(cells, block, true.into());
+                if is_large && let Some(ids) = self.ids.get((block + BLOCKS_AHEAD) * samples) {
+                    prefetch_records(cells, ids);
+                }
+                if !self.settle_at_once::<S>(block) {
+                    self.settle_inline::<S>(cells, block, true.into());
+                }
             }
             self.drain::<S>(cells);
+            self.flat.fill([0; 2]);
         }
+    }
+
+    /// Finishes a block that is empty, or inside a flat primitive whose texel is known.
+    #[inline(always)]
+    fn settle_at_once<S: Lanes>(&mut self, block: usize) -> bool {
+        let samples = self.shader.planes.samples;
+        let rows = &mut self.ids[block * samples..][..samples];
+        let id = rows[0].0[0];
+        let [known, word] = self.flat[id as usize % FLAT_PLACES];
+        if known != id && id != 0 {
+            return false;
+        }
+        let mut difference = rows[0].uint::<S>() ^ id;
+        for row in &rows[1..] {
+            difference |= row.uint() ^ id;
+        }
+        let is_one = difference.eq(0).all();
+        if is_one && id != 0 {
+            for row in rows {
+                *row = std::hint::black_box(UInt::<S>::from(0)).into();
+            }
+            self.shader.planes.fill_block(block, word);
+            self.shader.invocations += LANES as u64;
+        }
+        is_one
     }
 
     /// Queues the fragments of some pixels for shading. They are done after [`drain`](Self::drain).
@@ -162,6 +200,10 @@ impl<'a> Deferred<'a> {
         let source = &self.slots[slot];
         self.shader.prepare(cells, ids);
         self.shader.run(cells, source, coverage);
-        self.shader.write(source.plan, coverage);
+        if let Some(words) = self.shader.write(source.plan, coverage)
+            && self.shader.batch.is_flat
+        {
+            self.flat[ids.lane(0) as usize % FLAT_PLACES] = [ids.lane(0), words.lane(0)];
+        }
     }
 }

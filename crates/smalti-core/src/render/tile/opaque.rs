@@ -2,27 +2,45 @@
 
 use std::hint::select_unpredictable;
 
-use super::ties::Judge;
+use super::deferred::Deferred;
+use super::shading::Shader;
+use super::ties::{Judge, Ranks};
 use crate::lanes::{Cell, Row, bits_of};
-use crate::render::raster::{BlockSample, Hits, Sink};
+use crate::render::pass::Plan;
+use crate::render::raster::{BlockSample, Hits, Samples, Sink};
 use crate::{Float, LANES, Lanes, Mask, UInt};
 
 pub(super) struct OpaqueSink<'a> {
-    pub depth: &'a mut [Row],
-    pub ids: &'a mut [Row],
-    pub sample_shift: u32,
+    depth: &'a mut [Row],
+    ids: &'a mut [Row],
+    sample_shift: u32,
     /// A draw without colour needs none.
-    pub judge: Option<Judge<'a>>,
+    judge: Option<Judge<'a>>,
     /// Whether the group has taken a sample.
     pub has_won: bool,
 }
 
-impl OpaqueSink<'_> {
+impl<'a> OpaqueSink<'a> {
+    /// `unused_ids` takes the ids of a draw without colour.
+    #[inline(always)]
+    pub fn new(deferred: &'a mut Deferred<'_>, ranks: &'a Ranks, unused_ids: &'a mut Vec<Row>, plan: &Plan) -> Self {
+        let Deferred { shader: Shader { planes, .. }, ids, slots, .. } = deferred;
+        let judge = (plan.written != 0).then(|| Judge::new(slots, ranks));
+        if judge.is_none() {
+            unused_ids.resize(ids.len(), Row::default());
+        }
+        let (ids, sample_shift) = (if judge.is_some() { ids } else { unused_ids }, planes.samples.trailing_zeros());
+        Self { depth: &mut planes.depth, ids, sample_shift, judge, has_won: false }
+    }
+
     #[cold]
     #[inline(never)]
     fn break_ties(&mut self, cells: &[Cell], row: usize, lanes: u16, id: u32) {
         let Some(judge) = &mut self.judge else { return };
         for lane in bits_of(lanes.into()) {
+            if self.ids[row].0[lane] == id {
+                continue;
+            }
             self.has_won |= judge.break_tie(cells, row * LANES + lane, &mut self.ids[row].0[lane], id);
         }
     }
@@ -42,6 +60,27 @@ impl Sink for OpaqueSink<'_> {
         if ties.any() {
             self.break_ties(cells, row, ties.bits(), id);
         }
+    }
+
+    #[inline(always)]
+    fn may_take(&self, place: usize, depth: f32) -> bool {
+        depth >= bytemuck::cast_slice::<_, f32>(self.depth)[place]
+    }
+
+    #[inline(always)]
+    fn take(&mut self, cells: &[Cell], place: usize, depth: f32, id: u32) {
+        let stored: &mut f32 = &mut bytemuck::cast_slice_mut(self.depth)[place];
+        let holder: &mut u32 = &mut bytemuck::cast_slice_mut(self.ids)[place];
+        if depth > *stored {
+            (*stored, *holder, self.has_won) = (depth, id, true);
+        } else if let Some(judge) = &mut self.judge {
+            self.has_won |= judge.break_tie(cells, place, holder, id);
+        }
+    }
+
+    #[inline(always)]
+    fn samples(&mut self) -> Samples<'_> {
+        Samples { depths: self.depth, ids: self.ids, has_won: &mut self.has_won }
     }
 
     #[inline(never)]

@@ -39,7 +39,7 @@ impl Shader {
     #[inline(always)]
     pub fn prepare<S: Lanes>(&mut self, cells: &[Cell], ids: UInt<S>) {
         let is_uniform = ids.eq(ids.lane(0)).all();
-        self.batch.is_uniform = is_uniform;
+        (self.batch.is_uniform, self.batch.is_flat) = (is_uniform, false);
         let held = std::mem::replace(&mut self.held, if is_uniform { ids.lane(0) } else { 0 });
         if !is_uniform {
             self.fetch(cells, ids, false);
@@ -58,7 +58,7 @@ impl Shader {
     fn fetch<S: Lanes>(&mut self, cells: &[Cell], ids: UInt<S>, is_uniform: bool) {
         let record = Record::fetch(cells, ids, is_uniform);
         self.batch.records = rows(record.0);
-        let (a, b, c) = (record.vertex(0), record.vertex(1), record.vertex(2));
+        let [a, b, c] = record.vertices(ids);
         self.batch.corners[0] = rows(fetch_cells(cells, a, is_uniform));
         self.batch.corners[1] = rows(fetch_cells(cells, b, is_uniform));
         self.batch.corners[2] = rows(fetch_cells(cells, c, is_uniform));
@@ -70,14 +70,15 @@ impl Shader {
         (self.batch.coverage, self.draw) = (coverage.into(), source.draw);
         self.invocations += coverage.to_int().gt(0).count() as u64;
         let (batch, planes, layout) = (&mut self.batch, &mut self.planes, &source.plan.layout);
-        let call = FragmentCall { batch, planes, cells, payload: source.payload, layout };
+        let call = &mut FragmentCall { batch, planes, cells, payload: source.payload, layout };
         (stage.run)(Level::of::<S>(), source.fragment, call, &mut self.outputs);
     }
 
+    /// Returns the texels, if they are one word that replaces all the pass's colour.
     #[inline(always)]
-    pub fn write<S: Lanes>(&mut self, plan: &Plan, coverage: UInt<S>) {
+    pub fn write<S: Lanes>(&mut self, plan: &Plan, coverage: UInt<S>) -> Option<UInt<S>> {
         let (targets, blend_color) = (&plan.pipeline().colors, &plan.fixed().blend_color);
-        self.planes.write_outputs(&self.batch.pixels, coverage, targets, &self.outputs, blend_color);
+        self.planes.write_outputs(&self.batch.pixels, coverage, targets, &self.outputs, blend_color)
     }
 }
 

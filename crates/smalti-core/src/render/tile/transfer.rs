@@ -6,7 +6,7 @@ use crate::lanes::Row;
 use crate::render::pass::{PassLayout, Target};
 use crate::texture::Numbers;
 use crate::texture::codec::{decode, encode, from_floats, to_floats};
-use crate::{DepthResolve, Lanes, PixelFormat, Vec4, prefetch, shader};
+use crate::{DepthResolve, LANES, Lanes, Mask, PixelFormat, UInt, Vec4, prefetch, shader};
 
 /// The images of a pass, in the order of its targets.
 pub(super) struct Images<'a> {
@@ -126,9 +126,7 @@ impl Planes {
             return;
         }
         if format.is_color() {
-            for block in 0..self.used_blocks() {
-                self.average::<S>(index, &Pixels::of_block::<S>(block));
-            }
+            self.average_edges::<S>(index);
         } else if filter != DepthResolve::Sample0 {
             for samples in self.depth.chunks_mut(self.samples) {
                 let mut kept = samples[0].float::<S>();
@@ -140,27 +138,38 @@ impl Planes {
         }
     }
 
-    /// Pixels whose samples agree keep their exact value.
+    /// Pixels whose samples agree keep their exact value. The others are few in a block, so they are packed first.
     #[inline(always)]
-    fn average<S: Lanes>(&mut self, attachment: usize, pixels: &Pixels) {
-        let ((format, first), expanded) = (self.attachments[attachment], self.is_expanded::<S>(pixels));
-        if !expanded.any() {
-            return;
-        }
-        let differs = expanded & self.differs(pixels, first..first + format.words());
-        if differs.any() {
-            let mut sum = Vec4::<S>::from(0.0);
-            for sample in 0..self.samples {
-                sum += to_floats(decode(format, self.read_texels::<S>(pixels, attachment, sample)));
+    fn average_edges<S: Lanes>(&mut self, attachment: usize) {
+        let ((format, first), blocks) = (self.attachments[attachment], self.used_blocks());
+        let (mut waiting, mut count) = ([0; 2 * LANES], 0);
+        for block in 0..=blocks {
+            if block < blocks {
+                let pixels = Pixels::of_block::<S>(block);
+                let expanded = self.is_expanded::<S>(&pixels);
+                if !expanded.any() {
+                    continue;
+                }
+                let differs = (expanded & self.differs(&pixels, first..first + format.words())).bits();
+                pixels.index.uint::<S>().write_chosen(differs, &mut waiting[count % LANES..]);
+                count += differs.count_ones() as usize;
             }
-            self.write_texels(
-                pixels,
-                attachment,
-                0,
-                differs,
-                &encode(format, from_floats(sum * (1.0 / self.samples as f32))),
-            );
+            if count >= LANES || (block == blocks && count > 0) {
+                self.average(attachment, &Pixels::scattered(UInt::<S>::read(&waiting)), Mask::<S>::first(count));
+                UInt::<S>::read(&waiting[LANES..]).write(&mut waiting);
+                count = count.saturating_sub(LANES);
+            }
         }
+    }
+
+    #[inline(always)]
+    fn average<S: Lanes>(&mut self, attachment: usize, pixels: &Pixels, chosen: Mask<S>) {
+        let (format, mut sum) = (self.attachments[attachment].0, Vec4::<S>::from(0.0));
+        for sample in 0..self.samples {
+            sum += to_floats(decode(format, self.read_texels::<S>(pixels, attachment, sample)));
+        }
+        let mean = encode(format, from_floats(sum * (1.0 / self.samples as f32)));
+        self.write_texels(pixels, attachment, 0, chosen, &mean);
     }
 }
 

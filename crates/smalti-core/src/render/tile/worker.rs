@@ -11,7 +11,7 @@ use super::occlusion::Occlusion;
 use super::opaque::OpaqueSink;
 use super::ordered::{OrderedSink, RowCoverage};
 use super::shading::{Shader, Source};
-use super::ties::{self, Judge, Ranks};
+use super::ties::{self, Ranks};
 use super::tiles::Round;
 use super::{Arena, Pixels, Planes};
 use crate::device::lock;
@@ -150,7 +150,7 @@ impl<'a> Worker<'a> {
         if keeps_ranks {
             ties::remember(&mut self.progress.ranks, &deferred.ids, &deferred.slots, arena.cells());
         }
-        deferred.flush::<S>(arena.cells());
+        deferred.flush::<S>(arena);
         arena.clear();
         if !deferred.slots.is_empty() {
             deferred.slots.clear();
@@ -200,10 +200,21 @@ impl<'a> Worker<'a> {
             if let Some(group) = current {
                 self.draw_group::<S>(group);
             }
-            let Some(next) = next else { return };
+            let Some(next) = next else { return self.draw_backlog::<S>(first) };
             let is_unchanged = current.is_none();
             current = (is_unchanged || self.shows::<S>(plan.can_be_occluded, &mut occlusion, next)).then_some(next);
         }
+    }
+
+    /// Draws the triangles that earlier groups of a run have left, while their projection and records still stand.
+    #[inline(never)]
+    fn draw_backlog<S: Lanes>(&mut self, source: &Source<'_>) {
+        let Memory { unused_ids, arena, raster, .. } = &mut *self.memory;
+        let (count @ 1.., Some((_, projection))) = (raster.backlog(), &self.projection) else { return };
+        let sink = OpaqueSink::new(&mut self.deferred, &self.progress.ranks, unused_ids, source.plan);
+        let mut rasterizer = Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
+        rasterizer.draw_backlog::<S>(count);
+        self.counters.primitives_rasterized += rasterizer.rasterized as u64;
     }
 
     #[inline(always)]
@@ -225,7 +236,11 @@ impl<'a> Worker<'a> {
     #[inline(always)]
     fn draw_group<S: Lanes>(&mut self, group: &Group) {
         let source = self.sources[group.source as usize];
-        if self.memory.arena.is_full() || self.deferred.slots.len() == SLOTS {
+        let is_full = self.memory.arena.is_full() || self.deferred.slots.len() == SLOTS;
+        if is_full || self.projection.as_ref().is_some_and(|(draw, _)| *draw != source.draw) {
+            self.draw_backlog::<S>(&source);
+        }
+        if is_full {
             self.flush::<S>(source.plan.is_opaque);
             self.counters.partial_renders += 1;
         }
@@ -262,20 +277,16 @@ impl<'a> Worker<'a> {
         let slot = old_slot.map_or_else(|| deferred.add_slot(source), usize::from);
         arena.open(&mesh, &plan.layout, slot, progress.groups + u64::from(group.position));
 
+        let [left, top, right, bottom] = group.rect.map(usize::from);
+        let size = [right + 1 - left, bottom + 1 - top];
         let (rasterized, has_won) = if plan.is_opaque {
-            let Deferred { shader: Shader { planes, .. }, ids, slots, .. } = deferred;
-            let judge = (plan.written != 0).then(|| Judge::new(slots, &progress.ranks));
-            unused_ids.resize(if judge.is_none() { ids.len() } else { unused_ids.len() }, Row::default());
-            let (ids, sample_shift) = (if judge.is_some() { ids } else { unused_ids }, planes.samples.trailing_zeros());
-            let sink = OpaqueSink { depth: &mut planes.depth, ids, sample_shift, judge, has_won: false };
-            draw_opaque::<S>(&mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 }, &mesh, &source)
+            let sink = OpaqueSink::new(deferred, &progress.ranks, unused_ids, plan);
+            let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
+            draw_opaque::<S>(rasterizer, &mesh, &source, size)
         } else {
             let sink = OrderedSink { source, deferred, immediate, row, has_won: false };
-            draw_ordered::<S>(
-                &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 },
-                &mesh,
-                &source,
-            )
+            let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
+            draw_ordered::<S>(rasterizer, &mesh, &source, size)
         };
         self.counters.primitives += mesh.primitive_count as u64;
         self.counters.primitives_culled += (mesh.primitive_count - raster.kept_count()) as u64;
@@ -297,9 +308,13 @@ fn draw_opaque<S: Lanes>(
     rasterizer: &mut Rasterizer<'_, OpaqueSink<'_>>,
     mesh: &Mesh<'_>,
     source: &Source<'_>,
+    size: [usize; 2],
 ) -> (usize, bool) {
-    rasterizer.draw::<S>(mesh, &source.plan.layout);
-    let has_won = rasterizer.sink.has_won && source.plan.written != 0;
+    let has_backlog = rasterizer.draw::<S>(mesh, &source.plan.layout, size);
+    if has_backlog && source.plan.written == 0 {
+        rasterizer.draw_backlog::<S>(rasterizer.memory.backlog());
+    }
+    let has_won = (rasterizer.sink.has_won || has_backlog) && source.plan.written != 0;
     if has_won {
         rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
     }
@@ -312,9 +327,10 @@ fn draw_ordered<S: Lanes>(
     rasterizer: &mut Rasterizer<'_, OrderedSink<'_, '_>>,
     mesh: &Mesh<'_>,
     source: &Source<'_>,
+    size: [usize; 2],
 ) -> (usize, bool) {
     rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
-    rasterizer.draw::<S>(mesh, &source.plan.layout);
+    rasterizer.draw::<S>(mesh, &source.plan.layout, size);
     let Rasterizer { sink, arena, .. } = rasterizer;
     sink.immediate.drain::<S>(arena.cells(), source, sink.deferred);
     (rasterizer.rasterized, rasterizer.sink.has_won)

@@ -4,7 +4,7 @@
 
 use smalti::{FragmentShader, Fragments, Lanes, Mask, UInt, Vec3, gather};
 
-use super::{LEAST_NORMAL, SurfaceBindingsBound, inside_triangle, mix3};
+use super::{Film, LEAST_NORMAL, SurfaceBindingsBound, inside_triangle, mix3};
 use crate::look::Material;
 use crate::renderer::placed::Placed;
 use crate::scene::attributes::unpack_direction;
@@ -15,8 +15,11 @@ pub(crate) struct Plain<'a, S: Lanes> {
     pub base_color: Vec3<S>,
     /// As the file has it. It is not zero, and not of unit length.
     pub unsided_normal: Vec3<S>,
+    /// All lanes lie on one triangle, which has one normal.
+    pub is_flat: bool,
     is_front: Mask<S>,
     toward_eye: Vec3<S>,
+    film: &'a Film,
 }
 
 impl<'a, S: Lanes> Plain<'a, S> {
@@ -42,7 +45,8 @@ impl<'a, S: Lanes> Plain<'a, S> {
             [gather(words, a), gather(words, b), gather(words, c)]
         };
         let mut normal = unpack_direction::<S>(a);
-        if ((a ^ b) | (a ^ c)).ne(0).any() {
+        let is_even = ((a ^ b) | (a ^ c)).eq(0).all();
+        if !is_even {
             normal =
                 mix3([normal, unpack_direction(b), unpack_direction(c)], inside_triangle(fragments.barycentrics()));
         }
@@ -54,6 +58,8 @@ impl<'a, S: Lanes> Plain<'a, S> {
             material,
             base_color: material.untextured_color(1.0.into(), &bound.film.recolor).xyz(),
             unsided_normal,
+            is_flat: is_even && fragments.has_one_primitive(),
+            film: &bound.film,
             is_front: fragments.is_front_facing(),
             toward_eye: bound.film.toward_eye(fragments.position()),
         })
@@ -65,5 +71,13 @@ impl<'a, S: Lanes> Plain<'a, S> {
         let normal = self.unsided_normal.normalize();
         let normal = self.is_front.select(normal, -normal);
         (!normal.dot(self.toward_eye).lt(0.0).any()).then_some(normal)
+    }
+
+    /// Whether the first lane's normal points toward the eye in all the picture, and so wherever its triangle lies.
+    #[inline(always)]
+    pub fn faces_the_eye_everywhere(&self) -> bool {
+        let Vec3 { x, y, z } = self.is_front.select(self.unsided_normal, -self.unsided_normal);
+        let [across, down] = self.film.steepest;
+        z.lane(0) > x.lane(0).abs() * across + y.lane(0).abs() * down
     }
 }

@@ -3,6 +3,7 @@
 mod gather;
 mod header;
 mod layout;
+mod plain;
 mod records;
 mod values;
 
@@ -42,6 +43,9 @@ fn binary<const BIG_ENDIAN: bool>(
     }
     let parse = |number: usize, bytes: &[u8]| {
         let (mut block, (element, records)) = (Block::default(), layout.records[number].clone());
+        if !BIG_ENDIAN && let Some(block) = plain::read(bytes, element, header.vertices) {
+            return Ok(block);
+        }
         if element.kind != Kind::Other {
             block.read(&mut Binary::<BIG_ENDIAN>(bytes), element, records, header.vertices)?;
         }

@@ -8,8 +8,9 @@ use crate::{
     chunk::{Chunk, Clusters},
 };
 
-/// The most that the squares on meshlets' longest sides may outmeasure their triangles. Slicing gives about 2.
-const MOST_SPRAWL: f32 = 5.0;
+/// The most that the squares on meshlets' longest sides may outmeasure their triangles. Slicing gives about 2,
+/// and a scanner's patches 5 to 10, which costs a few pictures less than slicing would. Rows of a grid give over 40.
+const MOST_SPRAWL: f32 = 12.0;
 
 /// Starts a new meshlet where one is full, or the list jumps.
 pub(crate) fn in_sequence(chunk: &Chunk, options: &Options) -> Clusters {

@@ -13,7 +13,7 @@ use crate::views::Given;
 
 pub const EXAMPLES: &str =
     "The options are those of render, and the page starts with them. But the picture follows the window \
-unless --size is given, and without --lod-error surfaces stray by 1 pixel while the view moves.
+unless --size is given, and while the view moves, --lod-error is at least 1 for a large model.
 
 Examples:
   smalti view part.stl

@@ -23,8 +23,6 @@ use crate::stage::pixel_bytes;
 use crate::terminal::milliseconds;
 use crate::views::{Given, Shot, Views};
 
-/// How far surfaces may stray while the view moves, in pixels.
-const MOVING_LOD_ERROR: f32 = 1.0;
 const MOST_SHRINK: f32 = 8.0;
 
 pub struct Studio {
@@ -42,12 +40,21 @@ pub struct Studio {
 #[serde(deny_unknown_fields)]
 pub struct FrameRequest {
     sight: Sight,
-    /// For a view that moves: a quicker picture, this many times smaller.
-    shrink: Option<f32>,
+    moving: Option<Coarseness>,
     /// The part to highlight.
     chosen: Option<u32>,
     #[serde(default)]
     counts: bool,
+}
+
+/// How the picture of a view that moves is made quicker.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Coarseness {
+    /// How many times smaller it is.
+    shrink: f32,
+    /// How far surfaces may stray, in its pixels.
+    error: f32,
 }
 
 #[derive(Deserialize)]
@@ -134,10 +141,10 @@ impl Studio {
 
     fn draw(&mut self, request: &FrameRequest, resolved: Resolved) -> Result<(Value, [u32; 2], Vec<[u8; 4]>)> {
         let Resolved { mut settings, packing, shown, outline, shot, .. } = resolved;
-        let (&FrameRequest { shrink, chosen, counts, .. }, model) = (request, &self.document.model);
-        let prepared = self.scenes.get(&self.source, model, (&settings, packing), &shown, shrink.is_some())?;
-        if let Some(shrink) = shrink {
-            coarsen(&mut settings, shrink, prepared.is_simplified)?;
+        let (&FrameRequest { moving, chosen, counts, .. }, model) = (request, &self.document.model);
+        let prepared = self.scenes.get(&self.source, model, (&settings, packing), &shown, moving.is_some())?;
+        if let Some(coarseness) = moving {
+            coarsen(&mut settings, coarseness, prepared.is_simplified)?;
         }
         // The ids for a highlight must not show in the counters.
         (settings.statistics, settings.outputs.ids) = (counts, chosen.is_some() && !counts);
@@ -203,13 +210,13 @@ fn maps(settings: &Settings) -> Settings {
 }
 
 /// Leaves out what costs most and is missed least in motion.
-fn coarsen(settings: &mut Settings, shrink: f32, has_levels: bool) -> Result<()> {
+fn coarsen(settings: &mut Settings, Coarseness { shrink, error }: Coarseness, is_simplified: bool) -> Result<()> {
     ensure!((1.0..=MOST_SHRINK).contains(&shrink), "a moving picture is 1 to {MOST_SHRINK} times smaller");
     settings.size = settings.size.map(|side| (side as f32 / shrink).round().max(1.0) as u32);
     settings.point_size = settings.point_size.map(|size| (size / shrink).max(size.min(1.0)));
     (settings.samples, settings.super_resolution, settings.ambient_occlusion, settings.edges) = (1, 1, false, false);
-    if has_levels {
-        settings.lod_error = MOVING_LOD_ERROR;
+    if is_simplified || settings.lod_error > 0.0 {
+        settings.lod_error = settings.lod_error.max(error);
     }
     Ok(())
 }

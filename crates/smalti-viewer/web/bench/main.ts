@@ -19,6 +19,8 @@ const MEMORY_STEPS = 10;
 interface Sample {
   time: number;
   width: number;
+  /** What the server took to draw it, in milliseconds. */
+  drawn: number;
 }
 
 /** Moves the pointer in each of the browser's frames until so many pictures have been on the screen. */
@@ -29,7 +31,9 @@ function drag(page: Page, count: number): Promise<Sample[]> {
       const time = await new Promise(requestAnimationFrame);
       const at = { clientX: 640 + 500 * Math.sin(time / 1300), clientY: 400 + 60 * Math.sin(time / 700) };
       canvas.dispatchEvent(new PointerEvent("pointermove", { pointerId: 1, buttons: 1, ...at }));
-      if (last !== (last = canvas.dataset.pictures)) samples.push({ time, width: canvas.width });
+      if (last === (last = canvas.dataset.pictures)) continue;
+      const drawn = parseFloat(document.querySelector("footer .time")?.textContent ?? "");
+      samples.push({ time, width: canvas.width, drawn });
     }
     return samples;
   }, count);
@@ -42,7 +46,9 @@ function describe(samples: Sample[]): string {
   const widths = [...new Set(samples.map(({ width }) => width))].map(
     (width) => `${samples.filter((sample) => sample.width === width).length} at ${width}`,
   );
-  return `${rate.toFixed(1)} pictures a second; 95% within ${slow.toFixed(0)} ms; ${widths.join(", ")} pixels wide`;
+  const drawn = samples.map((sample) => sample.drawn).sort((a, b) => a - b)[samples.length >> 1];
+  const times = `95% within ${slow.toFixed(0)} ms; median drawing ${drawn} ms`;
+  return `${rate.toFixed(1)} pictures a second; ${times}; ${widths.join(", ")} pixels wide`;
 }
 
 function residentMebibytes(id: number | undefined): number {

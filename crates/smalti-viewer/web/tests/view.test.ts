@@ -82,11 +82,11 @@ scenario("the mouse and the keyboard orbit, pan, zoom and fit", async (bench) =>
 
 scenario("frames of states that have passed are dropped, and a moving picture is coarser", async (bench) => {
   const viewer = await openRow(bench);
-  const requests: { shrink?: number }[] = [];
+  const requests: { moving?: object }[] = [];
   let release = () => {};
   const held = new Promise<void>((resolve) => (release = resolve));
   await viewer.page.route("**/api/frame", async (route) => {
-    requests.push(route.request().postDataJSON() as { shrink?: number });
+    requests.push(route.request().postDataJSON() as { moving?: object });
     await held;
     await route.continue();
   });
@@ -94,11 +94,11 @@ scenario("frames of states that have passed are dropped, and a moving picture is
   release();
   const picture = await viewer.picture();
   assert.equal(requests.length, 2);
-  assert.equal(requests[1]?.shrink, undefined);
+  assert.equal(requests[1]?.moving, undefined);
   assertSame(picture, await viewer.reproduced(), "at rest");
 
   // However quick the machine, this makes every frame too slow.
-  await viewer.page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 60));
+  await viewer.page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 150));
   const [x, y] = await viewer.place([0.5, 0.5]);
   await viewer.canvas.evaluate((canvas: HTMLCanvasElement) => {
     const note = () => canvas.width < canvas.clientWidth && canvas.classList.add("was-coarse");
@@ -118,7 +118,7 @@ scenario("a large model is simplified while it moves, and whole at rest", async 
   const words = [join(ROOT, "assets/gearbox.glb"), "--copies=3", "--size=160", "--background=white", "--samples=1"];
   const viewer = await Viewer.open(bench, words);
   const { page } = viewer;
-  await page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 60));
+  await page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 150));
   await page.locator("body > footer").evaluate((footer) => {
     const note = () => footer.textContent.includes("simplified") && footer.classList.add("was-simplified");
     new MutationObserver(note).observe(footer, { childList: true });

@@ -79,8 +79,8 @@ export class Painter {
   }
 
   private request(isMoving: boolean) {
-    const shrink = isMoving ? this.pace.shrink : undefined;
-    return { sight: this.sight(), shrink, chosen: this.state.chosen?.part, counts: this.counts && !shrink };
+    const moving = isMoving ? this.pace.coarseness : undefined;
+    return { sight: this.sight(), moving, chosen: this.state.chosen?.part, counts: this.counts && !moving };
   }
 
   private key(request: object): string {
@@ -112,7 +112,7 @@ export class Painter {
     [this.pictureKey, this.goodOptions, this.state.framed] = [key, options, { pose: frame.pose, camera, options }];
     await this.show(async () => {
       this.put(await decodePicture(parts[0] ?? new Uint8Array()));
-      this.events.shown({ ...frame, isExact: !request.shrink });
+      this.events.shown({ ...frame, isExact: !request.moving });
     });
   }
 
@@ -127,7 +127,8 @@ export class Painter {
   }
 
   private put(bitmap: ImageBitmap): void {
-    [this.canvas.width, this.canvas.height] = [bitmap.width, bitmap.height];
+    if (this.canvas.width !== bitmap.width) this.canvas.width = bitmap.width;
+    if (this.canvas.height !== bitmap.height) this.canvas.height = bitmap.height;
     this.canvas.getContext("bitmaprenderer")?.transferFromImageBitmap(bitmap);
     this.canvas.dataset.pictures = String(++this.pictures);
   }

@@ -31,6 +31,14 @@ export interface Sight {
   window: [number, number];
 }
 
+/** How a moving picture is made quicker. */
+export interface Coarseness {
+  /** How many times smaller it is. */
+  shrink: number;
+  /** How far surfaces may stray, in its pixels. */
+  error: number;
+}
+
 export interface Pose {
   eye: Vector;
   /** Right, up and back. */

@@ -43,6 +43,8 @@ pub struct Mesh {
     pub layout: Layout,
     /// Its place among the [`materials`](super::materials).
     pub material: usize,
+    /// As [`Culling::min_meshlets`](crate::Culling::min_meshlets) counts them; 0 for the standard renderer.
+    pub meshlets: u32,
 }
 
 /// A list of vertices.
@@ -119,7 +121,12 @@ pub fn for_each_part(scene: &Scene, mut visit: impl FnMut(u32, &Mesh, Part) -> R
                 Work::Jobs(jobs) => Part::Meshlets(meshlets(words, info, jobs, item.part as usize)),
                 Work::Commands(commands) => indexed(words, info, commands, index),
             });
-            visit(item.part, &Mesh { topology, layout: layout(info), material: info.material as usize }, part)?;
+            let meshlets = match &draw.work {
+                Work::Jobs(jobs) => jobs.patches.read(|patches| patches[item.part as usize].meshlets_in_mesh),
+                Work::Commands(_) => 0,
+            };
+            let mesh = Mesh { topology, layout: layout(info), material: info.material as usize, meshlets };
+            visit(item.part, &mesh, part)?;
         }
     }
     Ok(())

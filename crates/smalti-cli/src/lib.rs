@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod backend;
 mod batch;
 mod commands;
 pub mod embed;

@@ -8,8 +8,9 @@ use anyhow::{Context, Result};
 use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
-use smalti_scene::{Frame, Packing, Preparation, Renderer, Scene, Settings, Shapes, Up, replicate};
+use smalti_scene::{Frame, Packing, Preparation, Scene, Settings, Shapes, Up, replicate};
 
+use crate::backend::{Backend, Renderer};
 use crate::options::{Drawing, Loading, PartOptions};
 use crate::output::Plan;
 use crate::views::{Given, Shot, Views};
@@ -18,6 +19,7 @@ use crate::{Usage, input};
 /// The checked options of a run, and what it draws with.
 pub struct Stage {
     pub device: Device,
+    pub backend: Backend,
     pub views: Views,
     pub plan: Plan,
     pub settings: Settings,
@@ -39,7 +41,7 @@ pub struct Subject {
     pub names: Vec<Arc<str>>,
     pub load_time: Duration,
     pub prepare_time: Duration,
-    scene: Scene,
+    scene: Arc<Scene>,
     renderer: Renderer,
 }
 
@@ -54,11 +56,13 @@ impl Stage {
         preparation.admits(&settings).map_err(Usage::error)?;
         let companions = views.cameras.iter().chain(&environment).chain(&config).cloned().collect();
         let views = Views::new(views, given, &loading)?;
+        let backend = output.backend.clone();
         let plan = Plan::new(output, default_picture.then(|| views.labels().len()))?;
         plan.adapt(&mut settings);
+        let backend = backend.open(packing.renderer, &settings)?;
         let device = processor.device()?;
         settings.environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
-        Ok(Self { device, views, plan, settings, companions, parts, copies, packing, loading })
+        Ok(Self { device, backend, views, plan, settings, companions, parts, copies, packing, loading })
     }
 
     /// Loads a model, and says how long that took.
@@ -84,7 +88,8 @@ impl Stage {
             let is_shown: Vec<_> = model.instances.iter().map(|instance| shown.has(instance)).collect();
             let mut scene = Scene::new(&self.device, model, &preparation)?;
             scene.set_visibility(&self.device, |index| is_shown[index])?;
-            let renderer = Renderer::new(&self.device)?;
+            let scene = Arc::new(scene);
+            let renderer = self.backend.renderer(&self.device, &scene)?;
             Ok(Subject {
                 name: name.clone(),
                 shots,

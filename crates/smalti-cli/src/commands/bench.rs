@@ -40,6 +40,9 @@ struct Report {
     samples: u32,
     threads: usize,
     simd: String,
+    /// What drew the frames, if the CPU did not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    adapter: Option<String>,
     /// The most memory that the process has held, where the system tells.
     #[serde(skip_serializing_if = "Option::is_none")]
     peak_bytes: Option<u64>,
@@ -133,6 +136,7 @@ pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: G
         samples: stage.settings.samples,
         threads: stage.device.threads(),
         simd: stage.device.simd().to_string(),
+        adapter: stage.backend.adapter().map(Into::into),
         peak_bytes: peak_bytes(),
         serial_share: counters.serial_share(),
         counters,
@@ -164,6 +168,7 @@ impl Report {
             row("threads", self.threads),
             row("simd", &self.simd),
         ];
+        rows.extend(self.adapter.iter().map(|adapter| row("adapter", adapter)));
         rows.extend(self.peak_bytes.map(|bytes| row("peak memory", format_args!("{} MiB", bytes >> 20))));
         rows.extend(self.counters.iter().map(|(name, mean)| row(name, format_args!("{mean:.0}"))));
         rows.extend(self.serial_share.map(|share| row("serial share", format_args!("{:.2}%", 100.0 * share))));

@@ -52,4 +52,6 @@ pub struct OutputOptions {
     /// Each view's intrinsics and pose, and the name of each id, as JSON.
     #[arg(long, value_name = "FILE")]
     metadata: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Back end")]
+    pub backend: crate::backend::BackendOptions,
 }

@@ -1,5 +1,6 @@
 //! Runs the `smalti` binary as a user would, on files that the tests make.
 
+mod backend;
 mod batches;
 mod browser;
 mod cameras;

@@ -1,0 +1,79 @@
+//! One piece of one instance, as the geometry stages read it.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec4;
+use smalti_scene::export::{Factors, Placement, Recolor};
+
+use crate::upload::geometry::Piece;
+
+/// `Item` in `shaders/geometry/vertex.wgsl`.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Item {
+    clip_from_mesh: [[f32; 4]; 4],
+    view_from_mesh: [[f32; 4]; 4],
+    turn_normal: [[f32; 4]; 3],
+    turn_tangent: [[f32; 4]; 3],
+    section: [[f32; 4]; 3],
+    eye: [f32; 4],
+    tint: [f32; 4],
+    point_sizes: [f32; 3],
+    reach: f32,
+    tolerance: [f32; 2],
+    handedness: f32,
+    stretch: f32,
+    address: u32,
+    list: u32,
+    count: u32,
+    id: u32,
+    is_tested: u32,
+    padding: [u32; 3],
+}
+
+impl Item {
+    pub fn new(
+        placed: &Placement,
+        instance: u32,
+        piece: &Piece,
+        tint: [f32; 4],
+        reach: f32,
+        min_meshlets: u32,
+    ) -> Self {
+        Self {
+            clip_from_mesh: placed.clip_from_mesh,
+            view_from_mesh: placed.view_from_mesh,
+            turn_normal: padded(placed.turn_normal),
+            turn_tangent: padded(placed.turn_tangent),
+            section: placed.section,
+            eye: placed.eye,
+            tint,
+            point_sizes: placed.point_sizes,
+            reach,
+            tolerance: placed.tolerance,
+            handedness: placed.handedness,
+            stretch: placed.stretch,
+            address: piece.address,
+            list: piece.list,
+            count: piece.count,
+            id: instance + 1,
+            is_tested: (piece.mesh.meshlets >= min_meshlets).into(),
+            padding: [0; 3],
+        }
+    }
+}
+
+/// A `mat3x3f` in a buffer.
+pub(super) fn padded(columns: [[f32; 3]; 3]) -> [[f32; 4]; 3] {
+    columns.map(|[x, y, z]| [x, y, z, 0.0])
+}
+
+/// The base colour before vertex colours and the texture. A forced alpha comes later, so that it cuts no holes.
+pub(super) fn tint(factors: &Factors, recolor: &Recolor) -> [f32; 4] {
+    let (own, other) = (Vec4::from(factors.base_color), Vec4::from(recolor.color));
+    match (recolor.is_forced != 0, factors.has(Factors::BARE)) {
+        (true, _) => other.with_w(own.w),
+        (false, true) => own * other,
+        (false, false) => own,
+    }
+    .into()
+}

@@ -11,6 +11,7 @@ from . import _arrays
 
 # Vertices that lie this many times their extent from zero are stored relative to their middle.
 _FAR = 16
+_FACES: tuple[_arrays.Shape, ...] = (("F", 3), ("F", 4), ("F", 2))
 
 
 @dataclass
@@ -105,11 +106,12 @@ class Mesh:
             _color_faces(part, _arrays.colors(face_colors, "face_colors", len(indices)))
         if indices.shape[1] == 4:
             part.indices = _triangles(part.positions, part.indices)
-        tints = [part.colors, part.surface.color, *part.surface.textures.values()]
-        part.surface.blend = any(np.asarray(tint)[..., 3].min() < 255 for tint in tints if tint is not None)
+        part.surface.blend = has_alpha(part.colors, part.surface.color, *part.surface.textures.values())
 
 
-_FACES: tuple[_arrays.Shape, ...] = (("F", 3), ("F", 4), ("F", 2))
+def has_alpha(*tints: ArrayLike | None) -> bool:
+    """Whether any of these RGBA bytes is less than opaque."""
+    return any(np.asarray(tint)[..., 3].min() < 255 for tint in tints if tint is not None)
 
 
 def shifted(matrices: NDArray[np.float64], origins: NDArray[np.float64]) -> NDArray[np.float64]:

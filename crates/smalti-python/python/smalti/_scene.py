@@ -178,7 +178,7 @@ class Scene:
 
     def __repr__(self) -> str:
         counts = {"instances": self._count, "triangles": self.triangles, "lines": self.lines, "points": self.points}
-        return f"<smalti.Scene: {', '.join(f'{count:,} {name}' for name, count in counts.items() if count)}>"
+        return f"<smalti.Scene: {', '.join(f'{name} {count:,}' for name, count in counts.items() if count)}>"
 
     def __reduce__(self) -> str:
         raise TypeError("a Scene cannot be pickled; load it in the process that draws it, or before a fork")

@@ -8,7 +8,7 @@ import trimesh
 from numpy.typing import NDArray
 
 from . import _arrays
-from ._mesh import Mesh, Surface
+from ._mesh import Mesh, Surface, has_alpha
 
 _PBR_TEXTURES = ("baseColor", "metallicRoughness", "normal", "occlusion", "emissive")
 
@@ -75,11 +75,12 @@ def _surface(material: Any, pictures: _Pictures) -> Surface:
         return default if value is None else value
 
     if isinstance(material, trimesh.visual.material.SimpleMaterial):
-        # trimesh gives a material with a picture a grey that no file asked for.
-        color = _arrays.colors(material.diffuse, "the diffuse colour").tolist() if material.image is None else None
         found = textures({"baseColor": material.image})
-        blend = color[3] < 255 if color else bool(found["baseColor"][..., 3].min() < 255)
-        return Surface(color=color, blend=blend, textures=found)
+        color = _arrays.colors(material.diffuse, "the diffuse colour")
+        # Where no colour was given, trimesh has a grey, which would darken the picture.
+        if found and np.array_equal(color, trimesh.visual.DEFAULT_COLOR):
+            color = np.full(4, 255, np.uint8)
+        return Surface(color=color.tolist(), blend=has_alpha(color, *found.values()), textures=found)
     if not isinstance(material, trimesh.visual.material.PBRMaterial):
         raise TypeError(f"a mesh has a {type(material).__name__}; split it into one mesh for each material")
     emissive = [float(channel) for channel in factor("emissiveFactor", [0, 0, 0])]

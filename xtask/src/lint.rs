@@ -8,6 +8,10 @@ use crate::{Outcome, workspace_root};
 const CHECKS: [&str; 3] =
     ["fmt --all --check", "clippy --workspace --all-targets -- -D warnings", "doc --workspace --lib --no-deps"];
 
+/// `pyproject.toml` has their settings.
+const PYTHON_CHECKS: [(&str, &str); 3] =
+    [("ruff", "format --check --no-cache"), ("ruff", "check --no-cache"), ("mypy", "--no-error-summary")];
+
 /// Runs every check, even after one fails, so that one run shows all there is to fix.
 pub fn run() -> Outcome {
     let cargo = env::var_os("CARGO").unwrap_or_else(|| "cargo".into());
@@ -21,6 +25,16 @@ pub fn run() -> Outcome {
             failed.push(format!("`cargo {check}`"));
         }
     }
+    failed.extend(PYTHON_CHECKS.into_iter().filter_map(|check| python(check).err()));
     failed.extend(crate::web::script("lint").err());
     if failed.is_empty() { Ok(()) } else { Err(format!("{} failed", failed.join(" and "))) }
+}
+
+fn python((program, arguments): (&str, &str)) -> Outcome {
+    eprintln!("{program} {arguments}");
+    match Command::new(program).args(arguments.split(' ')).current_dir(workspace_root()).status() {
+        Ok(status) if status.success() => Ok(()),
+        Ok(_) => Err(format!("`{program} {arguments}`")),
+        Err(cause) => Err(format!("starting {program} ({cause}; docs/python.md says how to install it)")),
+    }
 }

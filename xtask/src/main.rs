@@ -14,7 +14,7 @@ Usage: cargo xtask TASK
 
 Tasks:
   bench    Time Smalti beside llvmpipe and f3d; `bench --help` has the options
-  lint     Check formatting, clippy's lints, the API docs and the pages; a warning fails
+  lint     Check formatting, clippy's lints, the API docs, Python and the pages; a warning fails
   sample   Write the sample model, assets/gearbox.glb
   web      Build the pages that the binary embeds; needs Node.js";
 

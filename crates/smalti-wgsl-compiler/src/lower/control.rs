@@ -140,7 +140,21 @@ impl Lowering<'_> {
 
     pub(super) fn repeat(&mut self, body: &Block, continuing: &Block, break_if: Option<Handle<Expression>>) -> Result {
         let (carried, span) = (self.written_variables([body, continuing]), self.code.span);
+        let turn = |this: &mut Self| -> Result {
+            this.leavable(Leaver::Continue, |this| this.block(body))?;
+            this.block(continuing)?;
+            if let Some(condition) = break_if.filter(|_| this.is_reachable) {
+                let condition = this.word(condition)?;
+                this.choose(condition, |this, holds| if holds { this.leave(Leaver::Break) } else { Ok(()) })?;
+            }
+            Ok(())
+        };
         self.leavable(Leaver::Break, |this| {
+            this.unroll(body, continuing, turn)?;
+            if !this.is_reachable {
+                return Ok(());
+            }
+            this.code.span = span;
             let (entry, scope) = (this.code.mark(Kind::Carry, &[]), this.code.scope());
             this.code.loops += 1;
             let phis: Vec<_> = carried.iter().map(|_| this.code.phi()).collect();
@@ -148,12 +162,7 @@ impl Lowering<'_> {
                 this.code.add_move(entry, std::mem::replace(&mut this.variables[variable], phi), phi);
             }
             this.code.mark(Kind::Loop, &[]);
-            this.leavable(Leaver::Continue, |this| this.block(body))?;
-            this.block(continuing)?;
-            if let Some(condition) = break_if.filter(|_| this.is_reachable) {
-                let condition = this.word(condition)?;
-                this.choose(condition, |this, holds| if holds { this.leave(Leaver::Break) } else { Ok(()) })?;
-            }
+            turn(this)?;
             this.code.span = span;
             if this.is_reachable {
                 this.carry(&carried, &phis);

@@ -15,6 +15,7 @@ mod stages;
 mod statement;
 mod subgroup;
 mod texture;
+mod unroll;
 
 use std::collections::HashMap;
 use std::rc::Rc;

@@ -32,7 +32,7 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn statement(&mut self, statement: &Statement) -> Result {
+    pub(super) fn statement(&mut self, statement: &Statement) -> Result {
         match *statement {
             Statement::Emit(ref range) => range.clone().try_for_each(|expression| self.emit(expression))?,
             Statement::Block(ref block) => self.block(block)?,

@@ -1,33 +1,50 @@
-//! Joins a product to the sum that is its only use. That saves an instruction and a register, and rounds as before.
+//! Joins a product to the sum or product that is its only use. That saves an instruction and a register, and rounds as
+//! before.
 
 use std::collections::HashMap;
 
 use crate::ir::{Code, Kind, Value};
-use crate::program::Op;
+use crate::program::Op::{self, *};
+
+/// The instruction and arguments of each such value since control last flowed.
+type Joinable = HashMap<Value, (Op, Vec<Value>)>;
 
 pub(super) fn products(code: &mut Code) {
     let mut uses = vec![0u32; code.values.len()];
     for value in code.body.iter().flat_map(|node| &node.arguments).chain(&code.outputs) {
         uses[value.index()] += 1;
     }
-    // The factors of such products since control last flowed.
-    let mut factors = HashMap::<Value, [Value; 2]>::new();
+    let mut joinable = Joinable::new();
     for node in &mut code.body {
         match (node.kind, &node.arguments[..]) {
-            (Kind::Op(Op::Mul), &[a, b]) if uses[node.results[0].index()] == 1 => {
-                factors.insert(node.results[0], [a, b]);
-            }
-            (Kind::Op(op @ (Op::Add | Op::Sub)), &[left, right]) => {
-                let (ops, arguments) = match (factors.get(&left), factors.get(&right)) {
-                    (Some(&[a, b]), Some(&[c, d])) => ([Op::Dot2, Op::Cross2], vec![a, b, c, d]),
-                    (Some(&[a, b]), None) => ([Op::MulAdd, Op::MulSub], vec![a, b, right]),
-                    (None, Some(&[a, b])) => ([Op::MulAdd, Op::SubMul], vec![a, b, left]),
-                    (None, None) => continue,
-                };
-                (node.kind, node.arguments) = (Kind::Op(ops[usize::from(op == Op::Sub)]), arguments);
+            (Kind::Op(op @ (Add | Sub | Mul)), &[left, right]) => {
+                let (op, arguments) = join(op, left, right, &joinable);
+                (node.kind, node.arguments) = (Kind::Op(op), arguments.clone());
+                if uses[node.results[0].index()] == 1 {
+                    joinable.insert(node.results[0], (op, arguments));
+                }
             }
             (Kind::Op(_), _) => {}
-            _ => factors = HashMap::new(),
+            _ => joinable = Joinable::new(),
         }
     }
+}
+
+fn join(op: Op, left: Value, right: Value, joinable: &Joinable) -> (Op, Vec<Value>) {
+    let [a, b] = [left, right].map(|value| joinable.get(&value).map_or((Copy, &[][..]), |(op, all)| (*op, &all[..])));
+    let (op, first, second) = match (op, a.0, b.0) {
+        (Add, Dot2, Mul) => (Dot3, a.1, b.1),
+        (Add, Mul, Mul) => (Dot2, a.1, b.1),
+        (Sub, Mul, Mul) => (Cross2, a.1, b.1),
+        (Add, Mul, _) => (MulAdd, a.1, &[right][..]),
+        (Add, _, Mul) => (MulAdd, b.1, &[left][..]),
+        (Sub, Mul, _) => (MulSub, a.1, &[right][..]),
+        (Sub, _, Mul) => (SubMul, b.1, &[left][..]),
+        (Mul, Mul, _) => (Mul3, a.1, &[right][..]),
+        (Mul, _, Mul) => (Mul3, b.1, &[left][..]),
+        (Add, Mul3, _) => (Mul3Add, a.1, &[right][..]),
+        (Add, _, Mul3) => (Mul3Add, b.1, &[left][..]),
+        _ => (op, &[left][..], &[right][..]),
+    };
+    (op, [first, second].concat())
 }

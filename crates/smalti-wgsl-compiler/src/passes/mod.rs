@@ -5,6 +5,7 @@ mod dead;
 mod emit;
 mod fuse;
 mod registers;
+mod schedule;
 mod uniform;
 
 use naga::Span;
@@ -20,6 +21,9 @@ pub(crate) fn finish(lowered: Lowered) -> Result<Program, Refusal> {
     branches::simplify(&mut code);
     fuse::products(&mut code);
     dead::remove(&mut code);
+    if wave_rows == 1 {
+        schedule::interleave(&mut code);
+    }
     let divergence = uniform::analyse(&code);
     let (registers, register_rows) = registers::allocate(&code, &divergence, wave_rows);
     if register_rows > MOST_ROWS {

@@ -23,6 +23,12 @@ pub enum Op {
     Dot2,
     /// `a * b - c * d`
     Cross2,
+    /// `a * b + c * d + e * f`
+    Dot3,
+    /// `a * b * c`
+    Mul3,
+    /// `a * b * c + d`
+    Mul3Add,
     Min,
     Max,
     Clamp,
@@ -243,7 +249,8 @@ impl Op {
     pub fn cost(self) -> u32 {
         use Op::*;
         match self {
-            Div | Sqrt | ToInt | ToUint | ToHalf | FromHalf | FromUint | MulHigh | Move | Derivative(_) | Shuffle => 2,
+            Dot3 | Div | Sqrt | ToInt | ToUint | ToHalf | FromHalf | FromUint | MulHigh | Move | Derivative(_)
+            | Shuffle => 2,
             If { .. } | Else(_) | End(_) | Exit(_) | Ballot | First | Demote => 2,
             InverseSqrt | CountOnes | LeadingZeros | ReverseBits => 4,
             Exp2 | Log2 | Sin | Cos | Atan2 | Collect(..) => 8,

@@ -11,7 +11,7 @@ use smalti::{Float, LANES, Lanes, UInt};
 use smalti_wgsl_compiler::program::{Instruction, Op, Register};
 
 /// The most operands of an arithmetic instruction.
-const NEAR: usize = 5;
+const NEAR: usize = 7;
 const ROW_BYTES: usize = size_of::<Row>();
 
 /// One word for each lane.

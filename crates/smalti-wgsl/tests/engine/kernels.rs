@@ -191,3 +191,9 @@ fn subgroup_operations_see_the_active_threads_of_sixteen() {
         assert_eq!(actual, Vec::from_iter((0..40).map(expected)), "{call}");
     }
 }
+
+#[test]
+fn counted_loop_whose_body_changes_its_counter_runs_to_its_end() {
+    let body = "for (var turn = 0u; turn < 3; turn++) { data[at] += 1; if data[at] <= at { turn -= 1; } }";
+    assert_eq!(each("", body, &[0; 30]), Vec::from_iter(3..33));
+}

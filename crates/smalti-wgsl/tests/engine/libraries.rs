@@ -94,3 +94,25 @@ fn shaders_too_large_to_run_are_refused() {
     );
     assert_mentions(refusal("@compute @workgroup_size(64, 64) fn main() {}"), &["4096 threads"]);
 }
+
+/// The test runs itself again as the build script, to see what that tells Cargo.
+#[test]
+fn build_script_writes_a_library_or_fails_the_build() {
+    const SHADER: &str = "SMALTI_TEST_SHADER";
+    if let Some(path) = std::env::var_os(SHADER) {
+        return smalti_wgsl_compiler::build(path);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let build = |name: &str, text: &str| {
+        let (path, test) = (folder.path().join(name), std::thread::current());
+        std::fs::write(&path, text).unwrap();
+        let mut script = std::process::Command::new(std::env::current_exe().unwrap());
+        script.args(["--exact", test.name().unwrap(), "--nocapture"]).env(SHADER, path).env("OUT_DIR", folder.path());
+        String::from_utf8(script.output().unwrap().stdout).unwrap()
+    };
+    let told = build("good.wgsl", include_str!("sample.wgsl"));
+    assert!(told.contains("cargo::rerun-if-changed=") && !told.contains("cargo::error"), "{told}");
+    assert_eq!(counted(&Library::open(folder.path().join("good.smaltilib")).unwrap(), "collatz"), [0, 1, 7, 2]);
+    assert_mentions(build("bad.wgsl", "fn f( {}"), &["\ncargo::error=", "bad.wgsl:1:7", "^"]);
+    assert!(!folder.path().join("bad.smaltilib").exists());
+}

@@ -143,11 +143,17 @@ impl Display for Body {
                 writeln!(f, "array{array}[{index} % {}] = {value};", ARRAYS[*array])
             }
             Statement::If(test, yes, no) => writeln!(f, "if {test} {{\n{yes}}} else {{\n{no}}}"),
-            Statement::Loop(depth, turns, body, test) => {
-                let (turn, end) =
-                    (Expression::Turn(*depth), test.as_ref().map_or(String::new(), |test| format!("break if {test};")));
+            Statement::Loop(depth, turns, body, None) => {
+                let turn = Expression::Turn(*depth);
+                writeln!(
+                    f,
+                    "{{ let turns = {turns} % 5; for (var {turn} = 0u; {turn} < turns; {turn}++) {{\n{body}}} }}"
+                )
+            }
+            Statement::Loop(depth, turns, body, Some(test)) => {
+                let turn = Expression::Turn(*depth);
                 writeln!(f, "{{ let turns = {turns} % 5; var {turn} = 0u; loop {{ if {turn} >= turns {{ break; }}")?;
-                writeln!(f, "{{\n{body}}} continuing {{ {turn}++; {end} }} }} }}")
+                writeln!(f, "{{\n{body}}} continuing {{ {turn}++; break if {test}; }} }} }}")
             }
             Statement::Switch(value, [a, b, other]) => {
                 writeln!(

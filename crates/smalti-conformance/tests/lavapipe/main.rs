@@ -6,6 +6,17 @@ mod compare;
 mod ours;
 mod scene;
 mod theirs;
+mod wgsl;
+
+// The scenes in WGSL are made of the examples' parts, which name one another from the root of their crate.
+#[path = "../../../smalti/examples/common/mod.rs"]
+mod common;
+#[allow(dead_code, reason = "only the layout of a tile is used")]
+#[path = "../../../smalti/examples/fur/hair.rs"]
+mod hair;
+#[allow(dead_code, reason = "the examples use more of it")]
+#[path = "../../../smalti/examples/fur/skin.rs"]
+mod skin;
 
 use fastrand::Rng;
 use smalti::{AddressMode, CompareFunction, DepthBias, Filter, MipFilter, PixelFormat};

@@ -35,7 +35,7 @@ impl Picture {
         Ok(Self { size: image.size(), pixels: image.to_vec()? })
     }
 
-    fn save(&self, path: &Path) -> Result {
+    pub fn save(&self, path: &Path) -> Result {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.size[0], self.size[1]);
         encoder.set_color(png::ColorType::Rgba);

@@ -9,9 +9,9 @@ use wgpu::*;
 const REQUIRE: &str = "SMALTI_REQUIRE_LAVAPIPE";
 
 pub struct Lavapipe {
-    pub(super) device: Device,
-    pub(super) queue: Queue,
-    pub(super) shaders: ShaderModule,
+    pub device: Device,
+    pub queue: Queue,
+    pub shaders: ShaderModule,
 }
 
 impl Lavapipe {
@@ -38,7 +38,7 @@ impl Lavapipe {
         let adapter = adapters.iter().find(|adapter| adapter.get_info().name.starts_with("llvmpipe"));
         let adapter = adapter.ok_or("Mesa's lavapipe is not among the Vulkan drivers")?;
         let descriptor = DeviceDescriptor {
-            required_features: Features::EXPERIMENTAL_MESH_SHADER | Features::DEPTH32FLOAT_STENCIL8,
+            required_features: Features::EXPERIMENTAL_MESH_SHADER | Features::DEPTH32FLOAT_STENCIL8 | Features::SUBGROUP | Features::CLIP_DISTANCES | Features::PRIMITIVE_INDEX | Features::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES,
             required_limits: adapter.limits(),
             #[allow(unsafe_code)]
             // SAFETY: wgpu asks for this token because its mesh shaders may have bugs. Only these tests' shaders run.

@@ -200,8 +200,10 @@ impl<'a> Deferred<'a> {
         let source = &self.slots[slot];
         self.shader.prepare(cells, ids);
         self.shader.run(cells, source, coverage);
+        // What a shader returns in a lane without a fragment means nothing.
         if let Some(words) = self.shader.write(source.plan, coverage)
             && self.shader.batch.is_flat
+            && self.shader.batch.coverage.0[0] != 0
         {
             self.flat[ids.lane(0) as usize % FLAT_PLACES] = [ids.lane(0), words.lane(0)];
         }

@@ -72,11 +72,15 @@ impl<T: Pod> Buffer<T> {
     }
 
     /// Waits for the committed commands that write this range, and lets the host read it.
+    ///
+    /// Writers of the range wait until `reader` returns, so it must neither write the range nor wait for a writer.
     pub fn read<R>(&self, reader: impl FnOnce(&[T]) -> R) -> R {
         reader(&self.region.settled(Mode::Read).read())
     }
 
     /// Waits for the committed commands that use this range, and lets the host change it.
+    ///
+    /// Other users of the range wait until `writer` returns, so it must neither use the range again nor wait for them.
     pub fn write<R>(&self, writer: impl FnOnce(&mut [T]) -> R) -> R {
         writer(&mut self.region.settled(Mode::Exclusive).write())
     }

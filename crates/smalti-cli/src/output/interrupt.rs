@@ -23,7 +23,7 @@ pub fn exit_between_writes() -> ! {
 pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
     use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
-    use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ, c_int, sighandler_t};
+    use libc::{SA_RESTART, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ, c_int, sighandler_t};
 
     static PENDING: AtomicI32 = AtomicI32::new(0);
 
@@ -34,15 +34,15 @@ pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
         }
     }
 
-    // SAFETY: the handlers are `remember`, which only stores to an atomic, and those that were there before. This
-    // program sets no others, so they are the default or "ignore", and have no flags to lose.
-    let set = |signal: c_int, handler: sighandler_t| unsafe { libc::signal(signal, handler) };
     let _writing = WRITING.lock();
     let handler = remember as extern "C" fn(c_int) as sighandler_t;
-    let before = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ].map(|signal| (signal, set(signal, handler)));
+    let ours = action(handler, SA_RESTART);
+    // SAFETY: `remember` takes one argument, as these flags say, and only stores to an atomic.
+    let before = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXFSZ].map(|signal| (signal, unsafe { swap(signal, &ours) }));
     let result = work();
-    for (signal, handler) in before {
-        set(signal, handler);
+    for (signal, theirs) in before {
+        // SAFETY: it was in place before. A host such as Python has handlers of its own, which need their flags back.
+        unsafe { swap(signal, &theirs) };
     }
     if let signal @ 1.. = PENDING.swap(0, SeqCst) {
         // SAFETY: raising a signal touches no memory. One that was ignored before is ignored now.
@@ -51,9 +51,54 @@ pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
     result
 }
 
+#[cfg(unix)]
+#[allow(unsafe_code, reason = "signals are a foreign interface")]
+fn action(handler: libc::sighandler_t, flags: libc::c_int) -> libc::sigaction {
+    // SAFETY: all zeros are the default action, with no signal blocked.
+    let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
+    (action.sa_sigaction, action.sa_flags) = (handler, flags);
+    action
+}
+
+/// Returns the action that was replaced.
+///
+/// # Safety
+/// The handler fits its flags, and may run at any moment.
+#[cfg(unix)]
+#[allow(unsafe_code, reason = "signals are a foreign interface")]
+unsafe fn swap(signal: libc::c_int, new: &libc::sigaction) -> libc::sigaction {
+    let mut old = action(libc::SIG_DFL, 0);
+    // SAFETY: both pointers come from references; the rest is the caller's promise.
+    unsafe { libc::sigaction(signal, new, &mut old) };
+    old
+}
+
 /// Runs `work`.
 #[cfg(not(unix))]
 pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
     let _writing = WRITING.lock();
     work()
+}
+
+#[cfg(all(test, unix))]
+#[allow(unsafe_code, reason = "signals are a foreign interface")]
+mod tests {
+    use libc::{SA_RESTART, SA_SIGINFO, SIGHUP, c_int, c_void, sighandler_t, siginfo_t};
+
+    use super::*;
+
+    #[test]
+    fn a_hosts_handler_gets_its_flags_back() {
+        extern "C" fn host(_: c_int, _: *mut siginfo_t, _: *mut c_void) {}
+        let handler = host as extern "C" fn(_, _, _) as sighandler_t;
+        let writing = WRITING.lock();
+        // SAFETY: the handler takes three arguments, and does nothing.
+        let first = unsafe { swap(SIGHUP, &action(handler, SA_SIGINFO)) };
+        drop(writing);
+        deferred(|| ());
+        let _writing = WRITING.lock();
+        // SAFETY: it was in place before.
+        let left = unsafe { swap(SIGHUP, &first) };
+        assert_eq!((left.sa_sigaction, left.sa_flags & (SA_SIGINFO | SA_RESTART)), (handler, SA_SIGINFO));
+    }
 }

@@ -26,6 +26,7 @@ pub fn run() -> Outcome {
         }
     }
     failed.extend(PYTHON_CHECKS.into_iter().filter_map(|check| python(check).err()));
+    failed.extend(crate::licenses::check(&cargo).err());
     failed.extend(crate::web::script("lint").err());
     if failed.is_empty() { Ok(()) } else { Err(format!("{} failed", failed.join(" and "))) }
 }

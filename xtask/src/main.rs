@@ -1,6 +1,7 @@
 //! The project's chores: `cargo xtask TASK`.
 
 mod bench;
+mod licenses;
 mod lint;
 mod sample;
 mod web;
@@ -14,7 +15,7 @@ Usage: cargo xtask TASK
 
 Tasks:
   bench    Time Smalti beside llvmpipe and f3d; `bench --help` has the options
-  lint     Check formatting, clippy's lints, the API docs, Python and the pages; a warning fails
+  lint     Check formatting, clippy's lints, the API docs, Python, licences and the pages; a warning fails
   sample   Write the sample model, assets/gearbox.glb
   web      Build the pages that the binary embeds; needs Node.js";
 

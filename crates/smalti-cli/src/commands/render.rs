@@ -19,8 +19,8 @@ use crate::views::Given;
 
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl
-  smalti render *.glb --view front --view top -o 'pictures/{name}-{view}.png'
-  smalti render models/ -o 'pictures/{path}.png' --report report.jsonl
+  smalti render *.glb --view front --view top -o '{name}/{view}.png'
+  mkdir pictures && smalti render models/ -o 'pictures/{path}.png' --report report.jsonl
   smalti render part.stl --turntable 60 --size 512 --background white -o spin.gif
   smalti render scan.ply --depth depth.npy --metadata cameras.json";
 

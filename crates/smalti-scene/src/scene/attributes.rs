@@ -56,6 +56,24 @@ impl VertexFormat {
         Self { stride, normal, tangent, color, uvs, extra, pair_words }
     }
 
+    /// Writes vertices into zeros, the last first.
+    pub fn pack_backward(&self, mesh: &Mesh, vertices: &[u32], words: &mut [u32]) {
+        let Some(normals) = mesh.normals.as_ref().filter(|_| self.stride == 1) else {
+            let slots = words.rchunks_exact_mut(self.stride.max(1).into());
+            return slots.zip(vertices).for_each(|(words, &vertex)| self.pack(mesh, vertex as usize, words));
+        };
+        // Fetching first lets the cache misses overlap, and the arithmetic vectorise.
+        for (words, vertices) in words.rchunks_mut(BATCH).zip(vertices.chunks(BATCH)) {
+            let [mut x, mut y, mut z] = [[0.0; BATCH]; 3];
+            for (at, &vertex) in (0..BATCH).zip(vertices.iter().rev()) {
+                [x[at], y[at], z[at]] = normals[vertex as usize];
+            }
+            for (at, word) in (0..BATCH).zip(words) {
+                *word = pack_direction([x[at], y[at], z[at]]);
+            }
+        }
+    }
+
     /// Writes one vertex into `stride` words of zeros.
     #[inline]
     pub fn pack(&self, mesh: &Mesh, vertex: usize, words: &mut [u32]) {
@@ -81,6 +99,8 @@ impl VertexFormat {
     }
 }
 
+const BATCH: usize = 32;
+
 /// A direction has 11, 11 and 10 bits. Moved to the top of a word, a length of 1 is this in all three.
 const DIRECTION_UNIT: u32 = 511 << 22;
 
@@ -88,14 +108,12 @@ const DIRECTION_UNIT: u32 = 511 << 22;
 #[inline]
 fn pack_direction([x, y, z]: [f32; 3]) -> u32 {
     let scale = 1.0 / (x * x + y * y + z * z).sqrt();
-    if !scale.is_normal() {
-        return 0;
-    }
     let field = |value: f32, bits: u32| {
-        let steps = value * scale * (DIRECTION_UNIT >> (32 - bits)) as f32;
-        (steps + 0.5f32.copysign(steps)) as i32 as u32 & ((1 << bits) - 1)
+        // Adding it leaves the nearest whole number in the low bits.
+        const ROUNDER: f32 = 12_582_912.0;
+        (value * scale * (DIRECTION_UNIT >> (32 - bits)) as f32 + ROUNDER).to_bits() & ((1 << bits) - 1)
     };
-    field(x, 11) | field(y, 11) << 11 | field(z, 10) << 22
+    if scale.is_normal() { field(x, 11) | field(y, 11) << 11 | field(z, 10) << 22 } else { 0 }
 }
 
 /// A direction with a length of about 2^31, or zero.

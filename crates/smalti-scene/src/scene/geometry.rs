@@ -117,9 +117,7 @@ impl Part {
             transpose(primitives.iter().copied(), planes);
         }
         sources.copy_from_slice(&all.source_triangles[meshlet.triangle_range()]);
-        for (words, &vertex) in attributes.rchunks_exact_mut(self.format.stride.max(1).into()).zip(vertices) {
-            self.format.pack(&self.mesh, vertex as usize, words);
-        }
+        self.format.pack_backward(&self.mesh, vertices, attributes);
     }
 }
 

@@ -20,6 +20,8 @@ const LENT_CELLS: usize = limits::MESH_VERTICES;
 const ROW_CELLS: usize = size_of::<Row>() / size_of::<Cell>();
 /// More than stay in a core's own cache, beside the tile.
 const MANY_CELLS: usize = 16_384;
+/// How far ahead of the records that are written their memory is fetched.
+const CELLS_AHEAD: usize = 64;
 const FRONT: u32 = 1 << 31;
 /// The first word of a record is the group's first vertex cell, and its batches of vertices and of primitives. It has
 /// no batches if its vertices follow it.
@@ -208,8 +210,10 @@ impl Recorder<'_> {
         cells[0] = [self.first_word, corners | front, number.wrapping_add(self.first_primitive), self.group];
         self.next += 1;
         if self.is_lent {
-            let [a, b, c, _] = corners.to_le_bytes();
-            (cells[1], cells[2], cells[3]) = (lent[usize::from(a)], lent[usize::from(b)], lent[usize::from(c)]);
+            for (cell, corner) in cells[1..].iter_mut().zip(corners.to_le_bytes()) {
+                *cell = lent[usize::from(corner)];
+            }
+            prefetch_one(own, self.next - LENT_CELLS + CELLS_AHEAD);
             self.next += 3;
         }
         id

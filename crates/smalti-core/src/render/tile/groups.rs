@@ -20,6 +20,15 @@ pub(super) struct Group {
     pub nearest_left: f32,
 }
 
+impl Group {
+    /// Of its bounds within the tile, in pixels.
+    #[inline(always)]
+    pub fn size(&self) -> [usize; 2] {
+        let [left, top, right, bottom] = self.rect.map(usize::from);
+        [right + 1 - left, bottom + 1 - top]
+    }
+}
+
 /// Lists a tile's groups in submission order.
 pub(super) fn gather<'a>(round: &Round<'a>, tile: usize, groups: &mut Vec<Group>, sources: &mut Vec<Source<'a>>) {
     groups.clear();

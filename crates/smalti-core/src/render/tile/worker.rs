@@ -193,7 +193,7 @@ impl<'a> Worker<'a> {
         }
         self.projection = None;
         // The next group that shows is found first, so that its data arrives while this one is drawn.
-        let (mut groups, mut current) = (groups.iter(), None);
+        let (mut groups, mut current) = (groups.iter(), None::<&Group>);
         loop {
             let next = groups.find(|group| self.shows::<S>(plan.can_be_occluded, &mut occlusion, group));
             next.inspect(|group| self.prefetch(group));
@@ -201,7 +201,8 @@ impl<'a> Worker<'a> {
                 self.draw_group::<S>(group);
             }
             let Some(next) = next else { return self.draw_backlog::<S>(first) };
-            let is_unchanged = current.is_none();
+            // A group of a few pixels hardly ever hides just the next.
+            let is_unchanged = current.is_none_or(|drawn| drawn.size().iter().all(|&side| side < 16));
             current = (is_unchanged || self.shows::<S>(plan.can_be_occluded, &mut occlusion, next)).then_some(next);
         }
     }
@@ -277,8 +278,7 @@ impl<'a> Worker<'a> {
         let slot = old_slot.map_or_else(|| deferred.add_slot(source), usize::from);
         arena.open(&mesh, &plan.layout, slot, progress.groups + u64::from(group.position));
 
-        let [left, top, right, bottom] = group.rect.map(usize::from);
-        let size = [right + 1 - left, bottom + 1 - top];
+        let size = group.size();
         let (rasterized, has_won) = if plan.is_opaque {
             let sink = OpaqueSink::new(deferred, &progress.ranks, unused_ids, plan);
             let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };

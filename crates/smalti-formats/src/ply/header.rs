@@ -196,7 +196,10 @@ pub fn parse(head: &[u8]) -> Result<Header> {
     }
     let encoding = encoding.ok_or_else(|| invalid!("the header has no `format` line"))?;
     let length = data_start(head, cursor.offset() as usize + 10) as u64;
-    elements.retain(|element| element.count > 0 && !element.properties.is_empty());
+    // An element that is drawn stays even without properties, so that their lack is reported.
+    elements.retain(|element| {
+        element.count > 0 && !(element.properties.is_empty() && matches!(element.kind, Kind::Edge | Kind::Other))
+    });
     Ok(Header { encoding, vertices: check(&mut elements)?, elements, textures, length })
 }
 

@@ -36,6 +36,25 @@ fn binary_is_read_in_both_byte_orders_after_any_line_end() {
 }
 
 #[test]
+fn a_scan_of_float_positions_and_triangles_is_read_and_checked() {
+    let file = |unused: &str, padding: usize, last: i32| {
+        let header =
+            format!("ply\nformat binary_little_endian 1.0\nelement vertex 4\n{XYZ}{unused}{FACES}end_header\n");
+        let vertices = SQUARE.map(|point| [bytes(&point), vec![7; padding]].concat()).concat();
+        [header.into_bytes(), vertices, vec![3], bytes(&[0, 1, 2]), vec![3], bytes(&[0, 2, last])].concat()
+    };
+    assert_square(&read(file("", 0, 3)));
+    assert_square(&read(file("property uchar flags\nproperty float confidence\n", 5, 3)));
+    assert_refused(file("", 0, 4), Invalid, "face 1: vertex index 4");
+    assert_refused(file("", 0, -1), Invalid, "face 1: vertex index -1");
+}
+
+#[test]
+fn faces_whose_list_is_not_declared_are_refused() {
+    assert_refused(text(&FACES.replace("property", "proprety"), "", HALVES), Invalid, "no `vertex_indices` list");
+}
+
+#[test]
 fn unknown_properties_and_elements_are_passed_over() {
     let declarations =
         format!("property list uchar int views\nno keyword\n{FACES}element camera 1\nproperty float focal\n");

@@ -6,14 +6,14 @@
 //! Few triangles of a dense mesh show. If it has no data, its vertices are therefore only lent the arena's first cells,
 //! and each record is followed by its three vertices: one cache line holds all that a fragment needs.
 
-use crate::lanes::{Cell, Row, gather_cells, prefetch_one, store_cells};
+use crate::lanes::{Cell, Row, prefetch_one, store_cells};
 use crate::render::mesh::{Mesh, MeshLayout};
 use crate::{LANES, Lanes, Mask, UInt, limits};
 
 pub(super) const SLOT_SHIFT: u32 = 20;
 pub(super) const SLOTS: usize = 1 << (32 - SLOT_SHIFT);
 const CELLS: usize = 1 << SLOT_SHIFT;
-const PLACE: u32 = CELLS as u32 - 1;
+pub(super) const PLACE: u32 = CELLS as u32 - 1;
 /// More than the limits let one group take.
 const GROUP_CELLS: usize = 16_384;
 const LENT_CELLS: usize = limits::MESH_VERTICES;
@@ -22,11 +22,11 @@ const ROW_CELLS: usize = size_of::<Row>() / size_of::<Cell>();
 const MANY_CELLS: usize = 16_384;
 /// How far ahead of the records that are written their memory is fetched.
 const CELLS_AHEAD: usize = 64;
-const FRONT: u32 = 1 << 31;
+pub(super) const FRONT: u32 = 1 << 31;
 /// The first word of a record is the group's first vertex cell, and its batches of vertices and of primitives. It has
 /// no batches if its vertices follow it.
-const VERTEX_BATCHES_SHIFT: u32 = SLOT_SHIFT;
-const PRIMITIVE_BATCHES_SHIFT: u32 = SLOT_SHIFT + 5;
+pub(super) const VERTEX_BATCHES_SHIFT: u32 = SLOT_SHIFT;
+pub(super) const PRIMITIVE_BATCHES_SHIFT: u32 = SLOT_SHIFT + 5;
 
 #[derive(Default)]
 pub(crate) struct Arena {
@@ -227,106 +227,5 @@ impl Recorder<'_> {
     #[inline(always)]
     pub fn finish(self) {
         *self.len = self.next;
-    }
-}
-
-#[inline(always)]
-pub(super) fn prefetch_records(cells: &[Cell], ids: &Row) {
-    for id in ids.0 {
-        prefetch_one(cells, (id & PLACE) as usize);
-    }
-}
-
-/// One primitive's record.
-pub(super) struct OneRecord {
-    pub is_front_facing: bool,
-    pub primitive: u32,
-    pub group: u32,
-    /// Its group's place in submission order.
-    pub position: u64,
-}
-
-impl OneRecord {
-    #[inline]
-    pub fn of(cells: &[Cell], id: u32) -> Self {
-        let [first, corners, primitive, group] = cells[(id & PLACE) as usize];
-        let [low, high, ..] = cells[(first & PLACE) as usize - 1];
-        Self {
-            is_front_facing: corners & FRONT != 0,
-            primitive,
-            group,
-            position: u64::from(high) << 32 | u64::from(low),
-        }
-    }
-}
-
-/// `cells[index]` in each lane. `is_uniform` promises that all lanes have one index.
-#[inline(always)]
-pub(crate) fn fetch_cells<S: Lanes>(cells: &[Cell], index: UInt<S>, is_uniform: bool) -> [UInt<S>; 4] {
-    if !is_uniform {
-        return gather_cells(cells, index);
-    }
-    let [a, b, c, d] = cells[index.lane(0) as usize];
-    [a.into(), b.into(), c.into(), d.into()]
-}
-
-/// The records of sixteen primitives.
-pub(crate) struct Record<S: Lanes>(pub [UInt<S>; 4]);
-
-impl<S: Lanes> Record<S> {
-    #[inline(always)]
-    pub fn fetch(cells: &[Cell], ids: UInt<S>, is_uniform: bool) -> Self {
-        Self(fetch_cells(cells, ids & PLACE, is_uniform))
-    }
-
-    #[inline(always)]
-    pub fn from_rows([a, b, c, d]: &[Row; 4]) -> Self {
-        Self([a.uint(), b.uint(), c.uint(), d.uint()])
-    }
-
-    #[inline(always)]
-    pub fn is_front_facing(&self) -> Mask<S> {
-        self.0[1].to_int().lt(0)
-    }
-
-    #[inline(always)]
-    pub fn corners(&self) -> [UInt<S>; 3] {
-        [self.0[1] & 255, self.0[1] >> 8 & 255, self.0[1] >> 16 & 255]
-    }
-
-    #[inline(always)]
-    pub fn primitive_index(&self) -> UInt<S> {
-        self.0[2]
-    }
-
-    #[inline(always)]
-    pub fn group(&self) -> UInt<S> {
-        self.0[3]
-    }
-
-    /// The cells that hold the corners' places.
-    #[inline(always)]
-    pub fn vertices(&self, ids: UInt<S>) -> [UInt<S>; 3] {
-        let (follow, place) = ((self.0[0] >> VERTEX_BATCHES_SHIFT).eq(0), ids & PLACE);
-        let (first, [a, b, c]) = (self.0[0] & PLACE, self.corners());
-        [follow.select(place + 1, first + a), follow.select(place + 2, first + b), follow.select(place + 3, first + c)]
-    }
-
-    /// The first cell of a corner's data, and the step to its next.
-    #[inline(always)]
-    pub fn vertex_data(&self, corner: usize) -> (UInt<S>, UInt<S>) {
-        ((self.0[0] & PLACE) + self.corners()[corner] + self.padded_vertices(), self.padded_vertices())
-    }
-
-    /// The same for the primitive's data. Only meshes have any, and their primitives count from 0.
-    #[inline(always)]
-    pub fn primitive_data(&self, layout: &MeshLayout) -> (UInt<S>, UInt<S>) {
-        let vertex_cells = self.padded_vertices() * (1 + layout.varying_words().div_ceil(4)) as u32;
-        ((self.0[0] & PLACE) + vertex_cells + self.0[2], self.0[0] >> PRIMITIVE_BATCHES_SHIFT << LANES.ilog2())
-    }
-
-    #[inline(always)]
-    fn padded_vertices(&self) -> UInt<S> {
-        (self.0[0] >> VERTEX_BATCHES_SHIFT & 31) << LANES.ilog2()
     }
 }

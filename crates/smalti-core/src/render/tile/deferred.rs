@@ -1,9 +1,10 @@
 //! Hidden surface removal. A sample holds only the id of its primitive until its colour is needed; the fragments that
 //! are still there by then are sorted by source into full batches, and shaded once.
 
-use super::arena::{SLOT_SHIFT, prefetch_records};
+use super::arena::SLOT_SHIFT;
 use super::color::has_sample;
 use super::queue::{BlockFragments, Queue};
+use super::record::prefetch_records;
 use super::shading::{Shader, Source};
 use super::{Arena, Pixels};
 use crate::lanes::{Cell, Row};

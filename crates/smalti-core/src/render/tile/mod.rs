@@ -12,6 +12,7 @@ mod ordered;
 mod pixels;
 mod planes;
 mod queue;
+mod record;
 mod shading;
 mod ties;
 mod tiles;
@@ -19,7 +20,8 @@ mod transfer;
 mod window;
 mod worker;
 
-pub(crate) use arena::{Arena, Record, fetch_cells};
+pub(crate) use arena::Arena;
 pub(crate) use pixels::Pixels;
 pub(crate) use planes::Planes;
+pub(crate) use record::{Record, fetch_cells};
 pub(crate) use tiles::Tiles;

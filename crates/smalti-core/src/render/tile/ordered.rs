@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::Pixels;
-use super::arena::OneRecord;
 use super::color::has_sample;
 use super::deferred::Deferred;
 use super::depth_stencil::Tested;
 use super::immediate::Immediate;
 use super::queue::BlockFragments;
+use super::record::OneRecord;
 use super::shading::Source;
 use crate::lanes::{Cell, Row};
 use crate::render::raster::{BlockSample, Sink};

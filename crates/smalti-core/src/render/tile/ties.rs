@@ -4,7 +4,8 @@
 //! ties by rising order, above what the sample held before the run, above the others by falling order. So ties can be
 //! broken pair by pair.
 
-use super::arena::{OneRecord, SLOT_SHIFT};
+use super::arena::SLOT_SHIFT;
+use super::record::OneRecord;
 use super::shading::Source;
 use crate::lanes::{Cell, Row};
 

@@ -13,6 +13,8 @@ import { Bench, launch } from "../tests/harness";
 import { Viewer } from "../tests/viewer";
 
 const SIZE = { width: 1280, height: 720 };
+/** A leak shows at any size, and a small window gets through many pictures sooner. */
+const MEMORY_SIZE = { width: 400, height: 225 };
 const DRAG_PICTURES = 200;
 const MEMORY_STEPS = 10;
 
@@ -71,10 +73,11 @@ try {
 
   const { url, server } = await bench.serve("view", model, ...options);
   // The panel and the bars take the rest.
-  const page = await bench.open(url, { viewport: { width: SIZE.width + 320, height: SIZE.height + 72 } });
+  const window = frames ? MEMORY_SIZE : SIZE;
+  const page = await bench.open(url, { viewport: { width: window.width + 320, height: window.height + 72 } });
   const viewer = new Viewer(bench, page);
   const { width, height } = await viewer.picture();
-  await page.mouse.move(640, 400);
+  await page.mouse.move(200, 150);
   await page.mouse.down();
   // A large model gets its simplified surfaces in the background.
   const [triangles = "0"] = /[\d,]+(?= triangles)/.exec(await page.locator("body > footer").innerText()) ?? [];

@@ -12,6 +12,8 @@ use crate::settings::SrgbTable;
 
 /// Pixels in one parallel job.
 const JOB: usize = 1 << 15;
+/// Pixels that are tested at once for being all opaque or all empty, as most are.
+const RUN: usize = 32;
 
 /// The finished textures of one view. Nothing is copied until a `to_` method asks; rows then run from the top.
 ///
@@ -108,7 +110,12 @@ fn straight(srgb: &SrgbTable, [r, g, b, a]: [f32; 4]) -> [u8; 4] {
 fn straighten_in_place(srgb: &SrgbTable, pixels: &mut [[u8; 4]]) {
     // A translucent background is a long run of one value.
     let (mut last, mut result) = ([0; 4], [0; 4]);
-    for pixel in pixels.iter_mut().filter(|pixel| pixel[3] != 255) {
+    let needs_work = |run: &&mut [[u8; 4]]| {
+        let words = run.iter().map(|&pixel| u32::from_le_bytes(pixel));
+        let (all, any) = words.fold((u32::MAX, 0), |(all, any), word| (all & word, any | word));
+        all >> 24 != 255 && any != 0
+    };
+    for pixel in pixels.chunks_mut(RUN).filter(needs_work).flatten().filter(|pixel| pixel[3] != 255) {
         if *pixel != last {
             (last, result) = (*pixel, straight(srgb, decode(srgb, *pixel)));
         }

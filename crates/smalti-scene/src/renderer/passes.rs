@@ -5,7 +5,7 @@ use smalti::{
     TilePipelineDescriptor,
 };
 
-use super::shading::{AnyLook, Look, Maps, Masked, Picture, PictureAndMaps, Whole};
+use super::shading::{AnyLook, Distance, Look, Maps, Masked, Picture, PictureAndMaps, Whole};
 use super::shot::Shot;
 use super::targets::memoryless;
 use crate::look::translucency::{Flatten, IMAGEBLOCK_BYTES, Stack};
@@ -98,11 +98,17 @@ fn picture_in<L: Look>(
 
 /// Draws the frame's maps alone.
 pub(super) fn maps(commands: &mut CommandBuffer, shot: &Shot<'_>, frame: &Frame) -> Result<PassCounters, Error> {
-    let targets = MAP_FORMATS.map(ColorTarget::from);
-    let mut pass = commands.render_pass(&add_maps(descriptor(shot, 1)?.label("maps"), shot, frame)?)?;
+    let (descriptor, targets) = (descriptor(shot, 1)?.label("maps"), MAP_FORMATS.map(ColorTarget::from));
+    let is_whole = shot.draws.iter().all(|seen| seen.kind.opacity == Opacity::Opaque);
+    let only_depth = frame.depth.as_ref().filter(|_| is_whole && frame.normals.is_none() && frame.ids.is_none());
+    let mut pass = commands.render_pass(&match only_depth {
+        Some(depth) => descriptor.color(depth),
+        None => add_maps(descriptor, shot, frame)?,
+    })?;
     pass.set_depth_stencil(&shot.depth_test(true)?);
     for seen in &shot.draws {
         match seen.kind.opacity {
+            _ if only_depth.is_some() => shot.draw(&mut pass, seen, Distance, (), &targets[..1]),
             Opacity::Opaque => shot.draw(&mut pass, seen, Maps(Whole), (), &targets),
             _ => shot.draw(&mut pass, seen, Maps(Masked), (), &targets),
         }?;

@@ -225,6 +225,25 @@ impl<C: Coverage> SurfaceShader for Maps<C> {
     }
 }
 
+/// The depth map alone, of a surface without holes. It needs no attribute.
+pub(crate) struct Distance;
+
+#[shader]
+impl SurfaceShader for Distance {
+    type Bindings = ();
+    const EFFECTS: Effects = Whole::EFFECTS;
+
+    #[inline(always)]
+    fn shade<S: Lanes, F: FragmentShader>(
+        &self,
+        (): &(),
+        surface: &Surface<'_, S>,
+        _: &mut Fragments<'_, S, F>,
+    ) -> Float<S> {
+        surface.distance
+    }
+}
+
 /// The depth, the normal and the id.
 #[shader]
 #[inline(never)]

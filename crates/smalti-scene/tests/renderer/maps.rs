@@ -25,6 +25,9 @@ fn depth_lifts_onto_the_surface_and_normals_are_the_surfaces() {
             let error = normal.normalize().distance(Vec3::from(drawn.normals[at]).as_dvec3());
             assert!(error < 5e-3, "{error} at {at}");
         }
+        let mut alone = settings([121, 90]);
+        (alone.outputs.color, alone.outputs.normals, alone.outputs.ids) = (false, false, false);
+        assert!(stage.renderer.render(&stage.scene, &camera, &alone).unwrap().to_depth().unwrap() == drawn.depth);
     }
 }
 

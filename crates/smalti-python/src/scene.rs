@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use glam::DMat4;
 use numpy::{Element, PyArray1, PyArrayDyn, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use smalti_cli::embed::{self, Origin, Picture, Prepared};
+use smalti_cli::embed::{self, Origin, Picture, Prepared, Request};
 use smalti_formats::{Counts, Instance};
 use smalti_scene::Outputs;
 
@@ -60,19 +60,11 @@ impl Scene {
         wanted: [bool; 4],
         only_one: bool,
     ) -> PyResult<Vec<Frame<'py>>> {
-        let (mut outputs, mut frames) = (Outputs::default(), Vec::new());
+        let mut outputs = Outputs::default();
         [outputs.color, outputs.depth, outputs.normals, outputs.ids] = wanted;
-        detached(py, || {
-            self.0.draw(keywords, cameras, outputs, |picture, views| {
-                ensure!(!only_one || views == 1, "render draws one view, not {views}; use render_views");
-                frames.push(Pixels::new(picture)?);
-                // Ctrl-C acts between two views.
-                if frames.len() < views {
-                    Python::attach(|py| py.check_signals())?;
-                }
-                Ok(())
-            })
-        })?;
+        let heed_ctrl_c = || Ok(Python::attach(|py| py.check_signals())?);
+        let frames =
+            detached(py, || self.0.draw(Request { keywords, cameras, outputs, only_one }, Pixels::new, &heed_ctrl_c))?;
         frames.into_iter().map(|pixels| pixels.into_arrays(py)).collect()
     }
 

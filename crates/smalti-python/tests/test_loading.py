@@ -67,7 +67,10 @@ def test_many_views_are_those_of_single_calls(scene):
     frames = scene.render_views(view=["top", (10, 20)], size=16)
     assert [frame.camera.name for frame in frames] == ["top", "az10_el20"]
     np.testing.assert_array_equal(frames[1].color, scene.render(view=(10, 20), size=16).color)
-    assert len({frame.color.tobytes() for frame in scene.render_views(turntable=5, size=16)}) == 5
+    for options in ({}, {"ground_shadow": True}):
+        one, many = (scene.render_views(turntable=7, size=16, threads=count, **options) for count in (1, 3))
+        assert len({frame.to_png() for frame in one}) == 7
+        assert [frame.to_png() for frame in many] == [frame.to_png() for frame in one]
 
 
 def test_arrays_take_over_the_memory_that_was_read_out():

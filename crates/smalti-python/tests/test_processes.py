@@ -54,6 +54,27 @@ def test_drawing_releases_the_gil(tmp_path):
 
 
 @linux
+def test_ctrl_c_acts_between_two_views(tmp_path):
+    # The signal comes while the call reads its cameras. Drawing them all would take many minutes.
+    script = """
+import json, os, signal, sys, threading, smalti
+def write():
+    with open(sys.argv[1], "w") as pipe:
+        os.kill(os.getpid(), signal.SIGINT)
+        json.dump({"version": 1, "cameras": [{"eye": [5, 5, 5]}] * 100_000}, pipe)
+scene = smalti.load(sys.argv[2].encode(), size=64, super_resolution=8)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=write).start()
+try:
+    scene.render_views(sys.argv[1])
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    os.mkfifo(tmp_path / "cameras.json")
+    assert python(script, tmp_path / "cameras.json", tetrahedron()) == "stopped\n"
+
+
+@linux
 def test_a_forked_child_draws_old_and_new_scenes():
     script = """
 import os, sys, smalti

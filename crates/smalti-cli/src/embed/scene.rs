@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, Command, FromArgMatches};
 use glam::DAffine3;
 use smalti_core::Device;
@@ -14,6 +14,7 @@ use smalti_scene::{
 };
 use toml::Table;
 
+use super::abreast::draw_abreast;
 use super::keywords::{self, names};
 use crate::options::{Drawing, Loading, PartOptions, Processor, Shown, part_count};
 use crate::views::{Entry, Given, NOTHING_TO_DRAW, ViewOptions, Views};
@@ -80,6 +81,18 @@ struct Arrangement {
     outline: Outline,
 }
 
+/// What to draw.
+pub struct Request<'a> {
+    /// A JSON object.
+    pub keywords: &'a str,
+    /// A JSON list of a cameras file's entries, in place of the views that keywords ask for.
+    pub cameras: Option<&'a str>,
+    /// The picture and the maps.
+    pub outputs: Outputs,
+    /// Refuse several views.
+    pub only_one: bool,
+}
+
 /// One view.
 pub struct Picture {
     /// What was drawn.
@@ -126,14 +139,13 @@ impl Prepared {
         Ok(Self { counts, bounds, warnings, arrangement, shapes, device, loading, defaults, environment })
     }
 
-    /// Draws the views that the keywords ask for, or else `cameras`, a JSON list of a cameras file's entries.
-    pub fn draw(
+    /// Draws views, and has `read_out` take each on the device's threads. `may_go_on` is asked between two of them.
+    pub fn draw<T: Send>(
         &self,
-        keywords: &str,
-        cameras: Option<&str>,
-        outputs: Outputs,
-        mut take: impl FnMut(Picture, usize) -> Result<()>,
-    ) -> Result<()> {
+        Request { keywords, cameras, outputs, only_one }: Request,
+        read_out: fn(Picture) -> Result<T>,
+        may_go_on: &dyn Fn() -> Result<()>,
+    ) -> Result<Vec<T>> {
         let (mut table, own) = (self.defaults.clone(), serde_json::from_str::<Table>(keywords)?);
         let given = Given { size_is_stated: own.contains_key("size"), viewpoints: Default::default() };
         table.extend(own);
@@ -147,13 +159,21 @@ impl Prepared {
         let shots = shots.map_err(|error| Usage::error(format_args!("{error:#}")))?;
         (settings.up, settings.outputs) = (views.up(shell), outputs);
         settings.environment = environment.map(|path| self.environment(path)).transpose()?;
-        let mut renderer = Renderer::new(&device(processor)?)?;
-        for shot in &shots {
+        ensure!(!only_one || shots.len() == 1, "render draws one view, not {}; use render_views", shots.len());
+
+        let device = device(processor)?;
+        let draw = |renderer: &mut Renderer, view: usize| {
+            let (shot, mut settings) = (&shots[view], settings.clone());
             settings.size = shot.size;
             let frame = renderer.render(scene, &shot.camera, &settings)?;
-            take(Picture { frame, size: shot.size, camera: serde_json::to_string(&Entry::from(shot))? }, shots.len())?;
-        }
-        Ok(())
+            let picture = Picture { frame, size: shot.size, camera: serde_json::to_string(&Entry::from(shot))? };
+            device.install(|| read_out(picture))?
+        };
+        // The first view makes the panorama and the ground's shadow for the others.
+        let alone = usize::from(settings.environment.is_some() || settings.ground_shadow).min(shots.len());
+        let mut drawn = draw_abreast(&device, 0..alone, &draw, may_go_on)?;
+        drawn.extend(draw_abreast(&device, alone..shots.len(), &draw, may_go_on)?);
+        Ok(drawn)
     }
 
     /// Gives instances new placements. If that fails, none has moved.

@@ -3,7 +3,7 @@
 use crate::{Float, Lanes, Mask};
 
 /// When a new value passes against a stored one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum CompareFunction {
     /// Never.
     Never,

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::capture::Log;
 use crate::error::{Name, Result};
 use crate::lanes::Level;
 use crate::setters::setters;
@@ -45,6 +46,7 @@ struct Shared {
     threads: usize,
     validation: bool,
     pools: Mutex<Pools>,
+    capture: Mutex<Option<Arc<Log>>>,
 }
 
 struct Pools {
@@ -70,7 +72,8 @@ impl Device {
         name.require(threads > 0, || "it needs at least one thread".into())?;
         name.at_most("the number of threads", threads, limits::DEVICE_THREADS)?;
         let pools = Mutex::new(Pools { process: std::process::id(), workers: None, handlers: None });
-        let device = Self(Arc::new(Shared { name, level, threads, validation: descriptor.validation, pools }));
+        let (validation, capture) = (descriptor.validation, Mutex::default());
+        let device = Self(Arc::new(Shared { name, level, threads, validation, pools, capture }));
         device.workers()?;
         Ok(device)
     }
@@ -98,6 +101,10 @@ impl Device {
 
     pub(crate) fn validates(&self) -> bool {
         self.0.validation
+    }
+
+    pub(crate) fn capture(&self) -> &Mutex<Option<Arc<Log>>> {
+        &self.0.capture
     }
 
     pub(crate) fn workers(&self) -> Result<Arc<ThreadPool>> {

@@ -4,6 +4,7 @@
 extern crate self as smalti;
 
 mod blit;
+mod capture;
 mod command;
 mod compare;
 mod compute;
@@ -41,4 +42,8 @@ pub mod __private {
     pub use crate::lanes::{WordSink, WordSource, vectorize, vectorize_apart};
     pub use crate::resource::hazards::{Access, Uses};
     pub use crate::runtime::*;
+
+    pub mod capture {
+        pub use crate::capture::*;
+    }
 }

@@ -22,7 +22,7 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
             type Bound = #bound;
 
             fn declare(&self, uses: &mut ::smalti::__private::Uses) {
-                #(::smalti::Bindings::declare(&self.#names, uses);)*
+                #(uses.part(stringify!(#names), |uses| ::smalti::Bindings::declare(&self.#names, uses));)*
             }
 
             fn bind(&self, access: &::smalti::__private::Access) -> #bound {

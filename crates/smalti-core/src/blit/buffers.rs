@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::BlitEncoder;
 use crate::Buffer;
+use crate::capture::script::Blit;
 use crate::error::Result;
 use crate::resource::storage::Region;
 
@@ -13,11 +14,13 @@ pub(super) const JOB_BYTES: usize = 1 << 18;
 
 impl BlitEncoder<'_> {
     /// Copies `source` to `target`, which has as many elements. Use [`Buffer::slice`] for parts of them.
+    #[track_caller]
     pub fn copy_buffer<T: Pod>(&mut self, source: &Buffer<T>, target: &Buffer<T>) -> Result<()> {
         self.labels.name().require(source.len() == target.len(), || {
             format!("{source:?} has {} elements, and {target:?} has {}", source.len(), target.len())
         })?;
         let (source, target) = (source.region.clone(), target.region.clone());
+        self.note(|to| Blit::CopyBuffer { source: to.bytes(&source), target: to.bytes(&target) });
         self.push(Some(source.clone()), target.clone(), move |_| {
             if source.overlaps(&target) {
                 move_within(source, &target);
@@ -33,8 +36,10 @@ impl BlitEncoder<'_> {
     }
 
     /// Sets every element of `target` to `value`.
+    #[track_caller]
     pub fn fill_buffer<T: Pod + Send + Sync>(&mut self, target: &Buffer<T>, value: T) {
         let target = target.region.clone();
+        self.note(|to| Blit::FillBuffer { target: to.bytes(&target), value: bytemuck::bytes_of(&value).into() });
         self.push(None, target.clone(), move |_| {
             target.write().par_chunks_mut(JOB_BYTES.div_ceil(size_of::<T>())).for_each(|part| part.fill(value));
             Ok(())

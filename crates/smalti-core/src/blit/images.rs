@@ -5,14 +5,17 @@ use rayon::prelude::*;
 
 use super::{BlitEncoder, ImageRegion};
 use crate::Buffer;
+use crate::capture::script::Blit;
 use crate::error::Result;
 use crate::resource::storage::Region;
 use crate::texture::codec::encode_one;
 
 impl BlitEncoder<'_> {
     /// Copies the bits of `source` to `target`. Both have the same size, samples, and bytes in a texel.
+    #[track_caller]
     pub fn copy_texture(&mut self, source: impl Into<ImageRegion>, target: impl Into<ImageRegion>) -> Result<()> {
         let (source, target) = (source.into(), target.into());
+        self.note(|to| Blit::CopyTexture { source: source.describe(to), target: target.describe(to) });
         let (from, to) = (self.placed(source.memory())?, self.placed(target.memory())?);
         let shape = |ImageRegion { image, size: [width, height], .. }: &ImageRegion| {
             let (samples, bytes) = (image.texture.samples(), image.texture.format().bytes());
@@ -36,6 +39,7 @@ impl BlitEncoder<'_> {
     }
 
     /// Copies texels, laid out as for [`Image::read_into`](crate::Image::read_into), from a buffer to `target`.
+    #[track_caller]
     pub fn copy_buffer_to_texture<T: Pod>(
         &mut self,
         source: &Buffer<T>,
@@ -43,6 +47,11 @@ impl BlitEncoder<'_> {
         target: impl Into<ImageRegion>,
     ) -> Result<()> {
         let target = target.into();
+        self.note(|to| Blit::CopyBufferToTexture {
+            source: to.bytes(&source.region),
+            bytes_per_row,
+            target: target.describe(to),
+        });
         let (to, from) = (self.placed(target.memory())?, self.rows_of(source, bytes_per_row, &target)?);
         self.push_unless_empty(Some(from.clone()), to.clone(), target, move |target| {
             let (bytes, row_bytes) = (from.read::<u8>(), target.row_bytes());
@@ -52,6 +61,7 @@ impl BlitEncoder<'_> {
     }
 
     /// Copies the texels of `source` to a buffer. The padding between its rows is left as it is.
+    #[track_caller]
     pub fn copy_texture_to_buffer<T: Pod>(
         &mut self,
         source: impl Into<ImageRegion>,
@@ -59,6 +69,11 @@ impl BlitEncoder<'_> {
         bytes_per_row: usize,
     ) -> Result<()> {
         let source = source.into();
+        self.note(|to| Blit::CopyTextureToBuffer {
+            source: source.describe(to),
+            target: to.bytes(&target.region),
+            bytes_per_row,
+        });
         let (from, to) = (self.placed(source.memory())?, self.rows_of(target, bytes_per_row, &source)?);
         self.push_unless_empty(Some(from.clone()), to.clone(), source, move |source| {
             let (rows, mut bytes) = (source.reader(&from), to.write::<u8>());
@@ -69,8 +84,10 @@ impl BlitEncoder<'_> {
     }
 
     /// Sets every sample of `target` to `value`, which is converted to its format like a shader's output.
+    #[track_caller]
     pub fn fill_texture(&mut self, target: impl Into<ImageRegion>, value: [f64; 4]) -> Result<()> {
         let target = target.into();
+        self.note(|to| Blit::FillTexture { target: target.describe(to), value });
         let (to, format) = (self.placed(target.memory())?, target.image.texture.format());
         let [first, second, third, fourth] = encode_one(format, value);
         self.push_unless_empty(None, to.clone(), target, move |target| {

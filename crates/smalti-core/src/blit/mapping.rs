@@ -1,6 +1,7 @@
 //! Giving memory to the tiles of sparse textures, and taking it back.
 
 use super::{BlitEncoder, ImageRegion};
+use crate::capture::script::Blit;
 use crate::error::Result;
 use crate::texture::sparse::Sparse;
 
@@ -8,15 +9,20 @@ impl BlitEncoder<'_> {
     /// Maps every tile of a sparse texture that `region` touches. New tiles hold zeros; mapped ones stay as they are.
     ///
     /// If the pool has too few free tiles when the command runs, it maps none and fails the command buffer.
+    #[track_caller]
     pub fn map_tiles(&mut self, region: impl Into<ImageRegion>) -> Result<()> {
         let region = region.into();
+        self.note(|to| Blit::MapTiles { target: region.describe(to) });
         let name = self.labels.name().and(region.image.texture.name());
         self.remap(region, move |sparse, table, tiles| sparse.pool.map(table, tiles, &name))
     }
 
     /// Returns every tile of a sparse texture that `region` touches to the pool.
+    #[track_caller]
     pub fn unmap_tiles(&mut self, region: impl Into<ImageRegion>) -> Result<()> {
-        self.remap(region.into(), |sparse, table, tiles| {
+        let region = region.into();
+        self.note(|to| Blit::UnmapTiles { target: region.describe(to) });
+        self.remap(region, |sparse, table, tiles| {
             sparse.pool.release(tiles.iter().map(|&tile| std::mem::take(&mut table[tile])));
             Ok(())
         })

@@ -5,6 +5,7 @@
 use rayon::prelude::*;
 
 use super::BlitEncoder;
+use crate::capture::script::Blit;
 use crate::error::Result;
 use crate::lanes::{dispatch, store_cells};
 use crate::texture::codec::{Words, decode, encode, from_floats, to_floats};
@@ -18,6 +19,7 @@ impl BlitEncoder<'_> {
     /// Makes every mip level after the first from the one before it. sRGB colours are averaged as linear ones.
     ///
     /// The format must be normalised, float or depth, and the texture not sparse.
+    #[track_caller]
     pub fn generate_mipmaps(&mut self, texture: &Texture) -> Result<()> {
         let format = texture.format();
         let is_filterable = format.numbers() == Numbers::Float;
@@ -25,6 +27,7 @@ impl BlitEncoder<'_> {
             texture.name().require(is_filterable, || format!("{format:?} holds integers, which have no mean")),
         )?;
         self.placed(texture.image(0, 0).region())?;
+        self.note(|to| Blit::GenerateMipmaps { resource: to.texture(texture) });
         for level in 1..texture.mip_levels() {
             let source = self.placed(texture.levels(level - 1..level).region())?;
             let target = self.placed(texture.levels(level..level + 1).region())?;

@@ -4,10 +4,12 @@ mod buffers;
 mod images;
 mod mapping;
 mod mipmaps;
+mod recorded;
 mod region;
 
 pub use region::ImageRegion;
 
+use crate::capture::Stage;
 use crate::command::{Labels, debug_groups};
 use crate::error::{Error, Result};
 use crate::resource::hazards::{Mode, Uses};
@@ -42,7 +44,9 @@ impl BlitEncoder<'_> {
         let mut uses = Uses::default();
         source.iter().for_each(|source| uses.add(source, Mode::Read));
         uses.add(&target, Mode::Exclusive);
-        self.commands.push_step(self.labels.name().clone(), uses, run);
+        let probe = self.commands.tape.probe.clone();
+        self.commands
+            .push_step(self.labels.name().clone(), uses, move |device| probe.span(Stage::Blit, 0, || run(device)));
     }
 
     /// Adds where the command stands to an error that names a resource.

@@ -8,6 +8,7 @@ use rayon::ThreadPool;
 use super::submission::Outcome;
 use super::{Event, Labels, Queue, Submission, debug_groups};
 use crate::Device;
+use crate::capture::{Describer, Log, Rerun, Site, Tape, script};
 use crate::device::lock;
 use crate::error::{Error, Name, Result};
 use crate::resource::hazards::Uses;
@@ -36,19 +37,27 @@ pub struct CommandBuffer {
     pub(crate) labels: Labels,
     passes: Vec<Pass>,
     handlers: Vec<Handler>,
+    pub(crate) tape: Tape,
 }
 
 /// Resources can be shared between devices, so one commit must publish all its hazards before any other looks.
 static COMMITTING: Mutex<()> = Mutex::new(());
 
 impl CommandBuffer {
-    pub(super) fn new(queue: Queue, label: &str) -> Self {
+    pub(crate) fn new(queue: Queue, label: &str, capture: Option<Arc<Log>>) -> Self {
+        let tape = Tape::new(capture);
         Self {
             queue,
-            labels: Labels::new(Name::new("command buffer", label)),
+            labels: Labels::new(Name::new("command buffer", label), tape.trail(label)),
             passes: Vec::new(),
             handlers: Vec::new(),
+            tape,
         }
+    }
+
+    /// Tells a capture, if there is one, what the next passes are.
+    pub(crate) fn note(&mut self, site: &Site, describe: impl FnOnce(&mut Describer) -> (script::Work, Rerun)) {
+        self.tape.note(self.passes.len(), site, describe);
     }
 
     pub(crate) fn push(&mut self, pass: Pass) {
@@ -77,7 +86,7 @@ impl CommandBuffer {
 
     /// Starts the commands, and returns at once.
     pub fn commit(self) -> Submission {
-        let Self { queue: Queue { device, recent }, passes, handlers, .. } = self;
+        let Self { queue: Queue { device, recent }, passes, handlers, tape, .. } = self;
         let outcome = Arc::new(Outcome::default());
         let submission = Submission(outcome.clone());
         let handler_thread = (!handlers.is_empty()).then(|| device.handler_thread()).transpose();
@@ -93,7 +102,7 @@ impl CommandBuffer {
         let runner = Runner { device, workers, outcome };
         let (_committing, mut recent) = (lock(&COMMITTING), lock(&recent));
         let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.outcome.completed.clone()));
-        for Pass { name, tiling, main } in passes {
+        for Pass { name, tiling, main } in tape.commit(passes, &submission) {
             let (mut before, done) = (main.uses.hazards(), Arc::new(Event::default()));
             if let Some(tiling) = tiling {
                 let (mut before_tiling, tiled) = (tiling.uses.hazards(), Arc::new(Event::default()));

@@ -2,20 +2,31 @@
 
 use std::sync::Arc;
 
+use crate::capture::{Site, Trail};
 use crate::error::Name;
 
 /// A name with the debug groups that are open inside it.
 #[derive(Clone)]
-pub(crate) struct Labels(Vec<Arc<Name>>);
+pub(crate) struct Labels(Vec<Arc<Name>>, Trail);
 
 impl Labels {
-    pub fn new(name: Name) -> Self {
-        Self(vec![Arc::new(name)])
+    pub fn new(name: Name, trail: Trail) -> Self {
+        Self(vec![Arc::new(name)], trail)
+    }
+
+    /// The same place, with none of its debug groups to pop.
+    pub fn branch(&self) -> Self {
+        Self(vec![self.name().clone()], self.1.clone())
+    }
+
+    #[track_caller]
+    pub fn site(&self) -> Site {
+        self.1.site()
     }
 
     /// The labels of something that begins here, such as a pass in a command buffer.
     pub fn inner(&self, kind: &str, label: &str) -> Self {
-        Self::new(self.name().and(&Name::new(kind, label)))
+        Self::new(self.name().and(&Name::new(kind, label)), self.1.inner(kind, label))
     }
 
     pub fn name(&self) -> &Arc<Name> {
@@ -24,10 +35,14 @@ impl Labels {
 
     pub fn push(&mut self, label: &str) {
         self.0.push(Arc::new(self.name().and(&Name::new("debug group", label))));
+        self.1 = self.1.inner("debug group", label);
     }
 
     pub fn pop(&mut self) {
-        self.0.truncate((self.0.len() - 1).max(1));
+        if self.0.len() > 1 {
+            self.0.pop();
+            self.1 = self.1.outer();
+        }
     }
 }
 

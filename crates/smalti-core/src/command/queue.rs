@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use super::{CommandBuffer, Event};
 use crate::Device;
+use crate::device::lock;
 
 /// Makes command buffers.
 ///
@@ -33,6 +34,6 @@ impl Device {
 impl Queue {
     /// Begins a command buffer.
     pub fn command_buffer(&self, label: &str) -> CommandBuffer {
-        CommandBuffer::new(self.clone(), label)
+        CommandBuffer::new(self.clone(), label, lock(self.device.capture()).clone())
     }
 }

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::ComputePipeline;
 use super::group::Launch;
+use super::{ComputePipeline, ComputePipelineDescriptor};
+use crate::capture::script::{Call, Work};
+use crate::capture::{Describer, Rerun, Stage};
 use crate::command::{Labels, debug_groups};
 use crate::error::{Name, Result};
 use crate::resource::Binding;
@@ -35,6 +37,7 @@ impl CommandBuffer {
     }
 }
 
+#[derive(Clone)]
 enum Size {
     Known(Launch),
     Indirect(Buffer<[u32; 3]>),
@@ -54,16 +57,19 @@ impl ComputeEncoder<'_> {
     }
 
     /// Runs a grid of this many groups.
+    #[track_caller]
     pub fn dispatch_groups(&mut self, groups: impl Into<Grid>) -> Result<()> {
         self.dispatch(|group, name| Launch::of_groups(groups.into(), group, name).map(Size::Known))
     }
 
     /// Runs as many groups as cover this many threads. Those beyond are not [`active`](crate::ComputeThreads::active).
+    #[track_caller]
     pub fn dispatch_threads(&mut self, threads: impl Into<Grid>) -> Result<()> {
         self.dispatch(|group, name| Launch::of_threads(threads.into(), group, name).map(Size::Known))
     }
 
     /// Runs a grid of as many groups as the first element of `groups` says when the dispatch starts.
+    #[track_caller]
     pub fn dispatch_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
         self.dispatch(|_, name| {
             name.require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty"))?;
@@ -71,33 +77,61 @@ impl ComputeEncoder<'_> {
         })
     }
 
+    #[track_caller]
     fn dispatch(&mut self, size: impl FnOnce(Grid, &Name) -> Result<Size>) -> Result<()> {
         let pass = self.labels.name();
         let ComputePipeline(pipeline) = self.pipeline.clone().ok_or_else(|| pass.invalid("no pipeline is set"))?;
         let name = Arc::new(pass.and(&pipeline.name()));
         let size = size(pipeline.stage.threads, &name)?;
         let binding = pipeline.stage.bindings.select(self.bindings.as_ref(), "compute", &name)?;
+        binding.iter().try_for_each(|binding| binding.uses().check(&name))?;
+        let dispatch = Dispatch { name, pipeline, binding, size };
+        self.commands.note(&self.labels.site(), |to| (dispatch.describe(to), Rerun::Compute(dispatch.clone())));
+        dispatch.encode(self.commands);
+        Ok(())
+    }
+}
+
+/// A checked dispatch.
+#[derive(Clone)]
+pub(crate) struct Dispatch {
+    name: Arc<Name>,
+    pipeline: Arc<ComputePipelineDescriptor>,
+    binding: Option<Binding>,
+    size: Size,
+}
+
+impl Dispatch {
+    pub fn encode(self, commands: &mut CommandBuffer) {
+        let (Self { name, pipeline, binding, size }, probe) = (self, commands.tape.probe.clone());
         let mut uses = binding.as_ref().map_or_else(Uses::default, |binding| binding.uses().clone());
-        uses.check(&name)?;
         if let Size::Indirect(groups) = &size {
             // It is read before the shader starts, so the shader may overwrite it.
             uses.add(&groups.region, Mode::Read);
         }
-        self.commands.push_step(name.clone(), uses, move |device| {
+        commands.push_step(name.clone(), uses, move |device| {
+            let stage = &pipeline.stage;
             let launch = match size {
                 Size::Known(launch) => launch,
-                Size::Indirect(groups) => {
-                    Launch::of_groups(Grid(groups.region.read()[0]), pipeline.stage.threads, &name)?
-                }
+                Size::Indirect(groups) => Launch::of_groups(Grid(groups.region.read()[0]), stage.threads, &name)?,
             };
             let (bound, count) = (Binding::bind(binding.as_ref()), launch.groups.count() as u32);
             let per_job = count.div_ceil(JOBS_PER_THREAD * device.threads() as u32).max(1);
             (0..count.div_ceil(per_job)).into_par_iter().with_max_len(1).for_each(|job| {
                 let first = job * per_job;
-                pipeline.stage.kernel.run(device.level(), launch, first..first + per_job.min(count - first), &*bound);
+                let groups = first..first + per_job.min(count - first);
+                probe.span(Stage::Compute, job as usize, || stage.kernel.run(device.level(), launch, groups, &*bound));
             });
             Ok(())
         });
-        Ok(())
+    }
+
+    fn describe(&self, to: &mut Describer) -> Work {
+        let call = match &self.size {
+            Size::Known(launch) => Call::Compute { groups: launch.groups.0, threads: launch.threads },
+            Size::Indirect(groups) => Call::ComputeIndirect(to.bytes(&groups.region)),
+        };
+        let state = to.kernel(&self.pipeline.name(), "compute", &self.pipeline.stage.bindings, &self.binding);
+        Work::Compute { call, state }
     }
 }

@@ -81,7 +81,7 @@ pub(crate) struct ComputeStage {
 
 impl ComputeStage {
     pub fn new<C: ComputeShader>(shader: C) -> Self {
-        Self { kernel: Arc::new(shader), threads: C::THREADS.into(), bindings: BindingType::of::<C::Bindings>() }
+        Self { kernel: Arc::new(shader), threads: C::THREADS.into(), bindings: BindingType::of::<C::Bindings, C>() }
     }
 }
 

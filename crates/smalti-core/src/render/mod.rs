@@ -17,3 +17,4 @@ mod tiling;
 pub use pass::*;
 pub use shader::*;
 pub use state::*;
+pub(crate) use tile::Planes;

@@ -61,6 +61,7 @@ impl<B: Bindings> Bindings for ArgumentBuffer<B> {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_table(&self.0.uses);
+        uses.note(|notes| notes.arguments(&self.0.name, &self.0.uses, |uses| self.0.entries.declare(uses)));
     }
 
     fn bind(&self, access: &Access) -> Arguments<B> {

@@ -33,7 +33,9 @@ pub struct Constant<T>(pub T);
 impl<T: Pod + Send + Sync> Bindings for Constant<T> {
     type Bound = T;
 
-    fn declare(&self, _: &mut Uses) {}
+    fn declare(&self, uses: &mut Uses) {
+        uses.note(|notes| notes.constant(&self.0));
+    }
 
     fn bind(&self, _: &Access) -> T {
         self.0
@@ -56,7 +58,7 @@ impl<B: Bindings> Bindings for Vec<B> {
     type Bound = Vec<B::Bound>;
 
     fn declare(&self, uses: &mut Uses) {
-        self.iter().for_each(|one| one.declare(uses));
+        self.iter().enumerate().for_each(|(index, one)| uses.part(index, |uses| one.declare(uses)));
     }
 
     fn bind(&self, access: &Access) -> Self::Bound {
@@ -71,7 +73,7 @@ macro_rules! tuples {
             type Bound = ($($element::Bound,)*);
 
             fn declare(&self, uses: &mut Uses) {
-                $(self.$index.declare(uses);)*
+                $(uses.part($index, |uses| self.$index.declare(uses));)*
             }
 
             fn bind(&self, access: &Access) -> Self::Bound {
@@ -89,13 +91,14 @@ pub(crate) type AnyBound = dyn Any + Send + Sync;
 /// The type of bindings that a stage takes.
 #[derive(Clone)]
 pub(crate) enum BindingType {
-    Rust { id: TypeId, name: &'static str },
+    Rust { id: TypeId, name: &'static str, shader: &'static str },
     Runtime(Arc<dyn RuntimeShader>),
 }
 
 impl BindingType {
-    pub fn of<B: Bindings>() -> Self {
-        Self::Rust { id: TypeId::of::<B>(), name: type_name::<B>() }
+    /// Those of the shader `T`.
+    pub fn of<B: Bindings, T>() -> Self {
+        Self::Rust { id: TypeId::of::<B>(), name: type_name::<B>(), shader: type_name::<T>() }
     }
 
     /// Makes the checks that the compiler makes of a Rust shader.
@@ -127,13 +130,14 @@ impl BindingType {
 
 /// Bindings of any type, as an encoder keeps them.
 #[derive(Clone)]
-pub(crate) struct Binding(Arc<Erased>);
+pub(crate) struct Binding(pub(crate) Arc<Erased>);
 
-struct Erased {
+pub(crate) struct Erased {
     value: Box<dyn Any + Send + Sync>,
     type_name: &'static str,
     uses: Uses,
     bind: fn(&dyn Any) -> Arc<AnyBound>,
+    declare: fn(&dyn Any, &mut Uses),
 }
 
 impl Binding {
@@ -143,7 +147,13 @@ impl Binding {
         let bind = |value: &dyn Any| {
             Arc::new(value.downcast_ref::<B>().expect("it is kept with its value").bind(&Access(()))) as Arc<AnyBound>
         };
-        Self(Arc::new(Erased { value: Box::new(bindings), type_name: type_name::<B>(), uses, bind }))
+        let declare = |value: &dyn Any, uses: &mut Uses| value.downcast_ref::<B>().map_or((), |own| own.declare(uses));
+        Self(Arc::new(Erased { value: Box::new(bindings), type_name: type_name::<B>(), uses, bind, declare }))
+    }
+
+    /// Declares its uses again, for a capture.
+    pub fn declare(&self, uses: &mut Uses) {
+        (self.0.declare)(&*self.0.value, uses);
     }
 
     pub fn uses(&self) -> &Uses {

@@ -102,6 +102,7 @@ impl<T: Pod + Send + Sync> Bindings for Buffer<T> {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add(&self.region, Mode::Read);
+        uses.note(|notes| notes.buffer::<T>(&self.region, false));
     }
 
     fn bind(&self, _: &Access) -> Slice<T> {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::storage::{Region, Storage};
+use crate::capture::Notes;
 use crate::command::Event;
 use crate::device::lock;
 use crate::error::{Name, Result};
@@ -74,6 +75,8 @@ pub struct Uses {
     /// Why these uses cannot be in one pass.
     refusal: Option<String>,
     writes: bool,
+    /// Set while a capture asks what some bindings hold.
+    pub(crate) notes: Option<Box<Notes>>,
 }
 
 impl Uses {
@@ -132,6 +135,10 @@ impl Uses {
 
     fn each(&self) -> impl Iterator<Item = (&Arc<Storage>, &Range<usize>, Mode)> {
         self.parts().flat_map(Self::own)
+    }
+
+    pub(crate) fn regions(&self) -> impl Iterator<Item = (Region, Mode)> {
+        self.each().map(|(storage, bytes, mode)| (Region { storage: storage.clone(), bytes: bytes.clone() }, mode))
     }
 
     /// The argument buffers of `other` that have not been merged into these uses.

@@ -31,6 +31,7 @@ impl<T: Wide + Pod + Send + Sync> Bindings for Writable<T> {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add(&self.0.region, Mode::Atomic);
+        uses.note(|notes| notes.buffer::<T>(&self.0.region, true));
     }
 
     fn bind(&self, _: &Access) -> WritableSlice<T> {

@@ -14,7 +14,7 @@ use crate::setters::setters;
 use crate::{Device, limits};
 
 /// The shape of a texture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum TextureKind {
     /// One picture.
@@ -35,7 +35,7 @@ impl TextureKind {
 }
 
 /// Where a texture's texels live.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum StorageMode {
     /// In memory, for commands and the host alike.
@@ -46,7 +46,7 @@ pub enum StorageMode {
 }
 
 /// Describes a [`Texture`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct TextureDescriptor {
     label: String,
     kind: TextureKind,
@@ -137,7 +137,7 @@ impl TextureDescriptor {
 pub struct Texture(pub(crate) Arc<Layout>);
 
 pub(crate) struct Layout {
-    pub(super) descriptor: TextureDescriptor,
+    pub descriptor: TextureDescriptor,
     /// Empty if the texture is memoryless; the page table if it is sparse.
     pub storage: Arc<Storage>,
     /// The word where each mip level starts, and the end of the last. In a sparse texture, the tile.

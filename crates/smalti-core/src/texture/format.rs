@@ -26,7 +26,7 @@ pub enum Numbers {
 macro_rules! formats {
     ($($(#[$doc:meta])* $name:ident: $encoding:ident $bits:expr,)*) => {
         /// The channels of a texel and their encoding. Shaders see missing channels as 0, and a missing alpha as 1.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub enum PixelFormat {
             $($(#[$doc])* $name,)*

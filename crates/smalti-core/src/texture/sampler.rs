@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use crate::capture::script::Value;
 use crate::error::{Name, Result};
 use crate::resource::hazards::{Access, Uses};
 use crate::setters::setters;
 use crate::{Bindings, CompareFunction, Device, limits};
 
 /// How the texels of one mip level are combined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Filter {
     /// The texel that the point lies in.
     Nearest,
@@ -17,7 +18,7 @@ pub enum Filter {
 }
 
 /// How mip levels are combined.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum MipFilter {
     /// Only the first level is used.
     None,
@@ -28,7 +29,7 @@ pub enum MipFilter {
 }
 
 /// What a coordinate outside 0 to 1 means. Cube maps have no outside: they filter across their edges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum AddressMode {
     /// The texel at the edge.
@@ -44,7 +45,7 @@ pub enum AddressMode {
 }
 
 /// Describes a [`Sampler`]. The default takes the nearest texel of the first level, and clamps to the edge.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct SamplerDescriptor {
     label: String,
     pub(super) min_filter: Filter,
@@ -155,7 +156,9 @@ impl Device {
 impl Bindings for Sampler {
     type Bound = Self;
 
-    fn declare(&self, _: &mut Uses) {}
+    fn declare(&self, uses: &mut Uses) {
+        uses.note(|notes| notes.add(Value::Sampler((*self.0).clone())));
+    }
 
     fn bind(&self, _: &Access) -> Self {
         self.clone()

@@ -60,6 +60,7 @@ impl Bindings for TextureLevels {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_checked(self.region(), Mode::Read);
+        uses.note(|notes| notes.texture(&self.texture, self.levels.clone(), self.slice, false));
     }
 
     fn bind(&self, _: &Access) -> TextureView {

@@ -50,6 +50,10 @@ impl Bindings for WritableImage {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_checked(self.region(), Mode::Atomic);
+        let Image { ref texture, level, slice } = self.first;
+        uses.note(|notes| {
+            notes.texture(texture, level..level + 1, (self.slices != texture.size(level)[2]).then_some(slice), true)
+        });
     }
 
     fn bind(&self, _: &Access) -> WritableView {

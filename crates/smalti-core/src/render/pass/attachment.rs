@@ -3,7 +3,7 @@
 use crate::{Image, Texture};
 
 /// What a tile starts with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum LoadAction {
     /// The attachment's clear value.
@@ -25,7 +25,7 @@ pub enum StoreAction {
 }
 
 /// Which of a pixel's depths a resolve keeps.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum DepthResolve {
     /// That of sample 0.

@@ -6,7 +6,7 @@ use std::time::Duration;
 macro_rules! counters {
     ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
         /// What a render pass did. All is counted, and nothing estimated.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub struct Counters {
             $($(#[$doc])* pub $name: $kind,)*

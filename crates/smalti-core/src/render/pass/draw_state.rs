@@ -63,6 +63,7 @@ pub(super) struct Settings {
 }
 
 /// Settings that fit their pipeline.
+#[derive(Clone)]
 pub(crate) struct Snapshot {
     pub pipeline: Arc<Pipeline>,
     pub fixed: FixedState,

@@ -21,6 +21,7 @@ enum Kind {
 
 impl RenderEncoder {
     /// Runs a grid of object groups, or of mesh groups if the pipeline has no object stage.
+    #[track_caller]
     pub fn draw_mesh(&mut self, groups: impl Into<Grid>) -> Result<()> {
         let (state, grid) = (self.state(Kind::Mesh)?, groups.into());
         grid.check_as_groups(self.labels.name())?;
@@ -28,6 +29,7 @@ impl RenderEncoder {
     }
 
     /// Like [`draw_mesh`](Self::draw_mesh), with the grid that the first element of `groups` holds when the pass starts.
+    #[track_caller]
     pub fn draw_mesh_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
         let state = self.state(Kind::Mesh)?;
         self.labels.name().require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty"))?;
@@ -36,12 +38,14 @@ impl RenderEncoder {
     }
 
     /// Draws a range of vertices, once for each of a range of instances.
+    #[track_caller]
     pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) -> Result<()> {
         let state = self.state(Kind::Vertices)?;
         self.record(Action::Draw(state, Call::Vertices(VertexCall::new(vertices, 0, instances))))
     }
 
     /// Draws the vertices that a range of the index buffer names, with `base_vertex` added to each index.
+    #[track_caller]
     pub fn draw_indexed(&mut self, indices: Range<u32>, base_vertex: i32, instances: Range<u32>) -> Result<()> {
         let (state, call) = (self.state(Kind::Indexed)?, VertexCall::new(indices, base_vertex, instances));
         call.check(&state, self.labels.name())?;
@@ -49,12 +53,14 @@ impl RenderEncoder {
     }
 
     /// One [`draw`](Self::draw) for each command, as the buffer holds it when the pass starts. `state` must be 0.
+    #[track_caller]
     pub fn draw_indirect(&mut self, commands: &Buffer<DrawCommand>) -> Result<()> {
         let state = DrawState(self.state(Kind::Vertices)?);
         self.execute_commands(&[state], commands)
     }
 
     /// Like [`draw_indirect`](Self::draw_indirect), for [`draw_indexed`](Self::draw_indexed).
+    #[track_caller]
     pub fn draw_indexed_indirect(&mut self, commands: &Buffer<DrawCommand>) -> Result<()> {
         let state = DrawState(self.state(Kind::Indexed)?);
         self.execute_commands(&[state], commands)
@@ -73,6 +79,7 @@ impl RenderEncoder {
     }
 
     /// Runs an indirect command buffer, as it is when the pass starts. Each command picks one of `states`.
+    #[track_caller]
     pub fn execute_commands(&mut self, states: &[DrawState], commands: &Buffer<DrawCommand>) -> Result<()> {
         states.iter().try_for_each(|state| self.admit(&state.0))?;
         let commands = self.read_by_tiling(&commands.region)?;
@@ -80,6 +87,7 @@ impl RenderEncoder {
     }
 
     /// Runs a tile shader on every tile, with the tile bindings, between the draws before and after this call.
+    #[track_caller]
     pub fn dispatch_tile(&mut self, pipeline: &TilePipeline) -> Result<()> {
         let name = self.labels.name().and(&pipeline.name);
         let binding = pipeline.stage.bindings.select(self.tile_bindings.as_ref(), "tile", &name)?;
@@ -87,8 +95,9 @@ impl RenderEncoder {
         self.record(Action::Tile(pipeline.clone(), binding))
     }
 
+    #[track_caller]
     fn record(&mut self, action: Action) -> Result<()> {
-        self.commands.push(Command { place: self.labels.name().clone(), action });
+        self.commands.push(Command { place: self.labels.name().clone(), site: self.labels.site(), action });
         Ok(())
     }
 

@@ -7,7 +7,8 @@ use bytemuck::Pod;
 
 use super::draw_state::{IndexBuffer, Settings, Snapshot};
 use super::program::Command;
-use super::{IndexType, PassCounters, PassLayout, RenderPassDescriptor, run};
+use super::{IndexType, PassCounters, PassLayout, RecordedPass, RenderPassDescriptor, run};
+use crate::capture::Site;
 use crate::command::{Labels, debug_groups};
 use crate::error::Result;
 use crate::resource::Binding;
@@ -24,17 +25,22 @@ pub struct RenderPass<'a> {
     /// Kept apart from the encoder's, which users can swap for another.
     layout: Arc<PassLayout>,
     counters: PassCounters,
+    /// How it began, if it is being captured.
+    captured: Option<Box<(Site, RenderPassDescriptor)>>,
 }
 
 impl CommandBuffer {
     /// Begins a render pass. Fails if its attachments do not fit one another.
+    #[track_caller]
     pub fn render_pass(&mut self, descriptor: &RenderPassDescriptor) -> Result<RenderPass<'_>> {
         let labels = self.labels.inner("render pass", &descriptor.label);
         let layout = Arc::new(PassLayout::new(descriptor, labels.name())?);
+        let site = labels.site();
+        let captured = self.tape.is_on().then(|| Box::new((site, descriptor.clone())));
         let mut encoder = RenderEncoder::new(layout.clone(), labels);
         encoder.uses.try_extend(&layout.uses(), encoder.labels.name())?;
         encoder.has_attachments = true;
-        Ok(RenderPass { commands: self, encoder, layout, counters: PassCounters::default() })
+        Ok(RenderPass { commands: self, encoder, layout, counters: PassCounters::default(), captured })
     }
 }
 
@@ -55,6 +61,9 @@ impl Drop for RenderPass<'_> {
         let empty = self.encoder.sub_encoder();
         let mut encoder = std::mem::replace(&mut self.encoder, empty);
         if encoder.has_attachments && Arc::ptr_eq(&encoder.layout, &self.layout) {
+            if let Some((site, descriptor)) = self.captured.as_deref() {
+                self.commands.note(site, |to| RecordedPass::describe(&encoder, descriptor, &self.counters, to));
+            }
             self.commands.push(run::schedule(encoder, self.counters.clone()));
         } else {
             let name = encoder.labels.name().clone();
@@ -127,7 +136,7 @@ impl RenderEncoder {
 
     /// An empty encoder for the same pass, with the default state, that another thread can fill.
     pub fn sub_encoder(&self) -> Self {
-        Self::new(self.layout.clone(), Labels::new((**self.labels.name()).clone()))
+        Self::new(self.layout.clone(), self.labels.branch())
     }
 
     /// Submits the commands of a [`sub_encoder`](Self::sub_encoder) here. This encoder's state stays as it is.

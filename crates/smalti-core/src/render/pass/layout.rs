@@ -1,6 +1,7 @@
 //! A checked pass descriptor.
 
 use super::{Attachment, DepthResolve, LoadAction, RenderPassDescriptor, StoreAction};
+use crate::capture::Probe;
 use crate::error::{Name, Result};
 use crate::resource::hazards::{Mode, Uses};
 use crate::resource::storage::Region;
@@ -8,6 +9,7 @@ use crate::texture::codec::encode_one;
 use crate::{PixelFormat, RateMap, StorageMode, limits};
 
 /// A checked attachment.
+#[derive(Clone)]
 pub(crate) struct Target {
     pub format: PixelFormat,
     pub clear: [u32; 4],
@@ -18,6 +20,7 @@ pub(crate) struct Target {
     pub resolve: Option<Region>,
 }
 
+#[derive(Clone)]
 pub(crate) struct PassLayout {
     pub size: [u32; 2],
     pub samples: usize,
@@ -33,6 +36,7 @@ pub(crate) struct PassLayout {
     pub primitive_culling: bool,
     pub occlusion_culling: bool,
     pub rate_map: Option<RateMap>,
+    pub probe: Probe,
 }
 
 impl PassLayout {
@@ -62,6 +66,7 @@ impl PassLayout {
             primitive_culling: descriptor.primitive_culling,
             occlusion_culling: descriptor.occlusion_culling,
             rate_map: descriptor.rate_map.clone(),
+            probe: Probe::default(),
         })
     }
 

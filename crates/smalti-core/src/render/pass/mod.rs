@@ -10,6 +10,7 @@ mod indirect;
 mod layout;
 mod plan;
 mod program;
+mod recorded;
 mod run;
 
 pub use attachment::{Attachment, DepthResolve, LoadAction, StoreAction};
@@ -22,4 +23,5 @@ pub use indirect::{DrawCommand, DrawCommandLanes};
 pub(crate) use layout::{PassLayout, Target};
 pub(crate) use plan::{Indices, Plan};
 pub(crate) use program::{Call, Program, VertexCall};
+pub(crate) use recorded::RecordedPass;
 pub(crate) use run::share_work;

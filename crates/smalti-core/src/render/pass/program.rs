@@ -7,18 +7,22 @@ use std::sync::Arc;
 use super::draw_state::Snapshot;
 use super::plan::Binder;
 use super::{DrawCommand, PassLayout, Plan};
+use crate::capture::{Site, Stage};
 use crate::error::{Name, Result};
 use crate::render::tiling::Cuts;
 use crate::resource::Binding;
 use crate::resource::storage::Region;
 use crate::{Grid, TilePipeline, limits};
 
+#[derive(Clone)]
 pub(super) struct Command {
     /// The pass and its debug groups.
     pub place: Arc<Name>,
+    pub site: Site,
     pub action: Action,
 }
 
+#[derive(Clone)]
 pub(super) enum Action {
     Draw(Arc<Snapshot>, Call),
     MeshIndirect(Arc<Snapshot>, Region),
@@ -56,6 +60,8 @@ impl VertexCall {
 
 pub(crate) struct Draw {
     place: Arc<Name>,
+    /// Among the encoder's commands.
+    pub command: usize,
     pub plan: usize,
     pub call: Call,
     /// Where a vertex draw is cut into meshes.
@@ -68,6 +74,7 @@ pub(crate) struct Draw {
 
 pub(crate) struct Dispatch {
     pub name: Name,
+    pub command: usize,
     /// The first draw that follows it.
     pub next_draw: usize,
     pub pipeline: TilePipeline,
@@ -85,14 +92,25 @@ impl Program {
     /// Reads the indirect buffers, and takes the resources of the geometry stages.
     pub(super) fn new(layout: Arc<PassLayout>, commands: Vec<Command>) -> Result<Self> {
         let program = Self { layout, plans: Vec::new(), draws: Vec::new(), dispatches: Vec::new() };
-        let mut builder = Builder { program, binder: Binder::default(), plans: HashMap::new() };
-        commands.into_iter().try_for_each(|command| builder.add(command))?;
+        let mut builder = Builder { program, binder: Binder::default(), plans: HashMap::new(), command: 0 };
+        for command in commands {
+            builder.add(command)?;
+            builder.command += 1;
+        }
         Ok(builder.program)
     }
 
     #[inline(always)]
     pub fn plan_of(&self, draw: usize) -> &Plan {
         &self.plans[self.draws[draw].plan]
+    }
+
+    /// Tells the probe of a replay what this thread does from now on.
+    #[inline(always)]
+    pub fn mark(&self, draw: usize, stage: Stage) {
+        if self.layout.probe.measure().is_some() {
+            self.layout.probe.mark(Some(self.draws[draw].command), stage);
+        }
     }
 
     pub fn group_count(&self) -> u64 {
@@ -109,10 +127,11 @@ struct Builder {
     binder: Binder,
     /// By the address of their state, which they keep alive.
     plans: HashMap<usize, usize>,
+    command: usize,
 }
 
 impl Builder {
-    fn add(&mut self, Command { place, action }: Command) -> Result<()> {
+    fn add(&mut self, Command { place, action, .. }: Command) -> Result<()> {
         match action {
             Action::Draw(state, call) => self.add_draw(&place, &state, call),
             Action::MeshIndirect(state, grid) => {
@@ -130,7 +149,7 @@ impl Builder {
             }
             Action::Tile(pipeline, binding) => {
                 let (name, next_draw) = (place.and(&pipeline.name), self.program.draws.len());
-                self.program.dispatches.push(Dispatch { name, next_draw, pipeline, binding });
+                self.program.dispatches.push(Dispatch { name, command: self.command, next_draw, pipeline, binding });
                 Ok(())
             }
         }
@@ -157,7 +176,15 @@ impl Builder {
             (last.groups.end, last.run + u32::from(!goes_on))
         });
         if count > 0 {
-            draws.push(Draw { place: place.clone(), plan, call, cuts, groups: start..start + count, run });
+            draws.push(Draw {
+                place: place.clone(),
+                command: self.command,
+                plan,
+                call,
+                cuts,
+                groups: start..start + count,
+                run,
+            });
         }
         Ok(())
     }

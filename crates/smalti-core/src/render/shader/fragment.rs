@@ -318,7 +318,7 @@ impl FragmentStage {
             });
         });
         Self {
-            bindings: BindingType::of::<F::Bindings>(),
+            bindings: BindingType::of::<F::Bindings, F>(),
             payload: DataType::of::<F::Payload>(),
             vertex: DataType::attributes::<F::Vertex>(),
             primitive: DataType::attributes::<F::Primitive>(),

@@ -187,7 +187,7 @@ pub(crate) struct MeshStage {
 impl MeshStage {
     pub fn new<M: MeshShader>(shader: M) -> Self {
         Self {
-            bindings: BindingType::of::<M::Bindings>(),
+            bindings: BindingType::of::<M::Bindings, M>(),
             payload: DataType::of::<M::Payload>(),
             vertex: DataType::attributes::<M::Vertex>(),
             primitive: DataType::attributes::<M::Primitive>(),

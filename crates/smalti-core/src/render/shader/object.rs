@@ -124,7 +124,7 @@ impl ObjectStage {
                 shader.object::<S>(bound, &mut ObjectGroup { payload, id, threads, placement, launches, lanes });
             });
         };
-        let (bindings, payload) = (BindingType::of::<O::Bindings>(), DataType::of::<O::Payload>());
+        let (bindings, payload) = (BindingType::of::<O::Bindings, O>(), DataType::of::<O::Payload>());
         Self { bindings, payload, threads: O::THREADS.into(), run: Arc::new(run) }
     }
 }

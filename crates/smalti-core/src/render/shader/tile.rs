@@ -175,6 +175,6 @@ impl TileStage {
             let bound = Binding::typed::<T::Bindings>(bound);
             dispatch!(level, S => shader.tile::<S>(bound, &mut Tile { planes, lanes: PhantomData }));
         };
-        Self { bindings: BindingType::of::<T::Bindings>(), run: Arc::new(run) }
+        Self { bindings: BindingType::of::<T::Bindings, T>(), run: Arc::new(run) }
     }
 }

@@ -110,7 +110,7 @@ impl VertexStage {
             });
         };
         Self {
-            bindings: BindingType::of::<V::Bindings>(),
+            bindings: BindingType::of::<V::Bindings, V>(),
             vertex: DataType::attributes::<V::Vertex>(),
             layout: layout_of::<V>(Topology::Triangles),
             integer_inputs: DataType::attributes::<V::Input>().integers,

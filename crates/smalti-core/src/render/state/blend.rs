@@ -3,7 +3,7 @@
 use crate::{Float, Lanes, PixelFormat, Vec4};
 
 /// What a colour is multiplied by before blending.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum BlendFactor {
     /// 0.
@@ -39,7 +39,7 @@ pub enum BlendFactor {
 }
 
 /// How the fragment's colour and the attachment's are combined, each times its factor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum BlendOperation {
     /// Their sum.
@@ -55,13 +55,13 @@ pub enum BlendOperation {
 }
 
 /// Fixed blending.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Blend {
     color: Equation,
     alpha: Equation,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 struct Equation {
     source: BlendFactor,
     operation: BlendOperation,
@@ -138,7 +138,7 @@ impl BlendFactor {
 }
 
 /// How a pipeline writes one colour attachment. A [`PixelFormat`] converts to one that replaces every channel.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct ColorTarget {
     pub(crate) format: PixelFormat,
     pub(crate) blend: Option<Blend>,

@@ -5,7 +5,7 @@ use crate::setters::setters;
 use crate::{CompareFunction, Device, Float, Lanes, Mask, UInt};
 
 /// What happens to a stencil value.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum StencilOperation {
     /// Nothing.
     #[default]
@@ -27,7 +27,7 @@ pub enum StencilOperation {
 }
 
 /// The stencil test for one side of the triangles. The default passes everything and changes nothing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct StencilTest {
     /// Compares the reference value, as the new one, with the stored value.
     pub compare: CompareFunction,
@@ -82,7 +82,7 @@ impl StencilOperation {
 }
 
 /// Describes a [`DepthStencilState`]. The default passes everything and writes nothing.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct DepthStencilDescriptor {
     label: String,
     depth_compare: CompareFunction,

@@ -137,6 +137,7 @@ impl RenderPipelineDescriptor {
 #[derive(Clone)]
 pub struct RenderPipeline(pub(crate) Arc<Pipeline>);
 
+#[derive(Clone)]
 pub(crate) struct Pipeline {
     pub name: Name,
     pub object: Option<ObjectStage>,

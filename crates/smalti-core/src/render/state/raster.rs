@@ -21,7 +21,7 @@ impl Topology {
 }
 
 /// How a vertex draw joins its vertices. In a strip, the largest index of its type starts a new strip.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum PrimitiveType {
     /// A point for each vertex.
@@ -52,7 +52,7 @@ impl PrimitiveType {
 }
 
 /// Which triangles are not drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum CullMode {
     /// All are drawn.
     #[default]
@@ -64,7 +64,7 @@ pub enum CullMode {
 }
 
 /// The way that the corners of a triangle turn in the picture.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Winding {
     /// Clockwise.
     #[default]
@@ -74,7 +74,7 @@ pub enum Winding {
 }
 
 /// How triangles are drawn.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum FillMode {
     /// Filled.
@@ -85,7 +85,7 @@ pub enum FillMode {
 }
 
 /// Where clip space lands: a rectangle in pixels from the top left, and the depths of clip-space 0 and 1.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Viewport {
     /// The left edge.
     pub x: f32,
@@ -127,7 +127,7 @@ impl Viewport {
 }
 
 /// The pixels that draws may touch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct ScissorRect {
     /// The first column.
     pub x: u32,
@@ -148,7 +148,7 @@ impl ScissorRect {
 }
 
 /// What is added to the depth of each triangle.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct DepthBias {
     /// In steps of an `f32` at the triangle's greatest depth.
     pub constant: f32,

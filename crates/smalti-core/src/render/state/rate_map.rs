@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 use super::PixelRect;
+use crate::capture::script::Value;
 use crate::error::{Name, Result};
 use crate::resource::hazards::{Access, Uses};
 use crate::setters::setters;
@@ -13,7 +14,7 @@ use crate::{Bindings, Device, Float, Lanes, Vec2, limits};
 const LEAST_RATE: f32 = 1.0 / 16.0;
 
 /// Describes a [`RateMap`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct RateMapDescriptor {
     label: String,
     screen_size: [u32; 2],
@@ -40,7 +41,7 @@ impl RateMapDescriptor {
 /// A pass with a rate map has attachments of the physical size; its viewports and scissors are in screen pixels. Bind
 /// the map to a shader to stretch the picture back.
 #[derive(Clone, Debug)]
-pub struct RateMap(Arc<[Axis; 2]>);
+pub struct RateMap(Arc<[Axis; 2]>, Arc<RateMapDescriptor>);
 
 #[derive(Debug)]
 struct Axis {
@@ -91,11 +92,18 @@ impl Device {
                 return Err(name.invalid(format!("a rate is {rate}; it must be from {LEAST_RATE} to 1")));
             }
         }
-        Ok(RateMap(Arc::new([Axis::new(*width, horizontal), Axis::new(*height, vertical)])))
+        Ok(RateMap(
+            Arc::new([Axis::new(*width, horizontal), Axis::new(*height, vertical)]),
+            Arc::new(descriptor.clone()),
+        ))
     }
 }
 
 impl RateMap {
+    pub(crate) fn descriptor(&self) -> RateMapDescriptor {
+        (*self.1).clone()
+    }
+
     /// The tile size of a pass with a rate map.
     pub(crate) const TILE: u32 = 32;
 
@@ -143,7 +151,9 @@ impl RateMap {
 impl Bindings for RateMap {
     type Bound = Self;
 
-    fn declare(&self, _: &mut Uses) {}
+    fn declare(&self, uses: &mut Uses) {
+        uses.note(|notes| notes.add(Value::RateMap(self.descriptor())));
+    }
 
     fn bind(&self, _: &Access) -> Self {
         self.clone()

@@ -4,7 +4,7 @@ use crate::error::{Name, Result};
 use crate::{Float, Lanes, UInt, limits};
 
 /// The type of each component of a vertex attribute. Integers reach the shader as integers, the rest as floats.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum VertexFormat {
     /// `f32`.
@@ -63,7 +63,7 @@ impl VertexFormat {
 }
 
 /// When a vertex buffer moves on to its next element.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
 pub enum VertexStep {
     /// With each vertex.
@@ -72,7 +72,7 @@ pub enum VertexStep {
     Instances(u32),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub(crate) struct VertexComponent {
     pub buffer: usize,
     pub offset: usize,
@@ -82,7 +82,7 @@ pub(crate) struct VertexComponent {
 /// The vertex buffers of a pipeline, and their attributes.
 ///
 /// The components of the attributes, in the order given here, are the numbers of the shader's `Input`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct VertexLayout {
     /// Each buffer's stride in bytes, and its step.
     pub(crate) buffers: Vec<(usize, VertexStep)>,

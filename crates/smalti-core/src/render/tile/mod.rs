@@ -6,6 +6,7 @@ mod deferred;
 mod depth_stencil;
 mod groups;
 mod immediate;
+mod inspect;
 mod occlusion;
 mod opaque;
 mod ordered;

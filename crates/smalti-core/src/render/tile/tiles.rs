@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use super::shading::Source;
 use super::transfer::Images;
 use super::worker::{Suspended, Worker};
+use crate::capture::Stage;
 use crate::error::Result;
 use crate::lanes::{Row, dispatch};
 use crate::render::pass::{PassLayout, Program, share_work};
@@ -48,7 +49,8 @@ impl<'a> Tiles<'a> {
             let mut worker = Worker::new(&round);
             let work = || {
                 while let Some(&tile) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
-                    dispatch!(device.level(), S => worker.draw_tile::<S>(tile));
+                    let draw = || dispatch!(device.level(), S => worker.draw_tile::<S>(tile));
+                    program.layout.probe.span(Stage::Load, tile, draw);
                 }
             };
             match catch_unwind(AssertUnwindSafe(work)) {

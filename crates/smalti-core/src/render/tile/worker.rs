@@ -14,6 +14,7 @@ use super::shading::{Shader, Source};
 use super::ties::{self, Ranks};
 use super::tiles::Round;
 use super::{Arena, Pixels, Planes};
+use crate::capture::Stage;
 use crate::device::lock;
 use crate::error::Name;
 use crate::lanes::{Level, Row};
@@ -97,16 +98,28 @@ impl<'a> Worker<'a> {
         let (round, mut all, mut sorted) = (self.round, take(&mut self.memory.groups), take(&mut self.memory.sorted));
         groups::gather(round, tile, &mut all, &mut self.sources);
         self.begin::<S>(tile);
-        let mut rest = &all[..];
+        let (mut rest, probe) = (&all[..], &round.program.layout.probe);
+        probe.begin_tile(tile, &self.deferred.shader.planes);
         while let Some(first) = rest.first().map(|group| self.sources[group.source as usize]) {
-            let count = rest.partition_point(|group| self.sources[group.source as usize].run == first.run);
+            let mut count = rest.partition_point(|group| self.sources[group.source as usize].run == first.run);
+            let command = |source: &Source<'_>| round.program.draws[source.draw].command;
+            if probe.follows_steps() {
+                count = rest[..count]
+                    .partition_point(|group| command(&self.sources[group.source as usize]) == command(&first));
+            }
+            probe.mark(None, Stage::Sorting);
             let mut run = rest.split_off(..count).unwrap_or_default();
             if first.plan.is_opaque && round.program.layout.reorder {
                 groups::sort(run, &mut sorted);
                 run = &sorted;
             }
             self.dispatch::<S>(first.draw);
+            round.program.mark(first.draw, Stage::Raster);
             self.draw_run::<S>(&first, run);
+            if probe.follows_steps() {
+                self.flush::<S>(first.plan.has_order_key);
+                probe.step(command(&first), &self.deferred.shader.planes, &mut run.iter().map(|group| group.rect));
+            }
         }
         self.progress.groups += all.len() as u64;
         (self.memory.groups, self.memory.sorted) = (all, sorted);
@@ -132,6 +145,7 @@ impl<'a> Worker<'a> {
         if self.round.is_last {
             self.dispatch::<S>(usize::MAX);
             self.flush::<S>(false);
+            self.round.program.layout.probe.mark(None, Stage::Store);
             self.counters.bytes_stored +=
                 self.round.tiles.images.store::<S>(tile, &mut self.deferred.shader.planes) as u64;
         } else {
@@ -147,6 +161,7 @@ impl<'a> Worker<'a> {
     #[inline(never)]
     fn flush<S: Lanes>(&mut self, keeps_ranks: bool) {
         let (deferred, arena) = (&mut self.deferred, &mut self.memory.arena);
+        self.round.program.layout.probe.mark(None, Stage::Output);
         if keeps_ranks {
             ties::remember(&mut self.progress.ranks, &deferred.ids, &deferred.slots, arena.cells());
         }
@@ -169,11 +184,14 @@ impl<'a> Worker<'a> {
                 planes.collapse::<S>(&Pixels::of_block::<S>(block), true.into());
             }
             self.running_dispatch = Some(self.progress.dispatches);
+            let probe = &self.round.program.layout.probe;
+            probe.mark(Some(dispatch.command), Stage::Tile);
             (dispatch.pipeline.stage.run)(
                 Level::of::<S>(),
                 &*self.round.tiles.dispatches[self.progress.dispatches],
                 planes,
             );
+            probe.step(dispatch.command, planes, &mut [[0, 0, u8::MAX, u8::MAX]].into_iter());
             self.running_dispatch = None;
             self.progress.dispatches += 1;
             self.counters.tile_invocations += 1;
@@ -250,6 +268,7 @@ impl<'a> Worker<'a> {
         deferred.shader.draw = source.draw;
         let mesh = match (round.segments.get(group.stored_in as usize), plan.pipeline().mesh_stage()) {
             (None, Some(stage)) => {
+                round.program.mark(source.draw, Stage::Mesh);
                 stage.shader.run(
                     Level::of::<S>(),
                     &*plan.geometry,
@@ -266,6 +285,7 @@ impl<'a> Worker<'a> {
                 Mesh::stored(&plan.layout, &segment.meshes[group.item as usize..])
             }
         };
+        round.program.mark(source.draw, Stage::Raster);
         if mesh.vertex_count == 0 {
             return;
         }

@@ -6,6 +6,7 @@ use super::assembly::Assembler;
 use super::segment::SegmentWriter;
 use super::stored::MeshExtents;
 use super::{Launches, Segment, validation};
+use crate::capture::Stage;
 use crate::lanes::{Level, Row};
 use crate::render::mesh::MeshOutput;
 use crate::render::pass::{Call, Plan, Program};
@@ -105,6 +106,7 @@ impl<'a> Binner<'a> {
                 self.bin_output(plan, &[]);
             }
             (Call::Vertices(call), _) => {
+                self.program.mark(self.draw, Stage::Vertex);
                 self.assembler.run(self.level, plan, call, &draw.cuts, index, &mut self.output);
                 self.counters.groups_launched += 1;
                 self.counters.vertex_invocations += self.output.vertex_count as u64;
@@ -119,8 +121,10 @@ impl<'a> Binner<'a> {
         payload.resize(object.payload.bytes.div_ceil(size_of::<Row>()), Row::default());
         self.writer.has_source &= payload.is_empty();
         launches.begin(self.validates || plan.mesh_writes());
+        self.program.mark(self.draw, Stage::Object);
         (object.run)(self.level, &*plan.object, ObjectCall { id, payload, placement: &plan.placement, launches });
         (*draw, *left) = (self.draw, 0..launches.grid.count() as usize + launches.listed);
+        self.program.mark(self.draw, Stage::Binning);
         self.counters.object_groups += 1;
         self.counters.groups_launched += launches.grid.count() + launches.bounded as u64;
         self.counters.groups_outside += (launches.bounded - launches.listed) as u64;
@@ -159,6 +163,7 @@ impl<'a> Binner<'a> {
 
     fn run_mesh(&mut self, plan: &Plan, payload: &[Row], id: GroupId) {
         let MeshStage { shader, .. } = plan.pipeline().mesh_stage().expect("a mesh draw has a mesh pipeline");
+        self.program.mark(self.draw, Stage::Mesh);
         shader.run(self.level, &*plan.geometry, payload, id, &mut self.output);
         self.counters.mesh_invocations += 1;
         self.counters.mesh_vertices += self.output.mesh().vertex_count as u64;
@@ -166,6 +171,7 @@ impl<'a> Binner<'a> {
 
     /// Puts the mesh that was just made into the tiled vertex buffer.
     fn bin_output(&mut self, plan: &Plan, payload: &[Row]) {
+        self.program.mark(self.draw, Stage::Binning);
         let mesh = self.output.mesh();
         if let Some(extent) = self.extents.measure(self.level, &mesh, plan) {
             self.writer.use_source(self.draw, payload);

@@ -11,6 +11,7 @@ use std::sync::Mutex;
 use super::Segment;
 use super::binner::{Binner, Job};
 use super::segment::SegmentWriter;
+use crate::capture::Stage;
 use crate::device::lock;
 use crate::error::Result;
 use crate::render::pass::{Program, share_work};
@@ -84,7 +85,9 @@ impl Tiler {
     pub fn fill(&self, program: &Program, device: &Device) -> Result<Counters> {
         share_work(device, self.groups.div_ceil(self.groups_in_job), || {
             let mut binner = Binner::new(program, device, self.segment_bytes);
-            match catch_unwind(AssertUnwindSafe(|| self.work(&mut binner))) {
+            match catch_unwind(AssertUnwindSafe(|| {
+                program.layout.probe.span(Stage::Binning, 0, || self.work(&mut binner))
+            })) {
                 Ok(()) => Ok(binner.counters),
                 Err(panic) => {
                     lock(&self.shared).has_failed = true;

@@ -24,7 +24,7 @@ pub(crate) const TILE_WORDS: usize = SparsePool::TILE_BYTES / 4;
 pub(crate) struct Sparse {
     pub pool: SparsePool,
     pub table: Region,
-    counts: Arc<Storage>,
+    pub counts: Arc<Storage>,
 }
 
 impl Drop for Sparse {

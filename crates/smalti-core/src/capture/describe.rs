@@ -1,0 +1,223 @@
+//! From live objects to the numbers and plain data of a script.
+
+use std::any::{Any, type_name};
+use std::collections::HashMap;
+use std::mem::take;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use super::script::{self, Bound, Bytes, Function, Pipeline, Resource, Script, State, Value};
+use super::tape::Scope;
+use super::{Memory, Site, Stack};
+use crate::error::Name;
+use crate::resource::hazards::{Mode, Uses};
+use crate::resource::storage::{Region, Storage};
+use crate::resource::{Binding, BindingType};
+use crate::runtime::RuntimeShader;
+use crate::{Image, Texture};
+
+type Regions = Vec<(Bytes, Region)>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Describer {
+    pub(super) script: Script,
+    pub(super) stacks: Vec<Arc<Stack>>,
+    pub(super) shaders: Vec<Arc<dyn RuntimeShader>>,
+    pub(super) memory: Vec<Memory>,
+    /// The number of each object, by its address. It is kept alive, so that no other gets that address.
+    known: HashMap<usize, (usize, Arc<dyn Any + Send + Sync>)>,
+    /// Programs may make equal pipelines again and again.
+    pipelines: HashMap<String, usize>,
+}
+
+impl Describer {
+    /// The number that `add` gave an object when it was first seen.
+    pub fn once<T: Any + Send + Sync>(&mut self, object: &Arc<T>, add: impl FnOnce(&mut Self) -> usize) -> usize {
+        let address = Arc::as_ptr(object).addr();
+        self.known.get(&address).map(|known| known.0).unwrap_or_else(|| {
+            let number = add(self);
+            self.known.insert(address, (number, object.clone()));
+            number
+        })
+    }
+
+    pub fn site(&mut self, site: &Site) -> script::Site {
+        let (scope, stack) = site.0.as_ref().expect("the commands of a captured command buffer have sites");
+        script::Site { scope: self.scope(scope), stack: push(&mut self.stacks, stack.clone()) }
+    }
+
+    fn scope(&mut self, scope: &Arc<Scope>) -> usize {
+        self.once(scope, |this| {
+            let parent = scope.parent.as_ref().map(|parent| this.scope(parent));
+            let (kind, label) = (scope.kind.clone(), scope.label.clone());
+            push(&mut this.script.scopes, script::Scope { parent, kind, label })
+        })
+    }
+
+    fn resource(&mut self, storage: &Arc<Storage>) -> usize {
+        self.once(storage, |this| {
+            this.memory.push(Memory { storage: storage.clone(), texture: None });
+            let resource =
+                Resource { label: label(&storage.name), bytes: storage.len(), texture: None, is_sparse: false };
+            push(&mut this.script.resources, resource)
+        })
+    }
+
+    pub fn bytes(&mut self, region: &Region) -> Bytes {
+        Bytes { resource: self.resource(&region.storage), start: region.bytes.start, end: region.bytes.end }
+    }
+
+    pub fn texture(&mut self, texture: &Texture) -> usize {
+        let number = self.resource(&texture.0.storage);
+        let resource = &mut self.script.resources[number];
+        (resource.texture, resource.is_sparse) = (Some(texture.0.descriptor.clone()), texture.is_sparse());
+        self.memory[number].texture = Some(texture.clone());
+        number
+    }
+
+    pub fn image(&mut self, image: &Image) -> script::Image {
+        script::Image { resource: self.texture(&image.texture), level: image.level, slice: image.slice }
+    }
+
+    pub fn function(&mut self, stage: &str, kind: &BindingType) -> Function {
+        let (name, runtime) = match kind {
+            BindingType::Rust { shader, .. } => ((*shader).into(), None),
+            BindingType::Runtime(shader) => {
+                let known = self.shaders.iter().position(|known| Arc::ptr_eq(known, shader));
+                (
+                    shader.interface().name.clone(),
+                    Some(known.unwrap_or_else(|| push(&mut self.shaders, shader.clone()))),
+                )
+            }
+        };
+        Function { stage: stage.into(), name, runtime }
+    }
+
+    pub fn pipeline(&mut self, name: &Name, pipeline: Pipeline) -> usize {
+        let (pipeline, list) = (Pipeline { label: label(name), ..pipeline }, &mut self.script.pipelines);
+        *self.pipelines.entry(format!("{pipeline:?}")).or_insert_with(|| push(list, pipeline))
+    }
+
+    pub fn state(&mut self, state: State) -> usize {
+        push(&mut self.script.states, state)
+    }
+
+    /// The state of a dispatch, which has one stage.
+    pub fn kernel(&mut self, name: &Name, stage: &str, kind: &BindingType, binding: &Option<Binding>) -> usize {
+        let pipeline = Pipeline { functions: vec![self.function(stage, kind)], ..Pipeline::default() };
+        let (pipeline, bindings) = (self.pipeline(name, pipeline), vec![self.binding(binding)]);
+        self.state(State { pipeline, bindings, ..State::default() })
+    }
+
+    pub fn binding(&mut self, binding: &Option<Binding>) -> Option<usize> {
+        binding.as_ref().map(|binding| self.once(&binding.0, |this| this.list(|uses| binding.declare(uses))))
+    }
+
+    /// Adds the list of what some bindings declare.
+    fn list(&mut self, declare: impl FnOnce(&mut Uses)) -> usize {
+        let mut uses = Uses::default();
+        uses.notes = Some(Box::new(Notes { describer: take(self), path: String::new(), bound: Vec::new() }));
+        declare(&mut uses);
+        let Notes { describer, bound, .. } = *uses.notes.expect("declaring leaves the notes in place");
+        *self = describer;
+        push(&mut self.script.bindings, bound)
+    }
+
+    /// What must be copied before a pass, and what after it.
+    pub(super) fn regions(&mut self, uses: &Uses, overwritten: &[Region]) -> (Regions, Regions) {
+        let overwritten: Vec<_> = overwritten.iter().map(|region| self.bytes(region)).collect();
+        let (mut read, mut written) = (Regions::new(), Regions::new());
+        for (region, mode) in uses.regions() {
+            // Commands declare only the pool of a sparse texture, and reach it through the page table.
+            let sparse = self.memory.iter().filter_map(|memory| memory.texture.as_ref()?.0.sparse.as_ref());
+            let tables = sparse.filter(|sparse| sparse.pool.memory().overlaps(&region));
+            let tables: Vec<_> = tables.map(|sparse| sparse.table.clone()).collect();
+            read.extend(tables.into_iter().map(|table| (self.bytes(&table), table)));
+            let at = self.bytes(&region);
+            read.extend((!overwritten.contains(&at)).then(|| (at, region.clone())));
+            written.extend((mode != Mode::Read).then_some((at, region)));
+        }
+        read.sort_by_key(|(at, _)| *at);
+        written.sort_by_key(|(at, _)| *at);
+        (read, written)
+    }
+}
+
+fn push<T>(list: &mut Vec<T>, item: T) -> usize {
+    list.push(item);
+    list.len() - 1
+}
+
+/// The label in a name. Control characters stay escaped.
+fn label(name: &Name) -> String {
+    let quoted = name.0.split_once('`').and_then(|(_, rest)| rest.strip_suffix('`')).unwrap_or_default();
+    let parts = quoted.split(r"\\").map(|part| part.replace("\\\"", "\"").replace(r"\'", "'"));
+    parts.collect::<Vec<_>>().join(r"\")
+}
+
+/// What bindings say of themselves when a capture has them declare their uses.
+#[derive(Clone)]
+pub struct Notes {
+    describer: Describer,
+    path: String,
+    bound: Vec<Bound>,
+}
+
+impl Notes {
+    pub(crate) fn add(&mut self, value: Value) {
+        self.bound.push(Bound { name: self.path.trim_start_matches('.').into(), value });
+    }
+
+    pub(crate) fn buffer<T>(&mut self, region: &Region, is_writable: bool) {
+        let bytes = self.describer.bytes(region);
+        self.add(Value::Buffer { bytes, element: type_name::<T>().into(), stride: size_of::<T>(), is_writable });
+    }
+
+    pub(crate) fn texture(&mut self, texture: &Texture, levels: Range<u32>, slice: Option<u32>, is_writable: bool) {
+        let resource = self.describer.texture(texture);
+        self.add(Value::Texture { resource, levels, slice, is_writable });
+    }
+
+    pub(crate) fn constant<T: Pod>(&mut self, value: &T) {
+        self.add(Value::Constant { element: type_name::<T>().into(), bytes: bytemuck::bytes_of(value).into() });
+    }
+
+    pub(crate) fn arguments(&mut self, name: &Name, table: &Arc<Uses>, declare: impl FnOnce(&mut Uses)) {
+        let bindings = self.describer.once(table, |describer| describer.list(declare));
+        self.add(Value::Arguments { label: label(name), bindings });
+    }
+}
+
+impl Uses {
+    pub(crate) fn note(&mut self, note: impl FnOnce(&mut Notes)) {
+        if let Some(notes) = &mut self.notes {
+            note(notes);
+        }
+    }
+
+    /// Tells a capture of a constant whose type is known only at run time.
+    pub fn constant(&mut self, element: &str, words: &[u32]) {
+        self.note(|notes| {
+            notes.add(Value::Constant { element: element.into(), bytes: bytemuck::cast_slice(words).into() })
+        });
+    }
+
+    /// Tells a capture what the elements of the buffer that was just declared really are.
+    pub fn elements(&mut self, name: &str, bytes: usize) {
+        self.note(|notes| {
+            if let Some(Bound { value: Value::Buffer { element, stride, .. }, .. }) = notes.bound.last_mut() {
+                (*element, *stride) = (name.into(), bytes);
+            }
+        });
+    }
+
+    /// Declares a part of some bindings, whose name a capture shows.
+    pub fn part(&mut self, name: impl std::fmt::Display, declare: impl FnOnce(&mut Self)) {
+        let length = self.notes.as_ref().map_or(0, |notes| notes.path.len());
+        self.note(|notes| notes.path += &format!(".{name}"));
+        declare(self);
+        self.note(|notes| notes.path.truncate(length));
+    }
+}

@@ -1,0 +1,149 @@
+//! What each command did to each pixel, as lists of runs.
+//!
+//! A run is the number of its first pixel in the pass, its length, and the words of each pixel. If the length has the
+//! bit [`REPEATED`], the words of one pixel stand for all.
+
+use std::collections::BTreeMap;
+use std::mem::take;
+use std::sync::Mutex;
+
+use crate::LANES;
+use crate::device::lock;
+use crate::render::Planes;
+
+/// See the module.
+pub const REPEATED: u32 = 1 << 31;
+
+/// The runs of each command; those of `None` belong to the whole pass. Partial renders may list a pixel again.
+pub type Patches = BTreeMap<Option<usize>, Vec<u32>>;
+
+/// By command and tile, so that the order does not depend on the threads.
+type ByTile = Mutex<BTreeMap<(Option<usize>, usize), Vec<u32>>>;
+
+/// One thread's view of the tile that it is drawing.
+#[derive(Default)]
+pub(super) struct TileTrace {
+    tile: usize,
+    origin: [u32; 2],
+    size: [u32; 2],
+    shift: u32,
+    /// Row by row, as the last command left them.
+    values: Vec<u32>,
+    /// The place in the tile's rows of each fragment since the last command.
+    fragments: Vec<u32>,
+}
+
+impl TileTrace {
+    pub fn count(&mut self, pixels: &[u32], coverage: &[u32]) {
+        for (&word, _) in pixels.iter().zip(coverage).filter(|(_, coverage)| **coverage != 0) {
+            let block = word / LANES as u32;
+            let (x, y) = (block % (1 << self.shift) * 4 + word % 4, (block >> self.shift) * 4 + word / 4 % 4);
+            self.fragments.push(y << 16 | x);
+        }
+    }
+}
+
+pub(super) struct Traces {
+    width: u32,
+    values: ByTile,
+    fragments: ByTile,
+}
+
+impl Traces {
+    pub fn new(width: u32) -> Self {
+        Self { width, values: Mutex::default(), fragments: Mutex::default() }
+    }
+
+    #[cold]
+    pub fn begin(&self, trace: &mut TileTrace, tile: usize, planes: &Planes, has_values: bool) {
+        (trace.tile, trace.origin, trace.size, trace.shift) = (tile, planes.origin, planes.size, planes.shift);
+        if has_values {
+            trace.values.clear();
+            trace.values.resize((planes.size[0] * planes.size[1]) as usize * planes.pixel_words(), 0);
+            let runs = self.changes(trace, planes, [0, 0, u8::MAX, u8::MAX]);
+            // After a partial render the tile holds what its commands left, not what it loaded.
+            lock(&self.values).entry((None, tile)).or_insert(runs);
+        }
+    }
+
+    pub fn add_values(&self, trace: &mut TileTrace, command: Option<usize>, planes: &Planes, area: [u8; 4]) {
+        let runs = self.changes(trace, planes, area);
+        lock(&self.values).entry((command, trace.tile)).or_default().extend(runs);
+    }
+
+    pub fn add_fragments(&self, trace: &mut TileTrace, command: Option<usize>) {
+        let mut runs = Runs::default();
+        trace.fragments.sort_unstable();
+        for alike in trace.fragments.chunk_by(u32::eq) {
+            runs.push(self.pixel(trace, alike[0] & 0xffff, alike[0] >> 16), &[alike.len() as u32]);
+        }
+        trace.fragments.clear();
+        lock(&self.fragments).entry((command, trace.tile)).or_default().extend(runs.finish());
+    }
+
+    fn pixel(&self, trace: &TileTrace, x: u32, y: u32) -> u32 {
+        (trace.origin[1] + y) * self.width + trace.origin[0] + x
+    }
+
+    fn changes(&self, trace: &mut TileTrace, planes: &Planes, area: [u8; 4]) -> Vec<u32> {
+        let ([left, top, right, bottom], mut runs) = (area.map(u32::from), Runs::default());
+        let mut now = vec![0; planes.pixel_words()];
+        for y in top..trace.size[1].min(bottom + 1) {
+            for x in left..trace.size[0].min(right + 1) {
+                planes.read_pixel(x as usize, y as usize, &mut now);
+                let (pixel, first) = (self.pixel(trace, x, y), (y * trace.size[0] + x) as usize * now.len());
+                let old = &mut trace.values[first..][..now.len()];
+                if *old != now[..] {
+                    old.copy_from_slice(&now);
+                    runs.push(pixel, &now);
+                }
+            }
+        }
+        runs.finish()
+    }
+
+    pub fn take(&self) -> (Patches, Patches) {
+        let join = |by_tile: &ByTile| {
+            let mut patches = Patches::new();
+            take(&mut *lock(by_tile))
+                .into_iter()
+                .for_each(|((command, _), runs)| patches.entry(command).or_default().extend(runs));
+            patches
+        };
+        (join(&self.values), join(&self.fragments))
+    }
+}
+
+#[derive(Default)]
+struct Runs {
+    words: Vec<u32>,
+    /// Where the last run begins among them.
+    open: Option<usize>,
+}
+
+impl Runs {
+    fn push(&mut self, pixel: u32, value: &[u32]) {
+        if self.open.is_none_or(|run| self.words[run] + self.words[run + 1] != pixel) {
+            self.close();
+            self.open = Some(self.words.len());
+            self.words.extend([pixel, 0]);
+        }
+        self.words[self.open.unwrap_or(0) + 1] += 1;
+        self.words.extend_from_slice(value);
+    }
+
+    fn close(&mut self) {
+        let Some(run) = self.open.take() else { return };
+        let values = &self.words[run + 2..];
+        let size = values.len() / self.words[run + 1] as usize;
+        if values[size..] == values[..values.len() - size] {
+            self.words[run + 1] |= REPEATED;
+            self.words.truncate(run + 2 + size);
+        }
+    }
+
+    fn finish(mut self) -> Vec<u32> {
+        self.close();
+        self.words
+    }
+}

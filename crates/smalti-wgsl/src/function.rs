@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 use smalti::__private::{self as hooks, Call, Interface, RuntimeShader, Selected, Simd};
@@ -72,6 +73,43 @@ struct Shader {
     executable: Arc<Executable>,
     interface: Interface,
     resources: Option<Resources>,
+    twin: Arc<Twin>,
+}
+
+/// The same code with counters, which runs in its place while a capture asks for them.
+#[derive(Default)]
+struct Twin {
+    executable: OnceLock<Option<Arc<Executable>>>,
+    is_on: AtomicBool,
+}
+
+/// While it lives, a function that is already in pipelines counts its work.
+#[doc(hidden)]
+pub struct LineCounter(Function);
+
+impl LineCounter {
+    pub fn finish(self) -> Vec<LineCost> {
+        let shader = &self.0.0;
+        let Executable { program, counters, .. } = &**shader.running();
+        crate::profile::take(counters, &program.body, &shader.library.source().text)
+    }
+}
+
+impl Drop for LineCounter {
+    fn drop(&mut self) {
+        self.0.0.twin.is_on.store(false, Relaxed);
+    }
+}
+
+impl Shader {
+    fn running(&self) -> &Arc<Executable> {
+        if !self.twin.is_on.load(Relaxed) {
+            return &self.executable;
+        }
+        let (program, descriptor) = (&self.executable.program, &self.descriptor);
+        let make = || Executable::new(program.clone(), &descriptor.clone().profile(true), self.library.source());
+        self.twin.executable.get_or_init(|| make().map(Arc::new)).as_ref().unwrap_or(&self.executable)
+    }
 }
 
 impl Function {
@@ -80,7 +118,8 @@ impl Function {
         let executable = Executable::new(program, &descriptor, library.source());
         let executable =
             executable.ok_or_else(|| Error::in_file(&library.source().name, "its compiled code is damaged"))?;
-        Ok(Self(Arc::new(Shader { library, descriptor, executable: Arc::new(executable), interface, resources: None })))
+        let (executable, twin) = (Arc::new(executable), Arc::default());
+        Ok(Self(Arc::new(Shader { library, descriptor, executable, interface, resources: None, twin })))
     }
 
     /// The library that it comes from.
@@ -107,7 +146,7 @@ impl Function {
     /// shader. Those that an encoder sets take their place, one by one.
     #[must_use]
     pub fn with_resources(&self, resources: Resources) -> Self {
-        Self(Arc::new(Shader { resources: Some(resources), ..Shader::clone(&self.0) }))
+        Self(Arc::new(Shader { resources: Some(resources), twin: Arc::default(), ..Shader::clone(&self.0) }))
     }
 
     /// What it was given by [`with_resources`](Self::with_resources).
@@ -120,6 +159,13 @@ impl Function {
     pub fn take_profile(&self) -> Vec<LineCost> {
         let Executable { program, counters, .. } = &*self.0.executable;
         crate::profile::take(counters, &program.body, &self.0.library.source().text)
+    }
+
+    /// For a capture.
+    #[doc(hidden)]
+    pub fn count_lines(&self) -> LineCounter {
+        self.0.twin.is_on.store(true, Relaxed);
+        LineCounter(self.clone())
     }
 
     /// The function that a pipeline holds, if it is one.
@@ -146,12 +192,12 @@ impl RuntimeShader for Shader {
 
     fn select(&self, set: Option<&dyn Any>) -> Result<Selected, String> {
         let given = [set.and_then(|set| set.downcast_ref()), self.resources.as_ref()];
-        resources::select(&self.executable.program.interface, given).map(Selected::new)
+        resources::select(&self.executable, given).map(Selected::new)
     }
 
     fn run(&self, simd: Simd, bound: &(dyn Any + Send + Sync), call: Call<'_>) {
         let bound: &Bound = bound.downcast_ref().expect("it is given what it selected");
-        with_machine(&self.executable, |machine| simd.run(stages::Work { machine, bound, call }));
+        with_machine(self.running(), |machine| simd.run(stages::Work { machine, bound, call }));
     }
 }
 

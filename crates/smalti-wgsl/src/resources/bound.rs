@@ -6,12 +6,19 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use smalti::__private::{Access, Uses};
 use smalti::*;
+use smalti_wgsl_compiler::program::BindingKind;
+
+use super::Resource;
+use crate::engine::Executable;
 
 /// A buffer, or else the words beside it.
 type OrConstant<B> = (Option<B>, Arc<[u32]>);
 
 #[derive(Default)]
 pub(crate) struct Chosen {
+    /// The function, and what each of its variables is given, by which a capture names them.
+    pub executable: Option<Arc<Executable>>,
+    pub given: Vec<Resource>,
     pub buffers: Vec<OrConstant<Buffer<u32>>>,
     pub writable: Vec<Writable<u32>>,
     pub textures: Vec<TextureLevels>,
@@ -44,10 +51,27 @@ impl Bindings for Chosen {
     type Bound = Bound;
 
     fn declare(&self, uses: &mut Uses) {
-        self.buffers.iter().for_each(|(buffer, _)| buffer.declare(uses));
-        self.writable.declare(uses);
-        self.textures.declare(uses);
-        self.images.declare(uses);
+        let variables = self.executable.iter().flat_map(|executable| &executable.program.interface.bindings);
+        for (variable, resource) in variables.zip(&self.given) {
+            uses.part(&variable.name, |uses| match (resource, &variable.kind) {
+                (Resource::Buffer { words, .. }, &BindingKind::Buffer { is_writable, least_bytes, stride }) => {
+                    if is_writable {
+                        words.writable().declare(uses)
+                    } else {
+                        words.declare(uses)
+                    }
+                    let array = variable.declared.strip_prefix("array<").filter(|_| stride.is_some());
+                    let element = array.and_then(|rest| rest.strip_suffix('>'));
+                    let element = element.map(|rest| rest.rsplit_once(", ").map_or(rest, |(element, _count)| element));
+                    uses.elements(element.unwrap_or(&variable.declared), stride.unwrap_or(least_bytes).max(4) as usize);
+                }
+                (Resource::Constant(words), _) => uses.constant(&variable.declared, words),
+                (Resource::Texture(levels), _) => levels.declare(uses),
+                (Resource::StorageTexture(image), _) => image.declare(uses),
+                (Resource::Sampler(sampler), _) => sampler.declare(uses),
+                _ => unreachable!("only what fits its variable is chosen"),
+            });
+        }
     }
 
     fn bind(&self, access: &Access) -> Bound {

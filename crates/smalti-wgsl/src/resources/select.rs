@@ -1,16 +1,20 @@
 //! Checks resources against what a function declares.
 
+use std::sync::Arc;
+
 use smalti::__private::ImageTraits;
 use smalti::{PixelFormat, TextureKind};
-use smalti_wgsl_compiler::program::{Binding, BindingKind, Dimension, Interface};
+use smalti_wgsl_compiler::program::{Binding, BindingKind, Dimension};
 
 use super::bound::Chosen;
 use super::{Key, Resource, Resources};
+use crate::engine::Executable;
 use crate::stages::numbers;
 
 /// The first of `given` that has a resource for a variable wins.
-pub(crate) fn select(interface: &Interface, given: [Option<&Resources>; 2]) -> Result<Chosen, String> {
-    let mut chosen = Chosen::default();
+pub(crate) fn select(executable: &Arc<Executable>, given: [Option<&Resources>; 2]) -> Result<Chosen, String> {
+    let (interface, mut chosen) = (&executable.program.interface, Chosen::default());
+    chosen.executable = Some(executable.clone());
     for binding in &interface.bindings {
         let is_for = |key: &Key| match key {
             Key::Name(name) => *name == binding.name,
@@ -93,6 +97,7 @@ fn take(binding: &Binding, resource: &Resource, chosen: &mut Chosen) -> Result<(
         }
         _ => return Err(format!("is given {}", describe(resource))),
     }
+    chosen.given.push(resource.clone());
     Ok(())
 }
 

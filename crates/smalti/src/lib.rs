@@ -66,11 +66,15 @@
 //! | Resources | [`Buffer`], [`Texture`], [`Sampler`], [`ArgumentBuffer`], [`SparsePool`], [`Bindings`](trait@Bindings) |
 //! | Passes | [`RenderPassDescriptor`], [`Attachment`], [`RateMap`], [`Counters`], [`limits`] |
 //! | Shaders in WGSL | the module `wgsl`, with the default feature of that name |
+//! | Frame captures for `smalti debug` | the module `capture`, with the default feature of that name |
 //! | Meshlets and levels of detail | [`meshlet`] |
 //! | Model files and their renderer | the modules `formats` and `scene`, with the default feature `models` |
 //!
 //! The repository's `docs/guide.md` maps Metal's names to these, and shows the nine examples.
 
+#[cfg(feature = "capture")]
+#[doc(inline)]
+pub use smalti_capture as capture;
 #[doc(inline)]
 pub use smalti_core::*;
 #[cfg(feature = "models")]

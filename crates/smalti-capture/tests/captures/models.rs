@@ -1,0 +1,75 @@
+//! Frames of the built-in renderers.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3};
+use smalti_capture::ModelFrame;
+use smalti_formats::{AlphaMode, Image, Instance, Material, Mesh, Model, Texture};
+use smalti_meshlet::Builder;
+use smalti_scene::{Camera, Environment, Lens, Preparation, Renderer, Scene, Settings, Shading, Technique};
+
+use crate::{Result, attachment, device, reopened};
+
+/// Squares that are textured, coplanar with that, mirrored, and translucent.
+fn squares() -> Model {
+    let (mut textured, mut green, mut glass) = (Material::default(), Material::default(), Material::default());
+    (textured.pbr, textured.base_color_texture) = (true, Some(Texture::new(0)));
+    green.base_color = [0.0, 1.0, 0.0, 1.0];
+    (glass.base_color, glass.alpha_mode) = ([1.0, 0.0, 0.0, 0.5], AlphaMode::Blend);
+    let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
+    let (positions, indices) = (corners.map(|[x, y]| [x, y, 0.0]).to_vec(), vec![0, 1, 2, 0, 2, 3]);
+    let square = Mesh { positions, indices, uvs: [Some(corners.to_vec()), None], ..Mesh::default() };
+    let instance = |(mesh, x, z, flip): (usize, f64, f64, f64)| {
+        let world_from_mesh =
+            DAffine3::from_translation(DVec3::new(x, -0.5, z)) * DAffine3::from_scale(DVec3::new(flip, 1.0, 1.0));
+        Instance { mesh, world_from_mesh, ..Instance::default() }
+    };
+    Model {
+        meshes: (0..3).map(|material| Mesh { material, ..square.clone() }).collect(),
+        instances: [(1, 0.5, 0.0, -1.0), (0, -0.9, 0.0, 1.0), (1, 0.2, 0.0, 1.0), (2, -0.4, 0.3, 1.0)]
+            .map(instance)
+            .into(),
+        materials: vec![textured, green, glass],
+        images: vec![Image {
+            name: String::new(),
+            width: 2,
+            height: 2,
+            rgba: (0..16).map(|at| 255 - at * 13).collect(),
+        }],
+        ..Model::default()
+    }
+}
+
+#[test]
+fn both_renderers_replay_from_the_file_and_show_their_own_picture() -> Result {
+    let (model, here, there) = (squares(), device(2), device(1));
+    let camera =
+        Camera::new(DAffine3::from_translation(DVec3::Z * 3.0), Lens::Perspective { y_fov: 0.7 }, 0.1, f64::INFINITY);
+    for (renderer, hidden, has_effects) in
+        [(Technique::Mesh, 9, false), (Technique::Standard, 2, false), (Technique::Mesh, 3, true)]
+    {
+        let mut settings = Settings::default();
+        (settings.size, settings.samples, settings.shading) =
+            ([60, 40], if has_effects { 4 } else { 1 }, Shading::Headlight);
+        if has_effects {
+            (settings.edges, settings.shading) = (true, Shading::Pbr);
+            settings.environment = Some(Arc::new(Environment::new([2, 1], vec![[2.0, 1.0, 0.5], [0.1, 0.2, 0.3]])?));
+        }
+        let (mut preparation, is_shown) =
+            (Preparation::new(&settings, Builder::Fast), [0, 1, 2, 3].map(|index| index != hidden));
+        preparation.packing.renderer = renderer;
+        let capture =
+            reopened(&ModelFrame::new(&model, &preparation, &camera, &settings).visibility(&is_shown).capture(&here)?);
+        capture.replay(&there)?;
+
+        let mut scene = Scene::new(&there, model.clone(), &preparation)?;
+        scene.set_visibility(&there, |index| is_shown[index])?;
+        let picture: Vec<u32> = Renderer::new(&there)?.render(&scene, &camera, &settings)?.color.unwrap().to_vec()?;
+        let (last, pass) = capture.document().passes.iter().enumerate().next_back().unwrap();
+        let left = capture.bytes(last, true, pass.after[0].resource, 0..4 * picture.len()).unwrap();
+        assert!(left == bytemuck::cast_slice::<u32, u8>(&picture), "{renderer:?}");
+        // Stepping splits the run of opaque draws, whose ties must still go by their order keys.
+        assert!(has_effects || attachment(&capture, last, 0, pass.commands.len()) == picture, "{renderer:?}");
+    }
+    Ok(())
+}

@@ -6,6 +6,7 @@ mod backend;
 mod batch;
 mod commands;
 pub mod embed;
+mod debugger;
 mod encode;
 mod host;
 mod input;
@@ -23,7 +24,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use commands::{bench, diff, info, render, support, view};
+use commands::{bench, debug, diff, info, render, support, view};
 use options::Config;
 use views::Given;
 
@@ -48,6 +49,9 @@ enum Command {
     /// Look at a model in a browser.
     #[command(after_help = view::EXAMPLES)]
     View(view::Arguments),
+    /// Step through a captured frame and profile it, in a browser.
+    #[command(after_help = debug::EXAMPLES)]
+    Debug(debug::Arguments),
     /// Compare two pictures.
     Diff(diff::Arguments),
     /// Print a completion script for a shell.
@@ -113,6 +117,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<ExitCode> {
             let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
             view::run(arguments, Given { size_is_stated: typed("size"), viewpoints }, matches)?;
         }
+        Command::Debug(arguments) => debug::run(arguments)?,
         Command::Info(arguments) => info::run(&arguments)?,
         Command::Completions { shell } => support::completions(shell)?,
         Command::Man => support::man()?,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
+use smalti_capture::{Capture, ModelFrame};
 use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
@@ -43,6 +44,8 @@ pub struct Subject {
     pub prepare_time: Duration,
     scene: Arc<Scene>,
     renderer: Renderer,
+    /// What the scene was made from, and which instances it shows, if its frames are to be captured.
+    origin: Option<(Model, Preparation, Vec<bool>)>,
 }
 
 impl Stage {
@@ -60,6 +63,9 @@ impl Stage {
         let plan = Plan::new(output, default_picture.then(|| views.labels().len()))?;
         plan.adapt(&mut settings);
         let backend = backend.open(packing.renderer, &settings)?;
+        if plan.has_capture() && backend.adapter().is_some() {
+            return Err(Usage::error("--capture records the pipeline on the CPU, so it cannot go with --backend gpu"));
+        }
         let device = processor.device()?;
         settings.environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
         Ok(Self { device, backend, views, plan, settings, companions, parts, copies, packing, loading })
@@ -86,6 +92,7 @@ impl Stage {
             let mut preparation = Preparation::new(&self.settings, builder);
             preparation.packing = self.packing;
             let is_shown: Vec<_> = model.instances.iter().map(|instance| shown.has(instance)).collect();
+            let origin = self.plan.has_capture().then(|| (model.clone(), preparation.clone(), is_shown.clone()));
             let mut scene = Scene::new(&self.device, model, &preparation)?;
             scene.set_visibility(&self.device, |index| is_shown[index])?;
             let scene = Arc::new(scene);
@@ -99,9 +106,18 @@ impl Stage {
                 prepare_time: start.elapsed(),
                 scene,
                 renderer,
+                origin,
             })
         };
         prepare().context(name.clone())
+    }
+
+    /// Draws a shot again, from a scene of its own, as a replay will.
+    pub fn capture(&self, subject: &Subject, shot: usize) -> Result<Capture> {
+        let (model, preparation, is_shown) = subject.origin.as_ref().context("no capture was planned")?;
+        let (mut settings, shot) = (self.settings.clone(), &subject.shots[shot]);
+        (settings.size, settings.up) = (shot.size, subject.up);
+        Ok(ModelFrame::new(model, preparation, &shot.camera, &settings).visibility(is_shown).capture(&self.device)?)
     }
 
     pub fn draw(&self, subject: &mut Subject, shot: usize) -> Result<Frame> {

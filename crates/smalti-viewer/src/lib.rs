@@ -10,3 +10,7 @@ use server::Page;
 /// The page of `smalti view`.
 pub const VIEW: Page =
     Page { script: include_str!("../web/dist/view.js"), style: include_str!("../web/dist/view.css") };
+
+/// The page of `smalti debug`.
+pub const DEBUG: Page =
+    Page { script: include_str!("../web/dist/debug.js"), style: include_str!("../web/dist/debug.css") };

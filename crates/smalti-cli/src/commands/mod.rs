@@ -1,6 +1,7 @@
 //! One module for each command.
 
 pub mod bench;
+pub mod debug;
 pub mod diff;
 pub mod info;
 pub mod render;

@@ -52,6 +52,9 @@ pub struct OutputOptions {
     /// Each view's intrinsics and pose, and the name of each id, as JSON.
     #[arg(long, value_name = "FILE")]
     metadata: Option<PathBuf>,
+    /// The frame with its commands, resources and costs, for `smalti debug`; usually a .smalticap file.
+    #[arg(long, value_name = "FILE")]
+    capture: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Back end")]
     pub backend: crate::backend::BackendOptions,
 }

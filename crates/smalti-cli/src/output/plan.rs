@@ -22,6 +22,7 @@ pub(super) enum Content {
     Picture(PictureFormat),
     Map(Map, MapFormat),
     Metadata,
+    Capture,
 }
 
 pub(super) struct Output {
@@ -44,7 +45,7 @@ impl Output {
     pub fn gathers_views(&self) -> bool {
         let can_gather = match self.content {
             Content::Picture(format) => format.animates(),
-            Content::Map(..) => false,
+            Content::Map(..) | Content::Capture => false,
             Content::Metadata => true,
         };
         can_gather && !self.template.has_view()
@@ -87,6 +88,7 @@ impl Plan {
             add(path, Content::Map(map, format))?;
         }
         metadata.map(|path| add(path, Content::Metadata)).transpose()?;
+        options.capture.map(|path| add(path, Content::Capture)).transpose()?;
         Ok(Self { outputs, quality, fps, depth_scale: depth_scale.unwrap_or(1.0), no_picture })
     }
 
@@ -100,13 +102,17 @@ impl Plan {
                 Content::Map(Map::Depth, _) => settings.outputs.depth = true,
                 Content::Map(Map::Normals, _) => settings.outputs.normals = true,
                 Content::Map(Map::Ids, _) => settings.outputs.ids = true,
-                Content::Picture(_) | Content::Metadata => {}
+                Content::Picture(_) | Content::Metadata | Content::Capture => {}
             }
         }
     }
 
     pub fn has_metadata(&self) -> bool {
         self.outputs.iter().any(|output| output.content == Content::Metadata)
+    }
+
+    pub fn has_capture(&self) -> bool {
+        self.outputs.iter().any(|output| output.content == Content::Capture)
     }
 
     pub fn uses_standard_output(&self) -> bool {

@@ -47,6 +47,7 @@ impl<'a> Writer<'a> {
                 let file = CamerasFile::describe(&subject.shots[shots], subject.up, &subject.names);
                 (serde_json::to_string_pretty(&file)? + "\n").into_bytes()
             }
+            Content::Capture => self.stage.capture(subject, shot)?.to_bytes(),
             Content::Map(map, format) => encode::map(map, format, size, frame, plan.depth_scale)?,
             Content::Picture(PictureFormat::Exr) => encode::exr::color(size, &frame.to_linear()?)?,
             Content::Picture(format) => {

@@ -90,6 +90,7 @@ impl Api for Viewer {
             "model" => lock(&self.studio).model(&call.json()?),
             "frame" => lock(&self.studio).frame(&call.json()?),
             "pick" => lock(&self.studio).pick(&call.json()?),
+            "capture" => lock(&self.studio).capture(&call.json()?),
             "describe" => lock(&self.studio).describe(&call.json()?),
             _ => Err(Refusal::not_found()),
         }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use glam::DVec3;
 use serde::Deserialize;
 use serde_json::{Value, json};
+use smalti_capture::ModelFrame;
 use smalti_formats::Instance;
 use smalti_scene::{Environment, Outline, Packing, Renderer, Scene, Settings};
 use smalti_viewer::server::{Refusal, Reply, check_picture_size, png};
@@ -108,6 +109,15 @@ impl Studio {
     pub fn pick(&mut self, request: &PickRequest) -> Result<Reply, Refusal> {
         let resolved = self.resolve(&request.sight)?;
         Reply::json(&self.find(request.at, resolved).map_err(Refusal::bad)?)
+    }
+
+    /// The file that `render --capture` would write.
+    pub fn capture(&mut self, sight: &Sight) -> Result<Reply, Refusal> {
+        let (Resolved { settings, packing, shown, shot, .. }, model) = (self.resolve(sight)?, &self.document.model);
+        let preparation = scenes::preparation(&settings, packing).map_err(Refusal::bad)?;
+        let is_shown: Vec<_> = model.instances.iter().map(|instance| shown.has(instance)).collect();
+        let frame = ModelFrame::new(model, &preparation, &shot.camera, &settings).visibility(&is_shown);
+        Ok(Reply::bytes("application/zip", frame.capture(&self.source.device).map_err(Refusal::failure)?.to_bytes()))
     }
 
     fn arrange(&mut self, options: &Options) -> Result<()> {

@@ -4,6 +4,7 @@ mod backend;
 mod batches;
 mod browser;
 mod cameras;
+mod captures;
 mod config;
 mod diff;
 mod files;

@@ -32,7 +32,7 @@ __all__ = ["Summary", "render"]
 
 _Place = str | os.PathLike[str]
 
-_OUTPUTS = ("output", "depth", "normals", "ids", "metadata")
+_OUTPUTS = ("output", "depth", "normals", "ids", "metadata", "capture")
 _OPTION_FILES = ("cameras", "environment")
 # A block is what Ray hands out, and repeats after a failure.
 _MOST_IN_A_BLOCK = 64

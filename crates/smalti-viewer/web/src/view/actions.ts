@@ -1,6 +1,6 @@
 // What the user can do, whether by mouse, key or button.
 
-import { call, packet, reason } from "../kit/api";
+import { blob, call, packet, reason } from "../kit/api";
 import { download, h } from "../kit/dom";
 import type { Shell } from "../kit/shell";
 import { dialog } from "../kit/widgets";
@@ -130,6 +130,15 @@ export class Actions implements Gestures {
     this.attempt(async () => {
       const { parts } = await packet<Frame>("frame", { sight: this.painter.sight() });
       download(`${this.stem()}.png`, new Blob(parts, { type: "image/png" }));
+    });
+  }
+
+  capture(): void {
+    this.shell.toast("Capturing the frame…");
+    this.attempt(async () => {
+      const name = `${this.stem()}.smalticap`;
+      download(name, await blob("capture", this.painter.sight()));
+      this.shell.toast(`Open the capture with: smalti debug ${name}`);
     });
   }
 

@@ -32,6 +32,7 @@ export function addTools(shell: Shell, state: State, actions: Actions, panel: HT
       icon: "terminal",
       hint: "Copy the smalti render command that draws this picture (C)",
     }),
+    button("Capture", () => actions.capture(), { icon: "capture", hint: "Save this frame for smalti debug (D)" }),
     h("span", { class: "divider" }),
     panelButton,
   );
@@ -66,6 +67,7 @@ export function addTools(shell: Shell, state: State, actions: Actions, panel: HT
     { keys: ["Escape"], does: "Choose nothing", run: () => actions.choose(undefined) },
     { keys: ["s"], does: "Save the picture", run: () => actions.savePicture() },
     { keys: ["c"], does: "Copy its command", run: () => actions.copyCommand() },
+    { keys: ["d"], does: "Capture the frame, for smalti debug", run: () => actions.capture() },
     { keys: ["r"], does: "Read the file again", run: () => actions.reload() },
     { keys: ["p"], does: "Side panel", run: togglePanel },
   );

@@ -1,0 +1,212 @@
+// The large picture, its controls, and the strip of attachments and heat maps.
+
+import { latest, reason } from "../kit/api";
+import { fill, h } from "../kit/dom";
+import { rounded } from "../kit/format";
+import { button, placeholder, select } from "../kit/widgets";
+import { channelCount, duration, textureOf } from "./names";
+import { type Image, type Look, type Point, type Source, type Texture, at } from "./protocol";
+import type { Session } from "./session";
+import { type Choice, choices, chosen, fetchPicture, isHeatMap, isSame } from "./sources";
+import { Surface } from "./surface";
+
+const THUMBNAIL_SIDE = 192;
+
+function menu(name: string, options: [string, string][], value: string, changed: (value: string) => void): HTMLElement {
+  return Object.assign(select(options, changed), { value, ariaLabel: name, title: name });
+}
+
+function numbered(noun: string, count: number): [string, string][] {
+  return Array.from({ length: count }, (_, index) => [String(index), `${noun} ${index}`]);
+}
+
+export class Pictures {
+  readonly surface = new Surface((pixel) => this.session.pick(pixel));
+  readonly element: HTMLElement;
+  private readonly caption = h("span", { class: "caption clipped grow" });
+  private readonly controls = h("span", { class: "row" });
+  private readonly legend = h("div", { class: "legend card", hidden: true });
+  private readonly notice = h("div", { class: "notice" });
+  private readonly strip = h("div", { class: "strip", role: "group", ariaLabel: "Attachments and heat maps" });
+  private readonly look: Look = { channels: "rgb", sample: null, stretch: false };
+  private readonly highlight = button("Highlight", () => this.toggleHighlight(), { hint: "Outline the draw (H)" });
+  private thumbnails: [Choice, HTMLCanvasElement][] = [];
+  private isHighlighted = true;
+  private requests = 0;
+
+  private readonly fetch = latest(
+    () => this.paint(),
+    (error) => {
+      fill(this.notice, placeholder("error", "There is no picture", reason(error)));
+      this.element.ariaBusy = "false";
+    },
+  );
+  private readonly fetchThumbnails = latest(
+    () => this.paintThumbnails(),
+    () => {},
+  );
+
+  constructor(private readonly session: Session) {
+    const fit = button("Fit", () => this.surface.fit(), { icon: "fit", bare: true, hint: "Fit the picture (F)" });
+    this.highlight.ariaPressed = "true";
+    const bar = h("div", { class: "toolbar" }, this.caption, this.controls, this.highlight, fit);
+    this.element = h(
+      "div",
+      { class: "pictures" },
+      bar,
+      h("div", { class: "stage" }, this.surface.element, this.legend, this.notice),
+      this.strip,
+    );
+    session.on(["row", "source"], () => this.update());
+    session.on(["row"], this.fetchThumbnails);
+    session.on(["row", "source", "pixel"], () => this.surface.mark(session.pixel));
+  }
+
+  toggleHighlight(): void {
+    this.isHighlighted = !this.isHighlighted;
+    this.highlight.ariaPressed = String(this.isHighlighted);
+    this.repaint();
+  }
+
+  /** Shows the next or the previous picture of the strip. */
+  cycle(direction: 1 | -1): void {
+    const shown = this.thumbnails.findIndex(([{ source }]) => isSame(source, chosen(this.session)?.source ?? source));
+    const next = this.thumbnails.at((shown + direction) % this.thumbnails.length);
+    if (next) this.session.show(next[0].source);
+  }
+
+  private repaint(): void {
+    this.requests += 1;
+    this.element.ariaBusy = "true";
+    this.fetch();
+  }
+
+  private update(): void {
+    const { capture, row } = this.session;
+    const [choice, all] = [chosen(this.session), choices(capture, row.pass, row.commands)];
+    if (JSON.stringify(all) !== JSON.stringify(this.thumbnails.map(([one]) => one))) {
+      // Keeping the old canvases spares a flicker at each step.
+      const old = (one: Choice) => this.thumbnails.find(([{ source }]) => isSame(source, one.source))?.[1];
+      this.thumbnails = all.map((one) => [one, old(one) ?? h("canvas", { width: 1, height: 1 })]);
+      const thumbnail = ([{ source, title, detail }, canvas]: [Choice, HTMLCanvasElement]) =>
+        h(
+          "button",
+          { type: "button", title: detail, onclick: () => this.session.show(source) },
+          canvas,
+          h("span", { class: "clipped" }, title),
+        );
+      fill(this.strip, ...this.thumbnails.map(thumbnail)).hidden = all.length === 0;
+    }
+    all.forEach(({ source }, index) =>
+      this.strip.children[index]?.setAttribute("aria-pressed", String(choice && isSame(source, choice.source))),
+    );
+    fill(
+      this.caption,
+      choice && h("strong", {}, choice.title),
+      " ",
+      h("span", { class: "muted" }, choice?.detail),
+    ).title = choice?.detail ?? "";
+    fill(this.controls, ...(choice ? this.menus(choice.source) : []));
+    this.repaint();
+  }
+
+  private menus(source: Source): HTMLElement[] {
+    const { capture, pass } = this.session;
+    const attached = source.kind === "attachment" ? pass.target?.attachments[source.index]?.image : undefined;
+    const image = source.kind === "texture" ? source.image : attached;
+    if (!image) return [];
+    const [texture, menus] = [textureOf(capture, image), [] as HTMLElement[]];
+    const set = (change: Partial<Look>) => (Object.assign(this.look, change), this.repaint());
+    if (source.kind === "texture") menus.push(...this.imageMenus(texture, image, source.after));
+    if (texture.samples > 1) {
+      const samples: [string, string][] = [["", "Resolved"], ...numbered("Sample", texture.samples)];
+      menus.push(
+        menu("Sample", samples, String(this.look.sample ?? ""), (value) =>
+          set({ sample: value ? Number(value) : null }),
+        ),
+      );
+    }
+    if (channelCount(texture) > 1) {
+      const channels = ["rgb", "rgba", "r", "g", "b", "a"].map((name): [string, string] => [name, name.toUpperCase()]);
+      menus.push(menu("Channels", channels, this.look.channels, (value) => set({ channels: value })));
+    }
+    if (texture.format.startsWith("Depth")) return menus;
+    const stretch = button(
+      "Stretch",
+      () => (set({ stretch: !this.look.stretch }), (stretch.ariaPressed = String(this.look.stretch))),
+      {
+        hint: "Show the least value as black and the greatest as white",
+      },
+    );
+    stretch.ariaPressed = String(this.look.stretch);
+    return [...menus, stretch];
+  }
+
+  private imageMenus({ levels }: Texture, image: Image, after: boolean): HTMLElement[] {
+    const show = (level: number, slice: number) =>
+      this.session.show({
+        kind: "texture",
+        image: { ...image, level, slice: Math.min(slice, at(levels, level)[2] - 1) },
+        after,
+      });
+    const slices = at(levels, image.level)[2];
+    const level = menu("Mip level", numbered("Level", levels.length), String(image.level), (value) =>
+      show(Number(value), image.slice),
+    );
+    const slice = menu("Slice", numbered("Slice", slices), String(image.slice), (value) =>
+      show(image.level, Number(value)),
+    );
+    return [...(levels.length > 1 ? [level] : []), ...(slices > 1 ? [slice] : [])];
+  }
+
+  private async paint(): Promise<void> {
+    const [{ row, pass, commandIndex }, choice, request] = [this.session, chosen(this.session), this.requests];
+    const canHighlight = choice?.source.kind === "attachment" && commandIndex !== null;
+    this.highlight.disabled = !canHighlight;
+    if (choice) {
+      const highlight = canHighlight && this.isHighlighted ? commandIndex : null;
+      const picture = await fetchPicture({
+        pass: row.pass,
+        commands: row.commands,
+        source: choice.source,
+        look: this.look,
+        highlight,
+      });
+      picture.paint(this.surface.picture, this.surface.outline);
+      this.surface.picture.ariaLabel = choice.title;
+      this.surface.resize(choice.size);
+      this.showRange(choice.source, picture.range);
+    }
+    fill(
+      this.notice,
+      !choice &&
+        placeholder(
+          "empty",
+          `This ${pass.kind === "blit" ? "blit" : "dispatch"} uses no texture`,
+          "Its buffers are under Resources.",
+        ),
+    );
+    this.element.ariaBusy = String(request !== this.requests);
+  }
+
+  private showRange(source: Source, range: Point | null): void {
+    const text = (value: number) => (source.kind === "tile_time" && value > 0 ? duration(value) : rounded(value, 6));
+    const ramp = h("span", { class: isHeatMap(source) ? "ramp heat" : "ramp" });
+    fill(this.legend, range && text(range[0]), ramp, range && h("span", { class: "most" }, text(range[1]))).hidden =
+      !range;
+  }
+
+  private async paintThumbnails(): Promise<void> {
+    const { row } = this.session;
+    for (const [{ source }, canvas] of this.thumbnails) {
+      if (row !== this.session.row) return;
+      const picture = await fetchPicture({
+        pass: row.pass,
+        commands: row.commands,
+        source,
+        side: THUMBNAIL_SIDE,
+      }).catch(() => null);
+      picture?.paint(canvas);
+    }
+  }
+}

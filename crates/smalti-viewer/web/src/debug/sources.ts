@@ -1,0 +1,115 @@
+// The pictures that there are at a moment of the frame.
+
+import { decodePicture, packet } from "../kit/api";
+import { label } from "../kit/format";
+import { resourceName, textureFacts, textureOf } from "./names";
+import { type Binding, type Capture, type Command, type Look, type Point, type Source, at } from "./protocol";
+import type { Session } from "./session";
+
+export interface Choice {
+  source: Source;
+  title: string;
+  detail: string;
+  size: Point;
+}
+
+const HEAT_MAPS = [
+  ["overdraw", "Overdraw", "Fragments at each pixel so far, before any test"],
+  ["shaded", "Shaded", "Fragments that the whole pass shaded at each pixel"],
+  ["tile_time", "Tile time", "The time that each tile took in the whole pass"],
+] as const;
+
+/** The lists of bindings of a command, each after what it is for. */
+export function bindingsOf(capture: Capture, command: Command, state = 0): [string, Binding[]][] {
+  const [own, operands] = [command.states[state], command.operands];
+  const lists = own === undefined ? [] : at(capture.states, own).bindings;
+  const all: [string, number][] = operands === null ? lists : [["arguments", operands], ...lists];
+  return all.map(([title, list]) => [title, at(capture.bindings, list)]);
+}
+
+function ofTexture(capture: Capture, source: Source & { kind: "texture" }, title?: string): Choice {
+  const [texture, name] = [textureOf(capture, source.image), resourceName(capture, source.image.resource)];
+  const [width, height] = at(texture.levels, source.image.level);
+  return {
+    source,
+    title: title ?? name,
+    detail: `${name}: ${textureFacts(texture, source.image.level)}`,
+    size: [width, height],
+  };
+}
+
+export function isHeatMap({ kind }: Source): boolean {
+  return kind !== "attachment" && kind !== "texture";
+}
+
+/** The first is what the pass draws. */
+export function choices(capture: Capture, index: number, commands: number): Choice[] {
+  const pass = at(capture.passes, index);
+  if (!pass.target) {
+    const bound = bindingsOf(capture, at(pass.commands, 0)).flatMap(([, list]) => list);
+    const textures = bound
+      .filter((one) => one.kind === "texture")
+      .sort((a, b) => Number(b.is_written) - Number(a.is_written));
+    return textures.slice(0, 12).map(({ resource, levels, slice, is_written }) => {
+      return ofTexture(capture, {
+        kind: "texture",
+        image: { resource, level: levels.start, slice: slice ?? 0 },
+        after: is_written,
+      });
+    });
+  }
+  const { attachments, size } = pass.target;
+  const drawn = attachments.map(({ role, image }, index): Choice => {
+    const detail = `${resourceName(capture, image.resource)}: ${textureFacts(textureOf(capture, image), image.level)}`;
+    return { source: { kind: "attachment", index }, title: label(role), detail, size };
+  });
+  const resolved = attachments.flatMap(({ role, resolve }) => {
+    const hasEnded = resolve && commands === pass.commands.length;
+    return hasEnded
+      ? [ofTexture(capture, { kind: "texture", image: resolve, after: true }, `${label(role)} resolved`)]
+      : [];
+  });
+  return [
+    ...drawn,
+    ...resolved,
+    ...HEAT_MAPS.map(([kind, title, detail]) => ({ source: { kind }, title, detail, size })),
+  ];
+}
+
+export function isSame(a: Source, b: Source): boolean {
+  return JSON.stringify(a) === JSON.stringify(b);
+}
+
+/** What the large picture shows. */
+export function chosen({ capture, row, source }: Session): Choice | undefined {
+  const all = choices(capture, row.pass, row.commands);
+  const listed = source && all.find((choice) => isSame(choice.source, source));
+  return listed ?? (source?.kind === "texture" ? ofTexture(capture, source) : all[0]);
+}
+
+export interface Wanted {
+  pass: number;
+  commands: number;
+  source: Source;
+  look?: Look;
+  side?: number;
+  highlight?: number | null;
+}
+
+export interface Fetched {
+  range: Point | null;
+  /** Draws the picture on the first canvas and the outline, if any, on the second. */
+  paint(...canvases: HTMLCanvasElement[]): void;
+}
+
+export async function fetchPicture(wanted: Wanted): Promise<Fetched> {
+  const { value, parts } = await packet<{ range: Point | null }>("picture", wanted);
+  const bitmaps = await Promise.all(parts.map(decodePicture));
+  const paint = (canvas: HTMLCanvasElement, index: number) => {
+    const bitmap = bitmaps[index];
+    [canvas.width, canvas.height] = [bitmap?.width ?? 1, bitmap?.height ?? 1];
+    if (bitmap) canvas.getContext("2d")?.drawImage(bitmap, 0, 0);
+    bitmap?.close();
+  };
+  return { range: value.range, paint: (...canvases) => canvases.forEach(paint) };
+}

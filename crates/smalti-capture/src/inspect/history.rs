@@ -1,7 +1,5 @@
 //! All that happened to one pixel in a render pass.
 
-use serde::Serialize;
-
 use super::runs::Word;
 use super::{Grid, Steps, Texels};
 
@@ -9,7 +7,7 @@ use super::{Grid, Steps, Texels};
 pub type Values = Vec<Vec<[f64; 4]>>;
 
 /// What one command did to a pixel.
-#[derive(Debug, Serialize)]
+#[derive(Debug)]
 pub struct Touch {
     /// `None` for the load action.
     pub command: Option<usize>,
@@ -20,7 +18,6 @@ pub struct Touch {
     /// For each attachment, whether it changed.
     pub changed: Vec<bool>,
     /// What the pixel held afterwards.
-    #[serde(skip)]
     pub values: Values,
 }
 

@@ -70,11 +70,13 @@ impl<'a> Adviser<'a> {
         let (attachment, name, bytes) = self.attachment(index);
         let text = if self.is_overwritten(index) {
             format!(
-                "Opaque draws replace every pixel of {name} before anything reads it. LoadAction::DontCare saves reading {bytes}."
+                "Opaque draws replace every pixel of {name} before anything reads it. LoadAction::DontCare saves \
+                 reading {bytes}."
             )
         } else if self.starts_uniform(index) {
             format!(
-                "All pixels of {name} hold one value when the pass begins. If that is so in every frame, a clear saves reading {bytes}."
+                "All pixels of {name} hold one value when the pass begins. If that is so in every frame, a clear \
+                 saves reading {bytes}."
             )
         } else {
             return;
@@ -134,13 +136,15 @@ impl<'a> Adviser<'a> {
                 };
                 let next = self.document.name_of(next);
                 format!(
-                    "No pass reads {name} before {next} overwrites it. {host}StoreAction::DontCare saves writing {bytes}."
+                    "No pass reads {name} before {next} overwrites it. {host}StoreAction::DontCare saves writing \
+                     {bytes}."
                 )
             }
             // A colour that nothing reads is the frame's result.
             None if attachment.role.starts_with("colour") && attachment.resolve.is_none() => return,
             None => format!(
-                "No later pass reads {name}. Unless the host or the next frame does, StoreAction::DontCare saves writing {bytes}, and the texture can be memoryless."
+                "No later pass reads {name}. Unless the host or the next frame does, StoreAction::DontCare saves \
+                 writing {bytes}, and the texture can be memoryless."
             ),
         };
         self.add("needless_store", None, format!("The store of {} is needless", attachment.role), text);
@@ -155,7 +159,8 @@ impl<'a> Adviser<'a> {
         if !is_touched && is_first && !self.document.texture(attachment.image).is_memoryless {
             let bytes = size(self.document.resources[resource].bytes);
             let text = format!(
-                "The frame never loads, stores or samples {name}, so its texels exist only in tile memory. StorageMode::Memoryless saves {bytes}."
+                "The frame never loads, stores or samples {name}, so its texels exist only in tile memory. \
+                 StorageMode::Memoryless saves {bytes}."
             );
             self.add("memoryless", None, format!("The texture of {} could be memoryless", attachment.role), text);
         }
@@ -183,7 +188,9 @@ impl<'a> Adviser<'a> {
         let Some(&(opaque, translucent)) = late.first() else { return };
         let others = if late.len() > 1 { format!(", as are {} more after it", late.len() - 1) } else { String::new() };
         let text = format!(
-            "Draw {} is opaque{others}, but follows draw {}, which blends or has effects. That one is shaded at once, with all that lies beneath it, even where later draws hide it. Draw opaque first, then what discards or sets depth, then what blends.",
+            "Draw {} is opaque{others}, but follows draw {}, which blends or has effects. That one is shaded at \
+             once, with all that lies beneath it, even where later draws hide it. Draw opaque first, then what \
+             discards or sets depth, then what blends.",
             opaque + 1,
             translucent + 1
         );
@@ -197,12 +204,15 @@ impl<'a> Adviser<'a> {
         let (count, spilled) = (counter("partial_renders"), counter("bytes_spilled"));
         let text = if spilled > 0 {
             format!(
-                "Bins, payloads and vertices spent the memory budget of {}, so tiles were drawn early and {} of them set aside. Raise memory_budget, or give mesh groups bounds so that their vertices are not stored.",
+                "Bins, payloads and vertices spent the memory budget of {}, so tiles were drawn early and {} of them \
+                 set aside. Raise memory_budget, or give mesh groups bounds so that their vertices are not stored.",
                 size(self.pass.options.memory_budget),
                 size(spilled)
             )
         } else {
-            "Some tiles held more primitives than fit in their memory, and were shaded before all were known, so hidden fragments may have been shaded. A smaller tile_size avoids that.".into()
+            "Some tiles held more primitives than fit in their memory, and were shaded before all were known, so \
+             hidden fragments may have been shaded. A smaller tile_size avoids that."
+                .into()
         };
         if count > 0 {
             self.add(

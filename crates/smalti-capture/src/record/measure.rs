@@ -1,5 +1,7 @@
 //! Running a recording again, to time it and to follow its draws.
 
+use std::time::{Duration, Instant};
+
 use smalti_core::__private::capture::{self as core, Measure, Patches, Recording, Replayer, Stage};
 
 use super::Blobs;
@@ -10,6 +12,8 @@ use crate::replay::Modules;
 /// Of so many runs the fastest is kept, since other programs and cold caches only ever add time.
 const TIMELINE_RUNS: usize = 5;
 const STAGE_RUNS: usize = 3;
+/// No further run begins after this, so that a slow frame still answers an edit soon.
+const PATIENCE: Duration = Duration::from_millis(200);
 
 pub(super) fn measure(recording: &Recording, document: &mut Document, blobs: &mut Blobs) -> Result<()> {
     let replayer = Replayer::new(recording)?;
@@ -33,7 +37,10 @@ pub(super) fn measure(recording: &Recording, document: &mut Document, blobs: &mu
 }
 
 fn fastest<T>(runs: usize, run: impl Fn() -> Result<T, smalti_core::Error>, time: impl Fn(&T) -> u64) -> Result<T> {
-    (1..runs).try_fold(run()?, |best, _| Ok(std::cmp::min_by_key(best, run()?, &time)))
+    let start = Instant::now();
+    (1..runs)
+        .take_while(|_| start.elapsed() < PATIENCE)
+        .try_fold(run()?, |best, _| Ok(std::cmp::min_by_key(best, run()?, &time)))
 }
 
 fn span(&core::Span { stage, index, thread, start, end }: &core::Span) -> Span {

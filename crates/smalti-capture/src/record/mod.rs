@@ -51,7 +51,7 @@ impl Recording {
         Err(replay::differs(&document, differences))
     }
 
-    /// Draws the frame about a dozen times more, to find what each draw did to each pixel and what everything cost.
+    /// Draws the frame up to a dozen times more, to find what each draw did to each pixel and what everything cost.
     pub fn capture(&mut self) -> Result<Capture, Error> {
         let mut blobs = Blobs::default();
         let mut document = describe::document(&self.0, &mut blobs);

@@ -31,10 +31,10 @@ fn frames(trace: &str) -> Rows {
     }
     let is_in =
         |name: &str, crates: &[&str]| crates.iter().any(|own| name.trim_start_matches(['<', '&']).starts_with(own));
-    let runtime =
-        ["std::", "core::", "alloc::", "test::", "__libc", "_start", "__rust", "start_thread", "__clone", "unknown>"];
-    frames
-        .retain(|(name, _)| !is_in(name, &runtime) && !name.contains(" as core::ops::function::Fn") && name != "main");
+    // What starts a program or a thread says nothing of the command.
+    let is_runtime =
+        |name: &str| !name.contains("::") || is_in(name, &["std::", "core::", "alloc::", "test::", "__rust"]);
+    frames.retain(|(name, _)| !is_runtime(name) && !name.contains(" as core::ops::function::Fn"));
     let inside = frames.iter().take_while(|(name, _)| is_in(name, &["smalti_core::"])).count();
     frames.split_off(inside)
 }

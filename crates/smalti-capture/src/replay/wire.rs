@@ -153,7 +153,9 @@ structs! {
     Texture { image, uv_set, transform, sampler }
     Sampler { wrap, mag_filter, min_filter, mip_filter }
     Intrinsics { fx, fy, cx, cy }
-    Camera from { Self::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.0, 0.0) } { world_from_view, lens, near, far }
+    Camera from { Self::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.0, 0.0) } {
+        world_from_view, lens, near, far
+    }
     Preparation from { Self::default() } { builder, normals, levels_of_detail, bounds, all_cones, packing }
 }
 

@@ -54,9 +54,7 @@ fn another_releases_capture_is_inspected_but_not_replayed() -> Result {
         with_document(SAMPLE, |document| (document["release"], document["novelty"]) = (json!("0.0.1"), json!(1)));
     let capture = Capture::from_bytes(&older)?;
     inspection::check_every_step(&capture);
-    assert!(
-        matches!(capture.replay(&device(1)), Err(Error::NotReplayable(reason)) if reason.contains("Smalti 0.0.1 wrote it"))
-    );
+    assert!(capture.replay(&device(1)).unwrap_err().to_string().contains("Smalti 0.0.1 wrote it"));
     Ok(())
 }
 

@@ -68,6 +68,11 @@ fn both_renderers_replay_from_the_file_and_show_their_own_picture() -> Result {
         let (last, pass) = capture.document().passes.iter().enumerate().next_back().unwrap();
         let left = capture.bytes(last, true, pass.after[0].resource, 0..4 * picture.len()).unwrap();
         assert!(left == bytemuck::cast_slice::<u32, u8>(&picture), "{renderer:?}");
+        if !has_effects {
+            let steps = capture.steps(last).unwrap();
+            let counted = pass.counters.iter().find(|(name, _)| name == "fragment_invocations").unwrap().1;
+            assert_eq!(steps.fragments(&steps.target.shaded).total(), counted);
+        }
         // Stepping splits the run of opaque draws, whose ties must still go by their order keys.
         assert!(has_effects || attachment(&capture, last, 0, pass.commands.len()) == picture, "{renderer:?}");
     }

@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::json;
 use smalti_capture::Capture;
 use smalti_capture::document::Image;
-use smalti_capture::inspect::{Grid, Steps};
+use smalti_capture::inspect::{Grid, Steps, Touch};
 
 use super::not_recorded;
 use smalti_viewer::server::{Refusal, Reply};
@@ -51,7 +51,8 @@ pub(super) fn history(capture: &Capture, &Pixel { pass, at }: &Pixel) -> Result<
         let steps = capture.steps(number).filter(|steps| number == pass || shares_an_image(steps))?;
         let touches = steps.history(at)?.into_iter().map(|touch| {
             let values: Vec<_> = touch.values.iter().map(|samples| texts(samples)).collect();
-            json!({"command": touch.command, "covered": touch.covered, "shaded": touch.shaded, "changed": touch.changed, "values": values})
+            let Touch { command, covered, shaded, changed, .. } = touch;
+            json!({"command": command, "covered": covered, "shaded": shaded, "changed": changed, "values": values})
         });
         Some(json!({"pass": number, "touches": touches.collect::<Vec<_>>()}))
     };

@@ -22,7 +22,9 @@ fn each_view_is_captured_with_its_picture_and_replays_without_the_model() {
         assert!(folder.run(&format!("debug {view}.smalticap --replay --threads 3")).status.success());
     }
     let trace = folder.json("debug top.smalticap --trace -");
-    assert!(trace["traceEvents"].as_array().unwrap().iter().any(|event| event["name"] == "render pass `picture`: tile"));
+    assert!(
+        trace["traceEvents"].as_array().unwrap().iter().any(|event| event["name"] == "render pass `picture`: tile")
+    );
 }
 
 #[test]

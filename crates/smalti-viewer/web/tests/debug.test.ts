@@ -14,6 +14,7 @@ import { Viewer } from "./viewer";
 
 const LAYERS = join(SMALTI, "../../tmp/layers.smalticap");
 const SOURCE = readFileSync(join(ROOT, "crates/smalti-capture/tests/captures/layers.wgsl"), "utf8");
+const GLASS = '<img src=x onerror="document.title=1"> `glass`';
 const [BLACK, RED, GREEN, BLUE] = ["0,0,0,255", "255,0,0,255", "0,255,0,255", "0,0,255,255"];
 
 async function open(bench: Bench, ...words: string[]): Promise<Page> {
@@ -88,10 +89,10 @@ scenario("a click gives a pixel's values and history, and heat maps count its fr
   assert.deepEqual(await texts(page.locator(".now .value")), ["Colour 0 0.2 1 0.2 1", "Depth 0.25", "Stencil 3"]);
   assert.deepEqual(await texts(page.locator(".touch")), [
     "Start of the pass Colour 0 0 0 0 1 Depth 1 Stencil 0",
-    "1. solid 1 fragment, 1 shaded Colour 0 1 0 0 1 Depth 0.5 Stencil 1",
-    "2. solid 1 fragment, 1 shaded Colour 0 0 1 0 1 Depth 0.25 Stencil 2",
-    "3. solid 1 fragment, rejected",
-    "4. blended 1 fragment, 1 shaded Colour 0 0.2 1 0.2 1 Stencil 3",
+    "1. solid (opaque) 1 fragment, 1 shaded Colour 0 1 0 0 1 Depth 0.5 Stencil 1",
+    "2. solid (opaque) 1 fragment, 1 shaded Colour 0 0 1 0 1 Depth 0.25 Stencil 2",
+    "3. solid (opaque) 1 fragment, rejected",
+    `4. blended (${GLASS}) 1 fragment, 1 shaded Colour 0 0.2 1 0.2 1 Stencil 3`,
   ]);
   assert.deepEqual([await fact(page, "Fragments so far"), await fact(page, "Shaded in the whole pass")], ["4", "2"]);
 
@@ -116,7 +117,7 @@ scenario("a click gives a pixel's values and history, and heat maps count its fr
 
 scenario("resources, call stacks and advice belong to their commands, and labels stay text", async (bench) => {
   const page = await open(bench, LAYERS);
-  await page.getByRole("treeitem", { name: '<img src=x onerror="document.title=1"> `glass`' }).waitFor();
+  await page.getByRole("treeitem", { name: GLASS }).waitFor();
   assert.equal(await page.locator("main img").count(), 0);
   await page.getByRole("searchbox").fill("INVERT");
   assert.deepEqual(await texts(page.locator(".item .name")), ["frame", "post", "invert"]);
@@ -225,7 +226,7 @@ scenario("the viewer's button captures what it shows, and that replays", async (
   const [capture, picture] = [await save("Capture"), readPicture((await save("Save picture")).path)];
   assert.equal(capture.name, "row.smalticap");
   const page = await open(bench, capture.path);
-  await thumbnail(page, "Colour 0 resolved");
+  await thumbnail(page, "Resolved 0");
   assert((await shown(page)).data.equals(picture.data));
   await page.getByRole("button", { name: "Replay" }).click();
   await page.getByText("The replay left the same bits").waitFor();

@@ -1,5 +1,5 @@
 //! Captures a frame whose shaders are WGSL, for the debugger. The frame has two faults for it to point out: its depth
-//! is stored, and the table is drawn after the glass.
+//! is stored, and the ring is drawn after the glass.
 //!
 //! `cargo run --release -p smalti --example capture -- OUT.smalticap`, and then `smalti debug OUT.smalticap`
 
@@ -35,14 +35,18 @@ impl Object {
 
 fn objects(device: &Device) -> Result<Vec<Object>> {
     let shapes = [
-        ("knot", Shape::knot([300, 20], |_, _| 0.3).placed([0.0, 1.7, -0.5], [0.55; 3]).colored([0.8, 0.25, 0.1])),
-        ("ball", Shape::sphere(32).placed([-2.4, 0.9, -1.6], [0.9; 3]).colored([0.1, 0.35, 0.8])),
-        ("ring", Shape::torus([64, 24], 0.35).placed([2.9, 0.3, 0.6], [0.85; 3]).colored([0.85, 0.6, 0.1])),
-        ("glass", Shape::cube().placed([-1.7, 0.8, 2.0], [1.1, 0.8, 0.04]).colored([0.3, 0.9, 0.7])),
         ("table", Shape::cube().placed([0.0, -0.15, 0.0], [5.0, 0.15, 3.6]).colored([0.7, 0.68, 0.62])),
+        ("knot", Shape::knot([300, 20], |_, _| 0.3).placed([0.0, 1.5, -0.2], [0.9; 3]).colored([0.8, 0.25, 0.1])),
+        ("ball", Shape::sphere(32).placed([-2.4, 0.9, 0.2], [0.9; 3]).colored([0.1, 0.35, 0.8])),
+        ("glass", Shape::cube().placed([-0.9, 0.8, 2.4], [1.1, 0.8, 0.04]).colored([0.3, 0.9, 0.7])),
+        ("ring", Shape::torus([64, 24], 0.35).placed([3.1, 0.3, 1.0], [0.85; 3]).colored([0.85, 0.6, 0.1])),
     ];
     let object = |(name, shape): (&'static str, Shape)| {
-        Ok(Object { name, vertices: device.buffer(name, shape.vertices)?, indices: device.buffer(name, shape.indices)? })
+        Ok(Object {
+            name,
+            vertices: device.buffer(name, shape.vertices)?,
+            indices: device.buffer(name, shape.indices)?,
+        })
     };
     shapes.into_iter().map(object).collect()
 }
@@ -59,13 +63,17 @@ fn capture(device: &Device, size: Size) -> Result<Capture> {
     let blended = ColorTarget::new(PICTURE).blend(Blend::ALPHA);
     let tinted = placing.label("tinted").fragment(library.function("tint")?).color(blended);
     let [casting, sunlit, tinted] = [casting, sunlit, tinted].map(|descriptor| device.render_pipeline(&descriptor));
-    let (sunlit, tinted, nearest) = (sunlit?, tinted?, DepthStencilDescriptor::default().depth_compare(CompareFunction::Less));
+    let (sunlit, tinted, nearest) =
+        (sunlit?, tinted?, DepthStencilDescriptor::default().depth_compare(CompareFunction::Less));
     let nearest = device.depth_stencil_state(&nearest.depth_write(true))?;
 
-    let texture = |label, format, [width, height]: Size| device.texture(&TextureDescriptor::new_2d(format, width, height).label(label));
+    let texture = |label, format, [width, height]: Size| {
+        device.texture(&TextureDescriptor::new_2d(format, width, height).label(label))
+    };
     let shadow_map = texture("shadow map", PixelFormat::Depth32Float, [SHADOW_SIDE; 2])?;
     let (picture, depth) = (texture("picture", PICTURE, size)?, texture("depth", PixelFormat::Depth32Float, size)?);
-    let (eye, sun) = (Camera::new([3.5, 4.6, 9.0], [0.0, 0.5, 0.0], 36.0, size), Camera::new(SUN, [0.0; 3], 28.0, [1; 2]));
+    let (eye, sun) =
+        (Camera::new([3.5, 4.6, 9.0], [0.0, 0.5, 0.0], 40.0, size), Camera::new(SUN, [0.0; 3], 28.0, [1; 2]));
     let toward_sun = [glam::Vec3::from(SUN).normalize().extend(0.0).to_array(); 4];
     let nearer = device.sampler(&SamplerDescriptor::default().filter(Filter::Linear).compare(CompareFunction::Less))?;
     let resources = Resources::new().with("views", Constant([eye.clip_from_world, sun.clip_from_world, toward_sun]));
@@ -77,7 +85,7 @@ fn capture(device: &Device, size: Size) -> Result<Capture> {
     pass.set_pipeline(&casting?);
     pass.set_depth_stencil(&nearest);
     pass.set_vertex_bindings(resources.clone());
-    objects[..3].iter().try_for_each(|object| object.draw(&mut pass))?;
+    objects.iter().filter(|object| object.name != "glass").try_for_each(|object| object.draw(&mut pass))?;
     pass.end();
 
     let sky = Attachment::new(&picture).clear_color([0.02, 0.025, 0.04, 1.0]);
@@ -96,5 +104,5 @@ fn capture(device: &Device, size: Size) -> Result<Capture> {
 
 fn main() -> Result {
     let path = std::env::args_os().nth(1).unwrap_or("still_life.smalticap".into());
-    Ok(capture(&Device::new(&DeviceDescriptor::default())?, common::SIZE)?.save(path)?)
+    Ok(capture(&Device::new(&DeviceDescriptor::default())?, [960, 600])?.save(path)?)
 }

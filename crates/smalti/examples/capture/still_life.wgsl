@@ -28,8 +28,8 @@ fn place(@location(0) point: vec3f, @location(1) normal: vec3f, @location(2) col
     return Surface(views.clip_from_world * vec4f(point, 1.0), views.sun_from_world * lifted, normal, color);
 }
 
-// Try 1 in the debugger, and watch the picture and the cost.
-const REACH = 2;
+// Try 3 in the debugger, and watch the picture and the cost.
+const REACH = 1;
 
 fn sunlight(point: vec3f) -> f32 {
     let centre = point.xy * vec2f(0.5, -0.5) + 0.5;
@@ -37,7 +37,7 @@ fn sunlight(point: vec3f) -> f32 {
     for (var y = -REACH; y <= REACH; y++) {
         for (var x = -REACH; x <= REACH; x++) {
             let place = centre + vec2f(f32(x), f32(y)) / 512.0;
-            lit += textureSampleCompareLevel(shadow_map, nearer, place, point.z - 0.002);
+            lit += textureSampleCompareLevel(shadow_map, nearer, place, point.z - 0.0001);
         }
     }
     return lit / f32((2 * REACH + 1) * (2 * REACH + 1));

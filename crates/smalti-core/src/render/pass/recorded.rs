@@ -8,7 +8,7 @@ use super::{Attachment, Call, PassCounters, PassLayout, RenderEncoder, RenderPas
 use crate::capture::script::{self, Work};
 use crate::capture::{Describer, Measure, Probe, Rerun};
 use crate::command::Pass;
-use crate::render::shader::FragmentStage;
+use crate::render::shader::{FragmentCall, FragmentStage};
 use crate::render::state::{Geometry, Pipeline};
 use crate::resource::storage::Region;
 use crate::{Bound, DepthStencilDescriptor, Effects, FragmentOutput, FragmentShader, Fragments, Lanes};
@@ -104,8 +104,12 @@ fn instrumented(state: &Snapshot, command: usize, probe: &Probe) -> Snapshot {
     if let Some(stage) = &mut pipeline.fragment {
         let (shader, probe) = (stage.run.clone(), probe.clone());
         stage.run = Arc::new(move |level, bound, call, colors| {
-            let (pixels, coverage) = (call.batch.pixels.index, call.batch.coverage);
-            probe.shade(command, &pixels.0, &coverage.0, || shader(level, bound, call, colors));
+            let FragmentCall { batch, planes, cells, payload, layout } = call;
+            let (pixels, coverage) = (batch.pixels.index, batch.coverage);
+            let run = || shader(level, bound, &mut FragmentCall { batch, planes, cells, payload, layout }, colors);
+            probe.shade(command, &pixels.0, &coverage.0, run);
+            // The rest of a flat primitive would be filled in without coming here to be counted.
+            batch.is_flat &= probe.measure() == Some(Measure::Stages);
         });
     }
     Snapshot { pipeline: Arc::new(pipeline), ..state }

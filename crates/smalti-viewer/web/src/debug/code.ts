@@ -6,8 +6,12 @@ import { duration, sum } from "./names";
 import type { Point } from "./protocol";
 
 const LINE_HEIGHT = 20;
-const TOKENS =
-  /(?<comment>\/\/.*)|(?<attribute>@\w+)|\b(?<keyword>alias|break|case|const|continue|continuing|default|discard|else|enable|false|fn|for|if|let|loop|override|return|struct|switch|true|var|while)\b|\b(?<number>\d[\w.]*)/g;
+const KEYWORDS = `alias break case const continue continuing default discard else enable false fn for if let loop
+  override return struct switch true var while`.split(/\s+/);
+const TOKENS = new RegExp(
+  String.raw`(?<comment>//.*)|(?<attribute>@\w+)|\b(?<keyword>${KEYWORDS.join("|")})\b|\b(?<number>\d[\w.]*)`,
+  "g",
+);
 
 function colored(line: string): Child[] {
   const parts: Child[] = [];

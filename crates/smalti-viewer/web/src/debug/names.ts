@@ -50,6 +50,13 @@ export function commandName(capture: Capture, command: Command): string {
   );
 }
 
+/** A draw's number and pipeline, with the debug group that it is in. */
+export function drawName(capture: Capture, pass: number, index: number): string {
+  const command = at(at(capture.passes, pass).commands, index);
+  const { kind, label } = at(capture.scopes, command.scope);
+  return `${index + 1}. ${commandName(capture, command)}${kind === "debug group" && label ? ` (${label})` : ""}`;
+}
+
 export function resourceName(capture: Capture, index: number): string {
   const { label, texture } = at(capture.resources, index);
   return label || `${texture ? "Texture" : "Buffer"} ${index + 1}`;
@@ -65,6 +72,10 @@ export function textureFacts({ format, samples, levels, is_memoryless, is_sparse
   const size = at(levels, level).filter((side, axis) => axis < 2 || side > 1);
   const traits = [samples > 1 && `${samples} samples`, is_memoryless && "memoryless", is_sparse && "sparse"];
   return [size.join(" × "), format, ...traits].filter(Boolean).join(", ");
+}
+
+export function imageFacts(capture: Capture, image: Image): string {
+  return `${resourceName(capture, image.resource)}: ${textureFacts(textureOf(capture, image), image.level)}`;
 }
 
 /** The channels that a format has. */

@@ -4,7 +4,7 @@ import { call, latest, reason } from "../kit/api";
 import { type Child, fill, h } from "../kit/dom";
 import { count, counted, label } from "../kit/format";
 import { placeholder } from "../kit/widgets";
-import { channelCount, commandName, duration, passName, resourceName, textureOf } from "./names";
+import { channelCount, drawName, duration, passName, resourceName, textureOf } from "./names";
 import { type Attachment, type History, type Point, type Samples, type Texture, type Touch, at } from "./protocol";
 import type { Session } from "./session";
 import { chosen } from "./sources";
@@ -55,10 +55,9 @@ export function pixelPane(session: Session): HTMLElement {
     );
 
   const touchItem = (pass: number, touch: Touch) => {
-    const { commands, target } = at(session.capture.passes, pass);
+    const { target } = at(session.capture.passes, pass);
     const { command } = touch;
-    const title =
-      command === null ? "Start of the pass" : `${command + 1}. ${commandName(session.capture, at(commands, command))}`;
+    const title = command === null ? "Start of the pass" : drawName(session.capture, pass, command);
     const row = session.rows.find(
       (row) => row.kind !== "scope" && row.pass === pass && row.commands === (command ?? -1) + 1,
     );

@@ -5,8 +5,8 @@ import { type Child, download, fill, h } from "../kit/dom";
 import { counted, percent } from "../kit/format";
 import type { Shell } from "../kit/shell";
 import { button } from "../kit/widgets";
-import { commandName, duration, frameTime, passName, pipelinesOf, sum } from "./names";
-import { type Capture, type Cost, at } from "./protocol";
+import { commandName, drawName, duration, frameTime, passName, pipelinesOf, sum } from "./names";
+import { type Capture, type Command, type Cost, at } from "./protocol";
 import type { Session } from "./session";
 import { timeline } from "./timeline";
 
@@ -104,22 +104,18 @@ function cards(capture: Capture, links: Links): Child[] {
       groupBy(costs, key).map(([first, own]) => ({ ...entry(first), costs: own })),
       whole,
     );
-  const ofCommand = (cost: Placed, name: (text: string) => string) => {
+  const ofCommand = (cost: Placed, name: (command: Command) => string) => {
     const command = commandOf(cost);
     return command
-      ? { name: name(commandName(capture, command)), open: () => links.command(cost.pass, cost.command) }
+      ? { name: name(command), open: () => links.command(cost.pass, cost.command) }
       : { name: "Work of whole passes" };
   };
   const pipelineKey = (cost: Placed) => {
     const command = commandOf(cost);
     return command ? String(pipelinesOf(capture, command)) || command.name : "";
   };
-  const drawName =
-    ({ pass, command }: Placed) =>
-    (text: string) =>
-      at(capture.passes, pass).target
-        ? `${passName(capture, pass)}: ${(command ?? 0) + 1}. ${text}`
-        : passName(capture, pass);
+  const placedName = ({ pass, command }: Placed) =>
+    passName(capture, pass) + (at(capture.passes, pass).target ? `: ${drawName(capture, pass, command ?? 0)}` : "");
   const lines = capture.shaders.flatMap(({ name, source, lines }, shader) => {
     const texts = source.split("\n");
     return lines.map(([line, time]) => ({
@@ -139,11 +135,11 @@ function cards(capture: Capture, links: Links): Child[] {
       ({ stage }) => stage,
       ({ stage }) => ({ name: STAGES[stage] ?? stage }),
     ),
-    by("By pipeline", pipelineKey, (cost) => ofCommand(cost, (text) => text)),
+    by("By pipeline", pipelineKey, (cost) => ofCommand(cost, (command) => commandName(capture, command))),
     by(
       "By draw and dispatch",
       ({ pass, command }) => (command === null ? "" : `${pass} ${command}`),
-      (cost) => ofCommand(cost, drawName(cost)),
+      (cost) => ofCommand(cost, () => placedName(cost)),
     ),
     lines.length > 0 && card("By line of WGSL", lines, whole),
   ];
@@ -174,7 +170,7 @@ export function profilerPane(session: Session, shell: Shell, links: Links): HTML
       button("Export trace", save, { icon: "download", hint: "Save the timeline for Perfetto or chrome://tracing" }),
     );
     const method =
-      "The timeline is the fastest of five replays. The tables sum all threads in a replay that reads the clock at each change of stage, so their total differs a little.";
+      "The timeline is the fastest of a few replays. The tables sum all threads in a replay that reads the clock at each change of stage, so their total differs a little.";
     fill(
       pane,
       figures,

@@ -14,7 +14,7 @@ function entry(name: string, what: string, detail: string, isWritten: boolean, o
   const title = h(
     "span",
     { class: "row" },
-    h("span", { class: "clipped grow" }, name && h("code", {}, name), " ", what),
+    h("span", { class: "clipped grow" }, name && h("code", {}, name), " ", what !== name && what),
     isWritten && h("span", { class: "badge" }, "written"),
   );
   return h("button", { type: "button", class: "binding", onclick }, title, h("span", { class: "muted" }, detail));

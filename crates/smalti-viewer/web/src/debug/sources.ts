@@ -2,7 +2,7 @@
 
 import { decodePicture, packet } from "../kit/api";
 import { label } from "../kit/format";
-import { resourceName, textureFacts, textureOf } from "./names";
+import { imageFacts, resourceName, textureOf } from "./names";
 import { type Binding, type Capture, type Command, type Look, type Point, type Source, at } from "./protocol";
 import type { Session } from "./session";
 
@@ -33,7 +33,7 @@ function ofTexture(capture: Capture, source: Source & { kind: "texture" }, title
   return {
     source,
     title: title ?? name,
-    detail: `${name}: ${textureFacts(texture, source.image.level)}`,
+    detail: imageFacts(capture, source.image),
     size: [width, height],
   };
 }
@@ -60,13 +60,19 @@ export function choices(capture: Capture, index: number, commands: number): Choi
   }
   const { attachments, size } = pass.target;
   const drawn = attachments.map(({ role, image }, index): Choice => {
-    const detail = `${resourceName(capture, image.resource)}: ${textureFacts(textureOf(capture, image), image.level)}`;
+    const detail = imageFacts(capture, image);
     return { source: { kind: "attachment", index }, title: label(role), detail, size };
   });
   const resolved = attachments.flatMap(({ role, resolve }) => {
     const hasEnded = resolve && commands === pass.commands.length;
     return hasEnded
-      ? [ofTexture(capture, { kind: "texture", image: resolve, after: true }, `${label(role)} resolved`)]
+      ? [
+          ofTexture(
+            capture,
+            { kind: "texture", image: resolve, after: true },
+            `Resolved ${role.replace("colour ", "")}`,
+          ),
+        ]
       : [];
   });
   return [

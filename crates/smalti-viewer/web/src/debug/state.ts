@@ -5,7 +5,7 @@ import { type Child, fill, h } from "../kit/dom";
 import { bytes, count, label } from "../kit/format";
 import { icon } from "../kit/icons";
 import { facts, placeholder, section } from "../kit/widgets";
-import { duration, passName, pipelineName, resourceName, textureFacts, textureOf } from "./names";
+import { duration, imageFacts, passName, pipelineName, resourceName } from "./names";
 import { type Attachment, type Capture, type Command, type Rows, at } from "./protocol";
 import type { Session } from "./session";
 
@@ -56,8 +56,8 @@ function attachmentFacts(capture: Capture, { role, image, load, stores, resolve 
   return h(
     "div",
     { class: "attachment" },
-    h("div", { class: "clipped" }, h("strong", {}, label(role)), " ", resourceName(capture, image.resource)),
-    h("div", { class: "muted" }, textureFacts(textureOf(capture, image), image.level)),
+    h("strong", {}, label(role)),
+    h("div", { class: "muted" }, imageFacts(capture, image)),
     table(rows),
   );
 }

@@ -27,7 +27,7 @@ export class Tree {
     this.filter.oninput = () => this.arrange();
     this.view.onscroll = () => this.draw();
     this.view.onkeydown = (event) => this.press(event);
-    new ResizeObserver(() => this.draw()).observe(this.view);
+    new ResizeObserver(() => this.reveal()).observe(this.view);
     session.on(["row"], () => this.reveal());
   }
 

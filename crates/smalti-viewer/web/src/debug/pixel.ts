@@ -31,7 +31,7 @@ function value(name: string, texture: Texture, samples: Samples): HTMLElement {
   };
   return h(
     "div",
-    { class: "value" },
+    { class: differ ? "value samples" : "value" },
     h("span", { class: "muted" }, name),
     h("div", {}, ...(differ ? samples : samples.slice(0, 1)).map(line)),
   );

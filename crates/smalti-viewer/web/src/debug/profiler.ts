@@ -170,7 +170,7 @@ export function profilerPane(session: Session, shell: Shell, links: Links): HTML
       button("Export trace", save, { icon: "download", hint: "Save the timeline for Perfetto or chrome://tracing" }),
     );
     const method =
-      "The timeline is the fastest of a few replays. The tables sum all threads in a replay that reads the clock at each change of stage, so their total differs a little.";
+      "The timeline is the fastest of a few replays. The tables sum all threads in a replay that reads the clock at each change of stage, so their total differs.";
     fill(
       pane,
       figures,

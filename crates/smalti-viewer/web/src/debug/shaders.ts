@@ -129,11 +129,14 @@ export class Shaders {
     const fault = status.fault?.shader === this.shader ? status.fault : null;
     this.revert.disabled = !status.is_edited && !status.fault;
     if (typed !== undefined) return this.code.set(typed, [], null);
-    this.code.set(fault?.source ?? source, fault ? [] : lines, fault);
+    // The last good costs stay beside their lines, unless lines have moved.
+    const hasMoved = fault && fault.source.split("\n").length !== source.split("\n").length;
+    this.code.set(fault?.source ?? source, hasMoved ? [] : lines, fault);
     this.element.ariaBusy = String(this.unsent.size > 0);
     this.report.className = fault ? "report fault" : "report";
     if (fault) {
-      const { place, message } = fault;
+      const { place } = fault;
+      const [message, ...details] = fault.message.split("\n");
       const link =
         place &&
         h(
@@ -150,6 +153,7 @@ export class Shaders {
           link,
           place && ": ",
           message,
+          details.length > 0 && h("pre", {}, details.join("\n")),
           h("div", { class: "muted" }, "The frame still shows the last shader that worked."),
         ),
       );

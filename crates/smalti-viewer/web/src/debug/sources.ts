@@ -50,12 +50,16 @@ export function choices(capture: Capture, index: number, commands: number): Choi
     const textures = bound
       .filter((one) => one.kind === "texture")
       .sort((a, b) => Number(b.is_written) - Number(a.is_written));
-    return textures.slice(0, 12).map(({ resource, levels, slice, is_written }) => {
-      return ofTexture(capture, {
-        kind: "texture",
-        image: { resource, level: levels.start, slice: slice ?? 0 },
-        after: is_written,
-      });
+    return textures.slice(0, 12).map(({ name, resource, levels, slice, is_written }) => {
+      return ofTexture(
+        capture,
+        {
+          kind: "texture",
+          image: { resource, level: levels.start, slice: slice ?? 0 },
+          after: is_written,
+        },
+        name || undefined,
+      );
     });
   }
   const { attachments, size } = pass.target;

@@ -117,7 +117,12 @@ export function stackPane(session: Session): HTMLElement {
   session.on(["row"], () => {
     const { caller, frames } = at(session.capture.stacks, (session.command ?? session.pass).stack);
     const frame = ([name, place]: [string, string]) =>
-      h("li", {}, h("div", {}, name), h("div", { class: "muted" }, place));
+      h(
+        "li",
+        {},
+        h("div", {}, ...name.split(/(?<=::)/).flatMap((part) => [part, h("wbr")])),
+        h("div", { class: "muted" }, place),
+      );
     fill(
       pane,
       h(

@@ -9,11 +9,10 @@ use wgpu::{
 pub(crate) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
 /// What every shader of the back end assumes.
-const NEEDS: [(DownlevelFlags, &str); 4] = [
+const NEEDS: [(DownlevelFlags, &str); 3] = [
     (DownlevelFlags::VERTEX_STORAGE, "storage buffers in vertex shaders"),
     (DownlevelFlags::FRAGMENT_WRITABLE_STORAGE, "storage buffers in fragment shaders"),
     (DownlevelFlags::MULTISAMPLED_SHADING, "shading of single samples"),
-    (DownlevelFlags::FULL_DRAW_INDEX_UINT32, "indices of 32 bits"),
 ];
 
 /// An open adapter. Clones share it.
@@ -101,6 +100,12 @@ impl Gpu {
 
     pub(crate) fn has(&self, features: Features) -> bool {
         self.device.features().contains(features)
+    }
+
+    /// Whether shaders can use sample masks and multisampled textures. With wgpu 31 on OpenGL the former do not
+    /// compile, and what is drawn into the latter is lost.
+    pub(crate) fn exposes_samples(&self) -> bool {
+        self.adapter.get_info().backend != wgpu::Backend::Gl
     }
 
     /// The most bytes in a buffer that shaders read whole.

@@ -56,6 +56,9 @@ impl Painter {
 
     fn draw_picture(&mut self, view: &View<'_>, target: &Texture) -> Result<(), Error> {
         let shot = self.shot(view, Output::Picture)?;
+        self.gpu.require(!shot.has_layers() || shot.setup.samples == 1 || self.gpu.exposes_samples(), || {
+            "draws translucent surfaces with one sample only; try --samples 1 --super-resolution 2".into()
+        })?;
         let whole = Shape::flat(shot.setup.format, shot.size);
         let shape = Shape { samples: shot.setup.samples, ..whole };
         let mut color = self.targets.get(&self.gpu, Role::Opaque, shape);

@@ -86,6 +86,7 @@ impl Painter {
             output,
             format: picture_format(settings),
             samples: settings.samples,
+            uses_masks: settings.samples > 1 && self.gpu.exposes_samples(),
             has_section: view.has_section,
             culls_primitives: culling.primitive,
             counts: settings.statistics,

@@ -41,7 +41,8 @@ impl Targets {
             return view.clone();
         }
         let mut usage = TextureUsages::RENDER_ATTACHMENT;
-        usage.set(TextureUsages::TEXTURE_BINDING, matches!(role, Role::Opaque | Role::Depth));
+        let is_readable = shape.samples == 1 || gpu.exposes_samples();
+        usage.set(TextureUsages::TEXTURE_BINDING, is_readable && matches!(role, Role::Opaque | Role::Depth));
         usage.set(TextureUsages::COPY_SRC, shape.samples == 1 && shape.format.has_color_aspect());
         let view = gpu.texture("target", shape, usage).create_view(&Default::default());
         self.textures.insert(role, (shape, view.clone()));

@@ -21,9 +21,9 @@ use crate::resources::Group;
 use source::Source;
 use variant::{Kind, Output, Setup};
 
-/// Of depth, normals and ids.
+/// Of depth, normals and ids. Not every adapter draws into whole floats, so these hold their bits.
 pub(crate) const MAP_FORMATS: [TextureFormat; 3] =
-    [TextureFormat::R32Float, TextureFormat::Rgba32Float, TextureFormat::R32Uint];
+    [TextureFormat::R32Uint, TextureFormat::Rgba32Uint, TextureFormat::R32Uint];
 
 /// The shared memory of a mesh group that Vulkan and Direct3D promise. wgpu does not tell if there is more.
 const MESH_GROUP_BYTES: usize = 28 << 10;

@@ -37,6 +37,9 @@ pub(crate) struct Setup {
     pub output: Output,
     pub format: TextureFormat,
     pub samples: u32,
+    /// Whether shaders read and write which samples a fragment covers. If there are several and they cannot, a fragment
+    /// of a section is shaded once for each.
+    pub uses_masks: bool,
     pub has_section: bool,
     pub culls_primitives: bool,
     pub counts: bool,

@@ -54,7 +54,11 @@ struct Varyings {
 #end
 #if CUTS
     // The distances to the section's planes.
+#if CUTS_BY_SAMPLE
+    @location(7) @interpolate(perspective, sample) section: vec3f,
+#else
     @location(7) section: vec3f,
+#end
 #end
     @location(8 + $EXTRA) extra$EXTRA: vec4f,
 }

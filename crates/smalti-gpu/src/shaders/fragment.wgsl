@@ -48,7 +48,7 @@ fn samples_in_front(place: vec3f) -> u32 {
 fn shade(in: Varyings, fragment: Fragment) {
     let surface = surface_of(in, fragment);
     var coverage = surface.uncut & samples_in_front(in.clip.xyz);
-#if MULTISAMPLED
+#if READS_COVERAGE
     coverage &= fragment.coverage;
 #end
     let base = base_color(in, surface.uvs);
@@ -71,8 +71,8 @@ fn shade(in: Varyings, fragment: Fragment) {
 
 #if MAPS
 struct Maps {
-    @location(0) depth: f32,
-    @location(1) normal: vec4f,
+    @location(0) depth: u32,
+    @location(1) normal: vec4u,
     @location(2) id: u32,
 }
 
@@ -84,6 +84,6 @@ fn shade(in: Varyings, fragment: Fragment) -> Maps {
         discard;
     }
 #end
-    return Maps(-surface.point.z, vec4(surface.normal, 0.0), in.id);
+    return Maps(bitcast<u32>(-surface.point.z), bitcast<vec4u>(vec4(surface.normal, 0.0)), in.id);
 }
 #end

@@ -21,7 +21,8 @@ pub(crate) const RECORD_WORDS: usize = 27;
 pub(crate) const TASK_MESHLETS: usize = 256;
 /// The lines or points of one mesh group.
 pub(crate) const GROUP_QUADS: usize = 24;
-/// Larger chunks would save few draws, and take as much memory again while they are copied.
+/// Larger chunks would save few draws, and take as much memory again while they are copied. In one of this
+/// size, indices stay below 2^24, which is all that some adapters take.
 const MOST_CHUNK_BYTES: u64 = 64 << 20;
 
 pub(crate) struct Geometry {

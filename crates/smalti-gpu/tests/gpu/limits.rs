@@ -6,8 +6,8 @@ use smalti_scene::{Error, Preparation, Settings, Shading, Technique};
 use wgpu::Limits;
 
 use crate::compare::Drawn;
-use crate::models::{add, at, ball, glazing, material, samples, skeleton, still_life};
-use crate::{LAVAPIPE, Pair, RENDERERS, add_maps, lavapipe, settings, with};
+use crate::models::{add, at, ball, glazing, material, samples, skeleton, still_life, waves};
+use crate::{LAVAPIPE, Pair, RENDERERS, add_maps, lavapipe, say_skipped, settings, with};
 
 fn lowered(lower: impl FnOnce(&mut Limits)) -> Gpu {
     Gpu::with_limits(LAVAPIPE, lower).unwrap()
@@ -74,6 +74,22 @@ fn without_mesh_shaders_only_the_standard_renderer_draws() {
     assert_refused(Pair::prepared(&gpu, &model, |_| ()), "has no mesh shaders; the standard renderer");
     let settings = with(settings(Shading::Pbr), |settings| (settings.samples, settings.outputs.normals) = (4, true));
     Pair::new(&gpu, &model, Technique::Standard).agree(&settings);
+}
+
+#[test]
+fn through_opengl_all_matches_but_layers_with_several_samples_which_are_refused() {
+    let Ok(gpu) = Gpu::open(Some("bits) [OpenGL")).inspect_err(say_skipped) else { return };
+    let plain = with(settings(Shading::Headlight), add_maps);
+    let smooth = with(plain.clone(), |settings| settings.samples = 4);
+    let mut pair = Pair::new(&gpu, &glazing(5), Technique::Standard);
+    pair.agree(&plain);
+    assert_refused(pair.on_gpu(&smooth), "translucent surfaces with one sample only");
+
+    let mut model = Model { images: vec![waves(1.0)], ..still_life(12) };
+    model.materials[0].base_color_texture = Some(Texture::new(0));
+    let mut pair = Pair::new(&gpu, &model, Technique::Standard);
+    pair.agree(&smooth);
+    pair.agree_on(&smooth, |settings| settings.section.clip_x = Some(0.6));
 }
 
 #[test]

@@ -33,11 +33,15 @@ fn lavapipe() -> Option<&'static Gpu> {
     });
     if let Err(cause) = &*OPENED {
         assert!(std::env::var_os(REQUIRE).is_none(), "{REQUIRE} is set, and {cause}");
-        let message = format!("skipped {}: {cause}\n", std::thread::current().name().unwrap_or("a test"));
-        // The test harness hides what `eprintln!` writes.
-        std::io::stderr().write_all(message.as_bytes()).unwrap();
+        say_skipped(cause);
     }
     OPENED.as_ref().ok()
+}
+
+fn say_skipped(cause: &Error) {
+    let message = format!("skipped {}: {cause}\n", std::thread::current().name().unwrap_or("a test"));
+    // The test harness hides what `eprintln!` writes.
+    std::io::stderr().write_all(message.as_bytes()).unwrap();
 }
 
 /// The picture alone, with one sample. Its rows do not fill whole lines of a copy.

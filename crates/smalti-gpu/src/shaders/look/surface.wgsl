@@ -68,6 +68,9 @@ fn surface_of(in: Varyings, fragment: Fragment) -> Surface {
 #if HAS_TEXTURES
     surface.uvs = Uvs(in.uvs, dpdxFine(in.uvs), dpdyFine(in.uvs));
 #if MULTISAMPLED
+    surface.uvs.at = in.uvs_inside;
+#end
+#if READS_COVERAGE
     // A triangle that covers most of the samples holds the centre, where textures are sharpest.
     surface.uvs.at = select(in.uvs_inside, in.uvs, 2 * countOneBits(fragment.coverage) > SAMPLES);
 #end
@@ -77,7 +80,11 @@ fn surface_of(in: Varyings, fragment: Fragment) -> Surface {
 #end
     surface.uncut = (1u << SAMPLES) - 1;
 #if CUTS
+#if CUTS_SAMPLES
     surface.uncut = samples_inside(in.section * in.clip.w);
+#else
+    surface.uncut *= u32(least(in.section) >= 0.0);
+#end
 #end
     return surface;
 }

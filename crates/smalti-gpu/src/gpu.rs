@@ -31,7 +31,8 @@ impl Gpu {
         Self::with_limits(wanted, |_| ())
     }
 
-    /// The same, as if the adapter had lower limits. Without task groups, it has no mesh shaders.
+    /// The same for tests, as if the adapter had lower limits. Without task groups, it has no mesh shaders.
+    #[doc(hidden)]
     pub fn with_limits(wanted: Option<&str>, lower: impl FnOnce(&mut Limits)) -> Result<Self, Error> {
         let adapter = choose(wanted.unwrap_or_default())?;
         let (name, mut limits) = (name_of(&adapter), adapter.limits());

@@ -1,9 +1,14 @@
 //! Blits in a capture.
 
+use rayon::prelude::*;
+
+use super::buffers::JOB_BYTES;
 use super::{BlitEncoder, ImageRegion};
 use crate::capture::script::{Blit, Rectangle, Work};
 use crate::capture::{Describer, Memory, Rerun};
 use crate::error::Result;
+
+const PATTERN_BYTES: usize = 4096;
 
 impl BlitEncoder<'_> {
     #[track_caller]
@@ -29,8 +34,11 @@ impl Blit {
                 let (region, value) = (buffer(target)?.region, value.clone());
                 encoder.note(|to| Self::FillBuffer { target: to.bytes(&region), value: value.clone() });
                 encoder.push(None, region.clone(), move |_| {
+                    // About as fast as filling with the element's own type, since it is timed in its place.
+                    let pattern = value.repeat(PATTERN_BYTES.div_ceil(value.len()));
                     let mut bytes = region.write::<u8>();
-                    bytes.iter_mut().zip(value.iter().cycle()).for_each(|(to, from)| *to = *from);
+                    let parts = bytes.par_chunks_mut(pattern.len()).with_min_len(JOB_BYTES / PATTERN_BYTES);
+                    parts.for_each(|part| part.copy_from_slice(&pattern[..part.len()]));
                     Ok(())
                 });
                 Ok(())

@@ -12,7 +12,7 @@ pub(super) fn dispatch<C: ComputeShader>(
     bindings: C::Bindings,
     threads: impl Into<Grid>,
 ) -> Result<(), Error> {
-    let mut pass = commands.compute_pass(std::any::type_name::<C>());
+    let mut pass = commands.compute_pass(std::any::type_name::<C>().rsplit("::").next().unwrap_or_default());
     pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(shader))?);
     pass.set_bindings(bindings);
     Ok(pass.dispatch_threads(threads)?)

@@ -233,3 +233,23 @@ scenario("the viewer's button captures what it shows, and that replays", async (
   await tab(page, "Shaders");
   await page.getByText("This frame has no WGSL").waitFor();
 });
+
+scenario("calls for what the capture lacks are refused, and the next is answered", async (bench) => {
+  const { url } = await bench.serve("debug", LAYERS);
+  const picture = { pass: 0, commands: 4, source: { kind: "attachment", index: 0 } };
+  const texture = { kind: "texture", after: true, image: { resource: 0, level: 9, slice: 0 } };
+  const calls: [string, object, number][] = [
+    ["picture", { ...picture, pass: 9 }, 404],
+    ["picture", { ...picture, commands: 5 }, 404],
+    ["picture", { ...picture, highlight: 4 }, 404],
+    ["picture", { ...picture, source: texture }, 404],
+    ["pixel", { pass: 0, at: [64, 0] }, 400],
+    ["bytes", { pass: 1, after: true, resource: 0, start: 0, length: 2 ** 40 }, 400],
+    ["edit", { shader: 1, source: "" }, 404],
+    ["picture", { ...picture, side: 0 }, 200],
+  ];
+  for (const [name, body, status] of calls) {
+    const request = { method: "POST", body: JSON.stringify(body), headers: { origin: new URL(url).origin } };
+    assert.equal((await fetch(`${url}api/${name}`, request)).status, status, request.body);
+  }
+});

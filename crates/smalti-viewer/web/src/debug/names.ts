@@ -29,7 +29,8 @@ export function passName(capture: Capture, index: number): string {
   const pass = at(capture.passes, index);
   const scopes = scopePath(capture, pass.scope).map((scope) => at(capture.scopes, scope));
   const name = scopes.find(({ kind }) => kind.endsWith("pass"))?.label || `${label(pass.kind)} pass`;
-  return pass.target ? name : `${name}: ${commandName(capture, at(pass.commands, 0))}`;
+  const command = pass.target ? name : commandName(capture, at(pass.commands, 0));
+  return command === name ? name : `${name}: ${command}`;
 }
 
 export function pipelineName(capture: Capture, index: number): string {

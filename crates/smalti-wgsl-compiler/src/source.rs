@@ -5,9 +5,10 @@ use std::path::Path;
 
 use naga::back::PipelineConstants;
 use naga::back::pipeline_constants::{PipelineConstantError, process_overrides};
+use naga::common::wgsl::TypeContext;
 use naga::front::wgsl::{Frontend, Options, ParseError};
-use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use naga::{EntryPoint, Module};
+use naga::valid::{Capabilities, ModuleInfo, ValidationError, ValidationFlags, Validator};
+use naga::{EntryPoint, Module, Span, WithSpan};
 use serde::{Deserialize, Serialize};
 
 use crate::library::Entry;
@@ -123,7 +124,7 @@ impl Source {
                 Error::rendered(name, error.location(text), &error.emit_to_string_with_path(text, name))
             })?;
             let info = Validator::new(ValidationFlags::all(), CAPABILITIES).validate(&module);
-            work(&module, &info.map_err(|error| Error::spanned(self, &error))?)
+            work(&module, &info.map_err(|error| Error::spanned(self, &with_place(*error, &module, text)))?)
         };
         let longest_statement = text.split(';').map(str::len).max().unwrap_or(0);
         let stack = STACK_BYTES.saturating_add(longest_statement.saturating_mul(STACK_FOR_EACH_BYTE));
@@ -154,4 +155,26 @@ fn parse(text: &str) -> Result<Module, ParseError> {
         Some([&text[..directive.start], &kept, &padding, &text[directive.end + 1..]].concat())
     };
     parse(text).or_else(|error| without_name(&error).map_or(Err(error), |text| parse(&text)))
+}
+
+/// Entry points and types without a name have no span. A variable of that type stands in, or else the first mention.
+fn with_place(error: WithSpan<ValidationError>, module: &Module, text: &str) -> WithSpan<ValidationError> {
+    let mention = |words: &str| {
+        let is_whole = |end: usize| !text[end..].starts_with(|next: char| next.is_alphanumeric() || next == '_');
+        text.match_indices(words)
+            .map(|(start, _)| start..start + words.len())
+            .find(|at| is_whole(at.end))
+            .map(Span::from)
+    };
+    let span = match error.as_inner() {
+        _ if error.spans().len() > 0 => None,
+        ValidationError::EntryPoint { name, .. } => mention(&format!("fn {name}")),
+        &ValidationError::Type { handle, .. } => {
+            let variable = module.global_variables.iter().find(|(_, variable)| variable.ty == handle);
+            let declared = variable.map(|(variable, _)| module.global_variables.get_span(variable));
+            declared.or_else(|| mention(&module.to_ctx().type_to_string(handle)))
+        }
+        _ => None,
+    };
+    error.with_span(span.unwrap_or_default(), "here")
 }

@@ -1,4 +1,4 @@
-//! Interleaves independent chains of instructions.
+//! Interleaves independent chains of instructions, and puts those of one kind together, which are chosen only once.
 //!
 //! A result reaches the next instruction through memory. A wave of several rows hides that delay, but one of a single
 //! row would spend most of its time in it.
@@ -40,7 +40,8 @@ fn followers(run: &[Node]) -> Vec<Vec<usize>> {
     followers
 }
 
-/// Each time, of the nodes whose arguments have arrived, the one with the longest chain after it goes next.
+/// Of the nodes whose arguments have arrived, one of the last one's kind goes next, or else the one with the longest
+/// chain after it.
 fn order(run: &[Node]) -> Vec<usize> {
     let followers = followers(run);
     let (mut chains, mut missing, mut arrivals) = (vec![0; run.len()], vec![0; run.len()], vec![0; run.len()]);
@@ -50,7 +51,13 @@ fn order(run: &[Node]) -> Vec<usize> {
     }
     let mut ready: Vec<_> = (0..run.len()).filter(|&index| missing[index] == 0).collect();
     let (mut order, mut now) = (Vec::new(), 0);
-    while let Some(best) = (0..ready.len()).min_by_key(|&at| (arrivals[ready[at]].max(now), !chains[ready[at]])) {
+    loop {
+        let last_kind = order.last().map(|&last: &usize| run[last].kind);
+        let rank = |index: usize| {
+            let differs = Some(run[index].kind) != last_kind;
+            (arrivals[index].max(now) + FORWARDING * u32::from(differs), !chains[index])
+        };
+        let Some(best) = (0..ready.len()).min_by_key(|&at| rank(ready[at])) else { return order };
         let index = ready.remove(best);
         now = now.max(arrivals[index]) + 1;
         for &later in &followers[index] {
@@ -62,5 +69,4 @@ fn order(run: &[Node]) -> Vec<usize> {
         }
         order.push(index);
     }
-    order
 }

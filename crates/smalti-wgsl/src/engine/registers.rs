@@ -55,6 +55,7 @@ impl<'a> Registers<'a> {
     }
 }
 
+#[repr(align(64))]
 struct Step {
     op: Op,
     /// Where the first operands start, in bytes.
@@ -64,6 +65,8 @@ struct Step {
     /// Its part of [`Steps::operands`].
     first_operand: u32,
     operands: u8,
+    /// Whether the next step is of the same kind, and so can run without being chosen again.
+    is_repeated: bool,
 }
 
 /// Instructions whose operands all lie in `register_rows`, for every row of the wave.
@@ -76,7 +79,7 @@ pub(crate) struct Steps {
 
 impl Steps {
     pub fn new(instructions: &[Instruction], register_rows: u32, wave_rows: u32) -> Option<Self> {
-        let (mut steps, mut operands) = (Vec::new(), Vec::new());
+        let (mut steps, mut operands) = (Vec::<Step>::new(), Vec::new());
         let fits = |register: &Register| {
             register.row.saturating_add(if register.is_varying { wave_rows } else { 1 }) <= register_rows
         };
@@ -87,7 +90,10 @@ impl Steps {
                     (register.row.checked_mul(ROW_BYTES as u32)?, -i8::from(register.is_varying));
             }
             let (first_operand, count) = (operands.len().try_into().ok()?, own.len().try_into().ok()?);
-            steps.push(Step { op: *op, offsets, varying, first_operand, operands: count });
+            if let Some(last) = steps.last_mut() {
+                last.is_repeated = last.op == *op;
+            }
+            steps.push(Step { op: *op, offsets, varying, first_operand, operands: count, is_repeated: false });
             operands.extend(own);
         }
         let is_sound = register_rows > 0 && wave_rows > 0 && operands.iter().all(fits) && !steps.is_empty();
@@ -168,9 +174,22 @@ impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
         unsafe { &*self.registers.0.as_ptr().byte_add(offset).byte_add(row_bytes & varying) }
     }
 
-    /// Sets the operand after the first `N` to a function of those. A uniform result is computed once.
+    /// Sets the operand after the first `N` to a function of those, in this step and in all like it that follow.
     #[inline(always)]
-    pub fn compute<S: Lanes, const N: usize>(&self, function: impl Fn([UInt<S>; N]) -> UInt<S>) {
+    pub fn compute<S: Lanes, const N: usize>(&mut self, function: impl Fn([UInt<S>; N]) -> UInt<S> + Copy) {
+        loop {
+            let is_repeated = self.step.is_repeated;
+            self.compute_one(function);
+            if !is_repeated {
+                return;
+            }
+            self.advance();
+        }
+    }
+
+    /// A uniform result is computed once.
+    #[inline(always)]
+    fn compute_one<S: Lanes, const N: usize>(&self, function: impl Fn([UInt<S>; N]) -> UInt<S>) {
         // A copy, which the compiler knows that no store changes.
         let step = Step { op: Op::Stop, ..*self.step };
         let this = Cursor::<NARROW> { step: &step, rest: self.rest.clone(), ..*self };

@@ -1,5 +1,5 @@
 use smalti::*;
-use smalti_wgsl::{FunctionDescriptor, Library};
+use smalti_wgsl::{FunctionDescriptor, Library, Resources};
 
 use crate::support::*;
 
@@ -158,4 +158,93 @@ impl FragmentShader for Doubled {
 fn rust_and_wgsl_stages_share_a_pipeline() {
     let (picture, _) = draw(covering(&library(COVER)).fragment(Doubled), |pass| pass.draw(0..3, 0..1)).unwrap();
     assert_eq!(picture, each_pixel(|x, y| [(2 * x + 1) as f32, (2 * y + 1) as f32, 0.0, 1.0]));
+}
+
+/// Launches one mesh group, with the first column to draw in.
+struct Launch;
+
+#[shader]
+impl ObjectShader for Launch {
+    type Payload = [f32; 2];
+
+    fn object<S: Lanes>(&self, _: &(), group: &mut ObjectGroup<S, [f32; 2]>) {
+        *group.payload = [0.0, 2.0];
+        group.launch(1);
+    }
+}
+
+/// Four rows that are each a line or a point, of which the third is culled.
+#[test]
+fn meshes_of_lines_and_points_cull_and_number_their_primitives() {
+    for (corners, value, length) in
+        [("line_indices) corners: vec2u", "vec2(2 * at, 2 * at + 1)", 4), ("point_index) corners: u32", "2 * at", 1)]
+    {
+        let library = library(&format!(
+            "enable wgpu_mesh_shader; enable primitive_index;
+            var<task_payload> start: vec2f;
+            struct Vertex {{ @builtin(position) position: vec4f }}
+            struct Primitive {{ @builtin({corners}, @builtin(cull_primitive) cull: bool, @builtin(primitive_index) number: u32 }}
+            struct Mesh {{
+                @builtin(vertex_count) vertex_count: u32, @builtin(primitives) primitives: array<Primitive, 4>,
+                @builtin(vertices) vertices: array<Vertex, 8>, @builtin(primitive_count) primitive_count: u32,
+            }}
+            var<workgroup> mesh: Mesh;
+            @mesh(mesh) @payload(start) @workgroup_size(4) fn rows(@builtin(local_invocation_index) at: u32) {{
+                mesh.vertex_count = 8; mesh.primitive_count = 4;
+                for (var end = 0u; end < 2; end++) {{
+                    mesh.vertices[2 * at + end].position = vec4(start.y + 0.25 + 4 * f32(end) - 8, 7.5 - f32(at), 0, 8);
+                }}
+                mesh.primitives[at] = Primitive({value}, at == 2, 10 + at);
+            }}
+            @fragment fn paint(@builtin(primitive_index) number: u32) -> @location(0) vec4f {{ return vec4(f32(number)); }}"
+        ));
+        let stages = RenderPipelineDescriptor::mesh(library.function("rows").unwrap()).object(Launch);
+        let (picture, _) = draw(stages.fragment(library.function("paint").unwrap()), |pass| pass.draw_mesh(1)).unwrap();
+        let is_drawn = |x, y| (2..2 + length).contains(&x) && [0, 1, 3].contains(&y);
+        assert_eq!(picture, each_pixel(|x, y| [if is_drawn(x, y) { 10.0 + y as f32 } else { 0.0 }; 4]), "{corners}");
+    }
+}
+
+#[test]
+fn only_fragments_that_are_drawn_write_to_buffers() {
+    let body = "if in.position.y > 3 { discard; } data[u32(in.position.y) * 16 + u32(in.position.x)] += u32(dpdx(in.position.x));";
+    let library =
+        library(&format!("{COVER} {DATA} @fragment fn paint(in: Out) -> @location(0) f32 {{ {body} return 0; }}"));
+    let data = device().zeroed_buffer::<u32>("data", 256).unwrap();
+    let paint = library.function("paint").unwrap().with_resources(Resources::new().with("data", &data));
+    let draws = |pass: &mut RenderEncoder| {
+        pass.set_scissor(ScissorRect { x: 0, y: 0, width: 5, height: SIZE });
+        pass.draw(0..3, 0..2)
+    };
+    draw(covering(&library).fragment(paint), draws).unwrap();
+    assert_eq!(data.to_vec(), Vec::from_iter((0..256).map(|at| 2 * u32::from(at % 16 < 5 && at / 16 < 3))));
+}
+
+#[test]
+fn samples_that_a_fragment_keeps_are_read_one_by_one() {
+    let library = library(&format!(
+        "{COVER} {DATA} @group(0) @binding(1) var picture: texture_multisampled_2d<u32>;
+        fn smalti_framebuffer_uint(attachment: u32) -> vec4u {{ return vec4u(); }}
+        struct Masked {{ @location(0) color: u32, @builtin(sample_mask) mask: u32 }}
+        @fragment fn paint() -> Masked {{ return Masked(smalti_framebuffer_uint(0).r + 3, 5); }}
+        @compute @workgroup_size(4) fn main(@builtin(local_invocation_index) at: u32) {{
+            data[at] = textureLoad(picture, vec2(1, 1), at).r + 10 * textureNumSamples(picture);
+        }}"
+    ));
+    let (device, format) = (device(), PixelFormat::R32Uint);
+    let picture = device.texture(&TextureDescriptor::new_2d(format, SIZE, SIZE).samples(4)).unwrap();
+    let mut commands = device.queue().command_buffer("test");
+    let mut pass = commands.render_pass(&RenderPassDescriptor::default().color(&picture)).unwrap();
+    pass.set_pipeline(
+        &device
+            .render_pipeline(&covering(&library).fragment(library.function("paint").unwrap()).color(format))
+            .unwrap(),
+    );
+    pass.draw(0..3, 0..2).unwrap();
+    pass.end();
+    commands.commit().wait().unwrap();
+    let read = library.function("main").unwrap().with_resources(
+        Resources::new().with("picture", &picture).with("data", &device.buffer("unused", [0u32]).unwrap()),
+    );
+    assert_eq!(run(&device, &read, &[0; 4], 4).unwrap(), [46, 40, 46, 40]);
 }

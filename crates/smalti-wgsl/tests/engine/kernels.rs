@@ -197,3 +197,26 @@ fn counted_loop_whose_body_changes_its_counter_runs_to_its_end() {
     let body = "for (var turn = 0u; turn < 3; turn++) { data[at] += 1; if data[at] <= at { turn -= 1; } }";
     assert_eq!(each("", body, &[0; 30]), Vec::from_iter(3..33));
 }
+
+#[test]
+fn textures_of_one_row_are_sampled_read_and_written() {
+    let text = "@group(0) @binding(1) var ramp: texture_1d<f32>; @group(0) @binding(2) var linear: sampler;
+        @group(0) @binding(3) var sums: texture_storage_1d<r32float, read_write>;";
+    let body = "let between = textureSampleLevel(ramp, linear, f32(id.x + 1) / f32(textureDimensions(ramp)), 0);
+        textureStore(sums, id.x, textureLoad(sums, id.x) + between + textureLoad(ramp, id.x, 0));";
+    let (device, function) = (device(), kernel(&format!("{text} {EACH} {{ {body} }}"), |plain| plain));
+    let [ramp, sums] = [[0f32, 2.0, 4.0, 6.0], [100.0; 4]].map(|texels| {
+        let texture = device.texture(&smalti::TextureDescriptor::new_2d(smalti::PixelFormat::R32Float, 4, 1)).unwrap();
+        texture.write(&texels).unwrap();
+        texture
+    });
+    let linear = device.sampler(&smalti::SamplerDescriptor::trilinear()).unwrap();
+    dispatch(
+        &device,
+        &function,
+        Resources::new().with("ramp", &ramp).with("linear", &linear).with("sums", sums.writable(0)),
+        3,
+    )
+    .unwrap();
+    assert_eq!(sums.to_vec::<f32>().unwrap(), [101.0, 105.0, 109.0, 100.0]);
+}

@@ -116,3 +116,24 @@ fn build_script_writes_a_library_or_fails_the_build() {
     assert_mentions(build("bad.wgsl", "fn f( {}"), &["\ncargo::error=", "bad.wgsl:1:7", "^"]);
     assert!(!folder.path().join("bad.smaltilib").exists());
 }
+
+#[test]
+fn features_that_are_not_supported_are_refused_with_their_place() {
+    for text in [
+        "var<private> wide: u64;",
+        "@group(0) @binding(0) var cubes: texture_cube_array<f32>;",
+        "@group(0) @binding(0) var video: texture_external;",
+        "@group(0) @binding(0) var<storage, read_write> sum: atomic<f32>;",
+        "@group(0) @binding(0) var image: texture_storage_2d<r32uint, atomic>; fn f() { textureAtomicAdd(image, vec2(0), 1u); }",
+        "@fragment fn f(@builtin(sample_index) sample: u32) {}",
+        "@fragment fn f(@builtin(view_index) view: u32) {}",
+        "@fragment fn f(@location(0) @interpolate(linear, sample) value: f32) {}",
+        "@fragment @early_depth_test(force) fn f() {}",
+        "enable dual_source_blending;",
+        "enable wgpu_binding_array;",
+        "enable wgpu_ray_query;",
+        "enable draw_index; @vertex fn f(@builtin(draw_index) draw: u32) -> @builtin(position) vec4f { return vec4f(); }",
+    ] {
+        assert_mentions(format!("{}\nfor {text}", refusal(text)), &["test.wgsl:1:", "^"]);
+    }
+}

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::job::{Draw, Format, Frame, Geometry, Job, Work, share_apart};
+use super::job::{Data, Draw, Format, Frame, Geometry, Job, Work, share_apart};
+use super::textures::noise;
 use super::{are_close, both, scenes};
 use crate::common::Shape;
 use crate::common::checks::device;
@@ -13,6 +14,8 @@ const SIZE: [u32; 2] = [256, 144];
 const PLANES: &str = "enable clip_distances; enable primitive_index;
     @group(0) @binding(1) var albedo: texture_2d<f32>;
     @group(0) @binding(2) var trilinear: sampler;
+    @group(0) @binding(3) var shadows: texture_depth_2d;
+    @group(0) @binding(4) var less: sampler_comparison;
     struct Out {
         @builtin(position) clip: vec4f, @builtin(clip_distances) distances: array<f32, 1>,
         @location(3) uv: vec2f, @location(0) @interpolate(linear) screen: vec2f, @location(1) @interpolate(flat) numbers: vec2u,
@@ -32,23 +35,24 @@ const PLANES: &str = "enable clip_distances; enable primitive_index;
         return Out(clip, array(select(1, position.x, instance == 1)), position.xz * color.x, position.xz, vec2(vertex, instance));
     }";
 
-/// `tolerance` is for floats, of which a share of `outliers` may differ by more.
 #[track_caller]
-fn assert_fragments_agree(fragment: &str, tolerance: f32, outliers: f64) {
+fn assert_fragments_agree(fragment: &str, tolerance: f32) {
     let shape = Shape::plane(2).colored([2.0; 3]);
     let draws = vec![Draw { geometry: Geometry::Vertices("place", shape, 2), fragment: "paint", culls_back: false }];
     let work = Work::Render(Frame { size: [64; 2], samples: 1, format: Format::Float, background: [0.0; 4], draws });
-    let job = Job { text: format!("{PLANES} @fragment fn paint{fragment}"), work, ..scenes::lit(SIZE, 1, 2) };
+    let mut job = Job { text: format!("{PLANES} @fragment fn paint{fragment}"), work, ..scenes::lit(SIZE, 1, 2) };
+    job.resources
+        .extend([noise(smalti::TextureKind::D2, Format::Depth, [8, 8, 1], 1), Data::Sampler([true, false, true])]);
     let Some([ours, theirs]) = both(&job) else { return };
     assert!(HashSet::<_>::from_iter(&theirs).len() > 4, "{fragment}");
     let wrong: Vec<_> = (0..ours.len()).filter(|&at| !are_close(ours[at], theirs[at], tolerance)).collect();
     let first = wrong.first().map(|&at| (at, f32::from_bits(ours[at]), f32::from_bits(theirs[at])));
-    assert!(wrong.len() as f64 <= outliers * ours.len() as f64, "{fragment}: {} differ, first {first:?}", wrong.len());
+    assert!(wrong.is_empty(), "{fragment}: {} differ, first {first:?}", wrong.len());
 }
 
 #[track_caller]
 fn assert_colors_agree(color: &str, tolerance: f32) {
-    assert_fragments_agree(&format!("(in: In) -> @location(0) vec4f {{ {color}; }}"), tolerance, 0.0);
+    assert_fragments_agree(&format!("(in: In) -> @location(0) vec4f {{ {color}; }}"), tolerance);
 }
 
 #[test]
@@ -57,7 +61,7 @@ fn inputs_of_fragments_agree() {
     assert_colors_agree("return vec4(in.uv, in.screen)", 1e-5);
     let numbers = "(in: In, @builtin(primitive_index) primitive: u32) -> @location(0) vec4f {
         return vec4f(vec4(in.numbers, u32(in.is_front), primitive)); }";
-    assert_fragments_agree(numbers, 0.0, 0.0);
+    assert_fragments_agree(numbers, 0.0);
 }
 
 #[test]
@@ -75,9 +79,11 @@ fn derivatives_agree() {
 /// The two may take a level of detail from different pixels of a quad.
 #[test]
 fn samples_with_implicit_levels_agree() {
-    for sample in
-        ["textureSample(albedo, trilinear, in.uv / 8)", "textureSampleBias(albedo, trilinear, in.screen / 4, 2)"]
-    {
+    for sample in [
+        "textureSample(albedo, trilinear, in.uv / 8)",
+        "vec4(textureSampleCompare(shadows, less, in.uv, 0.5))",
+        "textureSampleBias(albedo, trilinear, in.screen / 4, 2)",
+    ] {
         assert_colors_agree(&format!("return {sample}"), 0.02);
     }
 }
@@ -89,36 +95,34 @@ fn discard_depth_and_sample_mask_agree() {
     let deep = format!(
         "(in: In) -> Deep {{ return Deep(vec4(in.uv, in.screen), select(0.5 + f32(in.numbers.y) / 4, 0.1, {stripes})); }}"
     );
-    assert_fragments_agree(&deep, 1e-5, 0.0);
+    assert_fragments_agree(&deep, 1e-5);
     let masked = format!(
         "(in: In, @builtin(sample_mask) mask: u32) -> Masked {{ return Masked(vec4(in.uv, f32(mask), 1), u32({stripes})); }}
         struct Masked {{ @location(0) color: vec4f, @builtin(sample_mask) mask: u32 }}"
     );
-    assert_fragments_agree(&masked, 1e-5, 0.0);
+    assert_fragments_agree(&masked, 1e-5);
 }
 
-/// At most a share of `outliers` of the pixels differ by over three steps.
 #[track_caller]
-fn assert_scene_agrees(job: &Job, outliers: f64) {
+fn assert_scene_agrees(job: &Job) {
     let Some([ours, theirs]) = both(job) else { return };
     assert!(HashSet::<_>::from_iter(&theirs).len() > 500, "the picture is nearly blank");
-    let share = share_apart(&ours, &theirs, 3);
-    assert!(share <= outliers, "{share} of the pixels differ");
+    assert_eq!(share_apart(&ours, &theirs, 3), 0.0);
 }
 
 #[test]
 fn fur_agrees() {
-    assert_scene_agrees(&scenes::fur(&device(), SIZE, 1, 3_000.0), 0.0);
+    assert_scene_agrees(&scenes::fur(&device(), SIZE, 1, 3_000.0));
 }
 
 #[test]
 fn culled_meshlets_agree() {
     for samples in [1, 4] {
-        assert_scene_agrees(&scenes::meshlets(SIZE, samples, 3, 6), 0.0);
+        assert_scene_agrees(&scenes::meshlets(SIZE, samples, 3, 6));
     }
 }
 
 #[test]
 fn lit_textured_scene_agrees() {
-    assert_scene_agrees(&scenes::lit(SIZE, 1, 8), 0.0);
+    assert_scene_agrees(&scenes::lit(SIZE, 1, 8));
 }

@@ -70,7 +70,7 @@
 //! | Meshlets and levels of detail | [`meshlet`] |
 //! | Model files and their renderer | the modules `formats` and `scene`, with the default feature `models` |
 //!
-//! The repository's `docs/guide.md` maps Metal's names to these, and shows the nine examples.
+//! The repository's `docs/guide.md` maps Metal's names to these, and shows the examples.
 
 #[cfg(feature = "capture")]
 #[doc(inline)]
@@ -103,3 +103,8 @@ pub mod scene {
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/guide.md")]
 struct Guide;
+
+/// Likewise for the page on WGSL.
+#[cfg(all(doctest, feature = "wgsl"))]
+#[doc = include_str!("../../../docs/wgsl.md")]
+struct WgslGuide;

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use commands::{bench, debug, diff, info, render, support, view};
+use commands::{bench, debug, diff, info, render, shader, support, view};
 use options::Config;
 use views::Given;
 
@@ -54,6 +54,9 @@ enum Command {
     Debug(debug::Arguments),
     /// Compare two pictures.
     Diff(diff::Arguments),
+    /// Check WGSL shaders, or precompile them.
+    #[command(subcommand)]
+    Shader(shader::Arguments),
     /// Print a completion script for a shell.
     Completions {
         /// The shell.
@@ -112,6 +115,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<ExitCode> {
             return render::run(arguments, Given { size_is_stated: typed("size"), viewpoints }, matches);
         }
         Command::Diff(arguments) => return diff::run(&arguments),
+        Command::Shader(arguments) => return shader::run(&arguments),
         Command::Bench(arguments) => bench::run(arguments, Given { size_is_stated: typed("size"), viewpoints })?,
         Command::View(arguments) => {
             let matches = matches.subcommand().map_or(&matches, |(_, own)| own);

@@ -13,6 +13,7 @@ mod formats;
 mod meshlets;
 mod parts;
 mod reports;
+mod shader;
 mod usage;
 #[cfg(target_os = "linux")]
 mod workers;

@@ -23,8 +23,8 @@ pub struct FunctionDescriptor {
     pub entry_point: String,
     /// The values of `override`s, by name or `@id`. `true` is 1.
     pub overrides: BTreeMap<String, f64>,
-    /// How many instructions the loops of up to 128 threads that run together may take, before the command buffer
-    /// fails. The default, 2^28, is a few seconds.
+    /// How many instructions, each on sixteen threads, the loops of the threads that run together may take before the
+    /// command buffer fails. The default, 2^30, is a few seconds.
     pub budget: u64,
     /// Whether it counts its work for [`Function::take_profile`], which slows it.
     pub profile: bool,
@@ -33,7 +33,7 @@ pub struct FunctionDescriptor {
 impl FunctionDescriptor {
     /// An entry point, with the defaults of its overrides.
     pub fn new(entry_point: impl Into<String>) -> Self {
-        Self { entry_point: entry_point.into(), overrides: BTreeMap::new(), budget: 1 << 28, profile: false }
+        Self { entry_point: entry_point.into(), overrides: BTreeMap::new(), budget: 1 << 30, profile: false }
     }
 
     /// Sets one of the [`overrides`](Self::overrides).

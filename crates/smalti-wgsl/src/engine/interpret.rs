@@ -1,7 +1,6 @@
 //! The loop over instructions.
 
 use std::ops::Range;
-use std::sync::atomic::Ordering::Relaxed;
 
 use smalti::{Float, LANES, Lanes, Mask, UInt, shader};
 use smalti_wgsl_compiler::program::{Jump, Op, Register};
@@ -74,7 +73,7 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
     let mut cursor = Cursor::<NARROW>::new(steps, registers);
     let Some(rows) = state.masks.rows::<NARROW>() else { return };
     cursor.set_rows(rows);
-    let mut budget = if bound.has_overrun.load(Relaxed) { 0 } else { executable.budget };
+    let mut budget = if bound.overrun_at.get().is_some() { 0 } else { executable.budget };
 
     macro_rules! compute {
         ($convert:path, |$($name:ident),*| $value:expr) => {
@@ -224,7 +223,8 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             }
             Op::Goto { target } => cursor.jump(target),
             Op::Repeat { target } => {
-                let Some(left) = budget.checked_sub(cursor.place() as u64 - u64::from(target)) else {
+                let turn = (cursor.place() - target as usize) * cursor.rows().len();
+                let Some(left) = budget.checked_sub(turn as u64) else {
                     overrun(executable, bound, cursor.place());
                 };
                 budget = left;
@@ -255,7 +255,7 @@ fn wait(active: u64, waiting: u64) -> (u64, u64) {
 
 #[cold]
 fn overrun(Executable { program, budget, loops, .. }: &Executable, bound: &Bound, place: usize) -> ! {
-    bound.has_overrun.store(true, Relaxed);
+    let place = *bound.overrun_at.get_or_init(|| place);
     let line = loops.iter().find(|(after, _)| *after == place).map_or("", |(_, line)| line);
     fail(format!("`{}` has spent its budget of {budget} instructions, in the loop at {line}", program.interface.name))
 }

@@ -1,8 +1,8 @@
 //! The resources that one function uses, sorted by kind as its instructions count them.
 
-use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, OnceLock};
 
 use smalti::__private::{Access, Uses};
 use smalti::*;
@@ -30,8 +30,8 @@ pub(crate) struct Chosen {
 pub(crate) struct Bound {
     /// No other has it, so it tells whether the results of a prologue still hold.
     pub serial: u64,
-    /// Set when a run has spent its budget, so that the others need not spend theirs.
-    pub has_overrun: AtomicBool,
+    /// Where a run has spent its budget, so that the others need not spend theirs.
+    pub overrun_at: OnceLock<usize>,
     buffers: Vec<OrConstant<Slice<u32>>>,
     pub writable: Vec<WritableSlice<u32>>,
     pub textures: Vec<TextureView>,
@@ -78,7 +78,7 @@ impl Bindings for Chosen {
         static SERIAL: AtomicU64 = AtomicU64::new(1);
         Bound {
             serial: SERIAL.fetch_add(1, Relaxed),
-            has_overrun: false.into(),
+            overrun_at: OnceLock::new(),
             buffers: self.buffers.iter().map(|(buffer, constant)| (buffer.bind(access), constant.clone())).collect(),
             writable: self.writable.bind(access),
             textures: self.textures.bind(access),

@@ -2,7 +2,7 @@
 //!
 //! | Bytes | Hold |
 //! |---|---|
-//! | 8 | [`MAGIC`] |
+//! | 8 | the byte 0x89 and `SMALTIL` |
 //! | 4 | the version of this layout, little-endian |
 //! | 4 | the CRC-32 of all that follows, little-endian |
 //! | the rest | in `postcard`: the source's name and text, the compiler's version, and its entries |

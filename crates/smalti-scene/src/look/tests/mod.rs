@@ -134,7 +134,7 @@ impl Stage {
             let mut lights = self.lights.clone();
             Punctual::dim(&mut lights, appearance::Ball::around(None));
             let lighting = Lighting::new(device, &camera, self.settings.up, self.panorama.clone(), &lights)?;
-            let materials = Materials::new(device, &self.materials, self.images.clone())?;
+            let (materials, _) = Materials::new(device, &self.materials, self.images.clone())?;
             let prober = Prober(Exposure::new(&self.settings), Recolor::new(self.settings.color, studio::CLAY));
             let (results, mut commands) = (device.zeroed_buffer("", probes.len())?, device.queue().command_buffer(""));
             let bindings = (lighting, materials, device.buffer("", probes)?, results.writable());

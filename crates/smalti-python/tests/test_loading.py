@@ -146,8 +146,13 @@ def test_workers_run_this_package_whatever_their_folder_holds(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it needs signals")
 def test_ctrl_c_ends_the_command():
-    with subprocess.Popen([sys.executable, "-m", "smalti", "info", "-"], stdin=subprocess.PIPE) as process:
+    def as_in_a_terminal():
+        # A shell starts background jobs with this signal ignored, and the command keeps it so.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    words = [sys.executable, "-m", "smalti", "info", "-"]
+    with subprocess.Popen(words, stdin=subprocess.PIPE, preexec_fn=as_in_a_terminal) as process:
         # More than a pipe holds, so the command is reading.
         process.stdin.write(b"#" * 2**21)
         process.send_signal(signal.SIGINT)
-        assert process.wait() == -signal.SIGINT
+        assert process.wait(timeout=120) == -signal.SIGINT

@@ -9,7 +9,7 @@ use crate::{Float, LANES, Lanes, Mask, Topology, UInt, Vec4, limits};
 pub(crate) const VERTEX_ROOM: usize = limits::MESH_VERTICES + LANES;
 pub(crate) const PRIMITIVE_ROOM: usize = limits::MESH_PRIMITIVES + LANES;
 /// Set in the corners of a primitive that names a vertex which no mesh can have.
-pub(crate) const BAD_CORNERS: u32 = 1 << 31;
+const BAD_CORNERS: u32 = 1 << 31;
 const POSITION_WORDS: usize = 4;
 const HEADER_WORDS: usize = 4;
 
@@ -46,6 +46,13 @@ impl MeshLayout {
     pub const fn vertex_planes(&self) -> usize {
         self.clip_plane(self.clip_distances)
     }
+}
+
+/// The corners of sixteen primitives, in a word each.
+#[inline(always)]
+pub(crate) fn pack_corners<S: Lanes>([a, b, c]: [UInt<S>; 3]) -> UInt<S> {
+    // Negating sets the top bit just where a corner is more than a byte.
+    (a | b << 8 | c << 16) | (-((a | b | c) >> 8).to_int()).to_uint() & BAD_CORNERS
 }
 
 /// The vertices of sixteen primitives, and the lanes in which all three exist.

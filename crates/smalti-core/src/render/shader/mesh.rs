@@ -8,7 +8,7 @@ use bytemuck::Pod;
 use super::{DataType, GroupId, Position, view_as};
 use crate::error::{Name, Result};
 use crate::lanes::{Level, Row, WordSink, dispatch};
-use crate::render::mesh::{BAD_CORNERS, MeshLayout, MeshOutput};
+use crate::render::mesh::{MeshLayout, MeshOutput, pack_corners};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::{Bindings, Bound, Grid, Lanes, Mask, Threads, Topology, UInt, Wide, limits};
 
@@ -120,8 +120,7 @@ impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
         data: <M::Primitive as Wide>::Lanes<S>,
     ) {
         const { assert!(N == M::TOPOLOGY.corners(), "the number of corners does not fit the shader's TOPOLOGY") };
-        let (a, b, c) = (corners[0], corners[N / 2], corners[N - 1]);
-        let packed = (a | b << 8 | c << 16) | (-((a | b | c) >> 8).to_int()).to_uint() & BAD_CORNERS;
+        let packed = pack_corners([corners[0], corners[N / 2], corners[N - 1]]);
         if chosen.all() {
             return self.push_primitive_lanes(u16::MAX, packed, &data);
         }

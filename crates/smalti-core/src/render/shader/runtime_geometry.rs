@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::mesh::ErasedMeshShader;
 use super::*;
 use crate::lanes::{Level, Row, WordSink, WordSource};
-use crate::render::mesh::{BAD_CORNERS, MeshLayout, MeshOutput};
+use crate::render::mesh::{MeshLayout, MeshOutput, pack_corners};
 use crate::resource::{AnyBound, BindingType};
 use crate::runtime::{Call, Interface, Numbers, RuntimeShader, Simd};
 use crate::{Float, LANES, Lanes, Mask, Topology, UInt};
@@ -97,14 +97,9 @@ impl MeshRun<'_> {
 
     /// Appends primitives. The caller keeps to its `max_primitives`.
     #[inline(always)]
-    pub fn push_primitives<S: Lanes>(
-        &mut self,
-        chosen: Mask<S>,
-        [a, b, c]: [UInt<S>; 3],
-        data: &mut impl WordSource<S>,
-    ) {
+    pub fn push_primitives<S: Lanes>(&mut self, chosen: Mask<S>, corners: [UInt<S>; 3], data: &mut impl WordSource<S>) {
         let mut to = self.output.append_primitives(chosen.bits());
-        to.put(0, (a | b | c).lt(256).select(a | b << 8 | c << 16, BAD_CORNERS));
+        to.put(0, pack_corners(corners));
         for word in 0..self.layout.primitive_words {
             to.put(1 + word, data.word(word));
         }

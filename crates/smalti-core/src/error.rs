@@ -7,7 +7,7 @@ use std::any::Any;
 #[non_exhaustive]
 pub enum Error {
     /// A value is above one of the [`limits`](crate::limits).
-    #[error("{object}: {what} is {}{unit}; the limit is {}", grouped(*value), grouped(*limit))]
+    #[error("{object}: {what} is {}; the limit is {}", amount(*value, *unit), grouped(*limit))]
     #[non_exhaustive]
     Limit {
         /// The kind of object, and its label.
@@ -16,8 +16,8 @@ pub enum Error {
         what: &'static str,
         /// The value asked for.
         value: u64,
-        /// Its unit with a leading space, or nothing.
-        unit: &'static str,
+        /// The unit of both values, such as `bytes`. A count has none.
+        unit: Option<&'static str>,
         /// The largest value allowed.
         limit: u64,
     },
@@ -56,6 +56,10 @@ fn grouped(value: u64) -> String {
     if value < 1000 { value.to_string() } else { format!("{},{:03}", grouped(value / 1000), value % 1000) }
 }
 
+fn amount(value: u64, unit: Option<&str>) -> String {
+    unit.map_or_else(|| grouped(value), |unit| format!("{} {unit}", grouped(value)))
+}
+
 /// How errors call an object: its kind, and its label if it has one.
 #[derive(Clone, Debug)]
 pub(crate) struct Name(pub String);
@@ -79,14 +83,14 @@ impl Name {
     }
 
     pub fn at_most(&self, what: &'static str, value: impl TryInto<u64>, limit: usize) -> Result<()> {
-        self.limit(what, value.try_into().unwrap_or(u64::MAX), "", limit as u64)
+        self.limit(what, value.try_into().unwrap_or(u64::MAX), None, limit as u64)
     }
 
     pub fn bytes_at_most(&self, what: &'static str, bytes: impl TryInto<u64>, limit: impl TryInto<u64>) -> Result<()> {
-        self.limit(what, bytes.try_into().unwrap_or(u64::MAX), " bytes", limit.try_into().unwrap_or(u64::MAX))
+        self.limit(what, bytes.try_into().unwrap_or(u64::MAX), Some("bytes"), limit.try_into().unwrap_or(u64::MAX))
     }
 
-    fn limit(&self, what: &'static str, value: u64, unit: &'static str, limit: u64) -> Result<()> {
+    fn limit(&self, what: &'static str, value: u64, unit: Option<&'static str>, limit: u64) -> Result<()> {
         if value <= limit { Ok(()) } else { Err(Error::Limit { object: self.0.clone(), what, value, unit, limit }) }
     }
 

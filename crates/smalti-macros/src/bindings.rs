@@ -6,7 +6,7 @@ use syn::{DeriveInput, FieldsNamed};
 
 pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     let (name, visibility) = (&input.ident, &input.vis);
-    let bound = format_ident!("{name}Bound");
+    let bound = format_ident!("{name}InShader");
     let doc = format!("`{name}` as a shader sees it.");
     let names: Vec<_> = fields.named.iter().map(|field| &field.ident).collect();
     let types: Vec<_> = fields.named.iter().map(|field| &field.ty).collect();
@@ -15,11 +15,11 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
         #[doc = #doc]
         #[allow(missing_docs, dead_code)]
         #visibility struct #bound {
-            #(#visibilities #names: <#types as ::smalti::Bindings>::Bound,)*
+            #(#visibilities #names: <#types as ::smalti::Bindings>::InShader,)*
         }
 
         impl ::smalti::Bindings for #name {
-            type Bound = #bound;
+            type InShader = #bound;
 
             fn declare(&self, uses: &mut ::smalti::__private::Uses) {
                 #(uses.part(stringify!(#names), |uses| ::smalti::Bindings::declare(&self.#names, uses));)*

@@ -19,7 +19,7 @@ pub fn shader(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 /// Makes a struct of resources bindable to a shader stage.
 ///
-/// For `Name` it also declares `NameBound`, with the same fields as the shader sees them.
+/// For `Name` it also declares `NameInShader`, with the same fields as the shader sees them.
 #[proc_macro_derive(Bindings)]
 pub fn derive_bindings(item: TokenStream) -> TokenStream {
     derive(parse_macro_input!(item), bindings::expand)

@@ -93,7 +93,7 @@ fn each_step_equals_a_pass_that_ends_there() -> Result {
 
 #[derive(Bindings)]
 struct Sums {
-    totals: Writable<u32>,
+    totals: WritableBuffer<u32>,
     step: Constant<u32>,
     tables: ArgumentBuffer<(Buffer<u32>, Option<Texture>)>,
 }
@@ -106,7 +106,7 @@ impl ComputeShader for Add {
     type Bindings = Sums;
     const THREADS: [u32; 3] = [1, 1, 1];
 
-    fn compute<S: Lanes>(&self, bound: &SumsBound, _: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, bound: &SumsInShader, _: &ComputeGroup<S>) {
         let (table, texture) = &bound.tables[0];
         let texel = texture.as_ref().map_or(0, |texture| texture.read_uint([UInt::<S>::from(0); 2])[0].lane(0));
         let drift = self.0.as_ref().map_or(0, |count| count.fetch_add(1, Ordering::Relaxed));

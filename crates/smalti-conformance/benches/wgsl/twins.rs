@@ -57,7 +57,7 @@ impl ObjectShader for Meshlets {
     type Payload = u32;
     const THREADS: [u32; 3] = [64, 1, 1];
 
-    fn object<S: Lanes>(&self, (instances, meshlets, ..): &Bound<Model>, group: &mut ObjectGroup<S, u32>) {
+    fn object<S: Lanes>(&self, (instances, meshlets, ..): &InShader<Model>, group: &mut ObjectGroup<S, u32>) {
         let [column, row, _] = group.position();
         let Instance { clip_from_model, eye, .. } = &instances[row as usize];
         *group.payload = row;
@@ -68,7 +68,7 @@ impl ObjectShader for Meshlets {
             let (sight, radius) = (centre - Vec4::from(*eye).xyz(), (meshlet.high - centre).length());
             let chosen =
                 index.lt(meshlets.len() as u32) & sight.dot(meshlet.axis).lt(meshlet.cutoff * sight.length() + radius);
-            let bounds = Bounds::of_box(clip_from_model, meshlet.low, meshlet.high);
+            let bounds = ScreenBounds::of_box(clip_from_model, meshlet.low, meshlet.high);
             group.launch_bounded(chosen & bounds.is_in_view(), index, &bounds);
         }
     }
@@ -84,7 +84,7 @@ impl MeshShader for Meshlets {
 
     fn mesh<S: Lanes>(
         &self,
-        (instances, meshlets, points, triangles): &Bound<Model>,
+        (instances, meshlets, points, triangles): &InShader<Model>,
         instance: &u32,
         mesh: &mut MeshGroup<S, Self>,
     ) {
@@ -145,7 +145,7 @@ impl FragmentShader for Lit {
 
     fn fragment<S: Lanes>(
         &self,
-        (scene, albedo, sampler): &Bound<Self::Bindings>,
+        (scene, albedo, sampler): &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> Vec3<S> {
         let (surface, centre) = (fragments.vertex(), fragments.position());
@@ -188,10 +188,10 @@ struct Bodies;
 
 #[shader]
 impl ComputeShader for Bodies {
-    type Bindings = (Writable<u32>, Buffer<[f32; 4]>);
+    type Bindings = (WritableBuffer<u32>, Buffer<[f32; 4]>);
     const THREADS: [u32; 3] = [128, 1, 1];
 
-    fn compute<S: Lanes>(&self, (pulls, bodies): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (pulls, bodies): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
             let (position, mut pull) = (gather(bodies, index).xyz(), Vec3::<S>::from(0.0));

@@ -75,7 +75,7 @@ impl FragmentShader for Textured {
 
     fn fragment<S: Lanes>(
         &self,
-        (texture, sampler): &Bound<Self::Bindings>,
+        (texture, sampler): &InShader<Self::Bindings>,
         f: &mut Fragments<'_, S, Self>,
     ) -> Vec4<S> {
         let at = f.vertex().xy();
@@ -89,10 +89,10 @@ struct ReadBack;
 
 #[shader]
 impl ComputeShader for ReadBack {
-    type Bindings = (Texture, Writable<[f32; 4]>);
+    type Bindings = (Texture, WritableBuffer<[f32; 4]>);
     const THREADS: [u32; 3] = [16, 16, 1];
 
-    fn compute<S: Lanes>(&self, (texture, list): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (texture, list): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [x, y, sample] = threads.position_in_grid();
             let color = texture.read(Texel::from([x, y]).sample(sample));

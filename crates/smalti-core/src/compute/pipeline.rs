@@ -10,7 +10,7 @@ use crate::error::{Name, Result};
 use crate::lanes::{Level, dispatch};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::setters::setters;
-use crate::{Bindings, Bound, ComputeFunction, Device, Grid, Lanes};
+use crate::{Bindings, ComputeFunction, Device, Grid, InShader, Lanes};
 
 /// A kernel. It is called once for each group of a grid, in any order and on any thread.
 ///
@@ -24,7 +24,7 @@ use crate::{Bindings, Bound, ComputeFunction, Device, Grid, Lanes};
 ///
 /// #[shader]
 /// impl ComputeShader for Double {
-///     type Bindings = Writable<f32>;
+///     type Bindings = WritableBuffer<f32>;
 ///     const THREADS: [u32; 3] = [64, 1, 1];
 ///
 ///     fn compute<S: Lanes>(&self, values: &WritableSlice<f32>, group: &ComputeGroup<S>) {
@@ -55,7 +55,7 @@ pub trait ComputeShader: Send + Sync + 'static {
     const THREADS: [u32; 3];
 
     /// Runs one group.
-    fn compute<S: Lanes>(&self, bound: &Bound<Self::Bindings>, group: &ComputeGroup<S>);
+    fn compute<S: Lanes>(&self, bound: &InShader<Self::Bindings>, group: &ComputeGroup<S>);
 }
 
 /// A compute shader of any type.

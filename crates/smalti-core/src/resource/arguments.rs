@@ -21,7 +21,7 @@ struct Table<B: Bindings> {
     entries: Vec<B>,
     uses: Arc<Uses>,
     /// Shared by the passes that are running. Each has declared all of it, so none holds a resource past its end.
-    bound: Mutex<Weak<Vec<B::Bound>>>,
+    bound: Mutex<Weak<Vec<B::InShader>>>,
 }
 
 impl Device {
@@ -57,7 +57,7 @@ impl<B: Bindings> fmt::Debug for ArgumentBuffer<B> {
 }
 
 impl<B: Bindings> Bindings for ArgumentBuffer<B> {
-    type Bound = Arguments<B>;
+    type InShader = Arguments<B>;
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_table(&self.0.uses);
@@ -73,13 +73,13 @@ impl<B: Bindings> Bindings for ArgumentBuffer<B> {
 }
 
 /// An [`ArgumentBuffer`] as a shader sees it: a slice of bound entries.
-pub struct Arguments<B: Bindings>(Arc<Vec<B::Bound>>);
+pub struct Arguments<B: Bindings>(Arc<Vec<B::InShader>>);
 
 impl<B: Bindings> Deref for Arguments<B> {
-    type Target = [B::Bound];
+    type Target = [B::InShader];
 
     #[inline(always)]
-    fn deref(&self) -> &[B::Bound] {
+    fn deref(&self) -> &[B::InShader] {
         &self.0
     }
 }
@@ -87,7 +87,7 @@ impl<B: Bindings> Deref for Arguments<B> {
 impl<B: Bindings> Arguments<B> {
     /// Each entry that a lane of `mask` names, once, with the lanes that name it. Indices past the end are left out.
     #[inline(always)]
-    pub fn distinct<S: Lanes>(&self, index: UInt<S>, mask: Mask<S>) -> impl Iterator<Item = (&B::Bound, Mask<S>)> {
+    pub fn distinct<S: Lanes>(&self, index: UInt<S>, mask: Mask<S>) -> impl Iterator<Item = (&B::InShader, Mask<S>)> {
         Distinct { entries: self, index, left: mask & index.lt(u32::try_from(self.len()).unwrap_or(u32::MAX)) }
     }
 }

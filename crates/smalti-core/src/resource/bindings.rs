@@ -9,29 +9,29 @@ use super::hazards::{Access, Uses};
 use crate::error::{Name, Result};
 use crate::runtime::{Interface, RuntimeShader};
 
-/// The resources of one shader stage. An encoder is given a value of this type, and the shader sees its [`Bound`] form.
+/// The resources of one shader stage. An encoder is given a value of this type, and the shader sees it as [`InShader`].
 ///
 /// Buffers, textures, samplers and [`Constant`]s implement it, and so do `()`, tuples, `Option`s and `Vec`s of them.
 /// Derive it for a struct.
 pub trait Bindings: Send + Sync + 'static {
     /// What the shader sees.
-    type Bound: Send + Sync + 'static;
+    type InShader: Send + Sync + 'static;
 
     #[doc(hidden)]
     fn declare(&self, uses: &mut Uses);
     #[doc(hidden)]
-    fn bind(&self, access: &Access) -> Self::Bound;
+    fn bind(&self, access: &Access) -> Self::InShader;
 }
 
 /// The bindings `B` as a shader sees them.
-pub type Bound<B> = <B as Bindings>::Bound;
+pub type InShader<B> = <B as Bindings>::InShader;
 
 /// A small value that is copied into the command, like Metal's `setBytes`. The shader sees a plain `T`.
 #[derive(Clone, Copy, Debug)]
 pub struct Constant<T>(pub T);
 
 impl<T: Pod + Send + Sync> Bindings for Constant<T> {
-    type Bound = T;
+    type InShader = T;
 
     fn declare(&self, uses: &mut Uses) {
         uses.note(|notes| notes.constant(&self.0));
@@ -43,25 +43,25 @@ impl<T: Pod + Send + Sync> Bindings for Constant<T> {
 }
 
 impl<B: Bindings> Bindings for Option<B> {
-    type Bound = Option<B::Bound>;
+    type InShader = Option<B::InShader>;
 
     fn declare(&self, uses: &mut Uses) {
         self.iter().for_each(|one| one.declare(uses));
     }
 
-    fn bind(&self, access: &Access) -> Self::Bound {
+    fn bind(&self, access: &Access) -> Self::InShader {
         self.as_ref().map(|one| one.bind(access))
     }
 }
 
 impl<B: Bindings> Bindings for Vec<B> {
-    type Bound = Vec<B::Bound>;
+    type InShader = Vec<B::InShader>;
 
     fn declare(&self, uses: &mut Uses) {
         self.iter().enumerate().for_each(|(index, one)| uses.part(index, |uses| one.declare(uses)));
     }
 
-    fn bind(&self, access: &Access) -> Self::Bound {
+    fn bind(&self, access: &Access) -> Self::InShader {
         self.iter().map(|one| one.bind(access)).collect()
     }
 }
@@ -70,13 +70,13 @@ macro_rules! tuples {
     ($(($($index:tt $element:ident),*))*) => {$(
         #[allow(unused_variables, clippy::unused_unit)]
         impl<$($element: Bindings),*> Bindings for ($($element,)*) {
-            type Bound = ($($element::Bound,)*);
+            type InShader = ($($element::InShader,)*);
 
             fn declare(&self, uses: &mut Uses) {
                 $(uses.part($index, |uses| self.$index.declare(uses));)*
             }
 
-            fn bind(&self, access: &Access) -> Self::Bound {
+            fn bind(&self, access: &Access) -> Self::InShader {
                 ($(self.$index.bind(access),)*)
             }
         }
@@ -172,7 +172,7 @@ impl Binding {
 
     /// Recovers the type that [`BindingType::select`] has checked.
     #[inline]
-    pub fn typed<B: Bindings>(bound: &AnyBound) -> &B::Bound {
+    pub fn typed<B: Bindings>(bound: &AnyBound) -> &B::InShader {
         bound.downcast_ref().expect("the encoder checked the type of the bindings")
     }
 }

@@ -98,7 +98,7 @@ impl<T> fmt::Debug for Buffer<T> {
 }
 
 impl<T: Pod + Send + Sync> Bindings for Buffer<T> {
-    type Bound = Slice<T>;
+    type InShader = Slice<T>;
 
     fn declare(&self, uses: &mut Uses) {
         uses.add(&self.region, Mode::Read);

@@ -14,20 +14,20 @@ use crate::{LANES, Lanes, Mask, UInt, Wide};
 
 /// A [`Buffer`] bound for writing. The shader sees a [`WritableSlice`].
 #[derive(Clone, Debug)]
-pub struct Writable<T>(Buffer<T>);
+pub struct WritableBuffer<T>(Buffer<T>);
 
 impl<T: Wide + Pod> Buffer<T> {
     /// Binds this range for shaders to write. One pass cannot also bind it read-only.
     ///
     /// The fields of `T` must lie in memory in their declared order, as with `#[repr(C)]`.
-    pub fn writable(&self) -> Writable<T> {
+    pub fn writable(&self) -> WritableBuffer<T> {
         const { assert!(size_of::<T>() == 4 * T::WORDS && align_of::<T>() >= 4, "a writable type consists of 32-bit words") };
-        Writable(self.clone())
+        WritableBuffer(self.clone())
     }
 }
 
-impl<T: Wide + Pod + Send + Sync> Bindings for Writable<T> {
-    type Bound = WritableSlice<T>;
+impl<T: Wide + Pod + Send + Sync> Bindings for WritableBuffer<T> {
+    type InShader = WritableSlice<T>;
 
     fn declare(&self, uses: &mut Uses) {
         uses.add(&self.0.region, Mode::Atomic);
@@ -39,7 +39,7 @@ impl<T: Wide + Pod + Send + Sync> Bindings for Writable<T> {
     }
 }
 
-/// A [`Writable`] buffer as a shader sees it. Past its end, reads give zeros and writes do nothing.
+/// A [`WritableBuffer`] as a shader sees it. Past its end, reads give zeros and writes do nothing.
 ///
 /// A group sees its own writes at once. Other groups are sure to see them only in a later pass.
 pub struct WritableSlice<T> {

@@ -154,7 +154,7 @@ impl Device {
 }
 
 impl Bindings for Sampler {
-    type Bound = Self;
+    type InShader = Self;
 
     fn declare(&self, uses: &mut Uses) {
         uses.note(|notes| notes.add(Value::Sampler((*self.0).clone())));

@@ -56,7 +56,7 @@ impl TextureLevels {
 }
 
 impl Bindings for TextureLevels {
-    type Bound = TextureView;
+    type InShader = TextureView;
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_checked(self.region(), Mode::Read);
@@ -87,7 +87,7 @@ macro_rules! bound_as_levels {
         }
 
         impl Bindings for $resource {
-            type Bound = TextureView;
+            type InShader = TextureView;
 
             fn declare(&self, uses: &mut Uses) {
                 TextureLevels::from(self).declare(uses);

@@ -46,7 +46,7 @@ impl WritableImage {
 }
 
 impl Bindings for WritableImage {
-    type Bound = WritableView;
+    type InShader = WritableView;
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_checked(self.region(), Mode::Atomic);

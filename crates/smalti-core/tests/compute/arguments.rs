@@ -13,10 +13,10 @@ struct Shade;
 
 #[shader]
 impl ComputeShader for Shade {
-    type Bindings = (ArgumentBuffer<Material>, Sampler, Writable<f32>);
+    type Bindings = (ArgumentBuffer<Material>, Sampler, WritableBuffer<f32>);
     const THREADS: [u32; 3] = [32, 1, 1];
 
-    fn compute<S: Lanes>(&self, (materials, sampler, shades): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (materials, sampler, shades): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
             for (material, lanes) in materials.distinct(index % 7, threads.active()) {

@@ -32,7 +32,7 @@ fn own_device() -> Outcome<Device> {
 }
 
 /// Appends a decimal digit to the first element, after meeting at the gate.
-fn append(digit: u32, gate: Option<&Gate>) -> Plain<Writable<u32>> {
+fn append(digit: u32, gate: Option<&Gate>) -> Plain<WritableBuffer<u32>> {
     let gate = gate.cloned();
     plain(move |number: &WritableSlice<u32>| {
         gate.iter().for_each(Gate::meet);
@@ -128,7 +128,7 @@ fn one_range_bound_both_ways_is_refused() -> Outcome {
 fn a_panicking_shader_fails_its_command_buffer_by_name_and_the_device_goes_on() -> Outcome {
     let (device, (sender, handled)) = (own_device()?, mpsc::channel());
     let (queue, number) = (device.queue(), device.buffer("", [1u32])?);
-    let broken = ComputePipelineDescriptor::new(plain::<Writable<u32>>(|_| panic!("no such light")));
+    let broken = ComputePipelineDescriptor::new(plain::<WritableBuffer<u32>>(|_| panic!("no such light")));
     let mut commands = queue.command_buffer("frame");
     commands.push_debug_group("lighting");
     let mut pass = commands.compute_pass("cull");

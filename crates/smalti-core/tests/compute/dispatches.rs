@@ -7,7 +7,7 @@ struct Stamp;
 
 #[shader]
 impl ComputeShader for Stamp {
-    type Bindings = Writable<u32>;
+    type Bindings = WritableBuffer<u32>;
     const THREADS: [u32; 3] = [5, 3, 2];
 
     fn compute<S: Lanes>(&self, cells: &WritableSlice<u32>, group: &ComputeGroup<S>) {
@@ -61,10 +61,10 @@ struct Sieve;
 
 #[shader]
 impl ComputeShader for Sieve {
-    type Bindings = (Buffer<u32>, Writable<[u32; 2]>);
+    type Bindings = (Buffer<u32>, WritableBuffer<[u32; 2]>);
     const THREADS: [u32; 3] = [100, 1, 1];
 
-    fn compute<S: Lanes>(&self, (values, kept): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (values, kept): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         let (mut reversed, mut list, mut count) = ([0u32; 100], [[0u32; 2]; 50], 0);
         for threads in group.threads() {
             let value = gather::<S, u32>(values, threads.position_in_grid()[0]);
@@ -125,6 +125,6 @@ fn bad_dispatches_name_the_value_and_the_limit() -> Outcome {
         pass.set_bindings(Constant(1u8));
         pass.dispatch_groups(1)
     });
-    assert_fails(wrong, "Writable<u32>`, not `");
+    assert_fails(wrong, "WritableBuffer<u32>`, not `");
     Ok(())
 }

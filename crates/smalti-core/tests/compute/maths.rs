@@ -8,10 +8,10 @@ struct Functions;
 
 #[shader]
 impl ComputeShader for Functions {
-    type Bindings = (Buffer<f32>, Writable<[u32; 9]>);
+    type Bindings = (Buffer<f32>, WritableBuffer<[u32; 9]>);
     const THREADS: [u32; 3] = [64, 1, 1];
 
-    fn compute<S: Lanes>(&self, (inputs, outputs): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (inputs, outputs): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
             let x = gather::<S, f32>(inputs, index);

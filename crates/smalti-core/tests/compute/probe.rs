@@ -30,7 +30,7 @@ struct Inputs {
     texture: Texture,
     sampler: Sampler,
     probes: Buffer<Probe>,
-    colors: Writable<[f32; 4]>,
+    colors: WritableBuffer<[f32; 4]>,
 }
 
 struct Prober {
@@ -45,7 +45,7 @@ impl ComputeShader for Prober {
 
     fn compute<S: Lanes>(
         &self,
-        InputsBound { texture, sampler, probes, colors }: &InputsBound,
+        InputsInShader { texture, sampler, probes, colors }: &InputsInShader,
         group: &ComputeGroup<S>,
     ) {
         for threads in group.threads() {

@@ -54,12 +54,12 @@ pub fn blit(device: &Device, record: impl FnOnce(&mut BlitEncoder) -> Outcome) -
     commands.commit().wait()
 }
 
-type Call<B> = Box<dyn Fn(&Bound<B>) + Send + Sync>;
+type Call<B> = Box<dyn Fn(&InShader<B>) + Send + Sync>;
 
 /// A shader of one thread that calls plain Rust.
 pub struct Plain<B: Bindings>(Call<B>);
 
-pub fn plain<B: Bindings>(call: impl Fn(&Bound<B>) + Send + Sync + 'static) -> Plain<B> {
+pub fn plain<B: Bindings>(call: impl Fn(&InShader<B>) + Send + Sync + 'static) -> Plain<B> {
     Plain(Box::new(call))
 }
 
@@ -67,7 +67,7 @@ impl<B: Bindings> ComputeShader for Plain<B> {
     type Bindings = B;
     const THREADS: [u32; 3] = [1, 1, 1];
 
-    fn compute<S: Lanes>(&self, bound: &Bound<B>, _: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, bound: &InShader<B>, _: &ComputeGroup<S>) {
         self.0(bound);
     }
 }

@@ -13,7 +13,7 @@ impl ComputeShader for Shift {
     type Bindings = (TextureLevels, WritableImage, Constant<u32>);
     const THREADS: [u32; 3] = [8, 4, 1];
 
-    fn compute<S: Lanes>(&self, (source, target, numbers): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (source, target, numbers): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for (threads, sample) in group.threads().flat_map(|threads| (0..source.samples()).map(move |s| (threads, s))) {
             let [x, y, slice] = threads.position_in_grid();
             let from = Texel::from([x - 1, y, slice]).level(source.mip_levels() - 1).sample(sample);

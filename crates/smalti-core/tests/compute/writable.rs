@@ -16,7 +16,7 @@ struct Moves;
 
 #[shader]
 impl ComputeShader for Moves {
-    type Bindings = Writable<Particle>;
+    type Bindings = WritableBuffer<Particle>;
     const THREADS: [u32; 3] = [1, 1, 1];
 
     fn compute<S: Lanes>(&self, particles: &WritableSlice<Particle>, _: &ComputeGroup<S>) {
@@ -52,10 +52,10 @@ struct Fold;
 
 #[shader]
 impl ComputeShader for Fold {
-    type Bindings = (Buffer<i32>, Writable<i32>, Writable<u32>);
+    type Bindings = (Buffer<i32>, WritableBuffer<i32>, WritableBuffer<u32>);
     const THREADS: [u32; 3] = [20, 1, 1];
 
-    fn compute<S: Lanes>(&self, (values, signed, unsigned): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (values, signed, unsigned): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let value = gather::<S, i32>(values, threads.position_in_grid()[0]);
             for (slot, operation) in OPERATIONS.into_iter().enumerate() {
@@ -89,7 +89,7 @@ struct Turns;
 
 #[shader]
 impl ComputeShader for Turns {
-    type Bindings = Writable<u32>;
+    type Bindings = WritableBuffer<u32>;
     const THREADS: [u32; 3] = [1, 1, 1];
 
     fn compute<S: Lanes>(&self, words: &WritableSlice<u32>, _: &ComputeGroup<S>) {

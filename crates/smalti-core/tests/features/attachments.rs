@@ -77,7 +77,7 @@ struct Layout {
 
 #[shader]
 impl TileShader for Measure {
-    type Bindings = Writable<u32>;
+    type Bindings = WritableBuffer<u32>;
 
     fn tile<S: Lanes>(&self, pixels: &WritableSlice<u32>, tile: &mut Tile<'_, S>) {
         let ([x, y], [width, height]) = (tile.origin(), tile.size());

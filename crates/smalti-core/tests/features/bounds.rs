@@ -15,10 +15,10 @@ struct Cull(bool);
 impl ObjectShader for Cull {
     type Bindings = (Buffer<[[f32; 3]; 2]>, Constant<Matrix>);
 
-    fn object<S: Lanes>(&self, (boxes, matrix): &Bound<Self::Bindings>, group: &mut ObjectGroup<'_, S, ()>) {
+    fn object<S: Lanes>(&self, (boxes, matrix): &InShader<Self::Bindings>, group: &mut ObjectGroup<'_, S, ()>) {
         let index = UInt::lane_index() + 16 * group.index();
         let [min, max] = gather(boxes, index);
-        let bounds = if self.0 { Bounds::of_box(matrix, min, max) } else { Bounds::everything() };
+        let bounds = if self.0 { ScreenBounds::of_box(matrix, min, max) } else { ScreenBounds::everything() };
         group.launch_bounded(bounds.is_in_view(), index, &bounds);
     }
 }
@@ -32,7 +32,7 @@ impl MeshShader for Transform {
     const MAX_VERTICES: usize = 3;
     const MAX_PRIMITIVES: usize = 1;
 
-    fn mesh<S: Lanes>(&self, (vertices, matrix): &Bound<Self::Bindings>, _: &(), mesh: &mut MeshGroup<'_, S, Self>) {
+    fn mesh<S: Lanes>(&self, (vertices, matrix): &InShader<Self::Bindings>, _: &(), mesh: &mut MeshGroup<'_, S, Self>) {
         let vertex = load::<S, _>(vertices, 3 * mesh.index() as usize);
         mesh.push_vertices(Mask::first(3), *matrix * vertex.clip, (vertex.color, vertex.id));
         mesh.push_primitives(Mask::first(1), [0, 1, 2].map(UInt::from), ());

@@ -48,7 +48,7 @@ impl<B: Bindings> FragmentShader for Sly<B> {
     type Bindings = B;
     type Vertex = Varying;
 
-    fn fragment<S: Lanes>(&self, _: &B::Bound, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
+    fn fragment<S: Lanes>(&self, _: &B::InShader, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
         (*fragments.tile_memory::<f32>()).into()
     }
 }
@@ -142,7 +142,7 @@ type Record<'a> = &'a dyn Fn(&mut RenderEncoder) -> Outcome;
 fn a_draw_that_does_not_fit_its_state_is_refused_and_the_pass_goes_on() -> Outcome {
     let (target, quad, pipeline) = (texture(Rgba32Float)?, backdrop(0.0, WHITE), painting(Rgba32Float)?);
     let (meshes, reads) = (shading(Route::Meshes.geometry(), Paint)?, shading(placing(), Sly::<Texture>(PhantomData))?);
-    let writes = shading(placing(), Sly::<Writable<u32>>(PhantomData))?;
+    let writes = shading(placing(), Sly::<WritableBuffer<u32>>(PhantomData))?;
     let (indices, shadows) =
         (device().buffer("indices", [0u32; 5])?, DepthStencilDescriptor::default().label("shadows"));
     let shadows = device().depth_stencil_state(&shadows.depth_write(true))?;

@@ -133,7 +133,7 @@ impl FragmentShader for Textured {
 
     fn fragment<S: Lanes>(
         &self,
-        (texture, sampler): &Bound<Self::Bindings>,
+        (texture, sampler): &InShader<Self::Bindings>,
         f: &mut Fragments<'_, S, Self>,
     ) -> Vec4<S> {
         let at = f.vertex().0.xy();

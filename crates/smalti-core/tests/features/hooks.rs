@@ -51,7 +51,7 @@ fn cover<S: Lanes>(corner: UInt<S>) -> Vec4<S> {
 impl ObjectShader for Hook {
     fn object<S: Lanes>(&self, _: &(), group: &mut ObjectGroup<'_, S, ()>) {
         self.0(Stage::Object);
-        group.launch_bounded(Mask::first(2), UInt::lane_index(), &Bounds::everything());
+        group.launch_bounded(Mask::first(2), UInt::lane_index(), &ScreenBounds::everything());
     }
 }
 

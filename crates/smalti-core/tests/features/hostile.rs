@@ -23,10 +23,10 @@ struct Stray;
 
 #[shader]
 impl ComputeShader for Stray {
-    type Bindings = (Buffer<u32>, Buffer<u32>, Writable<[u32; 4]>);
+    type Bindings = (Buffer<u32>, Buffer<u32>, WritableBuffer<[u32; 4]>);
     const THREADS: [u32; 3] = [16, 1, 1];
 
-    fn compute<S: Lanes>(&self, (words, indices, read): &Bound<Self::Bindings>, _: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (words, indices, read): &InShader<Self::Bindings>, _: &ComputeGroup<S>) {
         let index = load::<S, _>(indices, 0);
         let (three, five) = (gather(words.as_chunks::<3>().0, index), gather(words.as_chunks::<5>().0, index));
         read.store(0, [gather(words, index), three[2], five[4], load(words, usize::MAX)], true.into());
@@ -55,7 +55,7 @@ struct Race;
 
 #[shader]
 impl ComputeShader for Race {
-    type Bindings = Writable<[u32; 5]>;
+    type Bindings = WritableBuffer<[u32; 5]>;
     const THREADS: [u32; 3] = [16, 1, 1];
 
     fn compute<S: Lanes>(&self, shared: &WritableSlice<[u32; 5]>, group: &ComputeGroup<S>) {
@@ -93,7 +93,12 @@ impl MeshShader for Raw {
     const MAX_VERTICES: usize = 256;
     const MAX_PRIMITIVES: usize = 512;
 
-    fn mesh<S: Lanes>(&self, (vertices, corners): &Bound<Self::Bindings>, _: &(), mesh: &mut MeshGroup<'_, S, Self>) {
+    fn mesh<S: Lanes>(
+        &self,
+        (vertices, corners): &InShader<Self::Bindings>,
+        _: &(),
+        mesh: &mut MeshGroup<'_, S, Self>,
+    ) {
         for first in (0..vertices.len()).step_by(LANES) {
             mesh.push_vertices(Mask::first(vertices.len() - first), load::<S, _>(vertices, first), ());
         }

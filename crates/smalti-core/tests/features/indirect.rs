@@ -56,10 +56,10 @@ struct Encode;
 
 #[shader]
 impl ComputeShader for Encode {
-    type Bindings = (Writable<DrawCommand>, Writable<[u32; 3]>);
+    type Bindings = (WritableBuffer<DrawCommand>, WritableBuffer<[u32; 3]>);
     const THREADS: [u32; 3] = [32, 1, 1];
 
-    fn compute<S: Lanes>(&self, (commands, grid): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (commands, grid): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         grid.set(0, [group.groups_in_grid()[0], 2, 3]);
         for threads in group.threads() {
             let [square, _, _] = threads.position_in_grid();

@@ -115,7 +115,7 @@ struct Dashes;
 
 #[shader]
 impl MeshShader for Dashes {
-    type Bindings = Writable<u32>;
+    type Bindings = WritableBuffer<u32>;
     type Primitive = f32;
     const MAX_VERTICES: usize = limits::MESH_VERTICES;
     const MAX_PRIMITIVES: usize = limits::MESH_PRIMITIVES;

@@ -71,7 +71,11 @@ impl ObjectShader for Launch {
     fn object<S: Lanes>(&self, (boxes, each): &(Slice<[[f32; 3]; 2]>, u32), group: &mut ObjectGroup<'_, S, u32>) {
         let index = UInt::lane_index() + group.index() * each;
         let [min, max] = gather(boxes, index);
-        group.launch_bounded(Mask::first(*each as usize) & index.lt(boxes.len() as u32), index, &Bounds { min, max });
+        group.launch_bounded(
+            Mask::first(*each as usize) & index.lt(boxes.len() as u32),
+            index,
+            &ScreenBounds { min, max },
+        );
     }
 }
 

@@ -28,7 +28,7 @@ const MOST_PRIMITIVES: u32 = 1000;
 
 #[shader]
 impl FragmentShader for ListPrimitives {
-    type Bindings = Writable<[u32; 3]>;
+    type Bindings = WritableBuffer<[u32; 3]>;
     type Vertex = u32;
     const EFFECTS: Effects = Effects::WRITES;
 
@@ -132,7 +132,7 @@ type Input = (f32, f32, u32, u32);
 
 #[shader]
 impl VertexShader for ListInput {
-    type Bindings = Writable<[u32; 4]>;
+    type Bindings = WritableBuffer<[u32; 4]>;
     type Input = Input;
 
     fn vertex<S: Lanes>(&self, list: &WritableSlice<[u32; 4]>, vertices: &Vertices<'_, S, Input>) -> (Vec4<S>, ()) {

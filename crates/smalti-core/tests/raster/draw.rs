@@ -194,7 +194,7 @@ impl ObjectShader for Launch {
     fn object<S: Lanes>(&self, boxes: &Slice<ScreenBox>, group: &mut ObjectGroup<S, u32>) {
         let index = UInt::lane_index() + 16 * group.index();
         let ScreenBoxLanes { min, max } = gather(boxes, index);
-        group.launch_bounded(index.lt(boxes.len() as u32), index, &Bounds { min, max });
+        group.launch_bounded(index.lt(boxes.len() as u32), index, &ScreenBounds { min, max });
     }
 }
 

@@ -2,7 +2,7 @@
 
 use smalti::{Float, Gradient, Lanes, Vec3, Vec4, shader};
 
-use super::light::{Lighting, LightingBound};
+use super::light::{Lighting, LightingInShader};
 use super::material::Factors;
 use super::point::{Shape, Uv};
 use super::shade::{Exposure, Veil};
@@ -36,12 +36,12 @@ impl Look for Pbr {
     type Bindings = Lighting;
 
     #[inline(always)]
-    fn color<S: Lanes>(&self, lighting: &LightingBound, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+    fn color<S: Lanes>(&self, lighting: &LightingInShader, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
         self.veil(lighting, surface, base).color.extend(1.0)
     }
 
     #[inline(never)]
-    fn veil<S: Lanes>(&self, lighting: &LightingBound, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+    fn veil<S: Lanes>(&self, lighting: &LightingInShader, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
         if !is_lit(surface) {
             return Veil::solid(base.xyz());
         }

@@ -5,7 +5,7 @@ use std::f32::consts::FRAC_1_PI;
 use smalti::{Float, Lanes, Vec3};
 
 use super::brdf::{Albedo, Cosines, facing, schlick, sheen_albedo};
-use super::light::LightingBound;
+use super::light::LightingInShader;
 use super::material::{Factors, Inputs};
 use super::point::Shape;
 use super::tone::greatest;
@@ -27,7 +27,7 @@ pub(crate) struct Shaded<'a, S: Lanes> {
     pub base_color: Vec3<S>,
     pub inputs: Inputs<S>,
     pub shape: &'a Shape<S>,
-    pub lighting: &'a LightingBound,
+    pub lighting: &'a LightingInShader,
 }
 
 /// The light of each layer, before those above it take their share.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use smalti::{Float, Lanes, Vec3, shader};
 
-use super::light::LightingBound;
+use super::light::LightingInShader;
 use super::material::Material;
 use super::pbr::{Lit, Shaded};
 use super::point::{Shape, Uv};
@@ -38,7 +38,7 @@ impl Exposure {
     #[inline(never)]
     pub fn pbr<S: Lanes>(
         &self,
-        lighting: &LightingBound,
+        lighting: &LightingInShader,
         material: Material<'_>,
         base_color: Vec3<S>,
         uvs: &[Uv<S>; 2],

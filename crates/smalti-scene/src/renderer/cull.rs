@@ -1,7 +1,7 @@
 //! The tests that a meshlet must pass, sixteen meshlets at a time and the cheapest first.
 
 use glam::Vec3 as Point;
-use smalti::{Bounds, Float, Lanes, Mask, Vec2, Vec3, shader};
+use smalti::{Float, Lanes, Mask, ScreenBounds, Vec2, Vec3, shader};
 
 use super::eye::{CAUTION, Eye, Switch};
 use super::object::Rules;
@@ -27,7 +27,7 @@ pub(super) struct Verdict<S: Lanes> {
     pub in_view: Mask<S>,
     pub kept: Mask<S>,
     /// Of those that are kept.
-    pub bounds: Bounds<S>,
+    pub bounds: ScreenBounds<S>,
 }
 
 #[inline(always)]
@@ -43,7 +43,7 @@ impl Tests<'_> {
         let facing = if self.rules.cones != 0 { in_detail & !self.local.is_behind(batch) } else { in_detail };
         let (min, max) = (vector(&batch.min), vector(&batch.max));
         let in_section = if self.eye.has(Switch::Section) { facing & !self.is_cut_away(min, max) } else { facing };
-        let (in_view, kept, bounds) = (in_section, in_section, Bounds::everything());
+        let (in_view, kept, bounds) = (in_section, in_section, ScreenBounds::everything());
         let mut verdict = Verdict { tested, in_detail, facing, in_section, in_view, kept, bounds };
         if !in_section.any() {
             return verdict;
@@ -73,16 +73,16 @@ impl Tests<'_> {
 
     /// The bounds of the primitives in a box.
     #[inline(never)]
-    pub fn bounds<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> Bounds<S> {
+    pub fn bounds<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> ScreenBounds<S> {
         // Bounds that are a pixel wide never fall between samples.
         let reach = if self.eye.has(Switch::SmallCulling) { self.rules.reach } else { self.rules.reach.max(1.0) };
-        self.widened(Bounds::of_box(&self.placed.clip_from_mesh, min, max), reach)
+        self.widened(ScreenBounds::of_box(&self.placed.clip_from_mesh, min, max), reach)
     }
 
     #[inline(always)]
-    pub fn widened<S: Lanes>(&self, Bounds { min, max }: Bounds<S>, pixels: f32) -> Bounds<S> {
+    pub fn widened<S: Lanes>(&self, ScreenBounds { min, max }: ScreenBounds<S>, pixels: f32) -> ScreenBounds<S> {
         let margin = [self.eye.pixel[0] * pixels, self.eye.pixel[1] * pixels, 0.0];
-        Bounds { min: min - margin, max: max + margin }
+        ScreenBounds { min: min - margin, max: max + margin }
     }
 
     /// Sums as the mesh stage does. Rounding keeps order, so no vertex has a greater distance than the box's corner.
@@ -97,14 +97,14 @@ impl Tests<'_> {
 
     /// Makes the pipeline run a meshlet outside the view, in the tiles at the nearest border.
     #[inline(always)]
-    fn stretched_into_view<S: Lanes>(&self, Bounds { min, max }: Bounds<S>) -> Bounds<S> {
+    fn stretched_into_view<S: Lanes>(&self, ScreenBounds { min, max }: ScreenBounds<S>) -> ScreenBounds<S> {
         let [x, y] = self.eye.pixel.map(|pixel| 1.0 - pixel);
         let max = max.max([-x, -y, 1.0]);
-        Bounds { min: min.min([x, y, 0.0]).min(max - [1.0 - x, 1.0 - y, 0.0]), max }
+        ScreenBounds { min: min.min([x, y, 0.0]).min(max - [1.0 - x, 1.0 - y, 0.0]), max }
     }
 
     #[inline(always)]
-    fn falls_between_coarse_pixels<S: Lanes>(&self, bounds: &Bounds<S>) -> Mask<S> {
+    fn falls_between_coarse_pixels<S: Lanes>(&self, bounds: &ScreenBounds<S>) -> Mask<S> {
         let scale = self.eye.pixel.map(|pixel| self.eye.pixel_cull / pixel);
         let [low, high]: [Vec2<S>; 2] = [(bounds.min.xy() + 1.0) * scale - 0.5, (bounds.max.xy() + 1.0) * scale - 0.5];
         low.x.ceil().gt(high.x) | low.y.ceil().gt(high.y)

@@ -1,8 +1,8 @@
 //! The fragment stage. A [`SurfaceShader`] is written once, and serves meshlets and indexed vertices alike.
 
 use smalti::{
-    Bindings, Bound, Buffer, Effects, FragmentOutput, FragmentShader, Fragments, Lanes, RenderPipelineDescriptor, Vec4,
-    shader,
+    Bindings, Buffer, Effects, FragmentOutput, FragmentShader, Fragments, InShader, Lanes, RenderPipelineDescriptor,
+    Vec4, shader,
 };
 
 use super::placed::Placed;
@@ -21,7 +21,7 @@ pub(crate) trait SurfaceShader: Send + Sync + Sized + 'static {
 
     fn shade<S: Lanes, F: FragmentShader>(
         &self,
-        bound: &Bound<Self::Bindings>,
+        bound: &InShader<Self::Bindings>,
         surface: &Surface<'_, S>,
         fragments: &mut Fragments<'_, S, F>,
     ) -> impl FragmentOutput<S> + use<Self, S, F>;
@@ -37,7 +37,7 @@ impl<T: SurfaceShader> FragmentShader for OfMeshlets<T> {
 
     fn fragment<S: Lanes>(
         &self,
-        bound: &Bound<Self::Bindings>,
+        bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> impl FragmentOutput<S> {
         let surface = Surface::new(&bound.0, fragments, fragments.payload(), fragments.group(), fragments.corners());
@@ -55,7 +55,7 @@ impl<L: Look, C: Coverage> FragmentShader for PictureOfMeshlets<L, C> {
     const EFFECTS: Effects = C::EFFECTS;
 
     #[inline(always)]
-    fn fragment<S: Lanes>(&self, bound: &Bound<Self::Bindings>, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
+    fn fragment<S: Lanes>(&self, bound: &InShader<Self::Bindings>, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
         let Picture(look, _) = &self.0;
         if const { !C::HAS_HOLES }
             && look.has_plain_color()
@@ -76,7 +76,7 @@ impl<L: Look, C: Coverage> PictureOfMeshlets<L, C> {
     #[inline(never)]
     fn shade_any<S: Lanes>(
         &self,
-        bound: &Bound<(SurfaceBindings, L::Bindings)>,
+        bound: &InShader<(SurfaceBindings, L::Bindings)>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> Vec4<S> {
         let surface = Surface::new(&bound.0, fragments, fragments.payload(), fragments.group(), fragments.corners());
@@ -94,7 +94,7 @@ impl<T: SurfaceShader> FragmentShader for OfVertices<T> {
 
     fn fragment<S: Lanes>(
         &self,
-        bound: &Bound<Self::Bindings>,
+        bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> impl FragmentOutput<S> {
         // A batch comes from one draw, and each draws one instance.

@@ -1,7 +1,7 @@
 //! The object stage: each group takes one patch of one instance, and launches the meshlets that may be seen.
 
 use bytemuck::{Pod, Zeroable};
-use smalti::{Bindings, Buffer, Constant, LANES, Lanes, Mask, ObjectGroup, ObjectShader, UInt, Writable, shader};
+use smalti::{Bindings, Buffer, Constant, LANES, Lanes, Mask, ObjectGroup, ObjectShader, UInt, WritableBuffer, shader};
 
 use super::cull::{Tests, Verdict, vector};
 use super::eye::{Eye, Switch};
@@ -23,7 +23,7 @@ pub(super) struct ObjectBindings {
     pub batches: Buffer<Batch>,
     pub details: Buffer<Details>,
     pub words: Buffer<u32>,
-    pub tally: Option<Writable<u32>>,
+    pub tally: Option<WritableBuffer<u32>>,
 }
 
 /// What differs from draw to draw.
@@ -54,7 +54,7 @@ impl ObjectShader for Launch {
     type Bindings = ObjectBindings;
     type Payload = Placed;
 
-    fn object<S: Lanes>(&self, bound: &ObjectBindingsBound, group: &mut ObjectGroup<'_, S, Placed>) {
+    fn object<S: Lanes>(&self, bound: &ObjectBindingsInShader, group: &mut ObjectGroup<'_, S, Placed>) {
         let job = &bound.jobs[group.index() as usize];
         let (instance, patch) = (&bound.instances[job.instance as usize], &bound.patches[job.patch as usize]);
         let view_from_mesh = bound.eye.view_from_world() * instance.world_from_mesh();

@@ -3,7 +3,7 @@
 #![allow(refining_impl_trait, reason = "one shader builds on another's output")]
 
 use smalti::{
-    Bindings, Bound, Effects, Float, FragmentShader, Fragments, Lanes, RenderPipelineDescriptor, UInt, Vec3, Vec4,
+    Bindings, Effects, Float, FragmentShader, Fragments, InShader, Lanes, RenderPipelineDescriptor, UInt, Vec3, Vec4,
     shader,
 };
 
@@ -20,7 +20,7 @@ pub(crate) trait Look: Copy + Send + Sync + 'static {
 
     /// Linear light with an alpha of 1, given the surface's base colour. A long one should be `#[inline(never)]`,
     /// for several shaders call it.
-    fn color<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S>;
+    fn color<S: Lanes>(&self, bound: &InShader<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S>;
 
     /// Whether [`plain_color`](Self::plain_color) is worth asking.
     #[inline(always)]
@@ -42,7 +42,7 @@ pub(crate) trait Look: Copy + Send + Sync + 'static {
 
     /// The colour, with the light that passes through the surface.
     #[inline(always)]
-    fn veil<S: Lanes>(&self, bound: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+    fn veil<S: Lanes>(&self, bound: &InShader<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
         Veil::solid(self.color(bound, surface, base).xyz())
     }
 }
@@ -94,7 +94,7 @@ impl Look for AnyLook {
     type Bindings = Option<Lighting>;
 
     #[inline(never)]
-    fn color<S: Lanes>(&self, lighting: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
+    fn color<S: Lanes>(&self, lighting: &InShader<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
         match (self, lighting) {
             (Self::Headlight, _) => Headlight.color(&(), surface, base),
             (Self::Studio(studio), _) => studio.color(&(), surface, base),
@@ -123,7 +123,7 @@ impl Look for AnyLook {
     }
 
     #[inline(always)]
-    fn veil<S: Lanes>(&self, lighting: &Bound<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+    fn veil<S: Lanes>(&self, lighting: &InShader<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
         match (self, lighting) {
             (Self::Pbr(pbr), Some(lighting)) => pbr.veil(lighting, surface, base),
             _ => Veil::solid(self.color(lighting, surface, base).xyz()),
@@ -175,7 +175,7 @@ impl<L: Look, C: Coverage> SurfaceShader for Picture<L, C> {
     #[inline(always)]
     fn shade<S: Lanes, F: FragmentShader>(
         &self,
-        bound: &Bound<L::Bindings>,
+        bound: &InShader<L::Bindings>,
         surface: &Surface<'_, S>,
         fragments: &mut Fragments<'_, S, F>,
     ) -> Vec4<S> {
@@ -195,7 +195,7 @@ impl<L: Look, C: Coverage> SurfaceShader for PictureAndMaps<L, C> {
     #[inline(always)]
     fn shade<S: Lanes, F: FragmentShader>(
         &self,
-        bound: &Bound<L::Bindings>,
+        bound: &InShader<L::Bindings>,
         surface: &Surface<'_, S>,
         fragments: &mut Fragments<'_, S, F>,
     ) -> (Vec4<S>, Float<S>, Vec4<S>, UInt<S>) {

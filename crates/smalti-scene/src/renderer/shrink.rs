@@ -1,7 +1,7 @@
 //! Super-resolution: averages squares of a larger picture, in linear light.
 
 use smalti::{
-    Bound, CommandBuffer, ComputeGroup, ComputePipelineDescriptor, ComputeShader, Device, Image, Lanes, Texture,
+    CommandBuffer, ComputeGroup, ComputePipelineDescriptor, ComputeShader, Device, Image, InShader, Lanes, Texture,
     TextureView, Vec4, WritableImage, shader,
 };
 
@@ -16,7 +16,7 @@ impl ComputeShader for Shrink {
     type Bindings = (Texture, WritableImage);
     const THREADS: [u32; 3] = [64, 16, 1];
 
-    fn compute<S: Lanes>(&self, (large, small): &(TextureView, Bound<WritableImage>), group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (large, small): &(TextureView, InShader<WritableImage>), group: &ComputeGroup<S>) {
         let factor = self.factor;
         for threads in group.threads() {
             let ([x, y, _], mut sum) = (threads.position_in_grid(), Vec4::from(0.0));

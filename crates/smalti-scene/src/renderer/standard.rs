@@ -30,7 +30,11 @@ impl<const SECTION: bool> VertexShader for Vertex<SECTION> {
     type Vertex = u32;
     const CLIP_DISTANCES: usize = if SECTION { 3 } else { 0 };
 
-    fn vertex<S: Lanes>(&self, bound: &VertexBindingsBound, vertices: &Vertices<'_, S, ()>) -> (Position<S>, UInt<S>) {
+    fn vertex<S: Lanes>(
+        &self,
+        bound: &VertexBindingsInShader,
+        vertices: &Vertices<'_, S, ()>,
+    ) -> (Position<S>, UInt<S>) {
         let placed = &bound.placed[vertices.instance() as usize];
         let point = gather_position(&bound.words, placed.mesh.address.into(), vertices.index());
         (placed.position(point, self.has_size, SECTION), vertices.index())

@@ -96,7 +96,7 @@ pub(crate) struct Surface<'a, S: Lanes> {
     pub is_front: Mask<S>,
     /// The distance along the view axis, if the depth map or `pbr` is drawn.
     pub distance: Float<S>,
-    bound: &'a SurfaceBindingsBound,
+    bound: &'a SurfaceBindingsInShader,
     pixel: Vec2<S>,
     address: UInt<S>,
     corners: [UInt<S>; 3],
@@ -114,7 +114,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// The corners are vertices of the block at `address`.
     #[inline(always)]
     pub(super) fn new<F: FragmentShader>(
-        bound: &'a SurfaceBindingsBound,
+        bound: &'a SurfaceBindingsInShader,
         fragments: &Fragments<'_, S, F>,
         placed: &'a Placed,
         address: UInt<S>,

@@ -1,6 +1,6 @@
 //! The bounds that a task gives its mesh groups.
 
-use smalti::{Bounds, Lanes, Mask, Vec3, limits, shader};
+use smalti::{Lanes, Mask, ScreenBounds, Vec3, limits, shader};
 
 use super::bits_of;
 use super::interpret::Context;
@@ -17,18 +17,18 @@ pub(super) fn project<S: Lanes>(context: Context) {
     for row in rows.take(if varies { usize::MAX } else { 1 }) {
         let float = |at: usize| registers.float::<S>(corners[at], row);
         let (low, high) = (Vec3::new(float(0), float(1), float(2)), Vec3::new(float(3), float(4), float(5)));
-        let mut bounds = Bounds::everything();
+        let mut bounds = ScreenBounds::everything();
         for lane in bits_of(if is_one_matrix { 1 } else { state.masks.active.row(row) }) {
             let mut words = [0; MATRIX_WORDS];
             words
                 .iter_mut()
                 .zip(matrix)
                 .for_each(|(word, &register)| *word = registers.cell(register, row).get().0[lane]);
-            let Bounds { min, max } = Bounds::of_box(&bytemuck::cast(words), low, high);
+            let ScreenBounds { min, max } = ScreenBounds::of_box(&bytemuck::cast(words), low, high);
             let chosen = Mask::from_bits(if is_one_matrix { u16::MAX } else { 1 << lane });
-            bounds = Bounds { min: chosen.select(min, bounds.min), max: chosen.select(max, bounds.max) };
+            bounds = ScreenBounds { min: chosen.select(min, bounds.min), max: chosen.select(max, bounds.max) };
         }
-        let Bounds { min, max } = bounds;
+        let ScreenBounds { min, max } = bounds;
         for (&result, number) in corners[6..].iter().zip([min.x, min.y, min.z, max.x, max.y, max.z]) {
             registers.set(result, row, number.to_bits());
         }

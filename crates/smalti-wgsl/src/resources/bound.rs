@@ -20,7 +20,7 @@ pub(crate) struct Chosen {
     pub executable: Option<Arc<Executable>>,
     pub given: Vec<Resource>,
     pub buffers: Vec<OrConstant<Buffer<u32>>>,
-    pub writable: Vec<Writable<u32>>,
+    pub writable: Vec<WritableBuffer<u32>>,
     pub textures: Vec<TextureLevels>,
     pub images: Vec<WritableImage>,
     pub samplers: Vec<Sampler>,
@@ -48,7 +48,7 @@ impl Bound {
 }
 
 impl Bindings for Chosen {
-    type Bound = Bound;
+    type InShader = Bound;
 
     fn declare(&self, uses: &mut Uses) {
         let variables = self.executable.iter().flat_map(|executable| &executable.program.interface.bindings);

@@ -118,7 +118,7 @@ impl Resources {
 
 /// A function declares and binds only what it selects from them.
 impl Bindings for Resources {
-    type Bound = ();
+    type InShader = ();
 
     fn declare(&self, _: &mut Uses) {}
 

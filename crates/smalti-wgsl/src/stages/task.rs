@@ -1,7 +1,7 @@
 //! The task stage.
 
 use smalti::__private::ObjectRun;
-use smalti::{Bounds, Float, LANES, Lanes, Mask, UInt, Vec3, shader};
+use smalti::{Float, LANES, Lanes, Mask, ScreenBounds, UInt, Vec3, shader};
 
 use super::groups::{Group, run_group};
 use crate::engine::{Machine, Payload};
@@ -31,7 +31,7 @@ pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: Objec
         run.launch_bounded::<S>(
             Mask::first(batch.len()),
             UInt::lane_index() + first,
-            &Bounds { min: corner(0), max: corner(3) },
+            &ScreenBounds { min: corner(0), max: corner(3) },
         );
     }
 }

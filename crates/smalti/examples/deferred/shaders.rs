@@ -16,7 +16,7 @@ pub struct Moon {
 
 /// Percentage-closer filtering: nine filtered comparisons, a texel apart.
 #[shader]
-fn moonlit_share<S: Lanes>(moon: &MoonBound, position: Vec3<S>) -> Float<S> {
+fn moonlit_share<S: Lanes>(moon: &MoonInShader, position: Vec3<S>) -> Float<S> {
     let clip = moon.clip_from_world * position.extend(1.0);
     let (centre, texel) = (clip.xy() * [0.5, -0.5] + 0.5, 1.0 / moon.shadow_map.size(0)[0] as f32);
     let mut sum = Float::from(0.0);
@@ -34,7 +34,7 @@ impl FragmentShader for FillGBuffer {
     type Bindings = Moon;
     type Vertex = Vertex;
 
-    fn fragment<S: Lanes>(&self, moon: &MoonBound, fragments: &mut Fragments<S, Self>) -> impl FragmentOutput<S> {
+    fn fragment<S: Lanes>(&self, moon: &MoonInShader, fragments: &mut Fragments<S, Self>) -> impl FragmentOutput<S> {
         let VertexLanes { position, normal, color } = fragments.vertex();
         let weathering = noise((position.xy() + Vec2::new(0.4, 1.0) * position.z) * 5.0);
         let (albedo, normal) = (color.min(1.0) * (0.85 + 0.15 * weathering), normal.normalize());
@@ -55,7 +55,7 @@ impl VertexShader for PlaceVolume {
     type Bindings = Lights;
     type Input = Vertex;
 
-    fn vertex<S: Lanes>(&self, (lights, camera): &Bound<Lights>, vertices: &Vertices<S, Vertex>) -> (Vec4<S>, ()) {
+    fn vertex<S: Lanes>(&self, (lights, camera): &InShader<Lights>, vertices: &Vertices<S, Vertex>) -> (Vec4<S>, ()) {
         let light = &lights[vertices.instance() as usize];
         (camera.project(vertices.input().position * light.range + light.position), ())
     }
@@ -69,7 +69,7 @@ impl FragmentShader for LightFromTile {
     type Bindings = Lights;
     const EFFECTS: Effects = Effects::FRAMEBUFFER_FETCH;
 
-    fn fragment<S: Lanes>(&self, lights: &Bound<Lights>, fragments: &mut Fragments<S, Self>) -> (Float<S>, Vec3<S>) {
+    fn fragment<S: Lanes>(&self, lights: &InShader<Lights>, fragments: &mut Fragments<S, Self>) -> (Float<S>, Vec3<S>) {
         let g_buffer = (fragments.color(2), fragments.color(3), fragments.color(4));
         (0.0.into(), shine(lights, fragments.group(), fragments.position(), g_buffer))
     }
@@ -84,7 +84,7 @@ impl FragmentShader for LightFromTextures {
 
     fn fragment<S: Lanes>(
         &self,
-        bound: &Bound<Self::Bindings>,
+        bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> (Float<S>, Vec3<S>) {
         let ((lights, albedo, normal, distance), pixel) = (bound, fragments.pixel());
@@ -96,7 +96,7 @@ impl FragmentShader for LightFromTextures {
 #[shader]
 #[inline(never)]
 fn shine<S: Lanes>(
-    (lights, camera): &Bound<Lights>,
+    (lights, camera): &InShader<Lights>,
     instance: UInt<S>,
     pixel: Vec2<S>,
     (albedo, normal, distance): (Vec3<S>, Vec3<S>, Float<S>),

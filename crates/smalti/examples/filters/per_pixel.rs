@@ -9,7 +9,7 @@ pub const LUMINANCE: [f32; 3] = [0.2126, 0.7152, 0.0722];
 pub trait Paint: Send + Sync + 'static {
     type Input: Bindings;
 
-    fn paint<S: Lanes>(&self, input: &Bound<Self::Input>, pixel: [UInt<S>; 2], at: Vec2<S>) -> Vec3<S>;
+    fn paint<S: Lanes>(&self, input: &InShader<Self::Input>, pixel: [UInt<S>; 2], at: Vec2<S>) -> Vec3<S>;
 }
 
 /// The kernel that paints each pixel.
@@ -20,7 +20,7 @@ impl<P: Paint> ComputeShader for PerPixel<P> {
     type Bindings = (P::Input, WritableImage);
     const THREADS: [u32; 3] = [16, 16, 1];
 
-    fn compute<S: Lanes>(&self, (input, output): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (input, output): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         let [width, height, _] = output.size();
         for threads in group.threads() {
             let [x, y, _] = threads.position_in_grid();
@@ -47,7 +47,7 @@ pub struct HighlightsAndShadows;
 impl Paint for HighlightsAndShadows {
     type Input = (Texture, Buffer<f32>);
 
-    fn paint<S: Lanes>(&self, (picture, mean): &Bound<Self::Input>, pixel: [UInt<S>; 2], _: Vec2<S>) -> Vec3<S> {
+    fn paint<S: Lanes>(&self, (picture, mean): &InShader<Self::Input>, pixel: [UInt<S>; 2], _: Vec2<S>) -> Vec3<S> {
         let color = picture.read(pixel).xyz();
         color * ((mean[0] + 0.005) / (color.dot(LUMINANCE) + 0.005)).pow(0.4)
     }

@@ -40,10 +40,10 @@ struct ShareOfMean;
 
 #[shader]
 impl ComputeShader for ShareOfMean {
-    type Bindings = (Texture, Writable<f32>);
+    type Bindings = (Texture, WritableBuffer<f32>);
     const THREADS: [u32; 3] = [GROUP, GROUP, 1];
 
-    fn compute<S: Lanes>(&self, (picture, shares): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (picture, shares): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         let mut sums = Float::<S>::from(0.0);
         for threads in group.threads() {
             sums += threads.active().select(picture.read(threads.position_in_grid()).xyz().dot(LUMINANCE), 0.0);
@@ -57,10 +57,10 @@ struct Sum;
 
 #[shader]
 impl ComputeShader for Sum {
-    type Bindings = (Buffer<f32>, Writable<f32>);
+    type Bindings = (Buffer<f32>, WritableBuffer<f32>);
     const THREADS: [u32; 3] = [16, 1, 1];
 
-    fn compute<S: Lanes>(&self, (terms, total): &Bound<Self::Bindings>, _: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (terms, total): &InShader<Self::Bindings>, _: &ComputeGroup<S>) {
         let mut sums = Float::<S>::from(0.0);
         for first in (0..terms.len()).step_by(LANES) {
             sums += Mask::first(terms.len() - first).select(load::<S, f32>(terms, first), 0.0);
@@ -74,10 +74,10 @@ struct Count;
 
 #[shader]
 impl ComputeShader for Count {
-    type Bindings = (Texture, Writable<u32>);
+    type Bindings = (Texture, WritableBuffer<u32>);
     const THREADS: [u32; 3] = [GROUP, GROUP, 1];
 
-    fn compute<S: Lanes>(&self, (picture, histogram): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (picture, histogram): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         let mut counts = [[0; BINS]; 3];
         for threads in group.threads() {
             for (counts, channel) in counts.iter_mut().zip(picture.read(threads.position_in_grid()).to_array()) {
@@ -99,7 +99,7 @@ impl Paint for Chart {
 
     fn paint<S: Lanes>(
         &self,
-        StatisticsBound { mean, histogram }: &StatisticsBound,
+        StatisticsInShader { mean, histogram }: &StatisticsInShader,
         _: [UInt<S>; 2],
         at: Vec2<S>,
     ) -> Vec3<S> {

@@ -39,7 +39,7 @@ impl ComputeShader for Toon {
     type Bindings = (Texture, WritableImage);
     const THREADS: [u32; 3] = [GROUP, GROUP, 1];
 
-    fn compute<S: Lanes>(&self, (picture, output): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (picture, output): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         let [left, top, _] = group.origin();
         let block = ComputeImageblock::<[f32; 3], BLOCK, BLOCK>::from_fn(|[x, y]: [UInt<S>; 2]| {
             to_lab(neighbour(picture, [x + left, y + top], [-(RADIUS as i32); 2]))

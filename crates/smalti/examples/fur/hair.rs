@@ -58,7 +58,7 @@ pub struct HairVertex {
 impl Tuft {
     /// Grows no hair on a tile that is out of view, and fewer but wider strands on a far one. Returns their bounds.
     #[inline(never)]
-    pub fn grow<S: Lanes>(&mut self, tile: &SkinTile, camera: &Camera) -> Bounds<S> {
+    pub fn grow<S: Lanes>(&mut self, tile: &SkinTile, camera: &Camera) -> ScreenBounds<S> {
         let [a, b, c] = [tile.corners[0].splat::<S>(), tile.corners[1].splat(), tile.corners[2].splat()];
         let to_eye = a.position - camera.eye;
         let detail =
@@ -67,7 +67,7 @@ impl Tuft {
         let (mut low, mut high) =
             (a.position.min(b.position).min(c.position), a.position.max(b.position).max(c.position));
         let reach = tile.length + half_width;
-        let is_in_view = Bounds::of_box(&camera.clip_from_world, low - reach, high + reach).is_in_view().any();
+        let is_in_view = ScreenBounds::of_box(&camera.clip_from_world, low - reach, high + reach).is_in_view().any();
         let rounding = random::<S>(tile.first_strand.into(), 0).lane(0);
         self.count = if is_in_view { (tile.strands * detail - rounding).ceil() as u32 } else { 0 };
 
@@ -95,7 +95,7 @@ impl Tuft {
             (low, high) = (low.min(strand.bend).min(strand.tip), high.max(strand.bend).max(strand.tip));
         }
         let (low, high) = (low.map(|part| part.reduce_min().into()), high.map(|part| part.reduce_max().into()));
-        Bounds::of_box(&camera.clip_from_world, low - 2.0 * half_width, high + 2.0 * half_width)
+        ScreenBounds::of_box(&camera.clip_from_world, low - 2.0 * half_width, high + 2.0 * half_width)
     }
 
     /// Vertex number `index` of its ribbons, which face the eye.

@@ -19,7 +19,7 @@ impl ObjectShader for GrowStrands {
     type Bindings = Scene;
     type Payload = Tuft;
 
-    fn object<S: Lanes>(&self, (tiles, camera): &Bound<Scene>, group: &mut ObjectGroup<S, Tuft>) {
+    fn object<S: Lanes>(&self, (tiles, camera): &InShader<Scene>, group: &mut ObjectGroup<S, Tuft>) {
         let bounds = group.payload.grow(&tiles[group.index() as usize], camera);
         let meshes = (group.payload.count * STRAND_VERTICES).div_ceil(MESH_VERTICES);
         // With bounds, ribbons are built only in the tiles of the picture that may show them, and are never stored.
@@ -58,10 +58,14 @@ pub struct GrowIntoBuffer;
 
 #[shader]
 impl ComputeShader for GrowIntoBuffer {
-    type Bindings = (Scene, Writable<HairVertex>, Writable<DrawCommand>);
+    type Bindings = (Scene, WritableBuffer<HairVertex>, WritableBuffer<DrawCommand>);
     const THREADS: [u32; 3] = [STRANDS_IN_TILE * STRAND_VERTICES, 1, 1];
 
-    fn compute<S: Lanes>(&self, ((tiles, camera), vertices, draws): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(
+        &self,
+        ((tiles, camera), vertices, draws): &InShader<Self::Bindings>,
+        group: &ComputeGroup<S>,
+    ) {
         let (tile, mut tuft) = (&tiles[group.index() as usize], Tuft::zeroed());
         tuft.grow::<S>(tile, camera);
         let first = tile.first_strand * STRAND_VERTICES;
@@ -86,7 +90,7 @@ impl VertexShader for FetchRibbons {
 
     fn vertex<S: Lanes>(
         &self,
-        (hair, camera): &Bound<Self::Bindings>,
+        (hair, camera): &InShader<Self::Bindings>,
         vertices: &Vertices<S, ()>,
     ) -> (Vec4<S>, HairVertexLanes<S>) {
         let vertex = gather(hair, vertices.index());

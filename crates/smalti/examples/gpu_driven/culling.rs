@@ -16,7 +16,7 @@ impl ComputeShader for FarthestOfFour {
     type Bindings = (TextureLevels, WritableImage);
     const THREADS: [u32; 3] = [16, 16, 1];
 
-    fn compute<S: Lanes>(&self, (finer, coarser): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (finer, coarser): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let ([x, y, _], mut farthest) = (threads.position_in_grid(), Float::from(0.0));
             for corner in 0..4 {
@@ -29,7 +29,7 @@ impl ComputeShader for FarthestOfFour {
 
 /// Compares the bounds with the pyramid's level in which they touch at most two texels each way.
 #[shader]
-fn is_hidden<S: Lanes>(pyramid: &TextureView, Bounds { min, max }: Bounds<S>) -> Mask<S> {
+fn is_hidden<S: Lanes>(pyramid: &TextureView, ScreenBounds { min, max }: ScreenBounds<S>) -> Mask<S> {
     let size = PYRAMID_SIZE.map(|side| side as f32);
     let texel = |x: Float<S>, y: Float<S>| ((Vec2::new(x, -y) * 0.5 + 0.5) * size).max(0.0).min(Vec2::from(size) - 1.0);
     let (first, last) = (texel(min.x, max.y), texel(max.x, min.y));
@@ -47,14 +47,14 @@ pub struct EncodeDraws;
 
 #[shader]
 impl ComputeShader for EncodeDraws {
-    type Bindings = (Scene, Constant<Camera>, Texture, Writable<DrawCommand>);
+    type Bindings = (Scene, Constant<Camera>, Texture, WritableBuffer<DrawCommand>);
     const THREADS: [u32; 3] = [64, 1, 1];
 
-    fn compute<S: Lanes>(&self, (scene, camera, pyramid, draws): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (scene, camera, pyramid, draws): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
             let ObjectLanes { centre, half_size, model, .. } = gather(&scene.objects, index);
-            let bounds = Bounds::of_box(&camera.clip_from_world, centre - half_size, centre + half_size);
+            let bounds = ScreenBounds::of_box(&camera.clip_from_world, centre - half_size, centre + half_size);
             let is_seen = bounds.is_in_view() & !is_hidden(pyramid, bounds);
 
             let pixels = half_size.length() / (centre - camera.eye).length() * camera.focal_length;

@@ -107,7 +107,7 @@ impl FragmentShader for ShadeGround {
 
     fn fragment<S: Lanes>(
         &self,
-        (ground, sampler): &Bound<Self::Bindings>,
+        (ground, sampler): &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> Vec3<S> {
         let position = fragments.vertex().position;

@@ -21,7 +21,11 @@ impl VertexShader for PlaceObject {
     type Bindings = (Scene, Constant<Camera>, Constant<f32>);
     type Vertex = Vertex;
 
-    fn vertex<S: Lanes>(&self, bound: &Bound<Self::Bindings>, vertices: &Vertices<S, ()>) -> (Vec4<S>, VertexLanes<S>) {
+    fn vertex<S: Lanes>(
+        &self,
+        bound: &InShader<Self::Bindings>,
+        vertices: &Vertices<S, ()>,
+    ) -> (Vec4<S>, VertexLanes<S>) {
         let (scene, camera, shrinking) = bound;
         let object = scene.objects[vertices.instance() as usize];
         let vertex = gather(&scene.models[object.model as usize].vertices, vertices.index());
@@ -50,7 +54,7 @@ impl FragmentShader for ShadeObject {
 
     fn fragment<S: Lanes>(
         &self,
-        (scene, camera, sampler): &Bound<Self::Bindings>,
+        (scene, camera, sampler): &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> Vec3<S> {
         let VertexLanes { position, normal, mut color } = fragments.vertex();
@@ -74,7 +78,7 @@ impl FragmentShader for Stretch {
 
     fn fragment<S: Lanes>(
         &self,
-        (rates, physical, sampler): &Bound<Self::Bindings>,
+        (rates, physical, sampler): &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> Vec4<S> {
         let [width, height, _] = physical.size(0);

@@ -49,11 +49,11 @@ impl Instance {
 struct Picked<S: Lanes> {
     chosen: Mask<S>,
     meshlet: MeshletLanes<S>,
-    bounds: Bounds<S>,
+    bounds: ScreenBounds<S>,
 }
 
 #[shader]
-fn pick<S: Lanes>(scene: &SceneBound, instance: u32, index: UInt<S>) -> Option<Picked<S>> {
+fn pick<S: Lanes>(scene: &SceneInShader, instance: u32, index: UInt<S>) -> Option<Picked<S>> {
     let Instance { clip_from_model, eye_in_model, .. } = &scene.instances[instance as usize];
     let meshlet = gather(&scene.model.meshlets, index);
     let shows = |DeviationLanes { centre, radius, error }: DeviationLanes<S>| {
@@ -67,7 +67,7 @@ fn pick<S: Lanes>(scene: &SceneBound, instance: u32, index: UInt<S>) -> Option<P
     if !chosen.any() {
         return None;
     }
-    let bounds = Bounds::of_box(clip_from_model, meshlet.min, meshlet.max);
+    let bounds = ScreenBounds::of_box(clip_from_model, meshlet.min, meshlet.max);
     Some(Picked { chosen: chosen & bounds.is_in_view(), meshlet, bounds })
 }
 
@@ -79,7 +79,7 @@ impl ObjectShader for Cull {
     type Bindings = Scene;
     const THREADS: [u32; 3] = [MESHLETS_IN_GROUP, 1, 1];
 
-    fn object<S: Lanes>(&self, scene: &SceneBound, group: &mut ObjectGroup<S, ()>) {
+    fn object<S: Lanes>(&self, scene: &SceneInShader, group: &mut ObjectGroup<S, ()>) {
         let [column, instance, _] = group.position();
         for threads in group.threads() {
             let index = threads.index() + column * MESHLETS_IN_GROUP;
@@ -100,7 +100,12 @@ impl MeshShader for UnpackMeshlet {
     const MAX_VERTICES: usize = 64;
     const MAX_PRIMITIVES: usize = 128;
 
-    fn mesh<S: Lanes>(&self, SceneBound { model, instances, .. }: &SceneBound, _: &(), mesh: &mut MeshGroup<S, Self>) {
+    fn mesh<S: Lanes>(
+        &self,
+        SceneInShader { model, instances, .. }: &SceneInShader,
+        _: &(),
+        mesh: &mut MeshGroup<S, Self>,
+    ) {
         let (instance, meshlet) =
             (&instances[mesh.index() as usize >> 16], &model.meshlets[mesh.index() as usize & 0xffff]);
         let vertices = &model.vertices[meshlet.first_vertex as usize..][..meshlet.vertex_count as usize];
@@ -125,10 +130,10 @@ pub struct CullIntoCommands;
 
 #[shader]
 impl ComputeShader for CullIntoCommands {
-    type Bindings = (Scene, Writable<DrawCommand>);
+    type Bindings = (Scene, WritableBuffer<DrawCommand>);
     const THREADS: [u32; 3] = [MESHLETS_IN_GROUP, 1, 1];
 
-    fn compute<S: Lanes>(&self, (scene, draws): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (scene, draws): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         let [_, instance, _] = group.position();
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
@@ -155,7 +160,7 @@ impl VertexShader for UnpackVertices {
     type Input = [u32; 2];
     type Vertex = [f32; 3];
 
-    fn vertex<S: Lanes>(&self, scene: &SceneBound, vertices: &Vertices<S, [u32; 2]>) -> (Vec4<S>, Vec3<S>) {
+    fn vertex<S: Lanes>(&self, scene: &SceneInShader, vertices: &Vertices<S, [u32; 2]>) -> (Vec4<S>, Vec3<S>) {
         scene.instances[vertices.instance() as usize >> 16].place(vertices.input())
     }
 }

@@ -61,7 +61,7 @@ impl MeshShader for Emit {
     const TOPOLOGY: Topology = Topology::Points;
     const THREADS: [u32; 3] = [SPARKS_IN_MESH, 1, 1];
 
-    fn mesh<S: Lanes>(&self, (camera, size): &Bound<Self::Bindings>, _: &(), mesh: &mut MeshGroup<S, Self>) {
+    fn mesh<S: Lanes>(&self, (camera, size): &InShader<Self::Bindings>, _: &(), mesh: &mut MeshGroup<S, Self>) {
         for threads in mesh.threads() {
             let seed = threads.index() + mesh.index() * SPARKS_IN_MESH;
             let spread = |nth| (random(seed, nth) - 0.5) * random(seed, nth + 1) * random(seed, nth + 2);

@@ -68,7 +68,7 @@ impl FragmentShader for ShadeFromList {
 
     fn fragment<S: Lanes>(
         &self,
-        (lights, camera): &Bound<Self::Bindings>,
+        (lights, camera): &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> Vec3<S> {
         let (color, normal, place): (Vec3<S>, Vec3<S>, Vec4<S>) =

@@ -11,7 +11,7 @@ use crate::command::Pass;
 use crate::render::shader::{FragmentCall, FragmentStage};
 use crate::render::state::{Geometry, Pipeline};
 use crate::resource::storage::Region;
-use crate::{Bound, DepthStencilDescriptor, Effects, FragmentOutput, FragmentShader, Fragments, Lanes};
+use crate::{DepthStencilDescriptor, Effects, FragmentOutput, FragmentShader, Fragments, InShader, Lanes};
 
 pub(crate) struct RecordedPass {
     encoder: RenderEncoder,
@@ -90,7 +90,7 @@ impl FragmentShader for EveryFragment {
     type Primitive = ();
     const EFFECTS: Effects = Effects::WRITES;
 
-    fn fragment<S: Lanes>(&self, (): &Bound<()>, _: &mut Fragments<'_, S, Self>) -> impl FragmentOutput<S> {}
+    fn fragment<S: Lanes>(&self, (): &InShader<()>, _: &mut Fragments<'_, S, Self>) -> impl FragmentOutput<S> {}
 }
 
 /// The same state with a fragment stage that reports to the probe, so that no other pass pays for each batch.

@@ -11,14 +11,14 @@ const DIVISION_ERROR: f32 = 5e-7;
 ///
 /// It may reach beyond those ranges. It is empty where `min` is above `max`, and a NaN promises nothing.
 #[derive(Clone, Copy, Debug)]
-pub struct Bounds<S: Lanes> {
+pub struct ScreenBounds<S: Lanes> {
     /// The least x, y and depth.
     pub min: Vec3<S>,
     /// The greatest x, y and depth.
     pub max: Vec3<S>,
 }
 
-impl<S: Lanes> Bounds<S> {
+impl<S: Lanes> ScreenBounds<S> {
     /// Bounds that hold anything.
     #[inline(always)]
     pub fn everything() -> Self {

@@ -7,14 +7,14 @@ use bytemuck::Pod;
 
 use super::interpolation::{CellWords, Corners, Interpolated, interpolate, normalized, of_corners, screen_weights};
 use super::output::Outputs;
-use super::{Color, DataType, Effects, FragmentOutput, view_as};
+use super::{ColorValue, DataType, Effects, FragmentOutput, view_as};
 use crate::lanes::{Cell, Level, Row, Scalar, WordSource, dispatch};
 use crate::render::mesh::MeshLayout;
 use crate::render::raster::SUBPIXELS;
 use crate::render::tile::{Pixels, Planes, Record};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::texture::Numbers;
-use crate::{Bindings, Bound, Float, Lanes, Mask, UInt, Vec2, Vec3, Wide};
+use crate::{Bindings, Float, InShader, Lanes, Mask, UInt, Vec2, Vec3, Wide};
 
 /// Colours fragments, sixteen at a time.
 ///
@@ -34,7 +34,7 @@ pub trait FragmentShader: Send + Sync + Sized + 'static {
     /// Returns a value for each of the pipeline's colour targets.
     fn fragment<S: Lanes>(
         &self,
-        bound: &Bound<Self::Bindings>,
+        bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> impl FragmentOutput<S>;
 }
@@ -247,7 +247,7 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
 
     /// What a colour attachment holds at the fragments. Needs [`Effects::FRAMEBUFFER_FETCH`].
     #[inline(always)]
-    pub fn color<C: Color<S>>(&self, attachment: usize) -> C {
+    pub fn color<C: ColorValue<S>>(&self, attachment: usize) -> C {
         needs!(FRAMEBUFFER_FETCH);
         self.call.planes.color(&self.call.batch.pixels, attachment, self.call.batch.sample)
     }
@@ -329,7 +329,7 @@ impl FragmentStage {
     }
 }
 
-type Arguments<'a, 'b, F> = (&'a Bound<<F as FragmentShader>::Bindings>, &'a mut Fragments<'b, Scalar, F>);
+type Arguments<'a, 'b, F> = (&'a InShader<<F as FragmentShader>::Bindings>, &'a mut Fragments<'b, Scalar, F>);
 
 /// The shader's return type has no name, so it is learnt from a call that is never made.
 fn outputs_of<F: FragmentShader>(shader: &F, never: Option<Arguments<'_, '_, F>>) -> &'static [Numbers] {

@@ -10,7 +10,7 @@ use crate::error::{Name, Result};
 use crate::lanes::{Level, Row, WordSink, dispatch};
 use crate::render::mesh::{MeshLayout, MeshOutput, pack_corners};
 use crate::resource::{AnyBound, Binding, BindingType};
-use crate::{Bindings, Bound, Grid, Lanes, Mask, Threads, Topology, UInt, Wide, limits};
+use crate::{Bindings, Grid, InShader, Lanes, Mask, Threads, Topology, UInt, Wide, limits};
 
 /// Makes one small mesh for each group.
 pub trait MeshShader: Send + Sync + Sized + 'static {
@@ -36,18 +36,23 @@ pub trait MeshShader: Send + Sync + Sized + 'static {
     const HAS_ORDER_KEY: bool = false;
 
     /// Runs one group.
-    fn mesh<S: Lanes>(&self, bound: &Bound<Self::Bindings>, payload: &Self::Payload, mesh: &mut MeshGroup<'_, S, Self>);
+    fn mesh<S: Lanes>(
+        &self,
+        bound: &InShader<Self::Bindings>,
+        payload: &Self::Payload,
+        mesh: &mut MeshGroup<'_, S, Self>,
+    );
 
     /// Where opaque primitives have the same depth, they count as submitted in the order of their keys. That holds
     /// across neighbouring draws that have keys and write the same attachments. It is asked only for such ties.
     #[expect(unused_variables)]
-    fn order_key(&self, bound: &Bound<Self::Bindings>, payload: &Self::Payload, group: u32, primitive: u32) -> u64 {
+    fn order_key(&self, bound: &InShader<Self::Bindings>, payload: &Self::Payload, group: u32, primitive: u32) -> u64 {
         0
     }
 
     /// Tells that a group with bounds is likely to run next, so that its data can be [`prefetch`](crate::prefetch)ed.
     #[expect(unused_variables)]
-    fn prefetch(&self, bound: &Bound<Self::Bindings>, payload: &Self::Payload, group: u32) {}
+    fn prefetch(&self, bound: &InShader<Self::Bindings>, payload: &Self::Payload, group: u32) {}
 }
 
 const fn layout_of<M: MeshShader>() -> MeshLayout {

@@ -14,7 +14,7 @@ pub(crate) mod runtime_geometry;
 mod tile;
 mod vertex;
 
-pub use bounds::Bounds;
+pub use bounds::ScreenBounds;
 pub(crate) use data_type::{DataType, view_as, view_as_mut};
 pub use effects::Effects;
 pub(crate) use fragment::{FragmentBatch, FragmentCall, FragmentStage};
@@ -24,7 +24,7 @@ pub use mesh::{MeshGroup, MeshShader};
 pub(crate) use object::{GroupId, ObjectCall, ObjectStage};
 pub use object::{ObjectGroup, ObjectShader};
 pub(crate) use output::Channels;
-pub use output::{Color, FragmentOutput};
+pub use output::{ColorValue, FragmentOutput};
 pub use position::Position;
 pub(crate) use tile::TileStage;
 pub use tile::{Block, Tile, TileShader};

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
-use super::{Bounds, DataType, view_as_mut};
+use super::{DataType, ScreenBounds, view_as_mut};
 use crate::lanes::{Level, Row, dispatch};
 use crate::render::tiling::{Launches, Placement};
 use crate::resource::{AnyBound, Binding, BindingType};
-use crate::{Bindings, Bound, Grid, Lanes, Mask, Threads, UInt};
+use crate::{Bindings, Grid, InShader, Lanes, Mask, Threads, UInt};
 
 /// Decides which mesh groups run, and fills a payload for them. It runs once for each group of a draw's grid.
 pub trait ObjectShader: Send + Sync + 'static {
@@ -21,7 +21,7 @@ pub trait ObjectShader: Send + Sync + 'static {
     const THREADS: [u32; 3] = [16, 1, 1];
 
     /// Runs one group.
-    fn object<S: Lanes>(&self, bound: &Bound<Self::Bindings>, group: &mut ObjectGroup<'_, S, Self::Payload>);
+    fn object<S: Lanes>(&self, bound: &InShader<Self::Bindings>, group: &mut ObjectGroup<'_, S, Self::Payload>);
 }
 
 /// Which group of which grid.
@@ -92,7 +92,7 @@ impl<S: Lanes, P> ObjectGroup<'_, S, P> {
     /// Such a group runs in each tile where it may be seen, and so perhaps never, and its primitives are not kept. If
     /// the mesh stage has writable bindings, it runs exactly once instead.
     #[inline(always)]
-    pub fn launch_bounded(&mut self, chosen: Mask<S>, index: UInt<S>, bounds: &Bounds<S>) {
+    pub fn launch_bounded(&mut self, chosen: Mask<S>, index: UInt<S>, bounds: &ScreenBounds<S>) {
         self.launches.push_bounded(self.placement, chosen, index, bounds);
     }
 }

@@ -8,9 +8,9 @@ use crate::{Float, Int, Lanes, UInt, Vec2, Vec3, Vec4};
 /// The value of one colour attachment: a [`Float`] or a vector for normalised and float formats, and a [`UInt`], an
 /// [`Int`] or an array of them for integer formats. Channels that it lacks are written as 0, and alpha as 1.
 #[expect(private_bounds, reason = "the private supertrait seals this one")]
-pub trait Color<S: Lanes>: Channels<S> {}
+pub trait ColorValue<S: Lanes>: Channels<S> {}
 
-impl<S: Lanes, T: Channels<S>> Color<S> for T {}
+impl<S: Lanes, T: Channels<S>> ColorValue<S> for T {}
 
 pub(crate) trait Channels<S: Lanes>: Copy {
     const NUMBERS: Numbers;
@@ -18,7 +18,7 @@ pub(crate) trait Channels<S: Lanes>: Copy {
     fn from_channels(channels: [UInt<S>; 4]) -> Self;
 }
 
-/// What a fragment shader returns: a [`Color`], a tuple of them for several attachments, or `()`.
+/// What a fragment shader returns: a [`ColorValue`], a tuple of them for several attachments, or `()`.
 #[expect(private_bounds, reason = "the private supertrait seals this one")]
 pub trait FragmentOutput<S: Lanes>: Outputs<S> {}
 

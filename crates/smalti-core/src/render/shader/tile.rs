@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
-use super::Color;
+use super::ColorValue;
 use crate::lanes::{Level, dispatch};
 use crate::render::tile::{Pixels, Planes};
 use crate::resource::{AnyBound, Binding, BindingType};
-use crate::{Bindings, Bound, Float, Lanes, Mask, UInt, Vec2, Wide};
+use crate::{Bindings, Float, InShader, Lanes, Mask, UInt, Vec2, Wide};
 
 /// Runs once for each tile, after the draws before its dispatch and before those after it.
 pub trait TileShader: Send + Sync + 'static {
@@ -17,7 +17,7 @@ pub trait TileShader: Send + Sync + 'static {
     type Bindings: Bindings;
 
     /// Runs one tile.
-    fn tile<S: Lanes>(&self, bound: &Bound<Self::Bindings>, tile: &mut Tile<'_, S>);
+    fn tile<S: Lanes>(&self, bound: &InShader<Self::Bindings>, tile: &mut Tile<'_, S>);
 }
 
 /// Four by four pixels of a tile, row by row in the lanes.
@@ -92,19 +92,19 @@ impl<S: Lanes> Tile<'_, S> {
 
     /// One sample of a colour attachment.
     #[inline(always)]
-    pub fn color<C: Color<S>>(&self, block: &Block<S>, attachment: usize, sample: usize) -> C {
+    pub fn color<C: ColorValue<S>>(&self, block: &Block<S>, attachment: usize, sample: usize) -> C {
         self.planes.color(&block.pixels(), attachment, sample)
     }
 
     /// Writes every sample of a colour attachment.
     #[inline(always)]
-    pub fn set_color(&mut self, block: &Block<S>, attachment: usize, color: impl Color<S>) {
+    pub fn set_color(&mut self, block: &Block<S>, attachment: usize, color: impl ColorValue<S>) {
         self.set_samples(block, attachment, UInt::from(u32::MAX), color);
     }
 
     /// Writes the samples of a colour attachment whose bits are set in `coverage`.
     #[inline(always)]
-    pub fn set_samples(&mut self, block: &Block<S>, attachment: usize, coverage: UInt<S>, color: impl Color<S>) {
+    pub fn set_samples(&mut self, block: &Block<S>, attachment: usize, coverage: UInt<S>, color: impl ColorValue<S>) {
         self.planes.set_color(&block.pixels(), attachment, coverage, color);
     }
 

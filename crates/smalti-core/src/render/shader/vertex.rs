@@ -7,7 +7,7 @@ use super::{DataType, Position};
 use crate::lanes::{Level, Row, WordSource, dispatch};
 use crate::render::mesh::{MeshLayout, MeshOutput};
 use crate::resource::{AnyBound, Binding, BindingType};
-use crate::{Bindings, Bound, LANES, Lanes, Mask, Topology, UInt, Wide};
+use crate::{Bindings, InShader, LANES, Lanes, Mask, Topology, UInt, Wide};
 
 /// Places the vertices of a vertex draw. A vertex that several primitives share may run more than once.
 pub trait VertexShader: Send + Sync + 'static {
@@ -23,7 +23,7 @@ pub trait VertexShader: Send + Sync + 'static {
     /// Runs up to sixteen vertices of one instance, and returns their positions and data.
     fn vertex<S: Lanes>(
         &self,
-        bound: &Bound<Self::Bindings>,
+        bound: &InShader<Self::Bindings>,
         vertices: &Vertices<'_, S, Self::Input>,
     ) -> (impl Into<Position<S>>, <Self::Vertex as Wide>::Lanes<S>);
 }

@@ -149,7 +149,7 @@ impl RateMap {
 }
 
 impl Bindings for RateMap {
-    type Bound = Self;
+    type InShader = Self;
 
     fn declare(&self, uses: &mut Uses) {
         uses.note(|notes| notes.add(Value::RateMap(self.descriptor())));

@@ -2,7 +2,7 @@
 
 use super::Placement;
 use super::segment::Extent;
-use crate::{Bounds, Grid, LANES, Lanes, Mask, UInt, limits};
+use crate::{Grid, LANES, Lanes, Mask, ScreenBounds, UInt, limits};
 
 const ROOM: usize = limits::MESH_GROUPS + LANES;
 /// In place of the first pixel of a group that touches none.
@@ -49,7 +49,7 @@ impl Launches {
         placement: &Placement,
         chosen: Mask<S>,
         index: UInt<S>,
-        bounds: &Bounds<S>,
+        bounds: &ScreenBounds<S>,
     ) {
         self.bounded += chosen.count();
         self.check_count();

@@ -3,7 +3,7 @@
 use crate::render::pass::{FixedState, PassLayout};
 use crate::render::raster::{GUARD_PIXELS, SUBPIXELS};
 use crate::render::state::PixelRect;
-use crate::{Bounds, FillMode, Float, Lanes, Mask, RateMap, Topology, UInt, Vec2, Viewport, limits};
+use crate::{FillMode, Float, Lanes, Mask, RateMap, ScreenBounds, Topology, UInt, Vec2, Viewport, limits};
 
 /// Covers the rounding of a position and its snapping, in sub-pixels.
 const SNAP_ERROR: f32 = 2.0;
@@ -72,7 +72,7 @@ impl Placement {
     }
 
     #[inline(always)]
-    pub(super) fn rects<S: Lanes>(&self, bounds: &Bounds<S>) -> Rects<S> {
+    pub(super) fn rects<S: Lanes>(&self, bounds: &ScreenBounds<S>) -> Rects<S> {
         // `max` and `min` turn a NaN into the limit.
         let (min, max) = (bounds.min.max([-2e4, -2e4, 0.0]), bounds.max.min([2e4, 2e4, 1.0]));
         let low = self.to_subpixels(Vec2::new(min.x, max.y)) - self.padding;

@@ -6,7 +6,7 @@ use crate::render::mesh::{Mesh, PRIMITIVE_ROOM, VERTEX_ROOM, unpack_corners};
 use crate::render::pass::Plan;
 use crate::render::raster::{LEAST_W, SUBPIXELS};
 use crate::texture::codec::{from_floats, to_floats};
-use crate::{Bounds, Float, LANES, Lanes, Mask, Topology, UInt, Vec3};
+use crate::{Float, LANES, Lanes, Mask, ScreenBounds, Topology, UInt, Vec3};
 
 /// A mesh that touches more tiles than this goes only to those that one of its primitives touches.
 const FEW_TILES: u32 = 4;
@@ -71,7 +71,7 @@ impl MeshExtents {
             let (min, max) = (a.min(b).min(c), a.max(b).max(c));
             let is_boundless = max.w.ge(f32::MAX);
             let reach = Vec3::new(max.w * per_pixel[0], max.w * per_pixel[1], is_boundless.select(max.w, 0.0));
-            let rects = plan.placement.rects(&Bounds { min: min.xyz() - reach, max: max.xyz() + reach });
+            let rects = plan.placement.rects(&ScreenBounds { min: min.xyz() - reach, max: max.xyz() + reach });
             let is_cut = max.z.lt(0.0) | min.w.eq(f32::INFINITY);
             let live = rects.live & exist & !is_cut & Mask::first(mesh.primitive_count - start);
             for axis in 0..2 {

@@ -15,7 +15,7 @@ macro_rules! fragment_shaders {
             type Vertex = Varying;
             const EFFECTS: Effects = $effects;
 
-            fn fragment<S: Lanes>(&self, $bound: &Bound<$bindings>, $f: &mut Fragments<'_, S, Self>) -> (Vec4<S>, Float<S>) {
+            fn fragment<S: Lanes>(&self, $bound: &InShader<$bindings>, $f: &mut Fragments<'_, S, Self>) -> (Vec4<S>, Float<S>) {
                 let ($color, $id) = $f.corner(0);
                 let $tag = $id.to_int().to_float();
                 $body
@@ -50,7 +50,7 @@ fragment_shaders! {
         f.set_imageblock::<u32>(&(f.imageblock::<u32>() * 31 + id));
         (color, tag)
     }
-    NoteInBuffer(Effects::WRITES, log: Writable<u32>) |f, color, tag, id| {
+    NoteInBuffer(Effects::WRITES, log: WritableBuffer<u32>) |f, color, tag, id| {
         let [x, y] = f.pixel();
         let pixel = y * SIZE[0] + x;
         log.scatter(pixel, log.gather(pixel) * 31 + id, f.active());

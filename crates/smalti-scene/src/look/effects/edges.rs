@@ -2,7 +2,7 @@
 
 use smalti::{Float, Int, Lanes, Mask, UInt, shader};
 
-use super::maps::MapsBound;
+use super::maps::MapsInShader;
 
 /// The cosine of the least angle between two faces that makes a crease: 28 degrees.
 const CREASE: f32 = 0.883;
@@ -13,7 +13,7 @@ const SIZE_PER_WIDTH: u32 = 1400;
 
 /// The share of a pixel of the picture that lines cover. It has `scale` pixels of the maps along each side.
 #[inline(always)]
-pub(super) fn coverage<S: Lanes>(maps: &MapsBound, [x, y]: [UInt<S>; 2], scale: u32) -> Float<S> {
+pub(super) fn coverage<S: Lanes>(maps: &MapsInShader, [x, y]: [UInt<S>; 2], scale: u32) -> Float<S> {
     let mut count = Float::from(0.0);
     for part in 0..scale * scale {
         count += is_edge(maps, [x * scale + part % scale, y * scale + part / scale]).select(Float::from(1.0), 0.0);
@@ -22,7 +22,7 @@ pub(super) fn coverage<S: Lanes>(maps: &MapsBound, [x, y]: [UInt<S>; 2], scale: 
 }
 
 #[shader]
-fn is_edge<S: Lanes>(maps: &MapsBound, pixel: [UInt<S>; 2]) -> Mask<S> {
+fn is_edge<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2]) -> Mask<S> {
     let [width, height] = maps.size();
     let reach = (width.min(height) / SIZE_PER_WIDTH).max(1) as i32;
     let (id, mut is_edge) = (maps.id(pixel), Mask::from(false));

@@ -8,7 +8,7 @@ use std::f32::consts::TAU;
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat3, DVec3};
 use smalti::{
-    Bindings, Bound, Buffer, ComputeGroup, ComputeShader, Constant, Device, Float, Lanes, PixelFormat, Sampler,
+    Bindings, Buffer, ComputeGroup, ComputeShader, Constant, Device, Float, InShader, Lanes, PixelFormat, Sampler,
     SamplerDescriptor, Texture, TextureDescriptor, Vec2, Vec3, WritableImage, gather, shader,
 };
 use smalti_formats::Bounds;
@@ -122,7 +122,7 @@ pub(super) struct SeenGround {
 }
 
 #[shader]
-impl SeenGroundBound {
+impl SeenGroundInShader {
     /// The shadow's alpha behind a pixel. From below, the ground is not seen.
     #[inline(always)]
     pub fn shadow<S: Lanes>(&self, pixel: Vec2<S>) -> Float<S> {
@@ -149,7 +149,7 @@ impl ComputeShader for March {
     type Bindings = (Buffer<[f32; 2]>, WritableImage);
     const THREADS: [u32; 3] = [16, 4, 1];
 
-    fn compute<S: Lanes>(&self, (columns, shadow): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (columns, shadow): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [x, y, _] = threads.position_in_grid();
             let ([turn, stagger], mut sum) = (pattern([x, y]), Float::from(0.0));
@@ -191,7 +191,7 @@ impl ComputeShader for Smooth {
     type Bindings = (Texture, WritableImage);
     const THREADS: [u32; 3] = [16, 4, 1];
 
-    fn compute<S: Lanes>(&self, (noisy, smooth): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (noisy, smooth): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let ([x, y, _], mut sum) = (threads.position_in_grid(), Float::from(0.0));
             for (down, row_weight) in (0..).zip(PATTERN_WEIGHTS) {

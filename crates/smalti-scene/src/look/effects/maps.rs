@@ -67,7 +67,7 @@ impl Maps {
 }
 
 #[shader]
-impl MapsBound {
+impl MapsInShader {
     pub fn size(&self) -> [u32; 2] {
         let [width, height, _] = self.depth.size(0);
         [width, height]

@@ -108,7 +108,7 @@ impl ComputeShader for Compose {
 
     fn compute<S: Lanes>(
         &self,
-        LayersBound { picture, maps, open, ground, result }: &LayersBound,
+        LayersInShader { picture, maps, open, ground, result }: &LayersInShader,
         group: &ComputeGroup<S>,
     ) {
         for threads in group.threads() {

@@ -4,9 +4,11 @@
 
 use std::f32::consts::TAU;
 
-use smalti::{Bound, ComputeGroup, ComputeShader, Float, Int, Lanes, TextureView, UInt, Vec2, WritableImage, shader};
+use smalti::{
+    ComputeGroup, ComputeShader, Float, InShader, Int, Lanes, TextureView, UInt, Vec2, WritableImage, shader,
+};
 
-use super::maps::{Maps, MapsBound};
+use super::maps::{Maps, MapsInShader};
 use super::{PATTERN_WEIGHTS, pattern};
 
 const DIRECTIONS: usize = 5;
@@ -28,7 +30,7 @@ impl ComputeShader for Horizons {
     type Bindings = (Maps, WritableImage);
     const THREADS: [u32; 3] = [16, 16, 1];
 
-    fn compute<S: Lanes>(&self, (maps, open): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (maps, open): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [x, y, _] = threads.position_in_grid();
             open.write([x, y], open_sky(maps, [x * self.scale, y * self.scale], pattern([x, y])), threads.active());
@@ -37,7 +39,7 @@ impl ComputeShader for Horizons {
 }
 
 #[inline(always)]
-fn open_sky<S: Lanes>(maps: &MapsBound, pixel: [UInt<S>; 2], [turn, stagger]: [Float<S>; 2]) -> Float<S> {
+fn open_sky<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2], [turn, stagger]: [Float<S>; 2]) -> Float<S> {
     let (position, is_hit) = maps.position(pixel);
     if !is_hit.any() {
         return 1.0.into();
@@ -65,7 +67,12 @@ fn open_sky<S: Lanes>(maps: &MapsBound, pixel: [UInt<S>; 2], [turn, stagger]: [F
 
 /// The mean of what [`Horizons`] wrote around a pixel, on the same surface.
 #[inline(always)]
-pub(super) fn smoothed<S: Lanes>(maps: &MapsBound, open: &TextureView, [x, y]: [UInt<S>; 2], scale: u32) -> Float<S> {
+pub(super) fn smoothed<S: Lanes>(
+    maps: &MapsInShader,
+    open: &TextureView,
+    [x, y]: [UInt<S>; 2],
+    scale: u32,
+) -> Float<S> {
     let pixel = [x * scale, y * scale];
     let (position, is_hit) = maps.position(pixel);
     if !is_hit.any() {

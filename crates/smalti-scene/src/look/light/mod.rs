@@ -47,7 +47,7 @@ impl Lighting {
     }
 }
 
-impl LightingBound {
+impl LightingInShader {
     /// The environment in a unit direction of view space, blurred as a surface of this roughness reflects it.
     #[inline(always)]
     pub fn radiance<S: Lanes>(&self, direction: Vec3<S>, roughness: Float<S>) -> Vec3<S> {

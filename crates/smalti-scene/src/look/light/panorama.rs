@@ -7,7 +7,7 @@ use std::f32::consts::{FRAC_1_PI, PI, TAU};
 
 use rayon::prelude::*;
 use smalti::{
-    AddressMode, Bindings, Bound, ComputeGroup, ComputeShader, Device, Float, Lanes, PixelFormat, Sampler,
+    AddressMode, Bindings, ComputeGroup, ComputeShader, Device, Float, InShader, Lanes, PixelFormat, Sampler,
     SamplerDescriptor, Texture, TextureDescriptor, UInt, Vec2, Vec3, Vec4, WritableImage, shader,
 };
 
@@ -54,7 +54,7 @@ impl Panorama {
     }
 }
 
-impl PanoramaBound {
+impl PanoramaInShader {
     #[inline(always)]
     pub(super) fn radiance<S: Lanes>(&self, direction: Vec3<S>, roughness: Float<S>) -> Vec3<S> {
         self.cube.sample(&self.sampler, direction, roughness * SAMPLES.len() as f32).xyz()
@@ -95,7 +95,7 @@ impl ComputeShader for Fold {
     type Bindings = (Texture, Sampler, WritableImage);
     const THREADS: [u32; 3] = [16, 4, 1];
 
-    fn compute<S: Lanes>(&self, (flat, sampler, cube): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (flat, sampler, cube): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let mut sum = Vec4::from(0.0);
             for inside in [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]] {
@@ -138,7 +138,7 @@ impl ComputeShader for Blur {
     type Bindings = (Texture, Sampler, WritableImage);
     const THREADS: [u32; 3] = [4, 4, 1];
 
-    fn compute<S: Lanes>(&self, (sharp, sampler, level): &Bound<Self::Bindings>, group: &ComputeGroup<S>) {
+    fn compute<S: Lanes>(&self, (sharp, sampler, level): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let normal = direction(threads.position_in_grid(), [0.5; 2], level.size()[0]);
             // No texel's centre lies on an axis.

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use smalti::{Float, Gradient, Lanes, Vec2, Vec4, shader};
 
-use super::{Factors, Map, MaterialsBound, Slot};
+use super::{Factors, Map, MaterialsInShader, Slot};
 use crate::Color;
 use crate::look::point::Uv;
 
@@ -40,10 +40,10 @@ impl Map {
 #[derive(Clone, Copy)]
 pub(crate) struct Material<'a> {
     pub factors: &'a Factors,
-    all: &'a MaterialsBound,
+    all: &'a MaterialsInShader,
 }
 
-impl MaterialsBound {
+impl MaterialsInShader {
     #[inline(always)]
     pub fn get(&self, material: u32) -> Material<'_> {
         Material { factors: &self.factors[material as usize], all: self }

@@ -9,8 +9,8 @@ use std::sync::LazyLock;
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DVec3};
 use smalti::{
-    Bound, Buffer, ComputeGroup, ComputeShader, Device, DeviceDescriptor, Gradient, Lanes, SimdLevel, Vec3, Wide,
-    Writable, gather, shader,
+    Buffer, ComputeGroup, ComputeShader, Device, DeviceDescriptor, Gradient, InShader, Lanes, SimdLevel, Vec3, Wide,
+    WritableBuffer, gather, shader,
 };
 use smalti_formats::{Image, Light, Material};
 
@@ -64,12 +64,12 @@ struct Prober(Exposure, Recolor);
 
 #[shader]
 impl ComputeShader for Prober {
-    type Bindings = (Lighting, Materials, Buffer<Probe>, Writable<Shaded>);
+    type Bindings = (Lighting, Materials, Buffer<Probe>, WritableBuffer<Shaded>);
     const THREADS: [u32; 3] = [16, 1, 1];
 
     fn compute<S: Lanes>(
         &self,
-        (lighting, materials, probes, results): &Bound<Self::Bindings>,
+        (lighting, materials, probes, results): &InShader<Self::Bindings>,
         group: &ComputeGroup<S>,
     ) {
         let Self(exposure, recolor) = self;

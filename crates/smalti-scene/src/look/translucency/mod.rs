@@ -5,7 +5,7 @@
 
 mod stack;
 
-use smalti::{Block, Bound, Effects, FragmentShader, Fragments, Lanes, Tile, TileShader, UInt, Vec4, shader};
+use smalti::{Block, Effects, FragmentShader, Fragments, InShader, Lanes, Tile, TileShader, UInt, Vec4, shader};
 
 use super::Veil;
 use crate::renderer::fragment::SurfaceShader;
@@ -34,7 +34,7 @@ impl<L: Look> SurfaceShader for Stack<L> {
     #[inline(always)]
     fn shade<S: Lanes, F: FragmentShader>(
         &self,
-        bound: &Bound<L::Bindings>,
+        bound: &InShader<L::Bindings>,
         surface: &Surface<'_, S>,
         fragments: &mut Fragments<'_, S, F>,
     ) {

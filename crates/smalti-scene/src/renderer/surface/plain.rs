@@ -4,7 +4,7 @@
 
 use smalti::{FragmentShader, Fragments, Lanes, Mask, UInt, Vec3, gather};
 
-use super::{Film, LEAST_NORMAL, SurfaceBindingsBound, inside_triangle, mix3};
+use super::{Film, LEAST_NORMAL, SurfaceBindingsInShader, inside_triangle, mix3};
 use crate::look::Material;
 use crate::renderer::placed::Placed;
 use crate::scene::attributes::unpack_direction;
@@ -26,7 +26,7 @@ impl<'a, S: Lanes> Plain<'a, S> {
     /// The surface of some meshlet fragments, if it is plain.
     #[inline(always)]
     pub fn new<F: FragmentShader<Payload = Placed>>(
-        bound: &'a SurfaceBindingsBound,
+        bound: &'a SurfaceBindingsInShader,
         fragments: &Fragments<'_, S, F>,
     ) -> Option<Self> {
         let placed = fragments.payload();

@@ -101,10 +101,10 @@ pub mod scene {
 
 /// Keeps the guide's program compiling.
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/guide.md")]
+#[doc = include_str!("../docs/guide.md")]
 struct Guide;
 
 /// Likewise for the page on WGSL.
 #[cfg(all(doctest, feature = "wgsl"))]
-#[doc = include_str!("../../../docs/wgsl.md")]
+#[doc = include_str!("../docs/wgsl.md")]
 struct WgslGuide;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use smalti_core::Device;
-use smalti_scene::{Camera, Frame, Scene, Settings, Technique};
+use smalti_scene::{Camera, Frame, RendererKind, Scene, Settings};
 
 use crate::Usage;
 
@@ -40,7 +40,7 @@ pub enum Renderer {
 
 impl BackendOptions {
     /// Checks that the back end can draw as asked, before any model is loaded.
-    pub fn open(&self, renderer: Technique, settings: &Settings) -> Result<Backend> {
+    pub fn open(&self, renderer: RendererKind, settings: &Settings) -> Result<Backend> {
         match self.backend {
             Choice::Cpu if self.adapter.is_some() => Err(Usage::error("--adapter needs --backend gpu")),
             Choice::Cpu => Ok(Backend::Cpu),
@@ -50,17 +50,17 @@ impl BackendOptions {
 }
 
 #[cfg(feature = "gpu")]
-fn open_gpu(adapter: Option<&str>, renderer: Technique, settings: &Settings) -> Result<Backend> {
+fn open_gpu(adapter: Option<&str>, renderer: RendererKind, settings: &Settings) -> Result<Backend> {
     let gpu = smalti_gpu::Gpu::open(adapter)?;
     gpu.admits(renderer, settings).map_err(|error| match error {
-        smalti_scene::Error::Invalid(_) => Usage::error(error),
+        smalti_scene::Error::Setting { .. } => Usage::error(error),
         _ => error.into(),
     })?;
     Ok(Backend::Gpu(Box::new(gpu)))
 }
 
 #[cfg(not(feature = "gpu"))]
-fn open_gpu(_: Option<&str>, _: Technique, _: &Settings) -> Result<Backend> {
+fn open_gpu(_: Option<&str>, _: RendererKind, _: &Settings) -> Result<Backend> {
     Err(Usage::error("this smalti was built without the GPU back end; build it with `--features gpu`"))
 }
 

@@ -9,7 +9,8 @@ use smalti_capture::{Capture, ModelFrame};
 use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
-use smalti_scene::{Frame, Packing, Preparation, Scene, Settings, Shapes, Up, replicate};
+use smalti_scene::export::Shapes;
+use smalti_scene::{Frame, Packing, Preparation, Scene, Settings, Up, make_copies};
 
 use crate::backend::{Backend, Renderer};
 use crate::options::{Drawing, Loading, PartOptions};
@@ -75,7 +76,7 @@ impl Stage {
     pub fn load(&self, path: &Path) -> Result<(Model, Duration)> {
         let start = Instant::now();
         let mut model = self.loading.model(&self.device, path, true)?;
-        self.device.install(|| replicate(&mut model, self.copies))?.with_context(|| Loading::describe(path))?;
+        self.device.install(|| make_copies(&mut model, self.copies))?.with_context(|| Loading::describe(path))?;
         Ok((model, start.elapsed()))
     }
 
@@ -116,13 +117,13 @@ impl Stage {
     pub fn capture(&self, subject: &Subject, shot: usize) -> Result<Capture> {
         let (model, preparation, is_shown) = subject.origin.as_ref().context("no capture was planned")?;
         let (mut settings, shot) = (self.settings.clone(), &subject.shots[shot]);
-        (settings.size, settings.up) = (shot.size, subject.up);
+        (settings.size, settings.up) = (shot.size, Some(subject.up));
         Ok(ModelFrame::new(model, preparation, &shot.camera, &settings).visibility(is_shown).capture(&self.device)?)
     }
 
     pub fn draw(&self, subject: &mut Subject, shot: usize) -> Result<Frame> {
         let (mut settings, shot) = (self.settings.clone(), &subject.shots[shot]);
-        (settings.size, settings.up) = (shot.size, subject.up);
+        (settings.size, settings.up) = (shot.size, Some(subject.up));
         subject.renderer.render(&subject.scene, &shot.camera, &settings).with_context(|| subject.name.clone())
     }
 }

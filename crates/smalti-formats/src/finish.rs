@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::{AlphaMode, Format, Material, Mesh, Model, UpAxis, limits};
+use crate::{AlphaMode, Format, Material, Mesh, Model, Up, limits};
 
 const JOB: usize = 1 << 15;
 
@@ -38,7 +38,7 @@ pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Mod
         model.materials.push(Material::default());
     }
     adapt_materials(&mut model, format != Format::Gltf);
-    model.up = if matches!(format, Format::Stl | Format::ThreeMf | Format::Step) { UpAxis::Z } else { UpAxis::Y };
+    model.up = if matches!(format, Format::Stl | Format::ThreeMf | Format::Step) { Up::Z } else { Up::Y };
     model.format = Some(format);
     model.warnings = context.warnings();
     Ok(model)

@@ -1,6 +1,8 @@
 //! Reads model files into a plain [`Model`]: STL, OBJ, PLY, OFF, 3MF, CSF and glTF 2.0, gzipped or not.
 //!
-//! Parallel work runs on rayon's current pool, and its result does not depend on the number of threads.
+//! The work is shared among the cores, and its result does not depend on their number.
+//!
+//! Some names, such as [`Texture`] and [`Topology`], are also the pipeline's; import those of this module by name.
 //!
 //! ```
 //! let text = b"v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nf 1 2 3 4\n";
@@ -15,7 +17,7 @@ mod error;
 mod finish;
 mod geometry;
 mod input;
-pub mod limits;
+mod limits;
 mod model;
 mod options;
 mod pictures;
@@ -35,6 +37,8 @@ use rayon::prelude::*;
 
 use context::Context;
 pub use error::{Error, ErrorKind};
+/// The version of glam whose vectors and transforms a [`Model`] holds.
+pub use glam;
 use input::Source;
 pub use model::*;
 pub use options::{LoadOptions, Tessellator};

@@ -1,6 +1,6 @@
 //! Choosing an adapter, and what it can do.
 
-use smalti_scene::{Error, Settings, Technique};
+use smalti_scene::{Error, RendererKind, Settings};
 use wgpu::{
     Adapter, Backends, DeviceDescriptor, DeviceType, DownlevelFlags, ErrorFilter, ExperimentalFeatures, Features,
     Instance, InstanceDescriptor, InstanceFlags, Limits, TextureFormat,
@@ -62,10 +62,10 @@ impl Gpu {
     }
 
     /// Checks that the adapter can draw with this renderer and these settings.
-    pub fn admits(&self, renderer: Technique, settings: &Settings) -> Result<(), Error> {
+    pub fn admits(&self, renderer: RendererKind, settings: &Settings) -> Result<(), Error> {
         self.admits_renderer(renderer)?;
         if settings.tile_size.is_some() {
-            return Err(Error::Invalid("the GPU back end has no tiles, so it takes no tile size".into()));
+            return Err(Error::setting("tile_size", "the GPU back end has no tiles, so it takes no tile size"));
         }
         let times = if settings.outputs.color { settings.super_resolution } else { 1 };
         self.admits_size("the picture", settings.size.map(|side| side.saturating_mul(times)))?;
@@ -77,8 +77,8 @@ impl Gpu {
         })
     }
 
-    pub(crate) fn admits_renderer(&self, renderer: Technique) -> Result<(), Error> {
-        self.require(renderer == Technique::Standard || self.has(Features::EXPERIMENTAL_MESH_SHADER), || {
+    pub(crate) fn admits_renderer(&self, renderer: RendererKind) -> Result<(), Error> {
+        self.require(renderer == RendererKind::Standard || self.has(Features::EXPERIMENTAL_MESH_SHADER), || {
             "has no mesh shaders; the standard renderer (--renderer standard) needs none".into()
         })
     }

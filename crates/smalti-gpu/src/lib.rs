@@ -1,5 +1,7 @@
 //! Smalti's model renderers on a GPU, through wgpu.
 //!
+//! **This crate is internal.** It serves `smalti --backend gpu`, and any release may change its API.
+//!
 //! Open a [`Gpu`], and let a [`Renderer`] copy a prepared scene to it. The renderer draws the same frames as
 //! smalti-scene's, to within the rounding of the adapter.
 //!

@@ -6,7 +6,8 @@ use crate::Cone;
 
 /// What culling needs to know of a meshlet, in the mesh's own space.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bounds {
+#[non_exhaustive]
+pub struct MeshletBounds {
     /// The least coordinates of its vertices, exactly.
     pub min: [f32; 3],
     /// The greatest coordinates of its vertices, exactly.
@@ -15,7 +16,12 @@ pub struct Bounds {
     pub cone: Cone,
 }
 
-impl Bounds {
+impl MeshletBounds {
+    #[doc(hidden)]
+    pub fn new(min: [f32; 3], max: [f32; 3], cone: Cone) -> Self {
+        Self { min, max, cone }
+    }
+
     pub(crate) fn aabb(&self) -> Aabb {
         Aabb { min: self.min.into(), max: self.max.into() }
     }

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use glam::{DVec3, Vec3};
 
-use crate::{Bounds, Cone, Meshlet, Meshlets, Options, bounds::Aabb, cone::Planes};
+use crate::{Cone, Meshlet, MeshletBounds, Meshlets, Options, bounds::Aabb, cone::Planes};
 
 /// Triangles that are drawable: their corners exist, are finite and differ.
 pub(crate) struct Chunk {
@@ -79,7 +79,7 @@ impl Chunk {
                 vertex_count: used.len() as u32,
                 first_triangle: first_triangle as u32,
                 triangle_count: (range[1] - range[0]) as u32,
-                bounds: Bounds { min: aabb.min.into(), max: aabb.max.into(), cone },
+                bounds: MeshletBounds { min: aabb.min.into(), max: aabb.max.into(), cone },
             });
         }
         out

@@ -48,7 +48,7 @@ impl Cone {
     }
 }
 
-/// Bounds the error of a cosine: that of the normal (2^-22), of the axis' length and of an `f32` dot product.
+/// MeshletBounds the error of a cosine: that of the normal (2^-22), of the axis' length and of an `f32` dot product.
 const COSINE_ERROR: f32 = 1e-6;
 /// Room for the rounding of the cutoff and of the caller's test.
 const TEST_ERROR: f32 = 4e-6;

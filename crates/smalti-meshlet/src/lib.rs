@@ -1,6 +1,7 @@
 //! Cuts triangle meshes into meshlets: small patches with their own vertex lists, boxes and normal cones.
 //!
-//! Arrays go in and arrays come out. Work runs on rayon's current pool, and the result does not depend on its size.
+//! Arrays go in and arrays come out. The work is shared among the cores, and the result does not depend on their
+//! number. Which triangles share a meshlet may change from release to release.
 //!
 //! ```
 //! use smalti_meshlet::{Options, build};
@@ -24,7 +25,7 @@ mod order;
 mod partition;
 mod statistics;
 
-pub use bounds::Bounds;
+pub use bounds::MeshletBounds;
 pub use build::build;
 pub use cone::Cone;
 pub use meshlets::{Meshlet, Meshlets};

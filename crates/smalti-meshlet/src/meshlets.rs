@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::Bounds;
+use crate::MeshletBounds;
 
 /// One meshlet: where its data lies in [`Meshlets`], and its bounds. It has at least one triangle.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Meshlet {
     /// Its first entry in [`Meshlets::vertices`].
     pub first_vertex: u32,
@@ -18,10 +19,17 @@ pub struct Meshlet {
     /// How many triangles it has.
     pub triangle_count: u32,
     /// Its box and normal cone.
-    pub bounds: Bounds,
+    pub bounds: MeshletBounds,
 }
 
 impl Meshlet {
+    /// For the model renderer's lines and points. Each pair is a first entry and a count.
+    #[doc(hidden)]
+    pub fn new(vertices: [u32; 2], triangles: [u32; 2], bounds: MeshletBounds) -> Self {
+        let ([first_vertex, vertex_count], [first_triangle, triangle_count]) = (vertices, triangles);
+        Self { first_vertex, vertex_count, first_triangle, triangle_count, bounds }
+    }
+
     /// Its part of [`Meshlets::vertices`].
     pub fn vertex_range(&self) -> Range<usize> {
         self.first_vertex as usize..(self.first_vertex + self.vertex_count) as usize
@@ -35,6 +43,7 @@ impl Meshlet {
 
 /// A mesh as meshlets. Their ranges follow one another without gaps.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Meshlets {
     /// The meshlets, ordered so that every aligned run of 2, 4, 8, 16, ... of them is compact in space.
     pub meshlets: Vec<Meshlet>,

@@ -2,6 +2,7 @@
 
 /// How much effort goes into grouping triangles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Builder {
     /// Keeps the order of a large mesh whose neighbours already lie together, and else cuts space into cells. For a
     /// mesh that is drawn once.
@@ -11,13 +12,14 @@ pub enum Builder {
     Best,
 }
 
-/// The limits of a meshlet, and the builder.
+/// The limits of a meshlet, and the builder. Start from [`Options::new`] or the default, and set fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Options {
     /// The most vertices in a meshlet, from 3 to [`Options::LIMIT`]; 64 by default.
     pub max_vertices: usize,
     /// The most triangles in a meshlet, from 1 to [`Options::LIMIT`]; 128 by default.
-    pub max_triangles: usize,
+    pub max_primitives: usize,
     /// The builder; [`Builder::Fast`] by default.
     pub builder: Builder,
     /// Whether to find normal cones, as by default. A mesh whose backs are drawn has no use for them.
@@ -25,22 +27,27 @@ pub struct Options {
 }
 
 impl Options {
-    /// The greatest value of `max_vertices` and of `max_triangles`.
+    /// The greatest value of `max_vertices` and of `max_primitives`.
     pub const LIMIT: usize = 256;
 
+    /// The default, with the limits of a mesh shader.
+    pub fn new(max_vertices: usize, max_primitives: usize) -> Self {
+        Self { max_vertices, max_primitives, ..Self::default() }
+    }
+
     pub(crate) fn assert_valid(&self) {
-        let Self { max_vertices, max_triangles, .. } = self;
+        let Self { max_vertices, max_primitives, .. } = self;
         assert!((3..=Self::LIMIT).contains(max_vertices), "max_vertices is {max_vertices}; it must be 3 to 256");
-        assert!((1..=Self::LIMIT).contains(max_triangles), "max_triangles is {max_triangles}; it must be 1 to 256");
+        assert!((1..=Self::LIMIT).contains(max_primitives), "max_primitives is {max_primitives}; it must be 1 to 256");
     }
 
     pub(crate) fn fits(&self, vertices: usize, triangles: usize) -> bool {
-        vertices <= self.max_vertices && triangles <= self.max_triangles
+        vertices <= self.max_vertices && triangles <= self.max_primitives
     }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { max_vertices: 64, max_triangles: 128, builder: Builder::default(), cones: true }
+        Self { max_vertices: 64, max_primitives: 128, builder: Builder::default(), cones: true }
     }
 }

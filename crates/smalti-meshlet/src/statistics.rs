@@ -15,9 +15,9 @@ pub struct Statistics {
     /// Their triangles.
     pub triangles: u64,
     /// The vertices that they have room for.
-    pub vertex_capacity: u64,
+    vertex_capacity: u64,
     /// The triangles that they have room for.
-    pub triangle_capacity: u64,
+    triangle_capacity: u64,
     /// The meshlets whose cone culls them from some eye.
     pub usable_cones: u64,
 }
@@ -32,18 +32,18 @@ impl Statistics {
             vertices: total(|meshlet| meshlet.vertex_count),
             triangles: total(|meshlet| meshlet.triangle_count),
             vertex_capacity: count * options.max_vertices as u64,
-            triangle_capacity: count * options.max_triangles as u64,
+            triangle_capacity: count * options.max_primitives as u64,
             usable_cones: total(|meshlet| meshlet.bounds.cone.is_usable().into()),
         }
     }
 
     /// The share of the room for vertices that is used, from 0 to 1.
-    pub fn vertex_utilisation(&self) -> f64 {
+    pub fn vertex_utilization(&self) -> f64 {
         share(self.vertices, self.vertex_capacity)
     }
 
     /// The share of the room for triangles that is used, from 0 to 1.
-    pub fn primitive_utilisation(&self) -> f64 {
+    pub fn primitive_utilization(&self) -> f64 {
         share(self.triangles, self.triangle_capacity)
     }
 

@@ -45,27 +45,24 @@ pub fn model(parts: &[Part]) -> PyResult<Model> {
         |[r, g, b, a]: [u8; 4]| [linear[r as usize], linear[g as usize], linear[b as usize], u16::from(a) * 257];
     for (index, part) in parts.iter().enumerate() {
         let colors = part.colors.as_ref().map(rows).transpose()?;
-        model.meshes.push(Mesh {
-            topology: match part.indices.shape() {
-                [_, 1] => Topology::Points,
-                [_, 2] => Topology::Lines,
-                _ => Topology::Triangles,
-            },
-            positions: rows(&part.positions)?,
-            indices: rows(&part.indices)?,
-            normals: part.normals.as_ref().map(rows).transpose()?,
-            uvs: [part.uv.as_ref().map(rows).transpose()?, None],
-            colors: colors.map(|colors| colors.into_iter().map(color).collect()),
-            material: index,
-            flat: part.flat,
-            ..Mesh::default()
-        });
+        let topology = match part.indices.shape() {
+            [_, 1] => Topology::Points,
+            [_, 2] => Topology::Lines,
+            _ => Topology::Triangles,
+        };
+        let mut mesh = Mesh::new(topology, rows(&part.positions)?, rows(&part.indices)?);
+        mesh.normals = part.normals.as_ref().map(rows).transpose()?;
+        mesh.uvs[0] = part.uv.as_ref().map(rows).transpose()?;
+        mesh.colors = colors.map(|colors| colors.into_iter().map(color).collect());
+        (mesh.material, mesh.flat) = (index, part.flat);
+        model.meshes.push(mesh);
         let mut material = part.surface.material(&mut model.images, &mut images)?;
         material.colored |= part.colors.is_some();
         model.materials.push(material);
         for (world_from_mesh, name) in placements(&part.transforms)?.into_iter().zip(&part.names) {
-            let (name, part) = (name.as_str().into(), model.instances.len() as u32);
-            model.instances.push(Instance { mesh: index, name, world_from_mesh, part });
+            let mut instance = Instance::new(index, world_from_mesh);
+            (instance.name, instance.part) = (name.as_str().into(), model.instances.len() as u32);
+            model.instances.push(instance);
         }
     }
     Ok(model)
@@ -98,7 +95,7 @@ impl Surface<'_> {
             let size @ [width, height] = size(pixels)?;
             let index = *known.entry((pixels.data().addr(), size)).or_insert(images.len());
             if index == images.len() {
-                images.push(Image { name: String::new(), width, height, rgba: rows(pixels)? });
+                images.push(Image::new(width, height, rows(pixels)?));
             }
             Ok(Some(Texture::new(index)))
         };

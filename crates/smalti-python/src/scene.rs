@@ -15,7 +15,8 @@ use crate::error::detached;
 use crate::parts::{self, Array, Part};
 
 type Map<'py, T> = Option<Bound<'py, PyArrayDyn<T>>>;
-type Counters = Vec<(&'static str, u64)>;
+/// The counts, and the times.
+type Counters = (Vec<(&'static str, u64)>, Vec<(&'static str, f64)>);
 type Frame<'py> = (Map<'py, u8>, Map<'py, f32>, Map<'py, f32>, Map<'py, u32>, String, Counters);
 
 /// Its lock is taken only without the GIL, for a thread that holds the lock may wait for the GIL.
@@ -85,7 +86,7 @@ impl Scene {
 
     /// Instances, triangles, lines and points.
     fn counts(&self, py: Python<'_>) -> (usize, u64, u64, u64) {
-        let Counts { triangles, lines, points } = self.0.counts;
+        let Counts { triangles, lines, points, .. } = self.0.counts;
         (py.detach(|| self.0.instances(<[_]>::len)), triangles, lines, points)
     }
 
@@ -117,7 +118,7 @@ impl Pixels {
             ids: frame.ids.is_some().then(|| frame.to_ids()).transpose()?,
             size,
             camera,
-            counters: frame.counters,
+            counters: (frame.stats.counts().collect(), frame.stats.times_ms().collect()),
         })
     }
 

@@ -7,8 +7,8 @@ use half::f16;
 use rayon::prelude::*;
 use smalti::{Device, PixelFormat, Texture};
 
-use crate::Error;
 use crate::settings::SrgbTable;
+use crate::{Error, Stats};
 
 /// Pixels in one parallel job.
 const JOB: usize = 1 << 15;
@@ -32,15 +32,16 @@ pub struct Frame {
     pub normals: Option<Texture>,
     /// The instance's index plus one, 0 for a miss: `R32Uint`.
     pub ids: Option<Texture>,
-    /// What was counted, if [`Settings::statistics`](crate::Settings::statistics) is on. Names are in `snake_case`.
-    pub counters: Vec<(&'static str, u64)>,
+    /// What was counted, if [`Settings::stats`](crate::Settings::stats) is on; else it is empty.
+    pub stats: Stats,
 }
 
 impl Frame {
     /// A frame that holds nothing yet. Its conversions run on the device's threads.
+    #[doc(hidden)]
     pub fn new(device: &Device) -> Self {
-        let (lease, color, depth, normals, ids, counters) = Default::default();
-        Self { device: device.clone(), lease, color, depth, normals, ids, counters }
+        let (lease, color, depth, normals, ids, stats) = Default::default();
+        Self { device: device.clone(), lease, color, depth, normals, ids, stats }
     }
 
     /// The picture as 8-bit sRGB with straight alpha. A pixel without alpha is all zeros.
@@ -51,7 +52,7 @@ impl Frame {
             let straighten = || pixels.par_iter().with_min_len(JOB).map(|&pixel| straight(&srgb, pixel)).collect();
             return Ok(self.device.install(straighten)?);
         }
-        let mut pixels = read(&self.color, "colour")?;
+        let mut pixels = read(&self.color, "color")?;
         self.device.install(|| pixels.par_chunks_mut(JOB).for_each(|job| straighten_in_place(&srgb, job)))?;
         Ok(pixels)
     }
@@ -59,12 +60,12 @@ impl Frame {
     /// The picture in linear light with premultiplied alpha, as OpenEXR holds it.
     pub fn to_linear(&self) -> Result<Vec<[f32; 4]>, Error> {
         if self.is_hdr() {
-            return self.convert(read(&self.color, "colour")?, |pixel: [u16; 4]| {
+            return self.convert(read(&self.color, "color")?, |pixel: [u16; 4]| {
                 pixel.map(|bits| f16::from_bits(bits).to_f32())
             });
         }
         let srgb = SrgbTable::new();
-        self.convert(read(&self.color, "colour")?, |pixel| decode(&srgb, pixel))
+        self.convert(read(&self.color, "color")?, |pixel| decode(&srgb, pixel))
     }
 
     /// The depth map.
@@ -91,8 +92,8 @@ impl Frame {
     }
 }
 
-fn read<T: Pod>(texture: &Option<Texture>, name: &str) -> Result<Vec<T>, Error> {
-    Ok(texture.as_ref().ok_or_else(|| Error::Invalid(format!("the frame was drawn without {name}")))?.to_vec()?)
+fn read<T: Pod>(texture: &Option<Texture>, output: &'static str) -> Result<Vec<T>, Error> {
+    Ok(texture.as_ref().ok_or(Error::NotDrawn { output })?.to_vec()?)
 }
 
 fn decode(srgb: &SrgbTable, [r, g, b, a]: [u8; 4]) -> [f32; 4] {

@@ -2,6 +2,8 @@
 //!
 //! Take an [`Outline`] of a model to frame [`Camera`]s, turn the model into a [`Scene`], and let a [`Renderer`] draw
 //! [`Frame`]s of it.
+//!
+//! [`Settings`], [`Packing`], [`Intrinsics`] and their parts implement serde's traits, with their fields' names as keys.
 
 extern crate smalti_core as smalti;
 
@@ -14,12 +16,17 @@ mod look;
 mod renderer;
 mod scene;
 mod settings;
+mod stats;
 
-pub use camera::{Camera, Framing, Intrinsics, Lens, Outline, Shapes, Up, View};
+pub use camera::{Camera, Framing, Intrinsics, Lens, Outline, View};
 pub use error::Error;
 pub use frame::Frame;
+/// The version of glam whose vectors and transforms this module takes.
+pub use glam;
 pub use renderer::Renderer;
-pub use scene::{Footprint, Scene, replicate};
+pub use scene::{Scene, make_copies};
 pub use settings::{
-    Color, Culling, Environment, Markers, Outputs, Packing, Preparation, Section, Settings, Shading, Technique,
+    Clip, Color, Culling, Environment, Markers, Outputs, Packing, Preparation, RendererKind, Settings, Shading,
 };
+pub use smalti_formats::Up;
+pub use stats::Stats;

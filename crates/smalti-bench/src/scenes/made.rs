@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use glam::{DAffine3, DQuat, DVec3};
-use smalti_formats::{Image, Instance, Material, Mesh, Model, Texture};
+use smalti_formats::{Image, Instance, Material, Model, Texture};
 
 use super::{Camera, Scene, glb, orbit, shapes};
 
@@ -48,14 +48,14 @@ fn material([red, green, blue]: [f32; 3]) -> Material {
 
 fn instance(mesh: usize, scale: DVec3, turn: f64, place: DVec3) -> Instance {
     let world_from_mesh = DAffine3::from_scale_rotation_translation(scale, DQuat::from_rotation_y(turn), place);
-    Instance { mesh, world_from_mesh, ..Instance::default() }
+    Instance::new(mesh, world_from_mesh)
 }
 
 fn scan() -> (Model, Vec<Camera>) {
     let place = |at: u32| DVec3::new(f64::from(at % 6) - 2.5, 2.5 - f64::from(at / 6), 0.0) * 2.3;
     let instances = (0..32).map(|at| instance(0, DVec3::ONE, f64::from(at), place(at))).collect();
     let (meshes, materials) = (vec![shapes::stone(300)], vec![material([0.7, 0.65, 0.55])]);
-    (Model { meshes, instances, materials, ..Model::default() }, orbit(21.0, 0.0, 30.0, 10.0))
+    (Model::new(meshes, instances, materials), orbit(21.0, 0.0, 30.0, 10.0))
 }
 
 /// The sample model, one unit long, with this many rings of copies around it.
@@ -67,7 +67,11 @@ fn gearboxes(rings: i32) -> Result<Model> {
     let parts = std::mem::take(&mut model.instances);
     for (x, z) in (-rings..=rings).flat_map(|x| (-rings..=rings).map(move |z| (f64::from(x), f64::from(z)))) {
         let copy = instance(0, DVec3::ONE, x + 3.0 * z, DVec3::new(x, 0.0, z) * 1.15).world_from_mesh * fit;
-        let place = |part: &Instance| Instance { world_from_mesh: copy * part.world_from_mesh, ..part.clone() };
+        let place = |part: &Instance| {
+            let mut part = part.clone();
+            part.world_from_mesh = copy * part.world_from_mesh;
+            part
+        };
         model.instances.extend(parts.iter().map(place));
     }
     Ok(model)
@@ -78,10 +82,11 @@ fn fill() -> (Model, Vec<Camera>) {
     let mut random = fastrand::Rng::with_seed(5);
     let mut vector = || DVec3::from_array([(); 3].map(|()| random.f64()));
     let materials = (0..COLORS).map(|_| material((0.15 + 0.8 * vector()).as_vec3().into())).collect();
-    let meshes = (0..COLORS).map(|material| Mesh { material, ..shapes::cube() }).collect();
+    let mut meshes = vec![shapes::cube(); COLORS];
+    meshes.iter_mut().zip(0..).for_each(|(mesh, material)| mesh.material = material);
     let place = |at| instance(at % COLORS, 0.03 + 0.14 * vector(), TAU * vector().x, 2.0 * vector() - 1.0);
     let instances = (0..2000).map(place).collect();
-    (Model { meshes, instances, materials, ..Model::default() }, orbit(3.6, 25.0, 360.0, 2.1))
+    (Model::new(meshes, instances, materials), orbit(3.6, 25.0, 360.0, 2.1))
 }
 
 fn textured() -> (Model, Vec<Camera>) {
@@ -90,7 +95,7 @@ fn textured() -> (Model, Vec<Camera>) {
     let map = |texel: fn(f64, f64) -> DVec3| {
         let wave = |at: u32| (f64::from(at) / f64::from(SIDE) * 12.0 * TAU).sin();
         let bytes = |at: u32| texel(wave(at % SIDE), wave(at / SIDE)).extend(1.0).to_array().map(|c| (255.0 * c) as u8);
-        Image { name: String::new(), width: SIDE, height: SIDE, rgba: (0..SIDE * SIDE).flat_map(bytes).collect() }
+        Image::new(SIDE, SIDE, (0..SIDE * SIDE).flat_map(bytes).collect())
     };
     let images = vec![
         map(|x, y| if x * y > 0.0 { DVec3::new(0.9, 0.7, 0.3) } else { DVec3::new(0.1, 0.35, 0.6) }),
@@ -102,6 +107,7 @@ fn textured() -> (Model, Vec<Camera>) {
         [0, 1, 2].map(|image| Some(Texture::new(image)));
     (material.metallic, material.roughness) = (1.0, 1.0);
     let (meshes, instances) = (vec![shapes::textured_stone(40)], vec![Instance::default()]);
-    let model = Model { meshes, instances, materials: vec![material], images, ..Model::default() };
+    let mut model = Model::new(meshes, instances, vec![material]);
+    model.images = images;
     (model, orbit(3.6, 20.0, 360.0, 1.3))
 }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use glam::dcamera::rh::view::look_at_affine3;
 use glam::{DAffine3, DMat4, DQuat, DVec3};
 use serde_json::json;
-use smalti_formats::{Bounds, Model, Projection, UpAxis};
+use smalti_formats::{Bounds, Model, Projection, Up};
 
 pub use made::Made;
 
@@ -53,7 +53,7 @@ impl Scene {
         let mut cameras: Vec<_> = own.collect();
         if cameras.is_empty() {
             let upright =
-                if model.up == UpAxis::Z { DQuat::from_rotation_arc(DVec3::Y, DVec3::Z) } else { DQuat::IDENTITY };
+                if model.up == Up::Z { DQuat::from_rotation_arc(DVec3::Y, DVec3::Z) } else { DQuat::IDENTITY };
             cameras = orbit(2.5 * radius, 25.0, 360.0, radius);
             let place = DAffine3::from_rotation_translation(upright, centre);
             cameras.iter_mut().for_each(|camera| camera.world_from_camera = place * camera.world_from_camera);

@@ -59,7 +59,8 @@ fn sides(steps: u32, place: impl Fn(DVec3, DVec3) -> (DVec3, DVec3)) -> Mesh {
             normals.push(normal.as_vec3().into());
         }
     }
-    Mesh { normals: Some(normals), ..mesh }
+    mesh.normals = Some(normals);
+    mesh
 }
 
 #[cfg(test)]

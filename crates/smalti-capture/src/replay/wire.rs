@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Affine2, DAffine3, DVec3};
 use smalti_formats::{
     AlphaMode, Clearcoat, Filter, Image, Instance, Light, LightKind, Material, Mesh, Model, Sampler, Sheen, Specular,
-    SpecularGlossiness, Texture, Topology, Transmission, UpAxis, Volume, Wrap,
+    SpecularGlossiness, Texture, Topology, Transmission, Up, Volume, Wrap,
 };
 use smalti_meshlet::Builder;
 use smalti_scene::{Camera, Intrinsics, Lens, Packing, Preparation, Settings};
@@ -110,49 +110,46 @@ impl<T: Wire> Wire for [Option<T>; 2] {
     }
 }
 
-/// After `from`, the value whose listed fields are replaced. Without it, every field must be listed.
+/// After `from` stands the value whose listed fields are replaced.
 macro_rules! structs {
-    ($($kind:ident $(from $start:block)? { $($field:ident),* })*) => {$(
+    ($($kind:ident from $start:block { $($field:ident),* })*) => {$(
         impl Wire for $kind {
             fn put(&self, to: &mut Vec<u8>) {
                 $(self.$field.put(to);)*
             }
 
             fn take(from: &mut &[u8]) -> Option<Self> {
-                $(let $field = Wire::take(from)?;)*
-                structs!(@make $($start)? ; $($field),*)
+                let mut value: Self = $start;
+                $(value.$field = Wire::take(from)?;)*
+                Some(value)
             }
         }
     )*};
-    (@make ; $($field:ident),*) => { Some(Self { $($field),* }) };
-    (@make $start:block ; $($field:ident),*) => {{
-        let mut value: Self = $start;
-        $(value.$field = $field;)*
-        Some(value)
-    }};
 }
 
 structs! {
     Model from { Self::default() } { meshes, instances, materials, images, lights, up }
-    Mesh { topology, positions, indices, normals, tangents, uvs, colors, material, flat }
-    Instance { mesh, name, world_from_mesh, part }
-    Image { name, width, height, rgba }
-    Light { name, kind, position, direction, color, intensity, range }
+    Mesh from { Self::default() } { topology, positions, indices, normals, tangents, uvs, colors, material, flat }
+    Instance from { Self::default() } { mesh, name, world_from_mesh, part }
+    Image from { Self::default() } { name, width, height, rgba }
+    Light from { Self::new(LightKind::Point) } { name, kind, position, direction, color, intensity, range }
     Material from { Self::default() } {
         name, pbr, colored, base_color, base_color_texture, metallic, roughness, metallic_roughness_texture,
         normal_texture, normal_scale, occlusion_texture, occlusion_strength, emissive, emissive_texture,
         emissive_strength, alpha_mode, double_sided, unlit, ior, specular_glossiness, clearcoat, specular, sheen,
         transmission, volume
     }
-    SpecularGlossiness { specular, glossiness, texture }
-    Clearcoat { factor, texture, roughness, roughness_texture, normal_texture, normal_scale }
-    Specular { factor, texture, color, color_texture }
-    Sheen { color, color_texture, roughness, roughness_texture }
-    Transmission { factor, texture }
-    Volume { thickness, thickness_texture, attenuation_distance, attenuation_color }
-    Texture { image, uv_set, transform, sampler }
-    Sampler { wrap, mag_filter, min_filter, mip_filter }
-    Intrinsics { fx, fy, cx, cy }
+    SpecularGlossiness from { Self::default() } { specular, glossiness, texture }
+    Clearcoat from { Self::default() } {
+        factor, texture, roughness, roughness_texture, normal_texture, normal_scale
+    }
+    Specular from { Self::default() } { factor, texture, color, color_texture }
+    Sheen from { Self::default() } { color, color_texture, roughness, roughness_texture }
+    Transmission from { Self::default() } { factor, texture }
+    Volume from { Self::default() } { thickness, thickness_texture, attenuation_distance, attenuation_color }
+    Texture from { Self::new(0) } { image, uv_set, transform, sampler }
+    Sampler from { Self::default() } { wrap, mag_filter, min_filter, mip_filter }
+    Intrinsics from { Self::new(1.0, 1.0, 0.0, 0.0) } { fx, fy, cx, cy }
     Camera from { Self::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.0, 0.0) } {
         world_from_view, lens, near, far
     }
@@ -182,7 +179,7 @@ macro_rules! enums {
 
 enums! {
     Topology { Triangles, Lines, Points }
-    UpAxis { Y, Z }
+    Up { X, Y, Z, NegativeX, NegativeY, NegativeZ }
     AlphaMode { Opaque, Mask { cutoff }, Blend }
     Wrap { Repeat, MirroredRepeat, ClampToEdge }
     Filter { Nearest, Linear }

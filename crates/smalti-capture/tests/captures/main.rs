@@ -39,3 +39,9 @@ fn left_in(capture: &Capture, pass: usize, label: &str) -> Vec<u32> {
         capture.document().resources.iter().enumerate().find(|(_, one)| one.label == label).unwrap();
     bytemuck::pod_collect_to_vec(&capture.bytes(pass, true, number, 0..resource.bytes).unwrap())
 }
+
+/// The value, after a change.
+fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut value);
+    value
+}

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 use smalti_capture::ModelFrame;
-use smalti_formats::{AlphaMode, Image, Instance, Material, Mesh, Model, Texture};
+use smalti_formats::{AlphaMode, Image, Instance, Material, Mesh, Model, Texture, Topology};
 use smalti_meshlet::Builder;
-use smalti_scene::{Camera, Environment, Lens, Preparation, Renderer, Scene, Settings, Shading, Technique};
+use smalti_scene::{Camera, Environment, Lens, Preparation, Renderer, RendererKind, Scene, Settings, Shading};
 
-use crate::{Result, attachment, device, reopened};
+use crate::{Result, attachment, device, reopened, with};
 
 /// Squares that are textured, coplanar with that, mirrored, and translucent.
 fn squares() -> Model {
@@ -18,26 +18,21 @@ fn squares() -> Model {
     (glass.base_color, glass.alpha_mode) = ([1.0, 0.0, 0.0, 0.5], AlphaMode::Blend);
     let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
     let (positions, indices) = (corners.map(|[x, y]| [x, y, 0.0]).to_vec(), vec![0, 1, 2, 0, 2, 3]);
-    let square = Mesh { positions, indices, uvs: [Some(corners.to_vec()), None], ..Mesh::default() };
+    let square =
+        with(Mesh::new(Topology::Triangles, positions, indices), |mesh| mesh.uvs = [Some(corners.to_vec()), None]);
     let instance = |(mesh, x, z, flip): (usize, f64, f64, f64)| {
         let world_from_mesh =
             DAffine3::from_translation(DVec3::new(x, -0.5, z)) * DAffine3::from_scale(DVec3::new(flip, 1.0, 1.0));
-        Instance { mesh, world_from_mesh, ..Instance::default() }
+        Instance::new(mesh, world_from_mesh)
     };
-    Model {
-        meshes: (0..3).map(|material| Mesh { material, ..square.clone() }).collect(),
-        instances: [(1, 0.5, 0.0, -1.0), (0, -0.9, 0.0, 1.0), (1, 0.2, 0.0, 1.0), (2, -0.4, 0.3, 1.0)]
-            .map(instance)
-            .into(),
-        materials: vec![textured, green, glass],
-        images: vec![Image {
-            name: String::new(),
-            width: 2,
-            height: 2,
-            rgba: (0..16).map(|at| 255 - at * 13).collect(),
-        }],
-        ..Model::default()
-    }
+    with(
+        Model::new(
+            (0..3).map(|material| with(square.clone(), |mesh| mesh.material = material)).collect(),
+            [(1, 0.5, 0.0, -1.0), (0, -0.9, 0.0, 1.0), (1, 0.2, 0.0, 1.0), (2, -0.4, 0.3, 1.0)].map(instance).into(),
+            vec![textured, green, glass],
+        ),
+        |model| model.images = vec![Image::new(2, 2, (0..16).map(|at| 255 - at * 13).collect())],
+    )
 }
 
 #[test]
@@ -46,7 +41,7 @@ fn both_renderers_replay_from_the_file_and_show_their_own_picture() -> Result {
     let camera =
         Camera::new(DAffine3::from_translation(DVec3::Z * 3.0), Lens::Perspective { y_fov: 0.7 }, 0.1, f64::INFINITY);
     for (renderer, hidden, has_effects) in
-        [(Technique::Mesh, 9, false), (Technique::Standard, 2, false), (Technique::Mesh, 3, true)]
+        [(RendererKind::Mesh, 9, false), (RendererKind::Standard, 2, false), (RendererKind::Mesh, 3, true)]
     {
         let mut settings = Settings::default();
         (settings.size, settings.samples, settings.shading) =

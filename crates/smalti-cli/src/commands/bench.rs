@@ -6,6 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 use serde::{Serialize, Serializer};
 use smalti_meshlet::Builder;
+use smalti_scene::Stats;
 
 use crate::options::Drawing;
 use crate::output::Writer;
@@ -62,12 +63,12 @@ struct Means {
 }
 
 impl Means {
-    fn add(&mut self, counters: &[(&'static str, u64)]) {
+    fn add(&mut self, stats: &Stats) {
         self.frames += 1;
-        for &(name, count) in counters {
+        for (name, value) in stats.counts().map(|(name, count)| (name, count as f64)).chain(stats.times_ms()) {
             match self.sums.iter_mut().find(|sum| sum.0 == name) {
-                Some(sum) => sum.1 += count as f64,
-                None => self.sums.push((name, count as f64)),
+                Some(sum) => sum.1 += value,
+                None => self.sums.push((name, value)),
             }
         }
     }
@@ -82,7 +83,7 @@ impl Means {
 
     fn serial_share(&self) -> Option<f64> {
         let mean = |name| self.iter().find(|mean| mean.0 == name).map(|mean| mean.1);
-        Some(mean("serial_microseconds")? / mean("frame_microseconds")?.max(1.0))
+        Some(mean("serial_ms")? / mean("frame_ms")?.max(1e-3))
     }
 }
 
@@ -115,7 +116,7 @@ pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: G
         let start = Instant::now();
         let frame = stage.draw(&mut subject, index % labels.len())?;
         frames_ms.push(milliseconds(start.elapsed()));
-        counters.add(&frame.counters);
+        counters.add(&frame.stats);
         if index + 1 == frames {
             Writer::new(&stage, &path, last..last + 1).write(&subject, last, &frame)?;
         }
@@ -170,7 +171,10 @@ impl Report {
         ];
         rows.extend(self.adapter.iter().map(|adapter| row("adapter", adapter)));
         rows.extend(self.peak_bytes.map(|bytes| row("peak memory", format_args!("{} MiB", bytes >> 20))));
-        rows.extend(self.counters.iter().map(|(name, mean)| row(name, format_args!("{mean:.0}"))));
+        rows.extend(self.counters.iter().map(|(name, mean)| match name.strip_suffix("_ms") {
+            Some(stage) => row(stage, format_args!("{mean:.2} ms")),
+            None => row(name, format_args!("{mean:.0}")),
+        }));
         rows.extend(self.serial_share.map(|share| row("serial share", format_args!("{:.2}%", 100.0 * share))));
         terminal::table(&rows)
     }

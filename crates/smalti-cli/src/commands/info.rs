@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use serde::Serialize;
 use smalti_formats::Model;
-use smalti_scene::{Footprint, Packing, Preparation, Scene, Up};
+use smalti_scene::export::Footprint;
+use smalti_scene::{Packing, Preparation, Scene, Up};
 
 use crate::options::{Loading, Processor};
 use crate::terminal::{self, Progress, row};
@@ -51,8 +52,8 @@ struct Meshlets {
     /// In all meshlets together. A vertex counts in each meshlet that has it.
     vertices: u64,
     primitives: u64,
-    vertex_utilisation: f64,
-    primitive_utilisation: f64,
+    vertex_utilization: f64,
+    primitive_utilization: f64,
     backface_cullable: f64,
     /// The share of all bytes of the meshlets that is padding.
     padding_waste: f64,
@@ -87,8 +88,8 @@ impl Meshlets {
             count: statistics.meshlets,
             vertices: statistics.vertices,
             primitives: statistics.triangles,
-            vertex_utilisation: statistics.vertex_utilisation(),
-            primitive_utilisation: statistics.primitive_utilisation(),
+            vertex_utilization: statistics.vertex_utilization(),
+            primitive_utilization: statistics.primitive_utilization(),
             backface_cullable: statistics.usable_cone_share(),
             padding_waste: footprint.padding_bytes as f64 / footprint.total_bytes().max(1) as f64,
             footprint,
@@ -106,7 +107,7 @@ impl Report {
             points: counts.points,
             bbox_min: bounds.map(|bounds| bounds.min.into()),
             bbox_max: bounds.map(|bounds| bounds.max.into()),
-            up: model.up.into(),
+            up: model.up,
             instances: model.instances.len(),
             meshes: model.meshes.len(),
             vertices: model.meshes.iter().map(|mesh| mesh.positions.len()).sum(),
@@ -135,7 +136,7 @@ impl Report {
             rows.extend([("lowest", min), ("highest", max), ("size", size)].map(|(name, at)| row(name, numbers(at))));
         }
         rows.extend([
-            row("up", format!("{:?}", self.up).to_lowercase()),
+            row("up", self.up),
             row("instances", self.instances),
             row("meshes", self.meshes),
             row("vertices", self.vertices),
@@ -147,12 +148,12 @@ impl Report {
         let named = self.cameras.iter().enumerate().filter(|(_, name)| !name.is_empty());
         rows.extend(named.map(|(index, name)| row(&format!("  camera {index}"), name)));
         let Meshlets { count, vertices, primitives, footprint, .. } = self.meshlets;
-        let Meshlets { vertex_utilisation, primitive_utilisation, backface_cullable, padding_waste, .. } =
+        let Meshlets { vertex_utilization, primitive_utilization, backface_cullable, padding_waste, .. } =
             self.meshlets;
         rows.extend([row("meshlets", count), row("  their vertices", vertices), row("  their primitives", primitives)]);
         let shares = [
-            ("  vertex utilisation", vertex_utilisation),
-            ("  primitive utilisation", primitive_utilisation),
+            ("  vertex utilization", vertex_utilization),
+            ("  primitive utilization", primitive_utilization),
             ("  back-face cullable", backface_cullable),
             ("  padding waste", padding_waste),
         ];

@@ -57,7 +57,7 @@ pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<E
     let kept: Vec<_> = stage.companions.iter().chain(&options.list).chain(&options.report).cloned().collect();
     stage.plan.check_names(&models, &stage.views.labels(), &kept)?;
 
-    let needs_this_process = stage.settings.statistics
+    let needs_this_process = stage.settings.stats
         || stage.plan.uses_standard_output()
         || models.iter().any(|model| is_standard_input(&model.input));
     match (needs_this_process, options.asks_for_workers()) {
@@ -111,7 +111,7 @@ pub fn draw_all(stage: &Stage, model: &ModelPath, subject: &mut Subject, show: i
         let frame = stage.draw(subject, shot)?;
         let draw_time = start.elapsed();
         writer.write(subject, shot, &frame)?;
-        if stage.settings.statistics {
+        if stage.settings.stats {
             let table = statistics(subject, shot, &frame, draw_time);
             if stage.plan.uses_standard_output() { terminal::note(&table) } else { terminal::print(table)? }
         }
@@ -123,6 +123,9 @@ fn statistics(subject: &Subject, shot: usize, frame: &Frame, draw_time: Duration
     let mut rows = vec![row("model", &subject.name), row("view", &subject.shots[shot].label)];
     let times = [("load", subject.load_time), ("prepare", subject.prepare_time), ("draw", draw_time)];
     rows.extend(times.map(|(name, time)| row(name, format_args!("{:.1} ms", milliseconds(time)))));
-    rows.extend(frame.counters.iter().map(|(name, count)| row(name, count)));
+    rows.extend(frame.stats.counts().map(|(name, count)| row(name, count)));
+    rows.extend(
+        frame.stats.times_ms().map(|(name, time)| row(name.trim_end_matches("_ms"), format_args!("{time:.2} ms"))),
+    );
     terminal::table(&rows) + "\n"
 }

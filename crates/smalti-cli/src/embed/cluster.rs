@@ -33,7 +33,7 @@ impl Cluster {
         let Arguments { drawing, batch, .. } = Arguments::from_arg_matches(&matches)?;
         let (job, threads) = (Job::new(&matches, &batch)?, threads(&matches));
         let stage = Stage::new(drawing, given, true)?;
-        if stage.plan.uses_standard_output() || stage.settings.statistics {
+        if stage.plan.uses_standard_output() || stage.settings.stats {
             return Err(Usage::error("the workers of a batch have no standard output"));
         }
         Ok(Self { stage, job, threads, workers: batch.workers, memory_budget: batch.memory_budget })

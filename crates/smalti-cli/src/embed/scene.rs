@@ -9,8 +9,9 @@ use glam::DAffine3;
 use smalti_core::Device;
 use smalti_formats::{Bounds, Counts, Instance, Model};
 use smalti_meshlet::Builder;
+use smalti_scene::export::Shapes;
 use smalti_scene::{
-    Environment, Frame, Outline, Outputs, Packing, Preparation, Renderer, Scene, Settings, Shapes, replicate,
+    Environment, Frame, Outline, Outputs, Packing, Preparation, Renderer, Scene, Settings, make_copies,
 };
 use toml::Table;
 
@@ -121,17 +122,14 @@ impl Prepared {
                 Origin::Bytes(bytes, name) => smalti_formats::load_bytes(bytes, name, &options)?,
                 Origin::Made(model) => *model,
             };
-            replicate(&mut model, copies).map_err(Usage::error)?;
+            make_copies(&mut model, copies).map_err(Usage::error)?;
             let shapes = Shapes::new(&model);
             let outline = shapes.outline(&model.instances).context(NOTHING_TO_DRAW)?;
             Ok((model, shapes, outline))
         })??;
-        let shell = Model {
-            instances: model.instances.clone(),
-            cameras: std::mem::take(&mut model.cameras),
-            up: model.up,
-            ..Model::default()
-        };
+        let mut shell = Model::default();
+        (shell.instances, shell.cameras, shell.up) =
+            (model.instances.clone(), std::mem::take(&mut model.cameras), model.up);
         let (counts, warnings, environment) = (model.counts(), std::mem::take(&mut model.warnings), Mutex::default());
         let scene = Scene::new(&device, model, &preparation)?;
         let (bounds, shown) = (scene.bounds(), Shown(vec![true; part_count(&shell)]));
@@ -157,7 +155,7 @@ impl Prepared {
         let Arrangement { scene, shell, outline, .. } = &*self.showing(&parts)?;
         let shots = views.shots_around(outline, shell, settings.size);
         let shots = shots.map_err(|error| Usage::error(format_args!("{error:#}")))?;
-        (settings.up, settings.outputs) = (views.up(shell), outputs);
+        (settings.up, settings.outputs) = (Some(views.up(shell)), outputs);
         settings.environment = environment.map(|path| self.environment(path)).transpose()?;
         ensure!(!only_one || shots.len() == 1, "render draws one view, not {}; use render_views", shots.len());
 

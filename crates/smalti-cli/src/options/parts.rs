@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
 use smalti_formats::{Instance, Model};
-use smalti_scene::{Outline, Shapes};
+use smalti_scene::Outline;
+use smalti_scene::export::Shapes;
 
 use crate::views::NOTHING_TO_DRAW;
 

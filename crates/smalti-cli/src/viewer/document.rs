@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 use smalti_core::Device;
 use smalti_formats::{Bounds, Counts, Model};
-use smalti_scene::{Outline, Shapes, Up, replicate};
+use smalti_scene::export::Shapes;
+use smalti_scene::{Outline, make_copies};
 
 use super::watch::Source;
 use crate::options::{Loading, Shown, part_count};
@@ -42,7 +43,7 @@ impl Document {
         if copies != self.copies {
             let mut model = Model::clone(&self.model);
             model.instances.truncate(self.own_instances);
-            self.shapes = device.install(|| replicate(&mut model, copies).map(|()| Shapes::new(&model)))??;
+            self.shapes = device.install(|| make_copies(&mut model, copies).map(|()| Shapes::new(&model)))??;
             (self.model, self.copies, self.outline) = (Arc::new(model), copies, None);
         }
         Ok(())
@@ -58,11 +59,11 @@ impl Document {
 
     /// What the page shows of it.
     pub fn describe(&self, device: &Device) -> Result<Value> {
-        let (model, Counts { triangles, lines, points }) = (&*self.model, self.model.counts());
+        let (model, Counts { triangles, lines, points, .. }) = (&*self.model, self.model.counts());
         let parts = model.instances.chunk_by(|a, b| a.part == b.part).take(MOST_LISTED);
         Ok(json!({
             "format": model.format.map(|format| format.name()),
-            "up": Up::from(model.up),
+            "up": model.up,
             "triangles": triangles,
             "lines": lines,
             "points": points,

@@ -60,7 +60,7 @@ impl Viewer {
 
         let panel = Panel::new();
         let mut options = panel.options(typed);
-        if views.up(&document.model) != document.model.up.into() {
+        if views.up(&document.model) != document.model.up {
             options.insert("up".into(), json!(views.up(&document.model)).as_str().unwrap_or_default().into());
         }
         let has_views = views.are_stated();
@@ -72,7 +72,7 @@ impl Viewer {
             "parts": Parts::from(&shown),
             "aim": sight::Aim::typed(typed),
             "viewpoints": viewpoints.collect::<Vec<_>>(),
-            "counts": settings.statistics,
+            "counts": settings.stats,
         });
         let fixed = panel.fixed_words(typed);
         let studio = Arc::new(Mutex::new(Studio::new(source.clone(), panel, fixed, environment, document)?));

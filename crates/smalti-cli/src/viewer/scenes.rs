@@ -10,7 +10,7 @@ use anyhow::Result;
 use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
-use smalti_scene::{Markers, Packing, Preparation, Scene, Settings, Technique};
+use smalti_scene::{Markers, Packing, Preparation, RendererKind, Scene, Settings};
 
 use super::watch::Source;
 use crate::options::Shown;
@@ -68,7 +68,7 @@ impl Scenes {
         let kept = self.exact.take().filter(|(last, _)| *last == recipe).map(|(_, prepared)| Ok(prepared));
         let exact = kept.unwrap_or_else(|| prepare(&source.device, model, &recipe.1, false))?;
 
-        let can_simplify = !recipe.1.levels_of_detail && packing.renderer == Technique::Mesh;
+        let can_simplify = !recipe.1.levels_of_detail && packing.renderer == RendererKind::Mesh;
         let mut wanted = recipe.clone();
         (wanted.1.builder, wanted.1.levels_of_detail) = (Builder::Best, true);
         self.simplify(source, model, can_simplify.then_some(wanted))?;

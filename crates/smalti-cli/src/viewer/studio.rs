@@ -145,7 +145,7 @@ impl Studio {
         let views = Views::new(views, given, &self.source.loading)?;
         let shot =
             views.shots_around(&outline, &self.document.model, settings.size)?.pop().context("there is no view")?;
-        (settings.up, settings.environment) = (views.up(&self.document.model), self.environment.clone());
+        (settings.up, settings.environment) = (Some(views.up(&self.document.model)), self.environment.clone());
         Ok(Resolved { words, settings, packing, shown, outline, shot })
     }
 
@@ -157,7 +157,7 @@ impl Studio {
             coarsen(&mut settings, coarseness, prepared.is_simplified)?;
         }
         // The ids for a highlight must not show in the counters.
-        (settings.statistics, settings.outputs.ids) = (counts, chosen.is_some() && !counts);
+        (settings.stats, settings.outputs.ids) = (counts, chosen.is_some() && !counts);
         let start = Instant::now();
         let frame = self.renderer.render(&prepared.scene, &shot.camera, &settings)?;
         let (time, mut pixels) = (start.elapsed(), frame.to_rgba8()?);
@@ -175,7 +175,7 @@ impl Studio {
             "drawMs": milliseconds(time),
             "prepareMs": milliseconds(prepared.time),
             "simplified": prepared.is_simplified,
-            "counters": frame.counters,
+            "counters": Vec::from_iter(frame.stats.counts().map(|(name, count)| (name, count as f64)).chain(frame.stats.times_ms())),
             "storage": storage(&prepared.scene),
         });
         Ok((facts, settings.size, pixels))
@@ -215,7 +215,7 @@ fn instance(instances: &[Instance], id: u32) -> Option<&Instance> {
 /// The same view as maps of ids and depth.
 fn maps(settings: &Settings) -> Settings {
     let mut maps = settings.clone();
-    (maps.outputs.color, maps.outputs.ids, maps.outputs.depth, maps.statistics) = (false, true, true, false);
+    (maps.outputs.color, maps.outputs.ids, maps.outputs.depth, maps.stats) = (false, true, true, false);
     maps
 }
 
@@ -236,8 +236,8 @@ fn storage(scene: &Scene) -> Value {
     json!({
         "meshlets": meshlets.meshlets,
         "shares": {
-            "vertex_utilisation": meshlets.vertex_utilisation(),
-            "primitive_utilisation": meshlets.primitive_utilisation(),
+            "vertex_utilization": meshlets.vertex_utilization(),
+            "primitive_utilization": meshlets.primitive_utilization(),
             "backface_cullable": meshlets.usable_cones as f64 / meshlets.meshlets.max(1) as f64,
         },
         "bytes": scene.footprint(),

@@ -64,14 +64,14 @@ impl Entry {
     /// The camera, with whatever is not stated taken from the framing or fitted to the outline.
     pub fn camera(&self, mut framing: Framing, outline: &Outline) -> Result<Camera> {
         framing.orthographic = self.orthographic;
-        framing.y_fov = self.fov.map_or(framing.y_fov, f64::to_radians);
-        Lens::Perspective { y_fov: framing.y_fov }.validate()?;
+        framing.fov = self.fov.unwrap_or(framing.fov);
+        Lens::Perspective { y_fov: framing.fov.to_radians() }.validate()?;
         let mut camera = if let Some(eye) = self.eye.map(DVec3::from) {
             let has_matrix = self.world_from_camera.is_some() || self.camera_from_world.is_some();
             ensure!(!has_matrix, "it has both `eye` and a matrix; give one pose");
             let target = self.target.map_or(outline.center(), DVec3::from);
             let lens = self.stated_lens()?.unwrap_or(framing.lens(eye.distance(target)));
-            Camera::look_at(eye, target, framing.up, lens, outline)?
+            Camera::look_at(eye, target, framing.up.unwrap_or(outline.up()), lens, outline)?
         } else {
             let (pose, lens) = (self.matrix_pose()?, self.stated_lens()?);
             ensure!(lens.is_some() || !self.orthographic, "an orthographic camera needs `view_height`");
@@ -109,7 +109,7 @@ impl Entry {
                     return Ok(Some(Lens::Calibrated { size, intrinsics }));
                 }
                 let lens = Lens::Orthographic { half_height: f64::from(size[1]) / 2.0 / intrinsics.fy };
-                let Intrinsics { fx, fy, cx, cy } = intrinsics;
+                let Intrinsics { fx, fy, cx, cy, .. } = intrinsics;
                 let centred = lens.intrinsics(size);
                 let is_plain = fx == fy && (cx, cy) == (centred.cx, centred.cy);
                 ensure!(is_plain, "orthographic `intrinsics` must be centred, with `fx` equal to `fy`");

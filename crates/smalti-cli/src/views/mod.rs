@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use smalti_formats::Model;
 use smalti_scene::{Camera, Framing, Outline, Up, View};
 
@@ -53,7 +54,7 @@ pub struct ViewOptions {
     #[arg(conflicts_with_all = ["view", "turntable", "camera", "eye", "target", "cameras", "orthographic"])]
     viewpoint: Vec<String>,
     /// The up axis; it turns the camera, never the model [default: z for STL and 3MF, else y].
-    #[arg(long, value_name = "AXIS", allow_hyphen_values = true, ignore_case = true)]
+    #[arg(long, value_name = "AXIS", allow_hyphen_values = true, ignore_case = true, value_parser = up_axis())]
     up: Option<Up>,
     /// The vertical field of view [default: 30].
     #[arg(long, value_name = "DEGREES", value_parser = field_of_view, allow_negative_numbers = true)]
@@ -189,13 +190,13 @@ impl Views {
     }
 
     pub fn up(&self, model: &Model) -> Up {
-        self.up.unwrap_or(model.up.into())
+        self.up.unwrap_or(model.up)
     }
 
     /// The views of one model, of which this outline is shown.
     pub fn shots_around(&self, outline: &Outline, model: &Model, size: [u32; 2]) -> Result<Vec<Shot>> {
-        let mut framing = Framing::new(size, self.up(model));
-        framing.y_fov = self.fov.map_or(framing.y_fov, f64::to_radians);
+        let mut framing = Framing::new(size);
+        (framing.up, framing.fov) = (Some(self.up(model)), self.fov.unwrap_or(framing.fov));
         framing.orthographic = self.orthographic;
         let cameras: Vec<Result<Camera>> = match &self.source {
             Source::Unstated => vec![Ok(framing.view(outline, View::ISO))],
@@ -233,6 +234,12 @@ fn model_camera(model: &Model, index: usize) -> Result<Camera> {
 fn point(text: &str) -> Result<[f64; 3], &'static str> {
     let numbers: Result<Vec<_>, _> = text.split(',').map(finite).collect();
     numbers.ok().and_then(|numbers| numbers.try_into().ok()).ok_or("a point is three numbers, like 1,-2.5,0")
+}
+
+fn up_axis() -> impl TypedValueParser<Value = Up> {
+    let value = |up: Up| PossibleValue::new(up.name()).aliases(["+x", "+y", "+z"].get(up as usize).copied());
+    let named = move |text: String| Up::ALL.into_iter().find(|&up| value(up).matches(&text, true)).unwrap_or_default();
+    PossibleValuesParser::new(Up::ALL.map(value)).map(named)
 }
 
 fn field_of_view(text: &str) -> Result<f64, &'static str> {

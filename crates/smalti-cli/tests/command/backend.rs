@@ -41,7 +41,7 @@ fn render_and_bench_draw_on_an_adapter() {
     folder.succeed("render box.obj --size 96 -o cpu.png --ids cpu.npy");
     for renderer in ["mesh", "standard"] {
         let report = folder.succeed(&format!("render box.obj {gpu} --renderer {renderer} --stats --ids gpu.npy"));
-        assert!(report.contains("reading microseconds"), "{report}");
+        assert!(report.contains("\nreading "), "{report}");
         folder.succeed("diff cpu.png box.png --threshold 4 --max-pixels 0.5%");
         assert_eq!(folder.read("gpu.npy"), folder.read("cpu.npy"));
     }

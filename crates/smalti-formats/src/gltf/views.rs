@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::json::{Document, Node, index, item, number, numbers, text};
 use crate::error::{Result, ensure, invalid};
-use crate::{Camera, Light, LightKind, Projection};
+use crate::{Light, LightKind, ModelCamera, Projection};
 
 /// The node's pose without its scale.
 fn rigid(world: &DAffine3) -> DAffine3 {
@@ -13,7 +13,7 @@ fn rigid(world: &DAffine3) -> DAffine3 {
     DAffine3 { matrix3: DMat3::from_cols(right, back.cross(right), back), translation: world.translation }
 }
 
-pub fn camera(document: &Document, node: &Node, world: &DAffine3) -> Result<Option<Camera>> {
+pub fn camera(document: &Document, node: &Node, world: &DAffine3) -> Result<Option<ModelCamera>> {
     let Some(number) = node.camera else { return Ok(None) };
     let json = item(&document.cameras, number, "camera")?;
     let kind = text(&json["type"]);
@@ -36,7 +36,7 @@ pub fn camera(document: &Document, node: &Node, world: &DAffine3) -> Result<Opti
         },
     };
     let name = Some(text(&json["name"])).filter(|name| !name.is_empty()).unwrap_or(&node.name);
-    Ok(Some(Camera { name: name.chars().take(256).collect(), world_from_camera: rigid(world), projection }))
+    Ok(Some(ModelCamera { name: name.chars().take(256).collect(), world_from_camera: rigid(world), projection }))
 }
 
 pub fn light(document: &Document, node: &Node, world: &DAffine3) -> Result<Option<Light>> {

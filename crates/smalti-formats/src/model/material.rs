@@ -1,4 +1,4 @@
-//! Materials, in glTF's terms. Colour factors are linear.
+//! Materials, in glTF's terms. Colour factors are linear, and an extension's default is glTF's.
 
 /// How a surface looks. The default is plain white, matte and two-sided: what a file without materials gets.
 #[derive(Clone, Debug, PartialEq)]
@@ -91,6 +91,7 @@ impl Default for Material {
 
 /// What a material's alpha does.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub enum AlphaMode {
     /// Nothing.
     #[default]
@@ -106,6 +107,7 @@ pub enum AlphaMode {
 
 /// `KHR_materials_pbrSpecularGlossiness`, whose diffuse colour is in [`Material::base_color`].
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct SpecularGlossiness {
     /// Reflectance at normal incidence.
     pub specular: [f32; 3],
@@ -115,8 +117,15 @@ pub struct SpecularGlossiness {
     pub texture: Option<Texture>,
 }
 
+impl Default for SpecularGlossiness {
+    fn default() -> Self {
+        Self { specular: [1.0; 3], glossiness: 1.0, texture: None }
+    }
+}
+
 /// `KHR_materials_clearcoat`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Clearcoat {
     /// The layer's strength.
     pub factor: f32,
@@ -132,8 +141,22 @@ pub struct Clearcoat {
     pub normal_scale: f32,
 }
 
+impl Default for Clearcoat {
+    fn default() -> Self {
+        Self {
+            factor: 0.0,
+            texture: None,
+            roughness: 0.0,
+            roughness_texture: None,
+            normal_texture: None,
+            normal_scale: 1.0,
+        }
+    }
+}
+
 /// `KHR_materials_specular`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Specular {
     /// The reflection's strength.
     pub factor: f32,
@@ -145,8 +168,15 @@ pub struct Specular {
     pub color_texture: Option<Texture>,
 }
 
+impl Default for Specular {
+    fn default() -> Self {
+        Self { factor: 1.0, texture: None, color: [1.0; 3], color_texture: None }
+    }
+}
+
 /// `KHR_materials_sheen`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Sheen {
     /// The sheen's colour.
     pub color: [f32; 3],
@@ -159,7 +189,8 @@ pub struct Sheen {
 }
 
 /// `KHR_materials_transmission`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Transmission {
     /// The share of light that passes.
     pub factor: f32,
@@ -169,6 +200,7 @@ pub struct Transmission {
 
 /// `KHR_materials_volume`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Volume {
     /// Thickness in mesh space; 0 for a thin wall.
     pub thickness: f32,
@@ -180,8 +212,20 @@ pub struct Volume {
     pub attenuation_color: [f32; 3],
 }
 
+impl Default for Volume {
+    fn default() -> Self {
+        Self {
+            thickness: 0.0,
+            thickness_texture: None,
+            attenuation_distance: f32::INFINITY,
+            attenuation_color: [1.0; 3],
+        }
+    }
+}
+
 /// A material's use of a picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Texture {
     /// Index into [`Model::images`](crate::Model::images).
     pub image: usize,
@@ -202,6 +246,7 @@ impl Texture {
 
 /// How a picture is sampled. The default is trilinear and repeating.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Sampler {
     /// Along u and v.
     pub wrap: [Wrap; 2],
@@ -242,6 +287,7 @@ pub enum Filter {
 
 /// A decoded picture. Whether it is sRGB or linear depends on the material slot that uses it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Image {
     /// Its name or path in the file; may be empty.
     pub name: String,
@@ -251,4 +297,11 @@ pub struct Image {
     pub height: u32,
     /// Four bytes a texel, with straight alpha; the top row comes first.
     pub rgba: Vec<u8>,
+}
+
+impl Image {
+    /// A picture without a name.
+    pub fn new(width: u32, height: u32, rgba: Vec<u8>) -> Self {
+        Self { name: String::new(), width, height, rgba }
+    }
 }

@@ -10,6 +10,7 @@ const JOB: usize = 1 << 16;
 
 /// Primitives as drawn: each instance counts, and so do degenerate primitives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Counts {
     /// Triangles.
     pub triangles: u64,

@@ -28,6 +28,7 @@ impl Topology {
 /// An attribute that is present has one value for each position. Some vertices may be unused, and positions may be
 /// infinite or NaN.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Mesh {
     /// What the indices describe.
     pub topology: Topology,
@@ -50,6 +51,11 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// A mesh of material 0 that has nothing but positions.
+    pub fn new(topology: Topology, positions: Vec<[f32; 3]>, indices: Vec<u32>) -> Self {
+        Self { topology, positions, indices, ..Self::default() }
+    }
+
     /// The number of triangles, lines or points.
     pub fn primitive_count(&self) -> usize {
         self.indices.len() / self.topology.corners()

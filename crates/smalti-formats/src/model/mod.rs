@@ -3,6 +3,7 @@
 mod material;
 mod measure;
 mod mesh;
+mod up;
 mod view;
 
 use std::sync::Arc;
@@ -15,12 +16,14 @@ pub use material::{
 };
 pub use measure::{Bounds, Counts};
 pub use mesh::{Mesh, Topology};
-pub use view::{Camera, Light, LightKind, Projection};
+pub use up::Up;
+pub use view::{Light, LightKind, ModelCamera, Projection};
 
 /// A scene, flattened and posed.
 ///
 /// In a model that a reader returns, every index is in range and every instance's mesh has at least one primitive.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Model {
     /// Geometry, which instances share.
     pub meshes: Vec<Mesh>,
@@ -31,19 +34,27 @@ pub struct Model {
     /// What [`Texture::image`] refers to.
     pub images: Vec<Image>,
     /// The file's cameras, in node order.
-    pub cameras: Vec<Camera>,
+    pub cameras: Vec<ModelCamera>,
     /// The file's punctual lights, in node order.
     pub lights: Vec<Light>,
-    /// The axis that points up by the format's convention.
-    pub up: UpAxis,
+    /// The direction that points up, by the format's convention. Cameras and the light follow it.
+    pub up: Up,
     /// The format that was read; `None` for a model made in memory.
     pub format: Option<Format>,
     /// What was odd but did not prevent reading, one line each, without the model's name.
     pub warnings: Vec<String>,
 }
 
+impl Model {
+    /// A model with y up, and without pictures, cameras or lights.
+    pub fn new(meshes: Vec<Mesh>, instances: Vec<Instance>, materials: Vec<Material>) -> Self {
+        Self { meshes, instances, materials, ..Self::default() }
+    }
+}
+
 /// One placement of a mesh.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Instance {
     /// Index into [`Model::meshes`].
     pub mesh: usize,
@@ -55,14 +66,11 @@ pub struct Instance {
     pub part: u32,
 }
 
-/// The axis that points up.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum UpAxis {
-    /// +y.
-    #[default]
-    Y,
-    /// +z.
-    Z,
+impl Instance {
+    /// A placement without a name, in part 0.
+    pub fn new(mesh: usize, world_from_mesh: DAffine3) -> Self {
+        Self { mesh, world_from_mesh, ..Self::default() }
+    }
 }
 
 /// A model file format.

@@ -4,7 +4,8 @@ use glam::{DAffine3, DVec3};
 
 /// A camera from the file. It looks along its own -z, with +y up.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Camera {
+#[non_exhaustive]
+pub struct ModelCamera {
     /// The camera's or its node's name; may be empty.
     pub name: String,
     /// Its pose: a rotation and a translation, without scale.
@@ -13,8 +14,16 @@ pub struct Camera {
     pub projection: Projection,
 }
 
+impl ModelCamera {
+    /// A camera without a name.
+    pub fn new(world_from_camera: DAffine3, projection: Projection) -> Self {
+        Self { name: String::new(), world_from_camera, projection }
+    }
+}
+
 /// A camera's lens. Distances are along the view axis, in world units.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Projection {
     /// A pinhole.
     Perspective {
@@ -42,6 +51,7 @@ pub enum Projection {
 
 /// A light of `KHR_lights_punctual`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Light {
     /// Its name; may be empty.
     pub name: String,
@@ -59,8 +69,17 @@ pub struct Light {
     pub range: Option<f32>,
 }
 
+impl Light {
+    /// A white light of intensity 1 at the origin, which shines along -z and never fades to nothing.
+    pub fn new(kind: LightKind) -> Self {
+        let (position, direction) = (DVec3::ZERO, DVec3::NEG_Z);
+        Self { name: String::new(), kind, position, direction, color: [1.0; 3], intensity: 1.0, range: None }
+    }
+}
+
 /// The shape of a light.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum LightKind {
     /// Parallel rays.
     Directional,

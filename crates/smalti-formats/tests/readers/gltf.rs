@@ -1,6 +1,6 @@
 use base64::Engine;
 use serde_json::json;
-use smalti_formats::{AlphaMode, Counts, ErrorKind::*, Filter, Wrap};
+use smalti_formats::{AlphaMode, ErrorKind::*, Filter, Wrap};
 
 use crate::samples::{meshopt_square, pack_view};
 use crate::support::*;
@@ -46,7 +46,7 @@ fn every_mode_becomes_a_list_with_the_right_winding() {
         let indices = gltf.accessor(if mode == 5 { &[0, 1, 3, 2] } else { &[0, 1, 2, 3] }, 5121, "SCALAR", 4);
         *gltf.primitive() = json!({"attributes": {"POSITION": 0}, "mode": mode, "indices": indices});
         let model = read(gltf.glb());
-        assert_eq!(model.counts(), Counts { triangles: count, lines, points });
+        assert_eq!(drawn(&model), [count, lines, points]);
         assert!(triangles(&model).iter().all(|&[a, b, c]| (b - a).cross(c - a).z == 1.0));
     }
 }

@@ -17,3 +17,9 @@ mod support;
 mod threemf;
 mod torture;
 mod writers;
+
+/// The value, after a change.
+fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut value);
+    value
+}

@@ -1,11 +1,12 @@
 use glam::Vec3;
-use smalti_formats::{Mesh, Model};
+use smalti_formats::{Mesh, Model, Topology};
 
 use crate::support::grid;
+use crate::with;
 
 fn with_normals(positions: Vec<[f32; 3]>, triangles: &[[u32; 3]], crease: f32) -> Mesh {
-    let mesh = Mesh { positions, indices: triangles.concat(), ..Mesh::default() };
-    let mut model = Model { meshes: vec![mesh], ..Model::default() };
+    let mesh = Mesh::new(Topology::Triangles, positions, triangles.concat());
+    let mut model = with(Model::default(), |model| model.meshes = vec![mesh]);
     model.make_normals(crease);
     model.meshes.remove(0)
 }

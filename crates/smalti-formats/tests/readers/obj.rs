@@ -1,4 +1,4 @@
-use smalti_formats::{AlphaMode, Counts, ErrorKind::Invalid, Model};
+use smalti_formats::{AlphaMode, ErrorKind::Invalid, Model};
 
 use crate::support::*;
 
@@ -66,11 +66,8 @@ fn missing_normals_and_coordinates_cost_a_warning() {
 
 #[test]
 fn lines_points_and_bare_vertices_are_drawn() {
-    assert_eq!(
-        read(format!("{SQUARE_OBJ}l 1 2 3\np 4\nf 1 2 3")).counts(),
-        Counts { triangles: 1, lines: 2, points: 1 }
-    );
-    assert_eq!(read(SQUARE_OBJ).counts(), Counts { points: 4, ..Counts::default() });
+    assert_eq!(drawn(&read(format!("{SQUARE_OBJ}l 1 2 3\np 4\nf 1 2 3"))), [1, 2, 1]);
+    assert_eq!(drawn(&read(SQUARE_OBJ)), [0, 0, 4]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use smalti_formats::{AlphaMode, Counts, ErrorKind::Invalid};
+use smalti_formats::{AlphaMode, ErrorKind::Invalid};
 
 use crate::samples::binary_ply;
 use crate::support::*;
@@ -90,9 +90,9 @@ fn strips_keep_their_winding_and_restart() {
 
 #[test]
 fn without_faces_edges_or_else_points_are_drawn() {
-    assert_eq!(read(text("element face 0\n", "", "")).counts(), Counts { points: 4, ..Counts::default() });
+    assert_eq!(drawn(&read(text("element face 0\n", "", ""))), [0, 0, 4]);
     let edges = text("element edge 1\nproperty int vertex1\nproperty int vertex2\n", "", "0 2\n");
-    assert_eq!(read(edges).counts(), Counts { lines: 1, ..Counts::default() });
+    assert_eq!(drawn(&read(edges)), [0, 1, 0]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use smalti_formats::{ErrorKind::Invalid, UpAxis};
+use smalti_formats::{ErrorKind::Invalid, Up};
 
 use crate::samples::STL;
 use crate::support::*;
@@ -10,7 +10,7 @@ fn binary_is_known_whatever_its_title_says() {
     for title in [&b"solid part"[..], b"", b"ply\nformat", b"{", b"OFF", b"PK\x03\x04", b"facet loop vertex", &wide] {
         let model = read(stl(title, 2, [0; 2]));
         assert_square(&model);
-        assert_eq!((model.meshes[0].positions.len(), model.up, model.warnings.len()), (4, UpAxis::Z, 0));
+        assert_eq!((model.meshes[0].positions.len(), model.up, model.warnings.len()), (4, Up::Z, 0));
     }
 }
 

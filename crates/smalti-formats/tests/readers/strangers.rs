@@ -1,7 +1,7 @@
 //! What a hostile file cannot do.
 
 use serde_json::json;
-use smalti_formats::{ErrorKind::*, LoadOptions, limits, load};
+use smalti_formats::{ErrorKind::*, LoadOptions, load};
 
 use crate::support::*;
 use crate::writers::{Gltf, gzip, zip};
@@ -99,8 +99,8 @@ fn depth_and_expansion_of_a_hierarchy_are_limited() {
             (1..depth).map(|next| json!({"children": vec![next; copies]})).chain([json!({"mesh": 0})]).collect();
         gltf.glb()
     };
-    assert_square(&read(chain(limits::NODE_DEPTH, 1)));
-    assert_refused(chain(limits::NODE_DEPTH + 1, 1), Limit, "depth");
+    assert_square(&read(chain(10_000, 1)));
+    assert_refused(chain(10_001, 1), Limit, "depth");
     assert_refused(chain(100, 2), Limit, "instances");
 }
 

@@ -166,3 +166,9 @@ pub fn assert_grid(file: impl AsRef<[u8]>) -> Model {
     assert!(one == five && expected.eq(triangles(&one)));
     one
 }
+
+/// Its triangles, lines and points.
+pub fn drawn(model: &Model) -> [u64; 3] {
+    let counts = model.counts();
+    [counts.triangles, counts.lines, counts.points]
+}

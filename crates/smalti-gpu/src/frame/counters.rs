@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use smalti_scene::export::Totals;
-use smalti_scene::{Error, Technique};
+use smalti_scene::{Error, RendererKind, Stats};
 use wgpu::{
     Buffer, BufferUsages, Features, PipelineStatisticsTypes as Statistics, QuerySet, QuerySetDescriptor, QueryType,
 };
@@ -87,7 +87,7 @@ impl Meter {
     }
 
     /// The counters of the frame, with the names that the CPU gives them.
-    pub fn take(&mut self, totals: &Totals) -> Vec<(&'static str, u64)> {
+    pub fn take(&mut self, totals: &Totals) -> Stats {
         let sums = std::mem::take(&mut self.sums);
         let mut counters = vec![
             ("passes", sums.rounds),
@@ -95,21 +95,20 @@ impl Meter {
             ("primitives_total", sums.rounds * totals.primitives),
             ("vertices_total", sums.rounds * totals.vertices),
         ];
-        if totals.packing.renderer == Technique::Mesh {
+        if totals.packing.renderer == RendererKind::Mesh {
             counters.extend(sums.of_meshlets(totals));
         } else {
             counters.extend(self.query.iter().map(|_| ("vertices_read", sums.vertex_invocations)));
-            counters.push(("primitives_submitted", sums.listed_primitives));
+            counters.push(("primitives", sums.listed_primitives));
         }
-        counters.extend(self.query.iter().map(|_| ("fragments_shaded", sums.fragments)));
+        counters.extend(self.query.iter().map(|_| ("fragment_invocations", sums.fragments)));
         let times = [
-            ("recording_microseconds", sums.whole_time.saturating_sub(sums.rendering_time + sums.reading_time)),
-            ("rendering_microseconds", sums.rendering_time),
-            ("reading_microseconds", sums.reading_time),
-            ("frame_microseconds", sums.whole_time),
+            ("recording_ms", sums.whole_time.saturating_sub(sums.rendering_time + sums.reading_time)),
+            ("rendering_ms", sums.rendering_time),
+            ("reading_ms", sums.reading_time),
+            ("frame_ms", sums.whole_time),
         ];
-        counters.extend(times.map(|(name, time)| (name, time.as_micros() as u64)));
-        counters
+        Stats::new(counters, times.into())
     }
 }
 
@@ -127,17 +126,17 @@ impl Counted {
             ),
             ("culled_by_detail", detail),
             ("culled_by_cone", cone),
-            ("culled_by_section", section),
+            ("culled_by_clip", section),
             ("culled_by_frustum", frustum),
             ("culled_by_pixel_factor", pixel_factor),
             ("meshlets_output", between_samples + passed),
             ("primitives_output", primitives),
             ("vertices_output", vertices),
-            ("culled_between_samples", between_samples),
+            ("groups_outside", between_samples),
             ("mesh_invocations", passed),
             ("vertices_read", read),
-            ("primitives_submitted", submitted),
-            ("primitives_culled_early", dropped),
+            ("primitives", submitted),
+            ("primitives_culled", dropped),
         ]
     }
 }

@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use smalti_core::Texture;
 use smalti_scene::export::{self, Passes, Totals, View};
-use smalti_scene::{Error, Scene, Technique};
+use smalti_scene::{Error, RendererKind, Scene, Stats};
 use wgpu::{Color, LoadOp, RenderPassDescriptor, ShaderStages};
 
 use crate::Gpu;
@@ -47,7 +47,7 @@ pub(crate) struct Painter {
 impl Painter {
     pub fn new(gpu: &Gpu, scene: &Scene) -> Result<Self, Error> {
         let totals = export::totals(scene);
-        let has_meshlets = totals.packing.renderer == Technique::Mesh;
+        let has_meshlets = totals.packing.renderer == RendererKind::Mesh;
         let stages = if has_meshlets { ShaderStages::TASK | ShaderStages::MESH } else { ShaderStages::VERTEX };
         let (geometry, materials) = (Geometry::new(gpu, scene, stages)?, Materials::new(scene));
         let ((panorama, pipelines, targets, lists), meter) = (Default::default(), Meter::new(gpu, has_meshlets));
@@ -129,7 +129,7 @@ impl Passes for Painter {
         self.round(|painter| painter.draw_maps(view, targets))
     }
 
-    fn take_counters(&mut self) -> Vec<(&'static str, u64)> {
+    fn take_stats(&mut self) -> Stats {
         self.meter.take(&self.totals)
     }
 }

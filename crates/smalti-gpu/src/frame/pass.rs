@@ -5,7 +5,7 @@ use std::time::Instant;
 use bytemuck::{Pod, Zeroable};
 use smalti_formats::Topology;
 use smalti_scene::export::{Layout, View};
-use smalti_scene::{Error, Shading, Technique};
+use smalti_scene::{Error, RendererKind, Shading};
 use wgpu::{
     Buffer, BufferUsages, IndexFormat, RenderPass, RenderPassColorAttachment, RenderPassDepthStencilAttachment,
     RenderPassDescriptor, ShaderStages, TextureViewDimension,
@@ -89,7 +89,7 @@ impl Painter {
             uses_masks: settings.samples > 1 && self.gpu.exposes_samples(),
             has_section: view.has_section,
             culls_primitives: culling.primitive,
-            counts: settings.statistics,
+            counts: settings.stats,
             has_lights: lighting.lights.is_some(),
             panorama_levels: lighting.panorama.as_ref().map_or(0, |panorama| panorama.cube.texture().mip_level_count()),
             forces_color,
@@ -144,7 +144,7 @@ impl Painter {
             of_fragments.extend([(3, cube), (4, Bound::Sampler(&panorama.sampler))]);
         }
         let mut entries = vec![(0, self.stages | ShaderStages::FRAGMENT, Bound::Uniform(&shot.uniform))];
-        if setup.counts && self.totals.packing.renderer == Technique::Mesh {
+        if setup.counts && self.totals.packing.renderer == RendererKind::Mesh {
             entries.push((1, self.stages, Bound::Writable(&self.meter.tally)));
         }
         entries.extend(of_fragments.into_iter().map(|(binding, bound)| (binding, ShaderStages::FRAGMENT, bound)));
@@ -161,7 +161,7 @@ impl Painter {
     ) -> Result<(), Error> {
         let (is_markers, mut last) = (setup.output.is_markers(), None);
         let belongs = |batch: &Batch| is_markers || batch.state.is_translucent == (setup.output == Output::Layers);
-        let has_meshlets = self.totals.packing.renderer == Technique::Mesh;
+        let has_meshlets = self.totals.packing.renderer == RendererKind::Mesh;
         if !has_meshlets {
             recorder.set_bind_group(1, &page.group.group, &[]);
         }

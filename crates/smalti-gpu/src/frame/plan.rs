@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use smalti_formats::Topology;
 use smalti_scene::export::{Draw, Factors, Layout, Mesh, Placement, Slot, View};
-use smalti_scene::{Error, Shading, Technique};
+use smalti_scene::{Error, RendererKind, Shading};
 use wgpu::{BufferUsages, ShaderStages};
 
 use super::Painter;
@@ -85,7 +85,7 @@ impl Painter {
 
     /// Task groups are numbered from 0 in each draw, so they are told where their items start.
     fn firsts(&self, batches: &[Batch]) -> Option<wgpu::Buffer> {
-        (self.totals.packing.renderer == Technique::Mesh).then(|| {
+        (self.totals.packing.renderer == RendererKind::Mesh).then(|| {
             let step = self.window_bytes() as usize / 4;
             let mut words = vec![0; batches.len() * step];
             words.iter_mut().step_by(step).zip(batches).for_each(|(word, batch)| *word = batch.items.start);
@@ -105,7 +105,7 @@ impl Painter {
                 view.settings.culling.batching || entries[batch.items.start as usize].instance == instance
             };
             let has_room = |batch: &Batch| match self.totals.packing.renderer {
-                Technique::Mesh => index - batch.items.start < most_groups && may_join(batch),
+                RendererKind::Mesh => index - batch.items.start < most_groups && may_join(batch),
                 _ => batch.piece == piece,
             };
             match batches.last_mut() {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use smalti_formats::Topology;
 use smalti_scene::export::Totals;
-use smalti_scene::{Error, Technique};
+use smalti_scene::{Error, RendererKind};
 use wgpu::{
     ColorTargetState, ColorWrites, CompareFunction, DepthStencilState, Face, FragmentState, FrontFace,
     MeshPipelineDescriptor, MeshState, MultisampleState, PipelineCompilationOptions, PipelineLayout,
@@ -80,7 +80,7 @@ fn for_draw(
     totals: &Totals,
     groups: &[&Group],
 ) -> Result<RenderPipeline, Error> {
-    let (source, has_meshlets) = (Source::of_draw(setup, kind, totals), totals.packing.renderer == Technique::Mesh);
+    let (source, has_meshlets) = (Source::of_draw(setup, kind, totals), totals.packing.renderer == RendererKind::Mesh);
     if has_meshlets {
         check_mesh_size(gpu, source::mesh_size(setup, kind, totals), source.varyings())?;
     }

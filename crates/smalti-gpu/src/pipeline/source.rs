@@ -5,7 +5,7 @@
 
 use smalti_formats::Topology;
 use smalti_scene::export::{Factors, Slot, Totals};
-use smalti_scene::{Shading, Technique};
+use smalti_scene::{RendererKind, Shading};
 use wgpu::TextureFormat;
 
 use super::variant::{Kind, Output, Setup};
@@ -64,7 +64,7 @@ impl Source {
     pub fn of_draw(setup: &Setup, kind: &Kind, totals: &Totals) -> Self {
         let extras = if kind.layout.extra.is_some() { totals.packing.extra_attributes } else { 0 };
         let (mut source, has_meshlets) =
-            (Self { extras, ..Self::default() }, totals.packing.renderer == Technique::Mesh);
+            (Self { extras, ..Self::default() }, totals.packing.renderer == RendererKind::Mesh);
         if has_meshlets {
             source.text.push_str("enable wgpu_mesh_shader;\n");
         }

@@ -175,10 +175,10 @@ fn vertex_words(vertices: &Vertices) -> usize {
 fn record(meshlet: &Meshlet, start: u32) -> impl Iterator<Item = u32> {
     let (bounds, cone) = (meshlet.bounds, meshlet.bounds.cone);
     // A meshlet without a detail is always drawn. Shaders need not have an infinity.
-    let none = Deviation { centre: [0.0; 3], radius: 0.0, error: 0.0 };
+    let none = Deviation { center: [0.0; 3], radius: 0.0, error: 0.0 };
     let deviations = meshlet.detail.map_or([none, Deviation { error: f32::MAX, ..none }], |of| [of.own, of.parent]);
     let deviations =
-        deviations.map(|Deviation { centre: [x, y, z], radius, error }| [x, y, z, radius, error.min(f32::MAX)]);
+        deviations.map(|Deviation { center: [x, y, z], radius, error }| [x, y, z, radius, error.min(f32::MAX)]);
     let floats = [bounds.min, bounds.max, cone.apex, cone.axis].into_iter().flatten().chain([cone.cutoff]);
     let counts = [meshlet.vertices.positions.len(), meshlet.primitives.len()].map(|count| count as u32);
     floats.chain(deviations.into_iter().flatten()).map(f32::to_bits).chain([start, counts[0], counts[1], meshlet.seed])

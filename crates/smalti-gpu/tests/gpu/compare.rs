@@ -1,7 +1,7 @@
 //! When two frames count as the same. `docs/gpu.md` states these tolerances.
 
 use glam::Vec3;
-use smalti_scene::{Frame, Settings};
+use smalti_scene::{Frame, Settings, Stats};
 
 /// Of a depth, as a share of it.
 const DEPTH: f32 = 1e-3;
@@ -20,7 +20,7 @@ pub struct Drawn {
     pub depth: Vec<f32>,
     pub normals: Vec<[f32; 3]>,
     pub ids: Vec<u32>,
-    counters: Vec<(&'static str, u64)>,
+    stats: Stats,
 }
 
 impl Drawn {
@@ -30,13 +30,13 @@ impl Drawn {
             depth: frame.to_depth().unwrap_or_default(),
             normals: frame.to_normals().unwrap_or_default(),
             ids: frame.to_ids().unwrap_or_default(),
-            counters: frame.counters.clone(),
+            stats: frame.stats.clone(),
         }
     }
 
     #[track_caller]
     pub fn count(&self, name: &str) -> u64 {
-        self.counters.iter().find(|counter| counter.0 == name).unwrap_or_else(|| panic!("{name} is not counted")).1
+        self.stats.count(name).unwrap_or_else(|| panic!("{name} is not counted"))
     }
 
     /// The pixels that differ in any output, as a multiple of how many may.

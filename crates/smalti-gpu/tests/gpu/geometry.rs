@@ -2,14 +2,14 @@
 
 use glam::{DAffine3, DVec3};
 use smalti_formats::{Mesh, Model, Topology};
-use smalti_scene::{Lens, Settings, Shading, Technique};
+use smalti_scene::{Lens, RendererKind, Settings, Shading};
 
 use crate::compare::Drawn;
 use crate::models::{add, at, ball, material, pane, skeleton, still_life};
 use crate::{PERSPECTIVE, Pair, RENDERERS, add_maps, lavapipe, settings, with};
 
 fn counted() -> Settings {
-    with(settings(Shading::Headlight), |settings| settings.statistics = true)
+    with(settings(Shading::Headlight), |settings| settings.stats = true)
 }
 
 #[test]
@@ -34,7 +34,7 @@ fn a_map_can_be_drawn_alone() {
     let Some(gpu) = lavapipe() else { return };
     let only_depth =
         with(settings(Shading::Unlit), |settings| (settings.outputs.color, settings.outputs.depth) = (false, true));
-    let mut pair = Pair::new(gpu, &still_life(12), Technique::Mesh);
+    let mut pair = Pair::new(gpu, &still_life(12), RendererKind::Mesh);
     let [_, drawn] = pair.agree(&only_depth);
     assert!(drawn.color.is_empty() && drawn.normals.is_empty() && drawn.ids.is_empty());
     pair.agree(&with(only_depth, |settings| {
@@ -66,7 +66,7 @@ fn lines_and_points_match() {
         // Across a line's width, the back ends take its depth from places that are a part of a pixel apart.
         pair.agree(&with(settings.clone(), |settings| (settings.outputs.normals, settings.outputs.ids) = (true, true)));
         pair.agree_on(&settings, |settings| settings.point_size = Some(7.0));
-        pair.agree_on(&settings, |settings| (settings.samples, settings.section.clip_y) = (4, Some(0.7)));
+        pair.agree_on(&settings, |settings| (settings.samples, settings.clip.y) = (4, Some(0.7)));
     }
 }
 
@@ -79,8 +79,8 @@ fn clip_planes_cut_the_same_samples() {
             let whole = with(settings(Shading::Studio), |settings| {
                 (settings.samples, settings.outputs.depth) = (samples, true)
             });
-            pair.agree_on(&whole, |Settings { section, .. }| {
-                (section.clip_x, section.clip_y, section.clip_z) = (Some(-0.8), Some(0.8), Some(0.7));
+            pair.agree_on(&whole, |Settings { clip, .. }| {
+                (clip.x, clip.y, clip.z) = (Some(-0.8), Some(0.8), Some(0.7));
             });
         }
     }
@@ -128,12 +128,12 @@ fn the_task_stage_keeps_the_meshlets_that_the_cpu_keeps() {
     let (mut pair, output) = (crowd(gpu, false), ["meshlets_output", "primitives_output", "vertices_output"]);
     let drawn = pair.agree(&counted());
     assert_same_counts(&drawn, &["passes", "meshlets_total", "primitives_total", "vertices_total"]);
-    assert_same_counts(&drawn, &[&output[..], &["culled_between_samples"]].concat());
-    let culled = ["hierarchy", "detail", "cone", "section", "frustum", "pixel_factor"];
+    assert_same_counts(&drawn, &[&output[..], &["groups_outside"]].concat());
+    let culled = ["hierarchy", "detail", "cone", "clip", "frustum", "pixel_factor"];
     let culled: u64 = culled.iter().map(|test| drawn[1].count(&format!("culled_by_{test}"))).sum();
     assert_eq!(culled + drawn[1].count("meshlets_output"), drawn[1].count("meshlets_total"));
 
-    assert_same_counts(&pair.agree_on(&counted(), |settings| settings.section.clip_z = Some(0.6)), &output);
+    assert_same_counts(&pair.agree_on(&counted(), |settings| settings.clip.z = Some(0.6)), &output);
     let coarse = pair.agree_on(&counted(), |settings| settings.culling.pixel_cull = 0.08);
     assert_same_counts(&coarse, &["culled_by_pixel_factor", "meshlets_output"]);
 }
@@ -147,8 +147,8 @@ fn each_test_can_be_switched_off_and_changes_no_pixel() {
     let switches: [(Switch, &[&str]); 5] = [
         (|settings| settings.culling.cone = false, &["culled_by_cone"]),
         (|settings| settings.culling.frustum = false, &["culled_by_frustum"]),
-        (|settings| settings.culling.small = false, &["culled_between_samples"]),
-        (|settings| settings.culling.primitive = false, &["primitives_culled_early"]),
+        (|settings| settings.culling.small = false, &["groups_outside"]),
+        (|settings| settings.culling.primitive = false, &["primitives_culled"]),
         (|settings| settings.culling.min_meshlets = 10_000, &["culled_by_cone", "culled_by_frustum"]),
     ];
     for (switch, counters) in switches {
@@ -165,7 +165,7 @@ fn backs_show_only_if_asked_for() {
     let Some(gpu) = lavapipe() else { return };
     let Mesh { mut indices, .. } = ball(16);
     indices.truncate(indices.len() / 12 * 6);
-    let (mut model, bowl) = (Model::default(), Mesh { indices, ..ball(16) });
+    let (mut model, bowl) = (Model::default(), with(ball(16), |mesh| mesh.indices = indices));
     add(&mut model, bowl, material([1.0; 4], |_| ()), [at([0.0; 3], [2.0, -2.0, 2.0])]);
     for renderer in RENDERERS {
         let mut pair = Pair::new(gpu, &model, renderer);
@@ -187,16 +187,16 @@ fn levels_of_detail_are_chosen_as_on_the_cpu() {
 fn the_standard_renderer_counts_every_primitive() {
     let Some(gpu) = lavapipe() else { return };
     let model = still_life(12);
-    let [_, drawn] = Pair::new(gpu, &model, Technique::Standard).agree(&counted());
-    assert_eq!(drawn.count("primitives_submitted"), model.counts().triangles);
+    let [_, drawn] = Pair::new(gpu, &model, RendererKind::Standard).agree(&counted());
+    assert_eq!(drawn.count("primitives"), model.counts().triangles);
     assert!(drawn.count("vertices_read") >= drawn.count("vertices_total"));
-    assert!(drawn.count("fragments_shaded") >= drawn.color.iter().filter(|pixel| pixel[3] > 0).count() as u64);
+    assert!(drawn.count("fragment_invocations") >= drawn.color.iter().filter(|pixel| pixel[3] > 0).count() as u64);
 }
 
 #[test]
 fn meshlets_show_with_the_same_colours_boxes_and_cones() {
     let Some(gpu) = lavapipe() else { return };
-    let (mut pair, plain) = (Pair::new(gpu, &still_life(32), Technique::Mesh), settings(Shading::Unlit));
+    let (mut pair, plain) = (Pair::new(gpu, &still_life(32), RendererKind::Mesh), settings(Shading::Unlit));
     pair.agree_on(&plain, |settings| settings.markers.color_meshlets = true);
     pair.agree_on(&plain, |settings| (settings.samples, settings.markers.show_boxes) = (4, true));
     pair.agree_on(&plain, |settings| settings.markers.show_cones = true);

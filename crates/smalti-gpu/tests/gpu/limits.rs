@@ -2,7 +2,7 @@
 
 use smalti_formats::{Model, Texture, Topology};
 use smalti_gpu::Gpu;
-use smalti_scene::{Error, Preparation, Settings, Shading, Technique};
+use smalti_scene::{Error, Preparation, RendererKind, Settings, Shading};
 use wgpu::Limits;
 
 use crate::compare::Drawn;
@@ -19,11 +19,11 @@ fn with_buffers_of(bytes: u64) -> Gpu {
 
 /// The lower limits may change how many draws it takes, but no bit.
 #[track_caller]
-fn assert_same_frames(gpus: [&Gpu; 2], model: &Model, renderer: Technique, settings: &Settings) -> [Drawn; 2] {
-    let settings = with(settings.clone(), |settings| settings.statistics = true);
+fn assert_same_frames(gpus: [&Gpu; 2], model: &Model, renderer: RendererKind, settings: &Settings) -> [Drawn; 2] {
+    let settings = with(settings.clone(), |settings| settings.stats = true);
     let [a, b] = gpus.map(|gpu| Drawn::new(&Pair::new(gpu, model, renderer).on_gpu(&settings).unwrap()));
     assert!((&a.color, &a.depth, &a.normals, &a.ids) == (&b.color, &b.depth, &b.normals, &b.ids));
-    assert_eq!(a.count("primitives_submitted"), b.count("primitives_submitted"));
+    assert_eq!(a.count("primitives"), b.count("primitives"));
     [a, b]
 }
 
@@ -57,14 +57,14 @@ fn draws_are_split_to_fit_the_numbers_of_task_and_mesh_groups() {
     let few =
         lowered(|limits| (limits.max_task_workgroup_total_count, limits.max_mesh_workgroup_total_count) = (7, 17));
     let [whole, split] =
-        assert_same_frames([gpu, &few], &large_model(), Technique::Mesh, &settings(Shading::Headlight));
+        assert_same_frames([gpu, &few], &large_model(), RendererKind::Mesh, &settings(Shading::Headlight));
     assert!(split.count("draws") > whole.count("draws") && split.count("object_groups") > whole.count("object_groups"));
 }
 
 #[test]
 fn translucent_layers_are_drawn_in_regions_that_fit() {
     let Some(gpu) = lavapipe() else { return };
-    assert_same_frames([gpu, &with_buffers_of(100 << 10)], &glazing(16), Technique::Mesh, &settings(Shading::Unlit));
+    assert_same_frames([gpu, &with_buffers_of(100 << 10)], &glazing(16), RendererKind::Mesh, &settings(Shading::Unlit));
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn without_mesh_shaders_only_the_standard_renderer_draws() {
     let (model, gpu) = (glazing(3), lowered(|limits| *limits = Limits::downlevel_defaults()));
     assert_refused(Pair::prepared(&gpu, &model, |_| ()), "has no mesh shaders; the standard renderer");
     let settings = with(settings(Shading::Pbr), |settings| (settings.samples, settings.outputs.normals) = (4, true));
-    Pair::new(&gpu, &model, Technique::Standard).agree(&settings);
+    Pair::new(&gpu, &model, RendererKind::Standard).agree(&settings);
 }
 
 #[test]
@@ -81,22 +81,22 @@ fn through_opengl_all_matches_but_layers_with_several_samples_which_are_refused(
     let Ok(gpu) = Gpu::open(Some("bits) [OpenGL")).inspect_err(say_skipped) else { return };
     let plain = with(settings(Shading::Headlight), add_maps);
     let smooth = with(plain.clone(), |settings| settings.samples = 4);
-    let mut pair = Pair::new(&gpu, &glazing(5), Technique::Standard);
+    let mut pair = Pair::new(&gpu, &glazing(5), RendererKind::Standard);
     pair.agree(&plain);
     assert_refused(pair.on_gpu(&smooth), "translucent surfaces with one sample only");
 
-    let mut model = Model { images: vec![waves(1.0)], ..still_life(12) };
+    let mut model = with(still_life(12), |model| model.images = vec![waves(1.0)]);
     model.materials[0].base_color_texture = Some(Texture::new(0));
-    let mut pair = Pair::new(&gpu, &model, Technique::Standard);
+    let mut pair = Pair::new(&gpu, &model, RendererKind::Standard);
     pair.agree(&smooth);
-    pair.agree_on(&smooth, |settings| settings.section.clip_x = Some(0.6));
+    pair.agree_on(&smooth, |settings| settings.clip.x = Some(0.6));
 }
 
 #[test]
 fn what_an_adapter_cannot_do_is_refused_and_the_next_frame_is_drawn() {
     let Some(_) = lavapipe() else { return };
     let (gpu, plain) = (lowered(|limits| limits.max_texture_dimension_2d = 256), settings(Shading::Unlit));
-    let mut pair = Pair::new(&gpu, &still_life(8), Technique::Mesh);
+    let mut pair = Pair::new(&gpu, &still_life(8), RendererKind::Mesh);
     let mut draw = |change: fn(&mut Settings)| pair.on_gpu(&with(plain.clone(), change));
     assert_refused(draw(|settings| settings.super_resolution = 2), "256 pixels on a side, and the picture has 400x300");
     assert_refused(draw(|settings| settings.samples = 2), "draws with 1 or 4");

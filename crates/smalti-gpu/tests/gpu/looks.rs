@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use glam::{Affine2, DVec3, Vec2};
 use smalti_formats::{
-    AlphaMode, Clearcoat, Filter, Light, LightKind, Material, Mesh, Model, Sampler, Sheen, Specular,
-    SpecularGlossiness, Texture, Transmission, Volume, Wrap,
+    AlphaMode, Clearcoat, Filter, Light, LightKind, Material, Model, Sampler, Sheen, Specular, SpecularGlossiness,
+    Texture, Transmission, Volume, Wrap,
 };
-use smalti_scene::{Color, Environment, Settings, Shading, Technique};
+use smalti_scene::{Color, Environment, RendererKind, Settings, Shading};
 
 use crate::models::{add, at, ball, glazing, material, pane, samples, still_life, waves};
 use crate::{PERSPECTIVE, Pair, RENDERERS, add_maps, lavapipe, settings, with};
@@ -23,7 +23,7 @@ fn map(image: usize) -> Option<Texture> {
 /// In the second set of coordinates, turned and moved.
 fn turned_map(image: usize) -> Option<Texture> {
     let transform = Affine2::from_scale_angle_translation(Vec2::new(0.8, 0.5), 0.4, Vec2::new(0.3, 0.1));
-    Some(Texture { uv_set: 1, transform, ..Texture::new(image) })
+    Some(with(Texture::new(image), |texture| (texture.uv_set, texture.transform) = (1, transform)))
 }
 
 /// Between them, they use every slot.
@@ -40,38 +40,50 @@ fn textured_materials() -> [Material; 6] {
         }),
         material(ORANGE, |of| {
             let (texture, roughness_texture, normal_texture) = (map(0), map(1), map(0));
-            of.clearcoat = Some(Clearcoat {
-                factor: 1.0,
-                texture,
-                roughness: 0.7,
-                roughness_texture,
-                normal_texture,
-                normal_scale: 0.2,
-            });
+            of.clearcoat = Some(with(Clearcoat::default(), |clearcoat| {
+                clearcoat.factor = 1.0;
+                clearcoat.texture = texture;
+                clearcoat.roughness = 0.7;
+                clearcoat.roughness_texture = roughness_texture;
+                clearcoat.normal_texture = normal_texture;
+                clearcoat.normal_scale = 0.2;
+            }));
         }),
         material([0.1, 0.1, 0.3, 1.0], |of| {
-            of.sheen = Some(Sheen {
-                color: [1.0, 0.6, 0.9],
-                color_texture: map(0),
-                roughness: 0.8,
-                roughness_texture: map(1),
-            });
-            of.specular =
-                Some(Specular { factor: 0.9, texture: map(1), color: [9.0, 4.0, 1.0], color_texture: map(0) });
+            of.sheen = Some(with(Sheen::default(), |sheen| {
+                sheen.color = [1.0, 0.6, 0.9];
+                sheen.color_texture = map(0);
+                sheen.roughness = 0.8;
+                sheen.roughness_texture = map(1);
+            }));
+            of.specular = Some(with(Specular::default(), |specular| {
+                specular.factor = 0.9;
+                specular.texture = map(1);
+                specular.color = [9.0, 4.0, 1.0];
+                specular.color_texture = map(0);
+            }));
         }),
         material(ORANGE, |of| {
-            of.specular_glossiness =
-                Some(SpecularGlossiness { specular: [0.2, 0.6, 0.8], glossiness: 0.7, texture: map(1) });
+            of.specular_glossiness = Some(with(SpecularGlossiness::default(), |specular| {
+                specular.specular = [0.2, 0.6, 0.8];
+                specular.glossiness = 0.7;
+                specular.texture = map(1);
+            }));
         }),
         material([1.0; 4], |of| {
-            (of.roughness, of.transmission) = (0.2, Some(Transmission { factor: 1.0, texture: map(0) }));
+            (of.roughness, of.transmission) = (
+                0.2,
+                Some(with(Transmission::default(), |transmission| {
+                    (transmission.factor, transmission.texture) = (1.0, map(0))
+                })),
+            );
             let attenuation_color = [0.2, 0.8, 0.5];
-            of.volume = Some(Volume {
-                thickness: 2.0,
-                thickness_texture: map(1),
-                attenuation_distance: 1.0,
-                attenuation_color,
-            });
+            of.volume = Some(with(Volume::default(), |volume| {
+                volume.thickness = 2.0;
+                volume.thickness_texture = map(1);
+                volume.attenuation_distance = 1.0;
+                volume.attenuation_color = attenuation_color;
+            }));
         }),
     ]
 }
@@ -86,7 +98,14 @@ fn plain_model() -> Model {
 fn lights() -> Vec<Light> {
     let light = |kind, position: [f64; 3], color, intensity, range| {
         let (name, position) = (String::new(), DVec3::from(position));
-        Light { name, kind, position, direction: -position.normalize(), color, intensity, range }
+        with(Light::new(kind), |light| {
+            light.name = name;
+            light.position = position;
+            light.direction = -position.normalize();
+            light.color = color;
+            light.intensity = intensity;
+            light.range = range;
+        })
     };
     vec![
         light(LightKind::Directional, [1.0, 2.0, 1.0], [1.0, 0.9, 0.6], 1.0, None),
@@ -98,7 +117,7 @@ fn lights() -> Vec<Light> {
 #[test]
 fn every_shading_and_its_options_match() {
     let Some(gpu) = lavapipe() else { return };
-    let (mut pair, unlit) = (Pair::new(gpu, &still_life(16), Technique::Standard), settings(Shading::Unlit));
+    let (mut pair, unlit) = (Pair::new(gpu, &still_life(16), RendererKind::Standard), settings(Shading::Unlit));
     pair.agree(&unlit);
     for shading in [Shading::Headlight, Shading::Auto, Shading::Pbr] {
         pair.agree_on(&unlit, |settings| settings.shading = shading);
@@ -114,7 +133,7 @@ fn every_shading_and_its_options_match() {
 #[test]
 fn a_picture_in_linear_light_keeps_what_is_brighter_than_white() {
     let Some(gpu) = lavapipe() else { return };
-    let mut pair = Pair::new(gpu, &plain_model(), Technique::Standard);
+    let mut pair = Pair::new(gpu, &plain_model(), RendererKind::Standard);
     let settings = with(settings(Shading::Pbr), |settings| settings.hdr = true);
     pair.agree(&settings);
     let frames = [pair.cpu.render(&pair.scene, &pair.camera, &settings), pair.on_gpu(&settings)];
@@ -126,27 +145,28 @@ fn a_picture_in_linear_light_keeps_what_is_brighter_than_white() {
 #[test]
 fn every_texture_of_every_layer_matches_under_lights() {
     let Some(gpu) = lavapipe() else { return };
-    let model = Model { lights: lights(), ..samples(&ball(12), textured_materials()) };
-    Pair::new(gpu, &model, Technique::Mesh).agree(&settings(Shading::Pbr));
-    Pair::new(gpu, &model, Technique::Standard).agree(&with(settings(Shading::Pbr), |settings| settings.samples = 4));
+    let model = with(samples(&ball(12), textured_materials()), |model| model.lights = lights());
+    Pair::new(gpu, &model, RendererKind::Mesh).agree(&settings(Shading::Pbr));
+    Pair::new(gpu, &model, RendererKind::Standard)
+        .agree(&with(settings(Shading::Pbr), |settings| settings.samples = 4));
 }
 
 #[test]
 fn a_normal_map_matches_without_tangents_and_from_behind() {
     let Some(gpu) = lavapipe() else { return };
     let bumpy = material(ORANGE, |of| (of.normal_texture, of.normal_scale, of.double_sided) = (map(0), 0.5, true));
-    for mesh in [ball(12), Mesh { tangents: None, ..ball(12) }] {
+    for mesh in [ball(12), with(ball(12), |mesh| mesh.tangents = None)] {
         let mut model = samples(&mesh, [bumpy.clone()]);
         add(&mut model, mesh, bumpy.clone(), [at([0.7, 0.0, -0.5], [-1.6, 1.6, 1.6])]);
-        let cut_open = with(settings(Shading::Pbr), |settings| settings.section.clip_z = Some(0.85));
-        Pair::new(gpu, &model, Technique::Standard).agree(&cut_open);
+        let cut_open = with(settings(Shading::Pbr), |settings| settings.clip.z = Some(0.85));
+        Pair::new(gpu, &model, RendererKind::Standard).agree(&cut_open);
     }
 }
 
 #[test]
 fn a_panorama_gives_the_same_light_and_can_be_changed() {
     let Some(gpu) = lavapipe() else { return };
-    let mut pair = Pair::new(gpu, &plain_model(), Technique::Standard);
+    let mut pair = Pair::new(gpu, &plain_model(), RendererKind::Standard);
     let panorama = |periods| {
         let image = waves(periods);
         let texels = image.rgba.chunks(4).map(|texel| [0, 1, 2].map(|channel| f32::from(texel[channel]) / 200.0));
@@ -166,13 +186,20 @@ fn samplers_wrap_and_filter_alike_on_a_floor_that_recedes() {
         ([Wrap::MirroredRepeat, Wrap::ClampToEdge], linear, linear, None),
         ([Wrap::ClampToEdge, Wrap::MirroredRepeat], nearest, linear, Some(linear)),
     ];
-    let mut model = Model { images: vec![waves(3.0)], ..Model::default() };
+    let mut model = with(Model::default(), |model| model.images = vec![waves(3.0)]);
     for (column, (wrap, mag_filter, min_filter, mip_filter)) in (-1..).zip(samplers) {
-        let texture = Texture { sampler: Sampler { wrap, mag_filter, min_filter, mip_filter }, ..Texture::new(0) };
+        let texture = with(Texture::new(0), |texture| {
+            texture.sampler = with(Sampler::default(), |sampler| {
+                sampler.wrap = wrap;
+                sampler.mag_filter = mag_filter;
+                sampler.min_filter = min_filter;
+                sampler.mip_filter = mip_filter;
+            })
+        });
         let place = at([2.0 * f64::from(column), 0.0, 0.0], [1.0, 6.0, 1.0]);
         add(&mut model, pane(), material([1.0; 4], |of| of.base_color_texture = Some(texture)), [place]);
     }
-    let mut pair = Pair::new(gpu, &model, Technique::Standard);
+    let mut pair = Pair::new(gpu, &model, RendererKind::Standard);
     pair.look([0.3, -8.0, 2.5], [0.0, -2.5, 0.0], PERSPECTIVE);
     pair.agree(&settings(Shading::Unlit));
 }
@@ -198,7 +225,7 @@ fn translucent_layers_blend_in_order_of_depth_however_many_there_are() {
         let (mut pair, unlit) = (Pair::new(gpu, &glazing(panes), renderer), settings(Shading::Unlit));
         pair.agree(&with(unlit.clone(), add_maps));
         pair.agree_on(&unlit, |settings| {
-            (settings.samples, settings.background, settings.section.clip_x) = (4, Color([255; 4]), Some(0.7));
+            (settings.samples, settings.background, settings.clip.x) = (4, Color([255; 4]), Some(0.7));
         });
     }
 }
@@ -220,7 +247,7 @@ fn half_floats_and_extra_attributes_are_read_from_their_places() {
 #[test]
 fn effects_are_added_to_what_the_adapter_drew() {
     let Some(gpu) = lavapipe() else { return };
-    Pair::new(gpu, &still_life(16), Technique::Standard).agree_on(&settings(Shading::Studio), |settings| {
+    Pair::new(gpu, &still_life(16), RendererKind::Standard).agree_on(&settings(Shading::Studio), |settings| {
         let Settings { ambient_occlusion, edges, ground_shadow, .. } = settings;
         (*ambient_occlusion, *edges, *ground_shadow) = (true, true, true);
     });

@@ -12,7 +12,7 @@ use std::sync::{Arc, LazyLock};
 use smalti_core::{Device, DeviceDescriptor};
 use smalti_formats::Model;
 use smalti_gpu::Gpu;
-use smalti_scene::{Camera, Error, Frame, Lens, Outline, Preparation, Scene, Settings, Shading, Technique, Up};
+use smalti_scene::{Camera, Error, Frame, Lens, Outline, Preparation, RendererKind, Scene, Settings, Shading, Up};
 
 use compare::Drawn;
 
@@ -21,7 +21,7 @@ const REQUIRE: &str = "SMALTI_REQUIRE_LAVAPIPE";
 /// Only lavapipe's name has the API after the width of its vectors; with OpenGL there, it is llvmpipe.
 const LAVAPIPE: Option<&str> = Some("bits) [Vulkan");
 
-const RENDERERS: [Technique; 2] = [Technique::Mesh, Technique::Standard];
+const RENDERERS: [RendererKind; 2] = [RendererKind::Mesh, RendererKind::Standard];
 const PERSPECTIVE: Lens = Lens::Perspective { y_fov: 0.7 };
 
 static DEVICE: LazyLock<Device> = LazyLock::new(|| Device::new(&DeviceDescriptor::default().threads(2)).unwrap());
@@ -29,7 +29,7 @@ static DEVICE: LazyLock<Device> = LazyLock::new(|| Device::new(&DeviceDescriptor
 /// `None` if the calling test is to be skipped, which it says.
 fn lavapipe() -> Option<&'static Gpu> {
     static OPENED: LazyLock<Result<Gpu, Error>> = LazyLock::new(|| {
-        Gpu::open(LAVAPIPE).and_then(|gpu| gpu.admits(Technique::Mesh, &Settings::default()).map(|()| gpu))
+        Gpu::open(LAVAPIPE).and_then(|gpu| gpu.admits(RendererKind::Mesh, &Settings::default()).map(|()| gpu))
     });
     if let Err(cause) = &*OPENED {
         assert!(std::env::var_os(REQUIRE).is_none(), "{REQUIRE} is set, and {cause}");
@@ -51,11 +51,6 @@ fn settings(shading: Shading) -> Settings {
     settings
 }
 
-fn with(mut settings: Settings, change: impl FnOnce(&mut Settings)) -> Settings {
-    change(&mut settings);
-    settings
-}
-
 fn add_maps(settings: &mut Settings) {
     (settings.outputs.depth, settings.outputs.normals, settings.outputs.ids) = (true, true, true);
 }
@@ -70,7 +65,7 @@ struct Pair {
 }
 
 impl Pair {
-    fn new(gpu: &Gpu, model: &Model, renderer: Technique) -> Self {
+    fn new(gpu: &Gpu, model: &Model, renderer: RendererKind) -> Self {
         Self::prepared(gpu, model, |preparation| preparation.packing.renderer = renderer).unwrap()
     }
 
@@ -113,4 +108,10 @@ impl Pair {
         assert!(before.unlike(&drawn[0], &changed) > 2.0, "the change does not show");
         drawn
     }
+}
+
+/// The value, after a change.
+fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut value);
+    value
 }

@@ -5,6 +5,8 @@ use std::f32::consts::{PI, TAU};
 use glam::{DAffine3, DVec3, Vec3};
 use smalti_formats::{AlphaMode, Image, Instance, Material, Mesh, Model, Topology};
 
+use crate::with;
+
 /// A bumpy ball with a radius near 1, with normals, tangents and both sets of coordinates.
 pub fn ball(rings: u32) -> Mesh {
     let around = 2 * rings;
@@ -15,26 +17,30 @@ pub fn ball(rings: u32) -> Mesh {
     };
     let point = |direction: Vec3| direction * (1.0 + 0.04 * (7.0 * direction.x).sin() * (5.0 * direction.y).cos());
     let corners = (0..rings).flat_map(|ring| (0..around).map(move |step| ring * (around + 1) + step));
-    Mesh {
-        positions: uvs.iter().map(|uv| point(outward(uv)).into()).collect(),
-        normals: Some(uvs.iter().map(|uv| outward(uv).into()).collect()),
-        tangents: Some(uvs.iter().map(|[u, _]| [(TAU * u).cos(), 0.0, -(TAU * u).sin(), 1.0]).collect()),
-        indices: corners
-            .flat_map(|at| [at, at + around + 1, at + 1, at + 1, at + around + 1, at + around + 2])
-            .collect(),
-        uvs: [Some(uvs.clone()), Some(uvs.iter().map(|[u, v]| [3.0 * v - 1.0, 2.0 * u]).collect())],
-        ..Mesh::default()
-    }
+    with(
+        Mesh::new(
+            Topology::Triangles,
+            uvs.iter().map(|uv| point(outward(uv)).into()).collect(),
+            corners.flat_map(|at| [at, at + around + 1, at + 1, at + 1, at + around + 1, at + around + 2]).collect(),
+        ),
+        |mesh| {
+            mesh.normals = Some(uvs.iter().map(|uv| outward(uv).into()).collect());
+            mesh.tangents = Some(uvs.iter().map(|[u, _]| [(TAU * u).cos(), 0.0, -(TAU * u).sin(), 1.0]).collect());
+            mesh.uvs = [Some(uvs.clone()), Some(uvs.iter().map(|[u, v]| [3.0 * v - 1.0, 2.0 * u]).collect())];
+        },
+    )
 }
 
 /// A square from -1 to 1 that faces +z.
 pub fn pane() -> Mesh {
-    Mesh {
-        positions: vec![[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]],
-        uvs: [Some(vec![[-1.0, 2.0], [2.0, 2.0], [2.0, -1.0], [-1.0, -1.0]]), None],
-        indices: vec![0, 1, 2, 0, 2, 3],
-        ..Mesh::default()
-    }
+    with(
+        Mesh::new(
+            Topology::Triangles,
+            vec![[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]],
+            vec![0, 1, 2, 0, 2, 3],
+        ),
+        |mesh| mesh.uvs = [Some(vec![[-1.0, 2.0], [2.0, 2.0], [2.0, -1.0], [-1.0, -1.0]]), None],
+    )
 }
 
 /// A ball's vertices as points, or its rings as lines, with neither normals nor coordinates.
@@ -44,12 +50,12 @@ pub fn skeleton(topology: Topology, rings: u32) -> Mesh {
         Topology::Points => (0..positions.len() as u32).collect(),
         _ => indices.chunks(6).flat_map(|quad| [quad[0], quad[2]]).collect(),
     };
-    painted(Mesh { topology, positions, indices, ..Mesh::default() })
+    painted(Mesh::new(topology, positions, indices))
 }
 
 pub fn painted(mesh: Mesh) -> Mesh {
     let color = |point: &[f32; 3]| [point[0], point[1], point[2], 2.0].map(|part| (32e3 + 25e3 * part) as u16);
-    Mesh { colors: Some(mesh.positions.iter().map(color).collect()), ..mesh }
+    with(mesh, |mesh| mesh.colors = Some(mesh.positions.iter().map(color).collect()))
 }
 
 /// Waves of this many periods, other ones in each channel.
@@ -59,7 +65,7 @@ pub fn waves(periods: f32) -> Image {
         let [u, v] = [(at % width) as f32 / width as f32, (at / width) as f32 / height as f32];
         [u, v, u + v, u - 2.0 * v].map(|phase| (140.0 + 115.0 * (TAU * periods * phase).sin()) as u8)
     };
-    Image { name: "waves".into(), width, height, rgba: (0..width * height).flat_map(texel).collect() }
+    with(Image::new(width, height, (0..width * height).flat_map(texel).collect()), |image| image.name = "waves".into())
 }
 
 pub fn material(color: [f32; 4], adjust: impl FnOnce(&mut Material)) -> Material {
@@ -78,9 +84,9 @@ pub fn at(place: [f64; 3], scale: impl Into<DVec3>) -> DAffine3 {
 pub fn add(model: &mut Model, mesh: Mesh, material: Material, places: impl IntoIterator<Item = DAffine3>) {
     for world_from_mesh in places {
         let part = model.instances.len() as u32;
-        model.instances.push(Instance { mesh: model.meshes.len(), world_from_mesh, part, ..Instance::default() });
+        model.instances.push(with(Instance::new(model.meshes.len(), world_from_mesh), |instance| instance.part = part));
     }
-    model.meshes.push(Mesh { material: model.materials.len(), ..mesh });
+    model.meshes.push(with(mesh, |mesh| mesh.material = model.materials.len()));
     model.materials.push(material);
 }
 
@@ -97,7 +103,7 @@ pub fn still_life(rings: u32) -> Model {
 
 /// Up to six balls in two rows, each with its material.
 pub fn samples(mesh: &Mesh, materials: impl IntoIterator<Item = Material>) -> Model {
-    let mut model = Model { images: vec![waves(2.0), waves(3.0)], ..Model::default() };
+    let mut model = with(Model::default(), |model| model.images = vec![waves(2.0), waves(3.0)]);
     for (index, material) in (0..).zip(materials) {
         let place = [1.8 * f64::from(index % 3 - 1), 0.95 - 1.9 * f64::from(index / 3), 0.0];
         add(&mut model, mesh.clone(), material, [at(place, [0.9; 3])]);

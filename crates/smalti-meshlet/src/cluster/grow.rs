@@ -10,13 +10,13 @@ const CONE_WEIGHT: f32 = 0.25;
 
 pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
     // The library wants a multiple of four triangles.
-    let max_triangles = options.max_triangles / 4 * 4;
-    if max_triangles == 0 {
+    let max_primitives = options.max_primitives / 4 * 4;
+    if max_primitives == 0 {
         return super::slice::slice(chunk, options);
     }
     let indices: Vec<u32> = chunk.triangles.as_flattened().iter().map(|&vertex| vertex.into()).collect();
     let points = chunk.unit_points();
-    let built = meshopt::build_meshlets(&indices, &adapter(&points), options.max_vertices, max_triangles, CONE_WEIGHT);
+    let built = meshopt::build_meshlets(&indices, &adapter(&points), options.max_vertices, max_primitives, CONE_WEIGHT);
 
     // It returns corners, not triangle numbers. Sorting both sides pairs them up, repeated triangles included.
     let mut labelled = Vec::with_capacity(chunk.triangles.len());

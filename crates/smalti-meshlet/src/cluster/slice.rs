@@ -66,7 +66,7 @@ fn expected_triangles(chunk: &Chunk, options: &Options) -> f32 {
     let ratio = chunk.vertices.len() as f32 / chunk.triangles.len() as f32;
     let border = 0.77 * (3.0 - ratio).max(0.0);
     let root = ((border * border + 4.0 * ratio * options.max_vertices as f32).sqrt() - border) / (2.0 * ratio);
-    (root * root).floor().clamp(1.0, options.max_triangles as f32)
+    (root * root).floor().clamp(1.0, options.max_primitives as f32)
 }
 
 impl Slicer<'_> {
@@ -74,7 +74,7 @@ impl Slicer<'_> {
         let pieces = (sites.len() as f32 / self.expected).ceil() as usize;
         if pieces <= FEW {
             let by_vertices = self.count_vertices(sites).div_ceil(self.options.max_vertices);
-            let least = by_vertices.max(sites.len().div_ceil(self.options.max_triangles));
+            let least = by_vertices.max(sites.len().div_ceil(self.options.max_primitives));
             let (kept, most) = (self.clusters.count, (least + 1).min(sites.len()));
             if least == 1 {
                 return self.label(sites);

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
-use crate::Bounds;
+use crate::MeshletBounds;
 
 /// Each step up the hierarchy grows the error and the sphere by this share, so rounding cannot reverse their order.
 const GROWTH: f64 = 1e-4;
@@ -11,7 +11,7 @@ const GROWTH: f64 = 1e-4;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Deviation {
     /// The sphere's centre.
-    pub centre: [f32; 3],
+    pub center: [f32; 3],
     /// The sphere's radius.
     pub radius: f32,
     /// No point of either surface is farther than this from the other. It is more where attributes stray further.
@@ -48,38 +48,38 @@ impl Detail {
 impl Deviation {
     /// Whether `error > tolerance * distance`, where the distance is from `eye` to the sphere, or 0 inside it.
     pub fn shows(&self, eye: [f32; 3], tolerance: f32) -> bool {
-        let distance = self.wide_centre().distance_squared(Vec3::from(eye).as_dvec3()).sqrt() - f64::from(self.radius);
+        let distance = self.wide_center().distance_squared(Vec3::from(eye).as_dvec3()).sqrt() - f64::from(self.radius);
         f64::from(self.error) > f64::from(tolerance) * distance.max(0.0)
     }
 
     /// That of a meshlet of the original surface.
-    pub(super) fn none(bounds: &Bounds) -> Self {
-        let corners = [bounds.min, bounds.max].map(|centre| Self { centre, radius: 0.0, error: 0.0 });
+    pub(super) fn none(bounds: &MeshletBounds) -> Self {
+        let corners = [bounds.min, bounds.max].map(|center| Self { center, radius: 0.0, error: 0.0 });
         // A rounded centre may lie nearer to these two corners than to the others.
-        let centre = bounds.aabb().centre().as_dvec3();
-        let reach = (corners[0].wide_centre() - centre).abs().max((corners[1].wide_centre() - centre).abs());
-        Self { centre: centre.as_vec3().into(), radius: (reach.length() as f32).next_up(), error: 0.0 }
+        let center = bounds.aabb().centre().as_dvec3();
+        let reach = (corners[0].wide_center() - center).abs().max((corners[1].wide_center() - center).abs());
+        Self { center: center.as_vec3().into(), radius: (reach.length() as f32).next_up(), error: 0.0 }
     }
 
     /// That of a group of `members` that now has this `error`, which is no less than theirs.
     pub(super) fn above(members: &[Self], error: f32) -> Self {
         let (mut low, mut high) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
         for member in members {
-            low = low.min(member.wide_centre() - f64::from(member.radius));
-            high = high.max(member.wide_centre() + f64::from(member.radius));
+            low = low.min(member.wide_center() - f64::from(member.radius));
+            high = high.max(member.wide_center() + f64::from(member.radius));
         }
-        let centre = low.midpoint(high).as_vec3();
-        let reach = |member: &Self| member.wide_centre().distance(centre.as_dvec3()) + f64::from(member.radius);
+        let center = low.midpoint(high).as_vec3();
+        let reach = |member: &Self| member.wide_center().distance(center.as_dvec3()) + f64::from(member.radius);
         let grown = |value: f64| ((value * (1.0 + GROWTH)) as f32).next_up();
         let radius = grown(members.iter().map(reach).fold(0.0, f64::max));
-        Self { centre: centre.into(), radius, error: grown(f64::from(error) + 1e-6 * f64::from(radius)) }
+        Self { center: center.into(), radius, error: grown(f64::from(error) + 1e-6 * f64::from(radius)) }
     }
 
     pub(super) fn is_finite(&self) -> bool {
-        self.wide_centre().is_finite() && self.radius.is_finite() && self.error.is_finite()
+        self.wide_center().is_finite() && self.radius.is_finite() && self.error.is_finite()
     }
 
-    fn wide_centre(&self) -> DVec3 {
-        Vec3::from(self.centre).as_dvec3()
+    fn wide_center(&self) -> DVec3 {
+        Vec3::from(self.center).as_dvec3()
     }
 }

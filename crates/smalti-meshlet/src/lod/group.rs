@@ -37,8 +37,8 @@ impl Places {
     /// Groups the `open` meshlets. Those that share most vertices go together, so old borders end up inside.
     pub fn group(&self, positions: &[[f32; 3]], all: &Meshlets, open: &[usize], options: &Options) -> Vec<Vec<usize>> {
         // A group may come out a third over this size, and must fit in a chunk even if all its meshlets are full.
-        let most = (Chunk::MOST_TRIANGLES / 2 / options.max_triangles).min(256);
-        let size = (GROUP_TRIANGLES / options.max_triangles.min(2 * options.max_vertices)).min(most);
+        let most = (Chunk::MOST_TRIANGLES / 2 / options.max_primitives).min(256);
+        let size = (GROUP_TRIANGLES / options.max_primitives.min(2 * options.max_vertices)).min(most);
         if open.len() <= size {
             return vec![open.to_vec()];
         }

@@ -29,8 +29,10 @@ pub use deviation::{Detail, Deviation};
 
 use crate::Meshlets;
 
-/// What simplification should preserve beside the shape. Each array has an entry for every position.
+/// What simplification should preserve beside the shape. Start from the default and set fields; each array
+/// has an entry for every position.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct Attributes<'a> {
     /// Unit normals. Creases go last, and only when they are small.
     pub normals: Option<&'a [[f32; 3]]>,

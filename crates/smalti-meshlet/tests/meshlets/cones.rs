@@ -7,6 +7,7 @@ use smalti_meshlet::{Builder, Cone, Options};
 use crate::{
     both_builders,
     shapes::{Mesh, direction, in_cube},
+    with,
 };
 
 /// A direction on the cone's surface, or a hair to either side: where rounding would show.
@@ -51,7 +52,7 @@ fn no_eye_in_a_cone_sees_a_front_face() {
         let offset = in_cube(&mut rng) * 10f32.powi(rng.i32(-1..4));
         let mesh = shape.moved(|point| (turn * (point * stretch) + offset) * scale);
         for options in both_builders() {
-            let options = Options { max_triangles: [40, 8, 2][round % 3], ..options };
+            let options = with(options, |options| options.max_primitives = [40, 8, 2][round % 3]);
             culled += assert_conservative(&mesh, &options, scale, &mut rng);
         }
     }
@@ -65,7 +66,7 @@ fn cone_of(normals: &[Vec3]) -> Cone {
         let (u, v) = normal.any_orthonormal_pair();
         mesh.append(Mesh { positions: vec![[0.0; 3], u.into(), v.into()], triangles: vec![[0, 1, 2]] });
     }
-    let built = mesh.build(&Options { max_vertices: 256, ..Options::default() });
+    let built = mesh.build(&with(Options::default(), |options| options.max_vertices = 256));
     assert_eq!(built.meshlets.len(), 1);
     built.meshlets[0].bounds.cone
 }
@@ -104,7 +105,7 @@ fn a_flat_patch_is_culled_from_just_behind_even_with_a_collinear_triangle() {
 
 #[test]
 fn the_best_builder_culls_nearly_every_back_face_of_an_angular_part() {
-    let built = Mesh::cube(10).build(&Options { builder: Builder::Best, ..Options::default() });
+    let built = Mesh::cube(10).build(&with(Options::default(), |options| options.builder = Builder::Best));
     let mut rng = Rng::with_seed(7);
     let mut culled = 0;
     for view in (0..100).map(|_| direction(&mut rng)) {

@@ -12,6 +12,7 @@ use smalti_meshlet::{
 use crate::{
     both_builders, on_threads,
     shapes::{Mesh, in_cube},
+    with,
 };
 
 fn hierarchy(mesh: &Mesh, attributes: &Attributes, options: &Options) -> Hierarchy {
@@ -52,7 +53,14 @@ fn closed_cases(options: &Options) -> Vec<(Mesh, Hierarchy)> {
     });
     let case = |mesh: Mesh, has_normals: bool, uvs: Option<Vec<[f32; 2]>>| {
         let normals = has_normals.then(|| face_normals(&mesh));
-        let built = hierarchy(&mesh, &Attributes { normals: normals.as_deref(), uvs: uvs.as_deref() }, options);
+        let built = hierarchy(
+            &mesh,
+            &with(Attributes::default(), |attributes| {
+                attributes.normals = normals.as_deref();
+                attributes.uvs = uvs.as_deref();
+            }),
+            options,
+        );
         (mesh, built)
     };
     vec![
@@ -79,7 +87,7 @@ fn assert_watertight(mesh: &Mesh, triangles: &[[u32; 3]]) {
 #[test]
 fn random_cuts_of_closed_meshes_are_watertight() {
     let mut rng = Rng::with_seed(8);
-    let small = Options { max_vertices: 16, max_triangles: 13, ..Options::default() };
+    let small = Options::new(16, 13);
     for (mesh, built) in both_builders().iter().chain([&small]).flat_map(closed_cases) {
         let mut sizes = Vec::new();
         for _ in 0..10 {
@@ -147,9 +155,9 @@ fn errors_and_spheres_grow_toward_the_root() {
     for (mesh, built) in closed_cases(&Options::default()) {
         for (meshlet, Detail { own, parent }) in built.meshlets.meshlets.iter().zip(&built.details) {
             assert!(own.error < parent.error);
-            assert!(Vec3::from(own.centre).distance(parent.centre.into()) + own.radius <= parent.radius);
+            assert!(Vec3::from(own.center).distance(parent.center.into()) + own.radius <= parent.radius);
             let mut corners = built.meshlets.indices(meshlet).flat_map(|triangle| mesh.corners(triangle));
-            assert!(corners.all(|corner| corner.distance(own.centre.into()) <= own.radius * 1.000_001));
+            assert!(corners.all(|corner| corner.distance(own.center.into()) <= own.radius * 1.000_001));
         }
     }
 }
@@ -170,7 +178,11 @@ fn level_zero_is_the_plain_build_and_is_the_cut_without_error() {
 fn flat_faces_simplify_at_almost_no_error_and_keep_their_normals() {
     let mesh = Mesh::cube(30);
     let normals = face_normals(&mesh);
-    let built = hierarchy(&mesh, &Attributes { normals: Some(&normals), uvs: None }, &Options::default());
+    let built = hierarchy(
+        &mesh,
+        &with(Attributes::default(), |attributes| attributes.normals = Some(&normals)),
+        &Options::default(),
+    );
     let triangles = cut(&built, |detail| detail.is_drawn_within(1e-3));
     assert!(triangles.len() * 10 < mesh.triangles.len(), "{}", triangles.len());
     for triangle in triangles {
@@ -195,7 +207,8 @@ fn a_mesh_of_one_meshlet_has_coarser_levels_too() {
 #[test]
 fn no_triangle_comes_to_span_a_texture_seam() {
     let (mesh, uvs) = (Mesh::torus(64), torus_uvs(64));
-    let built = hierarchy(&mesh, &Attributes { normals: None, uvs: Some(&uvs) }, &Options::default());
+    let built =
+        hierarchy(&mesh, &with(Attributes::default(), |attributes| attributes.uvs = Some(&uvs)), &Options::default());
     let triangles = cut(&built, |detail| detail.is_drawn_within(0.15));
     assert!(triangles.len() * 8 < mesh.triangles.len(), "{}", triangles.len());
     // A triangle across a seam would cover the texture backwards.
@@ -216,7 +229,7 @@ fn the_hierarchy_is_the_same_for_any_thread_count() {
 #[test]
 fn groups_of_meshlets_with_few_vertices_and_many_triangles_are_built() {
     let heap = Mesh { triangles: vec![[0, 1, 2]; 30_000], ..Mesh::square(1) };
-    let options = Options { max_vertices: 3, max_triangles: 256, ..Options::default() };
+    let options = Options::new(3, 256);
     let built = hierarchy(&heap, &Attributes::default(), &options);
     assert_eq!(cut(&built, |detail| detail.is_drawn_within(0.0)).len(), 30_000);
 }
@@ -235,7 +248,11 @@ fn odd_meshes_keep_their_exact_cut() {
     let heap = Mesh { triangles: vec![[0, 1, 2]; 5000], ..Mesh::square(1) };
     for mesh in [Mesh::default(), Mesh::tangle(&mut rng, 200, 3000), holed, huge, tiny, heap] {
         let normals = vec![[f32::NAN, f32::MAX, 0.0]; mesh.positions.len()];
-        let built = hierarchy(&mesh, &Attributes { normals: Some(&normals), uvs: None }, &Options::default());
+        let built = hierarchy(
+            &mesh,
+            &with(Attributes::default(), |attributes| attributes.normals = Some(&normals)),
+            &Options::default(),
+        );
         let exact = cut(&built, |detail| detail.is_drawn_within(0.0));
         assert_eq!(exact.len(), mesh.build(&Options::default()).triangles.len());
     }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use glam::{Vec3, vec3};
 use smalti_meshlet::{Builder, Meshlet, Options, Statistics, build};
 
-use crate::{both_builders, on_threads, shapes::Mesh};
+use crate::{both_builders, on_threads, shapes::Mesh, with};
 
 /// Checks everything that `build` promises of its arrays.
 fn assert_faithful(mesh: &Mesh, options: &Options) {
@@ -14,7 +14,7 @@ fn assert_faithful(mesh: &Mesh, options: &Options) {
         assert_eq!((meshlet.vertex_range().start, meshlet.triangle_range().start), (vertex_end, triangle_end));
         (vertex_end, triangle_end) = (meshlet.vertex_range().end, meshlet.triangle_range().end);
         assert!(meshlet.vertex_range().len() <= options.max_vertices);
-        assert!((1..=options.max_triangles).contains(&meshlet.triangle_range().len()));
+        assert!((1..=options.max_primitives).contains(&meshlet.triangle_range().len()));
 
         let sources = &built.source_triangles[meshlet.triangle_range()];
         assert!(sources.is_sorted());
@@ -46,11 +46,16 @@ fn every_triangle_lands_once_whatever_the_limits() {
     let meshes = [Mesh::torus(20), Mesh::cube(7), Mesh::torus(12).unwelded(), Mesh::tangle(&mut rng, 40, 900)];
     let mut limits = vec![(3, 1), (3, 256), (256, 1), (4, 5), (64, 126), (256, 256)];
     limits.extend((0..8).map(|_| (rng.usize(3..=256), rng.usize(1..=256))));
-    for (max_vertices, max_triangles) in limits {
+    for (max_vertices, max_primitives) in limits {
         for builder in [Builder::Fast, Builder::Best] {
-            meshes
-                .iter()
-                .for_each(|mesh| assert_faithful(mesh, &Options { max_vertices, max_triangles, builder, cones: true }));
+            meshes.iter().for_each(|mesh| {
+                assert_faithful(
+                    mesh,
+                    &with(Options::new(max_vertices, max_primitives), |options| {
+                        (options.builder, options.cones) = (builder, true)
+                    }),
+                )
+            });
         }
     }
 }
@@ -128,16 +133,16 @@ fn statistics_count_and_add_up() {
     let mut total = Statistics::new(&Mesh::square(3).build(&options).meshlets, &options);
     total += Statistics::new(&Mesh::cube(1).build(&options).meshlets, &options);
     assert_eq!(total.meshlets, 2);
-    assert_eq!(total.vertex_utilisation(), (16.0 + 24.0) / 128.0);
-    assert_eq!(total.primitive_utilisation(), (18.0 + 12.0) / 256.0);
+    assert_eq!(total.vertex_utilization(), (16.0 + 24.0) / 128.0);
+    assert_eq!(total.primitive_utilization(), (18.0 + 12.0) / 256.0);
     assert_eq!(total.usable_cone_share(), 0.5);
-    assert_eq!(Statistics::default().vertex_utilisation(), 0.0);
+    assert_eq!(Statistics::default().vertex_utilization(), 0.0);
 }
 
 #[test]
 #[should_panic(expected = "max_vertices is 257")]
 fn a_limit_out_of_range_is_refused() {
-    build(&[], &[], &Options { max_vertices: 257, ..Options::default() });
+    build(&[], &[], &with(Options::default(), |options| options.max_vertices = 257));
 }
 
 /// A flat grid of 288 x 288 squares, listed in patches of this width and height.
@@ -153,7 +158,7 @@ fn grid_in_patches([width, height]: [u32; 2]) -> (Vec<[f32; 3]>, Vec<u32>) {
 fn a_large_mesh_keeps_its_order_just_if_that_makes_compact_meshlets() {
     for (patch, keeps_order) in [([8, 8], true), ([288, 1], false)] {
         let (positions, indices) = grid_in_patches(patch);
-        let options = Options { max_vertices: 81, cones: false, ..Options::default() };
+        let options = with(Options::default(), |options| (options.max_vertices, options.cones) = (81, false));
         let built = smalti_meshlet::build(&positions, &indices, &options);
         let (mut is_in_order, mut times) = (true, vec![0; indices.len() / 3]);
         for meshlet in &built.meshlets {

@@ -20,10 +20,10 @@ class Frame:
 
     camera: Camera
     """The camera that was used."""
-    stats: dict[str, int]
-    """The counters, with `stats=True`."""
+    stats: dict[str, float]
+    """The counters, and the times in milliseconds, with `stats=True`."""
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]], camera: Camera, stats: dict[str, int]) -> None:
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], camera: Camera, stats: dict[str, float]) -> None:
         self._arrays, self.camera, self.stats = arrays, camera, stats
 
     @property

@@ -15,7 +15,7 @@ _Frame = tuple[
     NDArray[np.float32] | None,
     NDArray[np.uint32] | None,
     str,
-    list[tuple[str, int]],
+    tuple[list[tuple[str, int]], list[tuple[str, float]]],
 ]
 
 VERSION: str

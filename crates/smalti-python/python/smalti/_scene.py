@@ -212,7 +212,7 @@ class Scene:
             Frame(
                 {name: array for name, array in zip(OUTPUTS, frame[:4], strict=True) if array is not None},
                 from_entry(json.loads(frame[4])),
-                dict(frame[5]),
+                dict([*frame[5][0], *frame[5][1]]),
             )
             for frame in drawn
         ]

@@ -20,33 +20,34 @@ const CENTERING_ROUNDS: usize = 4;
 pub struct Framing {
     /// The picture's width and height.
     pub size: [u32; 2],
-    /// The up direction.
-    pub up: Up,
-    /// The vertical field of view, in radians.
-    pub y_fov: f64,
+    /// The up direction; by default, the model's.
+    pub up: Option<Up>,
+    /// The vertical field of view, in degrees; 30 by default.
+    pub fov: f64,
     /// Use parallel rays.
     pub orthographic: bool,
 }
 
 impl Framing {
-    /// The vertical field of view that [`new`](Self::new) chooses, in degrees.
+    #[doc(hidden)]
     pub const DEFAULT_FOV_DEGREES: f64 = 30.0;
 
     /// Perspective views for a picture of this width and height.
-    pub fn new(size: [u32; 2], up: Up) -> Self {
-        Self { size, up, y_fov: Self::DEFAULT_FOV_DEGREES.to_radians(), orthographic: false }
+    pub fn new(size: [u32; 2]) -> Self {
+        Self { size, up: None, fov: Self::DEFAULT_FOV_DEGREES, orthographic: false }
     }
 
     /// The lens for looking at something this far away: both kinds show it at the same size.
+    #[doc(hidden)]
     pub fn lens(&self, distance: f64) -> Lens {
-        let Self { y_fov, orthographic, .. } = *self;
+        let y_fov = self.fov.to_radians();
         let half_height = distance * libm::tan(y_fov / 2.0);
-        if orthographic { Lens::Orthographic { half_height } } else { Lens::Perspective { y_fov } }
+        if self.orthographic { Lens::Orthographic { half_height } } else { Lens::Perspective { y_fov } }
     }
 
     /// The camera that shows the whole model from one direction, centred, with a margin of 5% on the tighter sides.
     pub fn view(&self, outline: &Outline, view: View) -> Camera {
-        let axes = view.axes(self.up);
+        let axes = view.axes(self.up.unwrap_or(outline.up()));
         let points: Vec<_> =
             outline.points.iter().map(|&point| axes.transpose() * (point - outline.center())).collect();
         let (eye, lens) = self.fit(outline.radius(), |direction| farthest(&points, direction));
@@ -56,18 +57,19 @@ impl Framing {
     /// `count` cameras, evenly spaced around the up axis from `first` on. They share one distance and one target, from
     /// which the model fits at every angle.
     pub fn turntable(&self, outline: &Outline, first: View, count: u32) -> Vec<Camera> {
-        let up = self.up.vector();
+        let upward = self.up.unwrap_or(outline.up());
+        let up = upward.vector();
         // Each point sweeps a ring, kept as its radius and height.
         let ring = |offset: DVec3| DVec3::new(offset.reject_from_normalized(up).length(), offset.dot(up), 0.0);
         let rings: Vec<_> = outline.points.iter().map(|&point| ring(point - outline.center())).collect();
-        let axis = first.axes(self.up).transpose() * up;
+        let axis = first.axes(upward).transpose() * up;
         let (eye, lens) = self.fit(outline.radius(), |direction| {
             let outward = direction.reject_from_normalized(axis);
             let ring = farthest(&rings, DVec3::new(outward.length(), direction.dot(axis), 0.0));
             ring.x * outward.normalize_or_zero() + ring.y * axis
         });
         let turned = |step| View { azimuth: first.azimuth + 360.0 * f64::from(step) / f64::from(count), ..first };
-        (0..count).map(|step| place(outline, turned(step).axes(self.up), eye, lens)).collect()
+        (0..count).map(|step| place(outline, turned(step).axes(upward), eye, lens)).collect()
     }
 
     /// The eye and the lens for a shape, given as its farthest point in any direction. All is along the view's axes.
@@ -85,7 +87,7 @@ impl Framing {
         let touching = |side: DVec3, slope: f64| {
             [side, -side].map(|toward| farthest(toward + slope * DVec3::Z)).map(|p| DVec2::new(p.dot(side), p.z))
         };
-        let slopes = shape * libm::tan(self.y_fov / 2.0);
+        let slopes = shape * libm::tan(self.fov.to_radians() / 2.0);
         let sides = [(DVec3::X, slopes.x), (DVec3::Y, slopes.y)];
         let meetings = sides.map(|(side, slope)| {
             let [high, low] = touching(side, slope);
@@ -102,7 +104,7 @@ impl Framing {
             }
             middle
         });
-        (DVec3::new(x, y, back), Lens::Perspective { y_fov: self.y_fov })
+        (DVec3::new(x, y, back), Lens::Perspective { y_fov: self.fov.to_radians() })
     }
 }
 

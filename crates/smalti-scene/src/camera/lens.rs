@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use glam::{DVec2, UVec2};
 
 use crate::Error;
-use crate::error::require;
+use crate::error::check_camera;
 
 /// How view space falls on the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,6 +36,7 @@ pub enum Lens {
 /// orthographic lens there is no division by `z`.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Intrinsics {
     /// The horizontal focal length.
     pub fx: f64,
@@ -45,6 +46,13 @@ pub struct Intrinsics {
     pub cx: f64,
     /// The row that the view axis meets.
     pub cy: f64,
+}
+
+impl Intrinsics {
+    /// From the focal lengths and the principal point.
+    pub const fn new(fx: f64, fy: f64, cx: f64, cy: f64) -> Self {
+        Self { fx, fy, cx, cy }
+    }
 }
 
 impl Lens {
@@ -79,15 +87,15 @@ impl Lens {
         let is_positive = |value: f64| (1e-30..=1e30).contains(&value);
         match *self {
             Self::Perspective { y_fov } => {
-                require(is_positive(y_fov) && y_fov < PI, "the field of view must be between 0 and 180 degrees")
+                check_camera(is_positive(y_fov) && y_fov < PI, "the field of view must be between 0 and 180 degrees")
             }
             Self::Orthographic { half_height } => {
-                require(half_height.is_normal() && half_height > 0.0, "the view's height must be above 0")
+                check_camera(half_height.is_normal() && half_height > 0.0, "the view's height must be above 0")
             }
             Self::Calibrated { size, intrinsics: Intrinsics { fx, fy, cx, cy } } => {
-                require(!size.contains(&0), "the size that the intrinsics are for must be above 0")?;
-                require(is_positive(fx) && is_positive(fy), "the focal lengths must be above 0 and below 1e30")?;
-                require(cx.abs() < 1e30 && cy.abs() < 1e30, "the principal point must be within 1e30 pixels")
+                check_camera(!size.contains(&0), "the size that the intrinsics are for must be above 0")?;
+                check_camera(is_positive(fx) && is_positive(fy), "the focal lengths must be above 0 and below 1e30")?;
+                check_camera(cx.abs() < 1e30 && cy.abs() < 1e30, "the principal point must be within 1e30 pixels")
             }
         }
     }

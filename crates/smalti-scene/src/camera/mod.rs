@@ -6,15 +6,15 @@ mod outline;
 mod view;
 
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4};
-use smalti_formats::Projection;
+use smalti_formats::{ModelCamera, Projection, Up};
 
 pub use framing::Framing;
 pub use lens::{Intrinsics, Lens};
 pub use outline::{Outline, Shapes};
-pub use view::{Up, View};
+pub use view::View;
 
 use crate::Error;
-use crate::error::require;
+use crate::error::check_camera;
 
 /// How far a pose's axes may be from unit length and right angles: enough for a matrix printed with four decimals.
 const POSE_TOLERANCE: f64 = 1e-3;
@@ -61,8 +61,8 @@ impl Camera {
     /// A [`fitted`](Self::fitted) camera at `eye` that looks at `target`. If that is straight down or up, it is turned
     /// like [`View::TOP`] or [`View::BOTTOM`].
     pub fn look_at(eye: DVec3, target: DVec3, up: Up, lens: Lens, outline: &Outline) -> Result<Self, Error> {
-        let back = (eye - target).try_normalize();
-        let back = back.ok_or_else(|| Error::Invalid("the eye and the target must be two finite points".into()))?;
+        let back = (eye - target).normalize_or_zero();
+        check_camera(back != DVec3::ZERO, "the eye and the target must be two finite points")?;
         let right = up.vector().cross(back).try_normalize().unwrap_or(up.right());
         let axes = DMat3::from_cols(right, back.cross(right), back);
         Ok(Self::fitted(DAffine3::from_mat3_translation(axes, eye), lens, outline))
@@ -96,23 +96,23 @@ impl Camera {
         let Self { world_from_view, lens, near, far } = *self;
         let axes = world_from_view.matrix3;
         let is_rotation = (axes.transpose() * axes).abs_diff_eq(DMat3::IDENTITY, POSE_TOLERANCE);
-        require(
+        check_camera(
             world_from_view.is_finite() && is_rotation && axes.determinant() > 0.0,
             "the pose must be a rotation and a translation, without scale or mirroring",
         )?;
         lens.validate()?;
-        require(near < far, format_args!("the near plane ({near}) must be nearer than the far plane ({far})"))?;
+        check_camera(near < far, format_args!("the near plane ({near}) must be nearer than the far plane ({far})"))?;
         if lens.is_orthographic() {
-            require((far - near).is_finite(), "an orthographic camera needs finite near and far planes")
+            check_camera((far - near).is_finite(), "an orthographic camera needs finite near and far planes")
         } else {
-            require(near > 0.0, format_args!("the near plane is at {near}; it must be in front of the camera"))
+            check_camera(near > 0.0, format_args!("the near plane is at {near}; it must be in front of the camera"))
         }
     }
 }
 
 /// A file's camera keeps its vertical extent; the picture's shape gives the horizontal one, so pixels stay square.
-impl From<&smalti_formats::Camera> for Camera {
-    fn from(camera: &smalti_formats::Camera) -> Self {
+impl From<&ModelCamera> for Camera {
+    fn from(camera: &ModelCamera) -> Self {
         let pose = camera.world_from_camera;
         match camera.projection {
             Projection::Perspective { y_fov, near, far, .. } => {
@@ -121,6 +121,7 @@ impl From<&smalti_formats::Camera> for Camera {
             Projection::Orthographic { half_height, near, far, .. } => {
                 Self::new(pose, Lens::Orthographic { half_height }, near, far)
             }
+            _ => unreachable!("both crates are of one release, which has no other projection"),
         }
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::{BVec3, DVec3, Vec3};
 use rayon::prelude::*;
-use smalti_formats::{Instance, Mesh, Model};
+use smalti_formats::{Instance, Mesh, Model, Up};
 
 /// Directions along each edge of the cube around the centre.
 const FINEST: usize = 32;
@@ -30,13 +30,19 @@ pub struct Outline {
     tight: Extent,
     /// A box that is sure to hold the model.
     loose: Extent,
+    up: Up,
 }
 
 impl Outline {
-    /// Outlines the finite vertices that a model draws; `None` if there are none. Runs on rayon's current pool, in
-    /// time that is linear in the vertices plus the instances.
+    /// Outlines the finite vertices that a model draws; `None` if there are none. The time is linear
+    /// in the vertices plus the instances.
     pub fn new(model: &Model) -> Option<Self> {
         Shapes::new(model).outline(&model.instances)
+    }
+
+    /// The model's up direction.
+    pub fn up(&self) -> Up {
+        self.up
     }
 
     /// The middle of the model's box.
@@ -58,7 +64,10 @@ impl Outline {
 
 /// The thinned meshes of a model. They outlive its arrays, and give its outline again after instances have moved.
 #[derive(Clone, Debug)]
-pub struct Shapes(Vec<(Extent, Vec<DVec3>)>);
+pub struct Shapes {
+    meshes: Vec<(Extent, Vec<DVec3>)>,
+    up: Up,
+}
 
 impl Shapes {
     /// Thins the meshes that the model places. Runs on rayon's current pool.
@@ -70,12 +79,12 @@ impl Shapes {
             Some(allowed) => outline_mesh(mesh, allowed),
             None => (Extent::EMPTY, Vec::new()),
         };
-        Self(model.meshes.par_iter().zip(uses).map(outline).collect())
+        Self { meshes: model.meshes.par_iter().zip(uses).map(outline).collect(), up: model.up }
     }
 
     /// The [`Outline`] of the model's instances, wherever they are now. Runs on rayon's current pool.
     pub fn outline(&self, instances: &[Instance]) -> Option<Outline> {
-        let meshes = &self.0;
+        let meshes = &self.meshes;
         let instances = || instances.par_chunks(INSTANCE_JOB);
         let placed = |instance: &Instance| {
             let transform = instance.world_from_mesh;
@@ -89,7 +98,7 @@ impl Shapes {
             .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].1.iter().copied().map(placed(instance))));
         let points = thin(points, &loose, FINEST);
         let tight = points.iter().copied().fold(Extent::EMPTY, Extent::with);
-        (!points.is_empty()).then_some(Outline { points, tight, loose })
+        (!points.is_empty()).then_some(Outline { points, tight, loose, up: self.up })
     }
 }
 

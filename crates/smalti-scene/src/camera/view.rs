@@ -1,72 +1,15 @@
-//! Up axes, and the directions from which a model is seen.
+//! The directions from which a model is seen.
 
 use std::str::FromStr;
 
-use glam::{DMat3, DVec3};
-use serde::{Deserialize, Serialize};
-use smalti_formats::UpAxis;
+use glam::DMat3;
+use smalti_formats::Up;
 
 use crate::Error;
 
-/// The direction that points up. It turns the camera, never the model.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[allow(missing_docs, reason = "the names say it all, and would be repeated in the command's help")]
-pub enum Up {
-    #[cfg_attr(feature = "clap", value(alias = "+x"))]
-    X,
-    #[default]
-    #[cfg_attr(feature = "clap", value(alias = "+y"))]
-    Y,
-    #[cfg_attr(feature = "clap", value(alias = "+z"))]
-    Z,
-    #[serde(rename = "-x")]
-    #[cfg_attr(feature = "clap", value(name = "-x"))]
-    NegativeX,
-    #[serde(rename = "-y")]
-    #[cfg_attr(feature = "clap", value(name = "-y"))]
-    NegativeY,
-    #[serde(rename = "-z")]
-    #[cfg_attr(feature = "clap", value(name = "-z"))]
-    NegativeZ,
-}
-
-impl Up {
-    /// The unit vector.
-    pub fn vector(self) -> DVec3 {
-        match self {
-            Self::X => DVec3::X,
-            Self::Y => DVec3::Y,
-            Self::Z => DVec3::Z,
-            Self::NegativeX => DVec3::NEG_X,
-            Self::NegativeY => DVec3::NEG_Y,
-            Self::NegativeZ => DVec3::NEG_Z,
-        }
-    }
-
-    /// The side from which [`View::RIGHT`] looks: +x, or +y if x is the up axis.
-    pub fn right(self) -> DVec3 {
-        if matches!(self, Self::X | Self::NegativeX) { DVec3::Y } else { DVec3::X }
-    }
-
-    /// The side from which [`View::FRONT`] looks: +z with y up, and -y with z up.
-    pub fn front(self) -> DVec3 {
-        self.right().cross(self.vector())
-    }
-}
-
-impl From<UpAxis> for Up {
-    fn from(axis: UpAxis) -> Self {
-        match axis {
-            UpAxis::Y => Self::Y,
-            UpAxis::Z => Self::Z,
-        }
-    }
-}
-
 /// The direction from which a model is seen. As text it is a name, such as `front`, or `AZIMUTH,ELEVATION`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct View {
     /// Degrees around the up axis, from the front (0) toward the right (90).
     pub azimuth: f64,
@@ -128,7 +71,7 @@ impl FromStr for View {
         let named = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         named.map(|(_, view)| *view).or_else(angles).ok_or_else(|| {
             let names = Self::NAMED.map(|(name, _)| name).join(", ");
-            Error::Invalid(format!("a view is {names}, or AZIMUTH,ELEVATION in degrees"))
+            Error::setting("view", format!("a view is {names}, or AZIMUTH,ELEVATION in degrees"))
         })
     }
 }

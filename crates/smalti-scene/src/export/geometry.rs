@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use smalti::LANES;
 use smalti_formats::Topology;
 use smalti_meshlet::lod::{Detail, Deviation};
-use smalti_meshlet::{Bounds, Cone};
+use smalti_meshlet::{Cone, MeshletBounds};
 
 use crate::scene::attributes::Offset;
 use crate::scene::block::{Block, read_vertex};
@@ -64,7 +64,7 @@ pub struct Meshlet {
     /// Lines and points repeat their last corner.
     pub primitives: Vec<[u8; 3]>,
     /// Its box and its cone.
-    pub bounds: Bounds,
+    pub bounds: MeshletBounds,
     /// When it is drawn, if the scene has levels of detail.
     pub detail: Option<Detail>,
     /// What its colour is made from, where each meshlet gets its own.
@@ -162,7 +162,7 @@ fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Me
         for lane in (0..LANES).filter(|lane| patch.lanes(index) >> lane & 1 != 0) {
             let point = |planes: &[Plane; 3]| planes.each_ref().map(|plane| plane[lane]);
             let deviation = |of: &Deviations| Deviation {
-                centre: point(&of.centre),
+                center: point(&of.center),
                 radius: of.radius[lane],
                 error: of.error[lane],
             };
@@ -172,7 +172,7 @@ fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Me
             meshlets.push(Meshlet {
                 vertices: vertices(words, info, address, block.header.vertices),
                 primitives: (0..block.header.primitives).map(corners).collect(),
-                bounds: Bounds { min: point(&batch.min), max: point(&batch.max), cone },
+                bounds: MeshletBounds::new(point(&batch.min), point(&batch.max), cone),
                 detail: details.as_ref().map(|of| Detail { own: deviation(&of.own), parent: deviation(&of.parent) }),
                 seed: address,
             });

@@ -1,4 +1,5 @@
-//! What a back end for another processor takes from this crate. It is no part of the public API.
+//! What Smalti's own command and GPU back end take from this crate. It is no part of the public API, and the crate
+//! `smalti` does not pass it on.
 //!
 //! The back end copies a scene's `geometry` and `look` once. For each frame it lets [`render`] call its [`Passes`],
 //! each with a `view`.
@@ -9,7 +10,9 @@ mod view;
 
 use smalti::{Device, PixelFormat, Texture, TextureDescriptor};
 
+pub use crate::camera::Shapes;
 pub use crate::look::{Factors, Map, Punctual, Recolor, Slot};
+pub use crate::scene::Footprint;
 pub use geometry::{Layout, Mesh, Meshlet, Part, Totals, Vertices, for_each_part, totals};
 pub use look::{Light, Picture, materials, pictures};
 pub use view::{Draw, Item, Placement, View};
@@ -17,7 +20,7 @@ pub use view::{Draw, Item, Placement, View};
 use crate::look::draw_with_effects;
 use crate::renderer::passes::MAP_FORMATS;
 use crate::renderer::shrink::shrink;
-use crate::{Camera, Error, Frame, Outputs, Scene, Settings};
+use crate::{Camera, Error, Frame, Outputs, Scene, Settings, Stats};
 
 /// The part of a frame that a back end draws.
 pub trait Passes {
@@ -28,7 +31,7 @@ pub trait Passes {
     fn maps(&mut self, view: &View<'_>, targets: [Option<&Texture>; 3]) -> Result<(), Error>;
 
     /// What was counted since the last call.
-    fn take_counters(&mut self) -> Vec<(&'static str, u64)>;
+    fn take_stats(&mut self) -> Stats;
 }
 
 /// Draws one frame. Super-resolution and effects are done here, on what the passes return.
@@ -67,9 +70,9 @@ pub fn render(
         let targets = [&frame.depth, &frame.normals, &frame.ids].map(Option::as_ref);
         passes.maps(&View::new(device, scene, camera, &plain), targets)?;
     }
-    let counters = passes.take_counters();
-    if settings.statistics {
-        frame.counters = counters;
+    let stats = passes.take_stats();
+    if settings.stats {
+        frame.stats = stats;
     }
     Ok(frame)
 }

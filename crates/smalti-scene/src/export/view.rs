@@ -87,7 +87,7 @@ pub struct Placement {
 
 impl<'a> View<'a> {
     pub(super) fn new(device: &'a Device, scene: &'a Scene, camera: &'a Camera, settings: &'a Settings) -> Self {
-        let (eye, has_section) = (Eye::new(scene, camera, settings), settings.section.is_on());
+        let (eye, has_section) = (Eye::new(scene, camera, settings), settings.clip.is_on());
         let in_view = |work: &Work, topology: Topology| {
             let Work::Jobs(jobs) = work else { return all_items(scene, work) };
             jobs.tree.jobs(eye.node_test(topology, !settings.markers.show_culled)).iter().map(item).collect()

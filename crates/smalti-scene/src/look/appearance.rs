@@ -11,7 +11,7 @@ use super::light::{Lighting, Panorama, Punctual};
 use super::material::{Materials, Recolor};
 use super::studio::CLAY;
 use crate::export::Picture;
-use crate::{Camera, Color, Error, Section, Settings, Shading, Up};
+use crate::{Camera, Clip, Color, Error, Settings, Shading, Up};
 
 /// A sphere around a model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,8 +37,9 @@ pub(crate) struct Appearance {
     /// In world space.
     lights: Vec<Light>,
     is_pbr: bool,
+    up: Up,
     /// The last ground shadow, with what it depends on.
-    ground: Mutex<Option<(Up, Section, Ground)>>,
+    ground: Mutex<Option<(Up, Clip, Ground)>>,
 }
 
 impl Appearance {
@@ -50,7 +51,7 @@ impl Appearance {
         }
         let is_pbr = model.materials.iter().any(|material| material.pbr);
         let (materials, pictures) = Materials::new(device, &model.materials, images)?;
-        Ok(Self { materials, pictures, lights, is_pbr, ground: Mutex::default() })
+        Ok(Self { materials, pictures, lights, is_pbr, up: model.up, ground: Mutex::default() })
     }
 
     /// What the settings' shading comes to for this model. It is never `Auto`.
@@ -62,6 +63,10 @@ impl Appearance {
         }
     }
 
+    pub fn up(&self, settings: &Settings) -> Up {
+        settings.up.unwrap_or(self.up)
+    }
+
     pub fn recolor(&self, settings: &Settings) -> Recolor {
         let is_lit = matches!(self.shading(settings), Shading::Studio | Shading::Pbr);
         Recolor::new(settings.color, if is_lit { CLAY } else { Color([255; 4]) })
@@ -70,7 +75,7 @@ impl Appearance {
     pub fn lighting(&self, device: &Device, camera: &Camera, settings: &Settings) -> Result<Lighting, Error> {
         let panorama =
             settings.environment.as_ref().map(|environment| Panorama::of(device, environment)).transpose()?;
-        Lighting::new(device, camera, settings.up, panorama, &self.lights)
+        Lighting::new(device, camera, self.up(settings), panorama, &self.lights)
     }
 
     /// For when the model's shape has changed.
@@ -85,13 +90,13 @@ impl Appearance {
         make: impl FnOnce() -> Result<Ground, Error>,
     ) -> Result<Ground, Error> {
         let last = || self.ground.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((up, section, ground)) = &*last()
-            && (*up, *section) == (settings.up, settings.section)
+        if let Some((up, clip, ground)) = &*last()
+            && (*up, *clip) == (self.up(settings), settings.clip)
         {
             return Ok(ground.clone());
         }
         let ground = make()?;
-        *last() = Some((settings.up, settings.section, ground.clone()));
+        *last() = Some((self.up(settings), settings.clip, ground.clone()));
         Ok(ground)
     }
 }

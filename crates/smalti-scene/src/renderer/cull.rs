@@ -135,7 +135,7 @@ impl LocalEye {
     /// Where an error is greater than allowed. Meshlets that share a deviation agree, so the cut has no cracks.
     #[inline(always)]
     fn sees<S: Lanes>(&self, deviations: &Deviations) -> Mask<S> {
-        let distance = (vector(&deviations.centre) - self.position.to_array()).length();
+        let distance = (vector(&deviations.center) - self.position.to_array()).length();
         let distance = (distance - Float::from_array(deviations.radius)).clamp(0.0, f32::MAX.sqrt());
         Float::from_array(deviations.error).gt((distance * self.tolerance[0] + self.tolerance[1]).min(f32::MAX))
     }

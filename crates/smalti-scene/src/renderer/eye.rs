@@ -53,14 +53,14 @@ impl Eye {
         let greatest = (size.min_element() as f32 * GREATEST_POINT_SHARE).max(2.0 * LEAST_POINT_SIZE * times);
         let switches = [
             (Switch::Orthographic, is_orthographic),
-            (Switch::Section, settings.section.is_on()),
+            (Switch::Section, settings.clip.is_on()),
             (Switch::FrustumCulling, settings.culling.frustum),
             (Switch::SmallCulling, settings.culling.small),
         ];
         Self {
             view_from_world: camera.view_from_world().to_cols_array(),
             clip_from_view: camera.clip_from_view(settings.size).to_cols_array(),
-            section: settings.section.planes(scene.bounds()).map(Into::into),
+            section: settings.clip.planes(scene.bounds()).map(Into::into),
             tolerance: if is_orthographic { [0.0, error] } else { [error / (1.0 + slope.length_squared()), 0.0] },
             focal_length: focal.y,
             point_sizes: settings.point_size.map_or([LEAST_POINT_SIZE * times, greatest], |size| [size * times; 2]),

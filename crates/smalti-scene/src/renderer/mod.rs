@@ -55,7 +55,7 @@ impl Renderer {
                 self.render(scene, camera, plain)
             });
         }
-        let mut run = Run::new(&self.device, settings.statistics)?;
+        let mut run = Run::new(&self.device, settings.stats)?;
         let mut frame = self.frame(settings)?;
 
         let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, .. } = *settings;
@@ -76,7 +76,7 @@ impl Renderer {
             run.pass(scene, camera, &plain, |commands, shot| passes::maps(commands, shot, &frame))?;
         }
         self.targets.end();
-        frame.counters = run.finish(scene)?;
+        frame.stats = run.finish(scene)?;
         Ok(frame)
     }
 

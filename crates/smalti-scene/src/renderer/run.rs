@@ -7,7 +7,7 @@ use smalti::{CommandBuffer, Device, PassCounters, Texture};
 use super::shot::Shot;
 use super::shrink::shrink;
 use super::statistics::Meter;
-use crate::{Camera, Error, Scene, Settings};
+use crate::{Camera, Error, Scene, Settings, Stats};
 
 pub(super) struct Run {
     device: Device,
@@ -52,10 +52,10 @@ impl Run {
     }
 
     /// Waits for the frame, and returns its counters, if it has any.
-    pub fn finish(self, scene: &Scene) -> Result<Vec<(&'static str, u64)>, Error> {
+    pub fn finish(self, scene: &Scene) -> Result<Stats, Error> {
         match self.meter {
             Some(meter) => Ok(meter.report(&scene.contents)),
-            None => Ok(self.commands.commit().wait().map(|_| Vec::new())?),
+            None => Ok(self.commands.commit().wait().map(|_| Stats::default())?),
         }
     }
 }

@@ -102,7 +102,7 @@ impl<'a> Shot<'a> {
                 targets.iter().fold(descriptor.label("model"), |descriptor, &target| descriptor.color(target));
             self.device.render_pipeline(&descriptor)
         };
-        let (words, has_section) = (self.scene.contents.words.clone(), self.settings.section.is_on());
+        let (words, has_section) = (self.scene.contents.words.clone(), self.settings.clip.is_on());
         encoder.set_cull_mode(if self.hides_backs(kind) { CullMode::Back } else { CullMode::None });
         encoder.set_front_facing(if kind.mirrored { Winding::Clockwise } else { Winding::CounterClockwise });
         match work {
@@ -143,7 +143,7 @@ impl<'a> Shot<'a> {
     }
 
     fn hides_backs(&self, kind: Kind) -> bool {
-        !kind.double_sided && self.settings.culling.backface && !self.settings.section.is_on()
+        !kind.double_sided && self.settings.culling.backface && !self.settings.clip.is_on()
     }
 
     fn launch(

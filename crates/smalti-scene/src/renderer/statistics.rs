@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use smalti::{Atomic, Buffer, Counters, Device, Lanes, WritableSlice};
 
 use super::cull::Verdict;
-use crate::Error;
 use crate::scene::Contents;
 use crate::scene::block::Block;
 use crate::scene::patch::Batch;
+use crate::{Error, Stats};
 
 const COUNTS: usize = 8;
 
@@ -63,7 +63,7 @@ impl Meter {
         Ok(Self { tally, passes, draws, recording_time, shrinking_time, start: Instant::now() })
     }
 
-    pub fn report(&self, contents: &Contents) -> Vec<(&'static str, u64)> {
+    pub fn report(&self, contents: &Contents) -> Stats {
         let (times, rounds) = (self.times(), self.passes.len() as u64);
         let mut counters = vec![
             ("passes", rounds),
@@ -82,17 +82,16 @@ impl Meter {
         let fragments = self.sum(|pass| pass.fragment_invocations);
         counters.extend([
             ("vertices_read", self.sum(|pass| pass.mesh_vertices + pass.vertex_invocations)),
-            ("primitives_submitted", submitted),
-            ("primitives_culled_early", dropped),
+            ("primitives", submitted),
+            ("primitives_culled", dropped),
             ("primitives_culled_in_setup", (submitted - dropped).saturating_sub(rasterized)),
             ("primitives_rasterized", rasterized),
-            ("fragments_shaded", fragments),
+            ("fragment_invocations", fragments),
             // Attributes are fetched by fragments alone, each from three corners.
             ("attributes_read", 3 * fragments),
             ("partial_renders", self.sum(|pass| pass.partial_renders)),
         ]);
-        counters.extend(times.map(|(name, time)| (name, time.as_micros() as u64)));
-        counters
+        Stats::new(counters, times.into())
     }
 
     fn meshlets(&self, contents: &Contents) -> [(&'static str, u64); 16] {
@@ -106,15 +105,15 @@ impl Meter {
             ("culled_by_hierarchy", rounds * contents.placed_at_all_levels - tested),
             ("culled_by_detail", tested - in_detail),
             ("culled_by_cone", in_detail - facing),
-            ("culled_by_section", facing - in_section),
+            ("culled_by_clip", facing - in_section),
             ("culled_by_frustum", in_section - in_view),
             ("culled_by_pixel_factor", in_view - kept),
             ("meshlets_output", kept),
             ("primitives_output", primitives),
             ("vertices_output", vertices),
-            ("culled_between_samples", self.sum(|pass| pass.groups_outside)),
-            ("meshlet_tiles", self.sum(|pass| pass.groups_binned)),
-            ("culled_by_occlusion", self.sum(|pass| pass.groups_occluded)),
+            ("groups_outside", self.sum(|pass| pass.groups_outside)),
+            ("groups_binned", self.sum(|pass| pass.groups_binned)),
+            ("groups_occluded", self.sum(|pass| pass.groups_occluded)),
             ("mesh_invocations", self.sum(|pass| pass.mesh_invocations)),
         ]
     }
@@ -123,12 +122,12 @@ impl Meter {
         let whole = self.start.elapsed();
         let shared = self.sum(|pass| pass.parallel_time) + self.shrinking_time;
         [
-            ("recording_microseconds", self.recording_time),
-            ("tiling_microseconds", self.sum(|pass| pass.tiling_time)),
-            ("rendering_microseconds", self.sum(|pass| pass.rendering_time)),
-            ("shrinking_microseconds", self.shrinking_time),
-            ("frame_microseconds", whole),
-            ("serial_microseconds", whole.saturating_sub(shared)),
+            ("recording_ms", self.recording_time),
+            ("tiling_ms", self.sum(|pass| pass.tiling_time)),
+            ("rendering_ms", self.sum(|pass| pass.rendering_time)),
+            ("shrinking_ms", self.shrinking_time),
+            ("frame_ms", whole),
+            ("serial_ms", whole.saturating_sub(shared)),
         ]
     }
 

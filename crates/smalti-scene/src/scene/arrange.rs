@@ -12,7 +12,7 @@ use super::placement::{Draw, Instance, Job, Jobs, Kind, Work, by_kind};
 use super::tree::Tree;
 use super::{Contents, Scene};
 use crate::Error;
-use crate::error::require;
+use crate::error::check_model;
 
 /// What each instance of a mesh adds to a scene.
 #[derive(Debug)]
@@ -40,8 +40,8 @@ impl Scene {
 
     /// Gives instances, by their index in the model, new placements in the world. After an error nothing has moved.
     ///
-    /// The time depends on the number of instances, not on their triangles. The scene keeps its
-    /// [`bounds`](Self::bounds), so section planes and the ground stay where they are.
+    /// The time depends on the number of instances, not on their triangles. The scene keeps the model's
+    /// first box, so clip planes and the ground stay where they are.
     pub fn move_instances(
         &mut self,
         device: &Device,
@@ -49,8 +49,8 @@ impl Scene {
     ) -> Result<(), Error> {
         let (mut instances, count) = (self.instances.to_vec(), self.instance_count());
         for (index, world_from_mesh) in moves {
-            require(index < count, format_args!("there is no instance {index}: the scene has {count}"))?;
-            require(world_from_mesh.is_finite(), format_args!("the placement of instance {index} is not finite"))?;
+            check_model(index < count, format_args!("there is no instance {index}: the scene has {count}"))?;
+            check_model(world_from_mesh.is_finite(), format_args!("the placement of instance {index} is not finite"))?;
             instances[index] = Instance::new(instances[index].mesh as usize, world_from_mesh);
         }
         let instances = device.buffer("instances", instances)?;
@@ -60,8 +60,8 @@ impl Scene {
         Ok(())
     }
 
-    /// Draws only the instances, by their index in the model, for which `is_shown` holds. They keep their ids, and the
-    /// scene keeps its [`bounds`](Self::bounds).
+    /// Draws only the instances, by their index in the model, for which `is_shown` holds. They keep their ids, and
+    /// clip planes and the ground stay where they are.
     pub fn set_visibility(&mut self, device: &Device, is_shown: impl FnMut(usize) -> bool) -> Result<(), Error> {
         let is_shown: Vec<_> = (0..self.instance_count()).map(is_shown).collect();
         if is_shown != self.is_shown {

@@ -4,24 +4,32 @@ use rayon::prelude::*;
 use smalti_formats::{Mesh, Model};
 
 use crate::Error;
-use crate::error::require;
+use crate::error::check_model;
 
 /// Runs on rayon's current pool.
 pub(super) fn check(model: &Model) -> Result<(), Error> {
     let meshes = model.meshes.len();
     for (index, instance) in model.instances.iter().enumerate() {
-        require(instance.mesh < meshes, format_args!("instance {index} places mesh {} of {meshes}", instance.mesh))?;
-        require(instance.world_from_mesh.is_finite(), format_args!("the placement of instance {index} is not finite"))?;
+        check_model(
+            instance.mesh < meshes,
+            format_args!("instance {index} places mesh {} of {meshes}", instance.mesh),
+        )?;
+        check_model(
+            instance.world_from_mesh.is_finite(),
+            format_args!("the placement of instance {index} is not finite"),
+        )?;
     }
     let fault = |(index, mesh)| {
-        check_mesh(mesh, model.materials.len()).err().map(|error| Error::Invalid(format!("mesh {index} {error}")))
+        check_mesh(mesh, model.materials.len())
+            .err()
+            .map(|error| Error::Model { reason: format!("mesh {index} {error}") })
     };
     model.meshes.par_iter().enumerate().find_map_first(fault).map_or(Ok(()), Err)
 }
 
 fn check_mesh(mesh: &Mesh, materials: usize) -> Result<(), Error> {
     let vertices = mesh.positions.len();
-    require(mesh.material < materials, format_args!("has material {} of {materials}", mesh.material))?;
+    check_model(mesh.material < materials, format_args!("has material {} of {materials}", mesh.material))?;
     let attributes = [
         ("normals", mesh.normals.as_ref().map(Vec::len)),
         ("tangents", mesh.tangents.as_ref().map(Vec::len)),
@@ -31,12 +39,12 @@ fn check_mesh(mesh: &Mesh, materials: usize) -> Result<(), Error> {
     ];
     for (name, count) in attributes {
         let count = count.unwrap_or(vertices);
-        require(count == vertices, format_args!("has {count} {name} for {vertices} positions"))?;
+        check_model(count == vertices, format_args!("has {count} {name} for {vertices} positions"))?;
     }
     let indices = mesh.indices.len();
-    require(u32::try_from(indices).is_ok(), format_args!("has {indices} indices; the limit is {}", u32::MAX))?;
+    check_model(u32::try_from(indices).is_ok(), format_args!("has {indices} indices; the limit is {}", u32::MAX))?;
     match mesh.indices.par_chunks(1 << 16).map(|job| job.iter().fold(0, |most, &index| index.max(most))).max() {
-        Some(most) => require((most as usize) < vertices, format_args!("uses vertex {most} of {vertices}")),
+        Some(most) => check_model((most as usize) < vertices, format_args!("uses vertex {most} of {vertices}")),
         None => Ok(()),
     }
 }

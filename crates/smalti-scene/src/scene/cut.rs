@@ -4,7 +4,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 use smalti_formats::{Mesh, Topology};
 use smalti_meshlet::lod::{self, Detail};
-use smalti_meshlet::{Bounds, Cone, Meshlet, Meshlets, Options};
+use smalti_meshlet::{Cone, Meshlet, MeshletBounds, Meshlets, Options};
 
 use super::curve::morton;
 
@@ -22,7 +22,8 @@ impl Cut {
     pub fn new(mesh: &Mesh, options: &Options, levels_of_detail: bool) -> Self {
         let meshlets = match mesh.topology {
             Topology::Triangles if levels_of_detail => {
-                let attributes = lod::Attributes { normals: mesh.normals.as_deref(), uvs: mesh.uvs[0].as_deref() };
+                let mut attributes = lod::Attributes::default();
+                (attributes.normals, attributes.uvs) = (mesh.normals.as_deref(), mesh.uvs[0].as_deref());
                 let built = lod::build(&mesh.positions, &mesh.indices, &attributes, options);
                 return Self { meshlets: built.meshlets, finest: built.levels[0].len(), details: built.details };
             }
@@ -74,18 +75,19 @@ fn along_a_curve(mesh: &Mesh, options: &Options) -> Meshlets {
 
     let source_triangles: Vec<u32> = order.into_iter().map(|(_, primitive)| primitive).collect();
     let vertices: Vec<u32> = source_triangles.iter().flat_map(|&primitive| indices_of(primitive)).copied().collect();
-    let run = options.max_triangles.min(options.max_vertices / corners);
+    let run = options.max_primitives.min(options.max_vertices / corners);
     let corners_of = |at: usize| [0, 1, 2].map(|corner| (at % run * corners + corner.min(corners - 1)) as u8);
     let meshlet = |(at, vertices): (usize, &[u32])| {
         let fold = |fold: fn(Vec3, Vec3) -> Vec3| vertices.iter().map(position).reduce(fold).unwrap_or_default().into();
-        Meshlet {
-            first_vertex: (at * run * corners) as u32,
-            vertex_count: vertices.len() as u32,
-            first_triangle: (at * run) as u32,
-            triangle_count: (vertices.len() / corners) as u32,
-            bounds: Bounds { min: fold(Vec3::min), max: fold(Vec3::max), cone: Cone::NONE },
-        }
+        Meshlet::new(
+            [at * run * corners, vertices.len()].map(|number| number as u32),
+            [at * run, vertices.len() / corners].map(|number| number as u32),
+            MeshletBounds::new(fold(Vec3::min), fold(Vec3::max), Cone::NONE),
+        )
     };
-    let meshlets = vertices.par_chunks(run * corners).enumerate().map(meshlet).collect();
-    Meshlets { meshlets, vertices, triangles: (0..source_triangles.len()).map(corners_of).collect(), source_triangles }
+    let mut all = Meshlets::default();
+    all.meshlets = vertices.par_chunks(run * corners).enumerate().map(meshlet).collect();
+    all.triangles = (0..source_triangles.len()).map(corners_of).collect();
+    (all.vertices, all.source_triangles) = (vertices, source_triangles);
+    all
 }

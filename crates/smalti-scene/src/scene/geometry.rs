@@ -16,7 +16,7 @@ use super::cut::{self, Cut};
 use super::patch::{Batch, Details, PATCH_MESHLETS, Patch};
 use super::placement::{Instance, Kind, Opacity};
 use super::{Contents, Footprint};
-use crate::error::require;
+use crate::error::check_limit;
 use crate::{Error, Preparation};
 
 /// At 256 meshlets each, this is over a trillion triangles.
@@ -152,7 +152,10 @@ pub(super) fn prepare(
     let Tables { batches, details, patches, meshes, mut footprint, .. } = tables;
     footprint.meshlet_bytes += (size_of_val(&*batches) + size_of_val(&*details) + size_of_val(&*patches)) as u64;
     let count: u64 = instances.iter().map(|instance| ranges[instance.mesh as usize].len() as u64).sum();
-    require(count <= MOST_JOBS, format_args!("its instances make {count} object groups; the limit is {MOST_JOBS}"))?;
+    check_limit(
+        count <= MOST_JOBS,
+        format_args!("its instances make {count} object groups; the limit is {MOST_JOBS}"),
+    )?;
     let (batches, details) = (device.buffer("meshlet bounds", batches)?, device.buffer("meshlet details", details)?);
     let stock = Stock::Meshlets { ranges, patches: device.buffer("patches", patches)?, batches, details };
 

@@ -14,7 +14,7 @@ use super::block::{self, transpose};
 use super::geometry::{MeshInfo, take};
 use super::placement::Kind;
 use super::{Contents, Footprint, cut};
-use crate::error::require;
+use crate::error::check_limit;
 use crate::{Error, Packing};
 
 /// Vertices in one parallel job.
@@ -42,7 +42,7 @@ pub(super) fn prepare(
         total += attribute_words(mesh, info) + block::position_words(mesh.positions.len());
         let is_long = mesh.positions.len() > 1 << 16;
         let (first, count) = (if is_long { long.len() } else { short.len() }, mesh.indices.len());
-        require(u32::try_from(first + count).is_ok(), "the standard renderer takes at most 2^32 indices")?;
+        check_limit(u32::try_from(first + count).is_ok(), "the standard renderer takes at most 2^32 indices")?;
         if is_long {
             long.extend_from_slice(&mesh.indices);
         } else {

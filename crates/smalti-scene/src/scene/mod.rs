@@ -20,18 +20,18 @@ pub(crate) mod tree;
 
 use rayon::prelude::*;
 use smalti::{Buffer, Device};
-use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Mesh, Model};
+use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Model};
 use smalti_meshlet::Statistics;
 
 use arrange::{Share, Stock};
 use attributes::VertexFormat;
 use block::Header;
-pub use copies::replicate;
+pub use copies::make_copies;
 use geometry::MeshInfo;
 use placement::{Draw, Instance};
 
 use crate::look::Appearance;
-use crate::{Error, Preparation, Technique};
+use crate::{Error, Preparation, RendererKind};
 
 /// A model, prepared for drawing. Drawing does not change it, so any number of renderers can draw it at once.
 #[derive(Debug)]
@@ -132,8 +132,8 @@ impl Scene {
         let instances = instances.into_par_iter().with_min_len(1024);
         let instances: Vec<_> = instances.map(|one| Instance::new(one.mesh, one.world_from_mesh)).collect();
         let mut contents = match preparation.packing.renderer {
-            Technique::Mesh => geometry::prepare(device, meshes, &instances, &materials, preparation)?,
-            Technique::Standard => indexed::prepare(device, meshes, &materials, &preparation.packing)?,
+            RendererKind::Mesh => geometry::prepare(device, meshes, &instances, &materials, preparation)?,
+            RendererKind::Standard => indexed::prepare(device, meshes, &materials, &preparation.packing)?,
         };
         let is_shown = vec![true; instances.len()];
         contents.arrange(device, &instances, &is_shown)?;
@@ -147,11 +147,13 @@ impl Scene {
     }
 
     /// The memory that its geometry takes.
+    #[doc(hidden)]
     pub fn footprint(&self) -> Footprint {
         self.contents.footprint
     }
 
-    /// The model's tight box in world space, if [`Preparation::bounds`] asked for it and something finite is drawn.
+    /// The model's tight box in world space, if the preparation asked for it and something finite is drawn.
+    #[doc(hidden)]
     pub fn bounds(&self) -> Option<Bounds> {
         self.bounds
     }
@@ -162,7 +164,7 @@ fn drop_what_is_not_drawn(model: &mut Model, preparation: &Preparation) {
     model.instances.iter().for_each(|instance| is_placed[instance.mesh] = true);
     for (mesh, is_placed) in model.meshes.iter_mut().zip(is_placed) {
         if !is_placed {
-            *mesh = Mesh { material: mesh.material, ..Mesh::default() };
+            mesh.material = std::mem::take(mesh).material;
         }
         if !preparation.normals {
             (mesh.normals, mesh.tangents) = (None, None);

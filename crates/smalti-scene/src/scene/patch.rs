@@ -40,7 +40,7 @@ impl Batch {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Deviations {
-    pub centre: [Plane; 3],
+    pub center: [Plane; 3],
     pub radius: Plane,
     pub error: Plane,
 }
@@ -56,11 +56,11 @@ pub(crate) struct Details {
 impl Details {
     /// A meshlet without a detail is always drawn.
     pub(super) fn set(&mut self, lane: usize, detail: Option<&Detail>) {
-        let none = Deviation { centre: [0.0; 3], radius: 0.0, error: 0.0 };
+        let none = Deviation { center: [0.0; 3], radius: 0.0, error: 0.0 };
         let Detail { own, parent } =
             *detail.unwrap_or(&Detail { own: none, parent: Deviation { error: f32::INFINITY, ..none } });
         for (to, from) in [(&mut self.own, own), (&mut self.parent, parent)] {
-            set(&mut to.centre, lane, from.centre);
+            set(&mut to.center, lane, from.center);
             (to.radius[lane], to.error[lane]) = (from.radius, from.error);
         }
     }
@@ -91,8 +91,8 @@ impl Patch {
         let boxes = meshlets.iter().map(|meshlet| (Vec3::from(meshlet.bounds.min), Vec3::from(meshlet.bounds.max)));
         let parents = details.iter().map(|detail| detail.parent);
         let parent_error = parents.clone().map(|parent| parent.error).reduce(f32::max).unwrap_or(f32::INFINITY);
-        let spheres = parents.filter(|_| parent_error.is_finite()).map(|Deviation { centre, radius, .. }| {
-            ((Vec3::from(centre) - radius).map(f32::next_down), (Vec3::from(centre) + radius).map(f32::next_up))
+        let spheres = parents.filter(|_| parent_error.is_finite()).map(|Deviation { center, radius, .. }| {
+            ((Vec3::from(center) - radius).map(f32::next_down), (Vec3::from(center) + radius).map(f32::next_up))
         });
         let (min, max) = boxes.chain(spheres).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
         Self {

@@ -72,8 +72,8 @@ impl Opacity {
         match material.alpha_mode {
             AlphaMode::Blend => Self::Blended,
             _ if material.transmission.as_ref().is_some_and(|layer| layer.factor > 0.0) => Self::Transmissive,
-            AlphaMode::Opaque => Self::Opaque,
             AlphaMode::Mask { .. } => Self::Masked,
+            _ => Self::Opaque,
         }
     }
 }

@@ -24,6 +24,7 @@ impl Color {
     }
 
     /// Linear RGB times alpha, and alpha.
+    #[doc(hidden)]
     pub fn premultiplied(self) -> [f32; 4] {
         let [r, g, b, a] = self.linear();
         [r * a, g * a, b * a, a]
@@ -34,7 +35,7 @@ impl FromStr for Color {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let digits = match text {
+        let digits = match text.to_ascii_lowercase().as_str() {
             "transparent" => "00000000",
             "white" => "fff",
             "black" => "000",
@@ -47,7 +48,7 @@ impl FromStr for Color {
             Some(digits) if matches!(digits.len(), 6 | 8) => {
                 rgba.iter_mut().zip(digits.chunks(2)).for_each(|(to, pair)| *to = 16 * pair[0] + pair[1]);
             }
-            _ => return Err(Error::Invalid("a colour is #rrggbb, #rrggbbaa, transparent, white or black".into())),
+            _ => return Err(Error::setting("color", "a colour is #rrggbb, #rrggbbaa, transparent, white or black")),
         }
         Ok(Self(rgba))
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use crate::Error;
-use crate::error::require;
+use crate::error::check_setting;
 use crate::look::Panorama;
 
 /// An equirectangular panorama in linear light. Its top row is straight up.
@@ -20,7 +20,8 @@ impl Environment {
     /// Takes rows of RGB from the top. Negative values and NaN become 0, and none stays above what a half float holds.
     pub fn new(size: [u32; 2], mut texels: Vec<[f32; 3]>) -> Result<Self, Error> {
         let ([width, height], count) = (size, texels.len());
-        require(
+        check_setting(
+            "environment",
             count > 0 && u64::from(width) * u64::from(height) == count as u64,
             format_args!("an environment of {width} x {height} cannot have {count} texels"),
         )?;

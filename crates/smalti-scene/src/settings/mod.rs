@@ -3,11 +3,11 @@
 //! This is the one declaration of these options: the command line takes its flags and their help from the fields, and
 //! serde takes its keys. A field that either of them skips holds something that the caller must load or work out.
 
+mod clip;
 mod color;
 mod culling;
 mod environment;
 mod preparation;
-mod section;
 
 use std::sync::Arc;
 
@@ -15,14 +15,14 @@ use serde::{Deserialize, Serialize};
 use smalti::RenderPassDescriptor;
 use smalti::limits::TEXTURE_SIZE;
 
+pub use clip::Clip;
 pub use color::Color;
 pub(crate) use color::SrgbTable;
 pub use culling::{Culling, Markers};
 pub use environment::Environment;
-pub use preparation::{Packing, Preparation, Technique};
-pub use section::Section;
+pub use preparation::{Packing, Preparation, RendererKind};
 
-use crate::error::require;
+use crate::error::check_setting;
 use crate::{Error, Up};
 
 const DEFAULT_SIDE: u32 = 1024;
@@ -33,75 +33,74 @@ const MAX_EXPOSURE: f32 = 32.0;
 
 /// How to draw a frame. Start from the default and set fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
+#[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// The picture's width and height in pixels, up to 16384 each.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "WxH|N", value_parser = parse_size))]
-    #[cfg_attr(feature = "clap", arg(default_value = DEFAULT_SIDE.to_string()))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "WxH|N", value_parser = parse_size))]
+    #[cfg_attr(feature = "__clap", arg(default_value = DEFAULT_SIDE.to_string()))]
     pub size: [u32; 2],
     /// Samples for each pixel of the picture: 1, 2, 4 or 8.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES))]
     pub samples: u32,
     /// Draw the picture up to 8 times as wide and high, and average it down.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = 1))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = 1))]
     pub super_resolution: u32,
     /// How surfaces are lit.
-    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
+    #[cfg_attr(feature = "__clap", arg(long, value_enum, default_value_t))]
     pub shading: Shading,
     /// What shows behind the model: transparent, #rrggbb or #rrggbbaa.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "COLOR", default_value_t))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "COLOR", default_value_t))]
     pub background: Color,
     /// One base colour for the whole model, in place of its own.
-    #[cfg_attr(feature = "clap", arg(long))]
+    #[cfg_attr(feature = "__clap", arg(long))]
     pub color: Option<Color>,
     /// The width of points in pixels; without it, one that suits the model.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS"))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS"))]
     pub point_size: Option<f32>,
     /// Darken creases and hollows.
-    #[cfg_attr(feature = "clap", arg(long))]
+    #[cfg_attr(feature = "__clap", arg(long))]
     pub ambient_occlusion: bool,
     /// Cast a soft shadow on the ground under the model.
-    #[cfg_attr(feature = "clap", arg(long))]
+    #[cfg_attr(feature = "__clap", arg(long))]
     pub ground_shadow: bool,
     /// Draw lines along outlines and sharp edges.
-    #[cfg_attr(feature = "clap", arg(long))]
+    #[cfg_attr(feature = "__clap", arg(long))]
     pub edges: bool,
     /// Brighten or darken studio and pbr shading; each stop doubles the light.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "STOPS", default_value_t, allow_negative_numbers = true))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "STOPS", default_value_t, allow_negative_numbers = true))]
     pub exposure: f32,
     /// How far a simplified surface may stray from the model; 0 draws every triangle.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS", default_value_t))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS", default_value_t))]
     pub lod_error: f32,
     /// Where the model is cut open.
-    #[cfg_attr(feature = "clap", command(flatten))]
-    pub section: Section,
+    #[cfg_attr(feature = "__clap", command(flatten))]
+    pub clip: Clip,
     /// Count the work of each frame.
-    #[cfg_attr(feature = "clap", arg(long = "stats"))]
-    #[serde(rename = "stats")]
-    pub statistics: bool,
+    #[cfg_attr(feature = "__clap", arg(long))]
+    pub stats: bool,
     /// The light for `pbr`, in place of the built-in one.
-    #[cfg_attr(feature = "clap", arg(skip))]
+    #[cfg_attr(feature = "__clap", arg(skip))]
     #[serde(skip)]
     pub environment: Option<Arc<Environment>>,
-    /// Where the sky is, for the environment and the ground.
-    #[cfg_attr(feature = "clap", arg(skip))]
-    pub up: Up,
+    /// Where the sky is, for the environment and the ground; by default, where the model's is.
+    #[cfg_attr(feature = "__clap", arg(skip))]
+    pub up: Option<Up>,
     /// What to draw.
-    #[cfg_attr(feature = "clap", arg(skip))]
+    #[cfg_attr(feature = "__clap", arg(skip))]
     pub outputs: Outputs,
     /// Keep the picture as half floats in linear light, without tone mapping, in place of 8-bit sRGB.
-    #[cfg_attr(feature = "clap", arg(skip))]
+    #[cfg_attr(feature = "__clap", arg(skip))]
     pub hdr: bool,
     /// Which work may be skipped.
-    #[cfg_attr(feature = "clap", command(flatten, next_help_heading = "Culling"))]
+    #[cfg_attr(feature = "__clap", command(flatten, next_help_heading = "Culling"))]
     pub culling: Culling,
     /// The width and height of a tile: 8, 16, 32, 64 or 128. It changes no pixel. By default it suits the samples.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS"))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS"))]
     pub tile_size: Option<u32>,
     /// How meshlets are shown.
-    #[cfg_attr(feature = "clap", command(flatten, next_help_heading = "Meshlets"))]
+    #[cfg_attr(feature = "__clap", command(flatten, next_help_heading = "Meshlets"))]
     pub markers: Markers,
 }
 
@@ -120,10 +119,10 @@ impl Default for Settings {
             edges: false,
             exposure: 0.0,
             lod_error: 0.0,
-            section: Section::default(),
-            statistics: false,
+            clip: Clip::default(),
+            stats: false,
             environment: None,
-            up: Up::default(),
+            up: None,
             outputs: Outputs::default(),
             hdr: false,
             culling: Culling::default(),
@@ -142,51 +141,72 @@ impl Settings {
     /// Checks that every value is in its range.
     pub fn validate(&self) -> Result<(), Error> {
         let Self { size: [width, height], samples, point_size, exposure, lod_error, tile_size, markers, .. } = *self;
-        require(
+        check_setting(
+            "size",
             self.size.iter().all(|&side| (1..=TEXTURE_SIZE).contains(&(side as usize))),
             format_args!("the size is {width}x{height}; each side must be 1 to {TEXTURE_SIZE} pixels"),
         )?;
-        require(matches!(samples, 1 | 2 | 4 | 8), format_args!("there are 1, 2, 4 or 8 samples, not {samples}"))?;
+        check_setting(
+            "samples",
+            matches!(samples, 1 | 2 | 4 | 8),
+            format_args!("there are 1, 2, 4 or 8 samples, not {samples}"),
+        )?;
         let times = self.super_resolution;
-        require(
+        check_setting(
+            "super_resolution",
             (1..=MAX_SUPER_RESOLUTION).contains(&times),
             format_args!("the super-resolution is {times}; it must be 1 to {MAX_SUPER_RESOLUTION}"),
         )?;
-        require(
+        check_setting(
+            "super_resolution",
             (width.max(height) * times) as usize <= TEXTURE_SIZE,
             format_args!("{times} times {width}x{height} is over the limit of {TEXTURE_SIZE} pixels on each side"),
         )?;
-        require(
+        check_setting(
+            "point_size",
             point_size.is_none_or(|size| size > 0.0 && size * times as f32 <= MAX_POINT_SIZE),
             format_args!("the point size must be above 0 and at most {} pixels", MAX_POINT_SIZE / times as f32),
         )?;
-        require(
+        check_setting(
+            "exposure",
             exposure.abs() <= MAX_EXPOSURE,
             format_args!("the exposure is {exposure}; it must be -{MAX_EXPOSURE} to {MAX_EXPOSURE} stops"),
         )?;
-        require(
+        check_setting(
+            "lod_error",
             (0.0..=TEXTURE_SIZE as f32).contains(&lod_error),
             format_args!("the error of simplified surfaces is {lod_error}; it must be 0 to {TEXTURE_SIZE} pixels"),
         )?;
-        for share in self.section.shares().into_iter().flatten() {
+        for (name, share) in ["clip_x", "clip_y", "clip_z"].into_iter().zip(self.clip.shares()) {
+            let Some(share) = share else { continue };
             let is_share = share != 0.0 && share.abs() <= 1.0;
-            require(is_share, format_args!("a clip plane keeps a share of {share}; it must be -1 to 1, and not 0"))?;
+            check_setting(
+                name,
+                is_share,
+                format_args!("a clip plane keeps a share of {share}; it must be -1 to 1, and not 0"),
+            )?;
         }
         let factor = self.culling.pixel_cull;
-        require(
+        check_setting(
+            "pixel_cull",
             factor > 0.0 && factor <= 1.0,
             format_args!("the pixel-cull factor is {factor}; it must be above 0 and at most 1"),
         )?;
         let tile_size = tile_size.unwrap_or(RenderPassDescriptor::DEFAULT_TILE_SIZE);
-        require(
+        check_setting(
+            "tile_size",
             matches!(tile_size, 8 | 16 | 32 | 64 | 128),
             format_args!("a tile is 8, 16, 32, 64 or 128 pixels wide, not {tile_size}"),
         )?;
-        require(markers.has_lines() || !markers.show_culled, "culled meshlets are shown by boxes or cones; choose one")
+        check_setting(
+            "show_culled",
+            markers.has_lines() || !markers.show_culled,
+            "culled meshlets are shown by boxes or cones; choose one",
+        )
     }
 }
 
-#[cfg(feature = "clap")]
+#[cfg(feature = "__clap")]
 fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {
     let (width, height) = text.split_once(['x', 'X']).unwrap_or((text, text));
     width.parse().and_then(|width| Ok([width, height.parse()?])).map_err(|_| "a size is like 640x480, or 512")
@@ -194,7 +214,7 @@ fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {
 
 /// How surfaces are lit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "__clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Shading {

@@ -5,7 +5,7 @@ use smalti_meshlet::{Builder, Options};
 
 use super::{Culling, Markers, Settings, Shading};
 use crate::Error;
-use crate::error::require;
+use crate::error::check_setting;
 
 const MAX_EXTRA_ATTRIBUTES: u32 = 7;
 
@@ -20,37 +20,56 @@ pub struct Preparation {
     pub normals: bool,
     /// Build the simplified surfaces that [`Settings::lod_error`] chooses from.
     pub levels_of_detail: bool,
-    /// Measure the model's box, in which a [`Section`](crate::Section) lies, and by which effects are sized.
+    /// Measure the model's box, in which clip planes lie, and by which effects are sized.
+    #[doc(hidden)]
     pub bounds: bool,
     /// Find normal cones even for double-sided meshes, where only markers and statistics use them.
+    #[doc(hidden)]
     pub all_cones: bool,
     /// How geometry is stored.
     pub packing: Packing,
 }
 
 impl Preparation {
-    /// The least that these settings need.
+    /// The least that these settings need. Other settings may then be refused, if they have clip planes, effects,
+    /// cones or simplified surfaces that these lack.
     pub fn new(settings: &Settings, builder: Builder) -> Self {
         let lit = settings.shading != Shading::Unlit || settings.ambient_occlusion || settings.edges;
         Self {
             builder,
             normals: settings.outputs.normals || (settings.outputs.color && lit),
             levels_of_detail: settings.lod_error > 0.0,
-            bounds: settings.section.is_on() || settings.has_effects(),
+            bounds: settings.clip.is_on() || settings.has_effects(),
             all_cones: settings.markers.show_cones,
             packing: Packing::default(),
         }
     }
 
     /// Checks that a scene that is prepared like this can be drawn with these settings.
+    #[doc(hidden)]
     pub fn admits(&self, settings: &Settings) -> Result<(), Error> {
-        require(self.bounds || !settings.section.is_on(), "clip planes need a scene that is prepared with bounds")?;
-        require(self.bounds || !settings.has_effects(), "effects need a scene that is prepared with bounds")?;
-        require(
-            self.all_cones || !settings.markers.show_cones,
-            "showing cones needs a scene that is prepared with all cones",
+        check_setting(
+            "clip",
+            self.bounds || !settings.clip.is_on(),
+            "clip planes need a scene that was prepared for them",
         )?;
-        require(
+        let effect = match settings {
+            Settings { edges: true, .. } => "edges",
+            Settings { ground_shadow: true, .. } => "ground_shadow",
+            _ => "ambient_occlusion",
+        };
+        check_setting(
+            effect,
+            self.bounds || !settings.has_effects(),
+            "effects need a scene that was prepared for them",
+        )?;
+        check_setting(
+            "show_cones",
+            self.all_cones || !settings.markers.show_cones,
+            "showing cones needs a scene that was prepared for it",
+        )?;
+        check_setting(
+            "lod_error",
             self.levels_of_detail || settings.lod_error == 0.0,
             "simplified surfaces need a scene that is prepared with levels of detail",
         )?;
@@ -58,20 +77,17 @@ impl Preparation {
         let needs_meshlets = settings.lod_error > 0.0
             || settings.markers != Markers::default()
             || settings.culling != Culling { backface, occlusion, primitive, reorder, ..Culling::default() };
-        require(
-            self.packing.renderer == Technique::Mesh || !needs_meshlets,
+        check_setting(
+            "renderer",
+            self.packing.renderer == RendererKind::Mesh || !needs_meshlets,
             "the standard renderer has no meshlets to simplify, cull, batch or show",
         )
     }
 
     pub(crate) fn meshlet_options(&self) -> Options {
-        let Packing { meshlet_vertices, meshlet_primitives, .. } = self.packing;
-        Options {
-            max_vertices: meshlet_vertices,
-            max_triangles: meshlet_primitives,
-            builder: self.builder,
-            cones: true,
-        }
+        let mut options = Options::new(self.packing.meshlet_vertices, self.packing.meshlet_primitives);
+        options.builder = self.builder;
+        options
     }
 }
 
@@ -84,10 +100,10 @@ impl Default for Preparation {
 
 /// The way that geometry takes through the pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[cfg_attr(feature = "__clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
-pub enum Technique {
+pub enum RendererKind {
     /// Meshlets, through the object and mesh stages.
     #[default]
     Mesh,
@@ -95,34 +111,34 @@ pub enum Technique {
     Standard,
 }
 
-/// How geometry is stored. Start from the default and set fields.
+/// How geometry is stored. Start from the default, whose meshlet size may change with a release, and set fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
+#[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Packing {
     /// The way that geometry takes through the pipeline.
-    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
-    pub renderer: Technique,
+    #[cfg_attr(feature = "__clap", arg(long, value_enum, default_value_t))]
+    pub renderer: RendererKind,
     /// The most vertices in a meshlet, from 3 to 256.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = Self::default().meshlet_vertices))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = Self::default().meshlet_vertices))]
     pub meshlet_vertices: usize,
     /// The most primitives in a meshlet, from 1 to 256.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = Self::default().meshlet_primitives))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = Self::default().meshlet_primitives))]
     pub meshlet_primitives: usize,
     /// Store and interpolate up to 7 more four-number attributes for each vertex, to measure what they cost.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t))]
+    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t))]
     pub extra_attributes: u32,
     /// Store texture coordinates and extra attributes as half floats. Positions keep their precision, and a normal
     /// always takes 32 bits.
-    #[cfg_attr(feature = "clap", arg(long))]
+    #[cfg_attr(feature = "__clap", arg(long))]
     pub half_attributes: bool,
 }
 
 impl Default for Packing {
     fn default() -> Self {
         Self {
-            renderer: Technique::default(),
+            renderer: RendererKind::default(),
             // Larger than on a GPU: each meshlet has a fixed cost, and leaves its last batch part empty.
             meshlet_vertices: 96,
             meshlet_primitives: 176,
@@ -136,18 +152,25 @@ impl Packing {
     /// Checks that every value is in its range.
     pub fn validate(&self) -> Result<(), Error> {
         let (&Self { meshlet_vertices, meshlet_primitives, extra_attributes, .. }, most) = (self, Options::LIMIT);
-        require(
+        check_setting(
+            "meshlet_vertices",
             (3..=most).contains(&meshlet_vertices),
             format_args!("a meshlet has 3 to {most} vertices, not {meshlet_vertices}"),
         )?;
-        require(
+        check_setting(
+            "meshlet_primitives",
             (1..=most).contains(&meshlet_primitives),
             format_args!("a meshlet has 1 to {most} primitives, not {meshlet_primitives}"),
         )?;
         let usual = Self::default();
         let has_limits = (meshlet_vertices, meshlet_primitives) != (usual.meshlet_vertices, usual.meshlet_primitives);
-        require(self.renderer == Technique::Mesh || !has_limits, "the standard renderer has no meshlets to limit")?;
-        require(
+        check_setting(
+            "renderer",
+            self.renderer == RendererKind::Mesh || !has_limits,
+            "the standard renderer has no meshlets to limit",
+        )?;
+        check_setting(
+            "extra_attributes",
             extra_attributes <= MAX_EXTRA_ATTRIBUTES,
             format_args!("there are at most {MAX_EXTRA_ATTRIBUTES} extra attributes, not {extra_attributes}"),
         )

@@ -23,19 +23,15 @@ fn a_files_light_falls_on_a_normal_map_from_the_right_side() {
     // The map leans right and up, and the mesh has no tangents.
     let (normal, mut wall) = (DVec3::new(153.0, 77.0, 205.0).normalize(), material([1.0; 4]));
     wall.normal_texture = Some(Texture::new(0));
-    wall.specular = Some(Specular { factor: 0.0, texture: None, color: [1.0; 3], color_texture: None });
+    wall.specular = Some(with(Specular::default(), |specular| specular.factor = 0.0));
     let mut model = panes([(0.0, wall)]);
-    model.images = vec![Image { name: String::new(), width: 1, height: 1, rgba: vec![204, 166, 230, 255] }];
+    model.images = vec![Image::new(1, 1, vec![204, 166, 230, 255])];
     let (position, kind) = (DVec3::new(0.9, 0.5, 1.0), LightKind::Point);
-    let light = Light {
-        name: String::new(),
-        kind,
-        position,
-        direction: DVec3::X,
-        color: [1.0; 3],
-        intensity: 2.0,
-        range: None,
-    };
+    let light = with(Light::new(kind), |light| {
+        light.position = position;
+        light.direction = DVec3::X;
+        light.intensity = 2.0;
+    });
     model.lights = vec![light];
     let mut settings = settings(Shading::Pbr);
     settings.environment = Some(Arc::new(Environment::new([1, 1], vec![[0.0, 0.0, 0.25]]).unwrap()));

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use glam::{DAffine3, DVec3, Vec3};
 use smalti_core::{Device, DeviceDescriptor, SimdLevel};
-use smalti_formats::{AlphaMode, Instance, Material, Mesh, Model};
+use smalti_formats::{AlphaMode, Instance, Material, Mesh, Model, Topology};
 use smalti_scene::{Camera, Frame, Lens, Preparation, Renderer, Scene, Settings, Shading};
 
 /// Pixels along a side of the picture, which spans -1 to 1.
@@ -25,14 +25,15 @@ pub fn material(color: [f32; 4]) -> Material {
 /// Adds a parallelogram from a corner and two sides.
 pub fn add_face(model: &mut Model, [corner, across, up]: [[f32; 3]; 3], material: Material) {
     let [corner, across, up] = [corner, across, up].map(Vec3::from);
-    model.instances.push(Instance { mesh: model.meshes.len(), part: model.meshes.len() as u32, ..Instance::default() });
-    model.meshes.push(Mesh {
-        positions: [corner, corner + across, corner + across + up, corner + up].map(Into::into).into(),
-        uvs: [Some(vec![[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]]), None],
-        indices: vec![0, 1, 2, 0, 2, 3],
-        material: model.materials.len(),
-        ..Mesh::default()
-    });
+    model.instances.push(with(Instance::default(), |instance| {
+        instance.mesh = model.meshes.len();
+        instance.part = model.meshes.len() as u32;
+    }));
+    let corners = [corner, corner + across, corner + across + up, corner + up].map(Into::into).into();
+    let mut mesh = Mesh::new(Topology::Triangles, corners, vec![0, 1, 2, 0, 2, 3]);
+    mesh.uvs = [Some(vec![[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]]), None];
+    mesh.material = model.materials.len();
+    model.meshes.push(mesh);
     model.materials.push(material);
 }
 
@@ -85,4 +86,10 @@ pub fn at<T: Copy>(picture: &[T], x: f32, y: f32) -> T {
 pub fn assert_near<const N: usize>(actual: [f32; N], expected: [f32; N], tolerance: f32) {
     let is_near = actual.iter().zip(expected).all(|(actual, expected)| (actual - expected).abs() <= tolerance);
     assert!(is_near, "{actual:?} is not within {tolerance} of {expected:?}");
+}
+
+/// The value, after a change.
+pub fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut value);
+    value
 }

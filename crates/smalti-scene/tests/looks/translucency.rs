@@ -72,8 +72,7 @@ fn transparent_edges_keep_the_colour_of_their_surface() {
         let mut leaf = material([1.0; 4]);
         (leaf.alpha_mode, leaf.base_color_texture) = (mode, Some(Texture::new(0)));
         let mut model = panes([(0.0, leaf)]);
-        model.images =
-            vec![Image { name: String::new(), width: 2, height: 1, rgba: vec![255, 255, 255, 255, 0, 0, 0, 0] }];
+        model.images = vec![Image::new(2, 1, vec![255, 255, 255, 255, 0, 0, 0, 0])];
         let picture = draw_from(&camera(0.0), &model, &settings).to_rgba8().unwrap();
         let partial: Vec<_> = picture.iter().filter(|pixel| (32..255).contains(&pixel[3])).collect();
         assert!(partial.len() > 40 && partial.iter().all(|pixel| pixel[..3].iter().all(|&code| code >= 250)));
@@ -93,7 +92,8 @@ fn a_translucent_forced_colour_shows_the_inside_of_an_opaque_model() {
 fn coloured_glass_tints_what_is_behind_it() {
     let (mut glass, mut wall) = (material([1.0, 0.5, 0.0, 1.0]), material([0.5, 0.5, 0.5, 1.0]));
     // An index of 1 reflects nothing.
-    (glass.transmission, glass.ior, glass.roughness) = (Some(Transmission { factor: 1.0, texture: None }), 1.0, 0.0);
+    (glass.transmission, glass.ior, glass.roughness) =
+        (Some(with(Transmission::default(), |transmission| transmission.factor = 1.0)), 1.0, 0.0);
     wall.unlit = true;
     let model = panes([(0.0, glass), (-0.5, wall)]);
     assert_near(at(&draw(&model, &settings(Shading::Pbr)), 0.4, -0.2), [0.5, 0.25, 0.0, 1.0], 3e-3);

@@ -1,7 +1,7 @@
 //! A scene whose instances are moved or hidden, against one that was prepared that way.
 
 use glam::{DAffine3, DVec3};
-use smalti_scene::Technique;
+use smalti_scene::RendererKind;
 
 use crate::{Stage, WIDE, camera, device, settings, shapes};
 
@@ -13,7 +13,7 @@ fn moved_instances_look_as_if_prepared_there() {
     let shift = DAffine3::from_translation(DVec3::X * 40.0) * DAffine3::from_scale(DVec3::new(-1.0, 1.5, 1.0));
     moved.instances.iter_mut().skip(3).for_each(|one| one.world_from_mesh = shift * one.world_from_mesh);
     let (camera, settings) = (camera(&moved, [41.0, 2.0, 8.0], [40.0, 0.0, 0.0], WIDE), settings([96, 64]));
-    for renderer in [Technique::Mesh, Technique::Standard] {
+    for renderer in [RendererKind::Mesh, RendererKind::Standard] {
         let [mut stage, mut expected] =
             [&model, &moved].map(|model| Stage::with(&device, model, |to| to.packing.renderer = renderer));
         assert_eq!(stage.draw(&camera, &settings).hits(), 0);
@@ -31,7 +31,7 @@ fn hidden_instances_look_as_if_absent_and_the_rest_keep_their_ids() {
     let mut odd = model.clone();
     odd.instances = model.instances.iter().skip(1).step_by(2).cloned().collect();
     let (camera, settings) = (camera(&model, [1.0, 2.0, 8.0], [0.0; 3], WIDE), settings([96, 64]));
-    for renderer in [Technique::Mesh, Technique::Standard] {
+    for renderer in [RendererKind::Mesh, RendererKind::Standard] {
         let [mut stage, mut expected] =
             [&model, &odd].map(|model| Stage::with(&device, model, |to| to.packing.renderer = renderer));
         let (whole, mut expected) = (stage.draw(&camera, &settings), expected.draw(&camera, &settings));

@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3};
 use smalti_formats::{Mesh, Topology};
-use smalti_scene::{Camera, Lens, Settings, replicate};
+use smalti_scene::{Camera, Lens, Settings, make_copies};
 
 use crate::{Drawn, Stage, WIDE, camera, from_the_front, settings, shapes};
 
@@ -30,8 +30,7 @@ fn culling_changes_no_pixel_from_any_camera() {
         camera(&model, [-5.0, 3.0, 4.0], [0.0; 3], Lens::Orthographic { half_height: 1.5 }),
         camera(&model, [0.0; 3], [0.0, 0.0, 1.0], Lens::Orthographic { half_height: 3.0 }),
     ];
-    let tests =
-        ["culled_by_hierarchy", "culled_by_frustum", "culled_by_cone", "culled_by_occlusion", "culled_between_samples"];
+    let tests = ["culled_by_hierarchy", "culled_by_frustum", "culled_by_cone", "groups_occluded", "groups_outside"];
     let mut counts = [0; 5];
     for camera in &cameras {
         for (size, samples) in
@@ -78,8 +77,7 @@ fn a_flattened_instance_is_drawn() {
 
 #[test]
 fn a_point_outside_the_view_reaches_into_it() {
-    let point =
-        Mesh { topology: Topology::Points, positions: vec![[1.25, 0.0, 0.0]], indices: vec![0], ..Mesh::default() };
+    let point = Mesh::new(Topology::Points, vec![[1.25, 0.0, 0.0]], vec![0]);
     let (model, mut settings) = (shapes::single(point), settings([16, 16]));
     settings.point_size = Some(10.0);
     let [drawn, _] = compare(&mut Stage::new(&model), &from_the_front(&model), settings);
@@ -89,7 +87,7 @@ fn a_point_outside_the_view_reaches_into_it() {
 #[test]
 fn the_hierarchy_passes_over_copies_outside_the_view() {
     let mut model = shapes::single(shapes::sphere(2));
-    replicate(&mut model, 4096).unwrap();
+    make_copies(&mut model, 4096).unwrap();
     let [drawn, _] = compare(&mut Stage::new(&model), &from_the_front(&model), settings([16, 16]));
     assert_eq!((drawn.count("meshlets_total"), drawn.count("object_groups")), (4096, 16));
 }
@@ -97,7 +95,7 @@ fn the_hierarchy_passes_over_copies_outside_the_view() {
 #[test]
 fn the_hierarchy_does_not_depend_on_the_order_of_instances() {
     let mut model = shapes::single(shapes::sphere(2));
-    replicate(&mut model, 4096).unwrap();
+    make_copies(&mut model, 4096).unwrap();
     fastrand::Rng::with_seed(3).shuffle(&mut model.instances);
     let [drawn, _] = compare(&mut Stage::new(&model), &from_the_front(&model), settings([16, 16]));
     assert_eq!(drawn.count("object_groups"), 16);

@@ -1,10 +1,10 @@
 //! Levels of detail.
 
 use glam::{DAffine3, DVec3, Vec3};
-use smalti_formats::{Image, Mesh, Model, Texture};
-use smalti_scene::{Lens, Shading, replicate};
+use smalti_formats::{Image, Mesh, Model, Texture, Topology};
+use smalti_scene::{Lens, Shading, make_copies};
 
-use crate::{Drawn, Stage, WIDE, camera, device, settings, shapes};
+use crate::{Drawn, Stage, WIDE, camera, device, settings, shapes, with};
 
 fn lumpy() -> Mesh {
     let mut mesh = shapes::sphere(64);
@@ -29,7 +29,8 @@ fn machined() -> Mesh {
         [(b - a).cross(c - a).normalize_or(Vec3::Z).into(); 3]
     };
     let normals = Some(positions.as_chunks().0.iter().flat_map(normal).collect());
-    Mesh { indices: (0..positions.len() as u32).collect(), positions, normals, ..Mesh::default() }
+    let indices = (0..positions.len() as u32).collect();
+    with(Mesh::new(Topology::Triangles, positions, indices), |mesh| mesh.normals = normals)
 }
 
 /// Each of the six sides has most of the texture, so there is a seam along every edge between them.
@@ -41,7 +42,7 @@ fn textured() -> Mesh {
 }
 
 fn closed_meshes() -> [(&'static str, Mesh); 4] {
-    let bare = Mesh { normals: None, flat: true, ..machined() };
+    let bare = with(machined(), |mesh| (mesh.normals, mesh.flat) = (None, true));
     [("lumpy", lumpy()), ("textured", textured()), ("machined", machined()), ("without normals", bare)]
 }
 
@@ -139,7 +140,7 @@ fn a_texture_stays_in_its_place() {
     let mut model = shapes::single(textured());
     // Red and green rise with the coordinates, so a triangle across a seam would show all that lies between.
     let rgba = (0..=255).flat_map(|v| (0..=255).flat_map(move |u| [u, v, 0, 255])).collect();
-    model.images.push(Image { name: String::new(), width: 256, height: 256, rgba });
+    model.images.push(Image::new(256, 256, rgba));
     model.materials[0].base_color_texture = Some(Texture::new(0));
     let (mut stage, mut settings) = (stage(&model), settings([240, 240]));
     settings.shading = Shading::Unlit;
@@ -165,7 +166,7 @@ fn a_texture_stays_in_its_place() {
 fn work_follows_the_pixels_and_not_the_copies() {
     let work = |side: u32| {
         let mut model = shapes::single(lumpy());
-        replicate(&mut model, side * side).unwrap();
+        make_copies(&mut model, side * side).unwrap();
         let (bounds, mut settings) = (model.bounds().unwrap(), settings([256, 256]));
         let (centre, width) = (bounds.min.midpoint(bounds.max), (bounds.max - bounds.min).max_element());
         settings.lod_error = 1.0;

@@ -2,7 +2,7 @@
 
 use smalti_core::{Device, DeviceDescriptor, SimdLevel};
 use smalti_meshlet::Builder;
-use smalti_scene::{Preparation, Settings, Technique};
+use smalti_scene::{Preparation, RendererKind, Settings};
 
 use crate::{Stage, WIDE, camera, device, settings, shapes};
 
@@ -70,7 +70,7 @@ fn levels_of_detail_change_no_bit_while_no_error_is_allowed() {
 
 #[test]
 fn the_standard_renderer_draws_the_same_bits() {
-    let standard = |preparation: &mut Preparation| preparation.packing.renderer = Technique::Standard;
+    let standard = |preparation: &mut Preparation| preparation.packing.renderer = RendererKind::Standard;
     assert_no_change(&device(), standard, |_| ());
 
     // This one needs long indices.

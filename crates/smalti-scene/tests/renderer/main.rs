@@ -13,7 +13,7 @@ mod statistics;
 use glam::DVec3;
 use smalti_core::{Device, DeviceDescriptor};
 use smalti_formats::Model;
-use smalti_scene::{Camera, Frame, Lens, Outline, Preparation, Renderer, Scene, Settings, Shading, Up};
+use smalti_scene::{Camera, Frame, Lens, Outline, Preparation, Renderer, Scene, Settings, Shading, Stats, Up};
 
 const WIDE: Lens = Lens::Perspective { y_fov: 1.0 };
 
@@ -25,7 +25,7 @@ fn device() -> Device {
 /// Headlight shading with one sample, all maps and the counters.
 fn settings(size: [u32; 2]) -> Settings {
     let mut settings = Settings::default();
-    (settings.size, settings.samples, settings.shading, settings.statistics) = (size, 1, Shading::Headlight, true);
+    (settings.size, settings.samples, settings.shading, settings.stats) = (size, 1, Shading::Headlight, true);
     (settings.outputs.depth, settings.outputs.normals, settings.outputs.ids) = (true, true, true);
     settings
 }
@@ -70,18 +70,18 @@ struct Drawn {
     depth: Vec<f32>,
     normals: Vec<[f32; 3]>,
     ids: Vec<u32>,
-    counters: Vec<(&'static str, u64)>,
+    stats: Stats,
 }
 
 impl Drawn {
     fn new(frame: &Frame, size: [u32; 2]) -> Self {
         let (color, depth) = (frame.to_rgba8().unwrap(), frame.to_depth().unwrap());
         let (normals, ids) = (frame.to_normals().unwrap(), frame.to_ids().unwrap());
-        Self { size, color, depth, normals, ids, counters: frame.counters.clone() }
+        Self { size, color, depth, normals, ids, stats: frame.stats.clone() }
     }
 
     fn count(&self, name: &str) -> u64 {
-        self.counters.iter().find(|counter| counter.0 == name).unwrap().1
+        self.stats.count(name).unwrap()
     }
 
     fn hits(&self) -> usize {
@@ -112,4 +112,10 @@ impl Drawn {
 fn encode(linear: f64) -> u8 {
     let curved = if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 };
     (255.0 * curved).round() as u8
+}
+
+/// The value, after a change.
+fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut value);
+    value
 }

@@ -1,10 +1,9 @@
 //! The depth, normal and id maps.
 
 use glam::{DAffine3, DQuat, DVec3, Vec3};
-use smalti_formats::Mesh;
 use smalti_scene::{Lens, Shading};
 
-use crate::{Stage, WIDE, camera, from_the_front, settings, shapes};
+use crate::{Stage, WIDE, camera, from_the_front, settings, shapes, with};
 
 #[test]
 fn depth_lifts_onto_the_surface_and_normals_are_the_surfaces() {
@@ -51,7 +50,7 @@ fn maps_are_the_same_for_any_samples_and_without_a_picture() {
 fn of_equal_depths_the_first_in_the_file_shows() {
     let mut model = shapes::placed(shapes::square(), [DAffine3::IDENTITY; 3]);
     // The first instance is double-sided, and so in a later draw. Its red triangles come before its green ones.
-    let mut twice = Mesh { material: 1, ..shapes::square() };
+    let mut twice = with(shapes::square(), |mesh| mesh.material = 1);
     twice.positions.extend_from_within(..);
     twice.indices = vec![4, 5, 6, 4, 6, 7, 0, 1, 2, 0, 2, 3];
     (twice.uvs, twice.colors) =
@@ -68,7 +67,8 @@ fn of_equal_depths_the_first_in_the_file_shows() {
 #[test]
 fn normals_face_the_camera_whatever_the_winding_or_the_files_normals() {
     for normal in [[0.0, 0.0, -1.0], [0.0; 3], [f32::NAN; 3]] {
-        let model = shapes::single(Mesh { normals: Some(vec![normal; 4]), flat: false, ..shapes::square() });
+        let model =
+            shapes::single(with(shapes::square(), |mesh| (mesh.normals, mesh.flat) = (Some(vec![normal; 4]), false)));
         let drawn = Stage::new(&model).draw(&from_the_front(&model), &settings([4, 4]));
         assert!(drawn.normals.iter().all(|&seen| Vec3::from(seen).abs_diff_eq(Vec3::Z, 1e-6)), "{normal:?}");
     }
@@ -77,7 +77,7 @@ fn normals_face_the_camera_whatever_the_winding_or_the_files_normals() {
 #[test]
 fn the_unit_does_not_matter() {
     let draw = |unit: f32| {
-        let mut mesh = Mesh { normals: None, flat: true, ..shapes::sphere(8) };
+        let mut mesh = with(shapes::sphere(8), |mesh| (mesh.normals, mesh.flat) = (None, true));
         mesh.positions.iter_mut().flatten().for_each(|coordinate| *coordinate *= unit);
         let model = shapes::single(mesh);
         Stage::new(&model)

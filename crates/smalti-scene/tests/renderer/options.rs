@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use glam::{DAffine3, DVec3};
-use smalti_scene::{Lens, Shading, Technique, replicate};
+use smalti_scene::{Lens, RendererKind, Shading, make_copies};
 
 use crate::{Stage, WIDE, camera, device, from_the_front, settings, shapes};
 
 #[test]
 fn copies_lie_side_by_side_in_the_models_plane_with_ids_of_their_own() {
     let mut model = shapes::single(shapes::square());
-    replicate(&mut model, 3).unwrap();
+    make_copies(&mut model, 3).unwrap();
     let camera = camera(&model, [1.1, 1.1, 5.0], [1.1, 1.1, 0.0], Lens::Orthographic { half_height: 2.2 });
     assert_eq!(Stage::new(&model).draw(&camera, &settings([2, 2])).ids, [3, 0, 1, 2]);
 }
@@ -20,10 +20,10 @@ fn a_section_keeps_its_share_and_shows_the_inside() {
     let model =
         shapes::placed(shapes::sphere(48), [DAffine3::from_rotation_y(0.4) * DAffine3::from_scale(DVec3::NEG_ONE)]);
     let (camera, mut settings) = (from_the_front(&model), settings([64, 64]));
-    let section = &mut settings.section;
-    (section.clip_x, section.clip_y, section.clip_z) = (Some(0.75), Some(-0.75), Some(0.5));
+    let section = &mut settings.clip;
+    (section.x, section.y, section.z) = (Some(0.75), Some(-0.75), Some(0.5));
     let drawn = Stage::new(&model).draw(&camera, &settings);
-    assert!(drawn.count("culled_by_section") > 0);
+    assert!(drawn.count("culled_by_clip") > 0);
     for at in 0..64 * 64 {
         let point = drawn.lift(&camera, at);
         let radius = point.truncate().length();
@@ -32,7 +32,8 @@ fn a_section_keeps_its_share_and_shows_the_inside() {
         }
         assert!(drawn.ids[at] == 0 || (point.z < 0.01 && drawn.normals[at][2] > -0.01), "{point}");
     }
-    let mut standard = Stage::with(&device(), &model, |preparation| preparation.packing.renderer = Technique::Standard);
+    let mut standard =
+        Stage::with(&device(), &model, |preparation| preparation.packing.renderer = RendererKind::Standard);
     standard.draw(&camera, &settings).assert_same(&drawn, "standard");
 }
 

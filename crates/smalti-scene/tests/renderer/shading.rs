@@ -4,7 +4,7 @@ use glam::{Affine2, DAffine3, Vec2};
 use smalti_formats::{AlphaMode, Filter, Image, Mesh, Model, Texture, Topology};
 use smalti_scene::{Color, Preparation, Scene, Settings, Shading};
 
-use crate::{Stage, device, encode, from_the_front, settings, shapes};
+use crate::{Stage, device, encode, from_the_front, settings, shapes, with};
 
 fn unlit(size: u32) -> Settings {
     let mut settings = settings([size; 2]);
@@ -47,7 +47,7 @@ fn a_texture_follows_its_transform_and_its_coordinate_set() {
 #[test]
 fn a_fine_texture_is_averaged_in_linear_light() {
     let rgba = (0..64 * 64).flat_map(|at| if (at + at / 64) % 2 == 0 { [255; 4] } else { [0, 0, 0, 255] }).collect();
-    let model = textured(Image { name: String::new(), width: 64, height: 64, rgba });
+    let model = textured(Image::new(64, 64, rgba));
     assert!(colors(&model, &unlit(7)).iter().all(|color| color[0].abs_diff(encode(0.5)) <= 1));
 }
 
@@ -66,7 +66,8 @@ fn a_mask_cuts_the_picture_and_the_maps() {
 #[test]
 fn headlight_follows_the_normal_in_view_space() {
     for (angle, normals) in [(0.0, None), (1.0, None), (-0.7, Some(vec![[0.0, 0.0, 1.0]; 4]))] {
-        let mut model = shapes::placed(Mesh { normals, ..shapes::square() }, [DAffine3::from_rotation_y(angle)]);
+        let mut model =
+            shapes::placed(with(shapes::square(), |mesh| mesh.normals = normals), [DAffine3::from_rotation_y(angle)]);
         model.materials[0].base_color = [0.8, 0.4, 0.1, 1.0];
         let wanted = [0.8, 0.4, 0.1].map(|channel| encode(channel * (0.15 + 0.85 * f64::cos(angle))));
         assert_eq!(colors(&model, &settings([5, 5]))[12][..3], wanted, "{angle}");
@@ -78,7 +79,7 @@ fn an_edge_has_the_surfaces_colour_and_the_covered_share_of_alpha() {
     // The square's right edge runs through the middle of the only pixel, and the colour stops there.
     let colors_at = vec![[0, 0, 0, 65535], [65535, 0, 0, 65535], [65535, 0, 0, 65535], [0, 0, 0, 65535]];
     let shift = DAffine3::from_translation([-1.0, 0.0, 0.0].into());
-    let model = shapes::placed(Mesh { colors: Some(colors_at), ..shapes::square() }, [shift]);
+    let model = shapes::placed(with(shapes::square(), |mesh| mesh.colors = Some(colors_at)), [shift]);
     for samples in [2, 4, 8] {
         let mut settings = unlit(1);
         settings.samples = samples;
@@ -99,7 +100,7 @@ fn the_background_and_the_colour_are_those_of_the_settings() {
 fn lines_are_a_pixel_thick_and_points_have_their_size() {
     let positions = vec![[-0.5, 0.05, 0.0], [0.5, 0.05, 0.0], [f32::NAN; 3]];
     let hits = |topology, indices| {
-        let model = shapes::single(Mesh { topology, positions: positions.clone(), indices, ..Mesh::default() });
+        let model = shapes::single(Mesh::new(topology, positions.clone(), indices));
         let mut settings = settings([20, 20]);
         settings.point_size = Some(3.0);
         let drawn = Stage::new(&model).draw(&from_the_front(&model), &settings);

@@ -3,6 +3,8 @@
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 use smalti_formats::{AlphaMode, Image, Instance, Material, Mesh, Model, Texture, Topology};
 
+use crate::with;
+
 /// A closed unit sphere of `12 steps²` triangles: a cube, blown up. Its six sides share no vertices.
 pub fn sphere(steps: u32) -> Mesh {
     let mut mesh = Mesh::default();
@@ -19,18 +21,16 @@ pub fn sphere(steps: u32) -> Mesh {
             }
         }
     }
-    Mesh { normals: Some(mesh.positions.clone()), ..mesh }
+    with(mesh, |mesh| mesh.normals = Some(mesh.positions.clone()))
 }
 
 /// The square from -1 to 1 that faces +z, with a texture's top left at its own.
 pub fn square() -> Mesh {
-    Mesh {
-        positions: vec![[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]],
-        indices: vec![0, 1, 2, 0, 2, 3],
-        uvs: [Some(vec![[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]]), None],
-        flat: true,
-        ..Mesh::default()
-    }
+    let corners = vec![[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]];
+    let mut mesh = Mesh::new(Topology::Triangles, corners, vec![0, 1, 2, 0, 2, 3]);
+    mesh.uvs = [Some(vec![[0.0, 1.0], [1.0, 1.0], [1.0, 0.0], [0.0, 0.0]]), None];
+    mesh.flat = true;
+    mesh
 }
 
 pub fn material(base_color: [f32; 4], double_sided: bool) -> Material {
@@ -41,13 +41,8 @@ pub fn material(base_color: [f32; 4], double_sided: bool) -> Material {
 
 /// One white, single-sided mesh in each of these places.
 pub fn placed(mesh: Mesh, placements: impl IntoIterator<Item = DAffine3>) -> Model {
-    let instances = placements.into_iter().map(|world_from_mesh| Instance { world_from_mesh, ..Instance::default() });
-    Model {
-        meshes: vec![mesh],
-        instances: instances.collect(),
-        materials: vec![material([1.0; 4], false)],
-        ..Model::default()
-    }
+    let instances = placements.into_iter().map(|world_from_mesh| Instance::new(0, world_from_mesh));
+    Model::new(vec![mesh], instances.collect(), vec![material([1.0; 4], false)])
 }
 
 pub fn single(mesh: Mesh) -> Model {
@@ -57,7 +52,7 @@ pub fn single(mesh: Mesh) -> Model {
 /// Red and green above blue and a clear texel.
 pub fn quarters() -> Image {
     let rgba = [[255, 0, 0, 255], [0, 255, 0, 255], [0, 0, 255, 255], [255, 255, 255, 0]].concat();
-    Image { name: String::new(), width: 2, height: 2, rgba }
+    Image::new(2, 2, rgba)
 }
 
 /// Around the origin: spheres with and without normals, textured and masked squares, lines and points, in mirrored and
@@ -69,12 +64,18 @@ pub fn jumble() -> Model {
     twice.positions.extend_from_within(..);
     twice.indices.extend(twice.indices.clone().iter().map(|index| index + vertices as u32));
     twice.colors = Some((0..2 * vertices).map(|_| [random.u16(..), random.u16(..), 0, u16::MAX]).collect());
-    let loose = |topology| Mesh { topology, normals: None, material: 1, ..sphere(3) };
+    let loose = |topology| {
+        with(sphere(3), |mesh| {
+            mesh.topology = topology;
+            mesh.normals = None;
+            mesh.material = 1;
+        })
+    };
     let meshes = vec![
         sphere(24),
-        Mesh { normals: None, flat: true, ..twice },
-        Mesh { material: 2, ..square() },
-        Mesh { material: 3, ..square() },
+        with(twice, |mesh| (mesh.normals, mesh.flat) = (None, true)),
+        with(square(), |mesh| mesh.material = 2),
+        with(square(), |mesh| mesh.material = 3),
         loose(Topology::Lines),
         loose(Topology::Points),
     ];
@@ -90,8 +91,8 @@ pub fn jumble() -> Model {
         let scale = vector().map(|share| (0.15 + share.abs()).copysign(share));
         let world_from_mesh =
             DAffine3::from_scale_rotation_translation(scale, DQuat::from_scaled_axis(vector() * 3.0), vector() * 2.5);
-        let instance = Instance { mesh: index % meshes.len(), world_from_mesh, ..Instance::default() };
+        let instance = Instance::new(index % meshes.len(), world_from_mesh);
         instances.extend(std::iter::repeat_n(instance, if index < 6 { 2 } else { 1 }));
     }
-    Model { meshes, instances, materials, images: vec![quarters()], ..Model::default() }
+    with(Model::new(meshes, instances, materials), |model| model.images = vec![quarters()])
 }

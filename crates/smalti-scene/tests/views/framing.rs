@@ -43,8 +43,9 @@ fn a_view_is_centred_and_fills_nine_tenths() {
         let model = random_model(&mut random, vertices, instances);
         let outline = Outline::new(&model).unwrap();
         for round in 0..6 {
-            let mut framing = Framing::new([random.u32(100..400), random.u32(100..400)], Up::Z);
-            (framing.orthographic, framing.y_fov) = (round % 2 == 1, 0.2 + random.f64());
+            let mut framing = Framing::new([random.u32(100..400), random.u32(100..400)]);
+            framing.up = Some(Up::Z);
+            (framing.orthographic, framing.fov) = (round % 2 == 1, (0.2 + random.f64()).to_degrees());
             let camera = framing.view(&outline, View::new(360.0 * random.f64(), 180.0 * random.f64() - 90.0));
             let (low, high) = reach(&model, &camera, framing.size);
             assert!((high.max(-low).max_element() - 0.9).abs() < slack, "{vertices} x {instances}: {low} {high}");
@@ -58,7 +59,7 @@ fn a_turntable_keeps_its_distance_and_always_fits() {
     let model = random_model(&mut Rng::with_seed(2), 300, 2);
     let outline = Outline::new(&model).unwrap();
     for first in [View::ISO, View::TOP, View::FRONT] {
-        let cameras = Framing::new([300, 200], Up::Y).turntable(&outline, first, 72);
+        let cameras = Framing::new([300, 200]).turntable(&outline, first, 72);
         let seen_center = |camera: &Camera| camera.view_from_world().transform_point3(outline.center());
         assert!(cameras.iter().all(|camera| seen_center(camera).abs_diff_eq(seen_center(&cameras[0]), 1e-6)));
         let step = cameras[0].world_from_view.x_axis.cross(cameras[1].world_from_view.x_axis);
@@ -75,7 +76,7 @@ fn a_point_a_needle_and_a_sheet_get_valid_cameras() {
     for positions in [vec![[3.0; 3]], vec![[0.0; 3], [0.0, 0.0, 1e-20]], sheet] {
         let model = cloud(positions, [DAffine3::IDENTITY]);
         for orthographic in [false, true] {
-            let mut framing = Framing::new([8, 8], Up::Y);
+            let mut framing = Framing::new([8, 8]);
             framing.orthographic = orthographic;
             let camera = framing.view(&Outline::new(&model).unwrap(), View::FRONT);
             camera.validate().unwrap();
@@ -90,7 +91,7 @@ fn unused_and_infinite_vertices_are_not_framed() {
     let positions = vec![[1.0; 3], [3.0; 3], [f32::NAN, 50.0, 0.0], [f32::INFINITY; 3], [100.0; 3]];
     let mut model = cloud(positions, [DAffine3::IDENTITY]);
     model.meshes[0].indices.pop();
-    let camera = Framing::new([1, 1], Up::Y).view(&Outline::new(&model).unwrap(), View::FRONT);
+    let camera = Framing::new([1, 1]).view(&Outline::new(&model).unwrap(), View::FRONT);
     assert!((project(&camera, [1, 1], DVec3::splat(3.0)).x - 0.9).abs() < 1e-9);
     model.meshes[0].indices = vec![2, 3];
     assert_eq!(Outline::new(&model), None);

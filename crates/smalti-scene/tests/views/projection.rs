@@ -33,7 +33,7 @@ fn the_field_of_view_is_vertical_and_pixels_are_square() {
 
 #[test]
 fn intrinsics_project_as_in_opencv_at_any_size() {
-    let intrinsics = Intrinsics { fx: 500.0, fy: 400.0, cx: 300.0, cy: 200.0 };
+    let intrinsics = Intrinsics::new(500.0, 400.0, 300.0, 200.0);
     let camera = Camera::new(DAffine3::IDENTITY, Lens::Calibrated { size: [640, 480], intrinsics }, 0.1, 10.0);
     // 0.2 to the right, 0.3 down and 2 ahead falls on pixel (350, 260), whose centre is half a pixel from its corner.
     let wanted = [350.5 / 320.0 - 1.0, 1.0 - 260.5 / 240.0].into();
@@ -56,7 +56,9 @@ fn named_views_look_from_their_sides() {
         (Up::Z, View::BOTTOM, DVec3::NEG_Z, DVec3::NEG_Y),
         (Up::NegativeY, View::FRONT, DVec3::NEG_Z, DVec3::NEG_Y),
     ] {
-        let framed = Framing::new([1, 1], up).view(&cube(), view).world_from_view;
+        let mut framing = Framing::new([1, 1]);
+        framing.up = Some(up);
+        let framed = framing.view(&cube(), view).world_from_view;
         assert_eq!((framed.z_axis, framed.y_axis), (back, top), "{up:?} {view:?}");
         let aimed = Camera::look_at(back * 5.0, DVec3::ZERO, up, WIDE, &cube()).unwrap();
         assert_eq!(aimed.world_from_view.matrix3, framed.matrix3, "{up:?} {view:?}");
@@ -65,7 +67,7 @@ fn named_views_look_from_their_sides() {
 
 #[test]
 fn iso_is_35_degrees_round_and_25_up() {
-    let back = Framing::new([1, 1], Up::Y).view(&cube(), "ISO".parse().unwrap()).world_from_view.z_axis;
+    let back = Framing::new([1, 1]).view(&cube(), "ISO".parse().unwrap()).world_from_view.z_axis;
     assert!((back.x.atan2(back.z).to_degrees() - 35.0).abs() < 1e-9);
     assert!((back.y.asin().to_degrees() - 25.0).abs() < 1e-9);
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use glam::{DQuat, Vec3};
 use smalti::Device;
-use smalti::formats::{self, Topology, UpAxis};
+use smalti::formats::{self, Topology, Up};
 
 use crate::common::{Result, Shape, Vertex};
 
@@ -13,7 +13,7 @@ pub fn load(device: &Device, path: &Path) -> Result<Shape> {
     let model = device.install(|| formats::load(path, &formats::LoadOptions::default()))??;
     let nothing = || format!("{path:?} has no triangles to grow hair on");
     let formats::Bounds { min, max } = model.bounds().ok_or_else(nothing)?;
-    let upright = DQuat::from_rotation_x(if model.up == UpAxis::Z { -std::f64::consts::FRAC_PI_2 } else { 0.0 });
+    let upright = DQuat::from_rotation_x(if model.up == Up::Z { -std::f64::consts::FRAC_PI_2 } else { 0.0 });
     let mut shape = Shape::default();
     for instance in &model.instances {
         let (mesh, place) = (&model.meshes[instance.mesh], instance.world_from_mesh);

@@ -51,11 +51,12 @@ impl Model {
         // Rounding comes first, so that boxes and cones hold for the positions that are drawn.
         let positions =
             Vec::from_iter(shape.vertices.iter().map(|vertex| vertex.position.map(|x| (x / STEP).round() * STEP)));
-        let options = Options { builder: Builder::Best, ..Options::default() };
+        let mut options = Options::default();
+        options.builder = Builder::Best;
         let lod::Hierarchy { meshlets: built, details, .. } =
             device.install(|| lod::build(&positions, &shape.indices, &lod::Attributes::default(), &options))?;
 
-        let deviation = |lod::Deviation { centre, radius, error }| Deviation { centre, radius, error };
+        let deviation = |lod::Deviation { center: centre, radius, error }| Deviation { centre, radius, error };
         let meshlets = built.meshlets.iter().zip(details).map(|(meshlet, detail)| Meshlet {
             min: meshlet.bounds.min,
             max: meshlet.bounds.max,

@@ -48,7 +48,7 @@ pub(crate) fn draw_with_effects(
     let plain = Settings { ambient_occlusion: false, edges: false, ground_shadow: false, ..settings.clone() };
     let mut frame = draw(camera, &Settings { background: Color::TRANSPARENT, ..plain.clone() })?;
     let only =
-        |outputs, size| Settings { outputs, size, samples: 1, super_resolution: 1, statistics: false, ..plain.clone() };
+        |outputs, size| Settings { outputs, size, samples: 1, super_resolution: 1, stats: false, ..plain.clone() };
 
     let [width, height] = settings.size;
     let has_room =
@@ -60,7 +60,8 @@ pub(crate) fn draw_with_effects(
         maps = Some(Maps::new(draw(camera, &only(outputs, [width * scale, height * scale]))?, camera, ball.radius));
     }
     let depth = only(Outputs { color: false, depth: true, normals: false, ids: false }, [ground::SIDE; 2]);
-    let make_ground = || Ground::new(device, scene.bounds(), settings.up, |camera| draw(camera, &depth)?.to_depth());
+    let up = scene.appearance.up(settings);
+    let make_ground = || Ground::new(device, scene.bounds(), up, |camera| draw(camera, &depth)?.to_depth());
     let ground = settings.ground_shadow.then(|| scene.appearance.ground(settings, make_ground)).transpose()?;
     let ground = ground.map(|ground| ground.seen(device, camera, settings.size, ball.radius)).transpose()?;
 

@@ -8,7 +8,11 @@ use crate::Up;
 /// A white light two units in front of the probes.
 pub(super) fn light(kind: LightKind, intensity: f32) -> Light {
     let (position, direction) = (DVec3::Z * 2.0, DVec3::NEG_Z);
-    Light { name: String::new(), kind, position, direction, color: [1.0; 3], intensity, range: None }
+    with(Light::new(kind), |light| {
+        light.position = position;
+        light.direction = direction;
+        light.intensity = intensity;
+    })
 }
 
 /// The illuminance of a surface that faces the light.
@@ -21,12 +25,12 @@ fn illuminance(light: Light) -> [f32; 1] {
 fn point_and_spot_lights_fade_as_their_extension_says() {
     let point = light(LightKind::Point, 4.0);
     assert_near(illuminance(point.clone()), [1.0], 1e-5);
-    assert_near(illuminance(Light { range: Some(4.0), ..point.clone() }), [1.0 - 0.5f32.powi(4)], 1e-5);
-    assert_near(illuminance(Light { range: Some(1.9), ..point }), [0.0], 0.0);
+    assert_near(illuminance(with(point.clone(), |light| light.range = Some(4.0))), [1.0 - 0.5f32.powi(4)], 1e-5);
+    assert_near(illuminance(with(point, |light| light.range = Some(1.9))), [0.0], 0.0);
     let spot = light(LightKind::Spot { inner_angle: 0.9f32.acos(), outer_angle: 0.7f32.acos() }, 4.0);
     for (cosine, expected) in [(0.95, 1.0), (0.8, 0.25), (0.6, 0.0f32)] {
         let direction = DVec3::new(f64::sqrt(1.0 - cosine * cosine), 0.0, -cosine);
-        assert_near(illuminance(Light { direction, ..spot.clone() }), [expected], 1e-4);
+        assert_near(illuminance(with(spot.clone(), |light| light.direction = direction)), [expected], 1e-4);
     }
 }
 
@@ -42,7 +46,7 @@ fn a_bright_sky_over_black_ground_lights_by_the_share_that_a_surface_sees() {
     let probes =
         [[0.0, 1.0, 0.0], [0.6, 0.8, 0.0], [0.0, 0.0, 1.0], [-0.48, -0.6, 0.64], [0.0, -1.0, 0.0]].map(Probe::facing);
     for up in [Up::Y, Up::Z, Up::NegativeX] {
-        stage.settings.up = up;
+        stage.settings.up = Some(up);
         for (probe, shaded) in probes.iter().zip(stage.shade(&probes)) {
             assert_near(shaded.color, [0.5 + 0.5 * up.vector().as_vec3().dot(probe.normal.into()); 3], 0.02);
         }

@@ -8,7 +8,7 @@ use crate::Color;
 const GREY: f32 = 0.215_860_5;
 
 fn row(texels: &[[u8; 4]]) -> Image {
-    Image { name: String::new(), width: texels.len() as u32, height: 1, rgba: texels.concat() }
+    Image::new(texels.len() as u32, 1, texels.concat())
 }
 
 fn textured(texels: &[[u8; 4]], change: impl FnOnce(&mut Material)) -> Stage {
@@ -28,7 +28,8 @@ fn one_image_is_srgb_as_a_colour_and_linear_as_occlusion() {
 #[test]
 fn a_transform_moves_the_coordinates_and_a_wide_footprint_takes_the_mean() {
     let transform = Affine2::from_cols(vec2(0.0, 1.0), vec2(0.5, 0.0), vec2(0.25, 0.0));
-    let map = Texture { transform, ..Texture::new(0) };
+    let mut map = Texture::new(0);
+    map.transform = transform;
     let stage = textured(&[[255, 0, 0, 255], [0, 0, 255, 255]], |material| material.base_color_texture = Some(map));
     let shaded = stage.shade(&[
         Probe::at([0.7, 0.0]),

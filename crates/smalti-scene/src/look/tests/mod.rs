@@ -133,7 +133,8 @@ impl Stage {
             let camera = Camera::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.1, 10.0);
             let mut lights = self.lights.clone();
             Punctual::dim(&mut lights, appearance::Ball::around(None));
-            let lighting = Lighting::new(device, &camera, self.settings.up, self.panorama.clone(), &lights)?;
+            let lighting =
+                Lighting::new(device, &camera, self.settings.up.unwrap_or_default(), self.panorama.clone(), &lights)?;
             let (materials, _) = Materials::new(device, &self.materials, self.images.clone())?;
             let prober = Prober(Exposure::new(&self.settings), Recolor::new(self.settings.color, studio::CLAY));
             let (results, mut commands) = (device.zeroed_buffer("", probes.len())?, device.queue().command_buffer(""));
@@ -166,14 +167,9 @@ fn material(color: [f32; 3], metallic: f32, roughness: f32) -> Material {
     material
 }
 
-fn with(mut material: Material, change: impl FnOnce(&mut Material)) -> Material {
-    change(&mut material);
-    material
-}
-
 /// A surface that reflects nothing but diffusely.
 fn matte(color: [f32; 3]) -> Material {
-    let specular = smalti_formats::Specular { factor: 0.0, texture: None, color: [1.0; 3], color_texture: None };
+    let specular = with(smalti_formats::Specular::default(), |specular| specular.factor = 0.0);
     with(material(color, 0.0, 1.0), |material| material.specular = Some(specular))
 }
 
@@ -186,4 +182,10 @@ fn tilted(cosine: f32) -> Probe {
 fn assert_near<const N: usize>(actual: [f32; N], expected: [f32; N], tolerance: f32) {
     let is_near = actual.iter().zip(expected).all(|(actual, expected)| (actual - expected).abs() <= tolerance);
     assert!(is_near, "{actual:?} is not within {tolerance} of {expected:?}");
+}
+
+/// The value, after a change.
+fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
+    change(&mut value);
+    value
 }

@@ -5,25 +5,21 @@ use smalti_formats::{Clearcoat, LightKind, Sheen, SpecularGlossiness, Transmissi
 use super::*;
 
 fn coated(base: Material) -> Material {
-    let layer = Clearcoat {
-        factor: 1.0,
-        texture: None,
-        roughness: 0.2,
-        roughness_texture: None,
-        normal_texture: None,
-        normal_scale: 1.0,
-    };
+    let layer = with(Clearcoat::default(), |clearcoat| {
+        clearcoat.factor = 1.0;
+        clearcoat.roughness = 0.2;
+    });
     with(base, |material| material.clearcoat = Some(layer))
 }
 
 fn velvet(base: Material, roughness: f32) -> Material {
-    let layer = Sheen { color: [1.0; 3], color_texture: None, roughness, roughness_texture: None };
+    let layer = with(Sheen::default(), |sheen| (sheen.color, sheen.roughness) = ([1.0; 3], roughness));
     with(base, |material| material.sheen = Some(layer))
 }
 
 fn glass(color: [f32; 3], roughness: f32) -> Material {
     with(material(color, 0.0, roughness), |glass| {
-        glass.transmission = Some(Transmission { factor: 1.0, texture: None })
+        glass.transmission = Some(with(Transmission::default(), |transmission| transmission.factor = 1.0))
     })
 }
 
@@ -100,7 +96,8 @@ fn a_directional_light_gives_the_specifications_reflectance() {
     for (metallic, roughness) in [(0.0, 0.3), (1.0, 0.5), (0.4, 0.9)] {
         let plain = material(color, metallic as f32, roughness as f32);
         let mut stage = Stage::new([plain.clone(), coated(plain)]).in_the_dark();
-        stage.lights = vec![Light { direction: -to_light, ..super::lights::light(LightKind::Directional, 2.0) }];
+        stage.lights =
+            vec![with(super::lights::light(LightKind::Directional, 2.0), |light| light.direction = -to_light)];
         let (specular, grazing) = microfacets(normal, to_light, roughness);
         let fresnel = |reflectance: f64| reflectance + (1.0 - reflectance) * grazing;
         let base = color.map(f64::from).map(|color| {
@@ -118,7 +115,10 @@ fn a_directional_light_gives_the_specifications_reflectance() {
 #[test]
 fn a_smooth_surface_reflects_what_its_index_or_its_specular_colour_says() {
     let diamond = with(material([0.0; 3], 0.0, 0.0), |material| material.ior = 2.4);
-    let layer = SpecularGlossiness { specular: [0.8, 0.4, 0.1], glossiness: 1.0, texture: None };
+    let layer = with(SpecularGlossiness::default(), |specular| {
+        specular.specular = [0.8, 0.4, 0.1];
+        specular.glossiness = 1.0;
+    });
     let gold = with(material([0.0; 3], 1.0, 1.0), |material| material.specular_glossiness = Some(layer));
     let shaded = Stage::new([diamond, gold]).in_furnace().shade(&[tilted(1.0), Probe { material: 1, ..tilted(1.0) }]);
     assert_near(shaded[0].color, [(1.4f32 / 3.4).powi(2); 3], 1e-3);
@@ -127,12 +127,11 @@ fn a_smooth_surface_reflects_what_its_index_or_its_specular_colour_says() {
 
 #[test]
 fn glass_passes_its_colour_less_the_reflection_and_absorbs_by_beers_law() {
-    let volume = Volume {
-        thickness: 2.0,
-        thickness_texture: None,
-        attenuation_distance: 1.0,
-        attenuation_color: [1.0, 0.5, 0.1],
-    };
+    let volume = with(Volume::default(), |volume| {
+        volume.thickness = 2.0;
+        volume.attenuation_distance = 1.0;
+        volume.attenuation_color = [1.0, 0.5, 0.1];
+    });
     let stage = Stage::new([with(glass([0.5, 1.0, 1.0], 0.0), |glass| glass.volume = Some(volume))]).in_the_dark();
     assert_near(stage.shade_one(tilted(1.0)).passed, [0.5, 0.25, 0.01].map(|left| 0.96 * left), 1e-3);
 }

@@ -7,24 +7,27 @@ use smalti_formats::Bounds;
 /// Up to three planes across the world's axes, each at a share of the model's box. The backs of triangles are drawn
 /// while any is on, and the cut is not capped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::Args), command(about = None, long_about = None))]
+#[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
-pub struct Section {
+pub struct Clip {
     /// Keep only this share of the model along x, from the low end; or, if it is negative, from the high end.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "SHARE", allow_negative_numbers = true))]
-    pub clip_x: Option<f64>,
+    #[cfg_attr(feature = "__clap", arg(id = "clip_x", long = "clip-x"))]
+    #[cfg_attr(feature = "__clap", arg(value_name = "SHARE", allow_negative_numbers = true))]
+    pub x: Option<f64>,
     /// The same along y.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "SHARE", allow_negative_numbers = true))]
-    pub clip_y: Option<f64>,
+    #[cfg_attr(feature = "__clap", arg(id = "clip_y", long = "clip-y"))]
+    #[cfg_attr(feature = "__clap", arg(value_name = "SHARE", allow_negative_numbers = true))]
+    pub y: Option<f64>,
     /// The same along z.
-    #[cfg_attr(feature = "clap", arg(long, value_name = "SHARE", allow_negative_numbers = true))]
-    pub clip_z: Option<f64>,
+    #[cfg_attr(feature = "__clap", arg(id = "clip_z", long = "clip-z"))]
+    #[cfg_attr(feature = "__clap", arg(value_name = "SHARE", allow_negative_numbers = true))]
+    pub z: Option<f64>,
 }
 
-impl Section {
+impl Clip {
     pub(crate) fn shares(&self) -> [Option<f64>; 3] {
-        [self.clip_x, self.clip_y, self.clip_z]
+        [self.x, self.y, self.z]
     }
 
     pub(crate) fn is_on(&self) -> bool {

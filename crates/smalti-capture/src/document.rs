@@ -2,6 +2,8 @@
 //!
 //! This is the stable part of the format, so it names no type of the pipeline: state is rows of text. A `usize` that
 //! names something is an index into a list of the [`Document`], or into the capture's blobs. Times are nanoseconds.
+//!
+//! Nothing here may be renamed or removed, and a new field needs `#[serde(default)]`.
 #![allow(missing_docs)]
 
 use std::ops::Range;
@@ -36,7 +38,7 @@ data! {
         pub advice: Vec<Advice>,
     }
 
-    /// How the frame is drawn again. Only the release that wrote a blob can read it.
+    /// How the frame is drawn again. Every later release reads `Commands`; only its own reads a `Model`.
     #[serde(tag = "kind", rename_all = "snake_case")]
     pub enum Recipe {
         Commands { blob: usize },

@@ -16,24 +16,37 @@ pub enum Error {
         reason: String,
     },
     /// The bytes are no capture, a damaged one, or one of a later format.
-    #[error("{0}")]
-    Unreadable(String),
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Unreadable {
+        /// Which of these, and where.
+        reason: String,
+    },
     /// The file does not hold what it takes to draw the frame again.
-    #[error("this capture does not replay from its file: {0}")]
-    NotReplayable(String),
-    /// A replay left other bits than the captured frame. Each entry names a pass and a resource.
-    #[error("the replay differs from the capture: {}", .0.join("; "))]
-    Differs(Vec<String>),
+    #[error("this capture does not replay from its file: {reason}")]
+    #[non_exhaustive]
+    NotReplayable {
+        /// What is missing.
+        reason: String,
+    },
+    /// A replay left other bits than the captured frame.
+    #[error("the replay differs from the capture: {}", differences.join("; "))]
+    #[non_exhaustive]
+    Differs {
+        /// Each names a pass and a resource.
+        differences: Vec<String>,
+    },
     /// A WGSL module does not compile.
-    #[error("{name}{}: {message}", place.map(|[line, column]| format!(":{line}:{column}")).unwrap_or_default())]
+    #[error("{name}{}: {message}", line_and_column.map(|[line, column]| format!(":{line}:{column}")).unwrap_or_default())]
     #[non_exhaustive]
     Shader {
         /// Its name.
         name: String,
         /// Its number among the capture's modules.
+        #[doc(hidden)]
         shader: usize,
         /// The line and column, from 1.
-        place: Option<[u32; 2]>,
+        line_and_column: Option<[u32; 2]>,
         /// What is wrong.
         message: String,
     },
@@ -48,5 +61,5 @@ pub enum Error {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 pub(crate) fn damaged(reason: impl std::fmt::Display) -> Error {
-    Error::Unreadable(format!("the capture is damaged: {reason}"))
+    Error::Unreadable { reason: format!("the capture is damaged: {reason}") }
 }

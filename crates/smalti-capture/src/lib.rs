@@ -17,14 +17,17 @@
 //! # Ok(())
 //! # }
 //! ```
+#![warn(missing_debug_implementations)]
 
 #[doc(hidden)]
 pub mod document;
 mod error;
 mod file;
 #[doc(hidden)]
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 pub mod inspect;
 mod record;
+mod release;
 mod replay;
 mod trace;
 
@@ -33,9 +36,6 @@ use std::sync::Arc;
 pub use error::Error;
 pub use record::{Recorder, Recording};
 pub use replay::ModelFrame;
-
-/// The release that writes captures now.
-const RELEASE: &str = env!("CARGO_PKG_VERSION");
 
 /// A frame's commands, state and resources, what each draw did to each pixel, and what everything cost.
 #[derive(Clone)]

@@ -10,6 +10,7 @@ mod ir;
 #[doc(hidden)]
 pub mod library;
 mod lower;
+mod nesting;
 mod passes;
 #[doc(hidden)]
 pub mod program;

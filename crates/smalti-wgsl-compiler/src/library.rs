@@ -5,7 +5,7 @@
 //! | 8 | the byte 0x89 and `SMALTIL` |
 //! | 4 | the version of this layout, little-endian |
 //! | 4 | the CRC-32 of all that follows, little-endian |
-//! | the rest | in `postcard`: the source's name and text, the compiler's version, and its entries |
+//! | the rest | in `postcard`: the source's name and text, the compiler's name, and its entries |
 //!
 //! Only the compiler that wrote the entries reads them. Any other compiles the source again.
 
@@ -14,12 +14,28 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::program::{Program, Stage};
+use crate::source::read_file;
 use crate::{Error, Source};
 
 const MAGIC: &[u8; 8] = b"\x89SMALTIL";
 const LAYOUT_VERSION: u32 = 1;
-/// The number after the slash rises with every change to `program` within a release.
-const COMPILER: &str = concat!(env!("CARGO_PKG_VERSION"), "/1");
+/// A hash of the files that declare the bytecode, so that no change to it can go unnoticed.
+const BYTECODE: u64 = {
+    let files: [&[u8]; 3] =
+        [include_bytes!("program/mod.rs"), include_bytes!("program/op.rs"), include_bytes!("program/interface.rs")];
+    fnv(fnv(fnv(0xcbf2_9ce4_8422_2325, files[0]), files[1]), files[2])
+};
+
+const fn fnv(mut hash: u64, mut bytes: &[u8]) -> u64 {
+    while let [first, rest @ ..] = bytes {
+        (hash, bytes) = ((hash ^ *first as u64).wrapping_mul(0x100_0000_01b3), rest);
+    }
+    hash
+}
+
+fn this_compiler() -> String {
+    format!("{}/{BYTECODE:016x}", env!("CARGO_PKG_VERSION"))
+}
 
 /// One entry point.
 #[derive(Serialize, Deserialize)]
@@ -43,8 +59,7 @@ impl Compiled {
 
     /// A library or WGSL, whichever the file holds.
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let name = path.display().to_string();
-        let bytes = std::fs::read(path).map_err(|cause| Error::in_file(&name, cause))?;
+        let (name, bytes) = read_file(path)?;
         if bytes.starts_with(&MAGIC[..1]) {
             Self::from_bytes(&name, &bytes)
         } else {
@@ -53,7 +68,8 @@ impl Compiled {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        let body = postcard::to_allocvec(&(&self.source, COMPILER, &self.entries)).expect("plain data can be written");
+        let Self { source: Source { name, text }, entries } = self;
+        let body = postcard::to_allocvec(&(name, text, this_compiler(), entries)).expect("plain data can be written");
         [MAGIC, &LAYOUT_VERSION.to_le_bytes()[..], &crc32fast::hash(&body).to_le_bytes(), &body].concat()
     }
 
@@ -71,9 +87,10 @@ impl Compiled {
         if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
             return Err(damaged("its checksum is wrong"));
         }
-        let ((source, compiler), entries) =
-            postcard::take_from_bytes::<(Source, &str)>(body).map_err(|_| damaged("its source cannot be read"))?;
-        if compiler != COMPILER {
+        let ((name, text, compiler), entries) = postcard::take_from_bytes::<(String, String, &str)>(body)
+            .map_err(|_| damaged("its source cannot be read"))?;
+        let source = Source { name, text };
+        if compiler != this_compiler() {
             return Self::new(source);
         }
         Ok(Self { source, entries: postcard::from_bytes(entries).map_err(|_| damaged("its code cannot be read"))? })

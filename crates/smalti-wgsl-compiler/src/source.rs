@@ -1,6 +1,8 @@
 //! From text to a validated module, and from that to programs.
 
 use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 
 use naga::back::PipelineConstants;
@@ -9,11 +11,10 @@ use naga::common::wgsl::TypeContext;
 use naga::front::wgsl::{Frontend, Options, ParseError};
 use naga::valid::{Capabilities, ModuleInfo, ValidationError, ValidationFlags, Validator};
 use naga::{EntryPoint, Module, Span, WithSpan};
-use serde::{Deserialize, Serialize};
 
 use crate::library::Entry;
 use crate::program::Program;
-use crate::{Error, lower, passes};
+use crate::{Error, lower, nesting, passes};
 
 const CAPABILITIES: Capabilities = Capabilities::IMMEDIATES
     .union(Capabilities::PRIMITIVE_INDEX)
@@ -27,13 +28,18 @@ const CAPABILITIES: Capabilities = Capabilities::IMMEDIATES
     .union(Capabilities::MESH_SHADER)
     .union(Capabilities::MESH_SHADER_POINT_TOPOLOGY);
 
-/// The front end recurses along a chain of operators, so the stack must grow with the text.
-const STACK_BYTES: usize = 64 << 20;
-const STACK_FOR_EACH_BYTE: usize = 8 << 10;
+/// The front end recurses through the [`nesting`], and from each declaration to those that it names.
+const STACK_BYTES: usize = 128 << 20;
+const STACK_FOR_EACH_STATEMENT: usize = 2 << 10;
 const MOST_SOURCE_BYTES: usize = 4 << 20;
+/// Of a file that may be a library, or never end.
+const MOST_FILE_BYTES: u64 = 256 << 20;
+/// Each takes a pass over the whole module.
+const MOST_ENTRY_POINTS: usize = 1_024;
 
 /// WGSL text, and the name that errors call it by.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Source {
     /// Usually the file's path.
     pub name: String,
@@ -53,8 +59,7 @@ impl Source {
 
     /// Reads a file.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let bytes = std::fs::read(path).map_err(|cause| Error::in_file(&name, cause))?;
+        let (name, bytes) = read_file(path.as_ref())?;
         Self::from_utf8(name, bytes)
     }
 
@@ -119,20 +124,45 @@ impl Source {
         if text.len() > MOST_SOURCE_BYTES {
             return Err(Error::in_file(name, format!("it has {} bytes; the limit is {MOST_SOURCE_BYTES}", text.len())));
         }
+        if let Some(at) = nesting::first_too_deep(text) {
+            // Without the line itself, which is likely to be very long.
+            let reason = format!(
+                "over {} operators, brackets or `else`s are chained here; split them into several statements",
+                nesting::MOST_DEPTH
+            );
+            return Err(Error::rendered(name, Some(Span::from(at..at).location(text)), &reason));
+        }
         let compile = || {
             let module = parse(text).map_err(|error| {
                 Error::rendered(name, error.location(text), &error.emit_to_string_with_path(text, name))
             })?;
+            let count = module.entry_points.len();
+            if count > MOST_ENTRY_POINTS {
+                return Err(Error::in_file(
+                    name,
+                    format!("it has {count} entry points; the limit is {MOST_ENTRY_POINTS}"),
+                ));
+            }
             let info = Validator::new(ValidationFlags::all(), CAPABILITIES).validate(&module);
             work(&module, &info.map_err(|error| Error::spanned(self, &with_place(*error, &module, text)))?)
         };
-        let longest_statement = text.split(';').map(str::len).max().unwrap_or(0);
-        let stack = STACK_BYTES.saturating_add(longest_statement.saturating_mul(STACK_FOR_EACH_BYTE));
+        let statements = text.matches([';', '}']).count();
+        let stack = STACK_BYTES.saturating_add(statements.saturating_mul(STACK_FOR_EACH_STATEMENT));
         std::thread::scope(|scope| {
             let thread = std::thread::Builder::new().stack_size(stack).spawn_scoped(scope, compile);
             let thread = thread.map_err(|cause| Error::in_file(name, format!("no room to compile it: {cause}")))?;
             thread.join().unwrap_or_else(|_| Err(Error::in_file(name, "the compiler failed on it")))
         })
+    }
+}
+
+/// How errors call a file, and its bytes.
+pub(crate) fn read_file(path: &Path) -> Result<(String, Vec<u8>), Error> {
+    let (name, mut bytes) = (path.display().to_string(), Vec::new());
+    match File::open(path).and_then(|file| file.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes)) {
+        Ok(length) if length as u64 <= MOST_FILE_BYTES => Ok((name, bytes)),
+        Ok(_) => Err(Error::in_file(&name, format!("it has over {MOST_FILE_BYTES} bytes"))),
+        Err(cause) => Err(Error::in_file(&name, cause)),
     }
 }
 

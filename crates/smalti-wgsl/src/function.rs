@@ -17,39 +17,34 @@ use crate::{Error, Library, LineCost, Resources, Stage, stages};
 /// Which entry point of a library to run, and how. With the library's [`Source`](crate::Source), it is all that is
 /// needed to make a [`Function`] again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
 pub struct FunctionDescriptor {
-    /// The entry point's name.
-    pub entry_point: String,
-    /// The values of `override`s, by name or `@id`. `true` is 1.
-    pub overrides: BTreeMap<String, f64>,
-    /// How many instructions, each on sixteen threads, the loops of the threads that run together may take before the
-    /// command buffer fails. The default, 2^30, is a few seconds.
-    pub budget: u64,
-    /// Whether it counts its work for [`Function::take_profile`], which slows it.
-    pub profile: bool,
+    pub(crate) entry_point: String,
+    pub(crate) constants: BTreeMap<String, f64>,
+    pub(crate) budget: u64,
+    pub(crate) profile: bool,
 }
 
 impl FunctionDescriptor {
     /// An entry point, with the defaults of its overrides.
     pub fn new(entry_point: impl Into<String>) -> Self {
-        Self { entry_point: entry_point.into(), overrides: BTreeMap::new(), budget: 1 << 30, profile: false }
+        Self { entry_point: entry_point.into(), constants: BTreeMap::new(), budget: 1 << 30, profile: false }
     }
 
-    /// Sets one of the [`overrides`](Self::overrides).
+    /// Gives an `override` a value, by its name or `@id`. `true` is 1.
     #[must_use]
     pub fn constant(mut self, name: impl Into<String>, value: impl Into<f64>) -> Self {
-        self.overrides.insert(name.into(), value.into());
+        self.constants.insert(name.into(), value.into());
         self
     }
 
-    /// Sets the [`budget`](field@Self::budget).
+    /// How many instructions, each on sixteen threads, the loops of the threads that run together may take before the
+    /// command buffer fails. The default, 2^30, is a few seconds.
     #[must_use]
     pub fn budget(self, budget: u64) -> Self {
         Self { budget, ..self }
     }
 
-    /// Sets [`profile`](field@Self::profile).
+    /// Whether it counts its work for [`Function::take_profile`], which slows it.
     #[must_use]
     pub fn profile(self, profile: bool) -> Self {
         Self { profile, ..self }
@@ -85,13 +80,13 @@ struct Twin {
 
 /// While it lives, a function that is already in pipelines counts its work.
 #[doc(hidden)]
+#[derive(Debug)]
 pub struct LineCounter(Function);
 
 impl LineCounter {
     pub fn finish(self) -> Vec<LineCost> {
         let shader = &self.0.0;
-        let Executable { program, counters, .. } = &**shader.running();
-        crate::profile::take(counters, &program.body, &shader.library.source().text)
+        shader.take_profile(shader.running())
     }
 }
 
@@ -102,6 +97,10 @@ impl Drop for LineCounter {
 }
 
 impl Shader {
+    fn take_profile(&self, Executable { program, counters, .. }: &Executable) -> Vec<LineCost> {
+        crate::profile::take(counters, &program.body, &self.library.source().text)
+    }
+
     fn running(&self) -> &Arc<Executable> {
         if !self.twin.is_on.load(Relaxed) {
             return &self.executable;
@@ -149,16 +148,10 @@ impl Function {
         Self(Arc::new(Shader { resources: Some(resources), twin: Arc::default(), ..Shader::clone(&self.0) }))
     }
 
-    /// What it was given by [`with_resources`](Self::with_resources).
-    pub fn resources(&self) -> Option<&Resources> {
-        self.0.resources.as_ref()
-    }
-
     /// The work of each line that has run since the last call, in the order of the lines. It is empty unless the
-    /// descriptor asked for a [`profile`](field@FunctionDescriptor::profile).
+    /// descriptor asked for a [`profile`](FunctionDescriptor::profile).
     pub fn take_profile(&self) -> Vec<LineCost> {
-        let Executable { program, counters, .. } = &*self.0.executable;
-        crate::profile::take(counters, &program.body, &self.0.library.source().text)
+        self.0.take_profile(&self.0.executable)
     }
 
     /// For a capture.

@@ -28,6 +28,7 @@
 //! # Ok(())
 //! # }
 //! ```
+#![warn(missing_debug_implementations)]
 
 // `#[shader]` names the crate that users do.
 extern crate smalti_core as smalti;

@@ -54,8 +54,8 @@ impl Library {
             return Err(Error::in_file(&source.name, reason));
         };
         let program = match &entry.program {
-            Some(program) if descriptor.overrides.is_empty() => program.clone(),
-            _ => source.compile(&entry.name, &descriptor.overrides)?,
+            Some(program) if descriptor.constants.is_empty() => program.clone(),
+            _ => source.compile(&entry.name, &descriptor.constants)?,
         };
         Function::new(self.clone(), descriptor, program)
     }

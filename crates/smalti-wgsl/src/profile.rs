@@ -5,12 +5,11 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use serde::{Deserialize, Serialize};
 use smalti_wgsl_compiler::program::{Instruction, LANES, Op};
 
 /// What one line has cost. Work that depends only on the bindings is done once beforehand, and is not counted; a value
 /// that several lines compute belongs to the first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LineCost {
     /// From 1.

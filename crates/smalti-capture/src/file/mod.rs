@@ -10,8 +10,8 @@ use std::sync::Arc;
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
-use crate::Capture;
 use crate::error::{Error, Result, damaged};
+use crate::{Capture, release};
 
 /// It rises only when an earlier release could not make sense of a file. Every earlier version stays readable.
 const VERSION: u32 = 1;
@@ -23,8 +23,9 @@ impl Capture {
     /// Reads a capture's file, and checks all of it.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let file = File::open(path).and_then(|file| match file.metadata()?.is_file() {
-            true => Ok(file),
+        // Opening a pipe would wait for its writer.
+        let file = fs::metadata(path).and_then(|metadata| match metadata.is_file() {
+            true => File::open(path),
             false => Err(io::Error::other("it is not a regular file")),
         });
         Self::read(BufReader::new(file.map_err(|error| in_file(path, error))?)).map_err(|error| in_file(path, error))
@@ -67,7 +68,7 @@ impl Capture {
     }
 
     fn read(mut from: impl Read + Seek) -> Result<Self> {
-        let not_one = || Error::Unreadable("this is not a Smalti capture".into());
+        let not_one = || Error::Unreadable { reason: "this is not a Smalti capture".into() };
         // The first part's name follows its header, so it tells a capture that was cut short from any other file.
         let mut start = [0; 37];
         let begins_as_one =
@@ -85,18 +86,20 @@ impl Capture {
             None | Some(0) => return Err(not_one()),
             Some(1..=VERSION) => {}
             Some(later) => {
-                let reason = format!("this capture has format {later}, and this release reads up to {VERSION}");
-                return Err(Error::Unreadable(reason + "; use a later Smalti"));
+                return Err(too_new(format!(
+                    "this capture has format {later}, and this release reads up to {VERSION}"
+                )));
             }
         }
-        let document = serde_json::from_slice(&parts.read("capture.json")?);
-        let document = document.map_err(|error| damaged(format_args!("capture.json: {error}")))?;
+        let json = parts.read("capture.json")?;
+        let document =
+            serde_json::from_slice(&json).map_err(|error| refusal(&json, format!("capture.json: {error}")))?;
         let mut blobs = Vec::<Arc<[u8]>>::new();
         while parts.archive.index_for_name(&format!("blobs/{}", blobs.len())).is_some() {
             blobs.push(parts.read(&format!("blobs/{}", blobs.len()))?.into());
         }
         let capture = Self { document, blobs };
-        check::check(&capture).map_err(damaged)?;
+        check::check(&capture).map_err(|reason| refusal(&json, reason))?;
         Ok(capture)
     }
 }
@@ -120,6 +123,24 @@ impl<R: Read + Seek> Parts<R> {
         };
         read().map_err(|error| damaged(format_args!("{name}: {error}")))
     }
+}
+
+/// What makes no sense here may be something that a later release has added, such as a pixel format.
+fn refusal(json: &[u8], reason: String) -> Error {
+    #[derive(serde::Deserialize)]
+    struct Writer {
+        release: String,
+    }
+    match serde_json::from_slice(json) {
+        Ok(Writer { release }) if release::is_later(&release) => {
+            too_new(format!("this capture cannot be read ({reason}): {}", release::mismatch(&release)))
+        }
+        _ => damaged(reason),
+    }
+}
+
+fn too_new(reason: String) -> Error {
+    Error::Unreadable { reason: reason + "; use a later Smalti" }
 }
 
 fn in_file(path: &Path, reason: impl ToString) -> Error {

@@ -15,7 +15,7 @@ pub(super) fn document(recording: &Recording, blobs: &mut Blobs) -> Document {
     let scope =
         |one: &script::Scope| to::Scope { parent: one.parent, kind: one.kind.clone(), label: one.label.clone() };
     let mut document = Document {
-        release: crate::RELEASE.into(),
+        release: crate::release::THIS.into(),
         threads: recording.device.threads(),
         simd: recording.device.simd().to_string(),
         recipe: Recipe::None { reason: String::new() },

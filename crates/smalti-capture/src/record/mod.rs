@@ -8,6 +8,7 @@ mod rows;
 mod stacks;
 
 use std::collections::HashMap;
+use std::fmt;
 use std::sync::Arc;
 
 use smalti_core::__private::capture as core;
@@ -20,6 +21,7 @@ use crate::replay;
 /// Records every command buffer that is both begun and committed on a device while it lives, from any thread.
 ///
 /// The frame runs as usual and gives the same results, but each pass also copies the resources that it uses.
+#[must_use = "it records only while it lives"]
 pub struct Recorder(core::Recorder);
 
 impl Recorder {
@@ -29,6 +31,7 @@ impl Recorder {
     }
 
     /// Ends, and waits for the command buffers. Those that failed are part of the recording.
+    #[must_use]
     pub fn finish(self) -> Recording {
         Recording(self.0.finish())
     }
@@ -60,6 +63,18 @@ impl Recording {
         let mut capture = Capture { document, blobs: blobs.list };
         capture.document.advice = advice::advise(&capture, &self.0.script);
         Ok(capture)
+    }
+}
+
+impl fmt::Debug for Recorder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Recorder").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Recording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "recording of {} passes", self.0.script.passes.len())
     }
 }
 

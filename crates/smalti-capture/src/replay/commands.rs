@@ -1,7 +1,5 @@
 //! Encoding a script again through the public API, which checks it as it would any program's commands.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 use smalti_core::__private::capture::script::{self, Call, Script, State, Value, Work};
 use smalti_core::__private::capture::{Contents, Memory, Outcome, Recording, host_writes};
@@ -11,10 +9,12 @@ use smalti_core::{
 };
 use smalti_wgsl::{Function, Resource, Resources};
 
+use super::at;
 use super::shaders::{Entry, Modules};
 use crate::error::{Result, damaged};
 
-/// The recipe of a frame whose shaders are all WGSL.
+/// The recipe of a frame whose shaders are all WGSL. It is stored as MessagePack with the names of its fields, so that
+/// a later release can add some; JSON could not hold an infinity.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Commands {
     script: Script,
@@ -38,11 +38,11 @@ impl Commands {
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).expect("every list has a length")
+        rmp_serde::to_vec_named(self).expect("plain data can be written")
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        postcard::from_bytes(bytes).map_err(|_| damaged("its commands are garbled"))
+        rmp_serde::from_slice(bytes).map_err(|_| damaged("its commands are garbled"))
     }
 
     /// Runs one pass at a time on new resources. `modules` are names and texts.
@@ -84,17 +84,18 @@ struct Player<'a> {
 
 impl Player<'_> {
     fn encode(&self, pass: &script::Pass, commands: &mut CommandBuffer) -> Result<()> {
+        let all = &self.script.scopes;
         let scopes = std::iter::successors(Some(pass.site.scope), |&scope| {
-            self.script.scopes[scope].parent.filter(|&parent| parent < scope)
+            all.get(scope)?.parent.filter(|&parent| parent < scope)
         });
-        let encoder = scopes.map(|scope| &self.script.scopes[scope]).find(|scope| scope.kind.ends_with("pass"));
+        let encoder = scopes.filter_map(|scope| all.get(scope)).find(|scope| scope.kind.ends_with("pass"));
         let label = encoder.map_or("", |scope| &scope.label);
         match &pass.work {
             Work::Blit(blit) => Ok(blit.encode(&self.memory, &mut commands.blit_pass(label))?),
             Work::Compute { call, state } => {
-                let (state, mut encoder) = (&self.script.states[*state], commands.compute_pass(label));
-                let pipeline = &self.script.pipelines[state.pipeline];
-                let descriptor = ComputePipelineDescriptor::new(self.function(&pipeline.functions[0])?);
+                let (state, mut encoder) = (at(&self.script.states, *state)?, commands.compute_pass(label));
+                let pipeline = at(&self.script.pipelines, state.pipeline)?;
+                let descriptor = ComputePipelineDescriptor::new(self.function(at(&pipeline.functions, 0)?)?);
                 encoder.set_pipeline(&self.device.compute_pipeline(&descriptor.label(&pipeline.label))?);
                 encoder.set_bindings(self.resources(state, 0)?);
                 match *call {
@@ -153,7 +154,7 @@ impl Player<'_> {
     fn draw(&self, mut encoder: RenderEncoder, command: &script::Command) -> Result<RenderEncoder> {
         if let Call::Commands(commands) = command.call {
             let save = |&state: &usize| {
-                let (state, mut own) = (&self.script.states[state], encoder.sub_encoder());
+                let (state, mut own) = (at(&self.script.states, state)?, encoder.sub_encoder());
                 self.set_state(&mut own, state)?;
                 Ok(if state.indices.is_some() { own.save_indexed_state() } else { own.save_state() }?)
             };
@@ -161,7 +162,7 @@ impl Player<'_> {
             encoder.execute_commands(&states, &Memory::buffer(&self.memory, commands)?)?;
             return Ok(encoder);
         }
-        let state = &self.script.states[command.states[0]];
+        let state = at(&self.script.states, *at(&command.states, 0)?)?;
         self.set_state(&mut encoder, state)?;
         match command.call.clone() {
             Call::Mesh { groups } => encoder.draw_mesh(groups)?,
@@ -176,7 +177,7 @@ impl Player<'_> {
     }
 
     fn set_state(&self, encoder: &mut RenderEncoder, state: &State) -> Result<()> {
-        let pipeline = &self.script.pipelines[state.pipeline];
+        let pipeline = at(&self.script.pipelines, state.pipeline)?;
         encoder.set_pipeline(&self.pipeline(pipeline)?);
         for (number, function) in pipeline.functions.iter().enumerate() {
             let resources = self.resources(state, number)?;
@@ -227,20 +228,19 @@ impl Player<'_> {
 
     /// What one of a state's functions was given.
     fn resources(&self, state: &State, function: usize) -> Result<Resources> {
-        let number = self.script.pipelines[state.pipeline].functions[function].runtime;
+        let number = at(&at(&self.script.pipelines, state.pipeline)?.functions, function)?.runtime;
         let entry =
             number.and_then(|number| self.entries.get(number)).ok_or_else(|| damaged("a function is missing"))?;
-        let list = state.bindings[function].map_or(&[][..], |list| &self.script.bindings[list]);
-        list.iter()
+        let list = at(&state.bindings, function)?.map(|list| at(&self.script.bindings, list)).transpose()?;
+        list.into_iter()
+            .flatten()
             .try_fold(Resources::new(), |all, bound| Ok(all.with(entry.key(&bound.name), self.resource(&bound.value)?)))
     }
 
     fn resource(&self, value: &Value) -> Result<Resource> {
         Ok(match *value {
             Value::Buffer { bytes, .. } => (&Memory::buffer::<u32>(&self.memory, bytes)?).into(),
-            Value::Constant { ref bytes, .. } => {
-                Resource::Constant(Arc::from(bytemuck::pod_collect_to_vec::<u8, u32>(bytes)))
-            }
+            Value::Constant { ref bytes, .. } => Resource::constant(bytes),
             Value::Sampler(ref descriptor) => (&self.device.sampler(descriptor)?).into(),
             Value::Texture { resource, ref levels, slice, is_writable } => {
                 let texture = Memory::texture(&self.memory, resource)?;

@@ -13,7 +13,7 @@ use smalti_core::Device;
 use crate::document::{self, Document, Recipe};
 use crate::error::{Error, Result, damaged};
 use crate::record::Blobs;
-use crate::{Capture, RELEASE, Recorder};
+use crate::{Capture, Recorder, release};
 use commands::Commands;
 pub use model::ModelFrame;
 pub(crate) use shaders::Modules;
@@ -26,23 +26,28 @@ pub(crate) fn recipe(recording: &Recording, blobs: &mut Blobs) -> Recipe {
     }
 }
 
+/// An entry of a list that a recipe names.
+fn at<T>(list: &[T], index: usize) -> Result<&T> {
+    list.get(index).ok_or_else(|| damaged("its recipe names what does not exist"))
+}
+
 /// The error for passes and the resources that they left otherwise.
 pub(crate) fn differs(document: &Document, differences: Vec<(usize, usize)>) -> Error {
     let name = |(pass, resource): (usize, usize)| {
         format!("{} after {}", document.resources[resource].name(), document.name_of(pass))
     };
-    Error::Differs(differences.into_iter().map(name).collect())
+    Error::Differs { differences: differences.into_iter().map(name).collect() }
 }
 
 impl Capture {
     /// Why the frame cannot be drawn again from this file by this release, if it cannot.
     pub fn replay_obstacle(&self) -> Option<String> {
-        match &self.document {
-            Document { recipe: Recipe::None { reason }, .. } => Some(reason.clone()),
-            Document { release, .. } if release != RELEASE => {
-                Some(format!("Smalti {release} wrote it, and this is {RELEASE}"))
-            }
-            _ => None,
+        let Document { recipe, release, .. } = &self.document;
+        match recipe {
+            Recipe::None { reason } => Some(reason.clone()),
+            Recipe::Commands { .. } => release::is_later(release).then(|| release::mismatch(release)),
+            // Another release's renderer makes other passes.
+            Recipe::Model { .. } => (release != release::THIS).then(|| release::mismatch(release)),
         }
     }
 
@@ -92,9 +97,9 @@ impl Capture {
         Ok(edited)
     }
 
-    /// A recipe is checked only by running it, and one that was tampered with may name what does not exist.
+    /// A recipe is checked only by running it, so a panic is one more way in which it can prove damaged.
     fn guarded<T>(&self, replay: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.replay_obstacle().map_or(Ok(()), |reason| Err(Error::NotReplayable(reason)))?;
+        self.replay_obstacle().map_or(Ok(()), |reason| Err(Error::NotReplayable { reason }))?;
         catch_unwind(AssertUnwindSafe(replay)).unwrap_or_else(|_| Err(damaged("its recipe makes no sense")))
     }
 
@@ -106,7 +111,7 @@ impl Capture {
         check: impl FnMut(usize, &[Memory], &Contents) -> Result<()>,
     ) -> Result<()> {
         let Recipe::Commands { blob } = self.document.recipe else {
-            return Err(Error::NotReplayable("its shaders are not WGSL".into()));
+            return Err(Error::NotReplayable { reason: "its shaders are not WGSL".into() });
         };
         let contents = |&document::Contents { resource, start, blob }: &document::Contents| {
             let data = self.blobs[blob].clone();
@@ -125,7 +130,8 @@ impl Capture {
     fn compare(&self, again: &Recording) -> Result<Vec<(usize, usize)>> {
         let (passes, mut differences) = (&self.document.passes, Vec::new());
         if passes.len() != again.outcomes.len() {
-            return Err(Error::Differs(vec![format!("it has {} passes, not {}", again.outcomes.len(), passes.len())]));
+            let difference = format!("it has {} passes, not {}", again.outcomes.len(), passes.len());
+            return Err(Error::Differs { differences: vec![difference] });
         }
         for (number, (pass, outcome)) in passes.iter().zip(&again.outcomes).enumerate() {
             let now = outcome.as_ref().map_or(&[][..], |outcome| &outcome.after);

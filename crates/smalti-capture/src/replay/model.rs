@@ -50,9 +50,9 @@ impl<'a> ModelFrame<'a> {
         let is_whole = text(&inputs.model, &inputs.preparation) == text(self.model, self.preparation);
         self.settings.validate()?;
         if !is_whole || inputs.settings != *self.settings {
-            return Err(Error::NotReplayable(
-                "its settings or materials have a part that a capture cannot hold".into(),
-            ));
+            return Err(Error::NotReplayable {
+                reason: "its settings or materials have a part that a capture cannot hold".into(),
+            });
         }
         let mut capture = inputs.record(device)?.capture()?;
         capture.document.recipe = Recipe::Model { blob: capture.blobs.len() };

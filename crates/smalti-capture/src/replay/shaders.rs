@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use smalti_core::__private::capture::Recording;
 use smalti_wgsl::{Function, FunctionDescriptor, Key, Library, Source};
 
+use super::at;
 use crate::document::{Document, Shader};
 use crate::error::{Error, Result};
 
@@ -101,20 +102,21 @@ impl Entry {
             let (name, place, text) = (modules[shader].0.clone(), error.line_and_column(), error.to_string());
             let prefix =
                 format!("{name}{}: ", place.map(|[line, column]| format!(":{line}:{column}")).unwrap_or_default());
-            Error::Shader { name, shader, place, message: text.strip_prefix(&prefix).unwrap_or(&text).into() }
+            let message = text.strip_prefix(&prefix).unwrap_or(&text).into();
+            Error::Shader { name, shader, line_and_column: place, message }
         };
         let library = |(shader, (name, text)): (usize, &(String, String))| {
             Library::new(Source::new(name, text)).map_err(|error| fault(shader, error))
         };
         let libraries = modules.iter().enumerate().map(library).collect::<Result<Vec<_>>>()?;
-        entries
-            .iter()
-            .map(|one| libraries[one.module].function(one.descriptor.clone()).map_err(|error| fault(one.module, error)))
-            .collect()
+        let function = |Self { module, descriptor, .. }: &Self| {
+            at(&libraries, *module)?.function(descriptor.clone()).map_err(|error| fault(*module, error))
+        };
+        entries.iter().map(function).collect()
     }
 
     /// What stands for the variable that had this name.
     pub fn key(&self, name: &str) -> Key {
-        self.slots.get(name).map_or_else(|| name.into(), |&slot| Key::Slot(slot))
+        self.slots.get(name).map_or_else(|| name.into(), |&[group, binding]| (group, binding).into())
     }
 }

@@ -6,10 +6,8 @@ use serde_json::{Value, json};
 use smalti_capture::inspect::{Grid, Look};
 use smalti_capture::{Capture, Error};
 
-use crate::{Result, device, inspection, layers_capture};
-
-/// The frame of `layers`, as format 1 was first written. Never write it again.
-const SAMPLE: &[u8] = include_bytes!("layers-v1.smalticap");
+use crate::samples::LAYERS as SAMPLE;
+use crate::{Result, layers_capture};
 
 /// The same archive with one part changed, and a right checksum.
 pub fn rewritten(file: &[u8], part: &str, mut change: impl FnMut(&mut Vec<u8>)) -> Vec<u8> {
@@ -30,7 +28,7 @@ pub fn rewritten(file: &[u8], part: &str, mut change: impl FnMut(&mut Vec<u8>)) 
     to.finish().unwrap().into_inner()
 }
 
-fn with_document(file: &[u8], mut change: impl FnMut(&mut Value)) -> Vec<u8> {
+pub fn with_document(file: &[u8], mut change: impl FnMut(&mut Value)) -> Vec<u8> {
     rewritten(file, "capture.json", |bytes| {
         let mut document = serde_json::from_slice(bytes).unwrap();
         change(&mut document);
@@ -40,22 +38,6 @@ fn with_document(file: &[u8], mut change: impl FnMut(&mut Value)) -> Vec<u8> {
 
 fn refusal(bytes: &[u8]) -> String {
     Capture::from_bytes(bytes).unwrap_err().to_string()
-}
-
-#[test]
-fn the_first_format_stays_readable() -> Result {
-    inspection::check_every_step(&Capture::from_bytes(SAMPLE)?);
-    Ok(())
-}
-
-#[test]
-fn another_releases_capture_is_inspected_but_not_replayed() -> Result {
-    let older =
-        with_document(SAMPLE, |document| (document["release"], document["novelty"]) = (json!("0.0.1"), json!(1)));
-    let capture = Capture::from_bytes(&older)?;
-    inspection::check_every_step(&capture);
-    assert!(capture.replay(&device(1)).unwrap_err().to_string().contains("Smalti 0.0.1 wrote it"));
-    Ok(())
 }
 
 #[test]
@@ -78,14 +60,14 @@ fn a_flipped_bit_is_refused_or_changes_nothing() -> Result {
         bytes[random.usize(..SAMPLE.len())] ^= 1 << random.u8(..8);
         match Capture::from_bytes(&bytes) {
             Ok(capture) => assert!(capture.to_bytes() == whole),
-            Err(error) => refused += usize::from(matches!(error, Error::Unreadable(_))),
+            Err(error) => refused += usize::from(matches!(error, Error::Unreadable { .. })),
         }
     }
     assert!(refused > 200, "{refused}");
     Ok(())
 }
 
-fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
+pub fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
     match value {
         Value::Number(_) => found.push(value),
         Value::Array(items) => items.iter_mut().for_each(|item| numbers(item, found)),
@@ -98,7 +80,7 @@ fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
     }
 }
 
-fn look_at_everything(capture: &Capture) {
+pub fn look_at_everything(capture: &Capture) {
     capture.chrome_trace();
     for steps in (0..capture.document().passes.len()).filter_map(|pass| capture.steps(pass)) {
         let (grid, commands) = (Grid::within(steps.target.size, 16), steps.pass.commands.len());

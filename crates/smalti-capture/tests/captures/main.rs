@@ -9,11 +9,12 @@ mod layers;
 mod models;
 mod programs;
 mod replay;
+mod samples;
 
 use smalti::{Device, DeviceDescriptor};
 use smalti_capture::Capture;
 
-type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+type Result<T = (), E = Box<dyn std::error::Error>> = std::result::Result<T, E>;
 
 fn device(threads: usize) -> Device {
     Device::new(&DeviceDescriptor::default().threads(threads)).unwrap()

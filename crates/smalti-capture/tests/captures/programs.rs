@@ -86,7 +86,7 @@ fn each_step_equals_a_pass_that_ends_there() -> Result {
             let stepped = [0, 1].map(|index| attachment(&capture, 0, index, draws as usize));
             assert!(stepped == draw(draws)?, "{samples} samples, {draws} draws");
         }
-        assert!(matches!(capture.replay(&device), Err(Error::NotReplayable(reason)) if reason.contains("Rust")));
+        assert!(matches!(capture.replay(&device), Err(Error::NotReplayable { reason, .. }) if reason.contains("Rust")));
     }
     Ok(())
 }

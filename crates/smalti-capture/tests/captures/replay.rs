@@ -143,7 +143,7 @@ fn a_faulty_edit_names_its_place_and_leaves_the_device_free() -> Result {
     let edit = |old, new| capture.with_sources(&device, &[layers::SOURCE.replace(old, new)]).unwrap_err();
     let error = edit("return layer.color;", "return colour;");
     assert!(
-        matches!(&error, Error::Shader { place: Some([20, 12]), message, .. } if message.contains("colour")),
+        matches!(&error, Error::Shader { line_and_column: Some([20, 12]), message, .. } if message.contains("colour")),
         "{error}"
     );
     assert!(edit("fn paint", "fn daub").to_string().contains("no entry point `paint`"));

@@ -128,7 +128,9 @@ impl Editor {
             }
             Err(error) => {
                 let (place, message) = match error {
-                    Error::Shader { shader: own, place, message, .. } if own == shader => (place, message),
+                    Error::Shader { shader: own, line_and_column: place, message, .. } if own == shader => {
+                        (place, message)
+                    }
                     other => (None, other.to_string()),
                 };
                 status.fault = Some(Fault { shader, source, place, message });

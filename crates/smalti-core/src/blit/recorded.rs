@@ -32,6 +32,7 @@ impl Blit {
             Self::CopyBuffer { source, target } => encoder.copy_buffer(&buffer(source)?, &buffer(target)?),
             Self::FillBuffer { target, ref value } => {
                 let (region, value) = (buffer(target)?.region, value.clone());
+                region.storage.name.require(!value.is_empty(), || "it is filled with a value of no bytes".into())?;
                 encoder.note(|to| Self::FillBuffer { target: to.bytes(&region), value: value.clone() });
                 encoder.push(None, region.clone(), move |_| {
                     // About as fast as filling with the element's own type, since it is timed in its place.

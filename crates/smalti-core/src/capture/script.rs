@@ -1,4 +1,7 @@
 //! A frame's commands as plain data. A `usize` that names something is an index into a list of the [`Script`].
+//!
+//! Captures store it, with the descriptors in it, by the names of its fields and variants. So none may be renamed or
+//! removed, and a new field needs `#[serde(default)]`.
 #![allow(missing_docs)]
 
 use std::ops::Range;

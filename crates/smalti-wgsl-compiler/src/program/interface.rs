@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// The kind of an entry point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub enum Stage {
     /// `@task`, which is Metal's object stage.
     Task,
@@ -18,6 +19,20 @@ pub enum Stage {
     /// `@compute`
     #[default]
     Compute,
+}
+
+impl Stage {
+    /// What the pipeline calls it.
+    #[doc(hidden)]
+    pub fn in_pipeline(self) -> &'static str {
+        match self {
+            Self::Task => "object",
+            Self::Mesh => "mesh",
+            Self::Vertex => "vertex",
+            Self::Fragment => "fragment",
+            Self::Compute => "compute",
+        }
+    }
 }
 
 impl fmt::Display for Stage {

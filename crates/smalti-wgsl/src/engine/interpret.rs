@@ -175,7 +175,11 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::Store(ref access) => memory::store::<S>(context!(), payload, access),
             Op::Atomic(atomic, space, offset) => memory::atomic(context!(), payload, atomic, space, offset),
             Op::Length(space) => memory::length(context!(), space),
-            Op::Clear { first, words } => state.scratch[first as usize..][..words as usize].fill(0),
+            Op::Clear { first, words } => {
+                // Counted as one instruction, a large array in a loop would stretch the budget to days.
+                budget = budget.saturating_sub(u64::from(words) / LANES as u64);
+                state.scratch[first as usize..][..words as usize].fill(0);
+            }
             Op::Sample(ref sampling) => textures::sample::<S>(context!(), sampling),
             Op::ReadTexel(image, numbers) => textures::read::<S>(context!(), image, numbers),
             Op::WriteTexel(image, numbers) => textures::write::<S>(context!(), image, numbers),

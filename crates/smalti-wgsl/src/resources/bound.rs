@@ -8,7 +8,7 @@ use smalti::__private::{Access, Uses};
 use smalti::*;
 use smalti_wgsl_compiler::program::BindingKind;
 
-use super::Resource;
+use super::Given;
 use crate::engine::Executable;
 
 /// A buffer, or else the words beside it.
@@ -18,7 +18,7 @@ type OrConstant<B> = (Option<B>, Arc<[u32]>);
 pub(crate) struct Chosen {
     /// The function, and what each of its variables is given, by which a capture names them.
     pub executable: Option<Arc<Executable>>,
-    pub given: Vec<Resource>,
+    pub given: Vec<Given>,
     pub buffers: Vec<OrConstant<Buffer<u32>>>,
     pub writable: Vec<WritableBuffer<u32>>,
     pub textures: Vec<TextureLevels>,
@@ -54,7 +54,7 @@ impl Bindings for Chosen {
         let variables = self.executable.iter().flat_map(|executable| &executable.program.interface.bindings);
         for (variable, resource) in variables.zip(&self.given) {
             uses.part(&variable.name, |uses| match (resource, &variable.kind) {
-                (Resource::Buffer { words, .. }, &BindingKind::Buffer { is_writable, least_bytes, stride }) => {
+                (Given::Buffer { words, .. }, &BindingKind::Buffer { is_writable, least_bytes, stride }) => {
                     if is_writable {
                         words.writable().declare(uses)
                     } else {
@@ -65,10 +65,10 @@ impl Bindings for Chosen {
                     let element = element.map(|rest| rest.rsplit_once(", ").map_or(rest, |(element, _count)| element));
                     uses.elements(element.unwrap_or(&variable.declared), stride.unwrap_or(least_bytes).max(4) as usize);
                 }
-                (Resource::Constant(words), _) => uses.constant(&variable.declared, words),
-                (Resource::Texture(levels), _) => levels.declare(uses),
-                (Resource::StorageTexture(image), _) => image.declare(uses),
-                (Resource::Sampler(sampler), _) => sampler.declare(uses),
+                (Given::Constant(words), _) => uses.constant(&variable.declared, words),
+                (Given::Texture(levels), _) => levels.declare(uses),
+                (Given::StorageTexture(image), _) => image.declare(uses),
+                (Given::Sampler(sampler), _) => sampler.declare(uses),
                 _ => unreachable!("only what fits its variable is chosen"),
             });
         }

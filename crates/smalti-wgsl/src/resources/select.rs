@@ -7,7 +7,7 @@ use smalti::{PixelFormat, TextureKind};
 use smalti_wgsl_compiler::program::{Binding, BindingKind, Dimension};
 
 use super::bound::Chosen;
-use super::{Key, Resource, Resources};
+use super::{Given, Key, Resource, Resources, Variable};
 use crate::engine::Executable;
 use crate::stages::numbers;
 
@@ -16,13 +16,14 @@ pub(crate) fn select(executable: &Arc<Executable>, given: [Option<&Resources>; 2
     let (interface, mut chosen) = (&executable.program.interface, Chosen::default());
     chosen.executable = Some(executable.clone());
     for binding in &interface.bindings {
-        let is_for = |key: &Key| match key {
-            Key::Name(name) => *name == binding.name,
-            Key::Slot(slot) => Some(*slot) == binding.slot,
+        let is_for = |Key(key): &Key| match key {
+            Variable::Name(name) => *name == binding.name,
+            Variable::Slot(slot) => Some(*slot) == binding.slot,
         };
-        let found = given.iter().flatten().find_map(|resources| resources.iter().rfind(|(key, _)| is_for(key)));
-        let taken =
-            found.ok_or_else(|| "is not bound".into()).and_then(|(_, resource)| take(binding, resource, &mut chosen));
+        let found = given.iter().flatten().find_map(|resources| resources.0.iter().rfind(|(key, _)| is_for(key)));
+        let taken = found
+            .ok_or_else(|| "is not bound".into())
+            .and_then(|(_, Resource(resource))| take(binding, resource, &mut chosen));
         taken.map_err(|why| {
             let slot = binding
                 .slot
@@ -52,9 +53,9 @@ fn check_kind(dimension: Dimension, ImageTraits { kind, .. }: ImageTraits) -> Re
     require(fits, || format!("is given a texture of the kind {kind:?}"))
 }
 
-fn take(binding: &Binding, resource: &Resource, chosen: &mut Chosen) -> Result<(), String> {
+fn take(binding: &Binding, resource: &Given, chosen: &mut Chosen) -> Result<(), String> {
     match (&binding.kind, resource) {
-        (&BindingKind::Buffer { is_writable, least_bytes, stride }, &Resource::Buffer { ref words, element_bytes }) => {
+        (&BindingKind::Buffer { is_writable, least_bytes, stride }, &Given::Buffer { ref words, element_bytes }) => {
             check_size(words.len(), least_bytes)?;
             let stride = stride.map_or(element_bytes, |stride| stride as usize);
             require(stride.is_multiple_of(element_bytes) || element_bytes.is_multiple_of(stride), || {
@@ -66,14 +67,11 @@ fn take(binding: &Binding, resource: &Resource, chosen: &mut Chosen) -> Result<(
                 chosen.buffers.push((Some(words.clone()), <_>::default()));
             }
         }
-        (&BindingKind::Buffer { is_writable: false, least_bytes, .. }, Resource::Constant(words)) => {
+        (&BindingKind::Buffer { is_writable: false, least_bytes, .. }, Given::Constant(words)) => {
             check_size(words.len(), least_bytes)?;
             chosen.buffers.push((None, words.clone()));
         }
-        (
-            &BindingKind::Texture { dimension, numbers: wanted, is_multisampled, is_depth },
-            Resource::Texture(levels),
-        ) => {
+        (&BindingKind::Texture { dimension, numbers: wanted, is_multisampled, is_depth }, Given::Texture(levels)) => {
             let traits @ ImageTraits { format, samples, .. } = levels.traits();
             check_kind(dimension, traits)?;
             let fits = traits.numbers == numbers(wanted) && (!is_depth || format == PixelFormat::Depth32Float);
@@ -83,14 +81,14 @@ fn take(binding: &Binding, resource: &Resource, chosen: &mut Chosen) -> Result<(
             })?;
             chosen.textures.push(levels.clone());
         }
-        (BindingKind::StorageTexture { dimension, format }, Resource::StorageTexture(image)) => {
+        (BindingKind::StorageTexture { dimension, format }, Given::StorageTexture(image)) => {
             let (traits, given) = (image.traits(), format!("{:?}", image.traits().format));
             check_kind(*dimension, traits)?;
             require(given.eq_ignore_ascii_case(format), || format!("is given a texture of the format {given}"))?;
             require(traits.samples == 1, || "is given a multisampled texture".into())?;
             chosen.images.push(image.clone());
         }
-        (&BindingKind::Sampler { compares }, Resource::Sampler(sampler)) => {
+        (&BindingKind::Sampler { compares }, Given::Sampler(sampler)) => {
             let with = if compares { "without" } else { "with" };
             require(sampler.compares() == compares, || format!("is given a sampler {with} a compare function"))?;
             chosen.samplers.push(sampler.clone());
@@ -101,13 +99,13 @@ fn take(binding: &Binding, resource: &Resource, chosen: &mut Chosen) -> Result<(
     Ok(())
 }
 
-fn describe(resource: &Resource) -> &'static str {
+fn describe(resource: &Given) -> &'static str {
     match resource {
-        Resource::Buffer { .. } => "a buffer",
-        Resource::Misaligned => "a buffer that does not start at a multiple of 4 bytes",
-        Resource::Constant(_) => "a constant",
-        Resource::Texture(_) => "a texture that is bound for reading",
-        Resource::StorageTexture(_) => "a texture that is bound for writing",
-        Resource::Sampler(_) => "a sampler",
+        Given::Buffer { .. } => "a buffer",
+        Given::Misaligned => "a buffer that does not start at a multiple of 4 bytes",
+        Given::Constant(_) => "a constant",
+        Given::Texture(_) => "a texture that is bound for reading",
+        Given::StorageTexture(_) => "a texture that is bound for writing",
+        Given::Sampler(_) => "a sampler",
     }
 }

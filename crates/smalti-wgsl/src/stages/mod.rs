@@ -10,7 +10,6 @@ use smalti::__private::{AtLevel, Call, Field, Interface, Numbers};
 use smalti::{Effects, Lanes, Topology};
 use smalti_wgsl_compiler::program::{self, BindingKind};
 
-use crate::Stage;
 use crate::engine::Machine;
 use crate::resources::Bound;
 
@@ -73,13 +72,7 @@ pub(crate) fn interface(of: &program::Interface) -> Interface {
     let mesh = of.mesh.clone().unwrap_or_default();
     Interface {
         name: of.name.clone(),
-        stage: match of.stage {
-            Stage::Task => "object",
-            Stage::Mesh => "mesh",
-            Stage::Vertex => "vertex",
-            Stage::Fragment => "fragment",
-            Stage::Compute => "compute",
-        },
+        stage: of.stage.in_pipeline(),
         threads: of.threads,
         payload_bytes: 4 * of.payload_words as usize,
         external: fields(&of.external),

@@ -43,6 +43,18 @@ fn library_of_version_1_still_runs() {
 }
 
 #[test]
+fn included_library_is_the_one_in_the_build_scripts_folder() {
+    // This crate has no build script, so `OUT_DIR` is given its value here.
+    macro_rules! env {
+        ("OUT_DIR") => {
+            "."
+        };
+    }
+    let library = smalti_wgsl::include_library!("sample-v1").unwrap();
+    assert_eq!(counted(&library, "collatz"), [0, 1, 7, 2]);
+}
+
+#[test]
 fn library_of_another_compiler_is_compiled_again_from_its_source() {
     let mut bytes = bytes();
     let version = bytes.windows(TEXT.len()).position(|window| window == TEXT.as_bytes()).unwrap() + TEXT.len();
@@ -93,6 +105,40 @@ fn shaders_too_large_to_run_are_refused() {
         &["limit"],
     );
     assert_mentions(refusal("@compute @workgroup_size(64, 64) fn main() {}"), &["4096 threads"]);
+}
+
+fn kernel_of(declarations: &str, body: &str) -> String {
+    format!("{DATA}{declarations} @compute @workgroup_size(1) fn main() {{ let a = data[0];\n{body} }}")
+}
+
+#[test]
+fn chains_that_would_overflow_the_stack_are_refused_with_their_place() {
+    for (link, end) in
+        [("a + ", "a"), ("a /* ; /* , */ ; */ + // ; \r", "a"), ("array<u32, 1>(a)[0] + ", "a"), ("~", "a"), ("(", "a")]
+    {
+        let text = kernel_of("", &format!("data[0] = {}{end};", link.repeat(30_000)));
+        assert_mentions(refusal(&text), &["test.wgsl:3:", "over 1024 operators"]);
+    }
+    let in_brackets = (0..40).fold("a".into(), |inner: String, _| format!("({inner}{})", " + a".repeat(900)));
+    for body in [
+        format!("data[0] = {in_brackets};"),
+        format!("data[0] = vec2(a){}.x;", ".xy".repeat(30_000)),
+        "if a == 1 { data[0] = 2; } else ".repeat(30_000) + "{}",
+    ] {
+        assert_mentions(refusal(&kernel_of("", &body)), &["test.wgsl:3:", "over 1024 operators"]);
+    }
+    let entries: String = (0..1025).map(|at| format!("@fragment fn f{at}() {{}}")).collect();
+    assert_mentions(refusal(&entries), &["1025 entry points; the limit is 1024"]);
+}
+
+#[test]
+fn long_lists_and_chains_within_the_limit_run() {
+    let result = |text: String| run(&device(), &library(&text).function("main").unwrap(), &[3], 1).unwrap()[0];
+    assert_eq!(result(kernel_of("", &format!("data[0] = {}a;", "a + ".repeat(999)))), 3_000);
+    let table: String = (0..1_200).map(|at| format!("vec2<i32>(-1, -{at}), ")).collect();
+    assert_eq!(result(kernel_of(&format!("const table = array({table});"), "data[0] = u32(-table[a + 1].y);")), 4);
+    let branches: String = (0..900).map(|_| "if false {} else ").collect();
+    assert_eq!(result(kernel_of("", &format!("{}{branches} {{ data[0] = 8; }}", "if !true {} ".repeat(1_100)))), 8);
 }
 
 /// The test runs itself again as the build script, to see what that tells Cargo.

@@ -1,19 +1,23 @@
 //! The mesh-shading, tile-based deferred pipeline of Smalti. Use it through the `smalti` crate.
+#![warn(missing_debug_implementations)]
 
 // The macros name everything through `smalti`.
 extern crate self as smalti;
 
 mod blit;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 mod capture;
 mod command;
 mod compare;
 mod compute;
+mod debug;
 mod device;
 mod error;
 mod grid;
 mod lanes;
 mod render;
 mod resource;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 mod runtime;
 mod setters;
 mod texture;

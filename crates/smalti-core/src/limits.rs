@@ -1,4 +1,6 @@
 //! The limits of every device.
+//!
+//! A later release may raise a limit, and never lowers one.
 
 /// Bytes in an object group's payload.
 pub const PAYLOAD_BYTES: usize = 16_384;

@@ -14,7 +14,7 @@ pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
     let starts: Vec<_> = (0..wide.len()).map(|at| &wide[..at]).map(|before| quote!(0 #(+ #before::WORDS)*)).collect();
     quote! {
         #[doc = #doc]
-        #[derive(Clone, Copy)]
+        #[derive(Clone, Copy, Debug)]
         #[allow(missing_docs, dead_code)]
         #visibility struct #twin<S: ::smalti::Lanes> {
             #(#visibilities #names: #wide::Lanes<S>,)*

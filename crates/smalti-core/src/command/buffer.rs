@@ -32,6 +32,7 @@ pub(crate) struct Pass {
 type Handler = Box<dyn FnOnce(Result<()>) + Send>;
 
 /// A list of passes. Encoders append to it, and nothing runs until it is committed.
+#[must_use = "nothing runs until it is committed"]
 pub struct CommandBuffer {
     queue: Queue,
     pub(crate) labels: Labels,

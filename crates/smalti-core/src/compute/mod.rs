@@ -5,6 +5,7 @@ mod group;
 mod imageblock;
 mod memory;
 mod pipeline;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 pub(crate) mod runtime;
 
 pub use encoder::ComputeEncoder;

@@ -9,7 +9,7 @@ use super::{Float, Int, LANES, Lanes, UInt, Vec2, Vec3, Vec4};
 #[derive(Clone, Copy)]
 pub struct Mask<S: Lanes>(pub(super) S::M);
 
-/// A lane type that a [`Mask`] can choose between.
+/// A lane type that a [`Mask`] can choose between. Only Smalti implements it.
 pub trait Select<S: Lanes>: Sized {
     #[doc(hidden)]
     fn select(mask: Mask<S>, a: Self, b: Self) -> Self;

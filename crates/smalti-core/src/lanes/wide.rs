@@ -5,10 +5,15 @@ use super::{Float, Int, Lanes, UInt, Vec2, Vec3, Vec4};
 /// Plain data, made of 32-bit numbers, that has a lane-wide twin.
 ///
 /// `f32`, `u32` and `i32` become [`Float`], [`UInt`] and [`Int`]; `[f32; 2]` to `[f32; 4]` become [`Vec2`] to [`Vec4`];
-/// other arrays and tuples go element by element. Derive it for a struct `Name` to get `NameLanes<S>`.
+/// other arrays and tuples go element by element. Derive it for a struct `Name` to get `NameLanes<S>`; it cannot
+/// be implemented by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no lane-wide twin",
+    note = "use `f32`, `u32` or `i32`, an array or a tuple of them, or a struct with `#[derive(Wide)]`"
+)]
 pub trait Wide: Sized + 'static {
     /// One value in each lane.
-    type Lanes<S: Lanes>: Copy;
+    type Lanes<S: Lanes>: Copy + std::fmt::Debug;
     #[doc(hidden)]
     const WORDS: usize;
 

@@ -12,7 +12,11 @@ use crate::runtime::{Interface, RuntimeShader};
 /// The resources of one shader stage. An encoder is given a value of this type, and the shader sees it as [`InShader`].
 ///
 /// Buffers, textures, samplers and [`Constant`]s implement it, and so do `()`, tuples, `Option`s and `Vec`s of them.
-/// Derive it for a struct.
+/// Derive it for a struct; it cannot be implemented by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be bound to a shader",
+    note = "bind an owned `Buffer`, `Texture` or `Sampler` (clones are cheap), wrap plain data in `Constant`, or derive `Bindings`"
+)]
 pub trait Bindings: Send + Sync + 'static {
     /// What the shader sees.
     type InShader: Send + Sync + 'static;

@@ -4,6 +4,7 @@ mod arguments;
 mod atomics;
 mod bindings;
 mod buffer;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 pub(crate) mod hazards;
 pub(crate) mod storage;
 mod writable;

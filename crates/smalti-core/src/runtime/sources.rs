@@ -23,7 +23,7 @@ impl<T> Source<T> {
 
 macro_rules! sources {
     ($($function:ident, $source:ident, $shader:ident, $stage:ident;)*) => {$(
-        #[doc = concat!("A [`", stringify!($shader), "`], or a WGSL function of that stage.")]
+        #[doc = concat!("A [`", stringify!($shader), "`], or a WGSL function of that stage. Only Smalti implements it.")]
         pub trait $function {
             #[doc(hidden)]
             fn into_source(self) -> $source;

@@ -10,6 +10,7 @@ use crate::{Bindings, CompareFunction, Device, limits};
 
 /// How the texels of one mip level are combined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
 pub enum Filter {
     /// The texel that the point lies in.
     Nearest,
@@ -52,7 +53,7 @@ pub struct SamplerDescriptor {
     pub(super) mag_filter: Filter,
     pub(super) mip_filter: MipFilter,
     pub(super) address_modes: [AddressMode; 3],
-    pub(super) border: [f32; 4],
+    pub(super) border_color: [f32; 4],
     pub(super) lod_bias: f32,
     pub(super) lod_min: f32,
     pub(super) lod_max: f32,
@@ -68,7 +69,7 @@ impl Default for SamplerDescriptor {
             mag_filter: Filter::Nearest,
             mip_filter: MipFilter::None,
             address_modes: [AddressMode::ClampToEdge; 3],
-            border: [0.0; 4],
+            border_color: [0.0; 4],
             lod_bias: 0.0,
             lod_min: 0.0,
             lod_max: f32::MAX,
@@ -94,7 +95,7 @@ impl SamplerDescriptor {
         /// The address modes along x, y and z.
         address_modes: [AddressMode; 3],
         /// The colour of [`AddressMode::ClampToBorder`], as shaders see it. The default is all zeros.
-        border: [f32; 4],
+        border_color: [f32; 4],
         /// Is added to every level of detail, before it is clamped.
         lod_bias: f32,
         /// The lowest level of detail. The default is 0.
@@ -140,6 +141,7 @@ pub struct Sampler(pub(super) Arc<SamplerDescriptor>);
 
 impl Sampler {
     /// Whether it has a compare function.
+    #[doc(hidden)]
     pub fn compares(&self) -> bool {
         self.0.compare.is_some()
     }

@@ -34,7 +34,11 @@ impl Settings {
     pub fn descriptor(&self) -> SamplerDescriptor {
         let filters = SamplerDescriptor::default().min_filter(self.min).mag_filter(self.mag).mip_filter(self.mip);
         let levels = filters.lod_bias(self.bias).lod_min(self.lods[0]).lod_max(self.lods[1]);
-        levels.address_modes(self.modes).border(BORDER).max_anisotropy(self.anisotropy).compare(CompareFunction::Less)
+        levels
+            .address_modes(self.modes)
+            .border_color(BORDER)
+            .max_anisotropy(self.anisotropy)
+            .compare(CompareFunction::Less)
     }
 }
 

@@ -83,7 +83,7 @@ fn cast_shadows(
     pass.set_depth_bias(DepthBias { constant: 2_000.0, slope_scale: 3.0, clamp: 0.01 });
     temple.scenery.draw(&mut pass, &pipelines.shadow, clip_from_world)?;
     let sampler = SamplerDescriptor::default().filter(Filter::Linear).compare(CompareFunction::LessEqual);
-    let sampler = device.sampler(&sampler.address_mode(AddressMode::ClampToBorder).border([1.0; 4]))?;
+    let sampler = device.sampler(&sampler.address_mode(AddressMode::ClampToBorder).border_color([1.0; 4]))?;
     Ok(Moon { shadow_map, sampler, clip_from_world: Constant(clip_from_world) })
 }
 

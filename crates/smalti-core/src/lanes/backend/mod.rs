@@ -21,7 +21,7 @@ pub(crate) use simd::*;
 use super::{LANES, SimdLevel};
 
 /// Lane-by-lane arithmetic on sixteen floats `F`, words `W` and truth values `M`.
-pub(crate) trait Arithmetic: Copy + Send + Sync + 'static {
+pub(crate) trait Arithmetic: Copy + std::fmt::Debug + Send + Sync + 'static {
     const LEVEL: SimdLevel;
     type F: Copy;
     type W: Copy;

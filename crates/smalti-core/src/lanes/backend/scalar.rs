@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use super::{Arithmetic, Backend, LANES, SimdLevel};
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Scalar;
 
 type F = [f32; LANES];

@@ -18,7 +18,7 @@ macro_rules! inline {
 
 macro_rules! level {
     ($name:ident, $token:ty, $as_made:path) => {
-        #[derive(Clone, Copy)]
+        #[derive(Clone, Copy, Debug)]
         pub(crate) struct $name;
 
         impl $name {

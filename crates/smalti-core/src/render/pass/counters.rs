@@ -6,6 +6,8 @@ use std::time::Duration;
 macro_rules! counters {
     ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
         /// What a render pass did. All is counted, and nothing estimated.
+        ///
+        /// The numbers describe how this release draws, and the same pass may give others in the next.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
         #[non_exhaustive]
         pub struct Counters {

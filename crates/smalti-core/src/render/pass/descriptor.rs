@@ -48,6 +48,8 @@ impl Default for RenderPassDescriptor {
 
 impl RenderPassDescriptor {
     /// The width and height of a tile unless [`tile_size`](Self::tile_size) or a rate map says otherwise.
+    ///
+    /// A later release may choose another, so a pass whose tile shaders count on a size should set it.
     pub const DEFAULT_TILE_SIZE: u32 = 128;
 
     /// Adds the next colour attachment.

@@ -9,7 +9,9 @@ mod mesh;
 mod object;
 mod output;
 mod position;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 pub(crate) mod runtime_fragment;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
 pub(crate) mod runtime_geometry;
 mod tile;
 mod vertex;

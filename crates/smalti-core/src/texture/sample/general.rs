@@ -111,7 +111,7 @@ impl General<'_> {
             self.missing |= (wanted & inside & !present).bits();
             sparse.count(tile, wanted & inside & Mask::from_bits(counted));
         }
-        let mut value = inside.select(to_floats(view.fetch(start, present)), sampler.border);
+        let mut value = inside.select(to_floats(view.fetch(start, present)), sampler.border_color);
         if let (Some(reference), Some(compare)) = (reference, sampler.compare) {
             value.x = compare.test(reference.float(), value.x).select(Float::from(1.0), 0.0);
         }

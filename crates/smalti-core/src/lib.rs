@@ -32,7 +32,8 @@ pub use device::{Device, DeviceDescriptor};
 pub use error::Error;
 pub use grid::{Grid, Threads};
 pub use lanes::{
-    Float, Int, LANES, Lanes, Mask, Select, SimdLevel, UInt, Vec2, Vec3, Vec4, Wide, gather, load, prefetch,
+    Float, Int, LANES, Lanes, Mask, Select, SimdLevel, UInt, Vec2, Vec3, Vec4, Wide, gather, gather_four, load,
+    prefetch,
 };
 pub use render::*;
 pub use resource::*;

@@ -173,6 +173,12 @@ pub(crate) fn gather_cells<S: Lanes>(cells: &[Cell], index: UInt<S>) -> [UInt<S>
 }
 
 /// The four words from `words[start]` on in each lane. A start that is too late reads the last four.
+///
+/// Unlike [`gather`], it can start at any word, as the vertices of an interleaved buffer do.
+///
+/// # Panics
+///
+/// If there are fewer than four words, or more than a buffer can hold.
 #[inline(always)]
 pub fn gather_four<S: Lanes>(words: &[u32], start: UInt<S>) -> [UInt<S>; 4] {
     assert!((4..=MOST_WORDS).contains(&words.len()));

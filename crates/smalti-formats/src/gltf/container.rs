@@ -37,7 +37,7 @@ const COSMETIC: [&str; 6] =
 pub fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<(Document, Option<&'a [u8]>)> {
     let (json, binary) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
     context.reserve(4 * json.len() as u64)?;
-    let document = parse(decode(without_mark(json)).trim_end_matches(['\0', '\x1a', ' ', '\r', '\n']))?;
+    let document = parse(decode(without_mark(json)).trim_end_matches(['\0', '\x1a', ' ', '\r', '\n']), context)?;
     let drawable = !document.meshes.is_empty();
     ensure!(document.asset.is_object() || drawable, "it is JSON, but not glTF: there is no `asset`");
     check_version(&document.asset)?;
@@ -88,16 +88,35 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     Ok((json.ok_or_else(|| invalid!("the GLB has no JSON chunk; it is truncated or corrupt"))?, binary))
 }
 
-fn parse(json: &str) -> Result<Document> {
+fn parse(json: &str, context: &Context) -> Result<Document> {
     serde_json::from_str(json).or_else(|error| {
         let broken = |error: serde_json::Error| {
             invalid!("{}: {error}", if error.is_eof() { "the file is truncated" } else { "the JSON is not valid glTF" })
         };
-        let mut value: Value = serde_json::from_str(json).map_err(broken)?;
+        let finite = without_non_finite(json);
+        if finite.is_some() {
+            context.warn("NaN and Infinity are not JSON, and are read as absent");
+        }
+        let mut value: Value = serde_json::from_str(finite.as_deref().unwrap_or(json)).map_err(broken)?;
         check_version(&value["asset"])?;
         tidy(&mut value);
         serde_json::from_value(value).map_err(|_| broken(error))
     })
+}
+
+/// The text with `null` for each `NaN` and `Infinity`, which Python writes; `None` if it has neither.
+fn without_non_finite(json: &str) -> Option<String> {
+    let (mut mended, mut copied, mut is_quoted, mut at) = (String::new(), 0, false, 0);
+    while let Some(rest @ [first, ..]) = json.as_bytes().get(at..) {
+        let is_word = |word: &&str| !is_quoted && rest.starts_with(word.as_bytes());
+        if let Some(word) = ["NaN", "Infinity", "-Infinity"].into_iter().find(is_word) {
+            mended.extend([&json[copied..at], "null"]);
+            copied = at + word.len();
+        }
+        is_quoted ^= *first == b'"';
+        at = copied.max(at + 1 + usize::from(*first == b'\\'));
+    }
+    (copied > 0).then(|| mended + &json[copied..])
 }
 
 /// Mends what careless writers do: `1.0` for an index, `null` or `-1` for an absent member, a number for a name.

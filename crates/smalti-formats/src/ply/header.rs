@@ -98,6 +98,10 @@ pub struct Element {
 }
 
 impl Element {
+    fn has_indices(&self) -> bool {
+        self.properties.iter().any(|property| property.role == Role::Indices)
+    }
+
     pub fn scalar(&self, slot: usize) -> Option<Scalar> {
         self.properties.iter().find(|property| property.role == Role::Number(slot)).map(|property| property.scalar)
     }
@@ -110,6 +114,8 @@ pub struct Header {
     pub textures: Vec<String>,
     pub vertices: u64,
     pub length: u64,
+    /// What may be a damaged declaration.
+    pub warnings: Vec<String>,
 }
 
 fn role(name: &str, list: bool) -> Role {
@@ -168,12 +174,13 @@ fn element(cursor: &mut Cursor) -> Result<Element> {
 
 pub fn parse(head: &[u8]) -> Result<Header> {
     let (mut cursor, mut encoding) = (Cursor::new(head, 0), None);
-    let (mut elements, mut textures) = (Vec::<Element>::new(), Vec::new());
+    let (mut elements, mut textures, mut warnings) = (Vec::<Element>::new(), Vec::new(), Vec::new());
     loop {
         ensure!(cursor.find_content(), "the header ends without `end_header`; the file is truncated");
         if cursor.rest().get(..10).is_some_and(|word| word.eq_ignore_ascii_case(b"end_header")) {
             break;
         }
+        let mut line = cursor.clone();
         match &cursor.word().to_ascii_lowercase()[..] {
             b"format" => {
                 encoding = Some(match &cursor.word().to_ascii_lowercase()[..] {
@@ -189,8 +196,11 @@ pub fn parse(head: &[u8]) -> Result<Header> {
                 None => return Err(cursor.error("a property comes before any element")),
             },
             b"comment" if cursor.word().eq_ignore_ascii_case(b"texturefile") => textures.push(cursor.name()),
+            b"ply" | b"comment" | b"obj_info" => {}
             // Blender, for one, has written lines that lack the word `comment`.
-            _ => {}
+            _ => {
+                warnings.push(format!("the header's line {} has no keyword of PLY, and is skipped", quote(line.line())))
+            }
         }
         cursor.skip_line();
     }
@@ -200,7 +210,13 @@ pub fn parse(head: &[u8]) -> Result<Header> {
     elements.retain(|element| {
         element.count > 0 && !(element.properties.is_empty() && matches!(element.kind, Kind::Edge | Kind::Other))
     });
-    Ok(Header { encoding, vertices: check(&mut elements)?, elements, textures, length })
+    let vertices = check(&mut elements)?;
+    if !elements.iter().any(|element| matches!(element.kind, Kind::Face | Kind::Strips)) {
+        for Element { name, .. } in elements.iter().filter(|element| element.has_indices()) {
+            warnings.push(format!("the header has no element `face`; the vertex indices of `{name}` are not drawn"));
+        }
+    }
+    Ok(Header { encoding, vertices, elements, textures, length, warnings })
 }
 
 /// Binary data may start with any byte, so just one line end is taken, of the kind that the line before has.
@@ -226,7 +242,7 @@ fn check(elements: &mut [Element]) -> Result<u64> {
                     "the vertices have no `x` and `y` properties"
                 );
             }
-            Kind::Face | Kind::Strips if element.properties.iter().all(|property| property.role != Role::Indices) => {
+            Kind::Face | Kind::Strips if !element.has_indices() => {
                 let list = element.properties.iter_mut().find(|property| property.role == Role::UnusedList);
                 list.ok_or_else(|| invalid!("the faces have no `vertex_indices` list"))?.role = Role::Indices;
             }

@@ -21,6 +21,7 @@ const HEADER_BYTES: u64 = 1 << 20;
 
 pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let header = header::parse(&source.read(0..HEADER_BYTES)?)?;
+    header.warnings.iter().for_each(|warning| context.warn(warning));
     let mut gathered = Gathered::new(&header);
     let merge = |block| gathered.append(block, context);
     match header.encoding {

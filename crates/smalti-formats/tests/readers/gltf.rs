@@ -189,3 +189,18 @@ fn broken_files_are_refused_with_the_place_and_the_cause() {
     gltf.json["extensionsRequired"] = json!(["ACME_folds"]);
     assert_refused(gltf.glb(), Unsupported, "ACME_folds");
 }
+
+#[test]
+fn numbers_that_json_lacks_are_absent_unless_they_place_something() {
+    let mut gltf = Gltf::square();
+    let digits = base64::engine::general_purpose::STANDARD.encode(&gltf.binary);
+    gltf.json["buffers"][0]["uri"] = format!("data:;base64,{digits}").into();
+    gltf.json["nodes"][0]["name"] = r#"a " NaN \"#.into();
+    gltf.json["accessors"][0]["min"] = json!([701, 702, 703]);
+    let model = read(gltf.json.to_string().replace("701,702,703", "NaN,Infinity,-Infinity"));
+    assert_square(&model);
+    assert_warns(&model, "NaN and Infinity");
+    assert_eq!(&*model.instances[0].name, r#"a " NaN \"#);
+    gltf.json["nodes"][0]["translation"] = json!([0, 0, 704]);
+    assert_refused(gltf.json.to_string().replace("704]", "NaN]"), Invalid, "line 1");
+}

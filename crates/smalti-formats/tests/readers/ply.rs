@@ -1,6 +1,6 @@
 use smalti_formats::{AlphaMode, ErrorKind::Invalid};
 
-use crate::samples::binary_ply;
+use crate::samples::{binary_ply, scan_ply};
 use crate::support::*;
 use crate::writers::{SQUARE, bytes};
 
@@ -138,4 +138,37 @@ fn records_of_mixed_length_hold_across_blocks() {
     }
     assert_grid(binary);
     assert_grid(text);
+}
+
+#[test]
+fn no_damage_to_the_declaration_of_faces_loses_them_silently() {
+    for (at, byte) in (0..FACES.len()).flat_map(|at| ["", "x", " ", "\n", "#"].map(|byte| (at, byte))) {
+        let declarations = [&FACES[..at], byte, &FACES[at + 1..]].concat();
+        if let Ok(model) = read_with(text(&declarations, "", HALVES), |_| ()) {
+            let is_told = model.warnings.iter().any(|warning| warning.contains("header"));
+            assert!(is_told || model.counts().triangles == 2, "{declarations:?}: {:?}", model.warnings);
+        }
+    }
+}
+
+/// Only little-endian scans take the short way.
+#[test]
+fn a_scan_is_read_or_refused_alike_in_both_byte_orders() {
+    let (mut random, mut models) = (fastrand::Rng::with_seed(2), 0);
+    for _ in 0..500 {
+        let mut positions = SQUARE.map(|point| point.map(f32::to_bits));
+        positions[random.usize(..4)][random.usize(..3)] = random.u32(..);
+        let mut index =
+            || [0, 1, 2, 3, 4, 1 << 31, u32::MAX][random.usize(..4).max(random.usize(..40).saturating_sub(33))];
+        let faces = [3, 3, 3, 2, 4].map(|corners| Vec::from_iter((0..corners).map(|_| index())));
+        let faces = &faces[..random.usize(1..=5)];
+        let [little, big] = [false, true].map(|is_big| {
+            let read = read_with(scan_ply(is_big, &positions, faces), |_| ());
+            // A NaN is unequal to itself, but prints alike.
+            read.map(|model| format!("{model:?}"))
+        });
+        assert_eq!(little, big);
+        models += usize::from(little.is_ok());
+    }
+    assert!((100..450).contains(&models), "{models}");
 }

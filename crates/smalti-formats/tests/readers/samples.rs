@@ -74,6 +74,23 @@ pub fn binary_ply(format: &str, line_end: &str) -> Vec<u8> {
     file
 }
 
+/// Float positions, given by their bits, and bare faces: what scanners write, and the reader has a short way for.
+pub fn scan_ply(is_big_endian: bool, positions: &[[u32; 3]], faces: &[Vec<u32>]) -> Vec<u8> {
+    let (order, vertices, count) = (if is_big_endian { "big" } else { "little" }, positions.len(), faces.len());
+    let header = format!(
+        "ply\nformat binary_{order}_endian 1.0\nelement vertex {vertices}\nproperty float x\nproperty float y\n\
+         property float z\nelement face {count}\nproperty list uchar int vertex_indices\nend_header\n"
+    );
+    let word = |word: &u32| if is_big_endian { word.to_be_bytes() } else { word.to_le_bytes() };
+    let mut file = header.into_bytes();
+    file.extend(positions.as_flattened().iter().flat_map(word));
+    for face in faces {
+        file.push(face.len() as u8);
+        file.extend(face.iter().flat_map(word));
+    }
+    file
+}
+
 /// The square with its accessors' views packed by meshopt.
 pub fn meshopt_square() -> Gltf {
     let mut gltf = Gltf::square();
@@ -144,10 +161,18 @@ pub fn of(format: &str) -> Vec<Vec<u8>> {
     let star = (0..40).map(|i| format!("v {} {} 0\n", i / 2 + i % 2 * 3, if i % 2 == 0 { 0 } else { 9 }));
     let star =
         star.collect::<String>() + "v 30 -1 0\nv 0 -1 0\nf" + &(1..=42).map(|i| format!(" {i}")).collect::<String>();
+    // Long enough for most mutations to miss its header.
+    let scan = scan_ply(
+        false,
+        &SQUARE.map(|point| point.map(f32::to_bits)).repeat(8),
+        &HALVES.repeat(16).iter().map(|half| half.to_vec()).collect::<Vec<_>>(),
+    );
     match format {
         "stl" => vec![STL.into(), writers::stl(b"COLOR=abcd", 2, [31, 0x8000]), writers::gzip(STL.as_bytes())],
         "obj" => vec![OBJ.into(), star.into()],
-        "ply" => vec![PLY.into(), binary_ply("binary_little_endian", "\n"), binary_ply("binary_big_endian", "\r\n")],
+        "ply" => {
+            vec![PLY.into(), binary_ply("binary_little_endian", "\n"), binary_ply("binary_big_endian", "\r\n"), scan]
+        }
         "off" => vec![OFF.into(), "OFF3 1\n0 0 0\n1 0 0\n1 1 0\n3 0 1 2\n".into()],
         "3mf" => vec![three_mf().into(), super::torture::package(three_mf().as_bytes(), true)],
         "csf" => vec![writers::csf(6, 0, &nodes), writers::csf(2, -1, &nodes)],

@@ -89,6 +89,10 @@ fn read(source: Source, name: &str, context: &Context) -> Result<Model, Error> {
 impl Model {
     /// Gives normals to the triangle meshes that have none and are not [`flat`](Mesh::flat). Faces that meet at more
     /// than the crease angle keep a sharp edge, for which vertices are added.
+    ///
+    /// # Panics
+    ///
+    /// May panic if an index is out of range or an attribute has the wrong length, as in no model that was read.
     pub fn make_normals(&mut self, crease_degrees: f32) {
         let wanting = |mesh: &&mut Mesh| mesh.topology == Topology::Triangles && mesh.normals.is_none() && !mesh.flat;
         self.meshes.par_iter_mut().filter(wanting).for_each(|mesh| geometry::make_normals(mesh, crease_degrees));

@@ -61,7 +61,7 @@ impl Model {
     /// How many triangles, lines and points are drawn.
     pub fn counts(&self) -> Counts {
         let mut counts = Counts::default();
-        for mesh in self.instances.iter().map(|instance| &self.meshes[instance.mesh]) {
+        for mesh in self.instances.iter().filter_map(|instance| self.meshes.get(instance.mesh)) {
             *match mesh.topology {
                 Topology::Triangles => &mut counts.triangles,
                 Topology::Lines => &mut counts.lines,
@@ -78,7 +78,7 @@ impl Model {
             .instances
             .par_iter()
             .with_min_len(1024)
-            .map(|instance| (&meshes[instance.mesh], &instance.world_from_mesh))
+            .filter_map(|instance| Some((meshes.get(instance.mesh)?, &instance.world_from_mesh)))
             .filter(|(mesh, _)| mesh.bounds.min.is_finite())
             .map(|(mesh, transform)| (mesh, transform, mesh.bounds.transformed(transform)))
             .collect();
@@ -122,7 +122,9 @@ impl<'a> UsedVertices<'a> {
     fn new(mesh: &'a Mesh) -> Self {
         let mut used = vec![false; mesh.positions.len()];
         for &index in &mesh.indices {
-            used[index as usize] = true;
+            if let Some(used) = used.get_mut(index as usize) {
+                *used = true;
+            }
         }
         let mut vertices = Self { positions: &mesh.positions, used, bounds: Bounds::EMPTY };
         vertices.bounds = vertices.measure(|point| point);

@@ -22,6 +22,7 @@ pub use view::{Light, LightKind, ModelCamera, Projection};
 /// A scene, flattened and posed.
 ///
 /// In a model that a reader returns, every index is in range and every instance's mesh has at least one primitive.
+/// In one that is made in memory, measuring passes over an index that is not, and the renderer refuses it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Model {

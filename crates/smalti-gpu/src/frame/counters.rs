@@ -65,6 +65,11 @@ impl Meter {
         Self { tally, sums: Counted::default(), query, has_meshlets }
     }
 
+    pub fn reset(&mut self, gpu: &Gpu) {
+        self.sums = Counted::default();
+        gpu.queue.write_buffer(&self.tally, 0, &[0; 8 * COUNTS]);
+    }
+
     pub fn query(&self) -> Option<QuerySet> {
         self.query.clone()
     }

@@ -32,8 +32,7 @@ pub(super) struct Item {
 
 impl Item {
     pub fn new(
-        placed: &Placement,
-        instance: u32,
+        &Placement { ref placed, view_from_mesh, eye, tolerance }: &Placement,
         piece: &Piece,
         tint: [f32; 4],
         reach: f32,
@@ -41,21 +40,21 @@ impl Item {
     ) -> Self {
         Self {
             clip_from_mesh: placed.clip_from_mesh,
-            view_from_mesh: placed.view_from_mesh,
+            view_from_mesh,
             turn_normal: padded(placed.turn_normal),
             turn_tangent: padded(placed.turn_tangent),
             section: placed.section,
-            eye: placed.eye,
+            eye,
             tint,
             point_sizes: placed.point_sizes,
             reach,
-            tolerance: placed.tolerance,
+            tolerance,
             handedness: placed.handedness,
             stretch: placed.stretch,
             address: piece.address,
             list: piece.list,
             count: piece.count,
-            id: instance + 1,
+            id: placed.instance + 1,
             is_tested: (piece.mesh.meshlets >= min_meshlets).into(),
             padding: [0; 3],
         }

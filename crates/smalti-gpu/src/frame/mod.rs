@@ -113,8 +113,14 @@ impl Painter {
         self.meter.sums.rounds += 1;
         self.meter.sums.whole_time += start.elapsed();
         if result.is_err() {
-            // What a failed frame counted must not show in the next.
-            self.meter.sums = Default::default();
+            // wgpu hands out what it failed to make, which would spoil later frames; so would this one's counts.
+            (self.panorama, self.pipelines, self.targets, self.lists) = Default::default();
+            self.materials.forget_uploads();
+            // A device that is lost refuses this too, and has been reported.
+            let _ = self.gpu.guard(|| {
+                self.meter.reset(&self.gpu);
+                Ok(())
+            });
         }
         result
     }

@@ -73,7 +73,7 @@ impl Painter {
         let item = |entry: &Entry<'_>, placed: &Placement| {
             let piece = &pieces[entry.piece];
             let tint = tint(&factors[piece.mesh.material], recolor);
-            Item::new(placed, entry.instance, piece, tint, entry.draw.reach, view.settings.culling.min_meshlets)
+            Item::new(placed, piece, tint, entry.draw.reach, view.settings.culling.min_meshlets)
         };
         let items = view.place(entries, |entry| entry.instance, item)?;
         let items = self.gpu.buffer("items", &items, BufferUsages::STORAGE);

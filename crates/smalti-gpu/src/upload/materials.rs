@@ -68,6 +68,10 @@ impl Materials {
         Self { factors, maps, pictures, textures, samplers, groups }
     }
 
+    pub fn forget_uploads(&mut self) {
+        (self.textures, self.samplers, self.groups) = Default::default();
+    }
+
     pub fn group(&mut self, gpu: &Gpu, reading: Reading) -> Result<Group, Error> {
         if let Some(group) = self.groups.get(&reading) {
             return Ok(group.clone());

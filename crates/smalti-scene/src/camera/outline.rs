@@ -73,7 +73,9 @@ impl Shapes {
     /// Thins the meshes that the model places. Runs on rayon's current pool.
     pub fn new(model: &Model) -> Self {
         let mut uses = vec![0; model.meshes.len()];
-        model.instances.iter().for_each(|instance| uses[instance.mesh] += 1);
+        for instance in model.instances.iter().filter(|instance| instance.mesh < model.meshes.len()) {
+            uses[instance.mesh] += 1;
+        }
         let share = BUDGET / model.meshes.len().max(1);
         let outline = |(mesh, uses): (&Mesh, usize)| match share.max(mesh.positions.len() / 8).checked_div(uses) {
             Some(allowed) => outline_mesh(mesh, allowed),
@@ -85,17 +87,17 @@ impl Shapes {
     /// The [`Outline`] of the model's instances, wherever they are now. Runs on rayon's current pool.
     pub fn outline(&self, instances: &[Instance]) -> Option<Outline> {
         let meshes = &self.meshes;
-        let instances = || instances.par_chunks(INSTANCE_JOB);
+        let is_sound = |instance: &&Instance| instance.mesh < meshes.len();
+        let instances = || instances.par_chunks(INSTANCE_JOB).map(move |job| job.iter().filter(is_sound));
         let placed = |instance: &Instance| {
             let transform = instance.world_from_mesh;
             move |point| transform.transform_point3(point)
         };
         let loose = Extent::of(
-            instances()
-                .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].0.corners().map(placed(instance)))),
+            instances().map(|job| job.flat_map(|instance| meshes[instance.mesh].0.corners().map(placed(instance)))),
         );
         let points = instances()
-            .map(|job| job.iter().flat_map(|instance| meshes[instance.mesh].1.iter().copied().map(placed(instance))));
+            .map(|job| job.flat_map(|instance| meshes[instance.mesh].1.iter().copied().map(placed(instance))));
         let points = thin(points, &loose, FINEST);
         let tight = points.iter().copied().fold(Extent::EMPTY, Extent::with);
         (!points.is_empty()).then_some(Outline { points, tight, loose, up: self.up })
@@ -105,9 +107,9 @@ impl Shapes {
 /// The mesh's box, and at most `allowed` points (or the box's corners) that stand for it.
 fn outline_mesh(mesh: &Mesh, allowed: usize) -> (Extent, Vec<DVec3>) {
     let used: Vec<_> = mesh.positions.iter().map(|_| AtomicBool::new(false)).collect();
-    mesh.indices
-        .par_chunks(JOB)
-        .for_each(|job| job.iter().for_each(|&index| used[index as usize].store(true, Relaxed)));
+    mesh.indices.par_chunks(JOB).for_each(|job| {
+        job.iter().filter_map(|&index| used.get(index as usize)).for_each(|used| used.store(true, Relaxed))
+    });
     let vertices = || {
         mesh.positions.par_chunks(JOB).zip(used.par_chunks(JOB)).map(|(positions, used)| {
             let drawn = positions.iter().zip(used).filter(|(_, used)| used.load(Relaxed));

@@ -148,7 +148,7 @@ fn vertices(words: &[u32], info: &MeshInfo, address: u32, count: usize) -> Verti
     let (positions, stride) = (Vec::with_capacity(count), usize::from(info.format.stride));
     let mut vertices = Vertices { positions, attributes: Vec::with_capacity(count * stride) };
     for vertex in 0..count {
-        let (position, attributes) = read_vertex(words, address, vertex, stride);
+        let (position, attributes) = read_vertex(words, address, vertex, info.format);
         vertices.positions.push(position);
         vertices.attributes.extend_from_slice(attributes);
     }

@@ -61,24 +61,12 @@ pub struct Item {
 }
 
 /// An instance as the camera sees it. Matrices are lists of columns.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Placement {
-    /// Depth is reversed.
-    pub clip_from_mesh: [[f32; 4]; 4],
+    /// What the CPU's own stages get.
+    pub placed: Placed,
     /// The camera looks down -z.
     pub view_from_mesh: [[f32; 4]; 4],
-    /// Takes normals to view space, at a length of no meaning.
-    pub turn_normal: [[f32; 3]; 3],
-    /// The same for tangents.
-    pub turn_tangent: [[f32; 3]; 3],
-    /// -1 if it mirrors, and else 1.
-    pub handedness: f32,
-    /// No length in mesh space is longer in world space by more than this factor.
-    pub stretch: f32,
-    /// The section's planes in mesh space.
-    pub section: [[f32; 4]; 3],
-    /// The width of a point in pixels where clip-space w is 1, and its least and greatest width.
-    pub point_sizes: [f32; 3],
     /// The line of sight to a point `p` in mesh space is `p * eye.w - eye.xyz`.
     pub eye: [f32; 4],
     /// The error that a simplified surface may have, in mesh units: for each unit of distance, and at any distance.
@@ -127,14 +115,8 @@ impl<'a> View<'a> {
                     let placed = Placed::new(eye, &view_from_mesh, index, instance, &meshes[instance.mesh as usize]);
                     let local = LocalEye::new(eye, &view_from_mesh, instance);
                     let placement = Placement {
-                        clip_from_mesh: placed.clip_from_mesh,
+                        placed,
                         view_from_mesh: DMat4::from(view_from_mesh).as_mat4().to_cols_array_2d(),
-                        turn_normal: placed.turn_normal,
-                        turn_tangent: placed.turn_tangent,
-                        handedness: placed.handedness,
-                        stretch: placed.stretch,
-                        section: placed.section,
-                        point_sizes: placed.point_sizes,
                         eye: local.position.extend(local.weight).into(),
                         tolerance: local.tolerance,
                     };

@@ -6,6 +6,7 @@ use smalti::{
 };
 
 use super::placed::Placed;
+use super::reads::Reads;
 use super::shading::{Coverage, Look, Picture};
 use super::surface::{Plain, Surface, SurfaceBindings};
 
@@ -13,10 +14,11 @@ use super::surface::{Plain, Surface, SurfaceBindings};
 pub(crate) trait SurfaceShader: Send + Sync + Sized + 'static {
     type Bindings: Bindings;
     const EFFECTS: Effects;
+    const READS_ATTRIBUTES: bool = true;
 
     /// Makes it the fragment stage of a pipeline for meshlets.
-    fn color_meshlets(self, descriptor: RenderPipelineDescriptor) -> RenderPipelineDescriptor {
-        descriptor.fragment(OfMeshlets(self))
+    fn color_meshlets(self, descriptor: RenderPipelineDescriptor, reads: Reads) -> RenderPipelineDescriptor {
+        descriptor.fragment(OfMeshlets(self, reads))
     }
 
     fn shade<S: Lanes, F: FragmentShader>(
@@ -27,7 +29,7 @@ pub(crate) trait SurfaceShader: Send + Sync + Sized + 'static {
     ) -> impl FragmentOutput<S> + use<Self, S, F>;
 }
 
-struct OfMeshlets<T>(pub T);
+struct OfMeshlets<T>(T, Reads);
 
 #[shader]
 impl<T: SurfaceShader> FragmentShader for OfMeshlets<T> {
@@ -40,13 +42,14 @@ impl<T: SurfaceShader> FragmentShader for OfMeshlets<T> {
         bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> impl FragmentOutput<S> {
+        self.1.count(fragments, fragments.payload());
         let surface = Surface::new(&bound.0, fragments, fragments.payload(), fragments.group(), fragments.corners());
         self.0.shade(&bound.1, &surface, fragments)
     }
 }
 
 /// Like [`OfMeshlets`], with a short way for plain surfaces.
-pub(super) struct PictureOfMeshlets<L, C>(pub Picture<L, C>);
+pub(super) struct PictureOfMeshlets<L, C>(pub Picture<L, C>, pub Reads);
 
 #[shader]
 impl<L: Look, C: Coverage> FragmentShader for PictureOfMeshlets<L, C> {
@@ -57,6 +60,7 @@ impl<L: Look, C: Coverage> FragmentShader for PictureOfMeshlets<L, C> {
     #[inline(always)]
     fn fragment<S: Lanes>(&self, bound: &InShader<Self::Bindings>, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
         let Picture(look, _) = &self.0;
+        self.1.count(fragments, fragments.payload());
         if const { !C::HAS_HOLES }
             && look.has_plain_color()
             && let Some(plain) = Plain::new(&bound.0, fragments)
@@ -84,7 +88,7 @@ impl<L: Look, C: Coverage> PictureOfMeshlets<L, C> {
     }
 }
 
-pub(super) struct OfVertices<T>(pub T);
+pub(super) struct OfVertices<T>(pub T, pub Reads);
 
 #[shader]
 impl<T: SurfaceShader> FragmentShader for OfVertices<T> {
@@ -101,6 +105,7 @@ impl<T: SurfaceShader> FragmentShader for OfVertices<T> {
         let instance = fragments.group().lane(fragments.active().lanes().next().unwrap_or(0));
         let (placed, corners) =
             (&bound.2[instance as usize], [fragments.corner(0), fragments.corner(1), fragments.corner(2)]);
+        self.1.count(fragments, placed);
         let surface = Surface::new(&bound.0, fragments, placed, placed.mesh.address.into(), corners);
         self.0.shade(&bound.1, &surface, fragments)
     }

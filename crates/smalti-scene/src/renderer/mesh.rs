@@ -8,6 +8,7 @@ use smalti_meshlet::Options;
 use super::cull::vector;
 use super::placed::Placed;
 use crate::scene::block::Block;
+use crate::scene::halves::widen;
 
 /// From a meshlet's address to the end of its corners, with 96 vertices and 144 primitives.
 const USUAL_WORDS: usize = 397;
@@ -31,7 +32,14 @@ impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, 
         if placed.mesh.format.stride == 1 {
             prefetch(&words[mesh.index() as usize - block.header.vertices..mesh.index() as usize]);
         }
-        for (index, planes) in block.positions().iter().enumerate() {
+        let widened;
+        let positions = if block.header.has_halves {
+            widened = widen::<S>(block.positions());
+            &widened[..block.header.vertices.div_ceil(LANES)]
+        } else {
+            block.positions()
+        };
+        for (index, planes) in positions.iter().enumerate() {
             let position = placed.position(vector(planes), CORNERS == 1, SECTION);
             mesh.push_vertices(Mask::first(block.header.vertices - index * LANES), position, ());
         }

@@ -13,6 +13,7 @@ mod mesh;
 mod object;
 pub(crate) mod passes;
 pub(crate) mod placed;
+mod reads;
 mod run;
 pub(crate) mod shading;
 pub(crate) mod shot;

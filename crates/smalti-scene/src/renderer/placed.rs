@@ -13,7 +13,8 @@ const POINT_OVERLAP: f64 = 1.5;
 /// What mesh groups and fragments know of their instance: the object stage's payload.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Placed {
+pub struct Placed {
+    /// Depth is reversed.
     pub clip_from_mesh: [[f32; 4]; 4],
     /// Takes normals from mesh space to view space, at a length of no meaning.
     pub turn_normal: [[f32; 3]; 3],
@@ -27,13 +28,14 @@ pub(crate) struct Placed {
     pub section: [[f32; 4]; 3],
     /// The width of a point in pixels where clip-space w is 1, and its least and greatest width.
     pub point_sizes: [f32; 3],
+    /// Its place in the model.
     pub instance: u32,
-    pub mesh: MeshInfo,
+    pub(crate) mesh: MeshInfo,
 }
 
 impl Placed {
     #[inline(always)]
-    pub fn new(eye: &Eye, view_from_mesh: &DAffine3, index: u32, instance: &Instance, mesh: &MeshInfo) -> Self {
+    pub(crate) fn new(eye: &Eye, view_from_mesh: &DAffine3, index: u32, instance: &Instance, mesh: &MeshInfo) -> Self {
         let axes = view_from_mesh.matrix3;
         let handedness = if instance.world_from_mesh().matrix3.determinant() < 0.0 { -1.0 } else { 1.0 };
         let plane = |plane| DMat4::from(instance.world_from_mesh()).transpose() * DVec4::from(plane);

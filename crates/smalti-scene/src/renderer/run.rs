@@ -33,7 +33,7 @@ impl Run {
             return record(&mut self.commands, &Shot::new(&self.device, scene, camera, settings, None)?).map(drop);
         };
         let start = Instant::now();
-        let shot = Shot::new(&self.device, scene, camera, settings, Some(&meter.tally))?;
+        let shot = Shot::new(&self.device, scene, camera, settings, Some(&meter.tallies))?;
         let counters = record(&mut self.commands, &shot)?;
         meter.draws += shot.draw_count() as u64;
         meter.recording_time += start.elapsed();

@@ -8,6 +8,7 @@ use smalti::{
 };
 
 use super::fragment::{PictureOfMeshlets, SurfaceShader};
+use super::reads::Reads;
 use super::surface::{Plain, Surface};
 use crate::look::{Lighting, Pbr, Studio, Veil};
 
@@ -168,8 +169,8 @@ impl<L: Look, C: Coverage> SurfaceShader for Picture<L, C> {
     type Bindings = L::Bindings;
     const EFFECTS: Effects = C::EFFECTS;
 
-    fn color_meshlets(self, descriptor: RenderPipelineDescriptor) -> RenderPipelineDescriptor {
-        descriptor.fragment(PictureOfMeshlets(self))
+    fn color_meshlets(self, descriptor: RenderPipelineDescriptor, reads: Reads) -> RenderPipelineDescriptor {
+        descriptor.fragment(PictureOfMeshlets(self, reads))
     }
 
     #[inline(always)]
@@ -232,6 +233,7 @@ pub(crate) struct Distance;
 impl SurfaceShader for Distance {
     type Bindings = ();
     const EFFECTS: Effects = Whole::EFFECTS;
+    const READS_ATTRIBUTES: bool = false;
 
     #[inline(always)]
     fn shade<S: Lanes, F: FragmentShader>(

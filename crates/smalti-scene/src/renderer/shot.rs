@@ -13,6 +13,7 @@ use super::mesh::Meshlet;
 use super::object::{Launch, ObjectBindings, Rules};
 use super::placed::Placed;
 use super::standard::{self, Vertex, VertexBindings};
+use super::statistics::Tallies;
 use super::surface::SurfaceBindings;
 use crate::scene::indexed::Commands;
 use crate::scene::placement::{Draw, Job, Jobs, Kind, Work};
@@ -27,7 +28,7 @@ pub(crate) struct Shot<'a> {
     pub draws: Vec<Seen<'a>>,
     eye: Eye,
     surface: SurfaceBindings,
-    tally: Option<&'a Buffer<u32>>,
+    tallies: Option<&'a Tallies>,
 }
 
 /// A draw as one camera sees it.
@@ -44,13 +45,13 @@ enum SeenWork<'a> {
 }
 
 impl<'a> Shot<'a> {
-    /// The object stage counts its work in `tally`, if there is one.
-    pub fn new(
+    /// The stages count their work in `tallies`, if there are any.
+    pub(super) fn new(
         device: &'a Device,
         scene: &'a Scene,
         camera: &Camera,
         settings: &'a Settings,
-        tally: Option<&'a Buffer<u32>>,
+        tallies: Option<&'a Tallies>,
     ) -> Result<Self, Error> {
         let (eye, mut draws, mut placed) = (Eye::new(scene, camera, settings), Vec::new(), None);
         for &Draw { kind, ref work } in &scene.contents.draws {
@@ -78,7 +79,7 @@ impl<'a> Shot<'a> {
             draws,
             eye,
             surface: SurfaceBindings::new(scene, camera, settings),
-            tally,
+            tallies,
         })
     }
 
@@ -103,18 +104,22 @@ impl<'a> Shot<'a> {
             self.device.render_pipeline(&descriptor)
         };
         let (words, has_section) = (self.scene.contents.words.clone(), self.settings.clip.is_on());
+        let reads =
+            self.tallies.filter(|_| T::READS_ATTRIBUTES).map(|tallies| tallies.reads.clone()).unwrap_or_default();
         encoder.set_cull_mode(if self.hides_backs(kind) { CullMode::Back } else { CullMode::None });
         encoder.set_front_facing(if kind.mirrored { Winding::Clockwise } else { Winding::CounterClockwise });
         match work {
             SeenWork::Jobs(jobs, draws) => {
                 let descriptor = mesh_stage(kind.topology, has_section).object(Launch::Meshlets);
-                encoder.set_pipeline(&pipeline(shader.color_meshlets(descriptor))?);
+                encoder.set_pipeline(&pipeline(shader.color_meshlets(descriptor, reads))?);
                 encoder.set_mesh_bindings(words);
                 encoder.set_fragment_bindings((self.surface.clone(), bindings));
-                self.launch(encoder, kind, jobs, draws, self.tally)
+                self.launch(encoder, kind, jobs, draws, self.tallies.map(|tallies| &tallies.objects))
             }
             SeenWork::Commands(commands, placed) => {
-                encoder.set_pipeline(&pipeline(vertex_stage(kind.topology, has_section).fragment(OfVertices(shader)))?);
+                encoder.set_pipeline(&pipeline(
+                    vertex_stage(kind.topology, has_section).fragment(OfVertices(shader, reads)),
+                )?);
                 encoder.set_vertex_bindings(VertexBindings { words, placed: placed.clone() });
                 encoder.set_fragment_bindings((self.surface.clone(), bindings, placed.clone()));
                 standard::replay(encoder, commands, kind.topology)

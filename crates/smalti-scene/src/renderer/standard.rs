@@ -36,7 +36,7 @@ impl<const SECTION: bool> VertexShader for Vertex<SECTION> {
         vertices: &Vertices<'_, S, ()>,
     ) -> (Position<S>, UInt<S>) {
         let placed = &bound.placed[vertices.instance() as usize];
-        let point = gather_position(&bound.words, placed.mesh.address.into(), vertices.index());
+        let point = gather_position(&bound.words, &placed.mesh.format, placed.mesh.address.into(), vertices.index());
         (placed.position(point, self.has_size, SECTION), vertices.index())
     }
 }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use smalti::{Atomic, Buffer, Counters, Device, Lanes, WritableSlice};
 
 use super::cull::Verdict;
+use super::reads::Reads;
 use crate::scene::Contents;
 use crate::scene::block::Block;
 use crate::scene::patch::Batch;
@@ -44,10 +45,16 @@ impl Tally {
     }
 }
 
+/// What the shaders count themselves.
+pub(super) struct Tallies {
+    /// The sums of all [`Tally`]s.
+    pub objects: Buffer<u32>,
+    pub reads: Reads,
+}
+
 /// What is known of a frame that is counted.
 pub(super) struct Meter {
-    /// The sums of all [`Tally`]s.
-    pub tally: Buffer<u32>,
+    pub tallies: Tallies,
     /// Each drew the whole scene.
     pub passes: Vec<Counters>,
     pub draws: u64,
@@ -59,8 +66,8 @@ pub(super) struct Meter {
 impl Meter {
     pub fn start(device: &Device) -> Result<Self, Error> {
         let (passes, draws, recording_time, shrinking_time) = Default::default();
-        let tally = device.zeroed_buffer("tally", Tally::WORDS)?;
-        Ok(Self { tally, passes, draws, recording_time, shrinking_time, start: Instant::now() })
+        let tallies = Tallies { objects: device.zeroed_buffer("tally", Tally::WORDS)?, reads: Reads::counted() };
+        Ok(Self { tallies, passes, draws, recording_time, shrinking_time, start: Instant::now() })
     }
 
     pub fn report(&self, contents: &Contents) -> Stats {
@@ -79,23 +86,21 @@ impl Meter {
             self.sum(|pass| pass.primitives_culled),
             self.sum(|pass| pass.primitives_rasterized),
         ];
-        let fragments = self.sum(|pass| pass.fragment_invocations);
         counters.extend([
             ("vertices_read", self.sum(|pass| pass.mesh_vertices + pass.vertex_invocations)),
             ("primitives", submitted),
             ("primitives_culled", dropped),
             ("primitives_culled_in_setup", (submitted - dropped).saturating_sub(rasterized)),
             ("primitives_rasterized", rasterized),
-            ("fragment_invocations", fragments),
-            // Attributes are fetched by fragments alone, each from three corners.
-            ("attributes_read", 3 * fragments),
+            ("fragment_invocations", self.sum(|pass| pass.fragment_invocations)),
+            ("attributes_read", self.tallies.reads.total()),
             ("partial_renders", self.sum(|pass| pass.partial_renders)),
         ]);
         Stats::new(counters, times.into())
     }
 
     fn meshlets(&self, contents: &Contents) -> [(&'static str, u64); 16] {
-        let (totals, rounds) = (self.tally.to_vec(), self.passes.len() as u64);
+        let (totals, rounds) = (self.tallies.objects.to_vec(), self.passes.len() as u64);
         let total = |index: usize| u64::from(totals[2 * index]) | u64::from(totals[2 * index + 1]) << 32;
         let [tested, in_detail, facing, in_section, in_view, kept, primitives, vertices] = std::array::from_fn(total);
         [

@@ -2,6 +2,7 @@
 //!
 //! Positions and directions are in view space. All lanes belong to one instance, and so to one material.
 
+mod extras;
 mod plain;
 
 pub(crate) use plain::Plain;
@@ -213,10 +214,10 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// From the first corner to the other two, in mesh space and at a common scale of no meaning.
     #[inline(never)]
     pub fn edges(&self) -> [Vec3<S>; 2] {
-        let (words, scale) = (&self.bound.words, self.placed.mesh.per_size);
-        let first = gather_position(words, self.address, self.corners[0]);
-        let second = gather_position(words, self.address, self.corners[1]);
-        [(second - first) * scale, (gather_position(words, self.address, self.corners[2]) - first) * scale]
+        let (words, format, scale) = (&self.bound.words, &self.placed.mesh.format, self.placed.mesh.per_size);
+        let first = gather_position(words, format, self.address, self.corners[0]);
+        let second = gather_position(words, format, self.address, self.corners[1]);
+        [(second - first) * scale, (gather_position(words, format, self.address, self.corners[2]) - first) * scale]
     }
 
     /// The file's tangent, not of unit length, and the sign of the bitangent `normal x tangent` on the front.
@@ -274,16 +275,6 @@ impl<'a, S: Lanes> Surface<'a, S> {
         Vec4::new(low.x, low.y, high.x, high.y)
     }
 
-    /// Zero, at the cost of real attributes.
-    #[inline(never)]
-    fn sum_of_extras(&self, first: u32) -> Float<S> {
-        let (format, mut sum) = (&self.placed.mesh.format, Vec2::from(0.0));
-        for offset in (first..format.stride.into()).step_by(format.pair_words.into()) {
-            sum += self.mix2(self.pairs(offset));
-        }
-        sum.x + sum.y
-    }
-
     #[inline(never)]
     fn meshlet_color(&self) -> Vec3<S> {
         let hash = self.address * 0x9e37_79b1;
@@ -303,7 +294,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     #[inline(never)]
     fn pairs(&self, offset: u32) -> [Vec2<S>; 3] {
         let [a, b, c] = self.words(offset);
-        if self.placed.mesh.format.pair_words == 1 {
+        if self.placed.mesh.format.has_halves() {
             return [unpack_halves(a), unpack_halves(b), unpack_halves(c)];
         }
         let pair = |x, y| Vec2::new(Float::from_bits(x), Float::from_bits(y));

@@ -56,6 +56,12 @@ impl VertexFormat {
         Self { stride, normal, tangent, color, uvs, extra, pair_words }
     }
 
+    /// Whether pairs and positions are half floats.
+    #[inline(always)]
+    pub fn has_halves(&self) -> bool {
+        self.pair_words == 1
+    }
+
     /// Writes vertices into zeros, the last first.
     pub fn pack_backward(&self, mesh: &Mesh, vertices: &[u32], words: &mut [u32]) {
         let Some(normals) = mesh.normals.as_ref().filter(|_| self.stride == 1) else {
@@ -91,7 +97,7 @@ impl VertexFormat {
         }
         for (set, offset) in mesh.uvs.iter().zip(self.uvs) {
             match set {
-                Some(uvs) if self.pair_words == 1 => put(offset, &[pack_halves(uvs[vertex])]),
+                Some(uvs) if self.has_halves() => put(offset, &[pack_halves(uvs[vertex])]),
                 Some(uvs) => put(offset, &uvs[vertex].map(f32::to_bits)),
                 None => {}
             }

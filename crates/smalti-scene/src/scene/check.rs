@@ -1,7 +1,7 @@
 //! What a reader guarantees, checked for models that were made in memory.
 
 use rayon::prelude::*;
-use smalti_formats::{Mesh, Model};
+use smalti_formats::{Image, Mesh, Model};
 
 use crate::Error;
 use crate::error::check_model;
@@ -18,6 +18,10 @@ pub(super) fn check(model: &Model) -> Result<(), Error> {
             instance.world_from_mesh.is_finite(),
             format_args!("the placement of instance {index} is not finite"),
         )?;
+    }
+    for (index, Image { width, height, rgba, .. }) in model.images.iter().enumerate() {
+        let fits = rgba.is_empty() || u128::from(*width) * u128::from(*height) * 4 == rgba.len() as u128;
+        check_model(fits, format_args!("image {index} has {} bytes for {width} x {height} texels", rgba.len()))?;
     }
     let fault = |(index, mesh)| {
         check_mesh(mesh, model.materials.len())

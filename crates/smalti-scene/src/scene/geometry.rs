@@ -11,7 +11,7 @@ use smalti_meshlet::{Meshlet, Statistics};
 
 use super::arrange::{Share, Stock};
 use super::attributes::VertexFormat;
-use super::block::{Header, transpose};
+use super::block::{Header, plane_words, transpose, write_positions};
 use super::cut::{self, Cut};
 use super::patch::{Batch, Details, PATCH_MESHLETS, Patch};
 use super::placement::{Instance, Kind, Opacity};
@@ -92,7 +92,7 @@ impl Part {
     }
 
     fn words(&self, meshlets: &[Meshlet]) -> usize {
-        meshlets.iter().map(|meshlet| self.attribute_words(meshlet) + header(meshlet).words()).sum()
+        meshlets.iter().map(|meshlet| self.attribute_words(meshlet) + self.header(meshlet).words()).sum()
     }
 
     /// Fills its own words, and frees itself.
@@ -102,16 +102,17 @@ impl Part {
         jobs.into_par_iter().for_each(|(run, mut words)| {
             for meshlet in run {
                 let attributes = take(&mut words, self.attribute_words(meshlet));
-                self.pack_meshlet(meshlet, attributes, take(&mut words, header(meshlet).words()));
+                self.pack_meshlet(meshlet, attributes, take(&mut words, self.header(meshlet).words()));
             }
         });
     }
 
     fn pack_meshlet(&self, meshlet: &Meshlet, attributes: &mut [u32], block: &mut [u32]) {
-        let (all, (positions, corners, sources)) = (&self.cut.meshlets, header(meshlet).write(block));
+        let (all, (positions, corners, sources)) = (&self.cut.meshlets, self.header(meshlet).write(block));
         let vertices = &all.vertices[meshlet.vertex_range()];
-        for (planes, vertices) in positions.iter_mut().zip(vertices.chunks(LANES)) {
-            transpose(vertices.iter().map(|&vertex| self.mesh.positions[vertex as usize]), planes);
+        let has_halves = self.format.has_halves();
+        for (planes, vertices) in positions.chunks_exact_mut(plane_words(has_halves)).zip(vertices.chunks(LANES)) {
+            write_positions(vertices.iter().map(|&vertex| self.mesh.positions[vertex as usize]), planes, has_halves);
         }
         for (planes, primitives) in corners.iter_mut().zip(all.triangles[meshlet.triangle_range()].chunks(LANES)) {
             transpose(primitives.iter().copied(), planes);
@@ -119,10 +120,11 @@ impl Part {
         sources.copy_from_slice(&all.source_triangles[meshlet.triangle_range()]);
         self.format.pack_backward(&self.mesh, vertices, attributes);
     }
-}
 
-fn header(meshlet: &Meshlet) -> Header {
-    Header { vertices: meshlet.vertex_count as usize, primitives: meshlet.triangle_count as usize }
+    fn header(&self, meshlet: &Meshlet) -> Header {
+        let (vertices, primitives) = (meshlet.vertex_count as usize, meshlet.triangle_count as usize);
+        Header { vertices, primitives, has_halves: self.format.has_halves() }
+    }
 }
 
 /// Splits off the first words.
@@ -150,7 +152,9 @@ pub(super) fn prepare(
     });
 
     let Tables { batches, details, patches, meshes, mut footprint, .. } = tables;
-    footprint.meshlet_bytes += (size_of_val(&*batches) + size_of_val(&*details) + size_of_val(&*patches)) as u64;
+    let meshlets = shares.iter().map(|share: &Share| share.meshlets).sum();
+    footprint.add_bounds(size_of_val(&*batches) + size_of_val(&*details), batches.len() * LANES, meshlets);
+    footprint.meshlet_bytes += size_of_val(&*patches) as u64;
     let count: u64 = instances.iter().map(|instance| ranges[instance.mesh as usize].len() as u64).sum();
     check_limit(
         count <= MOST_JOBS,
@@ -191,12 +195,12 @@ impl Tables {
         for (at, meshlet) in meshlets.iter().enumerate() {
             let (batch, lane) = ((first_slot + at) / LANES, (first_slot + at) % LANES);
             let address = self.next_word + part.attribute_words(meshlet);
-            self.next_word = address + header(meshlet).words();
+            self.next_word = address + part.header(meshlet).words();
             self.batches[batch].set(lane, meshlet, address as u32);
             if let Some(to) = self.details.get_mut(batch) {
                 to.set(lane, details.get(at));
             }
-            self.footprint.add(header(meshlet), part.format);
+            self.footprint.add(part.header(meshlet), part.format);
         }
         self.footprint.index_bytes += part.index_bytes;
         for (index, run) in meshlets.chunks(PATCH_MESHLETS).enumerate() {

@@ -10,7 +10,7 @@ use smalti_meshlet::Statistics;
 
 use super::arrange::{Share, Stock};
 use super::attributes::VertexFormat;
-use super::block::{self, transpose};
+use super::block;
 use super::geometry::{MeshInfo, take};
 use super::placement::Kind;
 use super::{Contents, Footprint, cut};
@@ -39,7 +39,7 @@ pub(super) fn prepare(
     let (mut short, mut long, mut commands, mut total) = (Vec::new(), Vec::new(), Vec::new(), 0);
     for (mesh, info) in meshes.iter().zip(&mut infos) {
         info.address = (total + attribute_words(mesh, info)) as u32;
-        total += attribute_words(mesh, info) + block::position_words(mesh.positions.len());
+        total += attribute_words(mesh, info) + block::position_words(mesh.positions.len(), packing.half_attributes);
         let is_long = mesh.positions.len() > 1 << 16;
         let (first, count) = (if is_long { long.len() } else { short.len() }, mesh.indices.len());
         check_limit(u32::try_from(first + count).is_ok(), "the standard renderer takes at most 2^32 indices")?;
@@ -56,7 +56,7 @@ pub(super) fn prepare(
         let mut share = |mesh: &Mesh, info| {
             (
                 take(&mut words, attribute_words(mesh, info)),
-                take(&mut words, block::position_words(mesh.positions.len())),
+                take(&mut words, block::position_words(mesh.positions.len(), packing.half_attributes)),
             )
         };
         let jobs: Vec<_> = meshes.iter().zip(&infos).map(|(mesh, info)| (mesh, info, share(mesh, info))).collect();
@@ -88,8 +88,10 @@ fn attribute_words(mesh: &Mesh, info: &MeshInfo) -> usize {
 }
 
 fn pack(mesh: &Mesh, format: &VertexFormat, attributes: &mut [u32], positions: &mut [u32]) {
-    let planes = block::position_planes(positions).par_iter_mut().with_min_len(JOB / LANES);
-    planes.zip(mesh.positions.par_chunks(LANES)).for_each(|(planes, points)| transpose(points.iter().copied(), planes));
+    let has_halves = format.has_halves();
+    let planes = positions[block::HEADER_WORDS..].par_chunks_exact_mut(block::plane_words(has_halves));
+    let jobs = planes.zip(mesh.positions.par_chunks(LANES)).with_min_len(JOB / LANES);
+    jobs.for_each(|(planes, points)| block::write_positions(points.iter().copied(), planes, has_halves));
     let vertices = attributes.par_rchunks_exact_mut(format.stride.max(1).into()).with_min_len(JOB);
     vertices.enumerate().for_each(|(vertex, words)| format.pack(mesh, vertex, words));
 }

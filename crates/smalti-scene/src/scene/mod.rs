@@ -12,7 +12,9 @@ mod check;
 mod copies;
 mod curve;
 mod cut;
+mod footprint;
 pub(crate) mod geometry;
+pub(crate) mod halves;
 pub(crate) mod indexed;
 pub(crate) mod patch;
 pub(crate) mod placement;
@@ -24,9 +26,8 @@ use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Model};
 use smalti_meshlet::Statistics;
 
 use arrange::{Share, Stock};
-use attributes::VertexFormat;
-use block::Header;
 pub use copies::make_copies;
+pub use footprint::Footprint;
 use geometry::MeshInfo;
 use placement::{Draw, Instance};
 
@@ -77,36 +78,6 @@ impl Contents {
     }
 }
 
-/// The memory that a scene's geometry takes, in bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Footprint {
-    /// What plain index lists would take, with 16 bits an index where that is enough.
-    pub index_bytes: u64,
-    /// What takes their place: the meshlets' headers, corners and bounds.
-    pub meshlet_bytes: u64,
-    /// The meshlets' own positions and attributes.
-    pub vertex_bytes: u64,
-    /// The primitives' numbers in the file, which settle ties in depth.
-    pub order_bytes: u64,
-    /// What is left empty so that sixteen vertices or primitives can be loaded at once.
-    pub padding_bytes: u64,
-}
-
-impl Footprint {
-    /// All that the mesh renderer keeps: everything but the plain index lists.
-    pub fn total_bytes(&self) -> u64 {
-        self.meshlet_bytes + self.vertex_bytes + self.order_bytes + self.padding_bytes
-    }
-
-    fn add(&mut self, header: Header, format: VertexFormat) {
-        self.meshlet_bytes += (4 + 3 * header.primitives) as u64;
-        self.vertex_bytes += (4 * header.vertices * (3 + usize::from(format.stride))) as u64;
-        self.order_bytes += 4 * header.primitives as u64;
-        self.padding_bytes += header.padding_bytes() as u64;
-    }
-}
-
 impl Scene {
     /// Prepares a model on the device's threads, and frees its arrays along the way.
     pub fn new(device: &Device, mut model: Model, preparation: &Preparation) -> Result<Self, Error> {
@@ -127,6 +98,9 @@ impl Scene {
         let bounds = preparation.bounds.then(|| model.bounds()).flatten();
         if preparation.normals {
             model.make_normals(DEFAULT_CREASE_DEGREES);
+        }
+        if preparation.packing.half_attributes {
+            model.meshes.iter_mut().try_for_each(halves::round)?;
         }
         let Model { meshes, instances, materials, .. } = model;
         let instances = instances.into_par_iter().with_min_len(1024);

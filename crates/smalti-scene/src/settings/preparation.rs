@@ -129,8 +129,7 @@ pub struct Packing {
     /// Store and interpolate up to 7 more four-number attributes for each vertex, to measure what they cost.
     #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t))]
     pub extra_attributes: u32,
-    /// Store texture coordinates and extra attributes as half floats. Positions keep their precision, and a normal
-    /// always takes 32 bits.
+    /// Store positions, texture coordinates and extra attributes as half floats, which keep about three digits.
     #[cfg_attr(feature = "__clap", arg(long))]
     pub half_attributes: bool,
 }

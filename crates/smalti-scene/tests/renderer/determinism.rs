@@ -58,9 +58,7 @@ fn the_builder_and_the_meshlet_limits_change_no_bit() {
 
 #[test]
 fn extra_attributes_change_no_bit() {
-    for half in [false, true] {
-        assert_no_change(&device(), |to| (to.packing.extra_attributes, to.packing.half_attributes) = (7, half), |_| ());
-    }
+    assert_no_change(&device(), |preparation| preparation.packing.extra_attributes = 7, |_| ());
 }
 
 #[test]

@@ -1,9 +1,9 @@
-//! Copies, sections, markers, lossy culling and super-resolution.
+//! Copies, sections, markers, lossy culling, super-resolution and half floats.
 
 use std::collections::BTreeSet;
 
 use glam::{DAffine3, DVec3};
-use smalti_scene::{Lens, RendererKind, Shading, make_copies};
+use smalti_scene::{Error, Lens, Preparation, RendererKind, Scene, Shading, make_copies};
 
 use crate::{Stage, WIDE, camera, device, from_the_front, settings, shapes};
 
@@ -88,4 +88,38 @@ fn super_resolution_averages_the_covered_area() {
     (settings.shading, settings.super_resolution) = (Shading::Unlit, 5);
     let [red, _, _, alpha] = Stage::new(&model).draw(&from_the_front(&model), &settings).color[0];
     assert!(red >= 254 && alpha == (255.0f64 * 12.0 / 25.0).round() as u8, "{red} {alpha}");
+}
+
+#[test]
+fn half_floats_draw_the_model_with_its_numbers_rounded() {
+    let mut model = shapes::jumble();
+    // Normals come from the positions as they were.
+    model.make_normals(smalti_formats::DEFAULT_CREASE_DEGREES);
+    model.meshes[0].positions[5][1] = f32::INFINITY;
+    let mut rounded = model.clone();
+    for mesh in &mut rounded.meshes {
+        let uvs = mesh.uvs.iter_mut().flatten().flat_map(|set| set.as_flattened_mut());
+        uvs.chain(mesh.positions.as_flattened_mut()).for_each(|value| *value = half::f16::from_f32(*value).to_f32());
+    }
+    let (camera, settings) = (camera(&model, [3.0, 2.0, 16.0], [0.0; 3], WIDE), settings([200, 150]));
+    for renderer in [RendererKind::Mesh, RendererKind::Standard] {
+        let draw = |model, has_halves, extras| {
+            let mut stage = Stage::with(&device(), model, |Preparation { packing, .. }| {
+                (packing.renderer, packing.half_attributes, packing.extra_attributes) = (renderer, has_halves, extras);
+            });
+            (stage.draw(&camera, &settings), stage.scene.footprint().vertex_bytes)
+        };
+        let ((wanted, float_bytes), (drawn, half_bytes)) = (draw(&rounded, false, 0), draw(&model, true, 0));
+        drawn.assert_same(&wanted, "half floats");
+        draw(&model, true, 7).0.assert_same(&wanted, "half floats and extra attributes");
+        assert!(half_bytes < float_bytes && draw(&model, false, 0).0.depth != wanted.depth);
+    }
+}
+
+#[test]
+fn a_position_beyond_half_floats_is_refused_by_the_name_of_the_setting() {
+    let (mut model, mut preparation) = (shapes::single(shapes::square()), Preparation::default());
+    (model.meshes[0].positions[0][0], preparation.packing.half_attributes) = (-70_000.0, true);
+    let error = Scene::new(&device(), model, &preparation).unwrap_err();
+    assert!(matches!(error, Error::Setting { name: "half_attributes", .. }), "{error}");
 }

@@ -1,8 +1,10 @@
 //! `unlit` and `headlight`, against their formulas.
 
+use std::sync::Arc;
+
 use glam::{Affine2, DAffine3, Vec2};
 use smalti_formats::{AlphaMode, Filter, Image, Mesh, Model, Texture, Topology};
-use smalti_scene::{Color, Preparation, Scene, Settings, Shading};
+use smalti_scene::{Color, Environment, Preparation, Scene, Settings, Shading, Up};
 
 use crate::{Stage, device, encode, from_the_front, settings, shapes, with};
 
@@ -120,4 +122,16 @@ fn a_model_that_refers_to_what_it_lacks_is_refused() {
     assert_eq!(fault(|model| model.materials.clear()), "mesh 0 has material 0 of 0");
     assert_eq!(fault(|model| model.instances[0].mesh = 1), "instance 0 places mesh 1 of 1");
     assert_eq!(fault(|model| model.meshes[0].normals = Some(vec![])), "mesh 0 has 0 normals for 4 positions");
+}
+
+#[test]
+fn the_light_follows_the_models_up_direction_unless_another_is_given() {
+    let sky = Arc::new(Environment::new([1, 2], vec![[1.0; 3], [0.0; 3]]).unwrap());
+    let draw = |own: Up, given: Option<Up>| {
+        let (mut model, mut settings) = (shapes::single(shapes::sphere(8)), settings([16, 16]));
+        (model.up, settings.up, settings.shading) = (own, given, Shading::Pbr);
+        settings.environment = Some(sky.clone());
+        Stage::new(&model).draw(&from_the_front(&model), &settings).color
+    };
+    assert!(draw(Up::Z, None) == draw(Up::Y, Some(Up::Z)) && draw(Up::Z, None) != draw(Up::Y, None));
 }

@@ -4,10 +4,10 @@ use glam::{DAffine3, DVec3};
 use smalti_core::Device;
 use smalti_scene::RendererKind;
 
-use crate::{Stage, from_the_front, settings, shapes};
+use crate::{Stage, from_the_front, settings, shapes, with};
 
 #[test]
-fn vertices_are_read_for_each_tile_and_attributes_only_for_what_shows() {
+fn vertices_are_read_for_each_tile_and_only_what_shows_is_shaded() {
     let behind = DAffine3::from_translation(DVec3::NEG_Z);
     let model = shapes::placed(shapes::square(), [behind, DAffine3::IDENTITY]);
     let mut settings = settings([32, 32]);
@@ -18,9 +18,8 @@ fn vertices_are_read_for_each_tile_and_attributes_only_for_what_shows() {
     for (renderer, draws, vertices) in [(RendererKind::Mesh, 1, 4 * 8), (RendererKind::Standard, 2, 8)] {
         let mut stage = Stage::with(&device, &model, |preparation| preparation.packing.renderer = renderer);
         let drawn = stage.draw(&from_the_front(&model), &settings);
-        let counts =
-            ["draws", "vertices_read", "fragment_invocations", "attributes_read"].map(|name| drawn.count(name));
-        assert_eq!(counts, [draws, vertices, 1024, 3 * 1024], "{renderer:?}");
+        let counts = ["draws", "vertices_read", "fragment_invocations"].map(|name| drawn.count(name));
+        assert_eq!(counts, [draws, vertices, 1024], "{renderer:?}");
     }
 }
 
@@ -59,4 +58,36 @@ fn counting_changes_no_pixel_and_is_off_unless_asked_for() {
     let plain = stage.draw(&from_the_front(&model), &settings);
     plain.assert_same(&counted, "statistics");
     assert_eq!(plain.stats, Default::default());
+}
+
+#[test]
+fn attributes_are_counted_where_they_are_read() {
+    let device = Device::new(&Default::default()).unwrap();
+    let reads = |mesh, renderer, side: u32, has_color: bool| {
+        let (model, mut settings) = (shapes::single(mesh), settings([side; 2]));
+        (settings.outputs.color, settings.outputs.normals, settings.outputs.ids) = (has_color, false, false);
+        let mut stage = Stage::with(&device, &model, |preparation| preparation.packing.renderer = renderer);
+        let frame = stage.renderer.render(&stage.scene, &from_the_front(&model), &settings).unwrap();
+        frame.stats.count("attributes_read").unwrap()
+    };
+    let bare = || with(shapes::square(), |mesh| mesh.uvs = [None, None]);
+    for renderer in [RendererKind::Mesh, RendererKind::Standard] {
+        assert_eq!(reads(shapes::square(), renderer, 1, true), 3);
+        assert_eq!([reads(bare(), renderer, 8, true), reads(shapes::square(), renderer, 8, false)], [0, 0]);
+        // Each of the 16 x 16 blocks reads one triangle, but for the 16 along the diagonal.
+        let large = reads(shapes::square(), renderer, 64, true);
+        assert!((3 * 240 + 3 * 16..=3 * 240 + 3 * 16 * 16).contains(&large), "{large}");
+    }
+}
+
+#[test]
+fn padding_is_told_apart_by_what_it_pads() {
+    let model = shapes::single(shapes::square());
+    // One meshlet of 4 vertices and 2 triangles, in planes of sixteen. Its bounds take 56 bytes.
+    for (has_halves, of_vertices) in [(false, 12 * 12), (true, 16 * 8 - 4 * 6)] {
+        let stage = Stage::with(&crate::device(), &model, |to| to.packing.half_attributes = has_halves);
+        let footprint = stage.scene.footprint();
+        let bytes = footprint.wastes().map(|share| (share * footprint.total_bytes() as f64).round() as u64);
+        assert_eq!((bytes, footprint.padding_bytes), ([of_vertices, 14 * 3, 15 * 56], bytes.iter().sum()));
+    }
 }

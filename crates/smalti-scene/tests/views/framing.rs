@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use glam::{DAffine3, DQuat, DVec2, DVec3, Vec3};
 use smalti_formats::Model;
-use smalti_scene::{Camera, Framing, Outline, Up, View};
+use smalti_scene::{Camera, Error, Framing, Outline, Scene, Up, View, make_copies};
 
 use crate::{cloud, project};
 
@@ -107,4 +107,31 @@ fn the_outline_is_the_same_for_any_number_of_threads() {
         rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| Outline::new(&model))
     });
     assert_eq!(one, seven);
+}
+
+#[test]
+fn views_follow_the_models_up_direction_unless_another_is_given() {
+    let mut model = cloud(vec![[0.0; 3], [1.0; 3]], [DAffine3::IDENTITY]);
+    model.up = Up::Z;
+    let (outline, mut framing) = (Outline::new(&model).unwrap(), Framing::new([8, 8]));
+    assert_eq!(framing.view(&outline, View::FRONT).world_from_view.y_axis, DVec3::Z);
+    assert_eq!(framing.turntable(&outline, View::FRONT, 4)[1].world_from_view.y_axis, DVec3::Z);
+    framing.up = Some(Up::NegativeX);
+    assert_eq!(framing.view(&outline, View::FRONT).world_from_view.y_axis, DVec3::NEG_X);
+}
+
+#[test]
+fn a_model_that_contradicts_itself_is_framed_and_copied_and_then_refused() {
+    let device = smalti_core::Device::new(&Default::default()).unwrap();
+    let faults: [fn(&mut Model); 2] = [|model| model.instances[1].mesh = 7, |model| model.meshes[0].indices.push(7)];
+    for fault in faults {
+        let mut model = cloud(vec![[0.0; 3], [2.0; 3]], [DAffine3::IDENTITY; 2]);
+        model.materials.push(Default::default());
+        fault(&mut model);
+        assert_eq!(Outline::new(&model).unwrap().center(), DVec3::ONE);
+        make_copies(&mut model, 2).unwrap();
+        assert!(model.counts().points > 0);
+        let error = Scene::new(&device, model, &Default::default()).unwrap_err();
+        assert!(matches!(error, Error::Model { .. }) && error.to_string().contains(" 7 of "), "{error}");
+    }
 }

@@ -14,19 +14,10 @@ fn cloud(positions: Vec<[f32; 3]>, placements: impl IntoIterator<Item = DAffine3
     let indices = (0..positions.len() as u32).collect();
     let mesh = Mesh::new(Topology::Points, positions, indices);
     let instances = placements.into_iter().map(|world_from_mesh| Instance::new(0, world_from_mesh));
-    with(Model::default(), |model| {
-        model.meshes = vec![mesh];
-        model.instances = instances.collect();
-    })
+    Model::new(vec![mesh], instances.collect(), Vec::new())
 }
 
 /// Normalised device coordinates.
 fn project(camera: &Camera, size: [u32; 2], point: DVec3) -> DVec3 {
     camera.clip_from_view(size).project_point3(camera.view_from_world().transform_point3(point))
-}
-
-/// The value, after a change.
-fn with<T>(mut value: T, change: impl FnOnce(&mut T)) -> T {
-    change(&mut value);
-    value
 }

@@ -14,6 +14,7 @@ fn settings_read_the_keys_that_are_given_and_refuse_others() {
 #[test]
 fn colours_are_hexadecimal() {
     assert_eq!("#0A0b0c80".parse(), Ok(Color([10, 11, 12, 128])));
+    assert_eq!("WHITE".parse(), Ok(Color([255; 4])));
     assert_eq!("102030".parse(), Ok(Color([16, 32, 48, 255])));
     assert!(["", "#12", "#+1+2+3", "#ééé", "pink"].iter().all(|text| text.parse::<Color>().is_err()));
 }

@@ -98,8 +98,8 @@ fn make(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
         made.vertex_count = select(vertices, 0u, kept == 0);
         made.triangle_count = kept;
         count(VERTICES_READ, vertices);
-        count(PRIMITIVES_SUBMITTED, triangles);
-        count(PRIMITIVES_CULLED_EARLY, triangles - kept);
+        count(PRIMITIVES, triangles);
+        count(PRIMITIVES_CULLED, triangles - kept);
     }
 }
 #end
@@ -122,7 +122,7 @@ fn make(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     make_quads(quads, thread);
     if thread == 0 {
         count(VERTICES_READ, 4 * quads);
-        count(PRIMITIVES_SUBMITTED, quads);
+        count(PRIMITIVES, quads);
     }
 }
 #end

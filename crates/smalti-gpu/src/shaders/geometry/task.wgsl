@@ -20,8 +20,8 @@ fn rank(bits: u32, thread: u32) -> u32 {
 const PRIMITIVES_OUTPUT = 7u;
 const VERTICES_OUTPUT = 8u;
 const VERTICES_READ = 9u;
-const PRIMITIVES_SUBMITTED = 10u;
-const PRIMITIVES_CULLED_EARLY = 11u;
+const PRIMITIVES = 10u;
+const PRIMITIVES_CULLED = 11u;
 
 #if COUNTS
 // Two words for each count, the low one first.

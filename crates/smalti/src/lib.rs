@@ -67,11 +67,16 @@
 //! | Passes | [`RenderPassDescriptor`], [`Attachment`], [`RateMap`], [`Counters`], [`limits`] |
 //! | Shaders in WGSL | the module `wgsl`, with the default feature of that name |
 //! | Frame captures for `smalti debug` | the module `capture`, with the default feature of that name |
-//! | Meshlets and levels of detail | [`meshlet`] |
+//! | Meshlets and levels of detail | the module `meshlet`, with the default feature `meshlets` |
 //! | Model files and their renderer | the modules `formats` and `scene`, with the default feature `models` |
 //!
-//! The repository's `docs/guide.md` maps Metal's names to these, and shows the examples.
+//! The repository's `docs/guide.md` maps Metal's names to these, and shows the examples; `docs/stability.md`
+//! says what later releases will keep.
 
+/// For `Pod`, which the elements of buffers, constants and payloads have. Without a dependency of your own, derive it
+/// with `#[bytemuck(crate = "smalti::bytemuck")]`.
+#[doc(no_inline)]
+pub use bytemuck;
 #[cfg(feature = "capture")]
 #[doc(inline)]
 pub use smalti_capture as capture;
@@ -80,6 +85,7 @@ pub use smalti_core::*;
 #[cfg(feature = "models")]
 #[doc(inline)]
 pub use smalti_formats as formats;
+#[cfg(feature = "meshlets")]
 #[doc(inline)]
 pub use smalti_meshlet as meshlet;
 #[cfg(feature = "wgsl")]
@@ -99,8 +105,8 @@ pub mod scene {
     mod export {}
 }
 
-/// Keeps the guide's program compiling.
-#[cfg(doctest)]
+/// Keeps the guide's programs compiling.
+#[cfg(all(doctest, feature = "models"))]
 #[doc = include_str!("../docs/guide.md")]
 struct Guide;
 

@@ -94,7 +94,7 @@ fn main() -> std::process::ExitCode {
         let model = match std::env::args_os().nth(2) {
             None => skin::knot(),
             #[cfg(feature = "models")]
-            Some(path) => model::load(device, path.as_ref())?,
+            Some(path) => model::load(path.as_ref())?,
             #[cfg(not(feature = "models"))]
             Some(_) => return Err("reading a model needs the feature `models`".into()),
         };

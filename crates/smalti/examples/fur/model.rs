@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use glam::{DQuat, Vec3};
-use smalti::Device;
 use smalti::formats::{self, Topology, Up};
 
 use crate::common::{Result, Shape, Vertex};
 
 /// The triangles of any model file, upright, and scaled to a diagonal of 3.
-pub fn load(device: &Device, path: &Path) -> Result<Shape> {
-    let model = device.install(|| formats::load(path, &formats::LoadOptions::default()))??;
+pub fn load(path: &Path) -> Result<Shape> {
+    let model = formats::load(path, &formats::LoadOptions::default())?;
     let nothing = || format!("{path:?} has no triangles to grow hair on");
     let formats::Bounds { min, max } = model.bounds().ok_or_else(nothing)?;
     let upright = DQuat::from_rotation_x(if model.up == Up::Z { -std::f64::consts::FRAC_PI_2 } else { 0.0 });

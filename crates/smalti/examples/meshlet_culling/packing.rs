@@ -54,7 +54,7 @@ impl Model {
         let mut options = Options::default();
         options.builder = Builder::Best;
         let lod::Hierarchy { meshlets: built, details, .. } =
-            device.install(|| lod::build(&positions, &shape.indices, &lod::Attributes::default(), &options))?;
+            lod::build(&positions, &shape.indices, &lod::Attributes::default(), &options);
 
         let deviation = |lod::Deviation { center: centre, radius, error }| Deviation { centre, radius, error };
         let meshlets = built.meshlets.iter().zip(details).map(|(meshlet, detail)| Meshlet {

@@ -21,6 +21,7 @@ mod resource;
 mod runtime;
 mod setters;
 mod texture;
+mod type_names;
 
 pub mod limits;
 
@@ -47,6 +48,7 @@ pub mod __private {
     pub use crate::lanes::{WordSink, WordSource, vectorize, vectorize_apart};
     pub use crate::resource::hazards::{Access, Uses};
     pub use crate::runtime::*;
+    pub use crate::type_names::short_type;
 
     pub mod capture {
         pub use crate::capture::*;

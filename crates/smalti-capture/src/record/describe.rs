@@ -2,9 +2,10 @@
 
 use smalti_core::__private::capture::script::{self, Blit, Bytes, Call, Rectangle, Script, Value, Work};
 use smalti_core::__private::capture::{Contents, Memory, Recording};
+use smalti_core::__private::short_type;
 use smalti_core::{LoadAction, PixelFormat, StencilTest, StorageMode};
 
-use super::rows::{json, rows, short_type, text};
+use super::rows::{json, rows, text};
 use super::{Blobs, stacks};
 use crate::document::{self as to, Binding, Bound, Document, PassKind, Recipe, Rows};
 use crate::replay::Modules;

@@ -44,9 +44,3 @@ pub(super) fn text(value: &Value) -> String {
         _ => "none".into(),
     }
 }
-
-/// A Rust type's name without the paths of its modules.
-pub(super) fn short_type(name: &str) -> String {
-    let words = name.split_inclusive(|letter: char| !letter.is_alphanumeric() && letter != '_' && letter != ':');
-    words.map(|word| word.rsplit("::").next().unwrap_or(word)).collect()
-}

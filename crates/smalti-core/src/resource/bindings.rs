@@ -8,6 +8,7 @@ use bytemuck::Pod;
 use super::hazards::{Access, Uses};
 use crate::error::{Name, Result};
 use crate::runtime::{Interface, RuntimeShader};
+use crate::type_names::{short_type, told_apart};
 
 /// The resources of one shader stage. An encoder is given a value of this type, and the shader sees it as [`InShader`].
 ///
@@ -123,10 +124,11 @@ impl BindingType {
             (Self::Rust { id, .. }, _) if *id == TypeId::of::<()>() => Ok(None),
             (Self::Rust { id, .. }, Some(set)) if (*set.0.value).type_id() == *id => Ok(Some(set.clone())),
             (Self::Rust { name: wanted, .. }, Some(set)) => {
-                Err(name.invalid(format!("the {stage} stage takes `{wanted}`, not `{}`", set.0.type_name)))
+                let [wanted, given] = told_apart([wanted, set.0.type_name]);
+                Err(name.invalid(format!("the {stage} stage takes `{wanted}`, not `{given}`")))
             }
             (Self::Rust { name: wanted, .. }, None) => {
-                Err(name.invalid(format!("the {stage} stage takes `{wanted}`, and nothing is bound")))
+                Err(name.invalid(format!("the {stage} stage takes `{}`, and nothing is bound", short_type(wanted))))
             }
         }
     }

@@ -8,7 +8,7 @@ mod sources;
 
 use std::any::Any;
 
-pub use resources::{BufferWords, ImageTraits, gather_four, interleave_four};
+pub use resources::{BufferWords, ImageTraits, interleave_four};
 pub use sources::*;
 
 pub use crate::compute::runtime::ComputeRun;

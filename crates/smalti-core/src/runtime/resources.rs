@@ -5,7 +5,6 @@ use std::sync::atomic::AtomicU32;
 use bytemuck::Pod;
 
 use super::Numbers;
-pub use crate::lanes::gather_four;
 use crate::lanes::store_cells;
 use crate::{Buffer, LANES, Lanes, PixelFormat, Texture, TextureKind, UInt, WritableSlice};
 

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-use smalti::__private::{BufferWords, gather_four};
-use smalti::{LANES, Lanes, UInt, gather, shader};
+use smalti::__private::BufferWords;
+use smalti::{LANES, Lanes, UInt, gather, gather_four, shader};
 use smalti_wgsl_compiler::program::{Access, Atomic, Fold, Numbers, Register, Space};
 
 use super::bits_of;

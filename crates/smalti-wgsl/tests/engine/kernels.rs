@@ -136,9 +136,8 @@ fn endless_shader_fails_its_command_buffer_and_the_device_goes_on() {
 
 #[test]
 fn clearing_an_array_spends_the_budget_by_its_size() {
-    let text = "@compute @workgroup_size(1) fn main() {
-        for (var turn = 0u; turn < data[0]; turn++) { var big: array<u32, 10000>; big[turn] = 1; data[1] += big[data[2]]; }
-    }";
+    let text = "fn look(turn: u32) -> u32 { var big: array<u32, 10000>; big[turn] = 1; return big[data[2]]; }
+        @compute @workgroup_size(1) fn main() { for (var turn = 0u; turn < data[0]; turn++) { data[1] += look(turn); } }";
     let function = kernel(text, |plain| plain.budget(50_000));
     assert_eq!(run(&device(), &function, &[2, 0, 1], 1).unwrap(), [2, 1, 1]);
     assert_mentions(run(&device(), &function, &[20, 0, 1], 1).unwrap_err(), &["budget of 50000"]);

@@ -7,6 +7,7 @@ use bytemuck::Pod;
 use crate::error::{Name, Result};
 use crate::lanes::{Row, Scalar, WordSource};
 use crate::runtime::{Field, Interface, Numbers};
+use crate::type_names::told_apart;
 use crate::{Float, UInt, Wide};
 
 #[derive(Clone)]
@@ -60,7 +61,8 @@ impl DataType {
     pub fn check_given(&self, given: &Self, what: &str, name: &Name) -> Result<()> {
         if self.id.is_some() && given.id.is_some() {
             return name.require(self.id == given.id || self.id == Some(TypeId::of::<()>()), || {
-                format!("{what} is `{}`, but it is given `{}`", self.name, given.name)
+                let [own, given] = told_apart([&self.name, &given.name]);
+                format!("{what} is `{own}`, but it is given `{given}`")
             });
         }
         self.places_in(given).map(drop).map_err(|reason| name.invalid(format!("{what} {reason}")))

@@ -2,8 +2,6 @@
 //!
 //! Take an [`Outline`] of a model to frame [`Camera`]s, turn the model into a [`Scene`], and let a [`Renderer`] draw
 //! [`Frame`]s of it.
-//!
-//! [`Settings`], [`Packing`], [`Intrinsics`] and their parts implement serde's traits, with their fields' names as keys.
 
 extern crate smalti_core as smalti;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// The counts and times of one frame, by the names that `smalti render --stats` gives them.
 ///
-/// A name keeps its meaning. Which names there are depends on the renderer, and a later release may add or drop some.
+/// Which names there are depends on the renderer, and a later release may add some.
 /// A count that the pipeline's [`Counters`](smalti::Counters) also have has the same name there.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Stats {

@@ -62,6 +62,9 @@ data! {
         pub levels: Vec<[u32; 3]>,
         pub is_memoryless: bool,
         pub is_sparse: bool,
+        /// The resource that holds the tiles of a sparse texture, whose own bytes are its page table.
+        #[serde(default)]
+        pub pool: Option<usize>,
     }
 
     /// A command buffer, an encoder or a debug group. It comes after its parent.
@@ -161,6 +164,9 @@ data! {
         pub samples: usize,
         pub tile_size: u32,
         pub attachments: Vec<Attachment>,
+        /// The format of each word of the imageblock: `R32Float` if shaders wrote a float there, and else `R32Uint`.
+        #[serde(default)]
+        pub imageblock: Vec<String>,
         /// The blob that holds the runs of pixels of this pass and its commands. Their ranges count words.
         pub runs: usize,
         /// The values of the pixels that did not start as zeros.
@@ -195,6 +201,9 @@ data! {
         pub operands: Option<usize>,
         /// The new values of the pixels that it changed.
         pub changed: Range<usize>,
+        /// The new words of the imageblock, at the pixels where it changed them.
+        #[serde(default)]
+        pub imageblock: Range<usize>,
         /// Its fragments, before any test.
         pub covered: Range<usize>,
         /// Those that were shaded when the pass ended with it.

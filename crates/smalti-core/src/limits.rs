@@ -42,5 +42,7 @@ pub const TEXTURE_SLICES: usize = 2_048;
 pub const ANISOTROPY: usize = 16;
 /// Bytes in one buffer or texture.
 pub const RESOURCE_BYTES: u64 = 8 << 30;
+/// Drawables of one swap chain.
+pub const DRAWABLES: usize = 8;
 /// Worker threads of one device.
 pub const DEVICE_THREADS: usize = 1_024;

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use smalti_core::limits::{COLOR_ATTACHMENTS, DEVICE_THREADS, RESOURCE_BYTES, TEXTURE_SIZE, TEXTURE_SLICES};
+use smalti_core::limits::{
+    COLOR_ATTACHMENTS, DEVICE_THREADS, IMAGEBLOCK_BYTES, RESOURCE_BYTES, TEXTURE_SIZE, TEXTURE_SLICES,
+};
 
 use crate::Capture;
 use crate::document::{Bound, Document, Image, Pass, Recipe, Target, Texture};
@@ -36,6 +38,7 @@ pub(super) fn check(capture: &Capture) -> Checked {
     }
     each(&document.resources, "resource", |_, resource| {
         require(resource.bytes as u64 <= RESOURCE_BYTES, "it is too large")?;
+        within(resource.texture.as_ref().and_then(|texture| texture.pool), &document.resources, "pool")?;
         resource.texture.as_ref().map_or(Ok(()), texture)
     })?;
     let mut depths = Vec::new();
@@ -66,6 +69,7 @@ fn texture(texture: &Texture) -> Checked {
     let format = pixel_format(&texture.format).ok_or("its format is unknown")?;
     require(texture.words == format.bytes().div_ceil(4), "its texels have another size than its format")?;
     require([1, 2, 4, 8].contains(&texture.samples), "its number of samples is impossible")?;
+    require(!texture.is_sparse || texture.samples == 1, "a sparse texture has one sample")?;
     let fits = |size: &[u32; 3]| {
         size.iter()
             .zip([TEXTURE_SIZE, TEXTURE_SIZE, TEXTURE_SLICES])
@@ -137,6 +141,9 @@ fn target(capture: &Capture, pass: &Pass, target: &Target) -> Checked {
         attachment.resolve.map(|resolve| image(document, resolve)).transpose()?;
         require(fits, "it does not fit its pass")
     })?;
+    let is_word = |format: &String| format == "R32Uint" || format == "R32Float";
+    let is_possible = 4 * target.imageblock.len() <= IMAGEBLOCK_BYTES && target.imageblock.iter().all(is_word);
+    require(is_possible, "its imageblock is impossible")?;
     within(target.runs, &capture.blobs, "blob")?;
     let (words, values) = (capture.blobs[target.runs].as_chunks::<4>().0, document.pixel_words(&target.attachments));
     let runs = |range: &Range<usize>, size| {
@@ -146,6 +153,7 @@ fn target(capture: &Capture, pass: &Pass, target: &Target) -> Checked {
     };
     runs(&target.loaded, values).and(runs(&target.shaded, 1))?;
     each(&pass.commands, "command", |_, command| {
+        runs(&command.imageblock, target.imageblock.len())?;
         runs(&command.changed, values).and(runs(&command.covered, 1)).and(runs(&command.shaded, 1))
     })
 }

@@ -27,6 +27,8 @@ pub struct Look {
     pub channels: Channels,
     /// Without it, samples are averaged as in a resolve.
     pub sample: Option<usize>,
+    /// Which word of an imageblock.
+    pub word: usize,
     /// Whether black and white are the least and the greatest value, as they always are for depth, and not 0 and 1.
     pub stretch: bool,
 }

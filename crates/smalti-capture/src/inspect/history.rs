@@ -19,6 +19,8 @@ pub struct Touch {
     pub changed: Vec<bool>,
     /// What the pixel held afterwards.
     pub values: Values,
+    /// The words of its imageblock afterwards, if the command changed them.
+    pub imageblock: Option<Vec<f64>>,
 }
 
 impl Steps<'_> {
@@ -37,15 +39,24 @@ impl Steps<'_> {
         };
         let mut held = self.values(&self.target.loaded).value(pixel).unwrap_or(&zeros);
         let changed = vec![false; attachments.len()];
-        let mut history = vec![Touch { command: None, covered: 0, shaded: 0, changed, values: decode(held) }];
+        let mut history =
+            vec![Touch { command: None, covered: 0, shaded: 0, changed, values: decode(held), imageblock: None }];
         for (number, command) in self.pass.commands.iter().enumerate() {
             let [covered, shaded] =
                 [&command.covered, &command.shaded].map(|runs| self.fragments(runs).count_at(pixel));
             let new = self.values(&command.changed).value(pixel).unwrap_or(held);
-            if covered > 0 || new != held {
+            let imageblock = self.imageblock_after(command, pixel);
+            if covered > 0 || new != held || imageblock.is_some() {
                 let differs = |attachment| new[self.words_of(attachment)] != held[self.words_of(attachment)];
                 let changed = (0..attachments.len()).map(differs).collect();
-                history.push(Touch { command: Some(number), covered, shaded, changed, values: decode(new) });
+                history.push(Touch {
+                    command: Some(number),
+                    covered,
+                    shaded,
+                    changed,
+                    values: decode(new),
+                    imageblock,
+                });
             }
             held = new;
         }

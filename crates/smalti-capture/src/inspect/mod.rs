@@ -5,7 +5,9 @@
 mod colors;
 mod grid;
 mod history;
+mod imageblock;
 mod runs;
+mod sparse;
 
 use std::ops::Range;
 
@@ -77,7 +79,7 @@ impl Capture {
 
     /// An image's size, and its first byte in its resource.
     fn place_of(&self, image: Image) -> Option<([u32; 2], usize)> {
-        let texture = self.document.resources.get(image.resource)?.texture.as_ref().filter(|own| !own.is_sparse)?;
+        let texture = self.document.resources.get(image.resource)?.texture.as_ref()?;
         let [width, height, _] = *texture.levels.get(image.level as usize).filter(|size| image.slice < size[2])?;
         let pixels = |size: &[u32; 3]| size.iter().map(|&side| side as usize).product::<usize>();
         let earlier: usize = texture.levels[..image.level as usize].iter().map(pixels).sum();
@@ -86,6 +88,9 @@ impl Capture {
 
     fn part_of_image(&self, pass: usize, is_after: bool, image: Image, grid: Grid) -> Option<Texels> {
         let ((_, origin), texture) = (self.place_of(image)?, self.document.texture(image));
+        if texture.is_sparse {
+            return self.sparse_texels(pass, is_after, image, grid);
+        }
         let (mut texels, mut is_recorded) = (Texels::new(grid, texture), false);
         let pixel_bytes = 4 * texture.words * texture.samples;
         for (first, data) in self.contents(self.document.passes.get(pass)?, is_after, image.resource) {
@@ -147,7 +152,8 @@ impl<'a> Steps<'a> {
     pub fn footprint(&self, command: usize, grid: Grid) -> Option<Vec<u8>> {
         let (command, mut marks) = (self.pass.commands.get(command)?, vec![0; grid.cells()]);
         let rejected = self.fragments(&command.covered).map(|run| (run, 1));
-        let shown = self.fragments(&command.shaded).chain(self.values(&command.changed)).map(|run| (run, 2));
+        let shown = self.fragments(&command.shaded).chain(self.values(&command.changed));
+        let shown = shown.chain(self.imageblocks(&command.imageblock)).map(|run| (run, 2));
         rejected.chain(shown).for_each(|(run, mark)| grid.each(run.pixels, |cell, _| marks[cell] = mark));
         Some(marks)
     }

@@ -63,6 +63,7 @@ fn resource(recording: &Recording, number: usize) -> to::Resource {
         levels: (0..texture.mip_levels()).map(|level| texture.size(level)).collect(),
         is_memoryless: texture.storage_mode() == StorageMode::Memoryless,
         is_sparse: texture.is_sparse(),
+        pool: recording.script.resources[number].pool,
     });
     let resource = &recording.script.resources[number];
     to::Resource { label: resource.label.clone(), bytes: resource.bytes, texture }
@@ -231,7 +232,17 @@ impl Writer<'_> {
         };
         let script::PassOptions { size, samples, tile_size, .. } = pass.options;
         let attachments = pass.attachments.iter().enumerate().map(attachment).collect();
-        to::Target { size, samples: samples as usize, tile_size, attachments, runs: 0, loaded: 0..0, shaded: 0..0 }
+        let imageblock = vec!["R32Uint".into(); pass.options.imageblock_bytes.div_ceil(4)];
+        to::Target {
+            size,
+            samples: samples as usize,
+            tile_size,
+            attachments,
+            imageblock,
+            runs: 0,
+            loaded: 0..0,
+            shaded: 0..0,
+        }
     }
 
     fn command(
@@ -251,6 +262,7 @@ impl Writer<'_> {
             states,
             operands,
             changed: 0..0,
+            imageblock: 0..0,
             covered: 0..0,
             shaded: 0..0,
         }

@@ -67,9 +67,12 @@ fn follow_steps(replayer: &Replayer<'_>, number: usize, pass: &mut Pass, blobs: 
     (target.loaded, target.shaded) = (add(&mut steps.values, None), add(&mut whole.fragments, None));
     for (number, command) in pass.commands.iter_mut().enumerate() {
         command.changed = add(&mut steps.values, Some(number));
+        command.imageblock = add(&mut steps.imageblock, Some(number));
         command.covered = add(&mut coverage.fragments, Some(number));
         command.shaded = add(&mut steps.fragments, Some(number));
     }
+    let floats = target.imageblock.iter_mut().enumerate().filter(|(word, _)| steps.imageblock_floats >> word & 1 != 0);
+    floats.for_each(|(_, format)| *format = "R32Float".into());
     target.runs = blobs.add(bytes.into());
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Encoding a script again through the public API, which checks it as it would any program's commands.
 
 use serde::{Deserialize, Serialize};
-use smalti_core::__private::capture::script::{self, Call, Script, State, Value, Work};
+use smalti_core::__private::capture::script::{self, Blit, Call, Script, State, Value, Work};
 use smalti_core::__private::capture::{Contents, Memory, Outcome, Recording, host_writes};
 use smalti_core::{
     Attachment, CommandBuffer, ComputePipelineDescriptor, Device, PixelFormat, RenderEncoder, RenderPassDescriptor,
@@ -28,8 +28,6 @@ impl Commands {
         let script = &recording.script;
         if script.pipelines.iter().flat_map(|pipeline| &pipeline.functions).any(|function| function.runtime.is_none()) {
             Err(RUST)
-        } else if script.resources.iter().any(|resource| resource.is_sparse) {
-            Err("it has sparse textures, which replay only inside their program")
         } else if !recording.outcomes.iter().all(|outcome| outcome.as_ref().is_some_and(|own| own.error.is_none())) {
             Err("one of its command buffers failed")
         } else {
@@ -58,10 +56,13 @@ impl Commands {
             return Err(damaged("its recipe is for other commands"));
         }
         let functions = Entry::compile(entries, modules)?;
-        let memory = script.resources.iter().map(|resource| Memory::new(device, resource)).collect::<Result<_, _>>()?;
+        let memory = Memory::like(device, &script.resources)?;
         let player = Player { device, script, entries, functions, memory };
         for (number, (pass, writes)) in script.passes.iter().zip(host_writes(outcomes)).enumerate() {
             writes.iter().try_for_each(|contents| Memory::write(&player.memory, contents))?;
+            if let (Work::Blit(Blit::MapTiles { target }), Some(outcome)) = (&pass.work, &outcomes[number]) {
+                Memory::offer_slots(&player.memory, target.image.resource, outcome)?;
+            }
             let mut commands = device.queue().command_buffer("");
             player.encode(pass, &mut commands)?;
             commands.commit().wait()?;

@@ -4,12 +4,14 @@ extern crate smalti_core as smalti;
 
 mod advice;
 mod files;
+mod imageblocks;
 mod inspection;
 mod layers;
 mod models;
 mod programs;
 mod replay;
 mod samples;
+mod sparse;
 
 use smalti::{Device, DeviceDescriptor};
 use smalti_capture::Capture;

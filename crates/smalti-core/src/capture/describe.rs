@@ -59,8 +59,7 @@ impl Describer {
     fn resource(&mut self, storage: &Arc<Storage>) -> usize {
         self.once(storage, |this| {
             this.memory.push(Memory { storage: storage.clone(), texture: None });
-            let resource =
-                Resource { label: label(&storage.name), bytes: storage.len(), texture: None, is_sparse: false };
+            let resource = Resource { label: label(&storage.name), bytes: storage.len(), texture: None, pool: None };
             push(&mut this.script.resources, resource)
         })
     }
@@ -70,9 +69,10 @@ impl Describer {
     }
 
     pub fn texture(&mut self, texture: &Texture) -> usize {
+        let pool = texture.0.sparse.as_ref().map(|sparse| self.bytes(&sparse.pool.memory()).resource);
         let number = self.resource(&texture.0.storage);
         let resource = &mut self.script.resources[number];
-        (resource.texture, resource.is_sparse) = (Some(texture.0.descriptor.clone()), texture.is_sparse());
+        (resource.texture, resource.pool) = (Some(texture.0.descriptor.clone()), pool);
         self.memory[number].texture = Some(texture.clone());
         number
     }
@@ -134,7 +134,9 @@ impl Describer {
             let sparse = self.memory.iter().filter_map(|memory| memory.texture.as_ref()?.0.sparse.as_ref());
             let tables = sparse.filter(|sparse| sparse.pool.memory().overlaps(&region));
             let tables: Vec<_> = tables.map(|sparse| sparse.table.clone()).collect();
-            read.extend(tables.into_iter().map(|table| (self.bytes(&table), table)));
+            let tables: Regions = tables.into_iter().map(|table| (self.bytes(&table), table)).collect();
+            written.extend(tables.iter().filter(|_| mode != Mode::Read).cloned());
+            read.extend(tables);
             let at = self.bytes(&region);
             read.extend((!overwritten.contains(&at)).then(|| (at, region.clone())));
             written.extend((mode != Mode::Read).then_some((at, region)));

@@ -42,8 +42,18 @@ pub struct Memory {
 }
 
 impl Memory {
-    /// Makes a resource like a recorded one, with all zeros.
-    pub fn new(device: &Device, resource: &Resource) -> Result<Self> {
+    /// Makes resources like the recorded ones, with all zeros.
+    pub fn like(device: &Device, resources: &[Resource]) -> Result<Vec<Self>> {
+        resources.iter().try_fold(Vec::new(), |mut all, resource| {
+            all.push(match (&resource.texture, resource.pool) {
+                (Some(descriptor), Some(pool)) => Self::sparse(&all, pool, descriptor)?,
+                _ => Self::new(device, resource)?,
+            });
+            Ok(all)
+        })
+    }
+
+    fn new(device: &Device, resource: &Resource) -> Result<Self> {
         let texture = resource.texture.as_ref().map(|descriptor| device.texture(descriptor)).transpose()?;
         let storage = match &texture {
             Some(texture) => texture.0.storage.clone(),
@@ -52,7 +62,7 @@ impl Memory {
         Ok(Self { storage, texture })
     }
 
-    fn of(all: &[Self], resource: usize) -> Result<&Self> {
+    pub(super) fn of(all: &[Self], resource: usize) -> Result<&Self> {
         all.get(resource).ok_or_else(|| Name::new("capture", "").invalid(format!("it has no resource {resource}")))
     }
 

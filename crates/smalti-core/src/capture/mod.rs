@@ -10,6 +10,7 @@ mod probe;
 mod recorder;
 mod replay;
 pub mod script;
+mod sparse;
 mod tape;
 mod tracing;
 

@@ -75,6 +75,10 @@ pub struct Findings {
     pub costs: Vec<Cost>,
     /// The words of every sample of each attachment in turn, at the pixels that changed.
     pub values: Patches,
+    /// The words of the imageblock, at the pixels where it changed.
+    pub imageblock: Patches,
+    /// A bit for each of those words that shaders wrote as a float.
+    pub imageblock_floats: u64,
     /// A number of fragments, at the pixels that had some.
     pub fragments: Patches,
 }
@@ -220,8 +224,7 @@ impl Probe {
     /// What it has found, once its pass has ended.
     pub(super) fn findings(&self) -> Findings {
         let Some(instruments) = &self.0 else { return Findings::default() };
-        let (values, fragments) = instruments.traces.take();
-        let mut findings = Findings { values, fragments, ..Findings::default() };
+        let mut findings = instruments.traces.take();
         let reading = if instruments.measure == Measure::Stages { time_of_a_reading() } else { 0.0 };
         let mut costs = std::collections::BTreeMap::<_, u64>::new();
         for thread in &instruments.threads {

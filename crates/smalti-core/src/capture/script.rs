@@ -44,8 +44,8 @@ data! {
         pub label: String,
         pub bytes: usize,
         pub texture: Option<TextureDescriptor>,
-        /// Then its bytes are its page table.
-        pub is_sparse: bool,
+        /// The earlier resource that holds the tiles of a sparse texture, whose own bytes are its page table.
+        pub pool: Option<usize>,
     }
 
     /// A command buffer, an encoder or a debug group. It comes after its parent.

@@ -6,7 +6,9 @@
 use std::collections::BTreeMap;
 use std::mem::take;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::Findings;
 use crate::LANES;
 use crate::device::lock;
 use crate::render::Planes;
@@ -20,6 +22,29 @@ pub type Patches = BTreeMap<Option<usize>, Vec<u32>>;
 /// By command and tile, so that the order does not depend on the threads.
 type ByTile = Mutex<BTreeMap<(Option<usize>, usize), Vec<u32>>>;
 
+/// What is followed of a pixel. The imageblock is large and few draws change it, so it has runs of its own.
+#[derive(Clone, Copy)]
+enum Part {
+    Attachments,
+    Imageblock,
+}
+
+impl Part {
+    fn words(self, planes: &Planes) -> usize {
+        match self {
+            Self::Attachments => planes.pixel_words(),
+            Self::Imageblock => planes.imageblock_words,
+        }
+    }
+
+    fn read(self, planes: &Planes, x: usize, y: usize, words: &mut [u32]) {
+        match self {
+            Self::Attachments => planes.read_pixel(x, y, words),
+            Self::Imageblock => planes.read_imageblock(x, y, words),
+        }
+    }
+}
+
 /// One thread's view of the tile that it is drawing.
 #[derive(Default)]
 pub(super) struct TileTrace {
@@ -27,8 +52,8 @@ pub(super) struct TileTrace {
     origin: [u32; 2],
     size: [u32; 2],
     shift: u32,
-    /// Row by row, as the last command left them.
-    values: Vec<u32>,
+    /// The words of each [`Part`], row by row, as the last command left them.
+    held: [Vec<u32>; 2],
     /// The place in the tile's rows of each fragment since the last command.
     fragments: Vec<u32>,
 }
@@ -43,32 +68,43 @@ impl TileTrace {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Traces {
     width: u32,
     values: ByTile,
+    imageblock: ByTile,
+    imageblock_floats: AtomicU64,
     fragments: ByTile,
 }
 
 impl Traces {
     pub fn new(width: u32) -> Self {
-        Self { width, values: Mutex::default(), fragments: Mutex::default() }
+        Self { width, ..Self::default() }
     }
 
     #[cold]
     pub fn begin(&self, trace: &mut TileTrace, tile: usize, planes: &Planes, has_values: bool) {
         (trace.tile, trace.origin, trace.size, trace.shift) = (tile, planes.origin, planes.size, planes.shift);
         if has_values {
-            trace.values.clear();
-            trace.values.resize((planes.size[0] * planes.size[1]) as usize * planes.pixel_words(), 0);
-            let runs = self.changes(trace, planes, [0, 0, u8::MAX, u8::MAX]);
+            let [runs, _] = [Part::Attachments, Part::Imageblock].map(|part| {
+                let held = &mut trace.held[part as usize];
+                held.clear();
+                held.resize((planes.size[0] * planes.size[1]) as usize * part.words(planes), 0);
+                self.changes(trace, planes, part, [0, 0, u8::MAX, u8::MAX])
+            });
             // After a partial render the tile holds what its commands left, not what it loaded.
             lock(&self.values).entry((None, tile)).or_insert(runs);
         }
     }
 
     pub fn add_values(&self, trace: &mut TileTrace, command: Option<usize>, planes: &Planes, area: [u8; 4]) {
-        let runs = self.changes(trace, planes, area);
+        let runs = self.changes(trace, planes, Part::Attachments, area);
         lock(&self.values).entry((command, trace.tile)).or_default().extend(runs);
+        if let Some(floats) = planes.imageblock_floats {
+            self.imageblock_floats.fetch_or(floats(), Ordering::Relaxed);
+            let runs = self.changes(trace, planes, Part::Imageblock, area);
+            lock(&self.imageblock).entry((command, trace.tile)).or_default().extend(runs);
+        }
     }
 
     pub fn add_fragments(&self, trace: &mut TileTrace, command: Option<usize>) {
@@ -85,14 +121,14 @@ impl Traces {
         (trace.origin[1] + y) * self.width + trace.origin[0] + x
     }
 
-    fn changes(&self, trace: &mut TileTrace, planes: &Planes, area: [u8; 4]) -> Vec<u32> {
+    fn changes(&self, trace: &mut TileTrace, planes: &Planes, part: Part, area: [u8; 4]) -> Vec<u32> {
         let ([left, top, right, bottom], mut runs) = (area.map(u32::from), Runs::default());
-        let mut now = vec![0; planes.pixel_words()];
+        let mut now = vec![0; part.words(planes)];
         for y in top..trace.size[1].min(bottom + 1) {
             for x in left..trace.size[0].min(right + 1) {
-                planes.read_pixel(x as usize, y as usize, &mut now);
+                part.read(planes, x as usize, y as usize, &mut now);
                 let (pixel, first) = (self.pixel(trace, x, y), (y * trace.size[0] + x) as usize * now.len());
-                let old = &mut trace.values[first..][..now.len()];
+                let old = &mut trace.held[part as usize][first..][..now.len()];
                 if *old != now[..] {
                     old.copy_from_slice(&now);
                     runs.push(pixel, &now);
@@ -102,7 +138,7 @@ impl Traces {
         runs.finish()
     }
 
-    pub fn take(&self) -> (Patches, Patches) {
+    pub fn take(&self) -> Findings {
         let join = |by_tile: &ByTile| {
             let mut patches = Patches::new();
             take(&mut *lock(by_tile))
@@ -110,7 +146,9 @@ impl Traces {
                 .for_each(|((command, _), runs)| patches.entry(command).or_default().extend(runs));
             patches
         };
-        (join(&self.values), join(&self.fragments))
+        let [values, imageblock, fragments] = [&self.values, &self.imageblock, &self.fragments].map(join);
+        let imageblock_floats = self.imageblock_floats.load(Ordering::Relaxed);
+        Findings { values, imageblock, imageblock_floats, fragments, ..Findings::default() }
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use rayon::ThreadPool;
 
 use super::submission::Outcome;
-use super::{Event, Labels, Queue, Submission, debug_groups};
+use super::{Drawable, Event, Labels, Queue, Submission, debug_groups};
 use crate::Device;
 use crate::capture::{Describer, Log, Rerun, Site, Tape, script};
 use crate::device::lock;
@@ -37,6 +37,7 @@ pub struct CommandBuffer {
     queue: Queue,
     pub(crate) labels: Labels,
     passes: Vec<Pass>,
+    drawables: Vec<Drawable>,
     handlers: Vec<Handler>,
     pub(crate) tape: Tape,
 }
@@ -51,6 +52,7 @@ impl CommandBuffer {
             queue,
             labels: Labels::new(Name::new("command buffer", label), tape.trail(label)),
             passes: Vec::new(),
+            drawables: Vec::new(),
             handlers: Vec::new(),
             tape,
         }
@@ -85,9 +87,17 @@ impl CommandBuffer {
         self.handlers.push(Box::new(handler));
     }
 
+    /// Gives a drawable to its [`SwapChain`](crate::SwapChain)'s display when the commands have finished, before their
+    /// completion handlers run. A queue's frames are displayed in the order of their commits, except those that fail.
+    pub fn present(&mut self, drawable: Drawable) {
+        self.drawables.push(drawable);
+    }
+
     /// Starts the commands, and returns at once.
     pub fn commit(self) -> Submission {
-        let Self { queue: Queue { device, recent }, passes, handlers, tape, .. } = self;
+        let Self { queue: Queue { device, recent }, passes, drawables, handlers, tape, .. } = self;
+        let presenters = drawables.into_iter().map(|drawable| Box::new(drawable.into_handler()) as Handler);
+        let handlers: Vec<_> = presenters.chain(handlers).collect();
         let outcome = Arc::new(Outcome::default());
         let submission = Submission(outcome.clone());
         let handler_thread = (!handlers.is_empty()).then(|| device.handler_thread()).transpose();

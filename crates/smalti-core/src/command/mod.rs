@@ -5,6 +5,7 @@ mod event;
 mod labels;
 mod queue;
 mod submission;
+mod swap_chain;
 
 pub use buffer::CommandBuffer;
 pub(crate) use buffer::{Pass, Step};
@@ -12,3 +13,4 @@ pub(crate) use event::Event;
 pub(crate) use labels::{Labels, debug_groups};
 pub use queue::Queue;
 pub use submission::Submission;
+pub use swap_chain::{Drawable, SwapChain, SwapChainDescriptor};

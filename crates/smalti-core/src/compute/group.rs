@@ -105,6 +105,13 @@ impl<S: Lanes> ComputeThreads<S> {
         [x + self.origin[0], y + self.origin[1], z + self.origin[2]]
     }
 
+    /// Each thread's number in the grid, for indexing a buffer; x runs fastest. It wraps around after 2³² threads.
+    #[inline(always)]
+    pub fn index_in_grid(self) -> UInt<S> {
+        let [x, y, z] = self.position_in_grid();
+        (z * self.grid[1] + y) * self.grid[0] + x
+    }
+
     /// The lanes that hold a thread of the grid. After a dispatch by threads, groups may reach past its edges.
     #[inline(always)]
     pub fn active(self) -> Mask<S> {

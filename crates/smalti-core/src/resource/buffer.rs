@@ -71,6 +71,22 @@ impl<T: Pod> Buffer<T> {
         Self::new(Region { storage: storage.clone(), bytes })
     }
 
+    /// The same bytes as elements of another type, so that one buffer can hold data of several kinds, or a kernel can
+    /// count atomically in a field of a [`DrawCommand`](crate::DrawCommand).
+    ///
+    /// Fails unless the bytes divide into such elements, and are aligned for them. A zeroed buffer starts at a multiple of
+    /// 64 bytes, and any other where its `Vec` did.
+    pub fn cast<U: Pod>(&self) -> Result<Buffer<U>> {
+        let (Region { storage, bytes }, size, alignment) = (&self.region, size_of::<U>(), align_of::<U>());
+        storage.name.require(bytes.len().is_multiple_of(size), || {
+            format!("{} bytes do not divide into elements of {size}", bytes.len())
+        })?;
+        storage.name.require(bytes.start.is_multiple_of(alignment) && self.region.is_aligned(alignment), || {
+            format!("byte {} is not aligned to the {alignment} bytes that the elements need", bytes.start)
+        })?;
+        Ok(Buffer::new(self.region.clone()))
+    }
+
     /// Waits for the committed commands that write this range, and lets the host read it.
     ///
     /// Writers of the range wait until `reader` returns, so it must neither write the range nor wait for a writer.

@@ -84,7 +84,11 @@ impl Region {
     }
 
     pub fn starts_at_word(&self) -> bool {
-        self.bytes.is_empty() || (self.storage.start.addr().get() + self.bytes.start).is_multiple_of(4)
+        self.is_aligned(4)
+    }
+
+    pub fn is_aligned(&self, bytes: usize) -> bool {
+        self.bytes.is_empty() || (self.storage.start.addr().get() + self.bytes.start).is_multiple_of(bytes)
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {

@@ -106,6 +106,67 @@ fn a_kernel_encodes_commands_that_choose_among_states() -> Outcome {
     Ok(())
 }
 
+/// Each thread adds an instance to one of three commands, whose words it sees as plain numbers.
+struct Vote;
+
+#[shader]
+impl ComputeShader for Vote {
+    type Bindings = WritableBuffer<u32>;
+    const THREADS: [u32; 3] = [4, 2, 2];
+
+    fn compute<S: Lanes>(&self, words: &WritableSlice<u32>, group: &ComputeGroup<S>) {
+        let (stride, field) = (size_of::<DrawCommand>() / 4, std::mem::offset_of!(DrawCommand, instances) / 4);
+        for threads in group.threads() {
+            let index = threads.index_in_grid();
+            let command = index.lt(4).select(UInt::from(0), index.lt(29).select(UInt::from(1), 2));
+            words.atomic_lanes(Atomic::Add, command * stride as u32 + field as u32, 1, threads.active());
+        }
+    }
+}
+
+#[test]
+fn commands_that_a_kernel_counts_in_choose_their_pipelines_buffers_and_bindings() -> Outcome {
+    let command = |state, count| DrawCommand { state, count, ..DrawCommand::default() };
+    let commands = device().buffer("commands", [command(2, 1), command(0, 6), command(1, 6)])?;
+    let (target, squares) = (texture(Rgba32Float)?, device().buffer("squares", squares())?);
+    let mut frame = device().queue().command_buffer("frame");
+    let mut kernel = frame.compute_pass("vote");
+    kernel.set_pipeline(&device().compute_pipeline(&ComputePipelineDescriptor::new(Vote))?);
+    kernel.set_bindings(commands.cast::<u32>()?.writable());
+    kernel.dispatch_threads([5, 3, 3])?;
+
+    let (mut pass, mut states) = (frame.render_pass(&RenderPassDescriptor::default().color(&target))?, Vec::new());
+    for (pipeline, square) in [(adding(Route::Vertices)?, 7), (painting(Rgba32Float)?, 8)] {
+        pass.set_pipeline(&pipeline);
+        pass.set_vertex_buffer(0, &squares.slice(6 * square..))?;
+        states.push(pass.save_state()?);
+    }
+    pass.set_pipeline(&adding(Route::Meshes)?);
+    pass.set_mesh_bindings((squares.slice(6 * 20..), Constant(2u32)));
+    states.push(pass.save_state()?);
+    pass.execute_commands(&states, &commands)?;
+    pass.end();
+    frame.commit().wait()?;
+
+    assert_eq!(commands.to_vec().iter().map(|command| command.instances).collect::<Vec<_>>(), [4, 25, 16]);
+    assert_squares(&target.to_vec()?, |square| match square {
+        7 => 25,
+        8 | 20..24 => 1,
+        _ => 0,
+    });
+    Ok(())
+}
+
+#[test]
+fn a_cast_shares_the_bytes_and_refuses_those_that_do_not_fit() -> Outcome {
+    let bytes = device().zeroed_buffer::<u8>("arena", 32)?;
+    bytes.slice(8..16).cast::<u32>()?.write(|words| words[1] = u32::from_ne_bytes([1, 2, 3, 4]));
+    assert_eq!(bytes.slice(11..17).to_vec(), [0, 1, 2, 3, 4, 0]);
+    assert_fails(bytes.slice(..6).cast::<u32>(), &["buffer `arena`", "6 bytes do not divide into elements of 4"]);
+    assert_fails(bytes.slice(2..6).cast::<u32>(), &["buffer `arena`", "byte 2 is not aligned to the 4 bytes"]);
+    Ok(())
+}
+
 /// Draws the square at its group's position.
 struct Square;
 

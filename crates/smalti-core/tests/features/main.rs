@@ -5,6 +5,7 @@ extern crate smalti_core as smalti;
 mod attachments;
 mod bounds;
 mod commands;
+mod drawables;
 mod errors;
 mod flat;
 mod formats;

@@ -97,7 +97,7 @@ impl FragmentShader for Increment {
 }
 
 #[test]
-fn programmable_blending_runs_once_for_each_pixel_away_from_edges() -> Outcome {
+fn programmable_blending_runs_once_for_each_unique_colour() -> Outcome {
     let cover = [[0.0, 0.0], [200.0, 0.0], [0.0, 200.0]].map(|at| Vertex::at(at, 0.0, WHITE));
     for samples in COUNTS {
         // The two halves of the backdrop have one colour, so the only true edge is the column that is half covered.
@@ -108,7 +108,7 @@ fn programmable_blending_runs_once_for_each_pixel_away_from_edges() -> Outcome {
             })?;
             Ok(counters.fragment_invocations)
         };
-        assert_eq!(invocations(3)? - invocations(0)?, 3 * (69 * 45 + 45 * u64::from(samples)));
+        assert_eq!(invocations(3)? - invocations(0)?, 3 * (69 * 45 + 45 * 2));
     }
     Ok(())
 }
@@ -184,6 +184,85 @@ fn after_a_custom_resolve_in_mid_pass_blending_runs_once_for_every_pixel() -> Ou
         let pixels = centres(SIZE).map(|[x, _]| [1.0 + 0.75 * (10.0 - x).clamp(0.0, 1.0); 4]);
         assert_same(&all, &Vec::from_iter(pixels.flat_map(|color| vec![color; samples as usize])), samples);
         assert_eq!(counters.fragment_invocations, 10 * 45 + PIXELS as u64);
+    }
+    Ok(())
+}
+
+/// Which of three layers each sample of each pixel shows, and specks that draw just that. Every third pixel has one.
+fn speckled(samples: u32) -> (Vec<u32>, Vec<Vertex>) {
+    let mut random = fastrand::Rng::with_seed(samples.into());
+    let (mut layers, mut specks) = (Vec::new(), Vec::new());
+    for (pixel, [x, y]) in centres(SIZE).enumerate() {
+        for &at in sample_positions(samples) {
+            let layer = if pixel % 3 == 0 || y > 9.0 { 0 } else { random.u32(..3) };
+            specks.extend(speck([x - 0.5, y - 0.5], at, 0.0, [layer as f32; 4]).into_iter().filter(|_| layer > 0));
+            layers.push(layer);
+        }
+    }
+    (layers, specks)
+}
+
+/// The coverage of each layer of a pixel, in the order of their lowest samples.
+fn unique_coverages(layers: &[u32]) -> Vec<u32> {
+    let coverage = |layer| layers.iter().rev().fold(0, |bits, own| bits << 1 | u32::from(own == layer));
+    let firsts = layers.iter().enumerate().filter(|(sample, layer)| !layers[..*sample].contains(layer));
+    firsts.map(|(_, layer)| coverage(layer)).collect()
+}
+
+#[test]
+fn framebuffer_fetch_gives_each_unique_colour_its_own_result() -> Outcome {
+    let cover = [[0.0, 0.0], [200.0, 0.0], [0.0, 200.0]].map(|at| Vertex::at(at, 0.0, WHITE));
+    for samples in COUNTS {
+        let (layers, specks) = speckled(samples);
+        let (_, beneath) = samples_of(samples, |pass| paint(pass, &specks))?;
+        let (all, counters) = samples_of(samples, |pass| {
+            paint(pass, &specks)?;
+            draw(pass, &shading(placing(), Increment)?, &cover)
+        })?;
+        assert_same(&all, &Vec::from_iter(layers.iter().map(|&layer| [layer as f32 + 1.0; 4])), samples);
+        let colors: usize = layers.chunks(samples as usize).map(|pixel| unique_coverages(pixel).len()).sum();
+        assert_eq!(counters.fragment_invocations - beneath.fragment_invocations, colors as u64);
+    }
+    Ok(())
+}
+
+/// Replaces each unique colour with its red, its coverage, its number of samples and its place among the others.
+struct DescribeColors;
+
+#[shader]
+impl TileShader for DescribeColors {
+    fn tile<S: Lanes>(&self, _: &(), tile: &mut Tile<'_, S>) {
+        for block in tile.blocks() {
+            for (place, unique) in tile.unique_colors(&block).enumerate() {
+                let red = tile.color_of::<Vec4<S>>(&unique, 0).x;
+                let facts = Vec4::new(red, unique.coverage().to_float(), unique.samples().to_float(), place as f32);
+                tile.set_samples(&block, 0, unique.coverage(), facts);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_tile_shader_reads_each_unique_colour_with_its_coverage() -> Outcome {
+    for samples in [1, 2, 4, 8] {
+        let (layers, specks) = speckled(samples);
+        let of_pixel = |pixel: &[u32]| {
+            let coverages = unique_coverages(pixel);
+            let of_sample = |(sample, &layer): (usize, &u32)| {
+                let place = coverages.iter().position(|coverage| coverage >> sample & 1 != 0).unwrap();
+                [layer, coverages[place], coverages[place].count_ones(), place as u32].map(|fact| fact as f32)
+            };
+            Vec::from_iter(pixel.iter().enumerate().map(of_sample))
+        };
+        let expected = Vec::from_iter(layers.chunks(samples as usize).flat_map(of_pixel));
+        for on in DEVICES.iter() {
+            let target = on.texture(&describe(Rgba32Float).samples(samples))?;
+            render_on(on, &RenderPassDescriptor::default().color(&target).tile_size(TILE), |pass| {
+                paint(pass, &specks)?;
+                pass.dispatch_tile(&on.tile_pipeline(&TilePipelineDescriptor::new(DescribeColors))?)
+            })?;
+            assert_same(&target.to_vec::<Rgba>()?, &expected, (samples, on));
+        }
     }
     Ok(())
 }

@@ -38,8 +38,9 @@ impl TileShader for Resolve {
             if is_edge.any() {
                 // The tone of a light x is 1 - exp(-x).
                 let mut darkness = Vec3::from(0.0);
-                for sample in 0..tile.samples() {
-                    darkness += tile.color::<Vec3<S>>(&block, 1, sample).map(|light| (-light).exp());
+                for unique in tile.unique_colors(&block) {
+                    let light: Vec3<S> = tile.color_of(&unique, 1);
+                    darkness += light.map(|light| (-light).exp()) * unique.samples().to_float();
                 }
                 let light = (darkness / tile.samples() as f32).map(|mean| -mean.max(f32::MIN_POSITIVE).ln());
                 tile.set_samples(&block, 1, is_edge.select(UInt::from(u32::MAX), 0), light);

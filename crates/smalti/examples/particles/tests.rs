@@ -7,9 +7,8 @@ fn resolve_equals_tone_mapping_each_sample_and_shades_fewer() {
     let [early, late] = [true, false].map(|resolves_early| draw(&device, SMALL, 0, resolves_early).unwrap());
     // The late way rounds each sample to eight bits.
     assert_alike(&early.0, &late.0, 1, "early and late resolves");
-    // Tone mapping runs for each sample where they differ.
-    let saved = late.1.fragment_invocations - early.1.fragment_invocations;
-    assert!(saved > 0 && saved % 3 == 0, "{saved}");
+    // Tone mapping runs for each unique colour of a pixel.
+    assert!(early.1.fragment_invocations < late.1.fragment_invocations);
 }
 
 #[test]

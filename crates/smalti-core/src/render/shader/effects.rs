@@ -17,7 +17,7 @@ impl Effects {
     pub const DEPTH_OUTPUT: Self = Self(2);
     /// It reads or narrows the samples that a fragment covers. Depth and stencil are written after it has run.
     pub const COVERAGE: Self = Self(4);
-    /// It reads the colour attachments. Where a pixel's samples differ, it runs for each sample.
+    /// It reads the colour attachments. Where the samples that it covers differ, it runs once for each unique colour.
     pub const FRAMEBUFFER_FETCH: Self = Self(8);
     /// It reads or writes the imageblock.
     pub const IMAGEBLOCK: Self = Self(16);

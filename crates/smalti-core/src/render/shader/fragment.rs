@@ -52,8 +52,8 @@ pub(crate) struct FragmentBatch {
     /// A bit for each covered sample; 0 in lanes without a fragment.
     pub coverage: Row,
     pub depth: Row,
-    /// The sample that framebuffer fetch reads.
-    pub sample: usize,
+    /// Where framebuffer fetch reads: in each pixel, a sample with the colours that the fragment lands on.
+    pub fetched: Pixels,
 }
 
 pub(crate) struct FragmentCall<'a> {
@@ -249,7 +249,7 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
     #[inline(always)]
     pub fn color<C: ColorValue<S>>(&self, attachment: usize) -> C {
         needs!(FRAMEBUFFER_FETCH);
-        self.call.planes.color(&self.call.batch.pixels, attachment, self.call.batch.sample)
+        self.call.planes.color(&self.call.batch.fetched, attachment, 0)
     }
 
     /// The imageblock at the fragments' pixels. Needs [`Effects::IMAGEBLOCK`].

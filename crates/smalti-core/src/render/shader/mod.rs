@@ -29,6 +29,6 @@ pub(crate) use output::Channels;
 pub use output::{ColorValue, FragmentOutput};
 pub use position::Position;
 pub(crate) use tile::TileStage;
-pub use tile::{Block, Tile, TileShader};
+pub use tile::{Block, Tile, TileShader, UniqueColor};
 pub(crate) use vertex::{MeshVertices, VertexStage};
 pub use vertex::{VertexShader, Vertices};

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 
 use super::ColorValue;
 use crate::lanes::{Level, dispatch};
-use crate::render::tile::{Pixels, Planes};
+use crate::render::tile::{Alike, Pixels, Planes};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::{Bindings, Float, InShader, Lanes, Mask, UInt, Vec2, Wide};
 
@@ -53,6 +53,35 @@ impl<S: Lanes> Block<S> {
     }
 }
 
+/// In each pixel of a [`Block`], the samples that agree in every colour attachment. See [`Tile::unique_colors`].
+#[derive(Clone, Copy)]
+pub struct UniqueColor<S: Lanes> {
+    block: usize,
+    alike: Alike<S>,
+}
+
+impl<S: Lanes> UniqueColor<S> {
+    /// A bit for each of its samples, as [`Tile::set_samples`] takes them; 0 in a pixel that has fewer colours.
+    #[inline(always)]
+    pub fn coverage(&self) -> UInt<S> {
+        self.alike.coverage
+    }
+
+    /// How many samples it has: its weight in a resolve.
+    #[inline(always)]
+    pub fn samples(&self) -> UInt<S> {
+        let pairs = self.alike.coverage - (self.alike.coverage >> 1 & 0x55);
+        let halves = (pairs & 0x33) + (pairs >> 2 & 0x33);
+        (halves + (halves >> 4)) & 0x0f
+    }
+}
+
+impl<S: Lanes> std::fmt::Debug for UniqueColor<S> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("UniqueColor").field("coverage", &self.alike.coverage).finish_non_exhaustive()
+    }
+}
+
 /// One tile's memory. Naming an attachment, sample or amount of memory that the pass lacks fails the command buffer.
 pub struct Tile<'a, S: Lanes> {
     planes: &'a mut Planes,
@@ -94,6 +123,31 @@ impl<S: Lanes> Tile<'_, S> {
     #[inline(always)]
     pub fn color<C: ColorValue<S>>(&self, block: &Block<S>, attachment: usize, sample: usize) -> C {
         self.planes.color(&block.pixels(), attachment, sample)
+    }
+
+    /// The unique colours that a block's pixels hold now, in the order of their lowest samples. There are as many as
+    /// its busiest pixel has: one away from edges, and seldom more than three.
+    #[inline(always)]
+    pub fn unique_colors(&self, block: &Block<S>) -> impl Iterator<Item = UniqueColor<S>> + use<S> {
+        let (pixels, is_edge) = (block.pixels(), self.is_edge(block));
+        let mut left = UInt::<S>::from((1 << self.samples()) - 1);
+        let whole = UniqueColor { block: block.index, alike: Alike { coverage: left, sample: 0.into() } };
+        let (mut colors, mut count) = ([whole; 8], usize::from(!is_edge.any()));
+        while is_edge.any() && left.ne(0).any() {
+            colors[count].alike = self.planes.alike(&pixels, is_edge, left);
+            left &= !colors[count].alike.coverage;
+            count += 1;
+        }
+        colors.into_iter().take(count)
+    }
+
+    /// What a colour attachment holds at the lowest sample of a unique colour, or at sample 0 if that has none.
+    #[inline(always)]
+    pub fn color_of<C: ColorValue<S>>(&self, unique: &UniqueColor<S>, attachment: usize) -> C {
+        // A write since it was found may have left the pixel with one colour.
+        let pixels = Pixels::of_block::<S>(unique.block);
+        let sample = self.planes.is_expanded::<S>(&pixels).select(unique.alike.sample, 0);
+        self.planes.color(&self.planes.at_samples(&pixels, sample), attachment, 0)
     }
 
     /// Writes every sample of a colour attachment.

@@ -124,12 +124,16 @@ fn shade<S: Lanes>(
     shader.prepare(cells, ids);
     let fetches = samples > 1 && plan.effects.has_any(Effects::FRAMEBUFFER_FETCH);
     let is_edge = if fetches { shader.planes.collapse(&pixels, coverage.ne(0)) } else { false.into() };
-    for sample in 0..if is_edge.any() { samples } else { 1 } {
-        let mut coverage = is_edge.select(coverage & 1 << sample, if sample == 0 { coverage } else { 0.into() });
-        if !coverage.ne(0).any() {
-            continue;
+    // A shader that reads the attachments runs once for each unique colour beneath it.
+    let mut left = coverage;
+    while left.ne(0).any() {
+        let mut coverage = left;
+        shader.batch.fetched = pixels;
+        if is_edge.any() {
+            let alike = shader.planes.alike(&pixels, is_edge, left);
+            (coverage, shader.batch.fetched) = (alike.coverage, shader.planes.at_samples(&pixels, alike.sample));
         }
-        shader.batch.sample = sample;
+        left &= !coverage;
         shader.run(cells, source, coverage);
         if plan.tests_late {
             coverage = test_late(shader, plan, depths);

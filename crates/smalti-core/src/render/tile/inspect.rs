@@ -1,7 +1,13 @@
 //! Reading tile memory pixel by pixel, for a capture.
 
 use super::Planes;
-use crate::LANES;
+use crate::render::shader::DataType;
+use crate::{LANES, Wide};
+
+/// A bit for each word of an imageblock's layout that is a float.
+pub(super) fn float_words<T: Wide>() -> u64 {
+    DataType::attributes::<T>().integers.iter().rev().fold(0, |bits, &is_integer| bits << 1 | u64::from(!is_integer))
+}
 
 impl Planes {
     /// The words of all samples of all attachments.
@@ -9,9 +15,21 @@ impl Planes {
         (self.color_words + usize::from(!self.depth.is_empty()) + usize::from(!self.stencil.is_empty())) * self.samples
     }
 
+    fn block_and_lane(&self, x: usize, y: usize) -> (usize, usize) {
+        (((y / 4) << self.shift) + x / 4, (y % 4 * 4 + x % 4) % LANES)
+    }
+
+    pub fn read_imageblock(&self, x: usize, y: usize, words: &mut [u32]) {
+        let (block, lane) = self.block_and_lane(x, y);
+        words
+            .iter_mut()
+            .zip(self.imageblock.chunks(self.stride))
+            .for_each(|(word, plane)| *word = plane[block].0[lane]);
+    }
+
     /// Each attachment in turn, as a store would write it.
     pub fn read_pixel(&self, x: usize, y: usize, words: &mut [u32]) {
-        let (block, lane, mut words) = (((y / 4) << self.shift) + x / 4, (y % 4 * 4 + x % 4) % LANES, words.iter_mut());
+        let ((block, lane), mut words) = (self.block_and_lane(x, y), words.iter_mut());
         let mut put = |word| words.next().into_iter().for_each(|to| *to = word);
         let is_expanded = self.samples > 1 && self.expanded[block].0[lane] != 0;
         for &(format, first) in &self.attachments {

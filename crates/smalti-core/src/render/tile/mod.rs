@@ -18,6 +18,7 @@ mod shading;
 mod ties;
 mod tiles;
 mod transfer;
+mod unique;
 mod window;
 mod worker;
 
@@ -26,3 +27,4 @@ pub(crate) use pixels::Pixels;
 pub(crate) use planes::Planes;
 pub(crate) use record::{Record, fetch_cells};
 pub(crate) use tiles::Tiles;
+pub(crate) use unique::Alike;

@@ -3,6 +3,7 @@
 use bytemuck::Pod;
 
 use super::Pixels;
+use super::inspect::float_words;
 use crate::lanes::{Row, WordSink, WordSource};
 use crate::render::pass::PassLayout;
 use crate::render::shader::{view_as, view_as_mut};
@@ -29,8 +30,10 @@ pub(crate) struct Planes {
     pub(super) expanded: Vec<Row>,
     /// From one plane to the next: a row more than it has, or all planes would compete for the same cache sets.
     pub(super) stride: usize,
-    imageblock: Vec<Row>,
-    imageblock_words: usize,
+    pub(super) imageblock: Vec<Row>,
+    pub imageblock_words: usize,
+    /// For a capture, once a shader has written the imageblock: gives a bit for each float in the layout that it used.
+    pub imageblock_floats: Option<fn() -> u64>,
     memory: Vec<Row>,
     memory_bytes: usize,
 }
@@ -51,6 +54,7 @@ impl Planes {
         self.stencil.resize(if pass.stencil.is_some() { sample_rows } else { 0 }, zero);
         self.colors.resize(self.color_words * self.samples * self.stride, zero);
         (self.imageblock_words, self.memory_bytes) = (pass.imageblock_words, pass.tile_memory_bytes);
+        self.imageblock_floats = None;
         let flags = if self.samples > 1 { self.blocks() } else { 0 };
         let zeroed = [
             (&mut self.expanded, flags),
@@ -117,6 +121,7 @@ impl Planes {
     #[inline(always)]
     pub fn set_imageblock<S: Lanes, T: Wide>(&mut self, pixels: &Pixels, chosen: Mask<S>, value: &T::Lanes<S>) {
         check_bytes("imageblock", 4 * T::WORDS, 4 * self.imageblock_words);
+        self.imageblock_floats = Some(float_words::<T>);
         T::write(value, &mut PlaneWriter { rows: &mut self.imageblock, stride: self.stride, pixels, chosen }, 0);
     }
 

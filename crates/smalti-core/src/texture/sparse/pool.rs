@@ -64,6 +64,11 @@ impl SparsePool {
         lock(&self.0.free).len()
     }
 
+    /// For a replay, which says itself which slots are taken next.
+    pub(crate) fn without_free_slots(storage: Arc<Storage>) -> Self {
+        Self(Arc::new(Slots { storage, free: Mutex::default() }))
+    }
+
     pub(crate) fn memory(&self) -> Region {
         Region::whole(self.0.storage.clone())
     }

@@ -44,6 +44,7 @@ show! {
     [S: Lanes, F: FragmentShader] Fragments<'_, S, F> { pixel, active }
     [S: Lanes] Tile<'_, S> { origin, size, samples }
     [S: Lanes] Block<S> { pixel, active }
+    [S: Lanes] UniqueColor<S> { coverage }
     [S: Lanes] ComputeGroup<S> { position }
     [S: Lanes] ComputeThreads<S> { position_in_grid, active }
     [T, const WIDTH: u32, const HEIGHT: u32] ComputeImageblock<T, WIDTH, HEIGHT> {}

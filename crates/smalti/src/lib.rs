@@ -60,7 +60,7 @@
 //!
 //! | For | See |
 //! |---|---|
-//! | Commands | [`Device`], [`Queue`], [`CommandBuffer`], [`RenderEncoder`], [`ComputeEncoder`], [`BlitEncoder`] |
+//! | Commands | [`Device`], [`Queue`], [`CommandBuffer`], [`RenderEncoder`], [`ComputeEncoder`], [`BlitEncoder`], [`SwapChain`] |
 //! | Shaders | [`ObjectShader`], [`MeshShader`], [`VertexShader`], [`FragmentShader`], [`TileShader`], [`ComputeShader`] |
 //! | What shaders compute with | [`Float`], [`UInt`], [`Int`], [`Mask`], [`Vec3`], [`Wide`](trait@Wide), [`gather`] |
 //! | Resources | [`Buffer`], [`Texture`], [`Sampler`], [`ArgumentBuffer`], [`SparsePool`], [`Bindings`](trait@Bindings) |

@@ -45,6 +45,7 @@ data! {
         pub bytes: usize,
         pub texture: Option<TextureDescriptor>,
         /// The earlier resource that holds the tiles of a sparse texture, whose own bytes are its page table.
+        #[serde(default)]
         pub pool: Option<usize>,
     }
 

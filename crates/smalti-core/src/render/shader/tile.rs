@@ -76,12 +76,6 @@ impl<S: Lanes> UniqueColor<S> {
     }
 }
 
-impl<S: Lanes> std::fmt::Debug for UniqueColor<S> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("UniqueColor").field("coverage", &self.alike.coverage).finish_non_exhaustive()
-    }
-}
-
 /// One tile's memory. Naming an attachment, sample or amount of memory that the pass lacks fails the command buffer.
 pub struct Tile<'a, S: Lanes> {
     planes: &'a mut Planes,

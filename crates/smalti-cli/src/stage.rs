@@ -15,7 +15,7 @@ use smalti_scene::{Frame, Packing, Preparation, Scene, Settings, Up, make_copies
 use crate::backend::{Backend, Renderer};
 use crate::options::{Drawing, Loading, PartOptions};
 use crate::output::Plan;
-use crate::views::{Given, Shot, Views};
+use crate::cameras::{Given, Shot, Views};
 use crate::{Usage, input};
 
 /// The checked options of a run, and what it draws with.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::path_text::PathText;
 use crate::options::Loading;
-use crate::views::decode;
+use crate::cameras::decode;
 
 const EXTENSIONS: [&str; 10] = ["stl", "obj", "ply", "off", "3mf", "csf", "gltf", "glb", "step", "stp"];
 

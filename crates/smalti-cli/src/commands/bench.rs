@@ -12,7 +12,7 @@ use crate::options::Drawing;
 use crate::output::Writer;
 use crate::stage::Stage;
 use crate::terminal::{self, Progress, milliseconds, row};
-use crate::views::Given;
+use crate::cameras::Given;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -15,7 +15,7 @@ use crate::options::{Drawing, Loading};
 use crate::output::Writer;
 use crate::stage::{Stage, Subject};
 use crate::terminal::{self, Progress, milliseconds, row};
-use crate::views::Given;
+use crate::cameras::Given;
 
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl

@@ -9,7 +9,7 @@ use smalti_viewer::server::Listening;
 use crate::options::Drawing;
 use crate::serve::serve;
 use crate::viewer::{NoOutputs, Viewer};
-use crate::views::Given;
+use crate::cameras::Given;
 
 pub const EXAMPLES: &str =
     "The options are those of render, and the page starts with them. But the picture follows the window \

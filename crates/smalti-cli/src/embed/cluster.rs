@@ -11,7 +11,7 @@ use crate::batch::{Batch, BatchOptions, Job, ModelPath, Worker};
 use crate::commands::render::Arguments;
 use crate::options::Drawing;
 use crate::stage::Stage;
-use crate::views::Given;
+use crate::cameras::Given;
 use crate::{Cli, Usage};
 
 /// The checked options of such a batch.

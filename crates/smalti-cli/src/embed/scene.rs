@@ -18,7 +18,7 @@ use toml::Table;
 use super::abreast::draw_abreast;
 use super::keywords::{self, names};
 use crate::options::{Drawing, Loading, PartOptions, Processor, Shown, part_count};
-use crate::views::{Entry, Given, NOTHING_TO_DRAW, ViewOptions, Views};
+use crate::cameras::{Entry, Given, NOTHING_TO_DRAW, ViewOptions, Views};
 use crate::{Usage, input};
 
 /// Besides the settings and the parts, these can be given for a scene and for a picture.

@@ -12,7 +12,7 @@ use toml::{Table, Value};
 
 use super::Loading;
 use crate::terminal;
-use crate::views::Entry;
+use crate::cameras::Entry;
 
 /// The commands that take a config file. Each passes over the keys that only another has.
 const COMMANDS: [&str; 3] = ["render", "bench", "view"];
@@ -43,7 +43,7 @@ impl Config {
     }
 
     fn parse(bytes: &[u8], program: &Command, name: &str, typed: &ArgMatches) -> Result<Self> {
-        let text = crate::views::decode(bytes).context("the text is neither UTF-8 nor UTF-16")?;
+        let text = crate::cameras::decode(bytes).context("the text is neither UTF-8 nor UTF-16")?;
         let text = text.trim_start_matches('\u{feff}');
         let mut table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line = error

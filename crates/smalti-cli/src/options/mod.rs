@@ -15,7 +15,7 @@ pub use parts::{IDS, PartOptions, Shown, part_count};
 pub use processor::Processor;
 
 use crate::output::OutputOptions;
-use crate::views::ViewOptions;
+use crate::cameras::ViewOptions;
 
 /// What `render` and `bench` take, and `view` too, with other outputs.
 #[derive(clap::Args)]

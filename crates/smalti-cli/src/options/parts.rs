@@ -7,7 +7,7 @@ use smalti_formats::{Instance, Model};
 use smalti_scene::Outline;
 use smalti_scene::export::Shapes;
 
-use crate::views::NOTHING_TO_DRAW;
+use crate::cameras::NOTHING_TO_DRAW;
 
 /// What starts a list of ids.
 pub const IDS: &str = "id:";

@@ -11,7 +11,7 @@ use crate::batch::ModelPath;
 use crate::encode::{self, Animation, PictureFormat};
 use crate::stage::{Stage, Subject};
 use crate::terminal;
-use crate::views::CamerasFile;
+use crate::cameras::CamerasFile;
 
 /// Takes a model's frames in order. The files that gather all its views are written with the last.
 pub struct Writer<'a> {

@@ -22,7 +22,7 @@ use super::watch::Source;
 use crate::options::{Drawing, Shown, part_count};
 use crate::stage::pixel_bytes;
 use crate::terminal::milliseconds;
-use crate::views::{Given, Shot, Views};
+use crate::cameras::{Given, Shot, Views};
 
 const MOST_SHRINK: f32 = 8.0;
 

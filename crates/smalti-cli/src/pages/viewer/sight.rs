@@ -7,7 +7,7 @@ use smalti_scene::{Framing, Outline};
 
 use super::panel::Options;
 use crate::options::Shown;
-use crate::views::Shot;
+use crate::cameras::Shot;
 
 /// The nearest that the view turns about, in radii of the model, if its centre lies behind the camera.
 const LEAST_PIVOT: f64 = 0.05;

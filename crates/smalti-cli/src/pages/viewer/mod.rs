@@ -30,7 +30,7 @@ use studio::Studio;
 use watch::{Source, Watch};
 
 use crate::options::{Drawing, Loading};
-use crate::views::{Given, Views};
+use crate::cameras::{Given, Views};
 use crate::{Usage, input};
 
 pub struct Viewer {

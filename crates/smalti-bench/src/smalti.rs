@@ -17,15 +17,17 @@ pub struct Report {
     pub median_ms: f64,
     pub prepare_ms: f64,
     pub triangles: u64,
-    pub peak_bytes: Option<u64>,
+    pub peak_memory_bytes: Option<u64>,
     pub serial_share: Option<f64>,
-    #[serde(default)]
-    counters: BTreeMap<String, f64>,
+    stats: Option<BTreeMap<String, f64>>,
 }
 
 impl Report {
     pub fn counter(&self, name: &str) -> Result<f64> {
-        self.counters.get(name).copied().with_context(|| format!("smalti counted no {name}"))
+        self.stats
+            .as_ref()
+            .and_then(|stats| stats.get(name).copied())
+            .with_context(|| format!("smalti counted no {name}"))
     }
 }
 

@@ -1,24 +1,27 @@
-//! The system's allocator, with huge pages for large blocks. Taking a large model's memory 4 KiB at a time costs a
-//! fifth of a run.
+//! The system's allocator, with huge pages for large blocks on Linux. Taking a large model's memory 4 KiB at a time
+//! costs a fifth of a run.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-const PAGE: usize = 4096;
-const LEAST_BYTES: usize = 4 << 20;
+/// The program that carries the command makes it its global allocator.
+pub struct HugePages;
 
-struct HugePages;
-
-#[global_allocator]
-static ALLOCATOR: HugePages = HugePages;
-
+#[cfg(target_os = "linux")]
 fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
+    const PAGE: usize = 4096;
+    const LEAST_BYTES: usize = 4 << 20;
     if bytes >= LEAST_BYTES && !block.is_null() {
         // All of the block's pages, so that its mapping stays in one piece and can grow without a copy.
         let before = block.addr() % PAGE;
         // SAFETY: this advice changes no byte and no permission, and a refusal does no harm.
         unsafe { libc::madvise(block.wrapping_sub(before).cast(), before + bytes, libc::MADV_HUGEPAGE) };
     }
+    block
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advised(block: *mut u8, _: usize) -> *mut u8 {
     block
 }
 

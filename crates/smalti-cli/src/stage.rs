@@ -10,13 +10,14 @@ use smalti_core::Device;
 use smalti_formats::Model;
 use smalti_meshlet::Builder;
 use smalti_scene::export::Shapes;
-use smalti_scene::{Frame, Packing, Preparation, Scene, Settings, Up, make_copies};
+use smalti_scene::{Frame, Packing, Preparation, Scene, Settings, Shading, Up, make_copies};
 
 use crate::backend::{Backend, Renderer};
+use crate::cameras::{Given, Shot, Views};
+use crate::input::picture;
 use crate::options::{Drawing, Loading, PartOptions};
 use crate::output::Plan;
-use crate::cameras::{Given, Shot, Views};
-use crate::{Usage, input};
+use crate::{Usage, terminal};
 
 /// The checked options of a run, and what it draws with.
 pub struct Stage {
@@ -52,12 +53,9 @@ pub struct Subject {
 impl Stage {
     /// `default_picture` says whether a picture is written without `-o`.
     pub fn new(drawing: Drawing, given: Given, default_picture: bool) -> Result<Self> {
+        drawing.check()?;
         let Drawing { config, output, views, parts, mut settings, environment, copies, packing, loading, processor } =
             drawing;
-        settings.validate().and(packing.validate()).map_err(Usage::error)?;
-        let mut preparation = Preparation::new(&settings, Builder::default());
-        preparation.packing = packing;
-        preparation.admits(&settings).map_err(Usage::error)?;
         let companions = views.cameras.iter().chain(&environment).chain(&config).cloned().collect();
         let views = Views::new(views, given, &loading)?;
         let backend = output.backend.clone();
@@ -68,7 +66,7 @@ impl Stage {
             return Err(Usage::error("--capture records the pipeline on the CPU, so it cannot go with --backend gpu"));
         }
         let device = processor.device()?;
-        settings.environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
+        settings.environment = environment.map(|path| picture::environment(&path, &loading)).transpose()?.map(Arc::new);
         Ok(Self { device, backend, views, plan, settings, companions, parts, copies, packing, loading })
     }
 
@@ -83,6 +81,11 @@ impl Stage {
     pub fn prepare(&self, path: &Path, (model, load_time): (Model, Duration), builder: Builder) -> Result<Subject> {
         let (name, start) = (Loading::describe(path), Instant::now());
         let prepare = || -> Result<Subject> {
+            if self.has_idle_environment(&model) {
+                terminal::warning(format_args!(
+                    "{name}: --environment has no effect, for it has no pbr materials; add --shading pbr"
+                ));
+            }
             let shown = self.parts.shown(&model)?;
             let outline = self.device.install(|| shown.outline(&model, &Shapes::new(&model)))??;
             let shots = self.views.shots_around(&outline, &model, self.settings.size)?;
@@ -116,15 +119,26 @@ impl Stage {
     /// Draws a shot again, from a scene of its own, as a replay will.
     pub fn capture(&self, subject: &Subject, shot: usize) -> Result<Capture> {
         let (model, preparation, is_shown) = subject.origin.as_ref().context("no capture was planned")?;
-        let (mut settings, shot) = (self.settings.clone(), &subject.shots[shot]);
-        (settings.size, settings.up) = (shot.size, Some(subject.up));
-        Ok(ModelFrame::new(model, preparation, &shot.camera, &settings).visibility(is_shown).capture(&self.device)?)
+        let (settings, camera) = (self.settings_of(subject, shot), &subject.shots[shot].camera);
+        Ok(ModelFrame::new(model, preparation, camera, &settings).visibility(is_shown).capture(&self.device)?)
     }
 
     pub fn draw(&self, subject: &mut Subject, shot: usize) -> Result<Frame> {
-        let (mut settings, shot) = (self.settings.clone(), &subject.shots[shot]);
-        (settings.size, settings.up) = (shot.size, Some(subject.up));
-        subject.renderer.render(&subject.scene, &shot.camera, &settings).with_context(|| subject.name.clone())
+        let (settings, camera) = (self.settings_of(subject, shot), &subject.shots[shot].camera);
+        subject.renderer.render(&subject.scene, camera, &settings).with_context(|| subject.name.clone())
+    }
+
+    fn settings_of(&self, subject: &Subject, shot: usize) -> Settings {
+        let mut settings = self.settings.clone();
+        (settings.size, settings.up) = (subject.shots[shot].size, Some(subject.up));
+        settings
+    }
+
+    /// Only the model tells what `--shading auto` stands for.
+    fn has_idle_environment(&self, model: &Model) -> bool {
+        let Settings { environment, shading, outputs, .. } = &self.settings;
+        let is_studio = *shading == Shading::Auto && !model.materials.iter().any(|material| material.pbr);
+        environment.is_some() && outputs.color && is_studio
     }
 }
 

@@ -2,12 +2,10 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::process::ExitCode;
 use std::sync::OnceLock;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use clap::error::ErrorKind;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use crate::Usage;
@@ -33,11 +31,6 @@ pub fn print(result: impl AsRef<[u8]>) -> Result<()> {
     beside_bar(|| stdout.write_all(result.as_ref()).and_then(|()| stdout.flush())).context("standard output")
 }
 
-/// Writes a result as JSON.
-pub fn print_json(result: &impl serde::Serialize) -> Result<()> {
-    print(serde_json::to_string_pretty(result)? + "\n")
-}
-
 /// Writes to standard error. If that fails, there is nowhere left to say so.
 pub fn note(text: &str) {
     let _ = beside_bar(|| io::stderr().write_all(text.as_bytes()));
@@ -51,30 +44,17 @@ pub fn error(error: &anyhow::Error) {
     note(&format!("error: {}\n", plain(format_args!("{error:#}"))));
 }
 
-/// Prints the help or version that was asked for, or one line about what is wrong with the command line.
-pub fn help_or_misuse(error: &clap::Error) -> ExitCode {
-    if error.use_stderr() && error.kind() != ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
-        note(&(plain(misuse(error)) + "\n"));
-    } else if error.print().is_err() {
-        return ExitCode::FAILURE;
-    }
-    if error.use_stderr() { ExitCode::from(Usage::STATUS) } else { ExitCode::SUCCESS }
-}
+/// A name and its value.
+pub type Row = (String, String);
 
 /// Names and values in two columns.
-pub fn table(rows: &[(String, String)]) -> String {
+pub fn table(rows: &[Row]) -> String {
     let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
     rows.iter().map(|(name, value)| format!("{name:width$}  {}\n", plain(value))).collect()
 }
 
-/// One row of a [`table`].
-pub fn row(name: &str, value: impl Display) -> (String, String) {
+pub fn row(name: &str, value: impl Display) -> Row {
     (name.replace('_', " "), value.to_string())
-}
-
-/// A duration in milliseconds, to the microsecond.
-pub fn milliseconds(duration: Duration) -> f64 {
-    duration.as_micros() as f64 / 1000.0
 }
 
 fn beside_bar<R>(write: impl FnOnce() -> R) -> R {
@@ -126,9 +106,9 @@ fn delayed_bar(steps: usize) -> ProgressBar {
 }
 
 /// What is wrong with some arguments, on one line.
-pub fn misuse(error: &clap::Error) -> String {
+pub fn misuse(error: &clap::Error) -> anyhow::Error {
     let text = error.render().to_string();
     let reasons = text.split("\n\n").filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
     let reasons: Vec<_> = reasons.map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join(" ")).collect();
-    reasons.join("; ")
+    Usage::error(reasons.join("; ").trim_start_matches("error: "))
 }

@@ -2,11 +2,12 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use anyhow::{Context, Result, anyhow};
 use pyo3::prelude::*;
 use smalti_cli::embed::{self, Cluster, Disk, ModelPath, Store, Surroundings};
+use smalti_cli::lock;
 
 use crate::error::detached;
 
@@ -137,8 +138,4 @@ impl Store for Remote {
     fn publish(&self, path: &Path) -> Result<Option<String>> {
         self.call("publish", path)
     }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

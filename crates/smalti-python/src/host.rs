@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::io;
-use std::process::ExitCode;
 
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -17,8 +16,7 @@ pub fn install() {
 /// Runs a command line, and returns its exit status.
 #[pyfunction]
 pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    let status = py.detach(|| smalti_cli::main(arguments));
-    (0..=u8::MAX).find(|&number| ExitCode::from(number) == status).unwrap_or(1)
+    py.detach(|| smalti_cli::main(arguments))
 }
 
 fn command() -> io::Result<Vec<OsString>> {

@@ -7,6 +7,9 @@ mod host;
 mod parts;
 mod scene;
 
+#[global_allocator]
+static ALLOCATOR: smalti_cli::HugePages = smalti_cli::HugePages;
+
 /// The compiled half of Smalti. It is no public API.
 #[pyo3::pymodule]
 mod _native {

@@ -1,6 +1,9 @@
-//! Runs pytest on the package, with the extension module that this build made.
+//! Runs pytest on the package, with the extension module that this build made, and compares its API with the snapshot.
 //!
 //! `SMALTI_PYTHON` names a Python that has `requirements-dev.txt` installed; without it the tests are skipped.
+
+#[path = "../../../api/snapshot.rs"]
+mod snapshot;
 
 use std::env::consts::{DLL_EXTENSION, DLL_PREFIX};
 use std::io::Write;
@@ -27,7 +30,13 @@ fn the_python_tests_pass() {
     let module = env::current_exe().unwrap().with_file_name(format!("{DLL_PREFIX}smalti_python.{DLL_EXTENSION}"));
     fs::copy(module, package.join(if cfg!(windows) { "_native.pyd" } else { "_native.abi3.so" })).unwrap();
 
-    let mut pytest = Command::new(python);
-    pytest.args(["-m", "pytest", "-q", "tests"]).current_dir(source).env("PYTHONPATH", site);
-    assert!(pytest.status().expect("SMALTI_PYTHON runs").success());
+    let python = |arguments: &[&str]| {
+        let mut command = Command::new(&python);
+        command.args(arguments).current_dir(source).env("PYTHONPATH", &site);
+        command
+    };
+    let surface = python(&["tests/surface.py"]).output().expect("SMALTI_PYTHON runs");
+    assert!(surface.status.success(), "{}", String::from_utf8_lossy(&surface.stderr));
+    snapshot::check("python.txt", &String::from_utf8(surface.stdout).unwrap());
+    assert!(python(&["-m", "pytest", "-q", "tests"]).status().unwrap().success());
 }

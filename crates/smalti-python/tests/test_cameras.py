@@ -23,7 +23,7 @@ def model():
 
 @pytest.fixture(scope="module")
 def frame(model):
-    return Scene.from_trimesh(model).render(Camera.from_opencv(EXTRINSICS, K, SIZE), outputs=("depth", "ids"))
+    return Scene.from_trimesh(model).render(Camera.from_opencv(EXTRINSICS, K, size=SIZE), outputs=("depth", "ids"))
 
 
 def assert_same_depth(found, expected):
@@ -75,7 +75,7 @@ def test_every_spelling_of_a_camera_sees_the_same(model, frame):
     cameras = [
         frame.camera,
         Camera.from_opengl(POSE, intrinsics=K, size=SIZE),
-        Camera.from_opencv(EXTRINSICS[:3], K, SIZE),
+        Camera.from_opencv(EXTRINSICS[:3], K, size=SIZE),
     ]
     for other in Scene.from_trimesh(model, size=5).render_views(cameras, outputs="ids"):
         np.testing.assert_array_equal(other.ids, frame.ids)
@@ -95,8 +95,8 @@ def test_look_at_follows_its_field_of_view_and_planes():
     ("draw", "message"),
     [
         (lambda scene: Camera.from_opengl(np.eye(3)), r"pose must have the shape \(4, 4\) or \(3, 4\)"),
-        (lambda scene: Camera.from_opencv(EXTRINSICS, K.T, SIZE), "fx, 0, cx"),
-        (lambda scene: Camera.from_opencv(EXTRINSICS, K, (0, 5)), "whole pixels"),
+        (lambda scene: Camera.from_opencv(EXTRINSICS, K.T, size=SIZE), "fx, 0, cx"),
+        (lambda scene: Camera.from_opencv(EXTRINSICS, K, size=(0, 5)), "whole pixels"),
         (lambda scene: scene.render(Camera.from_opengl(np.diag([2, 2, 2, 1]))), "without scale"),
         (lambda scene: scene.render(Camera.from_opengl(POSE, intrinsics=K)), "need the `size`"),
         (lambda scene: scene.render(Camera.look_at((1, 2, 3)), view="top"), "own pose and lens"),

@@ -127,7 +127,7 @@ class TestTwoNodes:
                 assert [node["Resources"]["CPU"] for node in ray.nodes()] == [1, 1]
                 (tmp_path / "real").replace(victim)
                 actor.kill()
-                assert job.result() == (9, 0, 1)
+                assert job.result() == smalti.ray.Summary(drawn=9, unchanged=0, failed=1)
 
         drawn, reported = contents(out), rows(report.read_text())
         assert drawn == draw_locally(models, tmp_path / "local", *ARGUMENTS)[0]
@@ -167,7 +167,7 @@ class TestTwoNodes:
             def run():
                 return smalti.ray.render(f"s3://bucket/in{query}", address=address, cameras=cameras, **options)
 
-            assert run() == (9, 0, 1)
+            assert run() == smalti.ray.Summary(drawn=9, unchanged=0, failed=1)
             stored = [
                 info.path for info in s3.get_file_info(arrow.FileSelector("bucket/out", recursive=True)) if info.is_file
             ]
@@ -177,7 +177,7 @@ class TestTwoNodes:
 
             put("painted/m.mtl", b"newmtl m\nKd 0 0 1\n")
             s3.delete_file("bucket/out/set 1/3-000.npy")
-            assert run() == (2, 7, 1)
+            assert run() == smalti.ray.Summary(drawn=2, unchanged=7, failed=1)
         finally:
             server.stop()
 
@@ -185,7 +185,8 @@ class TestTwoNodes:
 def test_a_local_ray_reads_and_writes_through_fsspec_and_keeps_to_its_root(models, tmp_path):
     files = DirFileSystem(tmp_path, fsspec.filesystem("file"))
     options = {"input_filesystem": files, "output_filesystem": files, "report": "out.jsonl", "root": "in/painted"}
-    assert smalti.ray.render("in/painted/model.obj", **templates("out"), **options, **OPTIONS) == (1, 0, 0)
+    summary = smalti.ray.render("in/painted/model.obj", **templates("out"), **options, **OPTIONS)
+    assert summary == smalti.ray.Summary(drawn=1, unchanged=0, failed=0)
     assert not ray.is_initialized()
     assert "PAINT.png: no such file" in rows((tmp_path / "out.jsonl").read_text())[0]["warnings"][0]
     arguments = [*ARGUMENTS, "--root", models / "painted", models / "broken.obj"]

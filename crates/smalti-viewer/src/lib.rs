@@ -2,6 +2,9 @@
 //!
 //! The [`server`] serves one page, behind its guards, and knows nothing of what the page is for. The pages' source is
 //! in `web`; what `cargo xtask web` builds from it, in `web/dist`, is embedded here.
+//!
+//! This crate is a part of the `smalti` command: its items are internal, and may change in any release.
+#![doc(hidden)]
 
 pub mod server;
 

@@ -3,18 +3,13 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use smalti_viewer::server::{Api, Call, Listening, MOST_BODY_BYTES, MOST_HEAD_BYTES, Page, Refusal, Reply, Server};
+use smalti_viewer::server::{Api, Listening, MOST_BODY_BYTES, MOST_HEAD_BYTES, Page, Reply, Route, Server};
 
 struct Echo;
 
 impl Api for Echo {
-    fn call(&self, call: &Call<'_>) -> Result<Reply, Refusal> {
-        match call.name {
-            "echo" => Reply::json(&call.json::<String>()?),
-            "panic" => panic!("as asked"),
-            _ => Err(Refusal::not_found()),
-        }
-    }
+    const ROUTES: &[Route<Self>] =
+        &[("echo", |_, call| Reply::json(&call.json::<String>()?)), ("panic", |_, _| panic!("as asked"))];
 }
 
 struct Client {
@@ -71,7 +66,7 @@ fn nothing_is_served_without_the_whole_token() {
     assert!(client.send("GET /TOKEN/page.js?x HTTP/1.1\nHost: HOST\n\n").ends_with("the script"));
     assert!(client.send("GET /TOKEN HTTP/1.1\nHost: HOST\n\n").contains(&format!("Location: {}/", client.token)));
     let (short, wrong) = (format!("/{}/", &client.token[..31]), format!("/{}/", "0".repeat(32)));
-    for path in ["/", "//", "/page.js", "/api/echo", "/TOKEN0/", "/x/TOKEN/", "/?TOKEN", &short, &wrong] {
+    for path in ["/", "//", "/page.js", "/api/v1/echo", "/TOKEN0/", "/x/TOKEN/", "/?TOKEN", &short, &wrong] {
         for method in ["GET", "POST"] {
             let answer = client.send(&format!("{method} {path} HTTP/1.1\nHost: HOST\n\n"));
             assert!(answer.starts_with("HTTP/1.1 403") && !answer.contains(&client.token), "{path}: {answer}");
@@ -109,8 +104,9 @@ fn only_loopback_and_allowed_names_are_answered() {
 fn only_the_page_s_own_origin_may_call() {
     let client = Client::new();
     let status = |origin: &str| {
-        client
-            .status(&format!("POST /TOKEN/api/echo HTTP/1.1\nHost: HOST\nOrigin: {origin}\nContent-Length: 2\n\n\"\""))
+        client.status(&format!(
+            "POST /TOKEN/api/v1/echo HTTP/1.1\nHost: HOST\nOrigin: {origin}\nContent-Length: 2\n\n\"\""
+        ))
     };
     assert_eq!(status("http://HOST"), 200);
     for origin in ["http://other.test", "null", "http://127.0.0.1:1", "http://HOST.other.test", "HOST", ""] {
@@ -129,7 +125,7 @@ fn no_file_is_served() {
 #[test]
 fn requests_are_bounded_and_must_be_well_formed() {
     let client = Client::new();
-    let status = |rest: &str| client.status(&format!("POST /TOKEN/api/echo HTTP/1.1\nHost: HOST\n{rest}"));
+    let status = |rest: &str| client.status(&format!("POST /TOKEN/api/v1/echo HTTP/1.1\nHost: HOST\n{rest}"));
     assert_eq!(status(&format!("Content-Length: {MOST_BODY_BYTES}\n\n\"{}\"", "a".repeat(MOST_BODY_BYTES - 2))), 200);
     assert_eq!(status(&format!("Content-Length: {}\n\n", MOST_BODY_BYTES + 1)), 413);
     assert_eq!(status(&format!("Cookie: {}\n\n", "a".repeat(MOST_HEAD_BYTES))), 431);
@@ -137,13 +133,21 @@ fn requests_are_bounded_and_must_be_well_formed() {
     assert_eq!(status("Content-Length: -1\n\n"), 400);
     assert_eq!(status("Content-Length: 1\n\n{"), 400);
     assert_eq!(client.status("\u{16}\u{3}\u{1}\n\n"), 400);
-    assert_eq!(client.status("GET /TOKEN/api/echo HTTP/1.1\nHost: HOST\n\n"), 405);
+    assert_eq!(client.status("GET /TOKEN/api/v1/echo HTTP/1.1\nHost: HOST\n\n"), 405);
+}
+
+#[test]
+fn a_call_of_another_version_is_told_which_there_are() {
+    for route in ["echo", "v2/echo", "v1/other"] {
+        let answer = Client::new().send(&format!("POST /TOKEN/api/{route} HTTP/1.1\nHost: HOST\n\n"));
+        assert!(answer.starts_with("HTTP/1.1 404") && answer.ends_with("api/v1/echo, api/v1/panic"), "{answer}");
+    }
 }
 
 #[test]
 fn a_connection_outlives_a_call_that_panics() {
     let answer = Client::new().send(
-        "POST /TOKEN/api/panic HTTP/1.1\nHost: HOST\n\nPOST /TOKEN/api/echo HTTP/1.1\nHost: HOST\nContent-Length: 4\n\n\"hi\"",
+        "POST /TOKEN/api/v1/panic HTTP/1.1\nHost: HOST\n\nPOST /TOKEN/api/v1/echo HTTP/1.1\nHost: HOST\nContent-Length: 4\n\n\"hi\"",
     );
     assert!(answer.starts_with("HTTP/1.1 500") && answer.ends_with("\"hi\""), "{answer}");
     assert_eq!(answer.matches("Content-Security-Policy: default-src 'none'").count(), 2);

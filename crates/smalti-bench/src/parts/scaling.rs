@@ -51,7 +51,7 @@ pub fn levels_of_detail(bench: &Bench, scenes: &[Scene]) -> Result<()> {
             Ok(last.insert(bench.draw_view(scene, &options)?).median_ms)
         })?;
         let last = last.expect("there is at least one round");
-        let memory = last.peak_bytes.map_or("unknown".into(), |bytes| format!("{} MB", bytes / 1_000_000));
+        let memory = last.peak_memory_bytes.map_or("unknown".into(), |bytes| format!("{} MB", bytes / 1_000_000));
         let (triangles, preparing) = (millions(last.triangles), time(last.prepare_ms));
         report::row(&[
             scene.name.clone(),

@@ -2,15 +2,15 @@
 
 use std::collections::HashSet;
 use std::fs;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::path_text::PathText;
+use super::path_text::{PathText, path_of};
+use crate::input::text;
 use crate::options::Loading;
-use crate::cameras::decode;
 
 const EXTENSIONS: [&str; 10] = ["stl", "obj", "ply", "off", "3mf", "csf", "gltf", "glb", "step", "stp"];
 
@@ -93,10 +93,11 @@ fn search(top: &Path, folder: &Path, models: &mut Vec<ModelPath>) {
 
 /// One path a line.
 fn read_list(list: &Path) -> Result<Vec<PathBuf>> {
-    let mut bytes = Vec::new();
-    if list == "-" { io::stdin().read_to_end(&mut bytes) } else { fs::File::open(list)?.read_to_end(&mut bytes) }?;
-    let text = decode(&bytes);
-    let bytes = text.as_ref().map_or(&bytes[..], |text| text.trim_start_matches('\u{feff}').as_bytes());
+    let loading = Loading::default();
+    let bytes = if list == "-" { loading.read_stream(io::stdin(), 0) } else { loading.read(list) }?;
+    // Paths need not be Unicode.
+    let text = text::decode(&bytes);
+    let bytes = text.as_ref().map_or(&bytes[..], |text| text.as_bytes());
     if bytes.contains(&0) {
         bail!("it is not a text with one path on each line");
     }
@@ -112,11 +113,4 @@ fn listed_path(line: &[u8]) -> PathBuf {
     let bare = trimmed.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(trimmed);
     let path = path_of(if bare != line && path_of(line).exists() { line } else { bare });
     if path == Path::new("-") { "./-".into() } else { path }
-}
-
-fn path_of(bytes: &[u8]) -> PathBuf {
-    #[cfg(unix)]
-    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
-    #[cfg(not(unix))]
-    return String::from_utf8_lossy(bytes).into_owned().into();
 }

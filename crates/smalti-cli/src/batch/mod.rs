@@ -2,10 +2,9 @@
 //!
 //! A [`Batch`] lists its `inputs`, and makes a task of each, with the `row` that the `report` has for it. A `worker`
 //! skips the task if that row still holds, and else has its `process` draw it; `serve` is that process's side. On one
-//! machine the `pool` hands out the tasks and shares out the `memory`. On a cluster, Ray does.
+//! machine the `pool` hands out the tasks and shares out the memory. On a cluster, Ray does.
 
 mod inputs;
-mod memory;
 mod options;
 mod path_text;
 mod pool;
@@ -22,7 +21,6 @@ use anyhow::Result;
 use serde::Serialize;
 
 pub use inputs::{ModelPath, gather, is_model};
-pub use memory::default_budget;
 pub use options::{BatchOptions, Job};
 pub use pool::run;
 use report::Report;

@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use clap::parser::ValueSource;
-use clap::{ArgMatches, Args, Command};
+use clap::ArgMatches;
 
 use super::row::{Recipe, Stamped};
-use super::{Disk, Store, memory};
-use crate::Usage;
-use crate::options::{Drawing, bytes, finite};
+use super::{Disk, Store};
+use crate::options::{Drawing, Stated, bytes, finite};
+use crate::{Usage, memory};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(600);
 /// The options that change no output. A config file counts by the options that it sets.
@@ -47,8 +46,8 @@ impl BatchOptions {
 /// What every worker of a batch does.
 #[derive(Clone)]
 pub struct Job {
-    /// The long name and value of each drawing option that was given.
-    options: Vec<(String, Option<OsString>)>,
+    /// Those about drawing.
+    options: Vec<Stated>,
     pub(super) timeout: Option<Duration>,
     /// The memory budget in bytes, if one was given.
     pub memory_budget: Option<u64>,
@@ -60,18 +59,7 @@ impl Job {
         if batch.memory_budget.is_some() && !memory::IS_MEASURED {
             return Err(Usage::error("--memory-budget works only on Linux; --max-memory limits each model"));
         }
-        let mut options = Vec::new();
-        for option in <Drawing>::augment_args(Command::new("")).get_arguments() {
-            let (id, Some(long)) = (option.get_id().as_str(), option.get_long()) else { continue };
-            if matches.value_source(id) != Some(ValueSource::CommandLine) {
-                continue;
-            } else if option.get_action().takes_values() {
-                let values = matches.get_raw(id).into_iter().flatten();
-                options.extend(values.map(|value| (long.to_owned(), Some(value.to_owned()))));
-            } else {
-                options.push((long.to_owned(), None));
-            }
-        }
+        let options = Stated::all::<Drawing>(matches);
         let timeout = Some(batch.timeout.unwrap_or(DEFAULT_TIMEOUT)).filter(|timeout| !timeout.is_zero());
         Ok(Self { options, timeout, memory_budget: batch.memory_budget })
     }
@@ -79,28 +67,22 @@ impl Job {
     /// The arguments that start a worker process.
     pub(super) fn arguments(&self, threads: usize) -> Vec<OsString> {
         let own = ["render".into(), "--serve".into(), format!("--threads={threads}").into()];
-        own.into_iter().chain(self.options.iter().filter(|(long, _)| long != "threads").map(spell)).collect()
+        own.into_iter().chain(self.options.iter().filter(|option| option.name != "threads").map(Stated::word)).collect()
     }
 
     /// All that the outputs depend on, besides the model. `files` are those that options name.
     pub(crate) fn recipe(&self, files: &[PathBuf]) -> Result<Recipe> {
         let value =
-            |name: &str| self.options.iter().find(|(long, _)| long == name).and_then(|(_, value)| value.clone());
+            |name: &str| self.options.iter().find(|option| option.name == name).and_then(|option| option.value.clone());
         let neutral_file = value("config").filter(|_| value("viewpoint").is_none()).map(PathBuf::from);
         let files = files.iter().filter(|&path| Some(path) != neutral_file.as_ref());
-        let options = self.options.iter().filter(|(long, _)| !NEUTRAL.contains(&long.as_str()));
+        let options = self.options.iter().filter(|option| !NEUTRAL.contains(&option.name.as_str()));
         Ok(Recipe {
-            smalti: env!("CARGO_PKG_VERSION").into(),
-            options: options.map(|option| spell(option).to_string_lossy().into_owned()).collect(),
+            release: env!("CARGO_PKG_VERSION").into(),
+            options: options.map(|option| option.word().to_string_lossy().into_owned()).collect(),
             option_files: files.map(|path| Ok(Stamped::new(path, Disk.stamp(path)?))).collect::<Result<_>>()?,
         })
     }
-}
-
-fn spell((long, value): &(String, Option<OsString>)) -> OsString {
-    let mut word = OsString::from(format!("--{long}"));
-    word.extend(value.iter().flat_map(|value| ["=".as_ref(), value.as_os_str()]));
-    word
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -3,15 +3,15 @@
 //! Workers take the models in order, side by side. A model that does not fit the memory beside the others, or whose
 //! worker dies, is put off, and at the end gets all the memory and all the threads.
 
-use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Result, anyhow};
 
-use super::memory::Budget;
 use super::row::Status;
-use super::{Batch, Disk, Job, Outcome, Surroundings, Tally, Task, Worker, default_budget};
+use super::{Batch, Disk, Job, Outcome, Surroundings, Tally, Task, Worker};
+use crate::memory::{Budget, default_budget};
 use crate::terminal::{self, Progress};
+use crate::{Exit, lock};
 
 struct Pool<'a> {
     job: &'a Job,
@@ -28,7 +28,7 @@ struct State {
 }
 
 /// Draws a batch with this many threads in all.
-pub fn run(batch: Batch, job: &Job, threads: usize, workers: Option<usize>) -> Result<ExitCode> {
+pub fn run(batch: Batch, job: &Job, threads: usize, workers: Option<usize>) -> Result<Exit> {
     let (count, has_report) = (batch.count(), batch.report.is_some());
     let state = State { batch, waiting: Vec::from_iter(0..count).into_iter(), put_off: Vec::new() };
     let budget = job.memory_budget.unwrap_or_else(default_budget);
@@ -44,7 +44,7 @@ pub fn run(batch: Batch, job: &Job, threads: usize, workers: Option<usize>) -> R
     if has_report {
         terminal::print(format!("{drawn} drawn, {unchanged} unchanged, {failed} failed\n"))?;
     }
-    Ok(if failed > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if failed > 0 { Exit::Failed } else { Exit::Done })
 }
 
 impl Pool<'_> {
@@ -74,7 +74,7 @@ impl Pool<'_> {
             let outcome = worker.run(task, &surroundings);
             admits(worker.shrink_to(budget.share()));
             match &outcome {
-                Outcome::New(row) if workers > 1 && matches!(row.status, Status::Memory | Status::Crashed) => {
+                Outcome::New(row) if workers > 1 && matches!(row.status, Status::OutOfMemory | Status::Crashed) => {
                     self.state().put_off.push(index);
                 }
                 _ => self.record(&outcome)?,
@@ -102,6 +102,6 @@ impl Pool<'_> {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 }

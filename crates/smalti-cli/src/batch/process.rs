@@ -12,9 +12,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::ModelPath;
 use super::path_text::PathText;
-use super::{ModelPath, memory};
-use crate::host;
+use crate::{host, memory};
 
 pub const MARK: char = '\u{1e}';
 

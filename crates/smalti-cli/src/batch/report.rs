@@ -8,11 +8,12 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Deserialize;
 
 use super::ModelPath;
 use super::path_text::PathText;
 use super::row::{Row, VERSION};
+use crate::input::text;
+use crate::output::uninterrupted;
 
 const ROW_START: &[u8] = br#"{"version":"#;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -75,7 +76,7 @@ impl Report {
             draft.persist(path).map_err(|failure| failure.error)?;
             Ok(())
         };
-        replace().with_context(|| self.path.display().to_string())
+        uninterrupted(replace).with_context(|| self.path.display().to_string())
     }
 }
 
@@ -112,20 +113,19 @@ fn index(mut file: &File) -> Result<HashMap<PathText, Range<u64>>> {
 
 /// Whether it is the start of a row, as a kill or a full disk leaves it.
 fn is_cut_off(line: &[u8], error: &anyhow::Error) -> bool {
-    line.iter().zip(ROW_START).all(|(found, wanted)| found == wanted)
-        && error.downcast_ref().is_some_and(serde_json::Error::is_eof)
+    // A number that stops after its point or its sign counts as a wrong one, not as the end of the text.
+    let is_at_end = |error: &serde_json::Error| error.is_eof() || (error.is_syntax() && error.column() >= line.len());
+    line.iter().zip(ROW_START).all(|(found, wanted)| found == wanted) && error.downcast_ref().is_some_and(is_at_end)
 }
 
 fn parse(line: &[u8]) -> Result<Row> {
-    const NO_ROW: &str = "this is not a row of a Smalti report, in UTF-8";
-    // The version comes first, for a later one may have other keys.
-    #[derive(Deserialize)]
-    struct Header {
-        version: u64,
-    }
-    let Header { version } = serde_json::from_slice(line).context(NO_ROW)?;
-    ensure!(version == VERSION, "its version is {version}; this release reads version {VERSION}");
-    serde_json::from_slice(line).context(NO_ROW)
+    text::versioned_json(line, VERSION).map_err(|error| {
+        if error.is::<serde_json::Error>() {
+            error.context("this is not a row of a Smalti report, in UTF-8")
+        } else {
+            error
+        }
+    })
 }
 
 fn line(mut file: &File, place: &Range<u64>) -> Result<Vec<u8>> {

@@ -18,7 +18,7 @@ pub struct Row {
     pub error: Option<String>,
     pub warnings: Vec<String>,
     pub triangles: Option<u64>,
-    pub seconds: f64,
+    pub time_ms: f64,
     pub outputs: Vec<Stamped>,
     /// The model, and each place where a companion file was looked for.
     pub sources: Vec<Stamped>,
@@ -27,20 +27,20 @@ pub struct Row {
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum Status {
     Ok,
     /// The model was refused, or an output could not be written.
     Failed,
     Timeout,
-    Memory,
+    OutOfMemory,
     Crashed,
 }
 
 /// What the outputs depend on, besides the model.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
-    pub smalti: String,
+    pub release: String,
     pub options: Vec<String>,
     pub option_files: Vec<Stamped>,
 }

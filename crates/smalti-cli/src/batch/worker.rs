@@ -11,6 +11,7 @@ use super::path_text::PathText;
 use super::process::{Message, Order, Process};
 use super::row::{Row, Stamped, Status, VERSION};
 use super::{Job, Outcome, Store, Task};
+use crate::json::milliseconds;
 
 /// How often time and memory are checked.
 const TICK: Duration = Duration::from_millis(10);
@@ -61,9 +62,9 @@ impl Worker {
             return Outcome::Unchanged;
         }
         let (Task { model, recipe, .. }, start) = (task, Instant::now());
-        let (error, warnings, triangles, seconds, outputs, sources) = Default::default();
+        let (error, warnings, triangles, time_ms, outputs, sources) = Default::default();
         let (version, status) = (VERSION, Status::Ok);
-        let row = Row { version, model, status, error, warnings, triangles, seconds, outputs, sources, recipe };
+        let row = Row { version, model, status, error, warnings, triangles, time_ms, outputs, sources, recipe };
         let mut attempt = Attempt { row, surroundings, sought: BTreeMap::new() };
         let result = self.draw(&mut attempt);
         let Attempt { mut row, sought, .. } = attempt;
@@ -71,7 +72,7 @@ impl Worker {
             (row.status, row.error) = (status, Some(error));
         }
         row.sources.extend(sought.into_iter().map(|(path, stamp)| Stamped { path, stamp }));
-        row.seconds = start.elapsed().as_micros() as f64 / 1e6;
+        row.time_ms = milliseconds(start.elapsed());
         Outcome::New(Box::new(row))
     }
 
@@ -134,9 +135,8 @@ impl Worker {
             }
             if !(attempt.surroundings.admits)(process.memory()) {
                 let mebibytes = attempt.surroundings.budget >> 20;
-                return Err(
-                    attempt.fault(Status::Memory, format_args!("it needs over {mebibytes} MiB, the --memory-budget"))
-                );
+                return Err(attempt
+                    .fault(Status::OutOfMemory, format_args!("it needs over {mebibytes} MiB, the --memory-budget")));
             }
         }
     }

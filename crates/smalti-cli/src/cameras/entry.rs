@@ -61,6 +61,10 @@ impl Entry {
         Ok(settings.validate()?)
     }
 
+    pub fn has_lens(&self) -> bool {
+        self.fov.is_some() || self.view_height.is_some() || self.intrinsics.is_some()
+    }
+
     /// The camera, with whatever is not stated taken from the framing or fitted to the outline.
     pub fn camera(&self, mut framing: Framing, outline: &Outline) -> Result<Camera> {
         framing.orthographic = self.orthographic;

@@ -1,14 +1,14 @@
 //! The cameras file that `--cameras` reads. `--metadata` writes the same format, with the names of the ids.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize, Serializer};
 use smalti_scene::Up;
 
 use super::{Entry, Shot};
+use crate::input::text;
 
 const VERSION: u64 = 1;
 
@@ -29,36 +29,15 @@ impl CamerasFile {
     }
 
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        let text = decode(bytes).context("the text is neither UTF-8 nor UTF-16")?;
-        let text = text.trim_start_matches('\u{feff}');
+        let text = text::decode(bytes)?;
         ensure!(
             text.trim_start().starts_with('{'),
             r#"a cameras file is a JSON object: {{"version": {VERSION}, "cameras": [...]}}"#
         );
-        // The version comes first, for a later one may have keys that are unknown here.
-        #[derive(Deserialize)]
-        struct Header {
-            version: u64,
-        }
-        let Header { version } = serde_json::from_str(text)?;
-        ensure!(version == VERSION, "its version is {version}; this release reads version {VERSION}");
-        let file: Self = serde_json::from_str(text)?;
+        let file: Self = text::versioned_json(text.as_bytes(), VERSION)?;
         ensure!(!file.cameras.is_empty(), "it lists no cameras");
-        for (index, entry) in file.cameras.iter().enumerate() {
-            entry.check_size().with_context(|| format!("camera {index}"))?;
-        }
         Ok(file)
     }
-}
-
-/// JSON and TOML start with an ASCII character, so UTF-16 shows by its byte-order mark or by a zero byte.
-pub fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    let unit = match bytes {
-        [0xff, 0xfe, ..] | [_, 0, ..] => u16::from_le_bytes,
-        [0xfe, 0xff, ..] | [0, _, ..] => u16::from_be_bytes,
-        _ => return str::from_utf8(bytes).ok().map(Cow::from),
-    };
-    char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit)).collect::<Result<_, _>>().ok()
 }
 
 fn by_id<S: Serializer>(names: &[Arc<str>], serializer: S) -> Result<S::Ok, S::Error> {

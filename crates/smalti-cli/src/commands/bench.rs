@@ -4,15 +4,18 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Result;
-use serde::{Serialize, Serializer};
+use clap::ArgMatches;
+use serde::Serialize;
 use smalti_meshlet::Builder;
-use smalti_scene::Stats;
 
-use crate::options::Drawing;
+use crate::batch::ModelPath;
+use crate::cameras::Given;
+use crate::json::{self, Stats, milliseconds};
+use crate::memory;
+use crate::options::{Drawing, warn_of_idle_options};
 use crate::output::Writer;
 use crate::stage::Stage;
-use crate::terminal::{self, Progress, milliseconds, row};
-use crate::cameras::Given;
+use crate::terminal::{self, Progress, row};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,7 +28,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    drawing: Drawing,
+    pub drawing: Drawing,
 }
 
 #[derive(Serialize)]
@@ -42,62 +45,23 @@ struct Report {
     threads: usize,
     simd: String,
     /// What drew the frames, if the CPU did not.
-    #[serde(skip_serializing_if = "Option::is_none")]
     adapter: Option<String>,
     /// The most memory that the process has held, where the system tells.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    peak_bytes: Option<u64>,
+    peak_memory_bytes: Option<u64>,
     /// The share of the frames' time that more threads would not shorten.
-    #[serde(skip_serializing_if = "Option::is_none")]
     serial_share: Option<f64>,
-    #[serde(skip_serializing_if = "Means::is_empty")]
-    counters: Means,
+    stats: Option<Stats>,
     frames_ms: Vec<f64>,
 }
 
-/// The counters' means over the timed frames, in the pipeline's order.
-#[derive(Default)]
-struct Means {
-    sums: Vec<(&'static str, f64)>,
-    frames: u32,
-}
-
-impl Means {
-    fn add(&mut self, stats: &Stats) {
-        self.frames += 1;
-        for (name, value) in stats.counts().map(|(name, count)| (name, count as f64)).chain(stats.times_ms()) {
-            match self.sums.iter_mut().find(|sum| sum.0 == name) {
-                Some(sum) => sum.1 += value,
-                None => self.sums.push((name, value)),
-            }
-        }
-    }
-
-    fn is_empty(&self) -> bool {
-        self.sums.is_empty()
-    }
-
-    fn iter(&self) -> impl Iterator<Item = (&'static str, f64)> {
-        self.sums.iter().map(|&(name, sum)| (name, sum / f64::from(self.frames)))
-    }
-
-    fn serial_share(&self) -> Option<f64> {
-        let mean = |name| self.iter().find(|mean| mean.0 == name).map(|mean| mean.1);
-        Some(mean("serial_ms")? / mean("frame_ms")?.max(1e-3))
-    }
-}
-
-impl Serialize for Means {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.iter())
-    }
-}
-
-pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: Given) -> Result<()> {
+pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<()> {
+    let Arguments { model: path, frames, json, drawing } = arguments;
     let mut stage = Stage::new(drawing, given, false)?;
     if stage.plan.uses_standard_output() {
         return Err(crate::Usage::error("bench prints its times on standard output, so no file can go there"));
     }
+    stage.plan.check_places()?;
+    warn_of_idle_options(matches, &stage, 1);
     let frames = frames as usize;
     let progress = Progress::start(frames);
     progress.show(0, "preparing");
@@ -106,17 +70,17 @@ pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: G
     stage.views.default_to_tour(&loaded.0);
     let labels = stage.views.labels();
     let last = (frames - 1) % labels.len();
-    stage.plan.check(std::slice::from_ref(&path), &labels[last..=last], &stage.companions)?;
+    stage.plan.check_names(&[ModelPath::from(&path)], &labels[last..=last], &stage.companions)?;
     let mut subject = stage.prepare(&path, loaded, Builder::Best)?;
 
     stage.draw(&mut subject, 0)?;
-    let (mut frames_ms, mut counters) = (Vec::new(), Means::default());
+    let (mut frames_ms, mut stats) = (Vec::new(), Stats::default());
     for index in 0..frames {
         progress.show(index, "drawing");
         let start = Instant::now();
         let frame = stage.draw(&mut subject, index % labels.len())?;
         frames_ms.push(milliseconds(start.elapsed()));
-        counters.add(&frame.stats);
+        stats.add(&frame.stats);
         if index + 1 == frames {
             Writer::new(&stage, &path, last..last + 1).write(&subject, last, &frame)?;
         }
@@ -138,19 +102,13 @@ pub fn run(Arguments { model: path, frames, json, drawing }: Arguments, given: G
         threads: stage.device.threads(),
         simd: stage.device.simd().to_string(),
         adapter: stage.backend.adapter().map(Into::into),
-        peak_bytes: peak_bytes(),
-        serial_share: counters.serial_share(),
-        counters,
+        peak_memory_bytes: memory::peak(),
+        serial_share: stats.serial_share(),
+        stats: stage.settings.stats.then_some(stats),
         frames_ms,
     };
     std::mem::forget(subject);
-    if json { terminal::print_json(&report) } else { terminal::print(report.table()) }
-}
-
-fn peak_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.strip_suffix("kB")?;
-    Some(kibibytes.trim().parse::<u64>().ok()? << 10)
+    if json { json::print(&report) } else { terminal::print(report.table()) }
 }
 
 impl Report {
@@ -170,11 +128,8 @@ impl Report {
             row("simd", &self.simd),
         ];
         rows.extend(self.adapter.iter().map(|adapter| row("adapter", adapter)));
-        rows.extend(self.peak_bytes.map(|bytes| row("peak memory", format_args!("{} MiB", bytes >> 20))));
-        rows.extend(self.counters.iter().map(|(name, mean)| match name.strip_suffix("_ms") {
-            Some(stage) => row(stage, format_args!("{mean:.2} ms")),
-            None => row(name, format_args!("{mean:.0}")),
-        }));
+        rows.extend(self.peak_memory_bytes.map(|bytes| row("peak memory", format_args!("{} MiB", bytes >> 20))));
+        rows.extend(self.stats.iter().flat_map(Stats::rows));
         rows.extend(self.serial_share.map(|share| row("serial share", format_args!("{:.2}%", 100.0 * share))));
         terminal::table(&rows)
     }

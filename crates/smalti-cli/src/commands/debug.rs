@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use clap::ArgMatches;
 use smalti_capture::Capture;
 use smalti_viewer::server::Listening;
 
-use crate::debugger::Debugger;
-use crate::options::Processor;
+use crate::options::{Processor, Stated};
 use crate::output::{Destination, save};
-use crate::serve::serve;
+use crate::pages::{Debugger, serve};
 use crate::{Usage, terminal};
 
 pub const EXAMPLES: &str = "Examples:
@@ -38,7 +38,8 @@ pub struct Arguments {
     processor: Processor,
 }
 
-pub fn run(Arguments { capture: path, shader, replay, trace, listening, processor }: Arguments) -> Result<()> {
+pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<()> {
+    let Arguments { capture: path, shader, replay, trace, listening, processor } = arguments;
     let (device, trace) = (processor.device()?, trace.as_deref().map(Destination::new).transpose()?);
     let capture = Capture::open(&path)?;
     if !replay && trace.is_none() {
@@ -54,6 +55,10 @@ pub fn run(Arguments { capture: path, shader, replay, trace, listening, processo
     if replay {
         capture.replay(&device).with_context(|| path.display().to_string())?;
         terminal::note("The replay left the same bits after every pass.\n");
+    } else {
+        for Stated { name, .. } in Stated::all::<Processor>(matches) {
+            terminal::warning(format_args!("--{name} has no effect with --trace, unless there is --replay"));
+        }
     }
     Ok(())
 }

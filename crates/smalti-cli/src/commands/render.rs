@@ -1,7 +1,6 @@
 //! `smalti render`.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -9,13 +8,15 @@ use clap::ArgMatches;
 use smalti_meshlet::Builder;
 use smalti_scene::Frame;
 
-use crate::Usage;
+use super::hints;
 use crate::batch::{self, Batch, BatchOptions, Job, ModelPath};
-use crate::options::{Drawing, Loading};
+use crate::cameras::Given;
+use crate::json::{Stats, milliseconds};
+use crate::options::{Drawing, Loading, is_stated, warn_of_idle_options};
 use crate::output::Writer;
 use crate::stage::{Stage, Subject};
-use crate::terminal::{self, Progress, milliseconds, row};
-use crate::cameras::Given;
+use crate::terminal::{self, Progress, row};
+use crate::{Exit, Usage};
 
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl
@@ -42,20 +43,25 @@ pub struct Arguments {
     serve: bool,
 }
 
-pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<ExitCode> {
+pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<Exit> {
     let Arguments { models, drawing, batch: options, serve } = arguments;
     let is_standard_input = |path: &Path| path == "-" || path == "/dev/stdin";
     if models.iter().chain(&options.list).filter(|path| is_standard_input(path)).count() > 1 {
         return Err(Usage::error("standard input can be read only once"));
     }
+    if !is_stated(matches, "output") {
+        hints::check_missing_output(&models)?;
+    }
     let stage = Stage::new(drawing, given, true)?;
     if serve {
-        return batch::serve::run(&stage).map(|()| ExitCode::SUCCESS);
+        return batch::serve::run(&stage).map(|()| Exit::Done);
     }
     stage.plan.check_places()?;
     let models = batch::gather(&models, options.list.as_deref())?;
     let kept: Vec<_> = stage.companions.iter().chain(&options.list).chain(&options.report).cloned().collect();
-    stage.plan.check_names(&models, &stage.views.labels(), &kept)?;
+    let labels = stage.views.labels();
+    stage.plan.check_names(&models, &labels, &kept)?;
+    warn_of_idle_options(matches, &stage, labels.len());
 
     let needs_this_process = stage.settings.stats
         || stage.plan.uses_standard_output()
@@ -79,11 +85,11 @@ pub fn builder(views: usize) -> Builder {
     if views >= MANY_VIEWS { Builder::Best } else { Builder::Fast }
 }
 
-fn draw_here(stage: &Stage, models: &[ModelPath]) -> ExitCode {
+fn draw_here(stage: &Stage, models: &[ModelPath]) -> Exit {
     let labels = stage.views.labels();
     let builder = builder(labels.len());
     let progress = Progress::start(models.len() * labels.len());
-    let mut status = ExitCode::SUCCESS;
+    let mut status = Exit::Done;
     for (index, place) in models.iter().enumerate() {
         let (path, finished) = (&*place.input, index * labels.len());
         progress.show(finished, format_args!("loading {}", Loading::describe(path)));
@@ -97,7 +103,7 @@ fn draw_here(stage: &Stage, models: &[ModelPath]) -> ExitCode {
         });
         if let Err(error) = drawn {
             terminal::error(&error);
-            status = ExitCode::FAILURE;
+            status = Exit::Failed;
         }
     }
     status
@@ -123,9 +129,6 @@ fn statistics(subject: &Subject, shot: usize, frame: &Frame, draw_time: Duration
     let mut rows = vec![row("model", &subject.name), row("view", &subject.shots[shot].label)];
     let times = [("load", subject.load_time), ("prepare", subject.prepare_time), ("draw", draw_time)];
     rows.extend(times.map(|(name, time)| row(name, format_args!("{:.1} ms", milliseconds(time)))));
-    rows.extend(frame.stats.counts().map(|(name, count)| row(name, count)));
-    rows.extend(
-        frame.stats.times_ms().map(|(name, time)| row(name.trim_end_matches("_ms"), format_args!("{time:.2} ms"))),
-    );
+    rows.extend(Stats::new(&frame.stats).rows());
     terminal::table(&rows) + "\n"
 }

@@ -1,13 +1,12 @@
 //! `smalti shader`.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::Result;
 use smalti_wgsl::Library;
 
 use crate::output::{Destination, save};
-use crate::{Usage, terminal};
+use crate::{Exit, Usage, terminal};
 
 #[derive(clap::Subcommand)]
 pub enum Arguments {
@@ -27,14 +26,14 @@ pub enum Arguments {
     },
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let mut status = ExitCode::SUCCESS;
+pub fn run(arguments: &Arguments) -> Result<Exit> {
+    let mut status = Exit::Done;
     match arguments {
         Arguments::Check { files } => {
             for file in files {
                 match open(file) {
                     Some(library) => terminal::print(summary(file, &library))?,
-                    None => status = ExitCode::FAILURE,
+                    None => status = Exit::Failed,
                 }
             }
         }
@@ -46,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
             }
             match open(file) {
                 Some(library) => save(vec![(destination, library.to_bytes())])?,
-                None => status = ExitCode::FAILURE,
+                None => status = Exit::Failed,
             }
         }
     }

@@ -6,10 +6,9 @@ use anyhow::Result;
 use clap::ArgMatches;
 use smalti_viewer::server::Listening;
 
+use crate::cameras::{Given, Views};
 use crate::options::Drawing;
-use crate::serve::serve;
-use crate::viewer::{NoOutputs, Viewer};
-use crate::cameras::Given;
+use crate::pages::{NoOutputs, Viewer, serve};
 
 pub const EXAMPLES: &str =
     "The options are those of render, and the page starts with them. But the picture follows the window \
@@ -27,6 +26,13 @@ pub struct Arguments {
     listening: Listening,
     #[command(flatten)]
     drawing: Drawing<NoOutputs>,
+}
+
+/// Checks the options alone.
+pub fn check(Arguments { drawing, .. }: Arguments, given: Given) -> Result<()> {
+    drawing.check()?;
+    Views::new(drawing.views, given, &drawing.loading)?;
+    drawing.processor.device().map(drop)
 }
 
 /// `typed` is what the arguments were parsed from.

@@ -4,15 +4,15 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{ArgMatches, CommandFactory, FromArgMatches};
+use clap::{ArgMatches, FromArgMatches};
 
 use super::keywords;
 use crate::batch::{Batch, BatchOptions, Job, ModelPath, Worker};
-use crate::commands::render::Arguments;
-use crate::options::Drawing;
-use crate::stage::Stage;
 use crate::cameras::Given;
-use crate::{Cli, Usage};
+use crate::commands::render::Arguments;
+use crate::options::{Drawing, warn_of_idle_options};
+use crate::stage::Stage;
+use crate::{Usage, grammar};
 
 /// The checked options of such a batch.
 pub struct Cluster {
@@ -36,6 +36,7 @@ impl Cluster {
         if stage.plan.uses_standard_output() || stage.settings.stats {
             return Err(Usage::error("the workers of a batch have no standard output"));
         }
+        warn_of_idle_options(&matches, &stage, stage.views.labels().len());
         Ok(Self { stage, job, threads, workers: batch.workers, memory_budget: batch.memory_budget })
     }
 
@@ -62,7 +63,7 @@ fn threads(matches: &ArgMatches) -> usize {
 fn parse(keywords: &str) -> Result<(ArgMatches, Given)> {
     let mut known = [keywords::names::<Drawing>(), keywords::names::<BatchOptions>()].concat();
     known.retain(|name| !["list", "report", "config", "viewpoint"].contains(&name.as_str()));
-    let program = Cli::command();
+    let program = grammar();
     let render = program.find_subcommand("render").expect("it is a command").clone();
     let mut arguments = Vec::from(["render", "model"].map(OsString::from));
     let keywords: toml::Table = serde_json::from_str(keywords)?;

@@ -45,8 +45,8 @@ pub fn arguments(command: &Command, keywords: &Table, known: &[String]) -> Resul
 
 pub fn matches(command: Command, arguments: Vec<OsString>) -> Result<ArgMatches> {
     command.try_get_matches_from(arguments).map_err(|error| {
-        let message = terminal::misuse(&error);
-        Usage::error(message.trim_start_matches("error: ").split("--").enumerate().map(as_keyword).collect::<String>())
+        let message = terminal::misuse(&error).to_string();
+        Usage::error(message.split("--").enumerate().map(as_keyword).collect::<String>())
     })
 }
 

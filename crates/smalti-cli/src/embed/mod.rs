@@ -9,8 +9,7 @@ pub use cluster::{Cluster, worker};
 pub use keywords::UnknownKeyword;
 pub use scene::{Origin, Picture, Prepared, Request};
 
-pub use crate::batch::{
-    Batch, Disk, ModelPath, Outcome, Store, Surroundings, Task, Worker, default_budget, gather, is_model,
-};
+pub use crate::batch::{Batch, Disk, ModelPath, Outcome, Store, Surroundings, Task, Worker, gather, is_model};
 pub use crate::encode::png::rgba as png;
 pub use crate::host::Host;
+pub use crate::memory::default_budget;

@@ -17,9 +17,11 @@ use toml::Table;
 
 use super::abreast::draw_abreast;
 use super::keywords::{self, names};
-use crate::options::{Drawing, Loading, PartOptions, Processor, Shown, part_count};
+use crate::batch::{Disk, Store};
 use crate::cameras::{Entry, Given, NOTHING_TO_DRAW, ViewOptions, Views};
-use crate::{Usage, input};
+use crate::input::picture;
+use crate::options::{Drawing, Loading, PartOptions, Processor, Shown, part_count};
+use crate::{Usage, lock};
 
 /// Besides the settings and the parts, these can be given for a scene and for a picture.
 const SHARED: [&str; 4] = ["environment", "threads", "simd", "up"];
@@ -71,8 +73,11 @@ pub struct Prepared {
     /// The keywords that it was made with, as far as they are about pictures.
     defaults: Table,
     /// The last panorama, which is slow to prepare.
-    environment: Mutex<Option<(PathBuf, Arc<Environment>)>>,
+    environment: Mutex<Option<(Edition, Arc<Environment>)>>,
 }
+
+/// A file, and its stamp.
+type Edition = (PathBuf, Option<String>);
 
 struct Arrangement {
     scene: Scene,
@@ -109,11 +114,12 @@ impl Prepared {
     pub fn new(origin: Origin, keywords: &str) -> Result<Self> {
         let mut defaults: Table = serde_json::from_str(keywords)?;
         let known = if matches!(origin, Origin::Made(_)) { &GRAMMAR.for_arrays } else { &GRAMMAR.for_files };
-        let Drawing { settings, copies, packing, loading, processor, .. } = parse(&defaults, known)?;
+        let drawing = parse(&defaults, known)?;
+        drawing.check()?;
+        let Drawing { settings, copies, packing, loading, processor, .. } = drawing;
         defaults.retain(|key, _| key != "threads" && GRAMMAR.for_pictures.iter().any(|name| name == key));
         let mut preparation = Preparation::new(&settings, Builder::Fast);
         (preparation.normals, preparation.bounds, preparation.packing) = (true, true, packing);
-        packing.validate().and(preparation.admits(&settings)).map_err(Usage::error)?;
 
         let (device, options) = (device(processor)?, loading.options());
         let (mut model, shapes, outline) = device.install(|| -> Result<_> {
@@ -217,12 +223,13 @@ impl Prepared {
     }
 
     fn environment(&self, path: PathBuf) -> Result<Arc<Environment>> {
-        let mut last = self.environment.lock().unwrap_or_else(PoisonError::into_inner);
-        let environment = match last.take().filter(|(known, _)| *known == path) {
+        let mut last = lock(&self.environment);
+        let edition = (path.clone(), Disk.stamp(&path)?);
+        let environment = match last.take().filter(|(known, _)| *known == edition) {
             Some((_, environment)) => environment,
-            None => Arc::new(input::environment(&path, &self.loading)?),
+            None => Arc::new(picture::environment(&path, &self.loading)?),
         };
-        Ok(last.insert((path, environment)).1.clone())
+        Ok(last.insert((edition, environment)).1.clone())
     }
 }
 
@@ -234,7 +241,7 @@ fn parse(keywords: &Table, known: &[String]) -> Result<Drawing> {
 }
 
 fn device(processor: Processor) -> Result<Device> {
-    let mut devices = DEVICES.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut devices = lock(&DEVICES);
     if let Some((_, device)) = devices.iter().find(|(known, _)| *known == processor) {
         return Ok(device.clone());
     }

@@ -15,11 +15,10 @@ use crate::options::Loading;
 const PIXEL_BYTES: u64 = 32;
 
 /// Decodes a still picture, known by its content.
-pub fn picture(path: &Path, loading: &Loading) -> Result<DynamicImage> {
+pub fn decode(bytes: &[u8], loading: &Loading) -> Result<DynamicImage> {
     let decode = || {
-        let bytes = loading.read(path)?;
-        let stream = || Cursor::new(&bytes);
-        let format = image::guess_format(&bytes).ok().filter(ImageFormat::reading_enabled);
+        let stream = || Cursor::new(bytes);
+        let format = image::guess_format(bytes).ok().filter(ImageFormat::reading_enabled);
         let is_animated = match format {
             None => bail!("this is not a PNG, JPEG, WebP, OpenEXR or Radiance HDR picture"),
             Some(ImageFormat::Png) => PngDecoder::new(stream())?.is_apng()?,
@@ -39,12 +38,13 @@ pub fn picture(path: &Path, loading: &Loading) -> Result<DynamicImage> {
         Ok(DynamicImage::from_decoder(decoder)?)
     };
     // The decoders' messages already hold their causes.
-    decode().map_err(|error| anyhow::anyhow!("{error}")).with_context(|| path.display().to_string())
+    decode().map_err(|error| anyhow::anyhow!("{error}"))
 }
 
 /// Decodes a panorama of linear light.
 pub fn environment(path: &Path, loading: &Loading) -> Result<Environment> {
-    let picture = picture(path, loading)?;
+    let picture = loading.read(path).and_then(|bytes| decode(&bytes, loading));
+    let picture = picture.with_context(|| path.display().to_string())?;
     ensure!(
         matches!(picture, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)),
         "{}: an environment must hold linear light: use a Radiance .hdr or an OpenEXR file",

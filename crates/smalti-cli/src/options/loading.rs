@@ -73,14 +73,20 @@ impl Loading {
             let real = root.canonicalize().map_err(|error| anyhow!("--root {}: {error}", root.display()))?;
             ensure!(path.canonicalize()?.starts_with(real), "it lies outside --root {}", root.display());
         }
-        let (file, limit) = (File::open(path)?, self.max_memory.unwrap_or(FILE_BYTES).min(FILE_BYTES));
+        let file = File::open(path)?;
+        self.read_stream(&file, file.metadata()?.len())
+    }
+
+    /// The same for what is already open, and has at least `length` bytes.
+    pub fn read_stream(&self, stream: impl Read, length: u64) -> Result<Vec<u8>> {
+        let limit = self.max_memory.unwrap_or(FILE_BYTES).min(FILE_BYTES);
         let within = |length: u64| {
             ensure!(length <= limit, "it is larger than the limit of {limit} bytes");
             Ok(())
         };
-        within(file.metadata()?.len())?;
+        within(length)?;
         let mut bytes = Vec::new();
-        within(file.take(limit + 1).read_to_end(&mut bytes)? as u64)?;
+        within(stream.take(limit + 1).read_to_end(&mut bytes)? as u64)?;
         Ok(bytes)
     }
 

@@ -1,25 +1,30 @@
 //! The options that several commands share.
 
 mod config;
+mod idle;
 mod loading;
 mod parts;
 mod processor;
+mod stated;
 
 use std::path::PathBuf;
 
-use smalti_scene::{Packing, Settings};
+use smalti_scene::{Packing, Preparation, Settings};
 
 pub use config::{Config, spell};
+pub use idle::warn_of_idle_options;
 pub use loading::{Loading, bytes};
 pub use parts::{IDS, PartOptions, Shown, part_count};
 pub use processor::Processor;
+pub use stated::{Stated, is_stated};
 
-use crate::output::OutputOptions;
+use crate::Usage;
 use crate::cameras::ViewOptions;
+use crate::output::OutputOptions;
 
 /// What `render` and `bench` take, and `view` too, with other outputs.
 #[derive(clap::Args)]
-#[command(about = None, long_about = None)]
+#[command(about = None, long_about = None, mut_args = |option| option.ignore_case(true))]
 pub struct Drawing<Outputs: clap::Args = OutputOptions> {
     /// Take options and named viewpoints from a TOML file; what is typed here wins.
     #[arg(long, value_name = "FILE")]
@@ -39,12 +44,25 @@ pub struct Drawing<Outputs: clap::Args = OutputOptions> {
     pub copies: u32,
     #[command(flatten, next_help_heading = "Picture")]
     pub settings: Settings,
-    #[command(flatten, next_help_heading = "Meshlets")]
+    #[command(flatten, next_help_heading = "Measuring")]
     pub packing: Packing,
     #[command(flatten, next_help_heading = "Loading")]
     pub loading: Loading,
     #[command(flatten, next_help_heading = "Processor")]
     pub processor: Processor,
+}
+
+impl<Outputs: clap::Args> Drawing<Outputs> {
+    /// Checks the options of the picture and its geometry, alone and against each other.
+    pub fn check(&self) -> anyhow::Result<()> {
+        let mut preparation = Preparation::new(&self.settings, Default::default());
+        preparation.packing = self.packing;
+        self.settings
+            .validate()
+            .and(self.packing.validate())
+            .and(preparation.admits(&self.settings))
+            .map_err(Usage::error)
+    }
 }
 
 /// Parses a number that is neither infinite nor NaN.

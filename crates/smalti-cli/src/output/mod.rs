@@ -10,7 +10,7 @@ mod writer;
 use std::path::PathBuf;
 
 pub use destination::{Destination, save};
-pub use interrupt::exit_between_writes;
+pub use interrupt::{deferred as uninterrupted, exit_between_writes};
 pub use plan::Plan;
 pub use writer::Writer;
 
@@ -26,7 +26,7 @@ pub struct OutputOptions {
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// The picture's format, whatever its name says.
-    #[arg(long, ignore_case = true)]
+    #[arg(long)]
     format: Option<PictureFormat>,
     /// JPEG quality, from 1 to 100.
     #[arg(long, value_name = "N", default_value_t = 90, value_parser = clap::value_parser!(u8).range(1..=100))]

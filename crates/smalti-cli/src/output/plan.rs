@@ -107,6 +107,18 @@ impl Plan {
         }
     }
 
+    pub fn picture_format(&self) -> Option<PictureFormat> {
+        self.outputs.iter().find_map(|output| match output.content {
+            Content::Picture(format) => Some(format),
+            _ => None,
+        })
+    }
+
+    /// Whether several views would make one animation.
+    pub fn can_animate(&self) -> bool {
+        self.outputs.iter().any(|output| matches!(output.content, Content::Picture(_)) && output.gathers_views())
+    }
+
     pub fn has_metadata(&self) -> bool {
         self.outputs.iter().any(|output| output.content == Content::Metadata)
     }
@@ -124,16 +136,12 @@ impl Plan {
         self.outputs.iter().flat_map(move |output| output.paths(model, views))
     }
 
-    /// Checks that every folder exists, and that no file would be written twice or over an input.
-    pub fn check(&self, models: &[PathBuf], views: &[String], companions: &[PathBuf]) -> Result<()> {
-        self.check_places()?;
-        self.check_names(&Vec::from_iter(models.iter().map(ModelPath::from)), views, companions)
-    }
-
+    /// Checks that every folder exists.
     pub fn check_places(&self) -> Result<()> {
         self.outputs.iter().try_for_each(check_place)
     }
 
+    /// Checks that no file would be written twice, or over an input.
     pub fn check_names(&self, models: &[ModelPath], views: &[String], companions: &[PathBuf]) -> Result<()> {
         // A batch may have tens of millions of outputs, so 128 bits stand for each path.
         let hashers = [RandomState::new(), RandomState::new()];

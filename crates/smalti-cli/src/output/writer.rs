@@ -8,10 +8,10 @@ use smalti_scene::Frame;
 use super::plan::{Content, Output};
 use super::{Destination, save};
 use crate::batch::ModelPath;
+use crate::cameras::CamerasFile;
 use crate::encode::{self, Animation, PictureFormat};
 use crate::stage::{Stage, Subject};
 use crate::terminal;
-use crate::cameras::CamerasFile;
 
 /// Takes a model's frames in order. The files that gather all its views are written with the last.
 pub struct Writer<'a> {

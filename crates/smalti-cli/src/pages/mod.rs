@@ -1,9 +1,15 @@
-//! Shows one of the pages.
+//! What stands behind the pages of `smalti view` and `smalti debug`.
+
+mod debugger;
+mod viewer;
 
 use anyhow::Result;
-use smalti_viewer::server::{Api, Listening, Page, Server, open_browser};
+use smalti_viewer::server::{Api, Listening, Page, Refusal, Server, open_browser};
 
-use crate::terminal;
+pub use debugger::Debugger;
+pub use viewer::{NoOutputs, Viewer};
+
+use crate::{encode, terminal};
 
 /// Prints the page's address, opens it, and serves until the process ends.
 pub fn serve(listening: &Listening, page: Page, api: impl Api) -> Result<()> {
@@ -19,4 +25,8 @@ pub fn serve(listening: &Listening, page: Page, api: impl Api) -> Result<()> {
         terminal::warning(format_args!("no browser was opened: {error}"));
     }
     server.serve(page, api)
+}
+
+fn png(size: [u32; 2], pixels: &[[u8; 4]]) -> Result<Vec<u8>, Refusal> {
+    encode::png::rgba(size, pixels).map_err(Refusal::failure)
 }

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::folder::Folder;
 
-const SAMPLE: &str = include_str!("report-v1.jsonl");
+const SAMPLE: &str = include_str!("samples/report-v1.jsonl");
 
 /// A tetrahedron that differs with `number`.
 pub fn model(number: usize) -> String {
@@ -126,13 +126,17 @@ fn a_second_run_draws_only_what_is_missing_or_changed() {
 fn a_report_of_version_one_is_read_even_if_it_was_cut_off() {
     let folder = Folder::new();
     let windows = format!("\u{feff}{}", SAMPLE.replace('\n', "\r\n"));
-    for text in
-        [SAMPLE, SAMPLE.trim_end(), &windows, &format!("{SAMPLE}{}", &SAMPLE[..60]), &format!("{SAMPLE}{{\"ver")]
-    {
+    // In a key, a text, a word, a number, a list and a letter of three bytes.
+    let places = [r#"{"ver"#, r#""box."#, r#""folder":nu"#, "4.", "[233,", "\u{fffd}"];
+    let cut = |place: &str| {
+        let (line, at) = SAMPLE.lines().find_map(|line| Some((line, line.find(place)?))).unwrap();
+        [SAMPLE.as_bytes(), &line.as_bytes()[..at + place.len() - usize::from(!place.is_ascii())]].concat()
+    };
+    for text in [SAMPLE, SAMPLE.trim_end(), &windows].map(Vec::from).into_iter().chain(places.map(cut)) {
         folder.write("report.jsonl", text);
         folder.succeed("render box.obj --size 8 --report report.jsonl");
         let rows = rows(&folder);
-        assert_eq!(column(&rows, "status"), ["ok", "timeout"]);
+        assert_eq!(column(&rows, "status"), ["ok", "timeout", "failed", "crashed", "out_of_memory"]);
         assert!(rows[0].as_object().unwrap().keys().eq(rows[1].as_object().unwrap().keys()));
     }
 }

@@ -6,7 +6,7 @@ use serde_json::Value;
 use crate::folder::{Folder, HALF_SIZE};
 
 /// Every release must read this file.
-const VERSION_1: &str = include_str!("cameras-v1.json");
+const VERSION_1: &str = include_str!("samples/cameras-v1.json");
 
 /// The values of a `.npy` file whose header has this type and shape.
 pub fn array<T: bytemuck::Pod>(folder: &Folder, name: &str, kind: &str, shape: &str) -> Vec<T> {
@@ -112,7 +112,7 @@ fn cameras_files_are_read_in_windows_encodings_and_their_names_stay_in_the_folde
 fn faulty_cameras_are_refused_with_their_place() {
     let folder = Folder::new();
     for (right, wrong, cause) in [
-        (r#""version": 1"#, r#""version": 2, "lenses": []"#, "its version is 2"),
+        (r#""version": 1"#, r#""version": 2, "lenses": []"#, "its version is 2, which needs a later Smalti"),
         (r#""fov""#, r#""fovy""#, "line 5"),
         (r#""fov": 40"#, r#""fov": 400"#, "camera 0: the field of view"),
         (r#""convention": "opencv","#, "", "camera 1: a matrix needs a `convention`"),

@@ -43,7 +43,8 @@ fn each_picture_format_holds_the_same_picture() {
 fn an_animation_holds_the_numbered_pictures() {
     let folder = Folder::new();
     for name in ["{view}.png", "spin.apng", "spin.webp", "spin.gif"] {
-        folder.succeed(&format!("{ORANGE} --samples 1 --turntable 3 --fps 10 -o {name}"));
+        let fps = if name.starts_with("spin") { " --fps 10" } else { "" };
+        folder.succeed(&format!("{ORANGE} --samples 1 --turntable 3 -o {name}{fps}"));
     }
     let wanted = ["000.png", "001.png", "002.png"].map(|name| (folder.picture(name).into_raw(), 100));
     let stream = |name| Cursor::new(folder.read(name));
@@ -66,7 +67,9 @@ fn an_animation_holds_the_numbered_pictures() {
 fn each_map_format_holds_the_same_values() {
     let folder = Folder::new();
     for (kind, more) in [("npy", ""), ("exr", ""), ("png", " --depth-scale 1000")] {
-        folder.succeed(&format!("{ORANGE} --no-picture --depth d.{kind} --normals n.{kind} --ids i.{kind}{more}"));
+        folder.succeed(&format!(
+            "render box.obj --size 40x30 --no-picture --depth d.{kind} --normals n.{kind} --ids i.{kind}{more}"
+        ));
     }
     assert!(!folder.path("box.png").exists());
     let depth: Vec<f32> = array(&folder, "d.npy", "f4", "30, 40");

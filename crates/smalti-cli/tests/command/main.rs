@@ -1,5 +1,6 @@
 //! Runs the `smalti` binary as a user would, on files that the tests make.
 
+mod api;
 mod backend;
 mod batches;
 mod browser;
@@ -14,6 +15,7 @@ mod meshlets;
 mod parts;
 mod reports;
 mod shader;
+mod stored;
 mod usage;
 #[cfg(target_os = "linux")]
 mod workers;

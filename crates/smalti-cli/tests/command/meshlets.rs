@@ -22,7 +22,7 @@ fn tuning_options_change_no_pixel() {
 #[test]
 fn copies_multiply_the_triangles() {
     let report = Folder::new().json("bench box.obj --size 32 --frames 1 --copies 5 --stats --json");
-    assert_eq!((&report["triangles"], &report["counters"]["primitives_total"]), (&60.into(), &60.0.into()));
+    assert_eq!((&report["triangles"], &report["stats"]["primitives_total"]), (&60.into(), &60.0.into()));
 }
 
 #[test]
@@ -30,17 +30,17 @@ fn a_config_file_reaches_the_switches_of_the_object_stage() {
     let folder = Folder::new();
     folder.write("a.toml", "copies = 5\nmeshlet-primitives = 2\nmin-meshlets = 7\nno-batching = true\nstats = true");
     let report = folder.json("bench box.obj --size 32 --frames 2 --config a.toml --json");
-    assert_eq!([&report["counters"]["draws"], &report["counters"]["primitives_output"]], [5.0, 60.0]);
+    assert_eq!([&report["stats"]["draws"], &report["stats"]["primitives_output"]], [5.0, 60.0]);
     assert!((0.0..=1.0).contains(&report["serial_share"].as_f64().unwrap()));
 }
 
 #[test]
 fn info_follows_the_meshlet_limits() {
-    let meshlets = &Folder::new().json("info box.obj --meshlet-primitives 1 --json")["meshlets"];
+    let meshlets = &Folder::new().json("info box.obj --meshlet-primitives 1 --json")["stored_meshlets"];
     assert_eq!([&meshlets["count"], &meshlets["index_bytes"]], [12, 12 * 3 * 2]);
     assert_eq!([&meshlets["vertices"], &meshlets["primitives"]], [36, 12]);
     // Each fills one lane in sixteen.
-    assert!((0.5..15.0 / 16.0).contains(&meshlets["padding_waste"].as_f64().unwrap()), "{meshlets}");
+    assert!((0.5..15.0 / 16.0).contains(&meshlets["padding_share"].as_f64().unwrap()), "{meshlets}");
 }
 
 #[test]

@@ -10,7 +10,7 @@ fn info_counts_and_measures_the_box() {
     let info = folder.json("info box.obj --json");
     assert_eq!([&info["format"], &info["triangles"], &info["points"]], [&json!("OBJ"), &json!(12), &json!(0)]);
     assert_eq!([&info["bbox_min"], &info["bbox_max"]], [&json!(HALF_SIZE.map(|half| -half)), &json!(HALF_SIZE)]);
-    assert_eq!(info["meshlets"]["count"], 1);
+    assert_eq!(info["stored_meshlets"]["count"], 1);
     assert!(folder.succeed("info box.obj").contains("4.00000  2.00000  1.00000"));
 }
 

@@ -38,6 +38,50 @@ fn wrong_values_are_wrong_usage() {
 }
 
 #[test]
+fn a_forgotten_command_or_o_gets_a_hint() {
+    let folder = Folder::new();
+    folder.fail("box.obj", 2, "`smalti render box.obj` draws it");
+    folder.fail("gone.GLB --size 8", 2, "`smalti render gone.GLB`");
+    folder.fail("frame.smalticap", 2, "`smalti debug frame.smalticap`");
+    folder.fail("rendre box.obj", 2, "a similar subcommand exists: 'render'");
+    folder.fail("render box.obj out.JPG", 2, "say -o out.JPG");
+}
+
+#[test]
+fn names_of_values_ignore_case() {
+    let folder = Folder::new();
+    folder.succeed("render box.obj --size 8 --background WHITE --color Black --shading Unlit --simd AUTO");
+    assert_eq!([(0, 0), (4, 4)].map(|at| folder.picture("box.png")[at].0), [[255; 4], [0, 0, 0, 255]]);
+}
+
+#[test]
+fn an_option_that_changes_no_byte_beside_the_others_gets_a_warning() {
+    let folder = Folder::new();
+    image::Rgb32FImage::from_pixel(2, 1, image::Rgb([1.0; 3])).save(folder.path("sky.exr")).unwrap();
+    for (others, idle) in [
+        ("-o out", "--quality 50"),
+        ("-o out --format gif", "--fps 5"),
+        ("-o out --shading unlit", "--exposure 1"),
+        ("-o out --shading studio", "--environment sky.exr"),
+        ("-o out", "--environment sky.exr"),
+        ("-o out --color-meshlets", "--color f00"),
+        ("-o out --orthographic", "--fov 60"),
+        ("--no-picture --depth out", "--samples 8"),
+        ("--no-picture --normals out", "--edges"),
+    ] {
+        folder.succeed(&format!("render box.obj --size 16 {others}"));
+        let (without, output) = (folder.read("out"), folder.run(&format!("render box.obj --size 16 {others} {idle}")));
+        let (message, name) = (String::from_utf8(output.stderr).unwrap(), idle.split(' ').next().unwrap());
+        assert!(output.status.success() && folder.read("out") == without, "{idle}");
+        assert!(message.contains(&format!("{name} has no effect")) && message.lines().count() == 1, "{message}");
+    }
+    folder.succeed("render box.obj --size 16 -o out.jpg --quality 50 --exposure 1 --eye 5,5,5 --orthographic --fov 60");
+    folder.write("other.obj", folder.read("box.obj"));
+    let batch = folder.run("render box.obj other.obj --size 8 --quality 50 --workers 2");
+    assert_eq!(batch.stderr, b"warning: --quality has no effect unless the picture is a JPEG\n");
+}
+
+#[test]
 fn a_simd_level_that_the_processor_lacks_is_refused() {
     let level = if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" };
     Folder::new().fail(&format!("render box.obj --simd {level}"), 2, &format!("has no {level}"));
@@ -96,5 +140,7 @@ fn completions_and_the_manual_cover_every_command() {
         assert!(["turntable", "max-pixels", "frames"].iter().all(|option| script.contains(option)), "{shell}");
     }
     let page = folder.succeed("man");
-    assert!([".TH smalti 1", "SMALTI RENDER", "turntable", "SMALTI DIFF"].iter().all(|part| page.contains(part)));
+    assert!(
+        [".TH smalti 1", "SMALTI RENDER", "turntable", "SMALTI SHADER BUILD"].iter().all(|part| page.contains(part))
+    );
 }

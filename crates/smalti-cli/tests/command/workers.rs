@@ -51,7 +51,7 @@ fn a_model_past_the_memory_budget_fails_alone() {
         folder.run("render endless.stl box.obj --size 8 --workers 2 --memory-budget 100M --report report.jsonl");
     let message = String::from_utf8(output.stderr).unwrap();
     assert_eq!(message, "error: endless.stl: it needs over 100 MiB, the --memory-budget\n");
-    assert_eq!(column(&rows(&folder), "status"), ["memory", "ok"]);
+    assert_eq!(column(&rows(&folder), "status"), ["out_of_memory", "ok"]);
 }
 
 #[test]

@@ -7,15 +7,16 @@
 Keyword arguments carry the names and meanings of the options of `smalti render`.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+import importlib as _importlib
+import typing as _typing
 
-from ._native import VERSION, ModelError
+from . import _native
+from ._native import ModelError
 
-__version__ = VERSION
+__version__: str = _native.VERSION
 __all__ = ["Camera", "Frame", "Mesh", "ModelError", "ModelWarning", "Scene", "load", "set_threads"]
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from ._camera import Camera
     from ._frame import Frame
     from ._mesh import Mesh
@@ -27,7 +28,7 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        globals()[name] = getattr(import_module(_HOMES.get(name, "._scene"), __name__), name)
+        globals()[name] = getattr(_importlib.import_module(_HOMES.get(name, "._scene"), __name__), name)
         return globals()[name]
 
     def __dir__() -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,7 @@ from . import _arrays
 _TURN = np.array([1.0, -1.0, -1.0, 1.0])
 
 
+@final
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Camera:
     """A pose and a lens. Make one with `look_at`, `from_opengl` or `from_opencv`, or take a frame's.
@@ -55,7 +56,7 @@ class Camera:
         return cls(world_from_camera=_arrays.matrices(pose, "pose", one=True)[0] * _TURN, **lens)
 
     @classmethod
-    def from_opencv(cls, extrinsics: ArrayLike, intrinsics: ArrayLike, size: tuple[int, int], **lens: Any) -> Camera:
+    def from_opencv(cls, extrinsics: ArrayLike, intrinsics: ArrayLike, *, size: tuple[int, int], **lens: Any) -> Camera:
         """From OpenCV's world-to-camera `[R | t]`, its camera matrix, and the width and height that this is for."""
         return cls(camera_from_world=np.asarray(extrinsics), intrinsics=np.asarray(intrinsics), size=size, **lens)
 

@@ -1,10 +1,12 @@
 """What one view gives."""
 
+from __future__ import annotations
+
 import os
 import secrets
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,16 +17,32 @@ from ._camera import Camera
 OUTPUTS = ("color", "depth", "normals", "ids")
 
 
+@final
 class Frame:
     """The arrays of one view, which are the caller's to keep and change. Row 0 is the top, and a miss is 0."""
 
-    camera: Camera
-    """The camera that was used."""
-    stats: dict[str, float]
-    """The counters, and the times in milliseconds, with `stats=True`."""
+    _arrays: Mapping[str, NDArray[Any]]
+    _camera: Camera
+    _stats: dict[str, float]
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]], camera: Camera, stats: dict[str, float]) -> None:
-        self._arrays, self.camera, self.stats = arrays, camera, stats
+    def __init__(self) -> None:
+        raise TypeError("frames come from Scene.render and Scene.render_views")
+
+    @classmethod
+    def _of(cls, arrays: Mapping[str, NDArray[Any]], camera: Camera, stats: dict[str, float]) -> Frame:
+        frame = cls.__new__(cls)
+        frame._arrays, frame._camera, frame._stats = arrays, camera, stats
+        return frame
+
+    @property
+    def camera(self) -> Camera:
+        """The camera that was used."""
+        return self._camera
+
+    @property
+    def stats(self) -> dict[str, float]:
+        """The counters and the times in milliseconds, with `stats=True`."""
+        return self._stats
 
     @property
     def color(self) -> NDArray[np.uint8]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +38,7 @@ class Part:
     names: list[str]
 
 
+@final
 class Mesh:
     """Geometry with one material, and the places where it is drawn. A scene copies the arrays when it is made.
 

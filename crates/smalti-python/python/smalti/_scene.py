@@ -9,15 +9,16 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import IO, Any
+from typing import IO, Any, final
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays, _keywords, _native
+from . import _arrays, _keywords
 from ._camera import Camera, from_entry, to_entry
 from ._frame import OUTPUTS, Frame
 from ._mesh import Mesh, shifted
+from ._native import Scene as _NativeScene
 
 _NOTEBOOK_SIZE = 384
 # `color` is left to the scene, where it is the option of that name.
@@ -30,7 +31,7 @@ class ModelWarning(UserWarning):
     """Something is odd about a file, such as a missing texture, but it can be drawn."""
 
 
-def set_threads(count: int | None) -> None:
+def set_threads(count: int | None, /) -> None:
     """Limits the threads of every call that has no `threads` of its own. `None` is one for each core."""
     global _threads
     if count is not None and operator.index(count) < 1:
@@ -39,7 +40,7 @@ def set_threads(count: int | None) -> None:
 
 
 def load(
-    source: str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes], *, name: str = "", **options: Any
+    source: str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes], /, *, name: str = "", **options: Any
 ) -> Scene:
     """Reads and prepares a model: a path, a file's content, or an open file.
 
@@ -50,29 +51,42 @@ def load(
     keywords = _encode(options)
     if isinstance(source, str | os.PathLike):
         name = os.fsdecode(source)
-        native = _native.Scene.from_path(name, keywords)
+        native = _NativeScene.from_path(name, keywords)
     else:
         content = source.read() if hasattr(source, "read") else source
         if not isinstance(content, bytes | bytearray | memoryview):
             raise TypeError(f"load takes a path, bytes or a binary file, not {type(content).__name__}")
         own_name = getattr(source, "name", None)
         name = name or (own_name if isinstance(own_name, str) else "bytes")
-        native = _native.Scene.from_bytes(bytes(content), name.encode(errors="replace").decode(), keywords)
+        native = _NativeScene.from_bytes(bytes(content), name.encode(errors="replace").decode(), keywords)
     for warning in native.warnings():
         warnings.warn(f"{name}: {warning}", ModelWarning, stacklevel=2)
-    return Scene(native, options.get("threads"))
+    return Scene._of(native, options.get("threads"))
 
 
+@final
 class Scene:
     """A model that is prepared for drawing. Any number of threads may draw it at once."""
 
-    def __init__(self, native: _native.Scene, threads: int | None, origins: NDArray[np.float64] | None = None) -> None:
-        if not isinstance(native, _native.Scene):
-            raise TypeError("make a scene with smalti.load, or Scene.from_arrays, from_meshes or from_trimesh")
-        self._native, self._threads = native, threads
-        self._count, self._triangles, self._lines, self._points = native.counts()
-        # Where each instance's stored vertices are measured from.
-        self._origins = np.broadcast_to(0.0, (self._count, 3)) if origins is None else origins
+    _native: _NativeScene
+    _threads: int | None
+    _count: int
+    _triangles: int
+    _lines: int
+    _points: int
+    # Where each instance's stored vertices are measured from.
+    _origins: NDArray[np.float64]
+
+    def __init__(self, *_: object) -> None:
+        raise TypeError("make a scene with smalti.load, or Scene.from_arrays, from_meshes or from_trimesh")
+
+    @classmethod
+    def _of(cls, native: _NativeScene, threads: int | None, origins: NDArray[np.float64] | None = None) -> Scene:
+        scene = cls.__new__(cls)
+        scene._native, scene._threads = native, threads
+        scene._count, scene._triangles, scene._lines, scene._points = native.counts()
+        scene._origins = np.broadcast_to(0.0, (scene._count, 3)) if origins is None else origins
+        return scene
 
     @classmethod
     def from_arrays(cls, vertices: ArrayLike, faces: ArrayLike | None = None, **options: Any) -> Scene:
@@ -81,20 +95,20 @@ class Scene:
         return cls.from_meshes([Mesh(vertices, faces, **own)], **options)
 
     @classmethod
-    def from_meshes(cls, meshes: Iterable[Mesh], **options: Any) -> Scene:
+    def from_meshes(cls, meshes: Iterable[Mesh], /, **options: Any) -> Scene:
         """A scene whose instances are those of these meshes, in their order."""
         parts = []
         for mesh in meshes:
             if not isinstance(mesh, Mesh):
                 raise TypeError(f"from_meshes takes smalti.Mesh objects, not {type(mesh).__name__}")
             parts.append(mesh._part)
-        native = _native.Scene.from_parts(parts, _encode(options))
+        native = _NativeScene.from_parts(parts, _encode(options))
         origins = np.repeat([part.origin for part in parts], [len(part.names) for part in parts], axis=0)
         copies = native.counts()[0] // len(origins)
-        return cls(native, options.get("threads"), np.tile(origins, (copies, 1)))
+        return cls._of(native, options.get("threads"), np.tile(origins, (copies, 1)))
 
     @classmethod
-    def from_trimesh(cls, source: Any, **options: Any) -> Scene:
+    def from_trimesh(cls, source: Any, /, **options: Any) -> Scene:
         """A scene from trimesh's `Trimesh`, `PointCloud`, `Path3D` or `Scene`, with its colours and materials."""
         from ._trimesh import meshes
 
@@ -209,7 +223,7 @@ class Scene:
             _encode(options, self._threads), entries, [name in wanted for name in OUTPUTS], only_one
         )
         return [
-            Frame(
+            Frame._of(
                 {name: array for name, array in zip(OUTPUTS, frame[:4], strict=True) if array is not None},
                 from_entry(json.loads(frame[4])),
                 dict([*frame[5][0], *frame[5][1]]),

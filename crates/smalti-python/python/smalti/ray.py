@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, final
 
 import numpy as np
 
@@ -41,7 +41,9 @@ _BLOCKS_FOR_A_CORE = 4
 _CHECKPOINT_SECONDS = 30.0
 
 
-class Summary(NamedTuple):
+@final
+@dataclass(frozen=True, kw_only=True)
+class Summary:
     """How many models were drawn, were left as an earlier run drew them, and failed."""
 
     drawn: int
@@ -90,9 +92,9 @@ def render(
                     batch.record(outcome)
                     kept.checkpoint()
         finally:
-            summary = Summary(*batch.finish())
+            drawn, unchanged, failed = batch.finish()
             kept.upload()
-    return summary
+    return Summary(drawn=drawn, unchanged=unchanged, failed=failed)
 
 
 @dataclass(frozen=True)

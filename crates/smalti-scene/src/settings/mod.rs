@@ -94,7 +94,7 @@ pub struct Settings {
     #[cfg_attr(feature = "__clap", arg(skip))]
     pub hdr: bool,
     /// Which work may be skipped.
-    #[cfg_attr(feature = "__clap", command(flatten, next_help_heading = "Culling"))]
+    #[cfg_attr(feature = "__clap", command(flatten, next_help_heading = "Measuring"))]
     pub culling: Culling,
     /// The width and height of a tile: 8, 16, 32, 64 or 128. It changes no pixel. By default it suits the samples.
     #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS"))]

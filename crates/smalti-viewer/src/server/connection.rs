@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::{Api, Call, MOST_BODY_BYTES, MOST_HEAD_BYTES, Refusal, Reply, Site};
 
+/// Follows `api/`. A call that changes its meaning gets a later one.
+const VERSION: &str = "v1/";
 const MOST_HEADERS: usize = 100;
 /// For a whole request, the wait before it included, and for each write.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -78,10 +80,9 @@ impl Connection {
             let path = site.guard.admit(&head.target, head.host.as_deref(), head.origin.as_deref())?;
             let body = self.body(head.body_bytes)?;
             let reply = match (head.method.as_str(), path.strip_prefix("/api/")) {
-                ("POST", Some(name)) => catch_unwind(AssertUnwindSafe(|| site.api.call(&Call { name, body: &body })))
-                    .unwrap_or_else(|_| Err(Refusal::new(500, "Smalti failed; its terminal says where."))),
+                ("POST", Some(route)) => answer(&site.api, route, &body),
                 ("GET", None) if path.is_empty() => Ok(Reply::redirect(format!("{}/", site.guard.token()))),
-                ("GET", None) => site.page.part(path).ok_or_else(Refusal::not_found),
+                ("GET", None) => site.page.part(path).ok_or_else(|| Refusal::new(404, "There is nothing here.")),
                 _ => return Err(Refusal::new(405, "The page takes GET, and its calls take POST.").into()),
             };
             send(&mut self.stream, &reply.unwrap_or_else(Reply::from), head.is_last)?;
@@ -168,6 +169,15 @@ impl Head {
                 || header("Connection")?.is_some_and(|value| value.eq_ignore_ascii_case("close")),
         })
     }
+}
+
+fn answer<A: Api>(api: &A, route: &str, body: &[u8]) -> Result<Reply, Refusal> {
+    let Some(&(name, handler)) = A::ROUTES.iter().find(|(name, _)| route.strip_prefix(VERSION) == Some(name)) else {
+        let known: Vec<_> = A::ROUTES.iter().map(|(name, _)| format!("api/{VERSION}{name}")).collect();
+        return Err(Refusal::new(404, format_args!("There is no such call. There are: {}", known.join(", "))));
+    };
+    catch_unwind(AssertUnwindSafe(|| handler(api, &Call { name, body })))
+        .unwrap_or_else(|_| Err(Refusal::new(500, "Smalti failed; its terminal says where.")))
 }
 
 fn send(stream: &mut TcpStream, reply: &Reply, is_last: bool) -> io::Result<()> {

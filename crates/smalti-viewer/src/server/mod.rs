@@ -1,7 +1,7 @@
 //! A small HTTP server for one [`Page`] and the calls that it makes.
 //!
 //! Everything lies under `/TOKEN/`, so a page that uses relative addresses never handles the token. The server reads
-//! no file: it has the page's embedded parts, and `POST api/NAME`, which goes to the page's [`Api`].
+//! no file: it has the page's embedded parts, and `POST api/v1/NAME`, which goes to the page's [`Api`].
 
 mod browser;
 mod connection;
@@ -17,22 +17,23 @@ use std::time::Duration;
 pub use browser::open_browser;
 use guard::Guard;
 pub use page::Page;
-pub use reply::{Call, Refusal, Reply, check_picture_size, png};
+pub use reply::{Call, Refusal, Reply};
 
 /// The most bytes in a request's line and headers.
 pub const MOST_HEAD_BYTES: usize = 32 << 10;
 /// The most bytes in a request's body.
 pub const MOST_BODY_BYTES: usize = 1 << 20;
-/// The most pixels in a picture that a page asks for.
-pub const MOST_PIXELS: u64 = 8192 * 4096;
 /// A browser opens up to six.
 const MOST_CONNECTIONS: usize = 64;
 
 /// Answers the calls of a page. Each connection has a thread of its own.
-pub trait Api: Send + Sync + 'static {
-    /// Answers one call, which has passed the guards.
-    fn call(&self, call: &Call<'_>) -> Result<Reply, Refusal>;
+pub trait Api: Send + Sync + Sized + 'static {
+    /// Every call that it answers.
+    const ROUTES: &[Route<Self>];
 }
+
+/// The name of a call, and what answers it once it has passed the guards.
+pub type Route<A> = (&'static str, fn(&A, &Call<'_>) -> Result<Reply, Refusal>);
 
 /// Where a server listens.
 #[derive(Clone, Debug, clap::Args)]

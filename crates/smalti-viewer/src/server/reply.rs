@@ -6,14 +6,10 @@ use std::fmt::Display;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::MOST_PIXELS;
-
-/// One `POST api/NAME`.
+/// One `POST api/v1/NAME`.
 pub struct Call<'a> {
-    /// What follows `api/`.
-    pub name: &'a str,
-    /// As it was sent.
-    pub body: &'a [u8],
+    pub(super) name: &'a str,
+    pub(super) body: &'a [u8],
 }
 
 impl Call<'_> {
@@ -79,38 +75,10 @@ impl Refusal {
     pub fn failure(message: impl Display) -> Self {
         Self::new(500, message)
     }
-
-    /// For a name that means nothing.
-    pub fn not_found() -> Self {
-        Self::new(404, "There is nothing here.")
-    }
 }
 
 impl From<Refusal> for Reply {
     fn from(Refusal { status, message }: Refusal) -> Self {
         Self { status, ..Self::bytes("text/plain; charset=utf-8", message.into_bytes()) }
     }
-}
-
-/// Refuses a picture of more than [`MOST_PIXELS`].
-pub fn check_picture_size([width, height]: [u32; 2]) -> Result<(), Refusal> {
-    if u64::from(width) * u64::from(height) > MOST_PIXELS {
-        return Err(Refusal::bad(format_args!(
-            "a picture of {width}x{height} is over the limit of {MOST_PIXELS} pixels"
-        )));
-    }
-    Ok(())
-}
-
-/// Encodes sRGB with straight alpha for a page. This PNG is exact, takes a few milliseconds at either end, and is
-/// small enough for a tunnel.
-pub fn png([width, height]: [u32; 2], pixels: &[[u8; 4]]) -> Result<Vec<u8>, Refusal> {
-    let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width, height);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
-    encoder.set_compression(png::Compression::Fastest);
-    let write = |mut writer: png::Writer<_>| writer.write_image_data(pixels.as_flattened()).and(writer.finish());
-    encoder.write_header().and_then(write).map_err(Refusal::failure)?;
-    Ok(bytes)
 }

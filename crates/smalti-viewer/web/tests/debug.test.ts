@@ -250,6 +250,6 @@ scenario("calls for what the capture lacks are refused, and the next is answered
   ];
   for (const [name, body, status] of calls) {
     const request = { method: "POST", body: JSON.stringify(body), headers: { origin: new URL(url).origin } };
-    assert.equal((await fetch(`${url}api/${name}`, request)).status, status, request.body);
+    assert.equal((await fetch(`${url}api/v1/${name}`, request)).status, status, request.body);
   }
 });

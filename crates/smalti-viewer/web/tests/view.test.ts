@@ -85,7 +85,7 @@ scenario("frames of states that have passed are dropped, and a moving picture is
   const requests: { moving?: object }[] = [];
   let release = () => {};
   const held = new Promise<void>((resolve) => (release = resolve));
-  await viewer.page.route("**/api/frame", async (route) => {
+  await viewer.page.route("**/api/v1/frame", async (route) => {
     requests.push(route.request().postDataJSON() as { moving?: object });
     await held;
     await route.continue();
@@ -98,7 +98,7 @@ scenario("frames of states that have passed are dropped, and a moving picture is
   assertSame(picture, await viewer.reproduced(), "at rest");
 
   // However quick the machine, this makes every frame too slow.
-  await viewer.page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 150));
+  await viewer.page.route("**/api/v1/frame", (route) => void setTimeout(() => void route.continue(), 150));
   const [x, y] = await viewer.place([0.5, 0.5]);
   await viewer.canvas.evaluate((canvas: HTMLCanvasElement) => {
     const note = () => canvas.width < canvas.clientWidth && canvas.classList.add("was-coarse");
@@ -118,7 +118,7 @@ scenario("a large model is simplified while it moves, and whole at rest", async 
   const words = [join(ROOT, "assets/gearbox.glb"), "--copies=3", "--size=160", "--background=white", "--samples=1"];
   const viewer = await Viewer.open(bench, words);
   const { page } = viewer;
-  await page.route("**/api/frame", (route) => void setTimeout(() => void route.continue(), 150));
+  await page.route("**/api/v1/frame", (route) => void setTimeout(() => void route.continue(), 150));
   await page.locator("body > footer").evaluate((footer) => {
     const note = () => footer.textContent.includes("simplified") && footer.classList.add("was-simplified");
     new MutationObserver(note).observe(footer, { childList: true });
@@ -134,7 +134,7 @@ scenario("the panel has render's options, and they change the picture and the nu
   const viewer = await openRow(bench);
   const { page } = viewer;
   const help = bench.run("render", "--help").split(/^(?=\w+:$)/m);
-  const declared = help.filter((part) => /^(Picture|Culling|Meshlets):/.test(part)).join("");
+  const declared = help.filter((part) => /^(Picture|Measuring|Meshlets):/.test(part)).join("");
   const names = [...declared.matchAll(/^ {6}--([\w-]+)( <FILE>)?/gm)].flatMap(([, name, file]) => (file ? [] : [name]));
   const offered = await page.locator("[data-option]").evaluateAll((rows) => rows.map((row) => row.dataset.option));
   assert(names.length > 30);
@@ -165,8 +165,7 @@ scenario("the panel has render's options, and they change the picture and the nu
   const command = await viewer.command();
   assert.match(command, /--no-backface-culling/);
   const table = bench.run(...command.replaceAll("'", "").split(" ").slice(1), "--stats");
-  const rows = [...table.matchAll(/^((?:\w+ )+) +(\d+)\b/gm)];
-  const counters = rows.filter(([line]) => !/micro|^(load|prepare|draw) /.test(line));
+  const counters = [...table.matchAll(/^((?:\w+ )+) +(\d+)$/gm)];
   assert(counters.length > 20);
   for (const [, name = "", value] of counters) {
     const shown = await page.locator(`[data-counter="${name.trim().replaceAll(" ", "_")}"]`).textContent();
@@ -321,7 +320,7 @@ scenario("a wrong token, host or origin is refused, and so is an option that nam
     [200, 403, 403],
   );
   for (const name of ["environment", "config", "cameras", "output", "root"]) {
-    const answer = await page.request.post(`${url.href}api/model`, { data: { [name]: "row.gltf" } });
+    const answer = await page.request.post(`${url.href}api/v1/model`, { data: { options: { [name]: "row.gltf" } } });
     assert.deepEqual([answer.status(), await answer.text()], [400, `the page cannot set \`${name}\``]);
   }
   assert.equal((await page.goto(`${url.origin}/${"0".repeat(32)}/`))?.status(), 403);

@@ -1,12 +1,15 @@
 //! Edits of a capture's WGSL, from the page or from files. One that fails leaves the last good frame in place.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, bail};
 use serde::Serialize;
 use smalti_capture::{Capture, Error};
 use smalti_core::Device;
+
+use super::milliseconds;
+use crate::lock;
 
 /// What the page must know of the edits.
 #[derive(Clone, Default, Serialize)]
@@ -16,8 +19,8 @@ pub(super) struct Status {
     /// Rises with every attempt.
     attempt: u64,
     is_edited: bool,
-    /// The nanoseconds that the frame took here without the edits.
-    baseline: Option<u64>,
+    /// What the frame took here without the edits.
+    baseline_ms: Option<f64>,
     /// Why the last attempt failed.
     fault: Option<Fault>,
     /// The file that is watched for each module.
@@ -44,10 +47,6 @@ pub(super) struct Editor {
     /// Held throughout a replay, since a device records one frame at a time.
     files: Mutex<Vec<Watched>>,
     shown: Mutex<(Arc<Capture>, Status)>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn sources(capture: &Capture) -> Vec<String> {
@@ -122,7 +121,8 @@ impl Editor {
             Ok(capture) => {
                 // The capture's own times may be those of another machine.
                 let unedited = || self.original.with_sources(&self.device, &sources(&self.original)).ok();
-                status.baseline = status.baseline.or_else(|| unedited().map(|capture| capture.document().duration()));
+                let time = |capture: Capture| milliseconds(capture.document().duration() as f64);
+                status.baseline_ms = status.baseline_ms.or_else(|| unedited().map(time));
                 (status.frame, status.is_edited, status.fault) = (status.frame + 1, true, None);
                 Arc::new(capture)
             }

@@ -5,14 +5,15 @@ mod pictures;
 mod pixels;
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::json;
 use smalti_capture::Capture;
 use smalti_core::Device;
+use smalti_viewer::server::{Api, Refusal, Reply, Route};
 
 use editing::Editor;
-use smalti_viewer::server::{Api, Call, Refusal, Reply};
 
 /// The most bytes of a buffer in one answer.
 const MOST_BUFFER_BYTES: usize = 1 << 20;
@@ -44,40 +45,43 @@ impl Debugger {
     pub fn new(name: String, capture: Capture, device: Device, shaders: &[PathBuf]) -> anyhow::Result<Self> {
         Ok(Self { name, editor: Editor::new(capture, device, shaders)? })
     }
+
+    /// With the edits.
+    fn capture(&self) -> Arc<Capture> {
+        self.editor.current().0
+    }
+
+    fn document(&self) -> Result<Reply, Refusal> {
+        let ((capture, status), obstacle) = (self.editor.current(), self.editor.original.replay_obstacle());
+        Reply::json(&Opened { name: &self.name, document: capture.document(), obstacle, status })
+    }
+
+    fn bytes(&self, BufferPart { pass, after, resource, start, length }: BufferPart) -> Result<Reply, Refusal> {
+        let end = start.checked_add(length).filter(|_| length <= MOST_BUFFER_BYTES);
+        let range = start..end.ok_or_else(|| Refusal::bad("that is too many bytes for one answer"))?;
+        let bytes = self.capture().bytes(pass, after, resource, range).ok_or_else(not_recorded)?;
+        Ok(Reply::bytes("application/octet-stream", bytes))
+    }
+
+    fn edit(&self, Edit { shader, source }: Edit) -> Result<Reply, Refusal> {
+        Reply::json(&self.editor.edit(shader, source).ok_or_else(not_recorded)?)
+    }
 }
 
 impl Api for Debugger {
-    fn call(&self, call: &Call<'_>) -> Result<Reply, Refusal> {
-        let (capture, status) = self.editor.current();
-        match call.name {
-            "document" => Reply::json(&Opened {
-                name: &self.name,
-                document: capture.document(),
-                obstacle: self.editor.original.replay_obstacle(),
-                status,
-            }),
-            "picture" => pictures::picture(&capture, &call.json()?),
-            "pixel" => pixels::history(&capture, &call.json()?),
-            "texel" => pixels::texel(&capture, &call.json()?),
-            "totals" => pixels::totals(&capture, &call.json()?),
-            "bytes" => {
-                let BufferPart { pass, after, resource, start, length } = call.json()?;
-                let end = start.checked_add(length).filter(|_| length <= MOST_BUFFER_BYTES);
-                let range = start..end.ok_or_else(|| Refusal::bad("that is too many bytes for one answer"))?;
-                let bytes = capture.bytes(pass, after, resource, range).ok_or_else(not_recorded)?;
-                Ok(Reply::bytes("application/octet-stream", bytes))
-            }
-            "trace" => Ok(Reply::bytes("application/json", capture.chrome_trace().into_bytes())),
-            "replay" => self.editor.replay().map_err(Refusal::failure).and_then(|()| Reply::json(&json!({}))),
-            "edit" => {
-                let Edit { shader, source } = call.json()?;
-                Reply::json(&self.editor.edit(shader, source).ok_or_else(Refusal::not_found)?)
-            }
-            "revert" => Reply::json(&self.editor.revert()),
-            "status" => Reply::json(&self.editor.look_at_files()),
-            _ => Err(Refusal::not_found()),
-        }
-    }
+    const ROUTES: &[Route<Self>] = &[
+        ("document", |debugger, _| debugger.document()),
+        ("picture", |debugger, call| pictures::picture(&debugger.capture(), &call.json()?)),
+        ("pixel", |debugger, call| pixels::history(&debugger.capture(), &call.json()?)),
+        ("texel", |debugger, call| pixels::texel(&debugger.capture(), &call.json()?)),
+        ("totals", |debugger, call| pixels::totals(&debugger.capture(), &call.json()?)),
+        ("bytes", |debugger, call| debugger.bytes(call.json()?)),
+        ("trace", |debugger, _| Ok(Reply::bytes("application/json", debugger.capture().chrome_trace().into_bytes()))),
+        ("replay", |debugger, _| debugger.editor.replay().map_err(Refusal::failure).and(Reply::json(&json!({})))),
+        ("edit", |debugger, call| debugger.edit(call.json()?)),
+        ("revert", |debugger, _| Reply::json(&debugger.editor.revert())),
+        ("status", |debugger, _| Reply::json(&debugger.editor.look_at_files())),
+    ];
 }
 
 #[derive(serde::Serialize)]
@@ -86,6 +90,11 @@ struct Opened<'a> {
     document: &'a smalti_capture::document::Document,
     obstacle: Option<String>,
     status: editing::Status,
+}
+
+/// A capture counts nanoseconds.
+fn milliseconds(nanoseconds: f64) -> f64 {
+    nanoseconds / 1e6
 }
 
 fn not_recorded() -> Refusal {

@@ -5,9 +5,10 @@ use serde_json::json;
 use smalti_capture::Capture;
 use smalti_capture::document::Image;
 use smalti_capture::inspect::{Grid, Look, Picture};
+use smalti_viewer::server::{Refusal, Reply};
 
-use super::not_recorded;
-use smalti_viewer::server::{Refusal, Reply, png};
+use super::{milliseconds, not_recorded};
+use crate::pages::png;
 
 /// Larger images are shown by every so many pixels.
 const MOST_SIDE: u32 = 4096;
@@ -49,6 +50,8 @@ pub(super) fn picture(capture: &Capture, request: &Request) -> Result<Reply, Ref
         let grid = Grid::within(steps.target.size, side);
         parts.push(png(grid.size, &outline(grid.size, &steps.footprint(command, grid).ok_or_else(not_recorded)?))?);
     }
+    let is_time = matches!(request.source, Source::TileTime);
+    let range = range.map(|ends| ends.map(|end| if is_time { milliseconds(end) } else { end }));
     Reply::packet(&json!({ "range": range }), &parts)
 }
 

@@ -5,9 +5,9 @@ use serde_json::json;
 use smalti_capture::Capture;
 use smalti_capture::document::Image;
 use smalti_capture::inspect::{Grid, Steps, Touch};
-
-use super::not_recorded;
 use smalti_viewer::server::{Refusal, Reply};
+
+use super::{milliseconds, not_recorded};
 
 #[derive(Deserialize)]
 pub(super) struct Pixel {
@@ -58,11 +58,11 @@ pub(super) fn history(capture: &Capture, &Pixel { pass, at }: &Pixel) -> Result<
     };
     let passes: Vec<_> = (0..capture.document().passes.len()).filter_map(of_pass).collect();
     let (shaded, tile_time) = (own.count([&own.target.shaded], grid)[0], own.tile_times(grid)[0]);
-    Reply::json(&json!({"passes": passes, "shaded": shaded, "tile_time": tile_time}))
+    Reply::json(&json!({"passes": passes, "shaded": shaded, "tile_time_ms": milliseconds(tile_time)}))
 }
 
 pub(super) fn texel(capture: &Capture, &Texel { pass, after, image, at }: &Texel) -> Result<Reply, Refusal> {
-    Reply::json(&texts(&capture.texel(pass, after, image, at).ok_or_else(not_recorded)?))
+    Reply::json(&json!({"samples": texts(&capture.texel(pass, after, image, at).ok_or_else(not_recorded)?)}))
 }
 
 pub(super) fn totals(capture: &Capture, &Command { pass, command }: &Command) -> Result<Reply, Refusal> {

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use serde_json::{Value, json};
+use serde::Serialize;
 use smalti_core::Device;
-use smalti_formats::{Bounds, Counts, Model};
+use smalti_formats::Model;
 use smalti_scene::export::Shapes;
 use smalti_scene::{Outline, make_copies};
 
 use super::watch::Source;
+use crate::json::{Contents, milliseconds};
 use crate::options::{Loading, Shown, part_count};
-use crate::terminal::milliseconds;
 
 /// The page lists no more parts than this; the rest can still be picked.
 const MOST_LISTED: usize = 100_000;
@@ -26,6 +26,16 @@ pub struct Document {
     /// The last that was asked for.
     outline: Option<(Shown, Arc<Outline>)>,
     load_time: Duration,
+}
+
+/// What the page shows of it.
+#[derive(Serialize)]
+pub struct Description<'a> {
+    #[serde(flatten)]
+    contents: Contents,
+    parts: usize,
+    part_names: Vec<&'a str>,
+    load_ms: f64,
 }
 
 impl Document {
@@ -57,24 +67,13 @@ impl Document {
         Ok(self.outline.insert((shown.clone(), outline)).1.clone())
     }
 
-    /// What the page shows of it.
-    pub fn describe(&self, device: &Device) -> Result<Value> {
-        let (model, Counts { triangles, lines, points, .. }) = (&*self.model, self.model.counts());
-        let parts = model.instances.chunk_by(|a, b| a.part == b.part).take(MOST_LISTED);
-        Ok(json!({
-            "format": model.format.map(|format| format.name()),
-            "up": model.up,
-            "triangles": triangles,
-            "lines": lines,
-            "points": points,
-            "meshes": model.meshes.len(),
-            "materials": model.materials.len(),
-            "parts": part_count(model),
-            "names": parts.map(|instances| &*instances[0].name).collect::<Vec<_>>(),
-            "cameras": model.cameras.iter().map(|camera| &camera.name).collect::<Vec<_>>(),
-            "bounds": device.install(|| model.bounds())?.map(|Bounds { min, max }| [min.to_array(), max.to_array()]),
-            "warnings": model.warnings,
-            "loadMs": milliseconds(self.load_time),
-        }))
+    pub fn describe(&self, device: &Device) -> Result<Description<'_>> {
+        let parts = self.model.instances.chunk_by(|a, b| a.part == b.part).take(MOST_LISTED);
+        Ok(Description {
+            contents: device.install(|| Contents::new(&self.model))?,
+            parts: part_count(&self.model),
+            part_names: parts.map(|instances| &*instances[0].name).collect(),
+            load_ms: milliseconds(self.load_time),
+        })
     }
 }

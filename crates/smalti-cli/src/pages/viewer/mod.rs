@@ -9,18 +9,19 @@ mod command;
 mod document;
 mod highlight;
 mod panel;
+mod requests;
 mod scenes;
 mod sight;
 mod studio;
 mod watch;
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result};
 use clap::ArgMatches;
 use serde_json::{Value, json};
-use smalti_viewer::server::{Api, Call, Refusal, Reply};
+use smalti_viewer::server::{Api, Reply, Route};
 
 use document::Document;
 pub use panel::NoOutputs;
@@ -29,9 +30,10 @@ use sight::{Parts, Pose};
 use studio::Studio;
 use watch::{Source, Watch};
 
-use crate::options::{Drawing, Loading};
 use crate::cameras::{Given, Views};
-use crate::{Usage, input};
+use crate::input::picture;
+use crate::lock;
+use crate::options::{Drawing, Loading};
 
 pub struct Viewer {
     /// What the page starts from.
@@ -44,12 +46,11 @@ pub struct Viewer {
 impl Viewer {
     /// Loads the model, and fails where `render` would with these options.
     pub fn open(path: PathBuf, drawing: Drawing<NoOutputs>, given: Given, typed: &ArgMatches) -> Result<Self> {
-        let Drawing { config: _, output: _, views, parts, environment, copies, settings, packing, loading, processor } =
-            drawing;
-        scenes::preparation(&settings, packing).map_err(Usage::error)?;
+        drawing.check()?;
+        let Drawing { views, parts, environment, copies, settings, loading, processor, .. } = drawing;
         let views = Views::new(views, given, &loading)?;
         let (name, device) = (Loading::describe(&path), processor.device()?);
-        let environment = environment.map(|path| input::environment(&path, &loading)).transpose()?.map(Arc::new);
+        let environment = environment.map(|path| picture::environment(&path, &loading)).transpose()?.map(Arc::new);
         let source = Arc::new(Source { path, loading, device, background: processor.device()? });
         let watch = Arc::new(Watch::new(&source));
         let mut document = Document::load(&source, &source.device)?;
@@ -61,10 +62,13 @@ impl Viewer {
         let panel = Panel::new();
         let mut options = panel.options(typed);
         if views.up(&document.model) != document.model.up {
-            options.insert("up".into(), json!(views.up(&document.model)).as_str().unwrap_or_default().into());
+            options.insert("up".into(), views.up(&document.model).to_string());
         }
         let has_views = views.are_stated();
-        let viewpoints = shots.iter().filter(|_| has_views).map(|shot| (&shot.label, Pose::new(shot, &outline)));
+        let viewpoints = shots
+            .iter()
+            .filter(|_| has_views)
+            .map(|shot| json!({ "name": shot.label, "pose": Pose::new(shot, &outline) }));
         let start = json!({
             "name": source.path.file_name().filter(|_| source.path != *"-").map(|name| name.to_string_lossy()),
             "controls": panel.controls(),
@@ -72,7 +76,7 @@ impl Viewer {
             "parts": Parts::from(&shown),
             "aim": sight::Aim::typed(typed),
             "viewpoints": viewpoints.collect::<Vec<_>>(),
-            "counts": settings.stats,
+            "stats": settings.stats,
         });
         let fixed = panel.fixed_words(typed);
         let studio = Arc::new(Mutex::new(Studio::new(source.clone(), panel, fixed, environment, document)?));
@@ -82,22 +86,14 @@ impl Viewer {
 }
 
 impl Api for Viewer {
-    fn call(&self, call: &Call<'_>) -> Result<Reply, Refusal> {
-        match call.name {
-            "start" => Reply::json(&self.start),
-            "status" => Reply::json(&self.watch.status()),
-            "reload" => Reply::json(&self.watch.ask_for_reload()),
-            "model" => lock(&self.studio).model(&call.json()?),
-            "frame" => lock(&self.studio).frame(&call.json()?),
-            "pick" => lock(&self.studio).pick(&call.json()?),
-            "capture" => lock(&self.studio).capture(&call.json()?),
-            "describe" => lock(&self.studio).describe(&call.json()?),
-            _ => Err(Refusal::not_found()),
-        }
-    }
-}
-
-/// A call that panics leaves nothing half changed that the next would not set again.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    const ROUTES: &[Route<Self>] = &[
+        ("start", |viewer, _| Reply::json(&viewer.start)),
+        ("status", |viewer, _| Reply::json(&viewer.watch.status())),
+        ("reload", |viewer, _| Reply::json(&json!({ "is_file": viewer.watch.ask_for_reload() }))),
+        ("model", |viewer, call| lock(&viewer.studio).model(&call.json()?)),
+        ("frame", |viewer, call| lock(&viewer.studio).frame(&call.json()?)),
+        ("pick", |viewer, call| lock(&viewer.studio).pick(&call.json()?)),
+        ("capture", |viewer, call| lock(&viewer.studio).capture(&call.json()?)),
+        ("describe", |viewer, call| lock(&viewer.studio).describe(&call.json()?)),
+    ];
 }

@@ -2,17 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use clap::builder::ValueParser;
-use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use serde::Serialize;
 
-use crate::options::Drawing;
+use crate::options::{Drawing, Stated};
 use crate::terminal;
 
 /// The page may set the options under these headings, unless they name a file.
-const HEADINGS: [&str; 3] = ["Picture", "Culling", "Meshlets"];
+const HEADINGS: [&str; 3] = ["Picture", "Meshlets", "Measuring"];
 /// The camera options that do not say where it stands.
 const LENS: [&str; 3] = ["up", "fov", "orthographic"];
 /// The page has its own ways to say these, as it has for where the camera stands.
@@ -66,16 +65,16 @@ impl Panel {
 
     /// Those of the page's options that were typed.
     pub fn options(&self, typed: &ArgMatches) -> Options {
-        self.offered().filter_map(|option| Some((long(option).into(), values(option, typed).pop()?))).collect()
+        let text = |Stated { name, value }| (name, value.unwrap_or_default().display().to_string());
+        self.stated(typed, is_offered).map(text).collect()
     }
 
     /// What was typed that the page cannot change, and that `render` needs too.
     pub fn fixed_words(&self, typed: &ArgMatches) -> Vec<String> {
-        let is_fixed = |option: &&Arg| {
+        let is_fixed = |option: &Arg| {
             !is_offered(option) && !REPLACED.contains(&long(option)) && option.get_help_heading() != Some("Cameras")
         };
-        let words = |option| values(option, typed).into_iter().map(move |value| word(option, &value));
-        self.0.get_arguments().filter(is_fixed).flat_map(words).collect()
+        self.stated(typed, is_fixed).map(|stated| stated.word().display().to_string()).collect()
     }
 
     /// The page's options as arguments. Any other, such as one that names a file, is refused.
@@ -88,7 +87,13 @@ impl Panel {
 
     pub fn parse(&mut self, words: &[String]) -> Result<Drawing<NoOutputs>> {
         let drawing = self.0.try_get_matches_from_mut(words).and_then(|matches| Drawing::from_arg_matches(&matches));
-        drawing.map_err(|error| anyhow!("{}", terminal::misuse(&error).trim_start_matches("error: ")))
+        drawing.map_err(|error| terminal::misuse(&error))
+    }
+
+    fn stated(&self, typed: &ArgMatches, is_wanted: fn(&Arg) -> bool) -> impl Iterator<Item = Stated> {
+        let stated = Stated::all::<Drawing<NoOutputs>>(typed).into_iter();
+        stated
+            .filter(move |stated| self.0.get_arguments().any(|option| long(option) == stated.name && is_wanted(option)))
     }
 
     fn offered(&self) -> impl Iterator<Item = &Arg> {
@@ -111,16 +116,4 @@ fn is_offered(option: &Arg) -> bool {
 fn word(option: &Arg, value: &str) -> String {
     let is_flag = !option.get_action().takes_values() && value.is_empty();
     if is_flag { format!("--{}", long(option)) } else { format!("--{}={value}", long(option)) }
-}
-
-/// What was typed for an option.
-fn values(option: &Arg, typed: &ArgMatches) -> Vec<String> {
-    let id = option.get_id().as_str();
-    if typed.value_source(id) != Some(ValueSource::CommandLine) {
-        Vec::new()
-    } else if option.get_action().takes_values() {
-        typed.get_raw(id).into_iter().flatten().map(|value| value.display().to_string()).collect()
-    } else {
-        vec![String::new()]
-    }
 }

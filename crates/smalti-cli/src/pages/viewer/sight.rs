@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use smalti_scene::{Framing, Outline};
 
 use super::panel::Options;
-use crate::options::Shown;
 use crate::cameras::Shot;
+use crate::options::Shown;
 
 /// The nearest that the view turns about, in radii of the model, if its centre lies behind the camera.
 const LEAST_PIVOT: f64 = 0.05;
@@ -41,7 +41,6 @@ pub struct Parts {
 
 /// A camera in the terms that the page needs to move it, and to draw over its picture.
 #[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
 pub struct Pose {
     eye: [f64; 3],
     /// Right, up and back.

@@ -5,25 +5,29 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use glam::DVec3;
-use serde::Deserialize;
+use serde::Serialize;
 use serde_json::{Value, json};
 use smalti_capture::ModelFrame;
 use smalti_formats::Instance;
-use smalti_scene::{Environment, Outline, Packing, Renderer, Scene, Settings};
-use smalti_viewer::server::{Refusal, Reply, check_picture_size, png};
+use smalti_scene::{Environment, Outline, Packing, Renderer, Settings};
+use smalti_viewer::server::{Refusal, Reply};
 
 use super::command;
 use super::document::Document;
 use super::highlight::highlight;
 use super::panel::{Options, Panel};
+use super::requests::{Coarseness, FrameRequest, ModelRequest, PickRequest, SightRequest};
 use super::scenes::{self, Scenes};
 use super::sight::{Pose, Sight};
 use super::watch::Source;
-use crate::options::{Drawing, Shown, part_count};
-use crate::stage::pixel_bytes;
-use crate::terminal::milliseconds;
 use crate::cameras::{Given, Shot, Views};
+use crate::json::{Stats, StoredMeshlets, milliseconds};
+use crate::options::{Drawing, Shown, part_count};
+use crate::pages::png;
+use crate::stage::pixel_bytes;
 
+/// In a picture, with its super-resolution.
+const MOST_PIXELS: u64 = 8192 * 4096;
 const MOST_SHRINK: f32 = 8.0;
 
 pub struct Studio {
@@ -37,33 +41,17 @@ pub struct Studio {
     renderer: Renderer,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct FrameRequest {
-    sight: Sight,
-    moving: Option<Coarseness>,
-    /// The part to highlight.
-    chosen: Option<u32>,
-    #[serde(default)]
-    counts: bool,
-}
-
-/// How the picture of a view that moves is made quicker.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Coarseness {
-    /// How many times smaller it is.
-    shrink: f32,
-    /// How far surfaces may stray, in its pixels.
-    error: f32,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct PickRequest {
-    sight: Sight,
-    /// Shares of the picture's width and height, from the top left.
-    at: [f64; 2],
+/// What comes with a picture.
+#[derive(Serialize)]
+struct Facts {
+    pose: Pose,
+    /// Of the exact picture.
+    size: [u32; 2],
+    draw_ms: f64,
+    prepare_ms: f64,
+    simplified: bool,
+    stats: Option<Stats>,
+    stored_meshlets: StoredMeshlets,
 }
 
 /// A sight, as `render` understands its arguments.
@@ -89,12 +77,12 @@ impl Studio {
     }
 
     /// The model, with the copies that these options ask for.
-    pub fn model(&mut self, options: &Options) -> Result<Reply, Refusal> {
+    pub fn model(&mut self, ModelRequest { options }: &ModelRequest) -> Result<Reply, Refusal> {
         self.arrange(options).map_err(Refusal::bad)?;
         Reply::json(&self.document.describe(&self.source.device).map_err(Refusal::failure)?)
     }
 
-    pub fn describe(&mut self, sight: &Sight) -> Result<Reply, Refusal> {
+    pub fn describe(&mut self, SightRequest { sight }: &SightRequest) -> Result<Reply, Refusal> {
         let Resolved { mut words, shown, outline, shot, .. } = self.resolve(sight)?;
         words.extend(command::part_words(&self.document.model, &shown).into_iter().chain(self.fixed.clone()));
         Reply::json(&json!({ "pose": Pose::new(&shot, &outline), "command": command::line(&self.source.path, &words) }))
@@ -112,7 +100,7 @@ impl Studio {
     }
 
     /// The file that `render --capture` would write.
-    pub fn capture(&mut self, sight: &Sight) -> Result<Reply, Refusal> {
+    pub fn capture(&mut self, SightRequest { sight }: &SightRequest) -> Result<Reply, Refusal> {
         let (Resolved { settings, packing, shown, shot, .. }, model) = (self.resolve(sight)?, &self.document.model);
         let preparation = scenes::preparation(&settings, packing).map_err(Refusal::bad)?;
         let is_shown: Vec<_> = model.instances.iter().map(|instance| shown.has(instance)).collect();
@@ -128,7 +116,12 @@ impl Studio {
     fn resolve(&mut self, sight: &Sight) -> Result<Resolved, Refusal> {
         let resolved = self.parse(sight).map_err(Refusal::bad)?;
         let Settings { size, super_resolution, .. } = resolved.settings;
-        check_picture_size(size.map(|side| side * super_resolution))?;
+        let [width, height] = size.map(|side| u64::from(side * super_resolution));
+        if width * height > MOST_PIXELS {
+            return Err(Refusal::bad(format!(
+                "a picture of {width}x{height} is over the limit of {MOST_PIXELS} pixels"
+            )));
+        }
         self.source.loading.check_memory(size, pixel_bytes(&resolved.settings)).map_err(Refusal::bad)?;
         Ok(resolved)
     }
@@ -149,15 +142,15 @@ impl Studio {
         Ok(Resolved { words, settings, packing, shown, outline, shot })
     }
 
-    fn draw(&mut self, request: &FrameRequest, resolved: Resolved) -> Result<(Value, [u32; 2], Vec<[u8; 4]>)> {
+    fn draw(&mut self, request: &FrameRequest, resolved: Resolved) -> Result<(Facts, [u32; 2], Vec<[u8; 4]>)> {
         let Resolved { mut settings, packing, shown, outline, shot, .. } = resolved;
-        let (&FrameRequest { moving, chosen, counts, .. }, model) = (request, &self.document.model);
+        let (&FrameRequest { moving, chosen, stats, .. }, model) = (request, &self.document.model);
         let prepared = self.scenes.get(&self.source, model, (&settings, packing), &shown, moving.is_some())?;
         if let Some(coarseness) = moving {
             coarsen(&mut settings, coarseness, prepared.is_simplified)?;
         }
         // The ids for a highlight must not show in the counters.
-        (settings.stats, settings.outputs.ids) = (counts, chosen.is_some() && !counts);
+        (settings.stats, settings.outputs.ids) = (stats, chosen.is_some() && !stats);
         let start = Instant::now();
         let frame = self.renderer.render(&prepared.scene, &shot.camera, &settings)?;
         let (time, mut pixels) = (start.elapsed(), frame.to_rgba8()?);
@@ -169,15 +162,15 @@ impl Studio {
             let is_chosen = |id| instance(&model.instances, id).is_some_and(|instance| instance.part == part);
             highlight(&mut pixels, &ids, settings.size[0] as usize, is_chosen);
         }
-        let facts = json!({
-            "pose": Pose::new(&shot, &outline),
-            "size": shot.size,
-            "drawMs": milliseconds(time),
-            "prepareMs": milliseconds(prepared.time),
-            "simplified": prepared.is_simplified,
-            "counters": Vec::from_iter(frame.stats.counts().map(|(name, count)| (name, count as f64)).chain(frame.stats.times_ms())),
-            "storage": storage(&prepared.scene),
-        });
+        let facts = Facts {
+            pose: Pose::new(&shot, &outline),
+            size: shot.size,
+            draw_ms: milliseconds(time),
+            prepare_ms: milliseconds(prepared.time),
+            simplified: prepared.is_simplified,
+            stats: stats.then(|| Stats::new(&frame.stats)),
+            stored_meshlets: StoredMeshlets::new(&prepared.scene),
+        };
         Ok((facts, settings.size, pixels))
     }
 
@@ -229,17 +222,4 @@ fn coarsen(settings: &mut Settings, Coarseness { shrink, error }: Coarseness, is
         settings.lod_error = settings.lod_error.max(error);
     }
     Ok(())
-}
-
-fn storage(scene: &Scene) -> Value {
-    let meshlets = scene.meshlet_statistics();
-    json!({
-        "meshlets": meshlets.meshlets,
-        "shares": {
-            "vertex_utilization": meshlets.vertex_utilization(),
-            "primitive_utilization": meshlets.primitive_utilization(),
-            "backface_cullable": meshlets.usable_cones as f64 / meshlets.meshlets.max(1) as f64,
-        },
-        "bytes": scene.footprint(),
-    })
 }

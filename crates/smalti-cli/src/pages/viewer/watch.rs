@@ -12,10 +12,9 @@ use smalti_core::Device;
 use smalti_formats::Model;
 
 use super::document::Document;
-use super::lock;
 use super::studio::Studio;
 use crate::options::Loading;
-use crate::terminal;
+use crate::{lock, terminal};
 
 /// Polling, unlike notification, also works on network drives and through links.
 const PERIOD: Duration = Duration::from_millis(200);

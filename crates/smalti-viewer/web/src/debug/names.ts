@@ -9,6 +9,11 @@ export function duration(nanoseconds: number): string {
     : milliseconds(nanoseconds / 1e6);
 }
 
+/** For the times that are not the capture's own. */
+export function nanoseconds(milliseconds: number): number {
+  return milliseconds * 1e6;
+}
+
 export function sum(values: number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }

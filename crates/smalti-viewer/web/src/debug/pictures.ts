@@ -4,7 +4,7 @@ import { latest, reason } from "../kit/api";
 import { fill, h } from "../kit/dom";
 import { rounded } from "../kit/format";
 import { button, placeholder, select } from "../kit/widgets";
-import { channelCount, duration, textureOf } from "./names";
+import { channelCount, duration, nanoseconds, textureOf } from "./names";
 import { type Image, type Look, type Point, type Source, type Texture, at } from "./protocol";
 import type { Session } from "./session";
 import { type Choice, choices, chosen, fetchPicture, isHeatMap, isSame } from "./sources";
@@ -190,7 +190,8 @@ export class Pictures {
   }
 
   private showRange(source: Source, range: Point | null): void {
-    const text = (value: number) => (source.kind === "tile_time" && value > 0 ? duration(value) : rounded(value, 6));
+    const text = (value: number) =>
+      source.kind === "tile_time" && value > 0 ? duration(nanoseconds(value)) : rounded(value, 6);
     const ramp = h("span", { class: isHeatMap(source) ? "ramp heat" : "ramp" });
     fill(this.legend, range && text(range[0]), ramp, range && h("span", { class: "most" }, text(range[1]))).hidden =
       !range;

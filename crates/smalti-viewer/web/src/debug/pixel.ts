@@ -4,7 +4,7 @@ import { call, latest, reason } from "../kit/api";
 import { type Child, fill, h } from "../kit/dom";
 import { count, counted, label } from "../kit/format";
 import { placeholder } from "../kit/widgets";
-import { channelCount, drawName, duration, passName, resourceName, textureOf } from "./names";
+import { channelCount, drawName, duration, nanoseconds, passName, resourceName, textureOf } from "./names";
 import { type Attachment, type History, type Point, type Samples, type Texture, type Touch, at } from "./protocol";
 import type { Session } from "./session";
 import { chosen } from "./sources";
@@ -90,7 +90,7 @@ export function pixelPane(session: Session): HTMLElement {
           ),
         );
       if (source.kind === "texture") {
-        const samples = await call<Samples>("texel", {
+        const { samples } = await call<{ samples: Samples }>("texel", {
           pass: row.pass,
           after: source.after,
           image: source.image,
@@ -112,7 +112,7 @@ export function pixelPane(session: Session): HTMLElement {
       const counts = table([
         ["fragments so far", count(own.reduce((total, { covered }) => total + covered, 0))],
         ["shaded in the whole pass", count(history.shaded)],
-        ["time of its tile", duration(history.tile_time)],
+        ["time of its tile", duration(nanoseconds(history.tile_time_ms))],
       ]);
       const sections = history.passes.map(({ pass, touches }) =>
         lastingSection(

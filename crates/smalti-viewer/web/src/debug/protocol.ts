@@ -1,4 +1,5 @@
-// What the server sends: `smalti-capture/src/document.rs` and `src/debug`. Times are nanoseconds.
+// What the server sends: `smalti-cli/src/pages/debugger`, and `smalti-capture/src/document.rs`, whose times are
+// nanoseconds.
 
 export type Rows = [string, string][];
 export type Point = [number, number];
@@ -117,7 +118,7 @@ export interface Status {
   frame: number;
   attempt: number;
   is_edited: boolean;
-  baseline: number | null;
+  baseline_ms: number | null;
   fault: { shader: number; source: string; place: Point | null; message: string } | null;
   files: (string | null)[];
 }
@@ -155,7 +156,7 @@ export interface Touch {
 export interface History {
   passes: { pass: number; touches: Touch[] }[];
   shaded: number;
-  tile_time: number;
+  tile_time_ms: number;
 }
 
 /** An entry of a list, by an index that the server has checked. */

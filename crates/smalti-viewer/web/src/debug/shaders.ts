@@ -6,7 +6,7 @@ import { percent } from "../kit/format";
 import { icon } from "../kit/icons";
 import { button, facts, placeholder, select } from "../kit/widgets";
 import { Code } from "./code";
-import { duration, frameTime, passName, sum } from "./names";
+import { duration, frameTime, nanoseconds, passName, sum } from "./names";
 import { type Opened, type Status, at } from "./protocol";
 import type { Session } from "./session";
 import { choices, fetchPicture } from "./sources";
@@ -177,7 +177,7 @@ export class Shaders {
     );
     this.preview.hidden = !last;
     if (last?.source) (await fetchPicture({ ...last, source: last.source, side: 1024 })).paint(this.preview);
-    const [time, { baseline }] = [frameTime(capture), status];
+    const [time, baseline] = [frameTime(capture), nanoseconds(status.baseline_ms ?? 0)];
     const rows: [string, string][] = [["Frame", duration(time)]];
     if (status.is_edited && baseline)
       rows.push(

@@ -13,7 +13,7 @@ export class Refusal extends Error {
 async function post(name: string, body: unknown): Promise<ArrayBuffer> {
   let response: Response, bytes: ArrayBuffer;
   try {
-    response = await fetch(`api/${name}`, { method: "POST", body: JSON.stringify(body) });
+    response = await fetch(`api/v1/${name}`, { method: "POST", body: JSON.stringify(body) });
     bytes = await response.arrayBuffer();
   } catch {
     throw new Refusal(0, "Smalti does not answer. Is it still running?");

@@ -43,8 +43,8 @@ export class Actions implements Gestures {
 
   /** What is under the pointer stays there. */
   zoom(factor: number, at?: Place): void {
-    const { bounds } = this.state.model;
-    const size = (bounds && Math.hypot(...moved(bounds[1], bounds[0], -1))) || 1;
+    const { bbox_min: low, bbox_max: high } = this.state.model;
+    const size = (low && high && Math.hypot(...moved(high, low, -1))) || 1;
     this.move((orbit, screen) => {
       const limits = [orbit.distance, ...ZOOM_LIMITS.map((limit) => size * limit)];
       const distance = clamp(orbit.distance * factor, Math.min(...limits), Math.max(...limits));
@@ -87,13 +87,13 @@ export class Actions implements Gestures {
     if (!chosen) return this.fit();
     const sight = { ...this.painter.sight(), aim: this.direction(), parts: { only: true, list: [chosen.part] } };
     this.attempt(async () => {
-      this.state.adopt((await call<Description>("describe", sight)).pose);
+      this.state.adopt((await call<Description>("describe", { sight })).pose);
       this.state.changed();
     });
   }
 
   choose(part: number | undefined): void {
-    this.state.chosen = part === undefined ? undefined : { part, name: this.state.model.names[part] ?? "" };
+    this.state.chosen = part === undefined ? undefined : { part, name: this.state.model.part_names[part] ?? "" };
     this.state.changed();
   }
 
@@ -137,14 +137,14 @@ export class Actions implements Gestures {
     this.shell.toast("Capturing the frame…");
     this.attempt(async () => {
       const name = `${this.stem()}.smalticap`;
-      download(name, await blob("capture", this.painter.sight()));
+      download(name, await blob("capture", { sight: this.painter.sight() }));
       this.shell.toast(`Open the capture with: smalti debug ${name}`);
     });
   }
 
   copyCommand(): void {
     this.attempt(async () => {
-      const { command } = await call<Description>("describe", this.painter.sight());
+      const { command } = await call<Description>("describe", { sight: this.painter.sight() });
       try {
         await navigator.clipboard.writeText(command);
         this.shell.toast("Copied the command that draws this picture");
@@ -159,7 +159,8 @@ export class Actions implements Gestures {
 
   reload(): void {
     this.attempt(async () => {
-      if (!(await call<boolean>("reload"))) throw new Error("A model from a stream cannot be read again.");
+      const { is_file } = await call<{ is_file: boolean }>("reload");
+      if (!is_file) throw new Error("A model from a stream cannot be read again.");
     });
   }
 

@@ -112,7 +112,7 @@ function text(unit: string, usual: string, { slider, unset }: Hint, set: Setter)
   }
   const show = (value: string | undefined) => {
     input.value = value ?? "";
-    if (helper) helper.value = slider ? (value ?? String(slider[3])) : swatch(value);
+    if (helper) helper.value = slider ? (value ?? String(slider[3])) : swatch(value?.toLowerCase());
   };
   return [helper ? [input, helper] : [input], show];
 }

@@ -41,7 +41,7 @@ function build(shell: Shell, state: State): void {
     fill(cover);
     compass.turn(frame.pose);
     fill(shell.status, ...statusLine(state.model, frame));
-    if (frame.counters.length > 0) statistics.show(state.model, frame);
+    if (frame.stats) statistics.show(state.model, frame);
   };
   const painter: Painter = new Painter(state, canvas, {
     shown,
@@ -65,23 +65,23 @@ function build(shell: Shell, state: State): void {
   );
   const panes = { Options: optionsPanel(state), Parts: partsPanel(state, actions), Statistics: statistics.element };
   const sidebar = tabs(panes, (name) => {
-    painter.counts = name === "Statistics";
+    painter.stats = name === "Statistics";
     painter.update();
   });
   const panel = h("aside", { class: "panel", hidden: innerWidth < ROOM_FOR_PANEL }, sidebar.element);
   fill(shell.main, stage, panel);
   addTools(shell, state, actions, panel);
-  if (state.start.counts) sidebar.show("Statistics");
+  if (state.start.stats) sidebar.show("Statistics");
   state.changed();
 }
 
-function statusLine(model: Model, { size, drawMs, isExact, simplified }: Shown): HTMLElement[] {
+function statusLine(model: Model, { size, draw_ms, isExact, simplified }: Shown): HTMLElement[] {
   const kinds = (["triangle", "line", "point", "part"] as const).filter((noun) => model[`${noun}s`] > 0);
   return [
     h("span", { class: "grow clipped" }, kinds.map((noun) => counted(model[`${noun}s`], noun)).join(" · ")),
     h("span", { class: "quality" }, isExact ? "Exact" : simplified ? "Moving, simplified" : "Moving"),
     h("span", {}, size.join(" × ")),
-    h("span", { class: "time", title: "The time that Smalti took to draw the picture" }, milliseconds(drawMs)),
+    h("span", { class: "time", title: "The time that Smalti took to draw the picture" }, milliseconds(draw_ms)),
   ];
 }
 
@@ -94,7 +94,7 @@ async function open(shell: Shell): Promise<void> {
   try {
     const start = await call<Start>("start");
     shell.name(start.name ?? "Standard input");
-    build(shell, new State(start, await call<Model>("model", start.options)));
+    build(shell, new State(start, await call<Model>("model", { options: start.options })));
   } catch (error) {
     fill(shell.main, failure("The model cannot be opened", error, () => location.reload()));
   }

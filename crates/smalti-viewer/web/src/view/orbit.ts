@@ -41,7 +41,7 @@ export function fromPose(pose: Pose, upName: string, slope: number): Orbit {
   const isSteep = Math.abs(elevation) > STEEPEST;
   const toward = isSteep ? cross(right, up) : back;
   const turn = Math.atan2(dot(toward, east), dot(toward, front));
-  const distance = pose.orthographic ? pose.halfHeight / slope : pose.pivot;
+  const distance = pose.orthographic ? pose.half_height / slope : pose.pivot;
   return { target: moved(pose.eye, back, -pose.pivot), distance, azimuth: turn / DEGREE, elevation };
 }
 

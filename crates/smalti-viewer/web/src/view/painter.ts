@@ -21,7 +21,7 @@ export interface PainterEvents {
 
 export class Painter {
   /** Whether exact pictures come with their counters. */
-  counts = false;
+  stats = false;
   /** Of the model on the server. */
   private edition = 0;
   private isMoving = false;
@@ -80,7 +80,7 @@ export class Painter {
 
   private request(isMoving: boolean) {
     const moving = isMoving ? this.pace.coarseness : undefined;
-    return { sight: this.sight(), moving, chosen: this.state.chosen?.part, counts: this.counts && !moving };
+    return { sight: this.sight(), moving, chosen: this.state.chosen?.part, stats: this.stats && !moving };
   }
 
   private key(request: object): string {
@@ -90,7 +90,7 @@ export class Painter {
   private async step(): Promise<void> {
     if (this.modelKey !== this.wantedModel()) {
       const modelKey = this.wantedModel();
-      this.state.replaceModel(await call<Model>("model", this.state.options));
+      this.state.replaceModel(await call<Model>("model", { options: this.state.options }));
       this.modelKey = modelKey;
       return this.state.changed();
     }

@@ -38,7 +38,7 @@ export function partsPanel(state: State, actions: Actions): HTMLElement {
     list.setAttribute("aria-activedescendant", `part-${state.chosen?.part}`);
   };
   const find = () => {
-    names = state.model.names;
+    names = state.model.part_names;
     const [text, all] = [search.value.trim().toLowerCase(), state.model.parts];
     found = [...names.keys()].filter((part) => partName(names[part], part).toLowerCase().includes(text));
     const listed = names.length < all ? "the first " : "";
@@ -47,7 +47,7 @@ export function partsPanel(state: State, actions: Actions): HTMLElement {
   };
   const refresh = () => {
     if (!list.isConnected) return;
-    if (names !== state.model.names) find();
+    if (names !== state.model.part_names) find();
     rows.style.height = `${found.length * ROW_HEIGHT}px`;
     const top = found.indexOf(state.chosen?.part ?? -1) * ROW_HEIGHT;
     if (top >= 0 && revealed !== state.chosen?.part) {

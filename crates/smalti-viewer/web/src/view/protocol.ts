@@ -1,4 +1,4 @@
-// What goes to and from `smalti-cli/src/viewer`.
+// What goes to and from `smalti-cli/src/pages/viewer`.
 
 import type { Vector } from "./vector";
 
@@ -45,7 +45,7 @@ export interface Pose {
   axes: [Vector, Vector, Vector];
   orthographic: boolean;
   /** Half the view's height, in world units or, in perspective, at a distance of 1. */
-  halfHeight: number;
+  half_height: number;
   /** The distance at which the model's centre lies. */
   pivot: number;
 }
@@ -56,8 +56,8 @@ export interface Start {
   options: Options;
   parts: PartList;
   aim: Aim | null;
-  viewpoints: [string, Pose][];
-  counts: boolean;
+  viewpoints: { name: string; pose: Pose }[];
+  stats: boolean;
 }
 
 export interface Status {
@@ -76,22 +76,23 @@ export interface Model {
   materials: number;
   parts: number;
   /** Of the first parts. */
-  names: string[];
-  cameras: string[];
-  bounds: [Vector, Vector] | null;
+  part_names: string[];
+  cameras: { name: string }[];
+  bbox_min: Vector | null;
+  bbox_max: Vector | null;
   warnings: string[];
-  loadMs: number;
+  load_ms: number;
 }
 
 export interface Frame {
   pose: Pose;
   /** Of the exact picture. */
   size: [number, number];
-  drawMs: number;
-  prepareMs: number;
+  draw_ms: number;
+  prepare_ms: number;
   simplified: boolean;
-  counters: [string, number][];
-  storage: { meshlets: number; shares: Record<string, number>; bytes: Record<string, number> };
+  stats: Record<string, number> | null;
+  stored_meshlets: Record<string, number> & { count: number };
 }
 
 export interface Hit {

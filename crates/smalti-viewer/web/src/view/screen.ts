@@ -66,8 +66,8 @@ export class Screen {
   }
 
   private flatten([x, y, z]: Vector): Place {
-    const { orthographic, halfHeight } = this.frame.pose;
-    const scale = this.size[1] / 2 / halfHeight / (orthographic ? 1 : -z);
+    const { orthographic, half_height } = this.frame.pose;
+    const scale = this.size[1] / 2 / half_height / (orthographic ? 1 : -z);
     return [this.centre[0] + x * scale, this.centre[1] - y * scale];
   }
 }

@@ -92,10 +92,9 @@ export class Plane {
   }
 
   place(screen: Screen | undefined): void {
-    const [cut, bounds] = [cutOf(this.state, this.axis), this.state.model.bounds];
-    this.element.setAttribute("display", cut && bounds && screen ? "inline" : "none");
-    if (!cut || !bounds || !screen) return;
-    const [low, high] = bounds;
+    const [cut, { bbox_min: low, bbox_max: high }] = [cutOf(this.state, this.axis), this.state.model];
+    this.element.setAttribute("display", cut && low && screen ? "inline" : "none");
+    if (!cut || !low || !high || !screen) return;
     const point = (along: number, u: number, v: number): Vector =>
       vector((axis) => low[axis] + (high[axis] - low[axis]) * ([along, u, v][(axis - this.axis + 3) % 3] ?? 0));
     const [before, after] = [-0.04, 1.04];

@@ -26,7 +26,7 @@ export class State {
     this.options = { ...start.options };
     this.visibility.list = start.parts;
     this.camera = start.aim ?? { view: "iso" };
-    const pose = start.viewpoints[0]?.[1];
+    const pose = start.viewpoints[0]?.pose;
     if (pose && !start.aim) this.adopt(pose);
   }
 
@@ -80,18 +80,18 @@ export class State {
   /** Takes a pose's place and lens. */
   adopt(pose: Pose): void {
     this.options = withOption(this.options, "orthographic", pose.orthographic ? "" : undefined);
-    if (!pose.orthographic && Math.abs(pose.halfHeight / this.slope - 1) > 1e-6) {
-      this.options = withOption(this.options, "fov", String(Number(degreesOf(pose.halfHeight).toPrecision(6))));
+    if (!pose.orthographic && Math.abs(pose.half_height / this.slope - 1) > 1e-6) {
+      this.options = withOption(this.options, "fov", String(Number(degreesOf(pose.half_height).toPrecision(6))));
     }
     this.camera = fromPose(pose, this.up, this.slope);
   }
 
   /** Takes a new edition of the model, and keeps what still applies. */
   replaceModel(model: Model): void {
-    const renumber = renumbering(this.model.names, model.names);
+    const renumber = renumbering(this.model.part_names, model.part_names);
     const part = this.chosen && renumber(this.chosen.part);
     this.visibility.follow(renumber);
-    this.chosen = part === undefined ? undefined : { part, name: model.names[part] ?? "" };
+    this.chosen = part === undefined ? undefined : { part, name: model.part_names[part] ?? "" };
     this.model = model;
     if ("camera" in this.camera && this.camera.camera >= model.cameras.length) this.camera = { view: "iso" };
   }

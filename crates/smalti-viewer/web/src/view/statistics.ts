@@ -7,7 +7,7 @@ import type { Frame, Model } from "./protocol";
 
 type Row = [string, Child];
 
-const TIME = /_microseconds$/;
+const TIME = /_ms$/;
 /** The counters that are also shown as a share of another. */
 const WHOLES: Record<string, string> = {
   meshlets_output: "meshlets_total",
@@ -36,39 +36,38 @@ export function statisticsPanel(): { element: HTMLElement; show(model: Model, fr
   return { element, show };
 }
 
-function timeRows(model: Model, { counters, prepareMs }: Frame): Row[] {
-  const stages = counters.filter(([name]) => TIME.test(name));
+function timeRows(model: Model, { stats, prepare_ms }: Frame): Row[] {
+  const stages = Object.entries(stats ?? {}).filter(([name]) => TIME.test(name));
   return [
-    ...stages.map(([name, time]): Row => [label(name.replace(TIME, "")), milliseconds(time / 1000)]),
-    ["Loading, once", milliseconds(model.loadMs)],
-    ["Preparing, once", milliseconds(prepareMs)],
+    ...stages.map(([name, time]): Row => [label(name.replace(TIME, "")), milliseconds(time)]),
+    ["Loading, once", milliseconds(model.load_ms)],
+    ["Preparing, once", milliseconds(prepare_ms)],
   ];
 }
 
-function counterRows({ counters }: Frame): Row[] {
-  const values = new Map(counters);
-  return counters
+function counterRows({ stats }: Frame): Row[] {
+  return Object.entries(stats ?? {})
     .filter(([name]) => !TIME.test(name))
     .map(([name, value]) => {
-      const whole = values.get(WHOLES[name] ?? "");
+      const whole = stats?.[WHOLES[name] ?? ""];
       const title = `of ${label(WHOLES[name] ?? "").toLowerCase()}`;
       const share = whole ? h("span", { class: "share muted", title }, percent(value / whole)) : undefined;
       return [label(name), h("span", {}, share, h("span", { attrs: { "data-counter": name } }, count(value)))];
     });
 }
 
-function storageRows({ storage }: Frame): Row[] {
-  const shares = storage.meshlets > 0 ? Object.entries(storage.shares) : [];
-  return [
-    ["Meshlets", count(storage.meshlets)],
-    ...shares.map(([name, share]): Row => [label(name), percent(share)]),
-    ...Object.entries(storage.bytes).map(([name, value]): Row => [label(name), bytes(value)]),
-  ];
+function storageRows({ stored_meshlets: { count: meshlets, ...rest } }: Frame): Row[] {
+  const row = ([name, value]: [string, number]): Row => {
+    const format = name.endsWith("_bytes") ? bytes : /_(share|utilization)$/.test(name) ? percent : count;
+    return [label(name.replace(/_share$/, "")), format(value)];
+  };
+  const shown = Object.entries(rest).filter(([name]) => meshlets > 0 || name.endsWith("_bytes"));
+  return [["Meshlets", count(meshlets)], ...shown.map(row)];
 }
 
 function modelRows(model: Model): Row[] {
   const counts = (["triangles", "lines", "points", "parts", "meshes", "materials"] as const).filter((name) => model[name]);
-  const size = model.bounds?.[1].map((high, axis) => rounded(high - (model.bounds?.[0][axis] ?? 0), 4));
+  const size = model.bbox_max?.map((high, axis) => rounded(high - (model.bbox_min?.[axis] ?? 0), 4));
   return [
     ["Format", model.format],
     ...counts.map((name): Row => [label(name), count(model[name])]),

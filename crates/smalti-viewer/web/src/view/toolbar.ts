@@ -78,7 +78,7 @@ function viewMenu(state: State, actions: Actions): HTMLSelectElement {
   const menu = h("select", { class: "views", ariaLabel: "View", title: "View (0 to 6)" });
   menu.onchange = () => {
     const [kind, value = ""] = menu.value.split(" ");
-    const pose = kind === "viewpoint" && state.start.viewpoints[Number(value)]?.[1];
+    const pose = kind === "viewpoint" && state.start.viewpoints[Number(value)]?.pose;
     if (!pose) return actions.look(kind === "view" ? { view: value } : { camera: Number(value) });
     state.adopt(pose);
     state.changed();
@@ -86,7 +86,7 @@ function viewMenu(state: State, actions: Actions): HTMLSelectElement {
   const group = (title: string, kind: string, entries: [string | number, string][]) =>
     entries.length > 0 &&
     h("optgroup", { label: title }, ...entries.map(([key, text]) => h("option", { value: `${kind} ${key}` }, text)));
-  let cameras: string[] | undefined;
+  let cameras: { name: string }[] | undefined;
   state.listen(() => {
     if (cameras !== state.model.cameras) {
       cameras = state.model.cameras;
@@ -94,8 +94,8 @@ function viewMenu(state: State, actions: Actions): HTMLSelectElement {
         menu,
         h("option", { value: "", hidden: true }, "Free view"),
         group("Views", "view", VIEWS.map((name) => [name, label(name)])),
-        group("The file's cameras", "camera", cameras.map((name, index) => [index, name || `Camera ${index}`])),
-        group("Viewpoints", "viewpoint", state.start.viewpoints.map(([name], index) => [index, name])),
+        group("The file's cameras", "camera", cameras.map(({ name }, index) => [index, name || `Camera ${index}`])),
+        group("Viewpoints", "viewpoint", state.start.viewpoints.map(({ name }, index) => [index, name])),
       );
     }
     const { camera } = state;

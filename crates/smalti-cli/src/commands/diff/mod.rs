@@ -1,26 +1,28 @@
 //! `smalti diff`.
 
+mod pixels;
+
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
-use image::DynamicImage;
 
-use crate::options::{Loading, finite};
+use pixels::Pixels;
+
+use crate::options::finite;
 use crate::output::{Destination, save};
-use crate::{Usage, encode, input, terminal};
+use crate::{Exit, Usage, encode, json, terminal};
 
 /// Marks a pixel that differs.
 const MARK: [u8; 4] = [255, 0, 0, 255];
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A PNG, JPEG, WebP, OpenEXR or Radiance HDR picture.
+    /// A PNG, JPEG, WebP, OpenEXR or Radiance HDR picture, or a .npy array.
     a: PathBuf,
-    /// The picture to compare it with.
+    /// What to compare it with.
     b: PathBuf,
-    /// A pixel differs if a channel differs by more than this, on a scale of 0 to 255.
-    #[arg(long, value_name = "LEVELS", default_value = "0", value_parser = not_negative)]
+    /// A pixel differs if a channel differs by more than this: on a scale of 0 to 255, or in an array's own units.
+    #[arg(long, value_name = "AMOUNT", default_value = "0", value_parser = not_negative)]
     threshold: f64,
     /// Succeed if at most this many pixels differ: a count, or a share such as 0.1%.
     #[arg(long, value_name = "N|P%", default_value = "0", value_parser = allowance)]
@@ -47,7 +49,7 @@ struct Report {
     passed: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments) -> Result<Exit> {
     let output = arguments.output.as_deref().map(Destination::new).transpose()?;
     if let Some((path, output)) = arguments.output.as_ref().zip(output.as_ref()) {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
@@ -57,20 +59,18 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
             return Err(Usage::error(format_args!("{} would overwrite an input", path.display())));
         }
     }
-    let [a, b] = [&arguments.a, &arguments.b].map(|path| input::picture(path, &Loading::default()));
-    let (a, b) = (a?, b?);
-    let (size, other) = ([a.width(), a.height()], [b.width(), b.height()]);
-    let (first, second) = (arguments.a.display(), arguments.b.display());
-    ensure!(size == other, "{first} is {}x{}, but {second} is {}x{}", size[0], size[1], other[0], other[1]);
+    let (first, second) = (Pixels::read(&arguments.a)?, Pixels::read(&arguments.b)?);
+    let (shape, other) = (first.shape(), second.shape());
+    ensure!(shape == other, "{} is {shape}, but {} is {other}", arguments.a.display(), arguments.b.display());
 
-    let (mut different_pixels, mut largest_difference, mut marked) = (0, 0.0, Vec::new());
+    let (size, mut different_pixels, mut largest_difference, mut marked) = (shape.size, 0, 0.0, Vec::new());
     for row in 0..size[1] {
-        for (a, b) in levels(&a, row).into_iter().zip(levels(&b, row)) {
-            let difference = difference(a, b);
+        for (a, b) in first.row(row).into_iter().zip(second.row(row)) {
+            let difference = first.difference(a, b);
             let differs = difference > arguments.threshold;
             different_pixels += u64::from(differs);
             largest_difference = difference.max(largest_difference);
-            marked.extend(output.is_some().then(|| if differs { MARK } else { faded(a) }));
+            marked.extend(output.is_some().then(|| if differs { MARK } else { first.faded(a) }));
         }
     }
     if let Some(output) = output {
@@ -84,39 +84,14 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         Allowance::Percent(allowed) => percent <= allowed,
     };
     if arguments.json {
-        terminal::print_json(&Report { different_pixels, pixels, largest_difference, passed })?;
+        json::print(&Report { different_pixels, pixels, largest_difference, passed })?;
     } else {
         let largest = largest_difference as f32;
         terminal::print(format!(
             "{different_pixels} of {pixels} pixels differ ({percent:.4}%); the largest difference is {largest:?}\n"
         ))?;
     }
-    Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-/// One row as RGBA from 0 to 255, with the fractions that deeper pictures have. 8-bit values stay whole.
-fn levels(picture: &DynamicImage, row: u32) -> Vec<[f64; 4]> {
-    let row = picture.crop_imm(0, row, picture.width(), 1);
-    if matches!(row, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)) {
-        row.into_rgba32f().pixels().map(|pixel| pixel.0.map(|value| f64::from(value) * 255.0)).collect()
-    } else {
-        row.into_rgba16().pixels().map(|pixel| pixel.0.map(|value| f64::from(value) / 257.0)).collect()
-    }
-}
-
-/// The largest difference of a channel. The colour of a pixel that is transparent in both does not count.
-fn difference(a: [f64; 4], b: [f64; 4]) -> f64 {
-    let channel = |(a, b): (f64, f64)| match (a - b).abs() {
-        _ if a == b || (a.is_nan() && b.is_nan()) => 0.0,
-        gap => gap.min(f64::from(f32::MAX)),
-    };
-    if a[3] == 0.0 && b[3] == 0.0 { 0.0 } else { a.into_iter().zip(b).map(channel).fold(0.0, f64::max) }
-}
-
-fn faded([r, g, b, a]: [f64; 4]) -> [u8; 4] {
-    let darkness = (255.0 - (r + g + b) / 3.0) * a / 255.0;
-    let grey = (255.0 - darkness / 4.0) as u8;
-    [grey, grey, grey, 255]
+    Ok(if passed { Exit::Done } else { Exit::Failed })
 }
 
 fn not_negative(text: &str) -> Result<f64, &'static str> {

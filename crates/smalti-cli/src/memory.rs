@@ -1,4 +1,4 @@
-//! How much memory there is, and how much the workers hold.
+//! How much memory there is, and how much processes hold.
 
 use std::fs;
 use std::path::Path;
@@ -34,6 +34,11 @@ impl Budget {
 pub fn held_by(process: u32) -> u64 {
     let status = fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     ["RssAnon:", "VmSwap:"].iter().filter_map(|key| kibibytes(&status, key)).sum()
+}
+
+/// The most that this process has held, where the system tells.
+pub fn peak() -> Option<u64> {
+    kibibytes(&fs::read_to_string("/proc/self/status").ok()?, "VmHWM:")
 }
 
 /// Four fifths of the memory that is free, or that a container allows.

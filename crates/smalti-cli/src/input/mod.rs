@@ -1,0 +1,5 @@
+//! Decodes the files that are read besides models.
+
+pub mod npy;
+pub mod picture;
+pub mod text;

@@ -95,6 +95,9 @@ impl Model {
     /// May panic if an index is out of range or an attribute has the wrong length, as in no model that was read.
     pub fn make_normals(&mut self, crease_degrees: f32) {
         let wanting = |mesh: &&mut Mesh| mesh.topology == Topology::Triangles && mesh.normals.is_none() && !mesh.flat;
-        self.meshes.par_iter_mut().filter(wanting).for_each(|mesh| geometry::make_normals(mesh, crease_degrees));
+        // The STL readers have merged equal positions already, unless facets have colours.
+        let is_stl = self.format == Some(Format::Stl);
+        let make = |mesh: &mut Mesh| geometry::make_normals(mesh, crease_degrees, is_stl && mesh.colors.is_none());
+        self.meshes.par_iter_mut().filter(wanting).for_each(make);
     }
 }

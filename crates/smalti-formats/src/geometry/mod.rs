@@ -8,6 +8,7 @@ mod polygon;
 mod positions;
 mod selection;
 mod soup;
+mod sums;
 mod sweep;
 mod weld;
 

@@ -10,19 +10,22 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::weld::{first_equal, number_roughly};
+use super::sums::PartialSums;
+use super::weld::first_equal;
 use crate::Mesh;
 
 /// Triangles or corners in one job.
 const JOB: usize = 1 << 12;
+const FACES_AT_ONCE: usize = 64;
 /// Where more faces than this meet, a corner looks at a sample of them.
 const MOST_NEIGHBOURS: usize = 48;
 
-pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32) {
+/// `is_welded` tells that no two vertices need be looked for at one position.
+pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32, is_welded: bool) {
     let cosine = |degrees: f32| libm::cosf(degrees.to_radians());
     let crease = crease_degrees.clamp(0.0, 180.0);
     // Vertices that differ only in colour or texture coordinates share a site, so that seams do not show.
-    let mut sites = first_equal(&mesh.positions);
+    let mut sites = if is_welded { Vec::new() } else { first_equal(&mesh.positions) };
     if sites.iter().zip(0..).all(|(&site, vertex)| site == vertex) {
         sites = Vec::new();
     }
@@ -77,6 +80,18 @@ struct Split {
     moved: Vec<(u32, u32)>,
 }
 
+/// A face's unit normal, its weight at each corner, and whether it has the area that they need.
+#[inline(always)]
+fn face([a, b, c]: [Vec3; 3]) -> (Vec3, [f32; 3], bool) {
+    let (ab, bc, ca) = (b - a, c - b, a - c);
+    let cross = ab.cross(bc);
+    let area = cross.length_squared().sqrt();
+    // This grows with the angle from 0 to 2, and is exact for two angles that make a right one.
+    let weight = |dot: f32| area * (1.0 - dot / (dot.abs() + area));
+    let weights = [weight(-ca.dot(ab)), weight(-ab.dot(bc)), weight(-bc.dot(ca))];
+    (cross * area.recip(), weights, (f32::MIN_POSITIVE..=f32::MAX).contains(&area))
+}
+
 impl Surface<'_> {
     #[inline(always)]
     fn site(&self, vertex: u32) -> u32 {
@@ -89,37 +104,37 @@ impl Surface<'_> {
         [point(0), point(1), point(2)]
     }
 
-    /// The face's unit normal and its weight at each corner; `None` if it has no area.
-    #[inline(always)]
-    fn face(&self, triangle: &[u32; 3]) -> Option<(Vec3, [f32; 3])> {
-        let [a, b, c] = self.points(triangle);
-        let (ab, bc, ca) = (b - a, c - b, a - c);
-        let cross = ab.cross(bc);
-        let area = cross.length();
-        // This grows with the angle from 0 to 2, and is exact for two angles that make a right one.
-        let weight = |dot: f32| area * (1.0 - dot / (dot.abs() + area));
-        let weights = [weight(-ca.dot(ab)), weight(-ab.dot(bc)), weight(-bc.dot(ca))];
-        area.is_normal().then_some((cross * area.recip(), weights))
-    }
-
     /// The mean normal at each site. Each job sums its own triangles, and the jobs' sums are added in order.
     fn mean_normals(&self) -> Vec<Vec3> {
         let job = |triangles: &[[u32; 3]]| {
-            let (numbers, sites) = number_roughly(triangles.as_flattened().iter().map(|&vertex| [self.site(vertex)]));
-            let mut sums = vec![Vec3::ZERO; sites.len()];
-            for (triangle, numbers) in triangles.iter().zip(numbers.as_chunks::<3>().0) {
-                if let Some((normal, weights)) = self.face(triangle) {
-                    (0..3).for_each(|corner| sums[usize::from(numbers[corner])] += normal * weights[corner]);
+            let mut partial = PartialSums::new(triangles.as_flattened().iter().map(|&vertex| self.site(vertex)));
+            for triangles in triangles.chunks(FACES_AT_ONCE) {
+                let mut points = [[[0.0; FACES_AT_ONCE]; 3]; 3];
+                for (lane, triangle) in triangles.iter().enumerate() {
+                    for ([x, y, z], point) in points.iter_mut().zip(self.points(triangle)) {
+                        [x[lane], y[lane], z[lane]] = point.to_array();
+                    }
+                }
+                // On planes of numbers, this loop takes several faces at a time.
+                let mut faces = [[0.0; FACES_AT_ONCE]; 6];
+                for lane in 0..FACES_AT_ONCE {
+                    let point = |[x, y, z]: &[[f32; FACES_AT_ONCE]; 3]| Vec3::new(x[lane], y[lane], z[lane]);
+                    let (Vec3 { x, y, z }, [a, b, c], has_area) =
+                        face([point(&points[0]), point(&points[1]), point(&points[2])]);
+                    for (plane, value) in faces.iter_mut().zip([x, y, z, a, b, c]) {
+                        plane[lane] = if has_area { value } else { 0.0 };
+                    }
+                }
+                for (lane, triangle) in triangles.iter().enumerate() {
+                    let normal = Vec3::new(faces[0][lane], faces[1][lane], faces[2][lane]);
+                    (0..3)
+                        .for_each(|corner| partial.add(self.site(triangle[corner]), normal * faces[3 + corner][lane]));
                 }
             }
-            (sites, sums)
+            partial
         };
         let mut sums: Vec<Vec3> = bytemuck::zeroed_vec(self.positions.len());
-        let mut add = |jobs: Vec<(Vec<[u32; 1]>, Vec<Vec3>)>| {
-            for (sites, more) in jobs {
-                sites.iter().zip(more).for_each(|(&[site], more)| sums[site as usize] += more);
-            }
-        };
+        let mut add = |jobs: Vec<PartialSums>| jobs.into_iter().for_each(|job| job.add_to(&mut sums));
         let mut done = Vec::new();
         for wave in self.triangles.chunks(64 * JOB) {
             done = rayon::join(|| add(done), || wave.par_chunks(JOB).map(job).collect()).1;
@@ -166,8 +181,8 @@ impl Surface<'_> {
         for site in corners.chunk_by(|a, b| a >> 32 == b >> 32) {
             faces.clear();
             faces.extend(site.iter().map(|&key| key as u32 as usize).filter_map(|corner| {
-                let (normal, weights) = self.face(&self.triangles[corner / 3])?;
-                Some((corner, normal, normal * weights[corner % 3]))
+                let (normal, weights, has_area) = face(self.points(&self.triangles[corner / 3]));
+                has_area.then(|| (corner, normal, normal * weights[corner % 3]))
             }));
             let neighbours = faces.iter().step_by(faces.len().div_ceil(MOST_NEIGHBOURS).max(1));
             results.clear();

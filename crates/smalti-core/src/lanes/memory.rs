@@ -74,6 +74,12 @@ pub(crate) fn bits_of(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
+/// A bit for each of the first `count` lanes.
+#[inline(always)]
+pub(crate) fn first_bits(count: usize) -> u16 {
+    ((1u32 << count.min(LANES)) - 1) as u16
+}
+
 /// The most words that a gather can reach.
 const MOST_WORDS: usize = 1 << 31;
 
@@ -222,6 +228,12 @@ impl<S: Lanes> UInt<S> {
     #[inline(always)]
     pub(crate) fn write_byte_table(self, table: &mut [u8; 256], first: usize) {
         table.as_chunks_mut().0[first / LANES % (256 / LANES)] = S::narrow(self.0, self.0)[0];
+    }
+
+    /// `table[index]` for one of the four bytes of each of the first sixteen `indices`.
+    #[inline(always)]
+    pub(crate) fn look_up_words(table: &[u32; 256], indices: &[u32], byte: usize) -> Self {
+        Self(S::look_up_words(table, indices.first_chunk().expect("a word for every lane"), byte))
     }
 
     /// Looks up each of the four bytes of each lane in each table. From `len` on, the result depends on the level.

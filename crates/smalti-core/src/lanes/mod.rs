@@ -11,6 +11,7 @@ mod mask;
 mod math;
 mod memory;
 mod operators;
+mod pairs;
 mod vector;
 mod wide;
 
@@ -20,8 +21,9 @@ pub use int::{Int, UInt};
 pub use level::SimdLevel;
 pub(crate) use level::{Level, dispatch};
 pub use mask::{Mask, Select};
-pub(crate) use memory::{ByteTables, Cell, Row, bits_of, gather_cells, prefetch_one, store_cells};
+pub(crate) use memory::{ByteTables, Cell, Row, bits_of, first_bits, gather_cells, prefetch_one, store_cells};
 pub use memory::{gather, gather_four, load, prefetch};
+pub(crate) use pairs::Pairs;
 pub use vector::{Vec2, Vec3, Vec4};
 pub use wide::{Wide, WordSink, WordSource};
 

@@ -89,12 +89,12 @@ impl MeshOutput {
     /// Appends the chosen lanes as vertices; their words go to the returned sink.
     #[inline(always)]
     pub fn append_vertices(&mut self, chosen: u16) -> Appender<'_, VERTEX_ROOM> {
-        Appender::new(&mut self.vertices, &mut self.vertex_count, chosen)
+        Appender::new(&mut self.vertices, &mut self.vertex_count, chosen, POSITION_WORDS)
     }
 
     #[inline(always)]
     pub fn append_primitives(&mut self, chosen: u16) -> Appender<'_, PRIMITIVE_ROOM> {
-        Appender::new(&mut self.primitives, &mut self.primitive_count, chosen)
+        Appender::new(&mut self.primitives, &mut self.primitive_count, chosen, 1)
     }
 
     pub fn push_corners(&mut self, corners: u32) {
@@ -125,8 +125,10 @@ pub(crate) struct Appender<'a, const STRIDE: usize> {
 
 impl<'a, const STRIDE: usize> Appender<'a, STRIDE> {
     #[inline(always)]
-    fn new(planes: &'a mut [Row], count: &mut usize, chosen: u16) -> Self {
+    fn new(planes: &'a mut [Row], count: &mut usize, chosen: u16, least_planes: usize) -> Self {
         let words = &mut bytemuck::cast_slice_mut(planes)[*count..];
+        // One check here spares two for each plane.
+        assert!(words.len() >= (least_planes - 1) * STRIDE + LANES);
         *count += chosen.count_ones() as usize;
         Self { words, chosen }
     }

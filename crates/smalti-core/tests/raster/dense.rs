@@ -14,11 +14,12 @@ fn heaps(seed: u64, size: [u32; 2], count: usize, depth: impl Fn(&mut Rng) -> f3
     let (random, [width, height]) = (&mut Rng::with_seed(seed), size.map(|side| side as f32));
     let mut triangles = Vec::new();
     for _ in 0..count {
+        let spread = [2.0, 1.2][random.usize(..2)];
         let heap = [between(random, 0.0, width), between(random, 0.0, height)];
         let grid = [256.0, 256.0, 4.0][random.usize(..3)];
         for _ in 0..IN_GROUP {
-            let centre = heap.map(|at| at + between(random, -2.0, 2.0));
-            let reach = if random.u8(..12) == 0 { 2.0 } else { 0.45 };
+            let centre = heap.map(|at| at + between(random, -spread, spread));
+            let reach = if random.u8(..12) == 0 { spread } else { 0.45 };
             triangles.push([(); 3].map(|()| {
                 let [x, y] = centre.map(|at| ((at + between(random, -reach, reach)) * grid).round() / grid);
                 [2.0 * x / width - 1.0, 1.0 - 2.0 * y / height, depth(random), 1.0]
@@ -34,15 +35,14 @@ fn dense(size: [u32; 2]) -> Way {
 
 #[test]
 fn tiny_triangles_have_the_samples_depths_and_sides_of_the_reference() {
-    for (seed, size, cull) in
-        [(0, [32, 16], CullMode::None), (1, [135, 7], CullMode::Back), (2, [5, 70], CullMode::Front)]
-    {
+    let cases = [(0, [32, 16], CullMode::None), (1, [135, 7], CullMode::Back), (2, [5, 70], CullMode::Front)];
+    for ((seed, size, cull), samples) in cases.into_iter().flat_map(|case| [(case, 1), (case, 4)]) {
         let triangles = heaps(seed, size, 90, |random| between(random, 0.1, 0.9));
         let snapped = Vec::from_iter(triangles.iter().map(|triangle| Snapped::new(triangle, size)));
         let is_drawn =
             |triangle: &&Snapped| cull == CullMode::None || triangle.is_clockwise() == (cull == CullMode::Back);
-        let drawn = draw_everywhere(&triangles, Way { cull, ..dense(size) });
-        for (at, sample) in samples_of(size, 1).enumerate() {
+        let drawn = draw_everywhere(&triangles, Way { cull, samples, ..dense(size) });
+        for (at, sample) in samples_of(size, samples).enumerate() {
             let nearest = snapped.iter().filter(is_drawn).filter_map(|one| one.depth_at(sample)).fold(1.0, f64::min);
             assert!((f64::from(drawn.depths[at]) - nearest).abs() < 1e-4, "{size:?}, at {sample:?}");
             assert_eq!(drawn.ids[at] == 0, nearest == 1.0, "{size:?}, at {sample:?}");
@@ -78,8 +78,10 @@ fn ties_between_tiny_triangles_resolve_by_submission_order_or_by_key() {
 fn a_dense_group_counts_each_rasterised_triangle_once() {
     let size = [32, 32];
     let triangles = heaps(4, size, 40, |random| between(random, 0.1, 0.9));
-    let count = |primitive_culling| {
-        draw(&triangles, Way { primitive_culling, reorder: false, ..dense(size) }).1.primitives_rasterized
-    };
-    assert_eq!(count(true), count(false));
+    for samples in [1, 4] {
+        let count = |primitive_culling| {
+            draw(&triangles, Way { primitive_culling, samples, reorder: false, ..dense(size) }).1.primitives_rasterized
+        };
+        assert_eq!(count(true), count(false), "{samples} samples");
+    }
 }

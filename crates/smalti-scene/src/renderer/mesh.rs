@@ -7,7 +7,7 @@ use smalti_meshlet::Options;
 
 use super::cull::vector;
 use super::placed::Placed;
-use crate::scene::block::Block;
+use crate::scene::block::{Block, CornerPlanes};
 use crate::scene::halves::widen;
 
 /// From a meshlet's address to the end of its corners, with 96 vertices and 144 primitives.
@@ -39,17 +39,22 @@ impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, 
         } else {
             block.positions()
         };
-        for (index, planes) in positions.iter().enumerate() {
-            let position = placed.position(vector(planes), CORNERS == 1, SECTION);
-            mesh.push_vertices(Mask::first(block.header.vertices - index * LANES), position, ());
+        // Whole batches have a loop of their own, where no mask need be made.
+        let (Some((last_positions, positions)), Some((last_corners, corners))) =
+            (positions.split_last(), block.corners().split_last())
+        else {
+            return;
+        };
+        for planes in positions {
+            mesh.push_vertices(true.into(), placed.position(vector(planes), CORNERS == 1, SECTION), ());
         }
-        for (index, planes) in block.corners().iter().enumerate() {
-            let mut corners = [UInt::from(0); CORNERS];
-            for corner in 0..CORNERS {
-                corners[corner] = UInt::from_bytes(&planes[corner]);
-            }
-            mesh.push_primitives(Mask::first(block.header.primitives - index * LANES), corners, ());
+        let left = Mask::first(block.header.vertices - positions.len() * LANES);
+        mesh.push_vertices(left, placed.position(vector(last_positions), CORNERS == 1, SECTION), ());
+        for planes in corners {
+            mesh.push_primitives(true.into(), corner_lanes::<S, CORNERS>(planes), ());
         }
+        let left = Mask::first(block.header.primitives - corners.len() * LANES);
+        mesh.push_primitives(left, corner_lanes::<S, CORNERS>(last_corners), ());
     }
 
     /// The file's order, so that no way of cutting meshlets or sorting draws changes a pixel.
@@ -61,6 +66,15 @@ impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, 
         let words = &words[address as usize..];
         prefetch(&words[..USUAL_WORDS.min(words.len())]);
     }
+}
+
+#[inline(always)]
+fn corner_lanes<S: Lanes, const CORNERS: usize>(planes: &CornerPlanes) -> [UInt<S>; CORNERS] {
+    let mut corners = [UInt::from(0); CORNERS];
+    for (corner, plane) in corners.iter_mut().zip(planes) {
+        *corner = UInt::from_bytes(plane);
+    }
+    corners
 }
 
 impl Placed {

@@ -122,8 +122,8 @@ fn descriptor(shot: &Shot<'_>, samples: u32) -> Result<RenderPassDescriptor, Err
     let depth = memoryless(shot.device, PixelFormat::Depth32Float, settings.size, samples)?;
     Ok(RenderPassDescriptor::default()
         .depth(Attachment::new(&depth).clear_value(0.0))
-        // Depths and ids of a larger tile with that many samples would outgrow the second-level cache.
-        .tile_size(settings.tile_size.unwrap_or(if samples < 4 { 128 } else { 64 }))
+        // Fewer meshlets run twice in larger tiles, but eight samples would leave the second-level cache far behind.
+        .tile_size(settings.tile_size.unwrap_or(if samples <= 4 { 128 } else { 64 }))
         .reorder(settings.culling.reorder)
         .primitive_culling(settings.culling.primitive)
         .occlusion_culling(settings.culling.occlusion))

@@ -39,6 +39,17 @@ fn mask_halves(mask: M) -> [__m256; 2] {
     bytemuck::cast::<[__m256i; 2], _>([low.into(), high.into()])
 }
 
+/// Makes the compiler read a value from memory: extracting sixteen lanes one by one is slower.
+#[inline(always)]
+fn in_memory<T>(value: &T) -> &T {
+    let mut address = std::ptr::from_ref(value);
+    // SAFETY: it holds no instruction, so the address is still that of `value`.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) address, options(readonly, nostack, preserves_flags));
+        &*address
+    }
+}
+
 /// Hides from the compiler that a mask came from a comparison. Knowing that, it packs masks into narrower lanes and
 /// back, and turns a blend into a masked store, which takes AMD's processors over forty operations.
 #[inline(always)]
@@ -84,18 +95,48 @@ fn permute8([low, high]: [__m256i; 2], index: __m256i) -> __m256i {
     }
 }
 
+#[inline(always)]
+fn cross8(a: __m256i, b: __m256i) -> __m256i {
+    // SAFETY: the processor has the level.
+    unsafe {
+        let swapped = _mm256_or_si256(_mm256_slli_epi32::<16>(b), _mm256_srli_epi32::<16>(b));
+        _mm256_madd_epi16(a, _mm256_sign_epi16(swapped, _mm256_set1_epi32(0xffff_0001_u32.cast_signed())))
+    }
+}
+
+/// Puts `from[offset]` into the lane that has its bit in `LANE`. The compiler would insert it, which takes twice as long.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn blend_word<const LANE: u8>(mut words: __m256i, from: *const u32, offset: usize) -> __m256i {
+    // SAFETY: the caller promises the word, and nothing else is read.
+    unsafe {
+        std::arch::asm!(
+            "vpbroadcastd {word}, dword ptr [{from} + 4 * {offset}]",
+            "vpblendd {words}, {words}, {word}, {LANE}",
+            words = inout(ymm_reg) words,
+            word = out(ymm_reg) _,
+            from = in(reg) from,
+            offset = in(reg) offset,
+            LANE = const LANE,
+            options(pure, readonly, nostack, preserves_flags),
+        );
+    }
+    words
+}
+
 /// Eight loads and blends: the gather instruction is slow on AMD's processors and on patched Intel ones.
 #[inline(always)]
-unsafe fn gather8(from: *const u32, offsets: &[u32; 8]) -> __m256i {
+unsafe fn gather8(from: *const u32, offset: impl Fn(usize) -> usize) -> __m256i {
     // SAFETY: the processor has the level, and the caller promises the words.
     unsafe {
-        let mut all = [_mm256_setzero_si256(); 8];
-        for lane in 0..8 {
-            all[lane] = _mm256_set1_epi32(from.add(offsets[lane] as usize).cast::<i32>().read_unaligned());
-        }
-        let (a, b) = (_mm256_blend_epi32::<0x02>(all[0], all[1]), _mm256_blend_epi32::<0x08>(all[2], all[3]));
-        let (c, d) = (_mm256_blend_epi32::<0x20>(all[4], all[5]), _mm256_blend_epi32::<0x80>(all[6], all[7]));
-        _mm256_blend_epi32::<0xf0>(_mm256_blend_epi32::<0x0c>(a, b), _mm256_blend_epi32::<0xc0>(c, d))
+        let mut words = _mm256_set1_epi32(from.add(offset(0)).cast::<i32>().read_unaligned());
+        words = blend_word::<0x02>(words, from, offset(1));
+        words = blend_word::<0x04>(words, from, offset(2));
+        words = blend_word::<0x08>(words, from, offset(3));
+        words = blend_word::<0x10>(words, from, offset(4));
+        words = blend_word::<0x20>(words, from, offset(5));
+        words = blend_word::<0x40>(words, from, offset(6));
+        blend_word::<0x80>(words, from, offset(7))
     }
 }
 
@@ -137,6 +178,33 @@ impl Backend for Avx2 {
         let [low, high] = mask_halves(a);
         // SAFETY: the processor has the level.
         unsafe { _mm256_movemask_ps(_mm256_and_ps(low, high)) == 0xff }
+    }
+
+    #[inline(always)]
+    fn pair_min(a: W, b: W) -> W {
+        let (a, b) = (halves(a), halves(b));
+        // SAFETY: the processor has the level.
+        unsafe { joined(_mm256_min_epu16(a[0], b[0]), _mm256_min_epu16(a[1], b[1])) }
+    }
+
+    #[inline(always)]
+    fn pair_max(a: W, b: W) -> W {
+        let (a, b) = (halves(a), halves(b));
+        // SAFETY: the processor has the level.
+        unsafe { joined(_mm256_max_epu16(a[0], b[0]), _mm256_max_epu16(a[1], b[1])) }
+    }
+
+    #[inline(always)]
+    fn pair_sub(a: W, b: W) -> W {
+        let (a, b) = (halves(a), halves(b));
+        // SAFETY: the processor has the level.
+        unsafe { joined(_mm256_sub_epi16(a[0], b[0]), _mm256_sub_epi16(a[1], b[1])) }
+    }
+
+    #[inline(always)]
+    fn pair_cross(a: W, b: W) -> W {
+        let (a, b) = (halves(a), halves(b));
+        joined(cross8(a[0], b[0]), cross8(a[1], b[1]))
     }
 
     #[inline(always)]
@@ -199,17 +267,24 @@ impl Backend for Avx2 {
 
     #[inline(always)]
     unsafe fn gather(from: *const u32, offsets: W) -> W {
-        // Through memory, because extracting sixteen lanes one by one is slower.
         let offsets: [[u32; 8]; 2] = bytemuck::cast(Self::to_array(offsets));
-        let [low, high] = std::hint::black_box(&offsets);
+        let [low, high] = in_memory(&offsets);
         // SAFETY: the caller's promise.
-        unsafe { joined(gather8(from, low), gather8(from, high)) }
+        unsafe { joined(gather8(from, |lane| low[lane] as usize), gather8(from, |lane| high[lane] as usize)) }
+    }
+
+    #[inline(always)]
+    fn look_up_words(table: &[u32; 256], indices: &[u32; LANES], byte: usize) -> W {
+        let bytes: &[[u8; 4]; LANES] = in_memory(bytemuck::cast_ref(indices));
+        let (from, offset) = (table.as_ptr(), |lane: usize| usize::from(bytes[lane][byte]));
+        // SAFETY: the table has a word for every byte.
+        unsafe { joined(gather8(from, offset), gather8(from, |lane| offset(lane + 8))) }
     }
 
     #[inline(always)]
     unsafe fn gather4(from: *const u32, offsets: W) -> [W; 4] {
         let offsets: [[u32; 8]; 2] = bytemuck::cast(Self::to_array(offsets));
-        let [low, high] = std::hint::black_box(&offsets);
+        let [low, high] = in_memory(&offsets);
         // SAFETY: the caller's promise.
         let (low, high) = unsafe { (gather8x4(from, low), gather8x4(from, high)) };
         [joined(low[0], high[0]), joined(low[1], high[1]), joined(low[2], high[2]), joined(low[3], high[3])]

@@ -103,6 +103,31 @@ pub(crate) trait Backend: Arithmetic {
         Self::mask_to_bits(a) == u16::MAX
     }
 
+    /// These four work on the 16-bit halves of each lane; [`Pairs`](super::Pairs) has their meanings.
+    #[inline(always)]
+    fn pair_min(a: Self::W, b: Self::W) -> Self::W {
+        let (low, high) = (Self::splat(0xffff), Self::splat(0xffff_0000));
+        Self::or(Self::unsigned_min(Self::and(a, low), Self::and(b, low)), Self::and(Self::unsigned_min(a, b), high))
+    }
+
+    #[inline(always)]
+    fn pair_max(a: Self::W, b: Self::W) -> Self::W {
+        Self::xor(Self::xor(a, b), Self::pair_min(a, b))
+    }
+
+    #[inline(always)]
+    fn pair_sub(a: Self::W, b: Self::W) -> Self::W {
+        let (low, high) = (Self::splat(0xffff), Self::splat(0xffff_0000));
+        Self::or(Self::and(Self::sub(a, b), low), Self::and(Self::sub(a, Self::and(b, high)), high))
+    }
+
+    #[inline(always)]
+    fn pair_cross(a: Self::W, b: Self::W) -> Self::W {
+        let (x, negated_x) = (Self::shl(a, 16), Self::sub(Self::splat(0), Self::shl(b, 16)));
+        let ascending = Self::mul(Self::signed_shr(x, 16), Self::signed_shr(b, 16));
+        Self::add(ascending, Self::mul(Self::signed_shr(a, 16), Self::signed_shr(negated_x, 16)))
+    }
+
     /// Each lane's low byte, of two values.
     #[inline]
     fn narrow(a: Self::W, b: Self::W) -> [[u8; LANES]; 2] {
@@ -136,6 +161,14 @@ pub(crate) trait Backend: Arithmetic {
     fn look_up_bytes<const N: usize>(tables: &[[u8; 256]; N], _len: usize, index: Self::W) -> [Self::W; N] {
         let bytes: [u8; 4 * LANES] = bytemuck::cast(Self::to_array(index));
         tables.each_ref().map(|table| Self::from_array(bytemuck::cast(bytes.map(|byte| table[usize::from(byte)]))))
+    }
+
+    /// `table[index]` for one of the four bytes of each of `indices`.
+    #[inline(always)]
+    fn look_up_words(table: &[u32; 256], indices: &[u32; LANES], byte: usize) -> Self::W {
+        let offsets = Self::and(Self::unsigned_shr(Self::from_array(*indices), 8 * byte as u32), Self::splat(255));
+        // SAFETY: the table has a word for every byte.
+        unsafe { Self::gather(table.as_ptr(), offsets) }
     }
 
     /// # Safety

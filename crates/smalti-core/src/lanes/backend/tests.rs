@@ -17,10 +17,12 @@ fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) 
     words.extend([S::unsigned_shr_each(a, counts), S::signed_shr_each(a, counts), S::permute(a, b)]);
     words.extend([S::unsigned_min(a, b), S::unsigned_max(a, b), S::signed_min(a, b), S::signed_max(a, b)]);
     words.extend([S::widen(&S::narrow(a, b)[0]), S::widen(&S::narrow(a, b)[1]), S::widen(&x.map(|word| word as u8))]);
+    words.extend([S::pair_min(a, b), S::pair_max(a, b), S::pair_sub(a, b), S::pair_cross(a, b)]);
     let tables: [[u8; 256]; 2] = [bytemuck::cast(*table), bytemuck::cast(table.map(|word| !word))];
     words.extend(S::look_up_bytes(&tables, 256, a));
     words.extend(S::look_up_bytes(&tables, 64, S::and(b, S::splat(0x3f3f_3f3f))));
     words.extend(S::look_up_bytes(&[tables[1]], 128, S::and(b, S::splat(0x7f7f_7f7f))));
+    words.push(S::look_up_words(&std::array::from_fn(|at| table[at % 64] ^ at as u32), &x, usize::from(bits % 4)));
     // SAFETY: the offsets are below 32, in a table of 64.
     unsafe {
         words.push(S::gather(table.as_ptr(), counts));

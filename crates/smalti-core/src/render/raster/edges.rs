@@ -15,17 +15,24 @@ pub(super) const MIDDLE: i32 = limits::TILE_SIZE as i32 / 2;
 const FAR: f32 = 1.07e9;
 pub(super) const MOST_BLOCKS: usize = limits::TILE_SIZE / 4;
 
-/// The centres of the pixels of each column of blocks, and of each row, in sub-pixels from the tile's first.
-pub(super) static CENTRES: [[Row; MOST_BLOCKS]; 2] = {
-    let (mut centres, mut at) = ([[Row::splat(0); MOST_BLOCKS]; 2], 0);
-    while at < MOST_BLOCKS * LANES {
-        let (block, lane) = (at / LANES, at % LANES);
-        centres[0][block].0[lane] = ((4 * block + lane % 4) as f32 * SUBPIXELS).to_bits();
-        centres[1][block].0[lane] = ((4 * block + lane / 4) as f32 * SUBPIXELS).to_bits();
+pub(super) const BLOCK_SUBPIXELS: f32 = 4.0 * SUBPIXELS;
+
+/// The pixels of each column of blocks, and of each row, from the tile's middle.
+pub(super) static PIXELS: [[Row; MOST_BLOCKS]; 2] = lanes_of_blocks(false);
+/// Their centres, in sub-pixels from that of the tile's first.
+pub(super) static CENTRES: [[Row; MOST_BLOCKS]; 2] = lanes_of_blocks(true);
+
+const fn lanes_of_blocks(as_centres: bool) -> [[Row; MOST_BLOCKS]; 2] {
+    let (mut rows, mut at) = ([[Row::splat(0); MOST_BLOCKS]; 2], 0);
+    while at < 2 * MOST_BLOCKS * LANES {
+        let (axis, block, lane) = (at / LANES / MOST_BLOCKS, at / LANES % MOST_BLOCKS, at % LANES);
+        let pixel = (4 * block + [lane % 4, lane / 4][axis]) as i32;
+        rows[axis][block].0[lane] =
+            if as_centres { (pixel as f32 * SUBPIXELS).to_bits() } else { (pixel - MIDDLE) as u32 };
         at += 1;
     }
-    centres
-};
+    rows
+}
 
 /// One edge of sixteen triangles. A pixel is inside where `across * x + down * y + middle` is not negative.
 #[derive(Clone, Copy)]
@@ -120,6 +127,25 @@ impl Edges {
             depths: [start.into(), across.into(), down.into(), least.into(), most.into()],
             ids: ids.into(),
         }
+    }
+
+    #[inline(always)]
+    pub fn depth_planes<S: Lanes>(&self) -> DepthPlanes<S> {
+        let [start, across, down, least, most] = &self.depths;
+        DepthPlanes {
+            start: start.float(),
+            across: across.float(),
+            down: down.float(),
+            least: least.float(),
+            most: most.float(),
+        }
+    }
+
+    /// One triangle's depths at the centres of a block's pixels, not yet clamped.
+    #[inline(always)]
+    pub fn centre_depths<S: Lanes>(&self, triangle: usize, column: usize, row: usize) -> Float<S> {
+        let dx = CENTRES[0][column].float() - self.corner[0].spread(triangle);
+        self.depth_plane(triangle).at_centre(dx, CENTRES[1][row].float() - self.corner[1].spread(triangle))
     }
 
     /// One triangle's depths in every lane.

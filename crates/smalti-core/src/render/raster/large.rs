@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::depth_test::{DepthTest, where_not_negative};
-use super::edges::{CENTRES, Edges, MIDDLE, MOST_BLOCKS};
+use super::edges::{CENTRES, Edges, MIDDLE, MOST_BLOCKS, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::{Row, bits_of};
-use crate::{Int, LANES, Lanes, Mask, UInt, Vec2, shader};
+use crate::{Float, Int, LANES, Lanes, Mask, UInt, shader};
 
 /// The blocks that a triangle may touch in sixteen rows.
 struct Spans {
@@ -22,6 +22,61 @@ impl Spans {
     fn columns(&self, lane: usize) -> Range<usize> {
         let first = self.first.0[lane % LANES] as usize;
         first..(first + self.count.0[lane % LANES] as usize).min(MOST_BLOCKS)
+    }
+}
+
+/// One triangle's edge functions at some samples of a block that moves.
+struct Walk<S: Lanes, const SAMPLES: usize> {
+    /// In the tile's first block, and the least of each there.
+    at_start: [[Int<S>; 3]; SAMPLES],
+    least: [i32; 3],
+    /// From a block to the next across, and down.
+    steps: [[i32; 2]; 3],
+    moved: [i32; 3],
+}
+
+impl<S: Lanes, const SAMPLES: usize> Walk<S, SAMPLES> {
+    #[inline(always)]
+    fn new(edges: &Edges, triangle: usize, offsets: &[[i32; 2]]) -> Self {
+        let (x, y) = (PIXELS[0][0].int::<S>(), PIXELS[1][0].int::<S>());
+        let mut walk = Self { at_start: [[x; 3]; SAMPLES], least: [i32::MAX; 3], steps: [[0; 2]; 3], moved: [0; 3] };
+        for (index, edge) in edges.edges.iter().enumerate() {
+            let (across, down) = (edge.across.0[triangle] as i32, edge.down.0[triangle] as i32);
+            let lowest = 3 * (across.min(0) + down.min(0)) - MIDDLE * (across + down);
+            for (values, &offset) in walk.at_start.iter_mut().zip(&offsets[..SAMPLES]) {
+                let middle = edge.one_at_middle(triangle, offset);
+                values[index] = x * across + y * down + middle;
+                walk.least[index] = walk.least[index].min(middle.wrapping_add(lowest));
+            }
+            walk.steps[index] = [4 * across, 4 * down];
+        }
+        walk
+    }
+
+    #[inline(always)]
+    fn go_to(&mut self, column: usize, row: usize) {
+        for (moved, [across, down]) in self.moved.iter_mut().zip(self.steps) {
+            *moved = across.wrapping_mul(column as i32).wrapping_add(down.wrapping_mul(row as i32));
+        }
+    }
+
+    #[inline(always)]
+    fn go_right(&mut self) {
+        for (moved, [across, _]) in self.moved.iter_mut().zip(self.steps) {
+            *moved = moved.wrapping_add(across);
+        }
+    }
+
+    #[inline(always)]
+    fn is_inside(&self) -> bool {
+        (0..3).fold(0, |all, edge| all | self.least[edge].wrapping_add(self.moved[edge])) >= 0
+    }
+
+    /// Negative outside.
+    #[inline(always)]
+    fn sign(&self, sample: usize) -> Int<S> {
+        let ([a, b, c], moved) = (self.at_start[sample], self.moved);
+        (a + moved[0]) | (b + moved[1]) | (c + moved[2])
     }
 }
 
@@ -60,52 +115,38 @@ impl<K: Sink> Rasterizer<'_, K> {
     #[inline(never)]
     fn fill_spans<S: Lanes, const SAMPLES: usize>(&mut self, edges: &Edges, triangle: usize, spans: &Spans) -> bool {
         let (projection, triangle, planes) = (self.projection, triangle % LANES, self.sink.samples());
-        let (x, y) = ((Int::<S>::lane_index() & 3) - MIDDLE, (Int::<S>::lane_index() >> 2) - MIDDLE);
-        // Each edge function at each sample of the tile's first block, its least value there, and its steps.
-        let (mut in_first_block, mut least, mut steps) = ([[x; 3]; SAMPLES], [i32::MAX; 3], [[0; 2]; 3]);
-        for (index, edge) in edges.edges.iter().enumerate() {
-            let (across, down) = (edge.across.0[triangle] as i32, edge.down.0[triangle] as i32);
-            let (at_pixels, lowest) =
-                (x * across + y * down, 3 * (across.min(0) + down.min(0)) - MIDDLE * (across + down));
-            for (values, &offset) in in_first_block.iter_mut().zip(projection.sample_offsets) {
-                let middle = edge.one_at_middle(triangle, offset);
-                values[index] = at_pixels + middle;
-                least[index] = least[index].min(middle.wrapping_add(lowest));
-            }
-            steps[index] = [4 * across, 4 * down];
-        }
+        let mut walk = Walk::<S, SAMPLES>::new(edges, triangle, projection.sample_offsets);
         let (plane, id) = (edges.depth_plane::<S>(triangle), UInt::<S>::from(edges.ids.0[triangle]));
-        let mut corners = [Vec2::<S>::new(edges.corner[0].spread(triangle), edges.corner[1].spread(triangle)); SAMPLES];
-        for (sample, corner) in corners.iter_mut().enumerate() {
-            *corner -= projection.sample_offset(sample);
+        let (mut steps, most_step) = ([plane.start; SAMPLES], plane.most_step());
+        let corner: [Float<S>; 2] = [edges.corner[0].spread(triangle), edges.corner[1].spread(triangle)];
+        for (sample, step) in steps.iter_mut().enumerate() {
+            *step = plane.step(projection.sample_offset(sample));
         }
-        let mut test = DepthTest::<S>::new();
+        let (farthest, mut test) = (&mut self.memory.farthest, DepthTest::<S>::new());
         for lane in bits_of(spans.touched.into()) {
             let (row, columns) = ((spans.first_row + lane) % MOST_BLOCKS, spans.columns(lane));
-            let (mut moved, mut row_depths) = ([0; 3], [plane.start; SAMPLES]);
-            for (moved, [across, down]) in moved.iter_mut().zip(steps) {
-                *moved = across.wrapping_mul(columns.start as i32).wrapping_add(down.wrapping_mul(row as i32));
-            }
-            for (depth, corner) in row_depths.iter_mut().zip(&corners) {
-                *depth += plane.down * (CENTRES[1][row].float() - corner.y);
-            }
+            walk.go_to(columns.start, row);
+            let at_row = plane.at_row(CENTRES[1][row].float() - corner[1]);
             let rows = ((row << projection.shift) + columns.start) * SAMPLES..;
             let depths = planes.depths[rows.clone()].as_chunks_mut::<SAMPLES>().0;
             let ids = planes.ids[rows].as_chunks_mut::<SAMPLES>().0;
-            for ((centres, depths), ids) in CENTRES[0][columns].iter().zip(depths).zip(ids) {
-                let is_inside = SAMPLES > 1 && (0..3).fold(0, |all, at| all | least[at].wrapping_add(moved[at])) >= 0;
-                for sample in 0..SAMPLES {
-                    let depth = row_depths[sample] + plane.across * (centres.float() - corners[sample].x);
-                    let mut depth = depth.clamp(plane.least, plane.most);
-                    if !is_inside {
-                        let [a, b, c] = in_first_block[sample];
-                        depth = where_not_negative((a + moved[0]) | (b + moved[1]) | (c + moved[2]), depth);
+            for ((column, depths), ids) in columns.zip(depths).zip(ids) {
+                let centres = at_row + plane.across * (CENTRES[0][column].float() - corner[0]);
+                if SAMPLES == 1 || !plane.clamped(centres + most_step).lt(farthest.of_block(column, row)).all() {
+                    let (is_inside, mut least) = (SAMPLES > 1 && walk.is_inside(), Float::<S>::from(f32::INFINITY));
+                    for sample in 0..SAMPLES {
+                        let mut depth = plane.clamped(if SAMPLES > 1 { centres + steps[sample] } else { centres });
+                        if !is_inside {
+                            depth = where_not_negative(walk.sign(sample), depth);
+                        }
+                        let held = test.apply(&mut depths[sample], &mut ids[sample], depth, id);
+                        least = if sample == 0 { held } else { least.min(held) };
                     }
-                    test.apply(&mut depths[sample], &mut ids[sample], depth, id);
+                    if SAMPLES > 1 {
+                        farthest.set(column, row, least);
+                    }
                 }
-                for (moved, [across, _]) in moved.iter_mut().zip(steps) {
-                    *moved = moved.wrapping_add(across);
-                }
+                walk.go_right();
             }
         }
         test.finish(planes.has_won)
@@ -114,31 +155,26 @@ impl<K: Sink> Rasterizer<'_, K> {
     #[inline(never)]
     fn draw_spans<S: Lanes>(&mut self, edges: &Edges, triangle: usize, spans: &Spans, sample: usize) {
         let (projection, cells, triangle) = (self.projection, self.arena.cells(), triangle % LANES);
-        let (x, y) = ((Int::<S>::lane_index() & 3) - MIDDLE, (Int::<S>::lane_index() >> 2) - MIDDLE);
-        let (mut in_first_block, mut steps) = ([x; 3], [[0; 2]; 3]);
-        for (index, edge) in edges.edges.iter().enumerate() {
-            let (across, down) = (edge.across.0[triangle] as i32, edge.down.0[triangle] as i32);
-            let middle = edge.one_at_middle(triangle, projection.sample_offsets[sample]);
-            (in_first_block[index], steps[index]) = (x * across + y * down + middle, [4 * across, 4 * down]);
-        }
-        let ([right, down], plane) = (projection.sample_offset(sample), edges.depth_plane::<S>(triangle));
-        let corner = [edges.corner[0].spread(triangle) - right, edges.corner[1].spread(triangle) - down];
-        let (id, is_ragged) = (edges.ids.0[triangle], projection.is_ragged);
+        let mut walk = Walk::<S, 1>::new(edges, triangle, &projection.sample_offsets[sample..]);
+        let (plane, id) = (edges.depth_plane::<S>(triangle), edges.ids.0[triangle]);
+        let step = plane.step(projection.sample_offset(sample));
         for lane in bits_of(spans.touched.into()) {
             let (row, columns) = ((spans.first_row + lane) % MOST_BLOCKS, spans.columns(lane));
-            let mut values = in_first_block;
-            for (value, [across, down]) in values.iter_mut().zip(steps) {
-                *value += across.wrapping_mul(columns.start as i32).wrapping_add(down.wrapping_mul(row as i32));
-            }
-            let (dy, row_start) = (CENTRES[1][row].float() - corner[1], row << projection.shift);
+            walk.go_to(columns.start, row);
             for column in columns {
-                let mut covered = (values[0] | values[1] | values[2]).gt(-1);
-                if is_ragged {
+                let mut covered = walk.sign(0).gt(-1);
+                if projection.is_ragged {
                     covered &= Mask::from_bits(projection.scissor.pixels_of_block(column, row));
                 }
-                let depth = plane.at(CENTRES[0][column].float() - corner[0], dy);
-                self.sink.block(cells, BlockSample { block: row_start + column, sample }, covered, depth, id);
-                values = [values[0] + steps[0][0], values[1] + steps[1][0], values[2] + steps[2][0]];
+                let depth = plane.clamped(edges.centre_depths(triangle, column, row) + step);
+                self.sink.block(
+                    cells,
+                    BlockSample { block: (row << projection.shift) + column, sample },
+                    covered,
+                    depth,
+                    id,
+                );
+                walk.go_right();
             }
         }
     }

@@ -4,6 +4,7 @@
 //! paths by their size: `specks`, `small`, `slivers` or `large`. All evaluate the same integer edge functions and the
 //! same depth formula, so the path never shows.
 
+mod block_list;
 mod clip;
 mod depth_test;
 mod edges;
@@ -19,6 +20,7 @@ mod triangles;
 mod vertices;
 
 pub(crate) use clip::Polygon;
+pub(crate) use depth_test::DepthTest;
 pub(crate) use projection::Projection;
 pub(crate) use small::Hits;
 
@@ -52,16 +54,6 @@ pub(crate) trait Sink {
         unreachable!("an ordered sink gets only blocks")
     }
 
-    /// Whether [`take`](Self::take) could keep this sample.
-    fn may_take(&self, _place: usize, _depth: f32) -> bool {
-        unreachable!("an ordered sink gets only blocks")
-    }
-
-    /// Takes one sample that it may take.
-    fn take(&mut self, _cells: &[Cell], _place: usize, _depth: f32, _id: u32) {
-        unreachable!("an ordered sink gets only blocks")
-    }
-
     /// Lends its planes, for a depth test that leaves ties to [`block`](Self::block).
     fn samples(&mut self) -> Samples<'_> {
         unreachable!("an ordered sink gets only blocks")
@@ -89,7 +81,8 @@ pub(crate) struct RasterMemory {
     specks: specks::Specks,
     hits: Hits,
     waiting: triangles::Waiting,
-    slivers: slivers::Lists,
+    slivers: slivers::Slivers,
+    farthest: depth_test::Farthest,
     polygon: Polygon,
 }
 
@@ -99,9 +92,15 @@ impl RasterMemory {
         self.kept.count
     }
 
-    /// How many triangles of earlier groups wait for [`Rasterizer::draw_backlog`].
-    pub fn backlog(&self) -> usize {
-        self.specks.backlog_count
+    /// Whether triangles of earlier groups wait for [`Rasterizer::draw_backlog`].
+    pub fn has_backlog(&self) -> bool {
+        !self.specks.is_empty()
+    }
+
+    /// Must come before each run of opaque draws with several samples. A row of the tile has `1 << shift` blocks.
+    #[inline(always)]
+    pub fn begin_run(&mut self, shift: u32) {
+        self.farthest.forget(1 << shift);
     }
 }
 
@@ -120,7 +119,10 @@ impl<K: Sink> Rasterizer<'_, K> {
     #[inline(always)]
     pub fn draw<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, size: [usize; 2]) -> bool {
         let RasterMemory { codes, kept, .. } = &mut *self.memory;
-        let is_dense = !K::IS_ORDERED && self.projection.draws_specks && size[0] * size[1] <= mesh.primitive_count;
+        // With several samples nearly every triangle passes the first test, so only the bounds tell how small they are.
+        let has_one_sample = self.projection.sample_offsets.len() == 1;
+        let least_primitives = size[0] * size[1] * if has_one_sample { 1 } else { 2 };
+        let is_dense = !K::IS_ORDERED && self.projection.draws_specks && least_primitives <= mesh.primitive_count;
         if is_dense {
             self.arena.borrow_vertices();
         }
@@ -128,7 +130,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         kept.select::<S>(mesh, codes, self.projection);
         let (mut next, count) = (0, kept.count);
         // The larger the triangles, the more of them pass.
-        if is_dense && !codes.has_outcodes && 2 * count <= mesh.primitive_count {
+        if is_dense && !codes.has_outcodes && (!has_one_sample || 2 * count <= mesh.primitive_count) {
             return self.draw_specks::<S>(mesh);
         }
         if is_dense {

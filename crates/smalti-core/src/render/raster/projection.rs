@@ -1,6 +1,7 @@
 //! One draw's rasteriser state, as one tile sees it.
 
 use super::SUBPIXELS;
+use crate::lanes::Pairs;
 use crate::render::pass::{PassLayout, Plan};
 use crate::render::state::PixelRect;
 use crate::render::tile::Planes;
@@ -13,6 +14,9 @@ const SAMPLE_OFFSETS: [&[[i32; 2]]; 4] = [
     &[[-2, -6], [6, -2], [-6, 2], [2, 6]],
     &[[1, -3], [-1, 3], [5, 1], [-3, -5], [-5, 5], [-7, -1], [3, 7], [7, -7]],
 ];
+
+/// A whole number that is added to it lands in the low bits.
+const ROUNDER: f32 = 8_388_608.0;
 
 pub(crate) struct Projection {
     /// To sub-pixels of the attachments, so that a snapped position is the same in every tile.
@@ -36,8 +40,9 @@ pub(crate) struct Projection {
     line_scale: f32,
     line_offset: f32,
     line_limits: [[f32; 2]; 2],
-    /// The same from a snapped position, such that rounding to the nearest line finds the next.
-    nearest_line_offsets: [f32; 2],
+    /// From a snapped position to its [`place`](Self::place), and the limits of that.
+    place_offsets: [f32; 2],
+    place_limits: [[f32; 2]; 2],
     pub(super) front_is_clockwise: bool,
     pub(super) draws_front: bool,
     pub(super) draws_back: bool,
@@ -84,13 +89,17 @@ impl Projection {
             line_scale: samples / SUBPIXELS,
             line_offset: (samples - 1.0) / 2.0,
             line_limits: [0, 1].map(|axis| [scissor.start[axis] as f32 * samples, scissor.end[axis] as f32 * samples]),
-            nearest_line_offsets: origin.map(|pixel| -(pixel as f32) * samples - samples / (2.0 * SUBPIXELS)),
+            place_offsets: origin.map(|pixel| ROUNDER - pixel as f32 * SUBPIXELS + (SUBPIXELS / 2.0 / samples - 1.0)),
+            place_limits: [0, 1].map(|axis| {
+                let [first, end] = [scissor.start, scissor.end].map(|edge| ROUNDER + edge[axis] as f32 * SUBPIXELS);
+                [first, end + (SUBPIXELS / samples - 1.0)]
+            }),
             front_is_clockwise: raster.front_facing == Winding::Clockwise,
             draws_front: raster.cull_mode != CullMode::Front,
             draws_back: raster.cull_mode != CullMode::Back,
             is_wireframe: has_triangles && raster.fill_mode == FillMode::Lines,
             culls_by_lines,
-            draws_specks: culls_by_lines && pass.samples == 1 && raster.depth_bias.is_none(),
+            draws_specks: culls_by_lines && matches!(pass.samples, 1 | 4) && raster.depth_bias.is_none(),
             bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
             point_map: point_map.map(|map| (map.clone(), placement.scale, placement.offset)),
         }
@@ -135,12 +144,35 @@ impl Projection {
         (position * self.line_scale + self.line_offset).ceil().clamp(first, end)
     }
 
-    /// [`next_line`](Self::next_line) of a snapped position, in the low sixteen bits.
+    /// In the low sixteen bits, a snapped position in sub-pixels from just after the line before the tile's first. It is
+    /// clamped such that its high bits are the [`next_line`](Self::next_line).
     #[inline(always)]
-    pub(super) fn next_line_bits<S: Lanes>(&self, axis: usize, snapped: Float<S>) -> UInt<S> {
-        const ROUNDER: f32 = 8_388_608.0;
-        let [first, end] = self.line_limits[axis];
-        ((snapped * self.line_scale + self.nearest_line_offsets[axis]).clamp(first, end) + ROUNDER).to_bits()
+    pub(super) fn place<S: Lanes>(&self, axis: usize, snapped: Float<S>) -> UInt<S> {
+        let [least, most] = self.place_limits[axis];
+        (snapped + self.place_offsets[axis]).clamp(least, most).to_bits()
+    }
+
+    /// A place that is shifted right by this has its line in the low bits.
+    #[inline(always)]
+    pub(super) fn line_shift(&self) -> u32 {
+        8 - self.sample_shift()
+    }
+
+    /// Added to the place of a sample, it sets the low byte of both halves.
+    #[inline(always)]
+    pub(super) fn to_end_of_pixel(&self, sample: usize) -> u32 {
+        let [x, y] = self.sample_offsets[sample].map(|offset| 128 - (128 >> self.sample_shift()) - 16 * offset);
+        (x | y << 16) as u32
+    }
+
+    /// The least and the greatest places that cannot have been clamped.
+    #[inline(always)]
+    pub(super) fn true_places<S: Lanes>(&self) -> [Pairs<S>; 2] {
+        let [[left, right], [top, bottom]] = self.place_limits;
+        [
+            Pairs::splat([left.to_bits() + 1, top.to_bits() + 1]),
+            Pairs::splat([right.to_bits() - 1, bottom.to_bits() - 1]),
+        ]
     }
 
     /// The lanes that face the viewer, and those that are drawn, by twice their clockwise area.

@@ -3,12 +3,13 @@
 
 use super::Projection;
 use super::vertices::{BROKEN, LineBits, VertexCodes};
-use crate::lanes::ByteTables;
+use crate::lanes::{ByteTables, first_bits};
 use crate::render::mesh::{Mesh, PRIMITIVE_ROOM};
 use crate::{LANES, Lanes, Mask, UInt, limits};
 
 /// Set in the number of a primitive that must be clipped or outlined, one at a time.
 const LOOSE: u32 = 1 << 31;
+const BATCHES: usize = limits::MESH_PRIMITIVES / LANES;
 
 /// The primitives that pass, in order.
 pub(super) struct Kept {
@@ -28,39 +29,31 @@ impl Kept {
     #[inline(always)]
     pub fn select<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes, projection: &Projection) {
         self.has_loose = codes.has_outcodes || projection.is_wireframe;
-        if !self.has_loose && projection.culls_by_lines && codes.line_bits == LineBits::Four {
-            return self.select_in_few_lines::<S>(mesh, codes);
-        }
-        let mut count = 0;
-        for first in (0..mesh.primitive_count).step_by(LANES) {
-            let corners = UInt::<S>::read(&mesh.primitive_plane(0)[first..]);
-            let mut numbers = UInt::<S>::lane_index() + first as u32;
-            let mut kept =
-                if projection.culls_by_lines { spans_lines(corners, codes, mesh.vertex_count) } else { true.into() };
-            if self.has_loose {
-                let (is_cut, is_gone) = clipping(corners, codes, mesh.vertex_count);
-                numbers |= (is_cut | projection.is_wireframe).select(UInt::from(LOOSE), 0);
-                kept = (kept | is_cut) & !is_gone;
-            }
-            let kept = kept.bits() & ((1u32 << (mesh.primitive_count - first).min(LANES)) - 1) as u16;
-            corners.write_chosen(kept, &mut self.corners[count..]);
-            numbers.write_chosen(kept, &mut self.numbers[count..]);
-            count += kept.count_ones() as usize;
-        }
-        self.count = count;
-    }
-
-    /// The commonest case of a dense mesh, in a loop of its own.
-    #[inline(always)]
-    fn select_in_few_lines<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes) {
         let batches = mesh.primitive_plane(0)[..mesh.primitive_count.next_multiple_of(LANES)].as_chunks().0;
+        // Packing waits long for each verdict, so it has a loop of its own.
+        let (mut passed, mut loose) = ([u16::MAX; BATCHES], [0; BATCHES]);
+        if projection.culls_by_lines && codes.line_bits == LineBits::Four {
+            for (passed, &corners) in passed.iter_mut().zip(batches) {
+                *passed = spans_few_lines(UInt::<S>::from_array(corners), codes, mesh.vertex_count).bits();
+            }
+        } else if projection.culls_by_lines {
+            for (passed, &corners) in passed.iter_mut().zip(batches) {
+                *passed = spans_lines(UInt::<S>::from_array(corners), codes, mesh.vertex_count).bits();
+            }
+        }
+        if self.has_loose {
+            for ((passed, loose), &corners) in passed.iter_mut().zip(&mut loose).zip(batches) {
+                let (is_cut, is_gone) = clipping(UInt::<S>::from_array(corners), codes, mesh.vertex_count);
+                (*passed, *loose) =
+                    ((*passed | is_cut.bits()) & !is_gone.bits(), (is_cut | projection.is_wireframe).bits());
+            }
+        }
         let (mut count, mut left, mut numbers) = (0, mesh.primitive_count, UInt::<S>::lane_index());
-        for &corners in batches {
-            let corners = UInt::<S>::from_array(corners);
-            let kept =
-                spans_few_lines(corners, codes, mesh.vertex_count).bits() & ((1u32 << left.min(LANES)) - 1) as u16;
-            corners.write_chosen(kept, &mut self.corners[count % limits::MESH_PRIMITIVES..]);
-            numbers.write_chosen(kept, &mut self.numbers[count % limits::MESH_PRIMITIVES..]);
+        for ((passed, &loose), &corners) in passed.iter().zip(&loose).zip(batches) {
+            let (kept, at) = (passed & first_bits(left), count % limits::MESH_PRIMITIVES);
+            let marked = if loose == 0 { numbers } else { Mask::from_bits(loose).select(numbers | LOOSE, numbers) };
+            UInt::<S>::from_array(corners).write_chosen(kept, &mut self.corners[at..]);
+            marked.write_chosen(kept, &mut self.numbers[at..]);
             count += kept.count_ones() as usize;
             (left, numbers) = (left.wrapping_sub(LANES), numbers + LANES as u32);
         }
@@ -82,9 +75,6 @@ impl Kept {
 
 #[inline(always)]
 fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> Mask<S> {
-    if codes.line_bits == LineBits::Four {
-        return spans_few_lines(corners, codes, vertices);
-    }
     let [mut x, mut y] = differences(corners, &codes.lines, vertices);
     if codes.line_bits == LineBits::Sixteen {
         let [high_x, high_y] = differences(corners, &codes.high_lines, vertices);

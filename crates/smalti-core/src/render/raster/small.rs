@@ -31,6 +31,11 @@ impl Hits {
         hits.map(|((&place, &depth), &id)| (place as usize, f32::from_bits(depth), id))
     }
 
+    #[inline(always)]
+    pub(super) fn is_full(&self) -> bool {
+        self.count >= MOST_HITS
+    }
+
     /// Takes one covered pixel of each triangle at a time.
     #[inline(always)]
     fn push_all<S: Lanes>(
@@ -39,25 +44,31 @@ impl Hits {
         places: &Places<S>,
         planes: &DepthPlanes<S>,
         start: Vec2<S>,
+        offset: [f32; 2],
         ids: UInt<S>,
     ) {
-        let mut chosen = covered.to_int().gt(0).bits();
+        let (step, mut chosen) = (planes.step(offset), covered.to_int().gt(0).bits());
         while chosen != 0 {
             let rest = covered & (covered - 1);
             let pixel = covered ^ rest;
             // All ones, or all zeros.
             let (right, down) = ((-(pixel & 0b1010).to_int() >> 31).to_uint(), ((2 - pixel.to_int()) >> 31).to_uint());
-            let depth = planes.at(
+            let depth = planes.at_centre(
                 start.x + Float::from_bits(right & SUBPIXELS.to_bits()),
                 start.y + Float::from_bits(down & SUBPIXELS.to_bits()),
             );
-            self.push(chosen, places.first + (places.right & right) + (places.down & down), depth, ids);
+            self.push(
+                chosen,
+                places.first + (places.right & right) + (places.down & down),
+                planes.clamped(depth + step),
+                ids,
+            );
             (covered, chosen) = (rest, rest.to_int().gt(0).bits());
         }
     }
 
     #[inline(always)]
-    fn push<S: Lanes>(&mut self, chosen: u16, place: UInt<S>, depth: Float<S>, ids: UInt<S>) {
+    pub(super) fn push<S: Lanes>(&mut self, chosen: u16, place: UInt<S>, depth: Float<S>, ids: UInt<S>) {
         let at = self.count.min(ROOM - LANES);
         place.write_chosen(chosen, &mut self.places[at..]);
         depth.to_bits().write_chosen(chosen, &mut self.depths[at..]);
@@ -109,14 +120,21 @@ impl<K: Sink> Rasterizer<'_, K> {
         let in_box = live.select(boxes.last[1].gt(top).select(columns, columns & 0b0011), 0);
         let from_corner = Vec2::new(left.to_float(), top.to_float()) * SUBPIXELS - triangles.corners[0].xy();
         for sample in 0..projection.sample_offsets.len() {
-            let start = from_corner + projection.sample_offset(sample);
-            let covered = in_box & !outside(triangles, start);
+            let offset = projection.sample_offset(sample);
+            let covered = in_box & !outside(triangles, from_corner + offset);
             if covered.to_int().gt(0).any() {
                 let places = Places::new(boxes, projection, sample);
-                self.memory.hits.push_all(covered, &places, &triangles.depth_planes(projection), start, ids);
+                self.memory.hits.push_all(
+                    covered,
+                    &places,
+                    &triangles.depth_planes(projection),
+                    from_corner,
+                    offset,
+                    ids,
+                );
             }
         }
-        if self.memory.hits.count >= MOST_HITS {
+        if self.memory.hits.is_full() {
             self.flush_hits();
         }
     }

@@ -1,152 +1,222 @@
-//! Triangles whose box holds one pixel's centre, as nearly all of a dense scan's do. It needs one sample to a pixel.
+//! Triangles whose box holds each sample of a pixel at most once, as nearly all of a dense scan's do.
 //!
-//! Seen from that centre, the edge functions are three exact cross products, and only a triangle that passes the depth
-//! test gets a record. The few other triangles wait in a backlog, across groups, until they fill a batch.
+//! Seen from a sample, the edge functions are three exact cross products of 16-bit numbers. Only a triangle that covers
+//! one gets a record. It then waits, across groups, until a batch is full for the depth test. So do the few triangles
+//! that are no specks, for the other paths.
 
+use super::select::Kept;
 use super::triangles::{DepthPlanes, Triangles};
 use super::{Projection, Rasterizer, SUBPIXELS, Sink};
-use crate::lanes::{Cell, gather_cells};
+use crate::lanes::{Pairs, first_bits, gather_cells};
 use crate::render::mesh::{Mesh, PRIMITIVE_ROOM, unpack_corners};
-use crate::render::tile::Record;
+use crate::render::tile::{FRONT, Record, Recorder};
 use crate::texture::codec::to_floats;
-use crate::{Float, LANES, Lanes, Mask, UInt, Vec2, Vec3, shader};
+use crate::{Float, Int, LANES, Lanes, Mask, UInt, Vec3, limits, shader};
 
-/// Adding it rounds sub-pixels to whole pixels, whose count is then in the low bits.
-const PIXEL_ROUNDER: f32 = 1.5 * 8_388_608.0 * SUBPIXELS;
-/// A found sample is its word in the depth plane, its triangle's place among those kept, and a bit for a front face.
-const KEPT_SHIFT: u32 = 16;
-const FRONT: u32 = 1 << 31;
+/// Several batches at once overlap their waits for memory. Many more would let hidden groups run.
+const MOST_WAITING: usize = 6 * LANES;
+const END_OF_PIXEL: u32 = 0x00ff_00ff;
+const ONE_PIXEL: u32 = 0x0100_0100;
+/// From this bit on, the packed corners of a speck tell which samples it covers.
+const COVERAGE_SHIFT: u32 = 24;
+
+/// A bit for each kept triangle of the open group, by batches.
+type Chosen = [u16; limits::MESH_PRIMITIVES / LANES];
+
+/// The places of the chosen among the first `count`.
+#[inline(always)]
+fn places_of(chosen: &Chosen, count: usize) -> impl Iterator<Item = usize> {
+    let (mut words, mut first, mut bits) = (chosen.as_chunks::<4>().0.iter(), 0usize.wrapping_sub(64), 0u64);
+    std::iter::from_fn(move || {
+        while bits == 0 {
+            first = first.wrapping_add(64);
+            let batches = words.next().filter(|_| first < count)?;
+            bits = batches.iter().rev().fold(0, |bits, &batch| bits << LANES | u64::from(batch));
+            bits &= u64::MAX >> (first + 64).saturating_sub(count);
+        }
+        let at = first + bits.trailing_zeros() as usize;
+        bits &= bits - 1;
+        Some(at % limits::MESH_PRIMITIVES)
+    })
+}
+
+/// The ids of triangles that wait for a full batch.
+struct Backlog {
+    ids: [u32; PRIMITIVE_ROOM + MOST_WAITING],
+    count: usize,
+}
+
+impl Backlog {
+    /// Records the chosen triangles, and returns whether there were any.
+    #[inline(always)]
+    fn push(&mut self, chosen: &Chosen, kept: &Kept, records: &mut Recorder<'_>) -> bool {
+        let primitives = places_of(chosen, kept.count).map(|at| (kept.corners[at], kept.numbers[at]));
+        let count = records.push_all(primitives, &mut self.ids[self.count..]);
+        self.count += count;
+        count > 0
+    }
+
+    /// Takes the last sixteen, or all. Returns the lanes that have one.
+    #[inline(always)]
+    fn pop<S: Lanes>(&mut self) -> (UInt<S>, u16) {
+        let lanes = first_bits(self.count);
+        self.count = self.count.saturating_sub(LANES);
+        (UInt::read(&self.ids[self.count..]), lanes)
+    }
+}
 
 pub(super) struct Specks {
-    found: [u32; PRIMITIVE_ROOM],
-    depths: [u32; PRIMITIVE_ROOM],
-    /// The places among those kept of triangles that are larger, or have the centre just on an edge.
-    others: [u32; PRIMITIVE_ROOM],
-    /// Their ids.
-    backlog: [u32; PRIMITIVE_ROOM + LANES],
-    pub backlog_count: usize,
+    found: Chosen,
+    /// Those that are larger, or have a sample just on an edge.
+    others: Chosen,
+    found_backlog: Backlog,
+    other_backlog: Backlog,
 }
 
 impl Default for Specks {
     fn default() -> Self {
-        Self { found: [0; _], depths: [0; _], others: [0; _], backlog: [0; _], backlog_count: 0 }
+        let [found_backlog, other_backlog] = [(); 2].map(|()| Backlog { ids: [0; _], count: 0 });
+        Self { found: [0; _], others: [0; _], found_backlog, other_backlog }
     }
 }
 
-/// The first pixel centre at or after three positions.
-struct Centre<S: Lanes> {
-    position: Float<S>,
-    /// Only its low bits count.
-    pixel: UInt<S>,
-    is_only_one: Mask<S>,
-}
-
-impl<S: Lanes> Centre<S> {
-    #[inline(always)]
-    fn among(a: Float<S>, b: Float<S>, c: Float<S>) -> Self {
-        // Positions are whole, so the half leaves no tie to round.
-        let rounded = (a.min(b).min(c) - 0.5) + PIXEL_ROUNDER;
-        let position = (rounded - PIXEL_ROUNDER) + SUBPIXELS / 2.0;
-        Self { position, pixel: rounded.to_bits(), is_only_one: (a.max(b).max(c) - position).le(SUBPIXELS) }
+impl Specks {
+    pub fn is_empty(&self) -> bool {
+        self.found_backlog.count + self.other_backlog.count == 0
     }
 }
 
-/// A pixel's word in a plane. Tiles start at multiples of their size.
+/// The first pixel whose centre is at or after a whole position: that centre, and its number in the low bits.
 #[inline(always)]
-fn place<S: Lanes>(x: UInt<S>, y: UInt<S>, projection: &Projection) -> UInt<S> {
-    let blocks = (4 << projection.shift) - 4;
-    (x & 3) | ((x & blocks) | (y & 3)) << 2 | (y & blocks) << (2 + projection.shift)
+fn first_pixel<S: Lanes>(position: Float<S>) -> (Float<S>, UInt<S>) {
+    const PIXEL_ROUNDER: f32 = 1.5 * 8_388_608.0 * SUBPIXELS;
+    // The half leaves no tie to round.
+    let rounded = (position + (SUBPIXELS / 2.0 - 0.5)) + PIXEL_ROUNDER;
+    (rounded - PIXEL_ROUNDER, rounded.to_bits())
 }
 
+/// The word of a pixel's first sample in a plane.
 #[inline(always)]
-fn position<S: Lanes>(vertices: &[Cell], index: UInt<S>) -> Vec3<S> {
-    to_floats(gather_cells(vertices, index)).xyz()
-}
-
-#[inline(always)]
-fn cross<S: Lanes>(a: Vec2<S>, b: Vec2<S>) -> Float<S> {
-    a.x * b.y - b.x * a.y
+fn word_of<S: Lanes, const SAMPLES: usize>(x: UInt<S>, y: UInt<S>, projection: &Projection) -> UInt<S> {
+    let (blocks, shift) = ((4 << projection.shift) - 4, 2 + SAMPLES.ilog2());
+    (x & 3) | (y & 3) << 2 | (x & blocks) << shift | (y & blocks) << (shift + projection.shift)
 }
 
 #[shader]
 impl<K: Sink> Rasterizer<'_, K> {
-    /// Draws the kept primitives, which must be unclipped triangles. Returns whether some are left in the backlog.
+    /// Draws the kept primitives, which must be unclipped triangles. Returns whether it gave out an id.
     #[inline(always)]
     pub(super) fn draw_specks<S: Lanes>(&mut self, mesh: &Mesh<'_>) -> bool {
-        let (found, others) = self.find_specks::<S>(mesh.vertex_count);
-        let (specks, kept) = (&mut self.memory.specks, &self.memory.kept);
-        let mut records = self.arena.recorder(mesh);
-        for (&found, &depth) in specks.found[..found].iter().zip(&specks.depths) {
-            let (place, depth) = ((found % (1 << KEPT_SHIFT)) as usize, f32::from_bits(depth));
-            if self.sink.may_take(place, depth) {
-                let at = ((found & !FRONT) >> KEPT_SHIFT) as usize;
-                let id = records.push(kept.corners[at], kept.numbers[at], found & FRONT != 0);
-                self.sink.take(records.cells(), place, depth, id);
-            }
-        }
-        for (id, &at) in specks.backlog[specks.backlog_count..].iter_mut().zip(&specks.others[..others]) {
-            *id = records.push(kept.corners[at as usize], kept.numbers[at as usize], false);
+        let has_others = match self.projection.sample_offsets.len() {
+            1 => self.find_specks::<S, 1>(mesh.vertex_count),
+            _ => self.find_specks::<S, 4>(mesh.vertex_count),
+        };
+        let (specks, kept, mut records) = (&mut self.memory.specks, &self.memory.kept, self.arena.recorder(mesh));
+        let has_found = specks.found_backlog.push(&specks.found, kept, &mut records);
+        if has_others {
+            specks.other_backlog.push(&specks.others, kept, &mut records);
         }
         records.finish();
-        specks.backlog_count += others;
-        if specks.backlog_count >= LANES {
-            self.draw_backlog::<S>(self.memory.specks.backlog_count / LANES * LANES);
+        if specks.found_backlog.count.max(specks.other_backlog.count) >= MOST_WAITING {
+            self.draw_batches::<S>(LANES);
         }
-        others > 0
+        has_found || has_others
     }
 
-    /// Returns the lengths of `found` and `others`.
+    /// Adds their sides and samples to the corners of those that it finds. Returns whether there are others.
     #[inline(never)]
-    fn find_specks<S: Lanes>(&mut self, vertex_count: usize) -> (usize, usize) {
-        let (specks, kept, projection) = (&mut self.memory.specks, &self.memory.kept, self.projection);
-        let (vertices, mut found_count, mut other_count, mut drawn) = (self.arena.any_vertices(), 0, 0, 0);
-        for first in (0..kept.count).step_by(LANES) {
-            let ([a, b, c], exist) = unpack_corners(UInt::<S>::read(&kept.corners[first..]), vertex_count);
-            let exist = exist.bits() & ((1u32 << (kept.count - first).min(LANES)) - 1) as u16;
-            let corners = [position(vertices, a), position(vertices, b), position(vertices, c)];
-            let [a, b, c] = corners;
-            let (x, y) = (Centre::among(a.x, b.x, c.x), Centre::among(a.y, b.y, c.y));
-            let centre = Vec2::new(x.position, y.position);
-            let (a, b, c) = (centre - a.xy(), centre - b.xy(), centre - c.xy());
-            let (ab, bc, ca) = (cross(a, b), cross(b, c), cross(c, a));
-            let (agreement, area) = (ab.min(bc).min(ca) * ab.max(bc).max(ca), ab + bc + ca);
-            let (is_front, is_drawn) = projection.sides(area);
-            let specks_here = (x.is_only_one & y.is_only_one & !agreement.eq(0.0)).bits();
-            let live = exist & specks_here & is_drawn.bits();
-            let (found, others) = (live & agreement.gt(0.0).bits(), exist & !specks_here);
-
-            let at = UInt::<S>::lane_index() + first as u32;
-            let tag = at << KEPT_SHIFT | is_front.select(UInt::from(FRONT), 0);
-            let depth = DepthPlanes::unbiased(&Triangles { corners, area }).at(a.x, a.y);
-            (place(x.pixel, y.pixel, projection) | tag).write_chosen(found, &mut specks.found[found_count..]);
-            depth.to_bits().write_chosen(found, &mut specks.depths[found_count..]);
-            at.write_chosen(others, &mut specks.others[other_count..]);
-            found_count += found.count_ones() as usize;
-            other_count += others.count_ones() as usize;
-            drawn += live.count_ones() as usize;
+    fn find_specks<S: Lanes, const SAMPLES: usize>(&mut self, vertex_count: usize) -> bool {
+        let (Specks { found, others, .. }, kept, projection) =
+            (&mut self.memory.specks, &mut self.memory.kept, self.projection);
+        let (places, [least, most]) = (&self.memory.codes.places, projection.true_places::<S>());
+        let (mut any_others, mut drawn) = (0, 0);
+        let shifts: [u32; SAMPLES] =
+            std::array::from_fn(|sample| if SAMPLES > 1 { projection.to_end_of_pixel(sample) } else { 0 });
+        let batches = kept.corners.as_chunks_mut::<LANES>().0.iter_mut().zip(found.iter_mut().zip(others));
+        for (first, (words, (found, others))) in (0..kept.count).step_by(LANES).zip(batches) {
+            let (a, b) = (UInt::<S>::look_up_words(places, words, 0), UInt::look_up_words(places, words, 1));
+            let (a, b, c) = (Pairs(a), Pairs(b), Pairs(UInt::look_up_words(places, words, 2)));
+            let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+            let mut excess = (low.max(least).0 ^ low.0) | (high.min(most).0 ^ high.0);
+            let (mut area, mut covered, mut is_on_edge) = (Int::from(0), UInt::from(0), Mask::from(false));
+            for (sample, shift) in shifts.into_iter().enumerate() {
+                let end = (low.0 + shift) | END_OF_PIXEL;
+                excess |= (((high.0 + shift) | END_OF_PIXEL) - end) & !ONE_PIXEL;
+                let at = Pairs(end - shift);
+                let (a, b, c) = (at.minus(a), at.minus(b), at.minus(c));
+                let (ab, bc, ca) = (a.cross(b), b.cross(c), c.cross(a));
+                let agreement = ab.min(bc).min(ca).to_float() * ab.max(bc).max(ca).to_float();
+                covered |= agreement.gt(0.0).select(UInt::from(1 << (COVERAGE_SHIFT + sample as u32)), 0);
+                (area, is_on_edge) = (ab + bc + ca, is_on_edge | agreement.eq(0.0));
+            }
+            let (packed, (is_front, is_drawn)) = (UInt::<S>::read(words), projection.sides(area.to_float()));
+            let exist = unpack_corners(packed, vertex_count).1.bits() & first_bits(kept.count - first);
+            let is_speck = excess.eq(0) & !is_on_edge;
+            let live = exist & is_speck.bits() & is_drawn.bits();
+            (*found, *others) = (live & covered.to_int().gt(0).bits(), exist & !is_speck.bits());
+            (packed | covered | (is_front & is_speck).select(UInt::from(FRONT), 0)).write(words);
+            (any_others, drawn) = (any_others | *others, drawn + live.count_ones() as usize);
         }
         self.rasterized += drawn;
-        (found_count, other_count)
+        any_others != 0
     }
 
-    /// Draws the last `count` triangles of the backlog.
+    /// Draws all the triangles that wait.
+    #[inline(always)]
+    pub fn draw_backlog<S: Lanes>(&mut self) {
+        self.draw_batches::<S>(1);
+    }
+
+    /// Draws from each backlog while it has at least this many triangles.
     #[inline(never)]
-    pub fn draw_backlog<S: Lanes>(&mut self, count: usize) {
-        let end = self.memory.specks.backlog_count;
-        self.memory.specks.backlog_count -= count;
-        for first in (end - count..end).step_by(LANES) {
-            let ids = UInt::<S>::read(&self.memory.specks.backlog[first..]);
-            let (cells, projection) = (self.arena.cells(), self.projection);
-            let [a, b, c] = Record::fetch(cells, ids, false).vertices(ids);
-            let corner = |cell| projection.within_tile(to_floats(gather_cells(cells, cell)));
-            let triangles = Triangles::new([corner(a), corner(b), corner(c)]);
-            let (is_front, is_drawn) = projection.sides(triangles.area);
-            let live = is_drawn & Mask::first(end - first);
+    fn draw_batches<S: Lanes>(&mut self, least: usize) {
+        while self.memory.specks.found_backlog.count >= least {
+            match self.projection.sample_offsets.len() {
+                1 => self.draw_found::<S, 1>(),
+                _ => self.draw_found::<S, 4>(),
+            }
+            if self.memory.hits.is_full() {
+                self.flush_hits();
+            }
+        }
+        while self.memory.specks.other_backlog.count >= least {
+            let (ids, lanes) = self.memory.specks.other_backlog.pop::<S>();
+            let triangles = Triangles::new(self.fetch(ids).1);
+            let (is_front, is_drawn) = self.projection.sides(triangles.area);
+            let live = is_drawn & Mask::from_bits(lanes);
             for lane in (live & is_front).lanes() {
-                self.arena.mark_front(self.memory.specks.backlog[first + lane]);
+                self.arena.mark_front(ids.lane(lane));
             }
             self.rasterized += self.draw_apart(&triangles, live, ids).count_ones() as usize;
         }
         self.flush::<S>();
+    }
+
+    #[inline(always)]
+    fn draw_found<S: Lanes, const SAMPLES: usize>(&mut self) {
+        let ((ids, lanes), projection) = (self.memory.specks.found_backlog.pop::<S>(), self.projection);
+        let (packed, corners @ [a, b, c]) = self.fetch(ids);
+        let (planes, low) = (DepthPlanes::unbiased(&Triangles::tiny(corners)), a.xy().min(b.xy()).min(c.xy()));
+        for sample in 0..SAMPLES {
+            let offset = if SAMPLES > 1 { projection.sample_offset(sample) } else { [0.0; 2] };
+            let ((x, column), (y, row)) = (first_pixel(low.x - offset[0]), first_pixel(low.y - offset[1]));
+            let (mut depth, mut lanes) = (planes.at_centre(x - a.x, y - a.y), lanes);
+            if SAMPLES > 1 {
+                depth += planes.step(offset);
+                lanes &= (packed << (31 - COVERAGE_SHIFT - sample as u32)).to_int().lt(0).bits();
+            }
+            let word = word_of::<S, SAMPLES>(column, row, projection) + (sample * LANES) as u32;
+            self.memory.hits.push(lanes, word, planes.clamped(depth), ids);
+        }
+    }
+
+    /// The packed corners of some records, and their places.
+    #[inline(always)]
+    fn fetch<S: Lanes>(&self, ids: UInt<S>) -> (UInt<S>, [Vec3<S>; 3]) {
+        let cells = self.arena.cells();
+        let record = Record::fetch(cells, ids, false);
+        let corner = |cell| self.projection.within_tile(to_floats(gather_cells(cells, cell)));
+        let [a, b, c] = record.vertices(ids);
+        (record.0[1], [corner(a), corner(b), corner(c)])
     }
 }

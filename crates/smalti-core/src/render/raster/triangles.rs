@@ -2,12 +2,12 @@
 
 use super::edges::Edges;
 use super::{Projection, Rasterizer, SUBPIXELS, Sink};
-use crate::{DepthBias, Float, Int, LANES, Lanes, Mask, UInt, Vec3, shader};
+use crate::{DepthBias, Float, Int, LANES, Lanes, Mask, UInt, Vec2, Vec3, shader};
 
 /// Triangles wait for the sliver and large paths until there are this many, or the mesh ends.
 const MOST_WAITING: usize = 128;
-/// From this many pixels on, walking one triangle's blocks beats testing many triangles' blocks at once.
-const LARGE_PIXELS: f32 = 64.0;
+/// From this many pixels for each sample on, walking one triangle's blocks beats listing many triangles' blocks at once.
+const LARGE_PIXELS: f32 = 112.0;
 
 /// Sixteen triangles, in whole sub-pixels from the centre of the tile's first pixel.
 pub(super) struct Triangles<S: Lanes> {
@@ -25,7 +25,8 @@ pub(super) struct PixelBoxes<S: Lanes> {
     pub is_empty: Mask<S>,
 }
 
-/// Depth is `clamp((start + down * dy) + across * dx)` from the first corner, in just this order on every path.
+/// A sample's depth is `clamped(at_centre(dx, dy) + step(offset))`, in just this order on every path. Rounding keeps order,
+/// so the same sums at a block's nearest pixel and with the greatest step bound all its samples.
 pub(super) struct DepthPlanes<S: Lanes> {
     pub start: Float<S>,
     pub across: Float<S>,
@@ -35,6 +36,12 @@ pub(super) struct DepthPlanes<S: Lanes> {
 }
 
 impl<S: Lanes> Triangles<S> {
+    /// For triangles of a few pixels, whose products are exact.
+    #[inline(always)]
+    pub fn tiny(corners @ [a, b, c]: [Vec3<S>; 3]) -> Self {
+        Self { corners, area: (b.x - a.x) * (c.y - a.y) - (c.x - a.x) * (b.y - a.y) }
+    }
+
     #[inline(always)]
     pub fn new(corners: [Vec3<S>; 3]) -> Self {
         let (ab, ac) = (corners[1].xy() - corners[0].xy(), corners[2].xy() - corners[0].xy());
@@ -95,9 +102,39 @@ impl<S: Lanes> DepthPlanes<S> {
         Self { start: start + shift, across, down, least, most }
     }
 
+    /// At a pixel's centre, this far from the first corner.
     #[inline(always)]
-    pub fn at(&self, dx: Float<S>, dy: Float<S>) -> Float<S> {
-        ((self.start + self.down * dy) + self.across * dx).clamp(self.least, self.most)
+    pub fn at_centre(&self, dx: Float<S>, dy: Float<S>) -> Float<S> {
+        self.at_row(dy) + self.across * dx
+    }
+
+    #[inline(always)]
+    pub fn at_row(&self, dy: Float<S>) -> Float<S> {
+        self.start + self.down * dy
+    }
+
+    /// From a pixel's centre to one of its samples.
+    #[inline(always)]
+    pub fn step(&self, [right, down]: [f32; 2]) -> Float<S> {
+        self.across * right + self.down * down
+    }
+
+    /// No sample's step is greater.
+    #[inline(always)]
+    pub fn most_step(&self) -> Float<S> {
+        (self.across.abs() + self.down.abs()) * (SUBPIXELS / 2.0)
+    }
+
+    /// From the first pixel of a block to that with the greatest depth.
+    #[inline(always)]
+    pub fn nearest_pixel(&self) -> Vec2<S> {
+        let last = Float::from(3.0 * SUBPIXELS);
+        Vec2::new(self.across.gt(0.0).select(last, 0.0), self.down.gt(0.0).select(last, 0.0))
+    }
+
+    #[inline(always)]
+    pub fn clamped(&self, depth: Float<S>) -> Float<S> {
+        depth.clamp(self.least, self.most)
     }
 }
 
@@ -163,7 +200,9 @@ impl<K: Sink> Rasterizer<'_, K> {
             let corners = [waiting.corner::<S>(0, first), waiting.corner(1, first), waiting.corner(2, first)];
             let (triangles, live) = (Triangles::new(corners), Mask::first(count - first));
             let edges = Edges::new(&triangles, UInt::read(&waiting.words[9][first..]), self.projection);
-            let is_large = triangles.area.abs().ge(2.0 * LARGE_PIXELS * SUBPIXELS * SUBPIXELS) | K::IS_ORDERED;
+            let samples = self.projection.sample_offsets.len() as f32;
+            let is_large =
+                triangles.area.abs().ge(2.0 * LARGE_PIXELS * samples * SUBPIXELS * SUBPIXELS) | K::IS_ORDERED;
             for lane in (live & is_large).lanes() {
                 self.draw_large::<S>(&edges, lane);
             }

@@ -1,10 +1,10 @@
 //! Projecting a mesh's vertices, and summing each up in a few bytes that primitives can look up in registers.
 
 use super::{LEAST_W, Projection, SUBPIXELS};
-use crate::lanes::{ByteTables, Cell, store_cells};
+use crate::lanes::{ByteTables, Cell, Pairs, store_cells};
 use crate::render::mesh::{Mesh, MeshLayout};
 use crate::texture::codec::from_floats;
-use crate::{Float, LANES, Lanes, UInt, Vec3, Vec4, shader};
+use crate::{Float, LANES, Lanes, UInt, Vec3, Vec4, limits, shader};
 
 /// The outcode of a vertex that is not finite. The other bits are the planes that it lies outside of.
 pub(super) const BROKEN: u32 = 0x80;
@@ -20,6 +20,8 @@ pub(super) enum LineBits {
 }
 
 pub(super) struct VertexCodes {
+    /// Each vertex's [`place`](Projection::place) in x and y.
+    pub places: [u32; limits::MESH_VERTICES],
     /// The low and high bytes of each vertex's [`next_line`](Projection::next_line) in x and y.
     pub lines: ByteTables,
     pub high_lines: ByteTables,
@@ -32,7 +34,7 @@ pub(super) struct VertexCodes {
 impl Default for VertexCodes {
     fn default() -> Self {
         let [lines, high_lines, outcodes] = [[[0; 256]; 2]; 3];
-        Self { lines, high_lines, line_bits: LineBits::Eight, outcodes, has_outcodes: false }
+        Self { places: [0; _], lines, high_lines, line_bits: LineBits::Eight, outcodes, has_outcodes: false }
     }
 }
 
@@ -56,7 +58,7 @@ impl VertexCodes {
         } else {
             LineBits::Sixteen
         };
-        let mut reach = Reach::<S>::new();
+        let (mut reach, shift, line_bits) = (Reach::<S>::new(), projection.line_shift(), self.line_bits);
         for first in (0..mesh.vertex_count).step_by(LANES) {
             let clip = mesh.positions::<S>(first);
             let reciprocal = 1.0 / clip.w;
@@ -64,13 +66,15 @@ impl VertexCodes {
             reach.include(device, clip.w);
             let snapped = projection.snap(device).extend(reciprocal);
             store_cells(from_floats(snapped), &mut cells[first..]);
-            let (x, y) = (projection.next_line_bits(0, snapped.x), projection.next_line_bits(1, snapped.y));
-            if self.line_bits == LineBits::Four {
+            let (x, y) = (projection.place(0, snapped.x), projection.place(1, snapped.y));
+            Pairs::new(x, y).0.write(&mut self.places[first % limits::MESH_VERTICES..]);
+            let (x, y) = (x >> shift, y >> shift);
+            if line_bits == LineBits::Four {
                 ((x & 15) | y << 4).write_byte_table(&mut self.lines[0], first);
                 continue;
             }
             UInt::write_byte_tables([x, y], &mut self.lines, first);
-            if self.line_bits == LineBits::Sixteen {
+            if line_bits == LineBits::Sixteen {
                 UInt::write_byte_tables([x >> 8, y >> 8], &mut self.high_lines, first);
             }
         }

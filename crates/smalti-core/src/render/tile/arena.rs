@@ -22,7 +22,7 @@ const ROW_CELLS: usize = size_of::<Row>() / size_of::<Cell>();
 const MANY_CELLS: usize = 16_384;
 /// How far ahead of the records that are written their memory is fetched.
 const CELLS_AHEAD: usize = 64;
-pub(super) const FRONT: u32 = 1 << 31;
+pub(crate) const FRONT: u32 = 1 << 31;
 /// The first word of a record is the group's first vertex cell, and its batches of vertices and of primitives. It has
 /// no batches if its vertices follow it.
 pub(super) const VERTEX_BATCHES_SHIFT: u32 = SLOT_SHIFT;
@@ -108,12 +108,6 @@ impl Arena {
         self.len = self.header;
     }
 
-    /// As many cells from the open group's first vertex on as a byte can name.
-    #[inline(always)]
-    pub fn any_vertices(&self) -> &[Cell; 256] {
-        self.cells()[self.first_vertex..].first_chunk().expect("room for a group")
-    }
-
     #[inline(always)]
     pub fn recorder(&mut self, mesh: &Mesh<'_>) -> Recorder<'_> {
         let is_lent = self.first_vertex == 0;
@@ -188,7 +182,7 @@ impl Arena {
     }
 }
 
-/// Records the open group's primitives one at a time.
+/// Records the open group's primitives, a few at a time.
 pub(crate) struct Recorder<'a> {
     cells: &'a mut [Cell],
     len: &'a mut usize,
@@ -201,27 +195,33 @@ pub(crate) struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
-    /// Returns the id.
+    /// Takes each primitive's corners, with [`FRONT`] for a front face, and number. Writes their ids, and returns how many.
     #[inline(always)]
-    pub fn push(&mut self, corners: u32, number: u32, is_front: bool) -> u32 {
+    pub fn push_all(&mut self, primitives: impl Iterator<Item = (u32, u32)>, ids: &mut [u32]) -> usize {
         let (lent, own) = self.cells.split_first_chunk_mut::<LENT_CELLS>().expect("the lent cells");
-        let cells: &mut [Cell; 4] = own[self.next - LENT_CELLS..].first_chunk_mut().expect("room for a group");
-        let (id, front) = (self.slot_bits | self.next as u32, if is_front { FRONT } else { 0 });
-        cells[0] = [self.first_word, corners | front, number.wrapping_add(self.first_primitive), self.group];
-        self.next += 1;
-        if self.is_lent {
-            for (cell, corner) in cells[1..].iter_mut().zip(corners.to_le_bytes()) {
-                *cell = lent[usize::from(corner)];
+        let own: &mut [Cell; 4 * limits::MESH_PRIMITIVES] =
+            own[self.next - LENT_CELLS..].first_chunk_mut().expect("room for a group");
+        let (ids, first_id) = (&mut ids[..limits::MESH_PRIMITIVES], self.slot_bits | self.next as u32);
+        let (first_word, first_primitive, group, mut count) = (self.first_word, self.first_primitive, self.group, 0);
+        let step = if self.is_lent { 4 } else { 1 };
+        for (corners, number) in primitives {
+            let at = count % limits::MESH_PRIMITIVES;
+            let record = [first_word, corners, number.wrapping_add(first_primitive), group];
+            if self.is_lent {
+                let (cells, [a, b, c, _]) = (&mut own.as_chunks_mut::<4>().0[at], corners.to_le_bytes());
+                cells[0] = record;
+                cells[1] = lent[usize::from(a)];
+                cells[2] = lent[usize::from(b)];
+                cells[3] = lent[usize::from(c)];
+                prefetch_one(cells, CELLS_AHEAD);
+            } else {
+                own[at] = record;
             }
-            prefetch_one(own, self.next - LENT_CELLS + CELLS_AHEAD);
-            self.next += 3;
+            ids[at] = first_id + (step * at) as u32;
+            count += 1;
         }
-        id
-    }
-
-    #[inline(always)]
-    pub fn cells(&self) -> &[Cell] {
-        self.cells
+        self.next += step * count;
+        count
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ mod unique;
 mod window;
 mod worker;
 
-pub(crate) use arena::Arena;
+pub(crate) use arena::{Arena, FRONT, Recorder};
 pub(crate) use pixels::Pixels;
 pub(crate) use planes::Planes;
 pub(crate) use record::{Record, fetch_cells};

@@ -7,8 +7,8 @@ use super::shading::Shader;
 use super::ties::{Judge, Ranks};
 use crate::lanes::{Cell, Row, bits_of};
 use crate::render::pass::Plan;
-use crate::render::raster::{BlockSample, Hits, Samples, Sink};
-use crate::{Float, LANES, Lanes, Mask, UInt};
+use crate::render::raster::{BlockSample, DepthTest, Hits, Samples, Sink};
+use crate::{Float, LANES, Lanes, Mask};
 
 pub(super) struct OpaqueSink<'a> {
     depth: &'a mut [Row],
@@ -52,29 +52,11 @@ impl Sink for OpaqueSink<'_> {
     #[inline(always)]
     fn block<S: Lanes>(&mut self, cells: &[Cell], at: BlockSample, covered: Mask<S>, depth: Float<S>, id: u32) {
         let row = (at.block << self.sample_shift) + at.sample;
-        let (depths, ids) = (&mut self.depth[row], &mut self.ids[row]);
-        let (stored, depth) = (depths.float::<S>(), covered.select(depth, f32::NAN));
-        let (wins, ties) = (depth.gt(stored), depth.eq(stored));
-        (*depths, *ids) = (depth.max(stored).into(), wins.select(UInt::from(id), ids.uint()).into());
-        self.has_won |= wins.any();
-        if ties.any() {
-            self.break_ties(cells, row, ties.bits(), id);
-        }
-    }
-
-    #[inline(always)]
-    fn may_take(&self, place: usize, depth: f32) -> bool {
-        depth >= bytemuck::cast_slice::<_, f32>(self.depth)[place]
-    }
-
-    #[inline(always)]
-    fn take(&mut self, cells: &[Cell], place: usize, depth: f32, id: u32) {
-        let stored: &mut f32 = &mut bytemuck::cast_slice_mut(self.depth)[place];
-        let holder: &mut u32 = &mut bytemuck::cast_slice_mut(self.ids)[place];
-        if depth > *stored {
-            (*stored, *holder, self.has_won) = (depth, id, true);
-        } else if let Some(judge) = &mut self.judge {
-            self.has_won |= judge.break_tie(cells, place, holder, id);
+        let mut test = DepthTest::new();
+        test.apply(&mut self.depth[row], &mut self.ids[row], covered.select(depth, f32::NAN), id.into());
+        let ties = test.ties();
+        if !test.finish(&mut self.has_won) {
+            self.break_ties(cells, row, ties, id);
         }
     }
 
@@ -90,10 +72,9 @@ impl Sink for OpaqueSink<'_> {
         let mut has_won = false;
         for (place, depth, id) in hits.iter() {
             let stored = depths[place];
-            if depth == stored
-                && let Some(judge) = &mut self.judge
-            {
-                has_won |= judge.break_tie(cells, place, &mut ids[place], id);
+            if depth == stored {
+                std::hint::cold_path();
+                has_won |= self.judge.as_mut().is_some_and(|judge| judge.break_tie(cells, place, &mut ids[place], id));
             }
             let wins = depth > stored;
             depths[place] = f32::from_bits(select_unpredictable(wins, depth.to_bits(), stored.to_bits()));

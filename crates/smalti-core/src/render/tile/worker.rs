@@ -209,6 +209,9 @@ impl<'a> Worker<'a> {
         if plan.is_deferred && plan.written != 0 && self.deferred.pending & !plan.written != 0 {
             self.flush::<S>(false);
         }
+        if plan.is_opaque && self.deferred.shader.planes.samples > 1 {
+            self.memory.raster.begin_run(self.deferred.shader.planes.shift);
+        }
         self.projection = None;
         // The next group that shows is found first, so that its data arrives while this one is drawn.
         let (mut groups, mut current) = (groups.iter(), None::<&Group>);
@@ -229,10 +232,10 @@ impl<'a> Worker<'a> {
     #[inline(never)]
     fn draw_backlog<S: Lanes>(&mut self, source: &Source<'_>) {
         let Memory { unused_ids, arena, raster, .. } = &mut *self.memory;
-        let (count @ 1.., Some((_, projection))) = (raster.backlog(), &self.projection) else { return };
+        let (true, Some((_, projection))) = (raster.has_backlog(), &self.projection) else { return };
         let sink = OpaqueSink::new(&mut self.deferred, &self.progress.ranks, unused_ids, source.plan);
         let mut rasterizer = Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
-        rasterizer.draw_backlog::<S>(count);
+        rasterizer.draw_backlog::<S>();
         self.counters.primitives_rasterized += rasterizer.rasterized as u64;
     }
 
@@ -332,7 +335,7 @@ fn draw_opaque<S: Lanes>(
 ) -> (usize, bool) {
     let has_backlog = rasterizer.draw::<S>(mesh, &source.plan.layout, size);
     if has_backlog && source.plan.written == 0 {
-        rasterizer.draw_backlog::<S>(rasterizer.memory.backlog());
+        rasterizer.draw_backlog::<S>();
     }
     let has_won = (rasterizer.sink.has_won || has_backlog) && source.plan.written != 0;
     if has_won {

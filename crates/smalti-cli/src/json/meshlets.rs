@@ -18,6 +18,10 @@ pub struct StoredMeshlets {
     backface_cullable_share: f64,
     /// Of all their bytes.
     padding_share: f64,
+    /// Its three parts.
+    vertex_padding_share: f64,
+    primitive_padding_share: f64,
+    meshlet_padding_share: f64,
     #[serde(flatten)]
     footprint: Footprint,
 }
@@ -25,6 +29,7 @@ pub struct StoredMeshlets {
 impl StoredMeshlets {
     pub fn new(scene: &Scene) -> Self {
         let (statistics, footprint) = (scene.meshlet_statistics(), scene.footprint());
+        let [vertex_padding_share, primitive_padding_share, meshlet_padding_share] = footprint.wastes();
         Self {
             count: statistics.meshlets,
             vertices: statistics.vertices,
@@ -33,6 +38,9 @@ impl StoredMeshlets {
             primitive_utilization: statistics.primitive_utilization(),
             backface_cullable_share: statistics.usable_cone_share(),
             padding_share: footprint.padding_bytes as f64 / footprint.total_bytes().max(1) as f64,
+            vertex_padding_share,
+            primitive_padding_share,
+            meshlet_padding_share,
             footprint,
         }
     }
@@ -48,6 +56,9 @@ impl StoredMeshlets {
             ("  primitive utilization", self.primitive_utilization),
             ("  back-face cullable", self.backface_cullable_share),
             ("  padding waste", self.padding_share),
+            ("    of vertices", self.vertex_padding_share),
+            ("    of primitives", self.primitive_padding_share),
+            ("    of meshlets", self.meshlet_padding_share),
         ];
         rows.extend(shares.map(|(name, share)| row(name, format_args!("{:.1}%", 100.0 * share))));
         let sizes = serde_json::json!(self.footprint);

@@ -41,6 +41,10 @@ fn info_follows_the_meshlet_limits() {
     assert_eq!([&meshlets["vertices"], &meshlets["primitives"]], [36, 12]);
     // Each fills one lane in sixteen.
     assert!((0.5..15.0 / 16.0).contains(&meshlets["padding_share"].as_f64().unwrap()), "{meshlets}");
+    let share = |of: &str| meshlets[format!("{of}padding_share")].as_f64().unwrap();
+    assert!((share("vertex_") + share("primitive_") + share("meshlet_") - share("")).abs() < 1e-12, "{meshlets}");
+    // Twelve meshlets have three vertices of sixteen, and one primitive.
+    assert!((share("vertex_") / share("primitive_") - 13.0 * 12.0 / (15.0 * 3.0)).abs() < 1e-9, "{meshlets}");
 }
 
 #[test]

@@ -1,12 +1,9 @@
 //! The part of `cargo xtask lint` that keeps every Rust dependency, on any platform, under a permissive licence.
 
-use std::ffi::OsStr;
-use std::process::{Command, Stdio};
-
 use serde_json::Value;
 use spdx::{Expression, ParseMode};
 
-use crate::{Outcome, workspace_root};
+use crate::{Outcome, cargo};
 
 const PERMISSIVE: [&str; 12] = [
     "0BSD",
@@ -24,12 +21,9 @@ const PERMISSIVE: [&str; 12] = [
 ];
 
 /// Prints each package that is refused.
-pub fn check(cargo: &OsStr) -> Outcome {
+pub fn check() -> Outcome {
     eprintln!("the licences of dependencies");
-    let mut command = Command::new(cargo);
-    command.args(["metadata", "--format-version", "1", "--all-features"]).current_dir(workspace_root());
-    let output = command.stderr(Stdio::inherit()).output().map_err(|cause| format!("starting cargo ({cause})"))?;
-    let metadata: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+    let metadata = cargo::metadata(&["--all-features"])?;
     let refused = refused(metadata["packages"].as_array().ok_or("`cargo metadata`")?);
     refused.iter().for_each(|package| eprintln!("error: {package}"));
     if refused.is_empty() { Ok(()) } else { Err("the check of licences".into()) }

@@ -21,8 +21,3 @@ pub fn script(name: &str) -> Outcome {
     }
     npm(&["run", "--silent", name])
 }
-
-/// Builds the pages that the binary embeds.
-pub fn run() -> Outcome {
-    script("build").map_err(|command| format!("{command} failed"))
-}

@@ -23,7 +23,7 @@ pub fn run() -> Outcome {
     let draft = path.with_extension("part");
     fs::write(&draft, &bytes)
         .and_then(|()| fs::rename(&draft, &path))
-        .map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
+        .map_err(|cause| format!("writing {} ({cause})", path.display()))?;
     println!("{}: {} bytes", path.display(), bytes.len());
     Ok(())
 }

@@ -53,11 +53,13 @@ jobs:
           manylinux: "2_28"
           args: --release --locked --out packages --target-dir target/wheel
 
+      # Floats show differences that eight bits would hide, and levels of detail bring in the simplifier.
       - name: Draw the sample with both
         run: |
           python -m pip install packages/*.whl
-          "staged/smalti/$SMALTI" render assets/gearbox.glb -o "pictures/$PLATFORM-command.png"
-          python -m smalti render assets/gearbox.glb -o "pictures/$PLATFORM-wheel.png"
+          draw=(render assets/gearbox.glb --ambient-occlusion --ground-shadow --lod-error 1)
+          "staged/smalti/$SMALTI" "${draw[@]}" -o "pictures/$PLATFORM-command.exr"
+          python -m smalti "${draw[@]}" -o "pictures/$PLATFORM-wheel.exr"
 
       - uses: actions/upload-artifact@v4
         with:
@@ -76,10 +78,8 @@ jobs:
         with:
           merge-multiple: true
       - run: |
-          tar -xzf packages/smalti-linux-x86_64.tar.gz
           status=0
-          for picture in pictures/*.png; do
-            echo "$picture"
-            smalti/smalti diff pictures/linux-x86_64-command.png "$picture" || status=1
+          for picture in pictures/*.exr; do
+            cmp pictures/linux-x86_64-command.exr "$picture" || status=1
           done
           exit "$status"

@@ -169,8 +169,7 @@ pub(crate) fn renumber(triangles: &[[u32; 3]]) -> (Vec<u32>, Vec<[u16; 3]>) {
     (vertices, renumbered)
 }
 
-/// Positions in the form that meshoptimizer takes.
-pub(crate) fn adapter(positions: &[[f32; 3]]) -> meshopt::VertexDataAdapter<'_> {
-    meshopt::VertexDataAdapter::new(meshopt::typed_to_bytes(positions), size_of::<[f32; 3]>(), 0)
-        .expect("the bytes are whole positions")
+/// Scratch memory for meshoptimizer, without its limits on the size of a mesh.
+pub(crate) fn workspace() -> meshopt::Workspace {
+    meshopt::Workspace::new(meshopt::Limits { max_bytes: usize::MAX, max_work: u64::MAX })
 }

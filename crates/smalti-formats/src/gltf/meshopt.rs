@@ -1,27 +1,26 @@
-//! `EXT_meshopt_compression`. The library unpacks; the filters are here, because its own round differently on different
-//! processors.
+//! `EXT_meshopt_compression`. The library unpacks; the filters are here, so that their rounding is the same on every
+//! processor and with every version of it.
 
-use meshopt::ffi;
+use meshopt::{Limits, Workspace, codec};
 
 use super::json::Meshopt;
 use crate::error::{Result, ensure, invalid};
 
-#[allow(unsafe_code)]
 pub fn decode(packed: &[u8], layout: &Meshopt) -> Result<Vec<u8>> {
     let Meshopt { count, byte_stride: stride, .. } = *layout;
-    let (decoder, sound): (unsafe extern "C" fn(_, _, _, _, _) -> _, _) = match layout.mode.as_str() {
-        "ATTRIBUTES" => (ffi::meshopt_decodeVertexBuffer, matches!(stride, 4..=256) && stride.is_multiple_of(4)),
-        "TRIANGLES" => (ffi::meshopt_decodeIndexBuffer, matches!(stride, 2 | 4) && count.is_multiple_of(3)),
-        "INDICES" => (ffi::meshopt_decodeIndexSequence, matches!(stride, 2 | 4)),
+    let (decoder, sound): (fn(&mut [u8], _, _, &[u8], &mut Workspace) -> _, _) = match layout.mode.as_str() {
+        "ATTRIBUTES" => (codec::decode_vertex_buffer_into, matches!(stride, 4..=256) && stride.is_multiple_of(4)),
+        "TRIANGLES" => (codec::decode_index_buffer_into, matches!(stride, 2 | 4) && count.is_multiple_of(3)),
+        "INDICES" => (codec::decode_index_sequence_into, matches!(stride, 2 | 4)),
         mode => return Err(invalid!("`{mode}` is not a mode of meshopt")),
     };
     ensure!(sound, "meshopt mode {} cannot have {count} elements of {stride} bytes", layout.mode);
     let length = count.checked_mul(stride).ok_or_else(|| invalid!("its length overflows"))?;
     let mut words = vec![0u32; length.div_ceil(4)];
-    // SAFETY: the destination is aligned and holds `count * stride` bytes, the count and stride are what the decoder
-    // asserts, and it checks every read against the length of `packed`.
-    let status = unsafe { decoder(words.as_mut_ptr().cast(), count, stride, packed.as_ptr(), packed.len()) };
-    ensure!(status == 0, "its meshopt data is corrupt");
+    // The caller has already weighed the length against the file's budget.
+    let mut workspace = Workspace::new(Limits { max_bytes: usize::MAX, max_work: u64::MAX });
+    let outcome = decoder(bytemuck::cast_slice_mut(&mut words), count, stride, packed, &mut workspace);
+    ensure!(outcome.is_ok(), "its meshopt data is corrupt");
     match (layout.filter.as_str(), stride) {
         ("" | "NONE", _) => {}
         ("OCTAHEDRAL", 4) => filter::<i8>(&mut words, |v| octahedral(v.map(f32::from), 127.0).map(|x| x as i8)),

@@ -1,4 +1,5 @@
 use base64::Engine;
+use meshopt::codec::{self, ExpMode, VertexEncoding};
 use serde_json::json;
 use smalti_formats::{AlphaMode, ErrorKind::*, Filter, Wrap};
 
@@ -82,18 +83,16 @@ fn meshopt_filters_undo_the_librarys_encoders() {
     assert_square(&read(meshopt_square().glb()));
     let units = [[0.6, 0.0, -0.8, 0.0], [-0.48, 0.6, 0.64, 0.0], [0.0, -1.0, 0.0, 0.0], [-0.36, -0.48, -0.8, 0.0]];
     let colors = units.map(|unit: [f32; 4]| unit.map(f32::abs));
+    let (flat_units, flat_colors, scratch) = (units.as_flattened(), colors.as_flattened(), &mut Default::default());
     for (filter, component, encoded, expected) in [
-        ("OCTAHEDRAL", 5122, bytes(&meshopt::encode_filter_oct::<i16>(&units, 12)), units),
-        ("QUATERNION", 5122, bytes(&meshopt::encode_filter_quat(&colors, 12)), colors),
-        ("COLOR", 5123, bytes(&meshopt::encode_filter_color::<u16>(&colors, 12)), colors),
-        ("EXPONENTIAL", 5126, bytes(&meshopt::encode_filter_exp(&units, 15, meshopt::EncodeExpMode::Separate)), units),
+        ("OCTAHEDRAL", 5122, codec::encode_filter_oct(4, 8, 12, flat_units, scratch), units),
+        ("QUATERNION", 5122, codec::encode_filter_quat(4, 8, 12, flat_colors, scratch), colors),
+        ("COLOR", 5123, codec::encode_filter_color(4, 8, 12, flat_colors, scratch), colors),
+        ("EXPONENTIAL", 5126, codec::encode_filter_exp(4, 16, 15, flat_units, ExpMode::Separate, scratch), units),
     ] {
-        let (mut gltf, stride) = (Gltf::square(), encoded.len() / 4);
-        let packed = if stride == 8 {
-            meshopt::encode_vertex_buffer(encoded.as_chunks::<8>().0)
-        } else {
-            meshopt::encode_vertex_buffer(encoded.as_chunks::<16>().0)
-        };
+        let (mut gltf, encoded) = (Gltf::square(), encoded.unwrap());
+        let stride = encoded.len() / 4;
+        let packed = codec::encode_vertex_buffer(&encoded, 4, stride, VertexEncoding::DEFAULT, scratch);
         let tangents = gltf.accessor(&[], component, "VEC4", 4);
         gltf.json["accessors"][tangents]["normalized"] = true.into();
         pack_view(

@@ -1,5 +1,6 @@
 //! Small files that use most of each format, in the form that `torture::read` takes. Mutations and fuzzing start here.
 
+use meshopt::codec::{self, IndexEncoding, VertexEncoding};
 use serde_json::json;
 
 use super::writers::{self, CsfNode, Gltf, HALVES, SQUARE, bytes};
@@ -94,8 +95,9 @@ pub fn scan_ply(is_big_endian: bool, positions: &[[u32; 3]], faces: &[Vec<u32>])
 /// The square with its accessors' views packed by meshopt.
 pub fn meshopt_square() -> Gltf {
     let mut gltf = Gltf::square();
-    let vertices = meshopt::encode_vertex_buffer(&SQUARE).unwrap();
-    let indices = meshopt::encode_index_buffer(HALVES.as_flattened(), 4).unwrap();
+    let (square, scratch) = (bytemuck::cast_slice(&SQUARE), &mut Default::default());
+    let vertices = codec::encode_vertex_buffer(square, 4, 12, VertexEncoding::DEFAULT, scratch).unwrap();
+    let indices = codec::encode_index_buffer(HALVES.as_flattened(), IndexEncoding::DEFAULT, scratch).unwrap();
     pack_view(&mut gltf, 0, &vertices, json!({"mode": "ATTRIBUTES", "count": 4, "byteStride": 12}));
     pack_view(&mut gltf, 1, &indices, json!({"mode": "TRIANGLES", "count": 6, "byteStride": 4}));
     gltf

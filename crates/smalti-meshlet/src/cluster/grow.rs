@@ -1,9 +1,11 @@
 //! Grows meshlets over the surface, one after another, with meshoptimizer.
 
+use meshopt::{MeshletSettings, Positions};
+
 use crate::{
     Options,
     bounds::Aabb,
-    chunk::{Chunk, Clusters, adapter},
+    chunk::{Chunk, Clusters, workspace},
 };
 
 const CONE_WEIGHT: f32 = 0.25;
@@ -16,13 +18,19 @@ pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
     }
     let indices: Vec<u32> = chunk.triangles.as_flattened().iter().map(|&vertex| vertex.into()).collect();
     let points = chunk.unit_points();
-    let built = meshopt::build_meshlets(&indices, &adapter(&points), options.max_vertices, max_primitives, CONE_WEIGHT);
+    let settings = MeshletSettings { max_vertices: options.max_vertices, max_triangles: max_primitives };
+    let built =
+        meshopt::build_meshlets(&indices, Positions::from_packed(&points), settings, CONE_WEIGHT, &mut workspace());
+    // It gives up where its arithmetic leaves the finite numbers.
+    let Ok(built) = built else { return super::slice::slice(chunk, options) };
 
     // It returns corners, not triangle numbers. Sorting both sides pairs them up, repeated triangles included.
     let mut labelled = Vec::with_capacity(chunk.triangles.len());
-    for (meshlet, label) in built.iter().zip(0..) {
-        let triangles = meshlet.triangles.as_chunks::<3>().0.iter();
-        labelled.extend(triangles.map(|t| tagged(t.map(|corner| meshlet.vertices[usize::from(corner)] as u16), label)));
+    for (meshlet, label) in built.meshlets.iter().zip(0..) {
+        let vertices = &built.vertices[meshlet.vertex_offset as usize..];
+        let triangles = built.triangles[meshlet.triangle_offset as usize..].as_chunks::<3>().0;
+        let triangles = triangles[..meshlet.triangle_count as usize].iter();
+        labelled.extend(triangles.map(|t| tagged(t.map(|corner| vertices[usize::from(corner)] as u16), label)));
     }
     let mut numbered: Vec<u64> = chunk.triangles.iter().zip(0..).map(|(&corners, n)| tagged(corners, n)).collect();
     labelled.sort_unstable();
@@ -31,7 +39,7 @@ pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
     for (number, label) in numbered.into_iter().zip(labelled) {
         labels[usize::from(number as u16)] = label as u16;
     }
-    Clusters { labels, count: built.len() }
+    Clusters { labels, count: built.meshlets.len() }
 }
 
 /// Sorts by the set of corners, and keeps `tag` in the low 16 bits.

@@ -1,10 +1,11 @@
 //! Which meshlets are simplified together, and which vertices must then stay put.
 
+use meshopt::{Partitions, Positions};
 use rayon::prelude::*;
 
 use crate::{
     Meshlets, Options,
-    chunk::{Chunk, adapter},
+    chunk::{Chunk, workspace},
 };
 
 /// A group should be large beside its fixed border, and small enough that a cut can follow the view.
@@ -44,9 +45,12 @@ impl Places {
         }
         let places: Vec<u32> = open.iter().flat_map(|&meshlet| self.in_meshlet(all, meshlet)).collect();
         let counts: Vec<u32> = open.iter().map(|&meshlet| all.meshlets[meshlet].vertex_count).collect();
-        let mut labels = vec![0; open.len()];
-        let count =
-            meshopt::partition_clusters_with_positions(&mut labels, &places, &counts, &adapter(positions), size);
+        let split =
+            |points| meshopt::partition_clusters(&places, &counts, positions.len(), points, size, &mut workspace());
+        // Positions that are not finite are refused; shared vertices alone then decide.
+        let Partitions { assignments: labels, count } = split(Some(Positions::from_packed(positions)))
+            .or_else(|_| split(None))
+            .expect("every meshlet has vertices, and they are the mesh's");
         let mut groups = vec![Vec::new(); count];
         for (&meshlet, label) in open.iter().zip(labels) {
             groups[label as usize].push(meshlet);

@@ -4,12 +4,12 @@
 //! every edge still meets its opposite, inside the group and across its border.
 
 use glam::{Vec2, Vec3};
-use meshopt::{SimplifyOptions, SimplifyVertex};
+use meshopt::{Positions, SimplifiedMesh, SimplifyOptions, SimplifySettings, VertexFlags};
 
 use super::{Attributes, distance, group::Places};
 use crate::{
     bounds::Aabb,
-    chunk::{adapter, renumber},
+    chunk::{renumber, workspace},
 };
 
 /// A group that keeps more than this share of its triangles is not worth a level.
@@ -40,7 +40,7 @@ pub(super) struct Simplified {
 struct Patch {
     vertices: Vec<u32>,
     values: Vec<Values>,
-    flags: Vec<SimplifyVertex>,
+    flags: Vec<VertexFlags>,
     indices: Vec<u32>,
 }
 
@@ -60,19 +60,25 @@ impl Simplifier<'_> {
 
         let (normals, uvs) = (self.attributes.normals.is_some(), self.attributes.uvs.is_some());
         let weights: Values = std::array::from_fn(|i| if [normals, uvs][i / 3] { WEIGHTS[i] } else { 0.0 });
-        let mut felt_error = 0.0;
-        let kept = meshopt::simplify_with_attributes_and_locks(
+        let values = patch.values.as_flattened();
+        let values =
+            meshopt::Attributes::from_interleaved(values, points.len(), WEIGHTS.len(), WEIGHTS.len(), 0).ok()?;
+        let settings = SimplifySettings {
+            target_index_count: triangles.len().div_ceil(2) * 3,
+            target_error: f32::MAX,
+            options: SimplifyOptions::PERMISSIVE | SimplifyOptions::ERROR_ABSOLUTE | SimplifyOptions::ERROR_CLAMPED,
+        };
+        // It gives up where its arithmetic leaves the finite numbers.
+        let SimplifiedMesh { indices: kept, error: felt_error } = meshopt::simplify_with_attributes(
             &patch.indices,
-            &adapter(&points),
-            patch.values.as_flattened(),
+            Positions::from_packed(&points),
+            values,
             &weights,
-            size_of::<Values>(),
-            &patch.flags,
-            triangles.len().div_ceil(2) * 3,
-            f32::MAX,
-            SimplifyOptions::Permissive | SimplifyOptions::ErrorAbsolute | SimplifyOptions::ErrorClamped,
-            Some(&mut felt_error),
-        );
+            Some(&patch.flags),
+            settings,
+            &mut workspace(),
+        )
+        .ok()?;
         let (before, mut after) = (patch.indices.as_chunks::<3>().0, kept.as_chunks::<3>().0.to_vec());
         after.retain(|&[a, b, c]| {
             [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| points[p as usize] != points[q as usize])
@@ -97,9 +103,9 @@ impl Simplifier<'_> {
         let mut merged = vec![0; used.len()];
         for together in sorted.chunk_by(|a, b| a.0 == b.0) {
             let (place, first_values, _) = together[0];
-            let mut flags = SimplifyVertex::empty();
-            flags.set(SimplifyVertex::Lock, self.locked[place as usize]);
-            flags.set(SimplifyVertex::Protect, together.iter().any(|other| other.1[3..] != first_values[3..]));
+            let flag = |flag, is_set| if is_set { flag } else { VertexFlags::EMPTY };
+            let flags = flag(VertexFlags::LOCK, self.locked[place as usize])
+                | flag(VertexFlags::PROTECT, together.iter().any(|other| other.1[3..] != first_values[3..]));
             for alike in together.chunk_by(|a, b| a.1 == b.1) {
                 alike.iter().for_each(|&(.., at)| merged[at] = patch.vertices.len() as u32);
                 patch.vertices.push(used[alike[0].2]);

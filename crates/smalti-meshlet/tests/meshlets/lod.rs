@@ -257,3 +257,13 @@ fn odd_meshes_keep_their_exact_cut() {
         assert_eq!(exact.len(), mesh.build(&Options::default()).triangles.len());
     }
 }
+
+/// The digest is also what the C++ meshoptimizer gives on x86-64. On ARM, where compilers fuse its arithmetic, it differs.
+#[test]
+fn the_levels_have_the_same_bits_on_every_machine() {
+    let mesh = Mesh::sheet(60, 60, |x, y| Vec3::new(x as f32, y as f32, (x * x * y % 17) as f32 * 0.1) * 0.3);
+    let built = hierarchy(&mesh, &Attributes::default(), &Options::default());
+    let corners = cut(&built, |_| true).into_flattened().into_iter();
+    let words = corners.chain(built.details.iter().map(|detail| detail.own.error.to_bits()));
+    assert_eq!(words.fold(0u32, |digest, word| digest.wrapping_mul(31).wrapping_add(word)), 3_524_813_430);
+}

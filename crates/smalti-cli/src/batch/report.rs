@@ -7,7 +7,7 @@ use std::io::{BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::ModelPath;
 use super::path_text::PathText;
@@ -97,7 +97,7 @@ fn index(mut file: &File) -> Result<HashMap<PathText, Range<u64>>> {
                 Err(error) if is_last && is_cut_off(&line, &error) => {
                     return Ok(file.set_len(start).map(|()| places)?);
                 }
-                Err(error) => return Err(error.context(format!("line {number}"))),
+                Err(error) => return Err(at_line(error, number)),
             }
         }
         if is_last {
@@ -119,13 +119,14 @@ fn is_cut_off(line: &[u8], error: &anyhow::Error) -> bool {
 }
 
 fn parse(line: &[u8]) -> Result<Row> {
-    text::versioned_json(line, VERSION).map_err(|error| {
-        if error.is::<serde_json::Error>() {
-            error.context("this is not a row of a Smalti report, in UTF-8")
-        } else {
-            error
-        }
-    })
+    text::versioned_json(line, VERSION)
+}
+
+/// The parser sees one line at a time, so its own place would mislead.
+fn at_line(error: anyhow::Error, number: usize) -> anyhow::Error {
+    let Some(json) = error.downcast_ref::<serde_json::Error>() else { return error.context(format!("line {number}")) };
+    let cause = json.to_string().replace(&format!(" at line {} column {}", json.line(), json.column()), "");
+    anyhow!("line {number}: this is not a row of a Smalti report, in UTF-8: {cause}")
 }
 
 fn line(mut file: &File, place: &Range<u64>) -> Result<Vec<u8>> {

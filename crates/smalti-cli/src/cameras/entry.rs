@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, bail, ensure};
 use glam::{DAffine3, DMat4, DVec3};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use smalti_scene::{Camera, Framing, Intrinsics, Lens, Outline, Settings};
 
 use super::Shot;
@@ -12,6 +12,7 @@ use super::Shot;
 #[serde(default, deny_unknown_fields, expecting = "a camera")]
 pub struct Entry {
     pub name: Option<String>,
+    #[serde(deserialize_with = "whole_size")]
     pub size: Option<[u32; 2]>,
     #[serde(skip_serializing)]
     pub eye: Option<[f64; 3]>,
@@ -141,6 +142,16 @@ impl From<&Shot> for Entry {
             far: Some(camera.far).filter(|far| far.is_finite()),
             ..Self::default()
         }
+    }
+}
+
+/// A program that works in floats writes 640 as `640.0`.
+fn whole_size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<[u32; 2]>, D::Error> {
+    match Option::<[f64; 2]>::deserialize(deserializer)? {
+        Some(size) if size.iter().any(|&side| side != f64::from(side as u32)) => {
+            Err(serde::de::Error::custom("a size is a width and a height in whole pixels"))
+        }
+        size => Ok(size.map(|size| size.map(|side| side as u32))),
     }
 }
 

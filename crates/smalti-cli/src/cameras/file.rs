@@ -34,9 +34,21 @@ impl CamerasFile {
             text.trim_start().starts_with('{'),
             r#"a cameras file is a JSON object: {{"version": {VERSION}, "cameras": [...]}}"#
         );
-        let file: Self = text::versioned_json(text.as_bytes(), VERSION)?;
+        let file: Self = text::versioned_json(text.as_bytes(), VERSION).map_err(|error| explain(error, &text))?;
         ensure!(!file.cameras.is_empty(), "it lists no cameras");
         Ok(file)
+    }
+}
+
+/// Python writes these two words into JSON, which lacks them.
+fn explain(error: anyhow::Error, text: &str) -> anyhow::Error {
+    let rest = error
+        .downcast_ref::<serde_json::Error>()
+        .and_then(|error| text.lines().nth(error.line().checked_sub(1)?)?.get(error.column().checked_sub(1)?..));
+    if rest.is_some_and(|rest| rest.starts_with("NaN") || rest.starts_with("Infinity")) {
+        error.context("JSON has no NaN or Infinity; a plane that is null is fitted")
+    } else {
+        error
     }
 }
 

@@ -75,6 +75,7 @@ fn a_version_1_cameras_file_is_drawn_as_its_numbers_say() {
     let covered = [(9, 28), (10, 27), (10, 28), (49, 43), (50, 43), (49, 44)].map(|at| picture[at][3] == 255);
     assert_eq!(covered, [false, false, true, true, false, false]);
 
+    folder.write("cameras.json", VERSION_1.replace("[80, 60]", "[80.0, 60.0]"));
     folder.succeed("render box.obj --cameras cameras.json --size 40x30");
     assert_eq!(folder.picture("box-calibrated.png").pixels().filter(|pixel| pixel[3] > 0).count(), 20 * 8);
 }
@@ -119,6 +120,8 @@ fn faulty_cameras_are_refused_with_their_place() {
         (r#""size": [80, 60],"#, "", "camera 1: `intrinsics` need the `size`"),
         ("[80, 60]", "[80, 60000]", "camera 1: the size is 80x60000"),
         ("[0, -1, 0, 0], [0, 0, -1", "[0, 1, 0, 0], [0, 0, -1", "camera 1: the pose must be a rotation"),
+        ("[80, 60]", "[80.5, 60]", "whole pixels at line 8"),
+        (r#""far": 20"#, r#""far": Infinity"#, "JSON has no NaN or Infinity"),
         ("[0, 0, 0, 1]", "[0, 4, 0, 1]", "camera 2: a matrix is three rows"),
         (r#""far": 20"#, r#""far": 0.1"#, "camera 2: the near plane"),
     ] {

@@ -75,10 +75,12 @@ fn json_has_the_released_keys() {
     ]);
     // Only Linux tells it.
     bench.iter_mut().for_each(|report| *report.get_mut("peak_memory_bytes").unwrap() = 0.into());
-    let metadata =
-        printed(&["render scene.gltf --size 8 --metadata -", "render scene.gltf --size 8 --camera 0 --metadata -"]);
+    folder.write("cameras.json", r#"{"version": 1, "cameras": [{"eye": [9, 9, 9], "far": 99}]}"#);
+    let metadata = printed(&[
+        "render scene.gltf --size 8 --metadata -",
+        "render scene.gltf --size 8 --cameras cameras.json --metadata -",
+    ]);
     folder.write("in/broken.obj", "f 1 2 3");
-    folder.write("cameras.json", r#"{"version": 1, "cameras": [{"eye": [9, 9, 9]}]}"#);
     folder.run("render scene.gltf in --size 8 --cameras cameras.json --report report.jsonl");
     let outputs = [
         keys("info", &printed(&["info scene.gltf --json"])),

@@ -156,3 +156,10 @@ def test_ctrl_c_ends_the_command():
         process.stdin.write(b"#" * 2**21)
         process.send_signal(signal.SIGINT)
         assert process.wait(timeout=120) == -signal.SIGINT
+
+
+def test_a_panorama_is_read_again_when_its_file_changes(tmp_path):
+    scene, sky = smalti.load(tetrahedron().encode(), size=8, shading="pbr"), tmp_path / "sky.hdr"
+    for width, texel, brightest in ((2, b"\x80\x00\x00\x81", 0), (4, b"\x00\x00\x80\x81", 2)):
+        sky.write_bytes(b"#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X %d\n" % width + texel * width)
+        assert scene.render(environment=sky).color[..., :3].sum(axis=(0, 1)).argmax() == brightest

@@ -13,6 +13,8 @@ pub const LAYERS: &[u8] = include_bytes!("layers-v1.smalticap");
 const BUSY: &[u8] = include_bytes!("busy-v1.smalticap");
 /// The model renderer's frame of a red square before a blue background.
 const MODEL: &[u8] = include_bytes!("model-v1.smalticap");
+/// The frame of `sparse`, which maps and unmaps tiles.
+const SPARSE: &[u8] = include_bytes!("sparse-v1.smalticap");
 
 fn written_by(release: &str, file: &[u8], mut change: impl FnMut(&mut Value)) -> Result<Capture, Error> {
     Capture::from_bytes(&with_document(file, |document| {
@@ -37,6 +39,7 @@ fn frames_in_wgsl_of_an_earlier_release_are_inspected_replayed_and_edited() -> R
     look_at_everything(&busy);
     first.replay(&device)?;
     busy.replay(&device)?;
+    written_by("0.0.1", SPARSE, |_| {})?.replay(&device)?;
     let edited = first.with_sources(&device, &[layers::SOURCE.replace("layer.color;", "layer.color.bgra;")])?;
     assert_eq!(attachment(&edited, 0, 0, 1)[20 * 64 + 35].to_le_bytes(), [0, 0, 255, 255]);
     Ok(())

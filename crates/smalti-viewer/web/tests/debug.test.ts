@@ -234,6 +234,24 @@ scenario("the viewer's button captures what it shows, and that replays", async (
   await page.getByText("This frame has no WGSL").waitFor();
 });
 
+scenario("the imageblock shows word by word, and in a pixel's history", async (bench) => {
+  const glass = '"alphaMode":"BLEND","pbrMetallicRoughness":{"baseColorFactor":[0,1,0,0.5]';
+  writeFileSync(bench.path("glass.gltf"), cubes([ROW[1]]).replace(/"pbrMetallicRoughness":[^\]]*\]/, glass));
+  bench.run("render", "glass.gltf", "--size", "64x64", "--samples", "1", "-o", "glass.png", "--capture", "glass.smalticap");
+  const page = await open(bench, "glass.smalticap");
+  await page.getByRole("treeitem", { name: "dispatch_tile" }).click();
+  await thumbnail(page, "Imageblock");
+  // The first word counts the layers of glass.
+  const [outside, layers] = diagonal(await shown(page), 1, 32);
+  assert.deepEqual([outside, layers === BLACK], [BLACK, false]);
+  await page.locator(".surface .picture").click({ force: true });
+  await tab(page, "Pixel");
+  await page.locator(".touch", { hasText: "Imageblock" }).waitFor();
+  assert.match((await texts(page.locator(".summary .value.samples"))).join(), /^Imageblock 0: 1 \d+/);
+  await page.getByRole("combobox", { name: "Word" }).selectOption("40");
+  assert.deepEqual(diagonal(await shown(page), 1, 32), [BLACK, BLACK]);
+});
+
 scenario("calls for what the capture lacks are refused, and the next is answered", async (bench) => {
   const { url } = await bench.serve("debug", LAYERS);
   const picture = { pass: 0, commands: 4, source: { kind: "attachment", index: 0 } };
@@ -243,6 +261,7 @@ scenario("calls for what the capture lacks are refused, and the next is answered
     ["picture", { ...picture, commands: 5 }, 404],
     ["picture", { ...picture, highlight: 4 }, 404],
     ["picture", { ...picture, source: texture }, 404],
+    ["picture", { ...picture, source: { kind: "imageblock" } }, 404],
     ["pixel", { pass: 0, at: [64, 0] }, 400],
     ["bytes", { pass: 1, after: true, resource: 0, start: 0, length: 2 ** 40 }, 400],
     ["edit", { shader: 1, source: "" }, 404],

@@ -22,6 +22,7 @@ const REJECTED: [u8; 4] = [255, 70, 70, 150];
 enum Source {
     Attachment { index: usize },
     Texture { image: Image, after: bool },
+    Imageblock,
     Overdraw,
     Shaded,
     TileTime,
@@ -60,6 +61,9 @@ fn draw(capture: &Capture, &Request { pass, commands, ref source, look, .. }: &R
     Some(match (source, steps) {
         (&Source::Texture { image, after }, _) => capture.image(pass, after, image, side)?.picture(look),
         (&Source::Attachment { index }, Some((steps, _))) => steps.attachment(index, commands, side)?.picture(look),
+        (Source::Imageblock, Some((steps, _))) => {
+            steps.imageblock(look.word.checked_rem(steps.target.imageblock.len())?, commands, side)?.picture(look)
+        }
         (Source::Overdraw, Some((steps, grid))) => {
             let lists = steps.pass.commands.get(..commands)?.iter().map(|command| &command.covered);
             Picture::heat(grid, &steps.count(lists, grid))

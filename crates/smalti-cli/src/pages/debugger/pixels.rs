@@ -30,12 +30,15 @@ pub(super) struct Command {
 }
 
 /// As text, since JSON has no infinity and no NaN. Each reads back as exactly the value that a shader sees.
-fn texts(samples: &[[f64; 4]]) -> Vec<[String; 4]> {
-    let text = |value: f64| match value as f32 {
+fn text(value: f64) -> String {
+    match value as f32 {
         _ if value.fract() == 0.0 && value.abs() < 1e10 => value.to_string(),
         float if (1e-5..1e10).contains(&float.abs()) => float.to_string(),
         float => format!("{float:e}"),
-    };
+    }
+}
+
+fn texts(samples: &[[f64; 4]]) -> Vec<[String; 4]> {
     samples.iter().map(|channels| channels.map(text)).collect()
 }
 
@@ -51,8 +54,12 @@ pub(super) fn history(capture: &Capture, &Pixel { pass, at }: &Pixel) -> Result<
         let steps = capture.steps(number).filter(|steps| number == pass || shares_an_image(steps))?;
         let touches = steps.history(at)?.into_iter().map(|touch| {
             let values: Vec<_> = touch.values.iter().map(|samples| texts(samples)).collect();
-            let Touch { command, covered, shaded, changed, .. } = touch;
-            json!({"command": command, "covered": covered, "shaded": shaded, "changed": changed, "values": values})
+            let Touch { command, covered, shaded, changed, imageblock, .. } = touch;
+            let imageblock = imageblock.map(|words| words.into_iter().map(text).collect::<Vec<_>>());
+            json!({
+                "command": command, "covered": covered, "shaded": shaded, "changed": changed, "values": values,
+                "imageblock": imageblock,
+            })
         });
         Some(json!({"pass": number, "touches": touches.collect::<Vec<_>>()}))
     };

@@ -106,7 +106,7 @@ fn viewer(folder: &Folder) -> String {
 fn debugger(folder: &Folder) -> String {
     crate::browser::save_layers(&folder.path("layers.smalticap"));
     let image = json!({"resource": 0, "level": 0, "slice": 0});
-    let look = json!({"channels": "rgb", "sample": 0, "stretch": true});
+    let look = json!({"channels": "rgb", "sample": 0, "stretch": true, "word": 0});
     let sources = [
         json!({"kind": "attachment", "index": 0}),
         json!({"kind": "texture", "image": image, "after": true}),

@@ -28,7 +28,7 @@ export class Pictures {
   private readonly legend = h("div", { class: "legend card", hidden: true });
   private readonly notice = h("div", { class: "notice" });
   private readonly strip = h("div", { class: "strip", role: "group", ariaLabel: "Attachments and heat maps" });
-  private readonly look: Look = { channels: "rgb", sample: null, stretch: false };
+  private readonly look: Look = { channels: "rgb", sample: null, stretch: false, word: 0 };
   private readonly highlight = button("Highlight", () => this.toggleHighlight(), { hint: "Outline the draw (H)" });
   private thumbnails: [Choice, HTMLCanvasElement][] = [];
   private isHighlighted = true;
@@ -112,34 +112,50 @@ export class Pictures {
 
   private menus(source: Source): HTMLElement[] {
     const { capture, pass } = this.session;
+    if (source.kind === "imageblock") return [this.wordMenu(pass.target?.imageblock ?? []), this.stretchButton()];
     const attached = source.kind === "attachment" ? pass.target?.attachments[source.index]?.image : undefined;
     const image = source.kind === "texture" ? source.image : attached;
     if (!image) return [];
     const [texture, menus] = [textureOf(capture, image), [] as HTMLElement[]];
-    const set = (change: Partial<Look>) => (Object.assign(this.look, change), this.repaint());
     if (source.kind === "texture") menus.push(...this.imageMenus(texture, image, source.after));
     if (texture.samples > 1) {
       const samples: [string, string][] = [["", "Resolved"], ...numbered("Sample", texture.samples)];
       menus.push(
         menu("Sample", samples, String(this.look.sample ?? ""), (value) =>
-          set({ sample: value ? Number(value) : null }),
+          this.set({ sample: value ? Number(value) : null }),
         ),
       );
     }
     if (channelCount(texture) > 1) {
       const channels = ["rgb", "rgba", "r", "g", "b", "a"].map((name): [string, string] => [name, name.toUpperCase()]);
-      menus.push(menu("Channels", channels, this.look.channels, (value) => set({ channels: value })));
+      menus.push(menu("Channels", channels, this.look.channels, (value) => this.set({ channels: value })));
     }
-    if (texture.format.startsWith("Depth")) return menus;
+    return texture.format.startsWith("Depth") ? menus : [...menus, this.stretchButton()];
+  }
+
+  private set(change: Partial<Look>): void {
+    Object.assign(this.look, change);
+    this.repaint();
+  }
+
+  private wordMenu(formats: string[]): HTMLElement {
+    const words = formats.map((format, word): [string, string] => [
+      String(word),
+      `Word ${word}, ${format.endsWith("Float") ? "float" : "integer"}`,
+    ]);
+    return menu("Word", words, String(this.look.word % formats.length), (value) => this.set({ word: Number(value) }));
+  }
+
+  private stretchButton(): HTMLElement {
     const stretch = button(
       "Stretch",
-      () => (set({ stretch: !this.look.stretch }), (stretch.ariaPressed = String(this.look.stretch))),
+      () => (this.set({ stretch: !this.look.stretch }), (stretch.ariaPressed = String(this.look.stretch))),
       {
         hint: "Show the least value as black and the greatest as white",
       },
     );
     stretch.ariaPressed = String(this.look.stretch);
-    return [...menus, stretch];
+    return stretch;
   }
 
   private imageMenus({ levels }: Texture, image: Image, after: boolean): HTMLElement[] {
@@ -161,7 +177,8 @@ export class Pictures {
 
   private async paint(): Promise<void> {
     const [{ row, pass, commandIndex }, choice, request] = [this.session, chosen(this.session), this.requests];
-    const canHighlight = choice?.source.kind === "attachment" && commandIndex !== null;
+    const kind = choice?.source.kind;
+    const canHighlight = (kind === "attachment" || kind === "imageblock") && commandIndex !== null;
     this.highlight.disabled = !canHighlight;
     if (choice) {
       const highlight = canHighlight && this.isHighlighted ? commandIndex : null;

@@ -37,10 +37,24 @@ function value(name: string, texture: Texture, samples: Samples): HTMLElement {
   );
 }
 
-function verdict({ covered, shaded, changed }: Touch): string {
+/** Four words to a line, without the zeros at the end. */
+function imageblockValue(words: string[]): HTMLElement {
+  const used = words.slice(0, Math.max(1, words.findLastIndex((word) => word !== "0") + 1));
+  const line = (_: unknown, index: number) =>
+    h(
+      "div",
+      { class: "row mono" },
+      h("span", { class: "muted" }, `${4 * index}:`),
+      used.slice(4 * index, 4 * index + 4).join(" "),
+    );
+  const lines = Array.from({ length: Math.ceil(used.length / 4) }, line);
+  return h("div", { class: "value samples" }, h("span", { class: "muted" }, "Imageblock"), h("div", {}, ...lines));
+}
+
+function verdict({ covered, shaded, changed, imageblock }: Touch): string {
   const fragments = counted(covered, "fragment");
   if (covered === 0) return "changed it in tile memory";
-  if (changed.includes(true)) return `${fragments}, ${count(shaded)} shaded`;
+  if (changed.includes(true) || imageblock) return `${fragments}, ${count(shaded)} shaded`;
   return shaded > 0 ? `${fragments}, ${count(shaded)} shaded; no attachment changed` : `${fragments}, rejected`;
 }
 
@@ -73,6 +87,7 @@ export function pixelPane(session: Session): HTMLElement {
       h("strong", { class: "clipped" }, title),
       command !== null && h("span", { class: "verdict" }, verdict(touch)),
       ...values(target?.attachments ?? [], touch, command === null ? [] : touch.changed),
+      touch.imageblock && imageblockValue(touch.imageblock),
     );
   };
 
@@ -121,9 +136,11 @@ export function pixelPane(session: Session): HTMLElement {
           ...touches.map((touch) => touchItem(pass, touch)),
         ),
       );
+      const words = own.findLast((touch) => touch.imageblock)?.imageblock ?? ["0"];
+      const imageblock = Boolean(pass.target?.imageblock.length) && imageblockValue(words);
       fill(
         pane,
-        heading(pixel, ...values(pass.target?.attachments ?? [], at(own, own.length - 1)), counts),
+        heading(pixel, ...values(pass.target?.attachments ?? [], at(own, own.length - 1)), imageblock, counts),
         ...sections,
       );
     },

@@ -88,7 +88,7 @@ export interface Pass {
   counters: [string, number][];
   error: string | null;
   commands: Command[];
-  target: { size: Point; samples: number; attachments: Attachment[] } | null;
+  target: { size: Point; samples: number; attachments: Attachment[]; imageblock: string[] } | null;
   spans: Span[];
   costs: Cost[];
 }
@@ -134,12 +134,14 @@ export interface Opened {
 export type Source =
   | { kind: "attachment"; index: number }
   | { kind: "texture"; image: Image; after: boolean }
-  | { kind: "overdraw" | "shaded" | "tile_time" };
+  | { kind: "imageblock" | "overdraw" | "shaded" | "tile_time" };
 
 export interface Look {
   channels: string;
   sample: number | null;
   stretch: boolean;
+  /** Of an imageblock. */
+  word: number;
 }
 
 /** The channels of each sample. */
@@ -151,6 +153,8 @@ export interface Touch {
   shaded: number;
   changed: boolean[];
   values: Samples[];
+  /** Its words, if the command changed them. */
+  imageblock: string[] | null;
 }
 
 export interface History {

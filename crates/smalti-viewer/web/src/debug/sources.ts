@@ -1,7 +1,7 @@
 // The pictures that there are at a moment of the frame.
 
 import { decodePicture, packet } from "../kit/api";
-import { label } from "../kit/format";
+import { counted, label } from "../kit/format";
 import { imageFacts, resourceName, textureOf } from "./names";
 import { type Binding, type Capture, type Command, type Look, type Point, type Source, at } from "./protocol";
 import type { Session } from "./session";
@@ -39,7 +39,7 @@ function ofTexture(capture: Capture, source: Source & { kind: "texture" }, title
 }
 
 export function isHeatMap({ kind }: Source): boolean {
-  return kind !== "attachment" && kind !== "texture";
+  return HEAT_MAPS.some(([heat]) => heat === kind);
 }
 
 /** The first is what the pass draws. */
@@ -62,7 +62,7 @@ export function choices(capture: Capture, index: number, commands: number): Choi
       );
     });
   }
-  const { attachments, size } = pass.target;
+  const { attachments, imageblock, size } = pass.target;
   const drawn = attachments.map(({ role, image }, index): Choice => {
     const detail = imageFacts(capture, image);
     return { source: { kind: "attachment", index }, title: label(role), detail, size };
@@ -79,8 +79,11 @@ export function choices(capture: Capture, index: number, commands: number): Choi
         ]
       : [];
   });
+  const detail = `${counted(imageblock.length, "word")} for each pixel, in tile memory`;
+  const own: Choice[] = imageblock.length > 0 ? [{ source: { kind: "imageblock" }, title: "Imageblock", detail, size }] : [];
   return [
     ...drawn,
+    ...own,
     ...resolved,
     ...HEAT_MAPS.map(([kind, title, detail]) => ({ source: { kind }, title, detail, size })),
   ];

@@ -11,7 +11,7 @@ use glam::{Vec2, Vec3};
 use crate::{Outcome, cargo, workspace_root};
 
 const FILE: &str = "docs/pictures/gallery.webp";
-/// A panel is the square in the middle of a picture twice as high, which is what the examples draw.
+/// A panel is a square of a picture twice as high, which is what the examples draw.
 const SIDE: usize = 360;
 /// Gaps and corners are transparent, so that the strip suits light and dark pages.
 const GAP: usize = 16;
@@ -20,14 +20,15 @@ const CORNER_RADIUS: f32 = 18.0;
 enum Panel {
     /// Options for `smalti render`.
     Sample(&'static str),
-    Example(&'static str),
+    /// Its name, and the column where the square starts.
+    Example(&'static str, usize),
 }
 
 const PANELS: [Panel; 4] = [
     Panel::Sample("--shading pbr --ambient-occlusion --ground-shadow --exposure 0.4 --background #e4e7ec"),
-    Panel::Sample("--color-meshlets --shading studio --view=-35,18 --ambient-occlusion --background #232a38"),
-    Panel::Example("fur"),
-    Panel::Example("deferred"),
+    Panel::Sample("--color-meshlets --shading studio --view=-35,18 --exposure 0.4 --background #2a3244"),
+    Panel::Example("fur", 280),
+    Panel::Example("deferred", 200),
 ];
 
 pub fn run() -> Outcome {
@@ -36,7 +37,8 @@ pub fn run() -> Outcome {
     let mut strip = vec![[0; 4]; width * SIDE];
     for (place, panel) in PANELS.iter().enumerate() {
         crate::run(panel.command().arg(&picture))?;
-        let panel = shrunk(&picture).map_err(|cause| format!("reading a picture ({cause})"))?;
+        let left = if let Panel::Example(_, left) = panel { *left } else { 0 };
+        let panel = shrunk(&picture, left).map_err(|cause| format!("reading a picture ({cause})"))?;
         for (row, part) in strip.chunks_mut(width).zip(panel.chunks(SIDE)) {
             row[place * (SIDE + GAP)..][..SIDE].copy_from_slice(part);
         }
@@ -59,20 +61,19 @@ impl Panel {
                 command.args(options.split(' ')).args(["--size", &(2 * SIDE).to_string(), "-o"]);
                 command
             }
-            Self::Example(name) => cargo::command(&["run", "-p", "smalti", "--example", name, "--"]),
+            Self::Example(name, _) => cargo::command(&["run", "-p", "smalti", "--example", name, "--"]),
         }
     }
 }
 
-/// The middle of an opaque picture at half its size, with round corners.
-fn shrunk(path: &Path) -> Result<Vec<[u8; 4]>, Box<dyn Error>> {
+/// A square of an opaque picture at half its size, with round corners.
+fn shrunk(path: &Path, left: usize) -> Result<Vec<[u8; 4]>, Box<dyn Error>> {
     let mut reader = png::Decoder::new(BufReader::new(File::open(path)?)).read_info()?;
     let mut bytes = vec![0; reader.output_buffer_size().ok_or("it is too large")?];
     let info = reader.next_frame(&mut bytes)?;
-    if info.height as usize != 2 * SIDE || info.width < info.height {
-        return Err(format!("it is not {} pixels high and at least as wide", 2 * SIDE).into());
+    if info.height as usize != 2 * SIDE || (info.width as usize) < left + 2 * SIDE {
+        return Err(format!("it is not {} pixels high, or is too narrow", 2 * SIDE).into());
     }
-    let left = (info.width - info.height) as usize / 2;
     let color = |x: usize, y: usize| {
         let at = y * info.line_size + (left + x) * info.color_type.samples();
         Vec3::from([0, 1, 2].map(|channel| f32::from(bytes[at + channel])))

@@ -6,9 +6,12 @@ use meshopt::{Limits, Workspace, codec};
 use super::json::Meshopt;
 use crate::error::{Result, ensure, invalid};
 
+/// Takes the output, the count, the stride and the input.
+type Decoder = fn(&mut [u8], usize, usize, &[u8], &mut Workspace) -> std::result::Result<(), meshopt::Error>;
+
 pub fn decode(packed: &[u8], layout: &Meshopt) -> Result<Vec<u8>> {
     let Meshopt { count, byte_stride: stride, .. } = *layout;
-    let (decoder, sound): (fn(&mut [u8], _, _, &[u8], &mut Workspace) -> _, _) = match layout.mode.as_str() {
+    let (decoder, sound): (Decoder, _) = match layout.mode.as_str() {
         "ATTRIBUTES" => (codec::decode_vertex_buffer_into, matches!(stride, 4..=256) && stride.is_multiple_of(4)),
         "TRIANGLES" => (codec::decode_index_buffer_into, matches!(stride, 2 | 4) && count.is_multiple_of(3)),
         "INDICES" => (codec::decode_index_sequence_into, matches!(stride, 2 | 4)),

@@ -41,7 +41,9 @@ pub use error::{Error, ErrorKind};
 pub use glam;
 use input::Source;
 pub use model::*;
-pub use options::{LoadOptions, Tessellator};
+pub use options::LoadOptions;
+#[doc(hidden)]
+pub use options::Tessellator;
 
 /// The crease angle that suits most models, in degrees.
 pub const DEFAULT_CREASE_DEGREES: f32 = 35.0;

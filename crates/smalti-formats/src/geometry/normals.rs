@@ -5,6 +5,7 @@
 //! That holds nearly everywhere on a scan, so only the other positions pay for a list of their faces.
 //! Sums run in the order of the triangles, whatever the number of threads.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use glam::Vec3;
@@ -93,9 +94,11 @@ fn face([a, b, c]: [Vec3; 3]) -> (Vec3, [f32; 3], bool) {
 }
 
 impl Surface<'_> {
-    #[inline(always)]
-    fn site(&self, vertex: u32) -> u32 {
-        self.sites.get(vertex as usize).copied().unwrap_or(vertex)
+    fn sites_of<'v>(&self, vertices: &'v [u32]) -> Cow<'v, [u32]> {
+        if self.sites.is_empty() {
+            return vertices.into();
+        }
+        vertices.iter().map(|&vertex| self.sites[vertex as usize]).collect()
     }
 
     #[inline(always)]
@@ -107,8 +110,11 @@ impl Surface<'_> {
     /// The mean normal at each site. Each job sums its own triangles, and the jobs' sums are added in order.
     fn mean_normals(&self) -> Vec<Vec3> {
         let job = |triangles: &[[u32; 3]]| {
-            let mut partial = PartialSums::new(triangles.as_flattened().iter().map(|&vertex| self.site(vertex)));
-            for triangles in triangles.chunks(FACES_AT_ONCE) {
+            let sites = self.sites_of(triangles.as_flattened());
+            let mut partial = PartialSums::new(&sites);
+            for (triangles, sites) in
+                triangles.chunks(FACES_AT_ONCE).zip(sites.as_chunks::<3>().0.chunks(FACES_AT_ONCE))
+            {
                 let mut points = [[[0.0; FACES_AT_ONCE]; 3]; 3];
                 for (lane, triangle) in triangles.iter().enumerate() {
                     for ([x, y, z], point) in points.iter_mut().zip(self.points(triangle)) {
@@ -125,10 +131,9 @@ impl Surface<'_> {
                         plane[lane] = if has_area { value } else { 0.0 };
                     }
                 }
-                for (lane, triangle) in triangles.iter().enumerate() {
+                for (lane, sites) in (0..FACES_AT_ONCE).zip(sites) {
                     let normal = Vec3::new(faces[0][lane], faces[1][lane], faces[2][lane]);
-                    (0..3)
-                        .for_each(|corner| partial.add(self.site(triangle[corner]), normal * faces[3 + corner][lane]));
+                    (0..3).for_each(|corner| partial.add(sites[corner], normal * faces[3 + corner][lane]));
                 }
             }
             partial
@@ -148,12 +153,12 @@ impl Surface<'_> {
     fn creased_corners(&self, means: &[Vec3], least_cosine: f32) -> Vec<u64> {
         let creased: Vec<AtomicBool> = means.iter().map(|_| AtomicBool::new(false)).collect();
         self.triangles.par_chunks(JOB).for_each(|triangles| {
-            for triangle in triangles {
+            let sites = self.sites_of(triangles.as_flattened());
+            for (triangle, sites) in triangles.iter().zip(sites.as_chunks::<3>().0) {
                 let [a, b, c] = self.points(triangle);
                 let cross = (b - a).cross(c - b);
                 let least = cross.length() * least_cosine;
-                for &vertex in triangle {
-                    let site = self.site(vertex) as usize;
+                for site in sites.map(|site| site as usize) {
                     if cross.dot(means[site]) < least {
                         creased[site].store(true, Relaxed);
                     }
@@ -162,9 +167,9 @@ impl Surface<'_> {
         });
         let job = |(job, vertices): (usize, &[u32])| {
             let mut corners = Vec::new();
-            for (&vertex, corner) in vertices.iter().zip(job * 4 * JOB..) {
-                if creased[self.site(vertex) as usize].load(Relaxed) {
-                    corners.push(u64::from(self.site(vertex)) << 32 | corner as u64);
+            for (&site, corner) in self.sites_of(vertices).iter().zip(job * 4 * JOB..) {
+                if creased[site as usize].load(Relaxed) {
+                    corners.push(u64::from(site) << 32 | corner as u64);
                 }
             }
             corners

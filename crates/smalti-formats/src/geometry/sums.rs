@@ -17,9 +17,9 @@ pub struct PartialSums {
 }
 
 impl PartialSums {
-    pub fn new(sites: impl Iterator<Item = u32> + Clone) -> Self {
-        let first_site = sites.clone().max().unwrap_or(0).saturating_sub(TABLE as u32 - 1);
-        let others = sites.filter(|&site| site < first_site).count();
+    pub fn new(sites: &[u32]) -> Self {
+        let first_site = sites.iter().fold(0, |most, &site| site.max(most)).saturating_sub(TABLE as u32 - 1);
+        let others = sites.iter().map(|&site| u32::from(site < first_site)).sum::<u32>() as usize;
         Self { first_site, sums: vec![Vec3::ZERO; TABLE + others], other_sites: vec![0; others + 1], others: 0 }
     }
 

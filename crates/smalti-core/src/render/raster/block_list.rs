@@ -101,7 +101,7 @@ impl BlockLists {
 
     /// Leaves the blocks where a triangle is not behind every sample.
     #[inline(never)]
-    pub fn drop_hidden<S: Lanes>(&mut self, edges: &Edges, farthest: &Farthest) {
+    pub fn drop_hidden<S: Lanes>(&mut self, edges: &Edges, farthest: &Farthest, sample_reach: f32) {
         let (all, listed, mut count) = (edges.depth_planes::<S>(), self.block_count, 0);
         let corner = Vec2::new(edges.corner[0].float(), edges.corner[1].float()) - all.nearest_pixel();
         for start in (0..listed).step_by(LANES) {
@@ -117,7 +117,7 @@ impl BlockLists {
             let dx = (items & BLOCK_MASK).to_int().to_float() * BLOCK_SUBPIXELS - corner.x.shuffle(triangle);
             let dy =
                 (items >> ROW_SHIFT & BLOCK_MASK).to_int().to_float() * BLOCK_SUBPIXELS - corner.y.shuffle(triangle);
-            let nearest = plane.clamped(plane.at_centre(dx, dy) + plane.most_step());
+            let nearest = plane.clamped(plane.at_centre(dx, dy) + plane.most_step(sample_reach));
             let is_hidden = nearest.lt(farthest.of(items & ((1 << TRIANGLE_SHIFT) - 1)));
             let chosen = !is_hidden.bits() & first_bits(listed - start);
             items.write_chosen(chosen, &mut self.blocks[count..]);

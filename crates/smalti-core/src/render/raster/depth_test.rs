@@ -40,7 +40,7 @@ impl<S: Lanes> DepthTest<S> {
 }
 
 /// For each block, a depth that none of its samples is behind. Within a run of opaque draws samples only come nearer, so
-/// a value stays true however old it is. With one sample it would cost as much as it saves, and is not kept.
+/// a value stays true however old it is.
 pub(super) struct Farthest([[f32; MOST_BLOCKS]; MOST_BLOCKS]);
 
 impl Default for Farthest {

@@ -117,7 +117,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         let (projection, triangle, planes) = (self.projection, triangle % LANES, self.sink.samples());
         let mut walk = Walk::<S, SAMPLES>::new(edges, triangle, projection.sample_offsets);
         let (plane, id) = (edges.depth_plane::<S>(triangle), UInt::<S>::from(edges.ids.0[triangle]));
-        let (mut steps, most_step) = ([plane.start; SAMPLES], plane.most_step());
+        let (mut steps, most_step) = ([plane.start; SAMPLES], plane.most_step(projection.sample_reach()));
         let corner: [Float<S>; 2] = [edges.corner[0].spread(triangle), edges.corner[1].spread(triangle)];
         for (sample, step) in steps.iter_mut().enumerate() {
             *step = plane.step(projection.sample_offset(sample));
@@ -132,6 +132,7 @@ impl<K: Sink> Rasterizer<'_, K> {
             let ids = planes.ids[rows].as_chunks_mut::<SAMPLES>().0;
             for ((column, depths), ids) in columns.zip(depths).zip(ids) {
                 let centres = at_row + plane.across * (CENTRES[0][column].float() - corner[0]);
+                // With one sample, these two tests would cost more than they save.
                 if SAMPLES == 1 || !plane.clamped(centres + most_step).lt(farthest.of_block(column, row)).all() {
                     let (is_inside, mut least) = (SAMPLES > 1 && walk.is_inside(), Float::<S>::from(f32::INFINITY));
                     for sample in 0..SAMPLES {
@@ -142,9 +143,7 @@ impl<K: Sink> Rasterizer<'_, K> {
                         let held = test.apply(&mut depths[sample], &mut ids[sample], depth, id);
                         least = if sample == 0 { held } else { least.min(held) };
                     }
-                    if SAMPLES > 1 {
-                        farthest.set(column, row, least);
-                    }
+                    farthest.set(column, row, least);
                 }
                 walk.go_right();
             }

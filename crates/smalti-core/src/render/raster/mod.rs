@@ -97,7 +97,7 @@ impl RasterMemory {
         !self.specks.is_empty()
     }
 
-    /// Must come before each run of opaque draws with several samples. A row of the tile has `1 << shift` blocks.
+    /// Must come before each run of opaque draws. A row of the tile has `1 << shift` blocks.
     #[inline(always)]
     pub fn begin_run(&mut self, shift: u32) {
         self.farthest.forget(1 << shift);

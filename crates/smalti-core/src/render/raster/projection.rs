@@ -128,6 +128,12 @@ impl Projection {
         [right as f32 * (SUBPIXELS / 16.0), down as f32 * (SUBPIXELS / 16.0)]
     }
 
+    /// No sample lies further from its pixel's centre along an axis, in sub-pixels.
+    #[inline(always)]
+    pub(super) fn sample_reach(&self) -> f32 {
+        if self.sample_offsets.len() > 1 { SUBPIXELS / 2.0 } else { 0.0 }
+    }
+
     #[inline(always)]
     pub(super) fn sample_shift(&self) -> u32 {
         self.sample_offsets.len().trailing_zeros()

@@ -1,8 +1,8 @@
 //! Thin and middling triangles, without a branch that depends on their shapes.
 //!
-//! Sixteen triangles become a list of their rows of blocks, and that a list of blocks. With one sample, the coverage of
-//! sixteen blocks is then found at once, and only those that cover a pixel are tested. With more, few blocks are empty,
-//! so those that are hidden are dropped instead, and the rest drawn whole.
+//! Sixteen triangles become a list of their rows of blocks, and that a list of the blocks where they may show. With one
+//! sample, the coverage of sixteen blocks is then found at once, and only those that cover a pixel are tested. With
+//! more, few blocks are empty, so each is drawn whole.
 
 use super::block_list::{BlockLists, Item};
 use super::depth_test::{DepthTest, where_not_negative};
@@ -24,12 +24,10 @@ impl<K: Sink> Rasterizer<'_, K> {
     pub(super) fn draw_slivers<S: Lanes>(&mut self, edges: &Edges, live: Mask<S>) {
         let (projection, lists) = (self.projection, &mut self.memory.slivers.lists);
         lists.list_blocks(edges, live);
+        lists.drop_hidden::<S>(edges, &self.memory.farthest, projection.sample_reach());
         let has_one_sample = projection.sample_offsets.len() == 1;
-        if !has_one_sample {
-            lists.drop_hidden::<S>(edges, &self.memory.farthest);
-            if !projection.is_ragged && self.fill_blocks::<S>(edges) {
-                return;
-            }
+        if !has_one_sample && !projection.is_ragged && self.fill_blocks::<S>(edges) {
+            return;
         }
         for (sample, &offset) in projection.sample_offsets.iter().enumerate() {
             self.memory.slivers.lists.list_covered::<S>(edges, offset);
@@ -49,7 +47,8 @@ impl<K: Sink> Rasterizer<'_, K> {
             let depth = edges.depth_plane::<S>(triangle).clamped(edges.centre_depths(triangle, column, row));
             let depth = where_not_negative(UInt::from(!word).shl_each(to_sign).to_int(), depth);
             let at = (row << shift) + column;
-            test.apply(&mut planes.depths[at], &mut ids[at], depth, edges.ids.0[triangle].into());
+            let held = test.apply(&mut planes.depths[at], &mut ids[at], depth, edges.ids.0[triangle].into());
+            self.memory.farthest.set(column, row, held);
         }
         test.finish(planes.has_won)
     }

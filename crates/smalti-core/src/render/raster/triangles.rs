@@ -119,10 +119,10 @@ impl<S: Lanes> DepthPlanes<S> {
         self.across * right + self.down * down
     }
 
-    /// No sample's step is greater.
+    /// No step is greater to a sample that lies within `reach` along both axes.
     #[inline(always)]
-    pub fn most_step(&self) -> Float<S> {
-        (self.across.abs() + self.down.abs()) * (SUBPIXELS / 2.0)
+    pub fn most_step(&self, reach: f32) -> Float<S> {
+        (self.across.abs() + self.down.abs()) * reach
     }
 
     /// From the first pixel of a block to that with the greatest depth.

@@ -209,7 +209,7 @@ impl<'a> Worker<'a> {
         if plan.is_deferred && plan.written != 0 && self.deferred.pending & !plan.written != 0 {
             self.flush::<S>(false);
         }
-        if plan.is_opaque && self.deferred.shader.planes.samples > 1 {
+        if plan.is_opaque {
             self.memory.raster.begin_run(self.deferred.shader.planes.shift);
         }
         self.projection = None;

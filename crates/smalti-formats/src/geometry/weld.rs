@@ -54,26 +54,26 @@ fn hash<const N: usize>(state: &RandomState, key: [u32; N]) -> u64 {
 /// Numbers up to 65,535 keys without a branch, and returns them with the key of each number. It remembers only one key
 /// for each hash, so now and then a key gets a second number.
 #[inline]
-pub fn number_roughly<const N: usize>(keys: impl ExactSizeIterator<Item = [u32; N]>) -> (Vec<u16>, Vec<[u32; N]>) {
+pub fn number_roughly<const N: usize>(len: usize, key: impl Fn(usize) -> [u32; N]) -> (Vec<u16>, Vec<[u32; N]>) {
     const BITS: u32 = 14;
-    assert!(keys.len() <= u16::MAX.into());
-    let (mut recent, mut distinct, mut count) = (vec![0u16; 1 << BITS], vec![[0; N]; keys.len()], 0);
-    let number = |key: [u32; N]| {
-        let mixed = key
-            .iter()
-            .fold(0u64, |all, &word| (all.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        let slot = &mut recent[(mixed >> (64 - BITS)) as usize];
-        let difference =
-            distinct[usize::from(*slot)].iter().zip(key).fold(0, |all, (known, word)| all | (known ^ word));
-        let known = (difference == 0) & (*slot < count);
-        distinct[usize::from(count)] = key;
-        *slot = std::hint::select_unpredictable(known, *slot, count);
-        count += u16::from(!known);
-        *slot
+    assert!(len <= u16::MAX.into());
+    // Looking for the last key of the same hash does not wait for comparisons if it has a loop of its own.
+    let mut recent = vec![0u16; 1 << BITS];
+    let last_alike = |at: usize| {
+        let mix = |all: u64, word: u32| (all.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        std::mem::replace(&mut recent[(key(at).into_iter().fold(0, mix) >> (64 - BITS)) as usize], at as u16)
     };
-    let numbers = keys.map(number).collect();
-    distinct.truncate(count.into());
-    (numbers, distinct)
+    let (mut numbers, mut firsts, mut count): (Vec<u16>, _, u16) =
+        ((0..len).map(last_alike).collect(), vec![0u16; len], 0);
+    for at in 0..len {
+        let earlier = usize::from(numbers[at]);
+        let difference = key(earlier).into_iter().zip(key(at)).fold(0, |all, (known, word)| all | (known ^ word));
+        let is_known = (difference == 0) & (earlier < at);
+        numbers[at] = std::hint::select_unpredictable(is_known, numbers[earlier], count);
+        firsts[usize::from(count)] = at as u16;
+        count += u16::from(!is_known);
+    }
+    (numbers, firsts[..count.into()].iter().map(|&at| key(at.into())).collect())
 }
 
 /// For each value, the index of the first that equals it.

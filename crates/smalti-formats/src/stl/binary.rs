@@ -90,11 +90,9 @@ struct Block {
 
 fn parse(bytes: &[u8]) -> Block {
     let facets = bytes.as_chunks::<50>().0;
-    let corner = |corner: usize| {
-        let words: [u32; 3] = bytemuck::pod_read_unaligned(&facets[corner / 3][12 + corner % 3 * 12..][..12]);
-        words.map(u32::from_le)
-    };
-    let (indices, positions) = number_roughly((0..3 * facets.len()).map(corner));
+    let corners: Vec<[[u32; 3]; 3]> = facets.iter().map(|facet| bytemuck::pod_read_unaligned(&facet[12..48])).collect();
+    let corners = corners.as_flattened();
+    let (indices, positions) = number_roughly(corners.len(), |corner| corners[corner].map(u32::from_le));
     let words = facets.iter().map(|facet| u16::from_le_bytes([facet[48], facet[49]])).collect();
     Block { positions, indices, words }
 }

@@ -9,7 +9,7 @@ use super::triangles::{DepthPlanes, Triangles};
 use super::{Projection, Rasterizer, SUBPIXELS, Sink};
 use crate::lanes::{Pairs, first_bits, gather_cells};
 use crate::render::mesh::{Mesh, PRIMITIVE_ROOM, unpack_corners};
-use crate::render::tile::{FRONT, Record, Recorder};
+use crate::render::tile::{FRONT, Record, Recorder, has_sample};
 use crate::texture::codec::to_floats;
 use crate::{Float, Int, LANES, Lanes, Mask, UInt, Vec3, limits, shader};
 
@@ -203,7 +203,7 @@ impl<K: Sink> Rasterizer<'_, K> {
             let (mut depth, mut lanes) = (planes.at_centre(x - a.x, y - a.y), lanes);
             if SAMPLES > 1 {
                 depth += planes.step(offset);
-                lanes &= (packed << (31 - COVERAGE_SHIFT - sample as u32)).to_int().lt(0).bits();
+                lanes &= has_sample(packed, COVERAGE_SHIFT as usize + sample).bits();
             }
             let word = word_of::<S, SAMPLES>(column, row, projection) + (sample * LANES) as u32;
             self.memory.hits.push(lanes, word, planes.clamped(depth), ids);

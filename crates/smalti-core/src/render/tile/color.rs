@@ -252,7 +252,7 @@ impl Planes {
 }
 
 #[inline(always)]
-pub(super) fn has_sample<S: Lanes>(coverage: UInt<S>, sample: usize) -> Mask<S> {
+pub(crate) fn has_sample<S: Lanes>(coverage: UInt<S>, sample: usize) -> Mask<S> {
     (coverage << (31 - sample as u32)).to_int().lt(0)
 }
 

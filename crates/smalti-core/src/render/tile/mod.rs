@@ -23,6 +23,7 @@ mod window;
 mod worker;
 
 pub(crate) use arena::{Arena, FRONT, Recorder};
+pub(crate) use color::has_sample;
 pub(crate) use pixels::Pixels;
 pub(crate) use planes::Planes;
 pub(crate) use record::{Record, fetch_cells};

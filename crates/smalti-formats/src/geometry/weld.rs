@@ -54,26 +54,27 @@ fn hash<const N: usize>(state: &RandomState, key: [u32; N]) -> u64 {
 /// Numbers up to 65,535 keys without a branch, and returns them with the key of each number. It remembers only one key
 /// for each hash, so now and then a key gets a second number.
 #[inline]
-pub fn number_roughly<const N: usize>(len: usize, key: impl Fn(usize) -> [u32; N]) -> (Vec<u16>, Vec<[u32; N]>) {
+pub fn number_roughly(keys: &[[u32; 3]]) -> (Vec<u16>, Vec<[u32; 3]>) {
     const BITS: u32 = 14;
+    let len = keys.len();
     assert!(len <= u16::MAX.into());
     // Looking for the last key of the same hash does not wait for comparisons if it has a loop of its own.
     let mut recent = vec![0u16; 1 << BITS];
     let last_alike = |at: usize| {
         let mix = |all: u64, word: u32| (all.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        std::mem::replace(&mut recent[(key(at).into_iter().fold(0, mix) >> (64 - BITS)) as usize], at as u16)
+        std::mem::replace(&mut recent[(keys[at].into_iter().fold(0, mix) >> (64 - BITS)) as usize], at as u16)
     };
     let (mut numbers, mut firsts, mut count): (Vec<u16>, _, u16) =
         ((0..len).map(last_alike).collect(), vec![0u16; len], 0);
     for at in 0..len {
         let earlier = usize::from(numbers[at]);
-        let difference = key(earlier).into_iter().zip(key(at)).fold(0, |all, (known, word)| all | (known ^ word));
+        let difference = keys[earlier].into_iter().zip(keys[at]).fold(0, |all, (known, word)| all | (known ^ word));
         let is_known = (difference == 0) & (earlier < at);
         numbers[at] = std::hint::select_unpredictable(is_known, numbers[earlier], count);
         firsts[usize::from(count)] = at as u16;
         count += u16::from(!is_known);
     }
-    (numbers, firsts[..count.into()].iter().map(|&at| key(at.into())).collect())
+    (numbers, firsts[..count.into()].iter().map(|&at| keys[usize::from(at)]).collect())
 }
 
 /// For each value, the index of the first that equals it.

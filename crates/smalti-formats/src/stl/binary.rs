@@ -90,9 +90,9 @@ struct Block {
 
 fn parse(bytes: &[u8]) -> Block {
     let facets = bytes.as_chunks::<50>().0;
-    let corners: Vec<[[u32; 3]; 3]> = facets.iter().map(|facet| bytemuck::pod_read_unaligned(&facet[12..48])).collect();
-    let corners = corners.as_flattened();
-    let (indices, positions) = number_roughly(corners.len(), |corner| corners[corner].map(u32::from_le));
+    let corners_of = |facet: &[u8; 50]| bytemuck::pod_read_unaligned::<[u32; 9]>(&facet[12..48]).map(u32::from_le);
+    let corners: Vec<[u32; 9]> = facets.iter().map(corners_of).collect();
+    let (indices, positions) = number_roughly(bytemuck::cast_slice(&corners));
     let words = facets.iter().map(|facet| u16::from_le_bytes([facet[48], facet[49]])).collect();
     Block { positions, indices, words }
 }

@@ -33,7 +33,8 @@ const PANELS: [Panel; 4] = [
 
 pub fn run() -> Outcome {
     let folder = tempfile::tempdir().map_err(|cause| format!("making a temporary folder ({cause})"))?;
-    let (picture, width) = (folder.path().join("picture.png"), PANELS.len() * (SIDE + GAP) - GAP);
+    let picture = folder.path().join("picture.png");
+    let width = PANELS.len() * (SIDE + GAP) - GAP;
     let mut strip = vec![[0; 4]; width * SIDE];
     for (place, panel) in PANELS.iter().enumerate() {
         crate::run(panel.command().arg(&picture))?;

@@ -75,7 +75,8 @@ fn run(options: Options) -> Result<()> {
     let mut bench =
         Bench { smalti, python: options.python, folder, size: options.size, rounds, frames, mismatches: Vec::new() };
 
-    let (size, processor) = (bench.size, report::processor());
+    let size = bench.size;
+    let processor = report::processor();
     report::print(format_args!(
         "{processor}. Milliseconds for a frame of {size} x {size}: the best of {rounds} medians of {frames} frames."
     ))?;

@@ -79,7 +79,8 @@ impl Stage {
     }
 
     pub fn prepare(&self, path: &Path, (model, load_time): (Model, Duration), builder: Builder) -> Result<Subject> {
-        let (name, start) = (Loading::describe(path), Instant::now());
+        let name = Loading::describe(path);
+        let start = Instant::now();
         let prepare = || -> Result<Subject> {
             if self.has_idle_environment(&model) {
                 terminal::warning(format_args!(
@@ -119,18 +120,21 @@ impl Stage {
     /// Draws a shot again, from a scene of its own, as a replay will.
     pub fn capture(&self, subject: &Subject, shot: usize) -> Result<Capture> {
         let (model, preparation, is_shown) = subject.origin.as_ref().context("no capture was planned")?;
-        let (settings, camera) = (self.settings_of(subject, shot), &subject.shots[shot].camera);
+        let settings = self.settings_of(subject, shot);
+        let camera = &subject.shots[shot].camera;
         Ok(ModelFrame::new(model, preparation, camera, &settings).visibility(is_shown).capture(&self.device)?)
     }
 
     pub fn draw(&self, subject: &mut Subject, shot: usize) -> Result<Frame> {
-        let (settings, camera) = (self.settings_of(subject, shot), &subject.shots[shot].camera);
+        let settings = self.settings_of(subject, shot);
+        let camera = &subject.shots[shot].camera;
         subject.renderer.render(&subject.scene, camera, &settings).with_context(|| subject.name.clone())
     }
 
     fn settings_of(&self, subject: &Subject, shot: usize) -> Settings {
         let mut settings = self.settings.clone();
-        (settings.size, settings.up) = (subject.shots[shot].size, Some(subject.up));
+        settings.size = subject.shots[shot].size;
+        settings.up = Some(subject.up);
         settings
     }
 

@@ -72,7 +72,8 @@ impl Device {
         name.require(threads > 0, || "it needs at least one thread".into())?;
         name.at_most("the number of threads", threads, limits::DEVICE_THREADS)?;
         let pools = Mutex::new(Pools { process: std::process::id(), workers: None, handlers: None });
-        let (validation, capture) = (descriptor.validation, Mutex::default());
+        let validation = descriptor.validation;
+        let capture = Mutex::default();
         let device = Self(Arc::new(Shared { name, level, threads, validation, pools, capture }));
         device.workers()?;
         Ok(device)

@@ -56,7 +56,8 @@ impl<'a> Context<'a> {
         let limit = self.input_bytes.load(Relaxed).saturating_mul(limits::EXPANSION);
         let limit = limit.saturating_add(limits::GEOMETRY_ALLOWANCE);
         if total > limit {
-            let (total, limit) = (size(total), size(limit));
+            let total = size(total);
+            let limit = size(limit);
             let cause = format_args!("its geometry expands to {total}; the limit for a file of this size is {limit}");
             return Err(Error::new(ErrorKind::Limit, cause));
         }

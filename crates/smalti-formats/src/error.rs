@@ -94,7 +94,8 @@ pub(crate) fn contained<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
 /// Escapes control characters, so that text from a file cannot drive a terminal, and drops the middle of a long text.
 pub(crate) fn one_line(text: &str) -> String {
     const KEPT: usize = 600;
-    let (mut line, length) = (String::new(), text.chars().count());
+    let mut line = String::new();
+    let length = text.chars().count();
     for (index, character) in text.chars().enumerate() {
         if index >= KEPT && index + KEPT < length {
             line.extend((index == KEPT).then_some('…'));

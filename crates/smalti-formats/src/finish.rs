@@ -22,7 +22,8 @@ pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Mod
     let counts = model.counts();
     let drawn = counts.triangles + counts.lines + counts.points;
     limits::check(drawn, limits::DRAWN_PRIMITIVES, "primitives, with every instance counted")?;
-    let (mut previous, mut parts) = (None, 0);
+    let mut previous = None;
+    let mut parts = 0;
     for instance in &mut model.instances {
         parts += u32::from(previous.replace(instance.part) != Some(instance.part));
         instance.part = parts - 1;

@@ -35,7 +35,8 @@ impl Gpu {
     #[doc(hidden)]
     pub fn with_limits(wanted: Option<&str>, lower: impl FnOnce(&mut Limits)) -> Result<Self, Error> {
         let adapter = choose(wanted.unwrap_or_default())?;
-        let (name, mut limits) = (name_of(&adapter), adapter.limits());
+        let name = name_of(&adapter);
+        let mut limits = adapter.limits();
         let flags = adapter.get_downlevel_capabilities().flags;
         if let Some((_, missing)) = NEEDS.iter().find(|(flag, _)| !flags.contains(*flag)) {
             return Err(Error::Gpu(format!("the adapter {name} has no {missing}")));

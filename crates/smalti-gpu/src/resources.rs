@@ -39,8 +39,8 @@ impl<'a> Bound<'a> {
             (BindingType::Buffer { ty, has_dynamic_offset: size.is_some(), min_binding_size: None }, resource)
         };
         let texture = |view: &'a TextureView, view_dimension, filterable| {
-            let (sample_type, multisampled) =
-                (TextureSampleType::Float { filterable }, view.texture().sample_count() > 1);
+            let sample_type = TextureSampleType::Float { filterable };
+            let multisampled = view.texture().sample_count() > 1;
             (BindingType::Texture { sample_type, view_dimension, multisampled }, BindingResource::TextureView(view))
         };
         match self {
@@ -118,7 +118,8 @@ impl Gpu {
     /// The first values of a buffer that can be copied from.
     pub(crate) fn fetch<T: Pod>(&self, buffer: &Buffer) -> Result<T, Error> {
         let size = size_of::<T>() as u64;
-        let (copy, mut encoder) = (self.zeroed_buffer("counts", size, BufferUsages::MAP_READ), self.encoder());
+        let copy = self.zeroed_buffer("counts", size, BufferUsages::MAP_READ);
+        let mut encoder = self.encoder();
         encoder.copy_buffer_to_buffer(buffer, 0, &copy, 0, size);
         self.queue.submit([encoder.finish()]);
         self.read(&copy, bytemuck::pod_read_unaligned)

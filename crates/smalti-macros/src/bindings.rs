@@ -5,7 +5,8 @@ use quote::{format_ident, quote};
 use syn::{DeriveInput, FieldsNamed};
 
 pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
-    let (name, visibility) = (&input.ident, &input.vis);
+    let name = &input.ident;
+    let visibility = &input.vis;
     let bound = format_ident!("{name}InShader");
     let doc = format!("`{name}` as a shader sees it.");
     let names: Vec<_> = fields.named.iter().map(|field| &field.ident).collect();

@@ -5,7 +5,8 @@ use quote::{format_ident, quote};
 use syn::{DeriveInput, FieldsNamed};
 
 pub fn expand(input: &DeriveInput, fields: &FieldsNamed) -> TokenStream {
-    let (name, visibility) = (&input.ident, &input.vis);
+    let name = &input.ident;
+    let visibility = &input.vis;
     let twin = format_ident!("{name}Lanes");
     let doc = format!("One `{name}` in each lane.");
     let names: Vec<_> = fields.named.iter().map(|field| &field.ident).collect();

@@ -64,7 +64,8 @@ impl Chunk {
         let mut planes = Planes::new();
         let mut points = [DVec3::ZERO; Options::LIMIT];
         for range in starts.windows(2) {
-            let (first_vertex, first_triangle) = (out.vertices.len(), out.triangles.len());
+            let first_vertex = out.vertices.len();
+            let first_triangle = out.triangles.len();
             let used = slots.assign(self, &members[range[0]..range[1]], &mut out.triangles);
             out.vertices.extend(used.iter().map(|&vertex| self.vertices[usize::from(vertex)]));
             let aabb = Aabb::around(used.iter().zip(&mut points).map(|(&vertex, wide)| {
@@ -122,8 +123,10 @@ impl Slots {
 
     /// Appends the corners of `members` to `out`, and returns the vertices that they number.
     fn assign(&mut self, chunk: &Chunk, members: &[u16], out: &mut Vec<[u8; 3]>) -> &[u16] {
-        let (first, mut count) = (self.total + 1, 0);
-        let (places, start) = (&mut self.places[..], out.len());
+        let first = self.total + 1;
+        let mut count = 0;
+        let places = &mut self.places[..];
+        let start = out.len();
         out.resize(start + members.len(), [0; 3]);
         for (slots, &triangle) in out[start..].iter_mut().zip(members) {
             for (slot, vertex) in slots.iter_mut().zip(chunk.triangles[usize::from(triangle)]) {

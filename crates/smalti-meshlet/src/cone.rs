@@ -103,7 +103,8 @@ impl Planes {
         let mut count = 0;
         for &[a, b, c] in triangles {
             let a = points[usize::from(a)];
-            let (ab, ac) = (points[usize::from(b)] - a, points[usize::from(c)] - a);
+            let ab = points[usize::from(b)] - a;
+            let ac = points[usize::from(c)] - a;
             let cross = ab.cross(ac);
             let length_squared = cross.length_squared();
             if length_squared <= LEAST_SINE_SQUARED * ab.length_squared() * ac.length_squared() {
@@ -126,7 +127,10 @@ impl Planes {
     #[inline]
     fn set(&mut self, plane: usize, normal: Vec3, height: f32) {
         let [x, y, z] = &mut self.normals;
-        (x[plane], y[plane], z[plane], self.heights[plane]) = (normal.x, normal.y, normal.z, height);
+        x[plane] = normal.x;
+        y[plane] = normal.y;
+        z[plane] = normal.z;
+        self.heights[plane] = height;
     }
 
     fn normal(&self, plane: usize) -> Vec3 {

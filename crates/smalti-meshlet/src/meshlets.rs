@@ -26,7 +26,8 @@ impl Meshlet {
     /// For the model renderer's lines and points. Each pair is a first entry and a count.
     #[doc(hidden)]
     pub fn new(vertices: [u32; 2], triangles: [u32; 2], bounds: MeshletBounds) -> Self {
-        let ([first_vertex, vertex_count], [first_triangle, triangle_count]) = (vertices, triangles);
+        let [first_vertex, vertex_count] = vertices;
+        let [first_triangle, triangle_count] = triangles;
         Self { first_vertex, vertex_count, first_triangle, triangle_count, bounds }
     }
 
@@ -86,7 +87,8 @@ impl Meshlets {
     /// Copies meshlets from many sets into one, in the order given.
     pub(crate) fn gather(sources: &[Borrowed]) -> Self {
         const BATCH: usize = 256;
-        let (mut vertex_total, mut triangle_total) = (0u32, 0u32);
+        let mut vertex_total = 0u32;
+        let mut triangle_total = 0u32;
         let place = |&(_, meshlet): &Borrowed| {
             let placed = Meshlet { first_vertex: vertex_total, first_triangle: triangle_total, ..*meshlet };
             vertex_total = vertex_total.checked_add(meshlet.vertex_count).expect("under 2^32 meshlet vertices");

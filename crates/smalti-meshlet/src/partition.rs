@@ -155,7 +155,8 @@ fn descend(cuts: &[Cut], start: usize, centres: &[Vec3; ABREAST], first: u32) ->
     let mut nodes = [start; ABREAST];
     if start < cuts.len() {
         let keys: [[u64; 4]; ABREAST] = std::array::from_fn(|i| {
-            let (centre, number) = (centres[i], first.wrapping_add(i as u32));
+            let centre = centres[i];
+            let number = first.wrapping_add(i as u32);
             [order::key(centre.x, number), order::key(centre.y, number), order::key(centre.z, number), 0]
         });
         for _ in start.ilog2()..cuts.len().ilog2() {

@@ -105,7 +105,8 @@ impl Worker {
 
     fn run(&self, py: Python<'_>, task: &str) -> PyResult<String> {
         detached(py, || {
-            let (budget, admits) = (self.budget, |bytes| bytes <= self.budget);
+            let budget = self.budget;
+            let admits = |bytes| bytes <= self.budget;
             let surroundings = Surroundings { inputs: &*self.inputs, outputs: &*self.outputs, budget, admits: &admits };
             let mut worker = lock(&self.worker);
             let outcome = worker.run(serde_json::from_str(task)?, &surroundings);

@@ -39,7 +39,8 @@ struct Surface<'py> {
 }
 
 pub fn model(parts: &[Part]) -> PyResult<Model> {
-    let (mut model, mut images) = (Model::default(), HashMap::new());
+    let mut model = Model::default();
+    let mut images = HashMap::new();
     let linear: [u16; 256] = std::array::from_fn(|byte| (Color([byte as u8; 4]).linear()[0] * 65535.0 + 0.5) as u16);
     let color =
         |[r, g, b, a]: [u8; 4]| [linear[r as usize], linear[g as usize], linear[b as usize], u16::from(a) * 257];
@@ -54,14 +55,16 @@ pub fn model(parts: &[Part]) -> PyResult<Model> {
         mesh.normals = part.normals.as_ref().map(rows).transpose()?;
         mesh.uvs[0] = part.uv.as_ref().map(rows).transpose()?;
         mesh.colors = colors.map(|colors| colors.into_iter().map(color).collect());
-        (mesh.material, mesh.flat) = (index, part.flat);
+        mesh.material = index;
+        mesh.flat = part.flat;
         model.meshes.push(mesh);
         let mut material = part.surface.material(&mut model.images, &mut images)?;
         material.colored |= part.colors.is_some();
         model.materials.push(material);
         for (world_from_mesh, name) in placements(&part.transforms)?.into_iter().zip(&part.names) {
             let mut instance = Instance::new(index, world_from_mesh);
-            (instance.name, instance.part) = (name.as_str().into(), model.instances.len() as u32);
+            instance.name = name.as_str().into();
+            instance.part = model.instances.len() as u32;
             model.instances.push(instance);
         }
     }
@@ -109,7 +112,8 @@ impl Surface<'_> {
         material.base_color = Color(color).linear();
         if let Some(factors) = self.pbr {
             (material.metallic, material.roughness, material.emissive) = factors;
-            (material.pbr, material.base_color) = (true, color.map(|channel| f32::from(channel) / 255.0));
+            material.pbr = true;
+            material.base_color = color.map(|channel| f32::from(channel) / 255.0);
         }
         material.colored = material.pbr || self.color.is_some() || material.base_color_texture.is_some();
         material.double_sided = self.double_sided;

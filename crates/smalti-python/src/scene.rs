@@ -143,6 +143,7 @@ fn array<'py, T: Element>(py: Python<'py>, values: Vec<T>, shape: &[usize]) -> P
 /// The PNG file that the command would write for these pixels.
 #[pyfunction]
 pub fn png<'py>(py: Python<'py>, pixels: Array<'py, u8>) -> PyResult<Bound<'py, PyBytes>> {
-    let (size, pixels) = (parts::size(&pixels)?, parts::rows(&pixels)?);
+    let size = parts::size(&pixels)?;
+    let pixels = parts::rows(&pixels)?;
     Ok(PyBytes::new(py, &detached(py, || embed::png(size, &pixels))?))
 }

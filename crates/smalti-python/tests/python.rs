@@ -18,7 +18,8 @@ fn the_python_tests_pass() {
         return writeln!(std::io::stderr(), "skipped: the Python tests need SMALTI_PYTHON; see docs/python.md")
             .unwrap();
     };
-    let (source, site) = (Path::new(env!("CARGO_MANIFEST_DIR")), Path::new(env!("CARGO_TARGET_TMPDIR")).join("site"));
+    let source = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let site = Path::new(env!("CARGO_TARGET_TMPDIR")).join("site");
     let package = site.join("smalti");
     let _ = fs::remove_dir_all(&site);
     fs::create_dir_all(&package).unwrap();

@@ -110,7 +110,8 @@ fn straight(srgb: &SrgbTable, [r, g, b, a]: [f32; 4]) -> [u8; 4] {
 
 fn straighten_in_place(srgb: &SrgbTable, pixels: &mut [[u8; 4]]) {
     // A translucent background is a long run of one value.
-    let (mut last, mut result) = ([0; 4], [0; 4]);
+    let mut last = [0; 4];
+    let mut result = [0; 4];
     let needs_work = |run: &&mut [[u8; 4]]| {
         let words = run.iter().map(|&pixel| u32::from_le_bytes(pixel));
         let (all, any) = words.fold((u32::MAX, 0), |(all, any), word| (all & word, any | word));
@@ -118,7 +119,8 @@ fn straighten_in_place(srgb: &SrgbTable, pixels: &mut [[u8; 4]]) {
     };
     for pixel in pixels.chunks_mut(RUN).filter(needs_work).flatten().filter(|pixel| pixel[3] != 255) {
         if *pixel != last {
-            (last, result) = (*pixel, straight(srgb, decode(srgb, *pixel)));
+            last = *pixel;
+            result = straight(srgb, decode(srgb, *pixel));
         }
         *pixel = result;
     }

@@ -31,7 +31,8 @@ impl Client {
 
     /// Sends text in which TOKEN and HOST stand for the server's, and returns all that comes back.
     fn send(&self, text: &str) -> String {
-        let (mut stream, mut answer) = (TcpStream::connect(&self.host).unwrap(), String::new());
+        let mut stream = TcpStream::connect(&self.host).unwrap();
+        let mut answer = String::new();
         let text = text.replace("TOKEN", &self.token).replace("HOST", &self.host).replace('\n', "\r\n");
         stream.write_all(text.as_bytes()).unwrap();
         stream.shutdown(std::net::Shutdown::Write).unwrap();
@@ -65,7 +66,8 @@ fn nothing_is_served_without_the_whole_token() {
     let client = Client::new();
     assert!(client.send("GET /TOKEN/page.js?x HTTP/1.1\nHost: HOST\n\n").ends_with("the script"));
     assert!(client.send("GET /TOKEN HTTP/1.1\nHost: HOST\n\n").contains(&format!("Location: {}/", client.token)));
-    let (short, wrong) = (format!("/{}/", &client.token[..31]), format!("/{}/", "0".repeat(32)));
+    let short = format!("/{}/", &client.token[..31]);
+    let wrong = format!("/{}/", "0".repeat(32));
     for path in ["/", "//", "/page.js", "/api/v1/echo", "/TOKEN0/", "/x/TOKEN/", "/?TOKEN", &short, &wrong] {
         for method in ["GET", "POST"] {
             let answer = client.send(&format!("{method} {path} HTTP/1.1\nHost: HOST\n\n"));

@@ -29,7 +29,9 @@ impl Level {
 
 /// The byte at which the text gets deeper than [`MOST_DEPTH`].
 pub(crate) fn first_too_deep(text: &str) -> Option<usize> {
-    let (mut outer, mut level, mut previous) = (Vec::new(), Level::default(), "");
+    let mut outer = Vec::new();
+    let mut level = Level::default();
+    let mut previous = "";
     for (at, token) in tokens(text) {
         if previous == "}" && token != "else" {
             level.begin_item(0);
@@ -72,7 +74,8 @@ fn tokens(text: &str) -> impl Iterator<Item = (usize, &str)> {
             0 => rest.chars().next()?.len_utf8(),
             length => length,
         };
-        let (at, token) = (text.len() - rest.len(), &rest[..length]);
+        let at = text.len() - rest.len();
+        let token = &rest[..length];
         rest = &rest[length..];
         Some((at, token))
     })

@@ -158,7 +158,8 @@ impl Source {
 
 /// How errors call a file, and its bytes.
 pub(crate) fn read_file(path: &Path) -> Result<(String, Vec<u8>), Error> {
-    let (name, mut bytes) = (path.display().to_string(), Vec::new());
+    let name = path.display().to_string();
+    let mut bytes = Vec::new();
     match File::open(path).and_then(|file| file.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes)) {
         Ok(length) if length as u64 <= MOST_FILE_BYTES => Ok((name, bytes)),
         Ok(_) => Err(Error::in_file(&name, format!("it has over {MOST_FILE_BYTES} bytes"))),

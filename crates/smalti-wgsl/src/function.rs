@@ -105,7 +105,8 @@ impl Shader {
         if !self.twin.is_on.load(Relaxed) {
             return &self.executable;
         }
-        let (program, descriptor) = (&self.executable.program, &self.descriptor);
+        let program = &self.executable.program;
+        let descriptor = &self.descriptor;
         let make = || Executable::new(program.clone(), &descriptor.clone().profile(true), self.library.source());
         self.twin.executable.get_or_init(|| make().map(Arc::new)).as_ref().unwrap_or(&self.executable)
     }
@@ -117,7 +118,8 @@ impl Function {
         let executable = Executable::new(program, &descriptor, library.source());
         let executable =
             executable.ok_or_else(|| Error::in_file(&library.source().name, "its compiled code is damaged"))?;
-        let (executable, twin) = (Arc::new(executable), Arc::default());
+        let executable = Arc::new(executable);
+        let twin = Arc::default();
         Ok(Self(Arc::new(Shader { library, descriptor, executable, interface, resources: None, twin })))
     }
 

@@ -46,7 +46,8 @@ impl Library {
 
     /// An entry point, by its name or a [`FunctionDescriptor`]. With overrides, it is compiled now.
     pub fn function(&self, descriptor: impl Into<FunctionDescriptor>) -> Result<Function, Error> {
-        let (descriptor, source) = (descriptor.into(), self.source());
+        let descriptor = descriptor.into();
+        let source = self.source();
         let Some(entry) = self.0.entries.iter().find(|entry| entry.name == descriptor.entry_point) else {
             let names: Vec<_> = self.entry_points().map(|(name, _)| format!("`{name}`")).collect();
             let names = if names.is_empty() { "none".into() } else { names.join(", ") };

@@ -45,10 +45,13 @@ pub(crate) fn instrument(body: &[Instruction]) -> (Vec<Instruction>, Vec<Counter
     starts_run[0] = true;
     for (index, instruction) in body.iter().enumerate() {
         if let Some(&mut target) = { instruction.op }.target_mut() {
-            (starts_run[target as usize], starts_run[index + 1]) = (true, true);
+            starts_run[target as usize] = true;
+            starts_run[index + 1] = true;
         }
     }
-    let (mut counted, mut counters, mut places) = (Vec::new(), Vec::<Counter>::new(), Vec::new());
+    let mut counted = Vec::new();
+    let mut counters = Vec::<Counter>::new();
+    let mut places = Vec::new();
     for (index, instruction) in body.iter().enumerate() {
         places.push(counted.len() as u32);
         if starts_run[index] {
@@ -69,7 +72,8 @@ pub(crate) fn line_finder(text: &str) -> impl Fn(u32) -> u32 {
 }
 
 pub(crate) fn take(counters: &[Counter], body: &[Instruction], text: &str) -> Vec<LineCost> {
-    let (line_of, mut lines) = (line_finder(text), BTreeMap::new());
+    let line_of = line_finder(text);
+    let mut lines = BTreeMap::new();
     for counter in counters {
         let [passes, rows, lanes] = [&counter.passes, &counter.rows, &counter.lanes].map(|sum| sum.swap(0, Relaxed));
         for instruction in body[counter.instructions.clone()].iter().filter(|one| passes > 0 && one.span != [0; 2]) {

@@ -127,8 +127,10 @@ impl Lines {
         if target.is_some_and(|path| syntax.name(path) == PRIVATE) {
             return;
         }
-        let (parameters, conditions) = (syntax.parameters(&block.generics), syntax.conditions(&block.generics));
-        let (own_name, whole) = (target.and_then(exported), syntax.type_of(&block.for_));
+        let parameters = syntax.parameters(&block.generics);
+        let conditions = syntax.conditions(&block.generics);
+        let own_name = target.and_then(exported);
+        let whole = syntax.type_of(&block.for_);
         let is_plain = own_name == Some(&whole) && parameters.is_empty() && conditions.is_empty();
         let members = block.items.iter().filter_map(|id| visible(syntax.home, id));
         let members = members.filter_map(|member| Some((member.name.as_ref()?, member)));
@@ -164,7 +166,8 @@ fn marks(item: &Item) -> String {
     let marks = item.attrs.iter().filter_map(|attribute| match attribute {
         Attribute::NonExhaustive => Some("non_exhaustive".into()),
         Attribute::Repr(repr) => {
-            let (int, align) = (repr.int.clone(), repr.align.map(|bytes| format!("align({bytes})")));
+            let int = repr.int.clone();
+            let align = repr.align.map(|bytes| format!("align({bytes})"));
             Some(list("repr(", [format!("{:?}", repr.kind)].into_iter().chain(int).chain(align), ", ", ")"))
         }
         _ => None,

@@ -61,7 +61,8 @@ pub(super) fn read(path: &Path) -> Described<Crate> {
     let bytes = fs::read(path).map_err(|cause| unreadable(&cause))?;
     let json: Value = serde_json::from_slice(&bytes).map_err(|cause| unreadable(&cause))?;
     if json["format_version"] != FORMAT_VERSION {
-        let (found, rust) = (&json["format_version"], env!("CARGO_PKG_RUST_VERSION"));
+        let found = &json["format_version"];
+        let rust = env!("CARGO_PKG_RUST_VERSION");
         return Ok(Err(format!("rustdoc writes format {found}; this takes {FORMAT_VERSION}, that of Rust {rust}")));
     }
     serde_json::from_value(json).map(Ok).map_err(|cause| unreadable(&cause))

@@ -51,7 +51,8 @@ impl Gear {
 
     fn toothed(self, within: f64, beyond: f64, thicker: f64) -> Outline {
         let pitch = self.pitch_radius();
-        let (root, tip) = (pitch - within * self.module, pitch + beyond * self.module);
+        let root = pitch - within * self.module;
+        let tip = pitch + beyond * self.module;
         let base = pitch * DVec2::from_angle(PRESSURE_ANGLE).x;
         // How far a string that unwinds from the base circle has turned its end, on reaching `radius`.
         let involute = |radius: f64| {

@@ -122,7 +122,8 @@ impl Shop {
 
     /// A bearing at the origin, on a stand of this height.
     fn pedestal(&mut self, [stand, foot]: [&'static str; 2], height: f64) -> Node {
-        let (seat, drop) = (SHAFT_BEARING.outer_radius, height - FOOT_HEIGHT + 2.0);
+        let seat = SHAFT_BEARING.outer_radius;
+        let drop = height - FOOT_HEIGHT + 2.0;
         let mut window = Outline::rounded_rectangle(dvec2(12.0, (drop - seat - 22.0) / 2.0), 7.0).hole();
         window.points.iter_mut().for_each(|point| point.y -= (drop + seat + 2.0) / 2.0);
         let body =
@@ -199,7 +200,9 @@ impl Shop {
 
 /// The carrier's star: a slim arm to each planet, so that the gears show between them.
 fn spider() -> Solid {
-    let (half_arm, fillet, half_gap) = (7.5, 17.0, PI / f64::from(PLANETS));
+    let half_arm = 7.5;
+    let fillet = 17.0;
+    let half_gap = PI / f64::from(PLANETS);
     let mut points = Vec::new();
     for direction in (0..PLANETS).map(planet_direction) {
         points.extend(arc(polar(orbit(), direction), half_arm, direction - FRAC_PI_2, direction + FRAC_PI_2, 10));

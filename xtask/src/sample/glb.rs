@@ -24,7 +24,8 @@ struct Writer {
 
 pub fn encode(assembly: &Assembly) -> Vec<u8> {
     let mut writer = Writer::default();
-    let (mut materials, mut meshes) = (Vec::<Material>::new(), Vec::new());
+    let mut materials = Vec::<Material>::new();
+    let mut meshes = Vec::new();
     for part in &assembly.parts {
         if !materials.contains(&part.material) {
             materials.push(part.material);

@@ -17,7 +17,9 @@ fn hexagon(direction: DVec2) -> f64 {
 
 /// A hexagon bolt on its washer. The cone that chamfers the head cuts an arc into each flat.
 pub fn hex_bolt(catalogue: &mut Catalogue) -> Node {
-    let (flats, under, top) = (7.0, 1.6, 7.4);
+    let flats = 7.0;
+    let under = 1.6;
+    let top = 7.4;
     let head = Solid::stacked(
         24,
         &[
@@ -32,7 +34,10 @@ pub fn hex_bolt(catalogue: &mut Catalogue) -> Node {
 
 /// A socket screw on its washer.
 pub fn socket_screw(catalogue: &mut Catalogue) -> Node {
-    let (radius, socket, under, top) = (4.6, 2.3, 1.0, 5.8);
+    let radius = 4.6;
+    let socket = 2.3;
+    let under = 1.0;
+    let top = 5.8;
     let screw = Solid::stacked(
         24,
         &[
@@ -69,7 +74,8 @@ impl Bearing {
     /// An open deep-groove bearing, so that its balls show.
     pub fn build(&self, catalogue: &mut Catalogue) -> Node {
         let [name, races, cage, ball] = self.names;
-        let (track, radius) = (self.bore_radius.midpoint(self.outer_radius), self.ball_radius());
+        let track = self.bore_radius.midpoint(self.outer_radius);
+        let radius = self.ball_radius();
         let races = catalogue.add(races, STEEL, self.race(self.outer_radius) + self.race(self.bore_radius));
         let band =
             [(-0.4, -0.15), (0.4, -0.15), (0.4, 0.15), (-0.4, 0.15)].map(|(r, z)| (track + r * radius, z * radius));
@@ -83,10 +89,13 @@ impl Bearing {
 
     /// The ring between the balls and `seat`, with their groove in it.
     fn race(&self, seat: f64) -> Solid {
-        let (track, half) = (self.bore_radius.midpoint(self.outer_radius), self.half_width());
-        let (side, chamfer) = ((seat - track).signum(), 0.12 * half);
+        let track = self.bore_radius.midpoint(self.outer_radius);
+        let half = self.half_width();
+        let side = (seat - track).signum();
+        let chamfer = 0.12 * half;
         let groove: Vec<DVec2> = arc(DVec2::ZERO, self.ball_radius(), 0.6, -0.6, 2).collect();
-        let (shoulder, depth) = (groove[0].x, (seat - track).abs());
+        let shoulder = groove[0].x;
+        let depth = (seat - track).abs();
         let back = [dvec2(shoulder, -half), dvec2(depth - chamfer, -half), dvec2(depth, chamfer - half)];
         let front = back.iter().rev().map(|point| dvec2(point.x, -point.y));
         let mut profile: Vec<_> =

@@ -19,7 +19,8 @@ use std::{fs, path::PathBuf};
 use crate::{Outcome, workspace_root};
 
 pub fn run() -> Outcome {
-    let (path, bytes) = (path(), glb::encode(&gearbox::gearbox()));
+    let path = path();
+    let bytes = glb::encode(&gearbox::gearbox());
     let draft = path.with_extension("part");
     fs::write(&draft, &bytes)
         .and_then(|()| fs::rename(&draft, &path))

@@ -80,7 +80,8 @@ impl Outline {
 
     /// The curve at height `z`, with each edge moved into the material by `inset`.
     pub fn section(&self, z: f64, inset: f64) -> Vec<DVec2> {
-        let (count, turn) = (self.points.len(), DVec2::from_angle(self.twist * z));
+        let count = self.points.len();
+        let turn = DVec2::from_angle(self.twist * z);
         let inward = |edge: usize| (self.points[(edge + 1) % count] - self.points[edge % count]).normalize().perp();
         let moved = |i: usize| {
             let (before, after) = (inward(i + count - 1), inward(i));

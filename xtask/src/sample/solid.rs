@@ -30,7 +30,9 @@ impl Solid {
 
     /// A chamfered tube, or a rod if `inner` is 0.
     pub fn tube(inner: f64, outer: f64, z: Range<f64>, chamfer: f64) -> Self {
-        let (back, front, edge) = (z.start, z.end, outer - chamfer);
+        let back = z.start;
+        let front = z.end;
+        let edge = outer - chamfer;
         Self::turned(&[
             (inner, back),
             (edge, back),
@@ -50,7 +52,8 @@ impl Solid {
     /// Extrudes an outer curve and its holes, and chamfers every edge of both faces.
     pub fn extruded(outlines: &[Outline], z: Range<f64>, chamfer: f64) -> Self {
         let mut solid = Self::default();
-        let (mut back, mut front) = (Vec::new(), Vec::new());
+        let mut back = Vec::new();
+        let mut front = Vec::new();
         for outline in outlines {
             let middle = (outline.twist != 0.0).then_some((z.start.midpoint(z.end), 0.0));
             let levels = [(z.start, chamfer), (z.start + chamfer, 0.0)].into_iter().chain(middle);

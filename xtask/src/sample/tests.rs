@@ -95,8 +95,10 @@ fn meshing_gears_nearly_touch_and_never_overlap() {
                 |(place, angle)| outline.clone().turned(angle).section(z, 0.0).iter().map(|p| p + place).collect();
             placements(&root, name, DVec2::ZERO).into_iter().map(placed).collect()
         };
-        let (sun, ring) = (sections("Sun gear", SUN.outline()), sections("Ring gear", RING.ring_outline()));
-        let (wheel, pinion) = (sections("Wheel", WHEEL.outline()), sections("Pinion", PINION.outline()));
+        let sun = sections("Sun gear", SUN.outline());
+        let ring = sections("Ring gear", RING.ring_outline());
+        let wheel = sections("Wheel", WHEEL.outline());
+        let pinion = sections("Pinion", PINION.outline());
         let planets = sections("Planet gear", PLANET.outline());
         assert_eq!(planets.len(), PLANETS as usize);
 

@@ -27,7 +27,8 @@ pub fn table(bench: &mut Bench, scene: &Scene) -> Result<()> {
                 Ok(bench.draw_and_save(scene, &format!("{options} {renderer}"), name)?.median_ms)
             })?;
             let [standard, object, primitive] = RENDERERS.map(|(name, _)| bench.picture(name));
-            let (label, primitive) = (format!("{attributes} attributes{clipped}"), primitive?);
+            let label = format!("{attributes} attributes{clipped}");
+            let primitive = primitive?;
             let unlike = [standard?.unlike(&primitive, 0), object?.unlike(&primitive, 0)];
             bench.judge(scene, &format!("{label}, standard renderer"), unlike[0], MOST_TIES);
             bench.judge(scene, &format!("{label}, object culling"), unlike[1], 0.0);

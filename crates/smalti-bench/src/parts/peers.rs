@@ -21,7 +21,8 @@ pub fn beside_llvmpipe(bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
     report::table(&format!("Beside {}", report::printable(&llvmpipe.name)), &columns)?;
     for scene in scenes {
         let model = scene.model()?;
-        let (triangles, instances) = (millions(model.counts().triangles), model.instances.len().to_string());
+        let triangles = millions(model.counts().triangles);
+        let instances = model.instances.len().to_string();
         let loaded = llvmpipe.load(model).with_context(|| format!("llvmpipe cannot draw {}", scene.name))?;
         let options = format!("{PLAIN} {}", if loaded.is_white { "--color white" } else { "" });
         let [ours, theirs] = bench.race(|turn| match turn {

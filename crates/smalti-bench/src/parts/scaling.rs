@@ -52,7 +52,8 @@ pub fn levels_of_detail(bench: &Bench, scenes: &[Scene]) -> Result<()> {
         })?;
         let last = last.expect("there is at least one round");
         let memory = last.peak_memory_bytes.map_or("unknown".into(), |bytes| format!("{} MB", bytes / 1_000_000));
-        let (triangles, preparing) = (millions(last.triangles), time(last.prepare_ms));
+        let triangles = millions(last.triangles);
+        let preparing = time(last.prepare_ms);
         report::row(&[
             scene.name.clone(),
             time(plain),

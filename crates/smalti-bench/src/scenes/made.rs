@@ -54,7 +54,8 @@ fn instance(mesh: usize, scale: DVec3, turn: f64, place: DVec3) -> Instance {
 fn scan() -> (Model, Vec<Camera>) {
     let place = |at: u32| DVec3::new(f64::from(at % 6) - 2.5, 2.5 - f64::from(at / 6), 0.0) * 2.3;
     let instances = (0..32).map(|at| instance(0, DVec3::ONE, f64::from(at), place(at))).collect();
-    let (meshes, materials) = (vec![shapes::stone(300)], vec![material([0.7, 0.65, 0.55])]);
+    let meshes = vec![shapes::stone(300)];
+    let materials = vec![material([0.7, 0.65, 0.55])];
     (Model::new(meshes, instances, materials), orbit(21.0, 0.0, 30.0, 10.0))
 }
 
@@ -105,8 +106,10 @@ fn textured() -> (Model, Vec<Camera>) {
     let mut material = Material::default();
     [material.base_color_texture, material.normal_texture, material.metallic_roughness_texture] =
         [0, 1, 2].map(|image| Some(Texture::new(image)));
-    (material.metallic, material.roughness) = (1.0, 1.0);
-    let (meshes, instances) = (vec![shapes::textured_stone(40)], vec![Instance::default()]);
+    material.metallic = 1.0;
+    material.roughness = 1.0;
+    let meshes = vec![shapes::textured_stone(40)];
+    let instances = vec![Instance::default()];
     let mut model = Model::new(meshes, instances, vec![material]);
     model.images = images;
     (model, orbit(3.6, 20.0, 360.0, 1.3))

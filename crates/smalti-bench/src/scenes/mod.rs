@@ -43,7 +43,8 @@ impl Scene {
         let model = smalti_formats::load(path, &Default::default())?;
         ensure!(model.counts().triangles > 0, "{} has no triangles", path.display());
         let Bounds { min, max } = model.bounds().with_context(|| format!("{} has no size", path.display()))?;
-        let (centre, radius) = (min.midpoint(max), min.distance(max) / 2.0);
+        let centre = min.midpoint(max);
+        let radius = min.distance(max) / 2.0;
         ensure!(radius.is_normal(), "{} has no size", path.display());
         let own = model.cameras.iter().filter_map(|camera| {
             let Projection::Perspective { y_fov, near, far, .. } = camera.projection else { return None };
@@ -62,7 +63,8 @@ impl Scene {
     }
 
     fn new(path: &Path, folder: &Path, cameras: Vec<Camera>) -> Result<Self> {
-        let (name, path) = (path.file_name().unwrap_or_default().to_string_lossy().into(), std::path::absolute(path)?);
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        let path = std::path::absolute(path)?;
         // Two models may have one name.
         let mut hasher = DefaultHasher::new();
         path.hash(&mut hasher);

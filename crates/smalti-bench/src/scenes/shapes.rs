@@ -34,24 +34,29 @@ pub fn textured_stone(steps: u32) -> Mesh {
 /// Five octaves of waves, each turned against the last.
 fn radius(direction: DVec3) -> f64 {
     let turn = DQuat::from_xyzw(0.2, 0.4, 0.4, 0.8);
-    let (mut point, mut height, mut radius) = (direction * 2.5, 0.16, 1.0);
+    let mut point = direction * 2.5;
+    let mut height = 0.16;
+    let mut radius = 1.0;
     for _ in 0..5 {
         radius += height * point.map(f64::sin).element_product();
-        (point, height) = (turn * point * 2.3, height * 0.38);
+        point = turn * point * 2.3;
+        height = height * 0.38;
     }
     radius
 }
 
 /// `place` takes a point of the cube and its normal to those of the shape. The sides meet exactly, but share no vertices.
 fn sides(steps: u32, place: impl Fn(DVec3, DVec3) -> (DVec3, DVec3)) -> Mesh {
-    let (mut mesh, mut normals) = (Mesh::default(), Vec::new());
+    let mut mesh = Mesh::default();
+    let mut normals = Vec::new();
     let share = |step: u32| (f64::from(2 * step) - f64::from(steps)) / f64::from(steps);
     for side in 0..6 {
         let [normal, across, down] = [0, 1, 2].map(|next| DVec3::AXES[(side + next) % 3]);
         let (normal, across) = if side < 3 { (normal, across) } else { (-normal, -across) };
         for (row, column) in (0..=steps).flat_map(|row| (0..=steps).map(move |column| (row, column))) {
             if row < steps && column < steps {
-                let (here, below) = (mesh.positions.len() as u32, mesh.positions.len() as u32 + steps + 1);
+                let here = mesh.positions.len() as u32;
+                let below = mesh.positions.len() as u32 + steps + 1;
                 mesh.indices.extend([here, here + 1, below, below, here + 1, below + 1]);
             }
             let (position, normal) = place(normal + across * share(column) + down * share(row) + 0.0, normal);

@@ -130,7 +130,8 @@ fn pass(capture: &Capture, pass: &Pass) -> Checked {
 }
 
 fn target(capture: &Capture, pass: &Pass, target: &Target) -> Checked {
-    let (document, [width, height]) = (&capture.document, target.size);
+    let document = &capture.document;
+    let [width, height] = target.size;
     let is_possible = target.size.iter().all(|&side| (1..=TEXTURE_SIZE).contains(&(side as usize)));
     require(is_possible && target.tile_size >= 8, "its size is impossible")?;
     require(target.attachments.len() <= COLOR_ATTACHMENTS + 2, "it has too many attachments")?;
@@ -145,7 +146,8 @@ fn target(capture: &Capture, pass: &Pass, target: &Target) -> Checked {
     let is_possible = 4 * target.imageblock.len() <= IMAGEBLOCK_BYTES && target.imageblock.iter().all(is_word);
     require(is_possible, "its imageblock is impossible")?;
     within(target.runs, &capture.blobs, "blob")?;
-    let (words, values) = (capture.blobs[target.runs].as_chunks::<4>().0, document.pixel_words(&target.attachments));
+    let words = capture.blobs[target.runs].as_chunks::<4>().0;
+    let values = document.pixel_words(&target.attachments);
     let runs = |range: &Range<usize>, size| {
         let are_whole =
             is_inside(range, words.len()) && Runs::new(&words[range.clone()], size).are_within(width * height);

@@ -113,7 +113,8 @@ impl<R: Read + Seek> Parts<R> {
     /// Reading a part to its end checks its checksum.
     fn read(&mut self, name: &str) -> Result<Vec<u8>> {
         let mut read = || -> io::Result<Vec<u8>> {
-            let (part, mut bytes) = (self.archive.by_name(name)?, Vec::new());
+            let part = self.archive.by_name(name)?;
+            let mut bytes = Vec::new();
             let size = part.size();
             self.left = self.left.checked_sub(size).ok_or_else(|| io::Error::other("it unpacks to over 32 GiB"))?;
             match part.take(size + 1).read_to_end(&mut bytes)? as u64 == size {

@@ -47,7 +47,8 @@ impl Texels {
     /// Integers get a colour each, so that neighbouring ids and stencil values can be told apart.
     pub fn picture(&self, look: Look) -> Picture {
         let name = format!("{:?}", self.format);
-        let (is_depth, is_stencil) = (name.starts_with("Depth"), name.starts_with("Stencil"));
+        let is_depth = name.starts_with("Depth");
+        let is_stencil = name.starts_with("Stencil");
         let is_integer = is_stencil || name.ends_with("int");
         let has_one_channel = !name.starts_with("Rg") && !name.starts_with("Bg");
         let values = self.pixel_values(look.sample.or((is_integer || is_depth).then_some(0)));
@@ -82,11 +83,13 @@ impl Texels {
     }
 
     fn pixel_values(&self, sample: Option<usize>) -> Vec<[f64; 4]> {
-        let (size, mut values) = (self.texel_words, Vec::with_capacity(self.grid.cells()));
+        let size = self.texel_words;
+        let mut values = Vec::with_capacity(self.grid.cells());
         let chosen = sample.map_or(0..self.samples, |sample| sample % self.samples..sample % self.samples + 1);
         for row in self.words.chunks(self.grid.size[0] as usize * self.samples * size) {
             // Most texels equal the one before, and are not decoded again.
-            let (mut distinct, mut numbers) = (Vec::new(), Vec::new());
+            let mut distinct = Vec::new();
+            let mut numbers = Vec::new();
             let pixels = row.chunks(self.samples * size);
             for texel in pixels.flat_map(|pixel| pixel[chosen.start * size..chosen.end * size].chunks(size)) {
                 if !distinct.ends_with(texel) {

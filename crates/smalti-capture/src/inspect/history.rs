@@ -26,8 +26,10 @@ pub struct Touch {
 impl Steps<'_> {
     /// The load action, and then each command that had a fragment at a pixel or changed it.
     pub fn history(&self, at: [u32; 2]) -> Option<Vec<Touch>> {
-        let (grid, document) = (Grid::pixel(self.target.size, at)?, &self.capture.document);
-        let (pixel, attachments) = (at[1] * self.target.size[0] + at[0], &self.target.attachments);
+        let grid = Grid::pixel(self.target.size, at)?;
+        let document = &self.capture.document;
+        let pixel = at[1] * self.target.size[0] + at[0];
+        let attachments = &self.target.attachments;
         let zeros = vec![Word::default(); document.pixel_words(attachments)];
         let decode = |words: &[Word]| {
             let of_attachment = |attachment: usize| {

@@ -20,7 +20,8 @@ impl<'a> Steps<'a> {
 
     /// One word as it stood after the first `commands` commands, with at most `side` pixels each way.
     pub fn imageblock(&self, word: usize, commands: usize, side: u32) -> Option<Texels> {
-        let (grid, format) = (Grid::within(self.target.size, side), self.format_of_word(word)?);
+        let grid = Grid::within(self.target.size, side);
+        let format = self.format_of_word(word)?;
         let mut texels = Texels { grid, words: vec![0; grid.cells()], format, samples: 1, texel_words: 1 };
         for run in self.pass.commands.get(..commands)?.iter().flat_map(|one| self.imageblocks(&one.imageblock)) {
             grid.each(run.pixels.clone(), |cell, pixel| texels.set(cell, &run.value(pixel)[word..=word]));

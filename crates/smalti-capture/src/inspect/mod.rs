@@ -87,11 +87,13 @@ impl Capture {
     }
 
     fn part_of_image(&self, pass: usize, is_after: bool, image: Image, grid: Grid) -> Option<Texels> {
-        let ((_, origin), texture) = (self.place_of(image)?, self.document.texture(image));
+        let (_, origin) = self.place_of(image)?;
+        let texture = self.document.texture(image);
         if texture.is_sparse {
             return self.sparse_texels(pass, is_after, image, grid);
         }
-        let (mut texels, mut is_recorded) = (Texels::new(grid, texture), false);
+        let mut texels = Texels::new(grid, texture);
+        let mut is_recorded = false;
         let pixel_bytes = 4 * texture.words * texture.samples;
         for (first, data) in self.contents(self.document.passes.get(pass)?, is_after, image.resource) {
             let pixel = |pixel: usize| pixel.min(grid.pixels() as usize) as u32;
@@ -130,7 +132,8 @@ impl<'a> Steps<'a> {
     /// An attachment as it stood after the first `commands` commands, with at most `side` pixels each way.
     pub fn attachment(&self, attachment: usize, commands: usize, side: u32) -> Option<Texels> {
         let texture = self.capture.document.texture(self.target.attachments.get(attachment)?.image);
-        let (grid, words) = (Grid::within(self.target.size, side), self.words_of(attachment));
+        let grid = Grid::within(self.target.size, side);
+        let words = self.words_of(attachment);
         let changes = self.pass.commands.get(..commands)?.iter().map(|command| &command.changed);
         let mut texels = Texels::new(grid, texture);
         for run in [&self.target.loaded].into_iter().chain(changes).flat_map(|range| self.values(range)) {
@@ -150,7 +153,8 @@ impl<'a> Steps<'a> {
 
     /// For each cell, 2 if a command shaded or changed it, 1 if it has only fragments that were rejected, or 0.
     pub fn footprint(&self, command: usize, grid: Grid) -> Option<Vec<u8>> {
-        let (command, mut marks) = (self.pass.commands.get(command)?, vec![0; grid.cells()]);
+        let command = self.pass.commands.get(command)?;
+        let mut marks = vec![0; grid.cells()];
         let rejected = self.fragments(&command.covered).map(|run| (run, 1));
         let shown = self.fragments(&command.shaded).chain(self.values(&command.changed));
         let shown = shown.chain(self.imageblocks(&command.imageblock)).map(|run| (run, 2));
@@ -160,7 +164,8 @@ impl<'a> Steps<'a> {
 
     /// For each cell, the nanoseconds that its tile took.
     pub fn tile_times(&self, grid: Grid) -> Vec<f64> {
-        let ([width, _], side) = (self.target.size, self.target.tile_size);
+        let [width, _] = self.target.size;
+        let side = self.target.tile_size;
         let mut times = std::collections::HashMap::<usize, f64>::new();
         for span in self.pass.spans.iter().filter(|span| span.work == "tile") {
             *times.entry(span.index).or_default() += (span.end - span.start) as f64;

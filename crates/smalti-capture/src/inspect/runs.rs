@@ -68,7 +68,8 @@ impl<'a> Iterator for Runs<'a> {
     fn next(&mut self) -> Option<Run<'a>> {
         let (header, rest) = self.rest.split_first_chunk::<2>()?;
         let [first, length] = header.map(u32::from_le_bytes);
-        let (count, stride) = (length & !REPEATED, if length & REPEATED == 0 { self.size } else { 0 });
+        let count = length & !REPEATED;
+        let stride = if length & REPEATED == 0 { self.size } else { 0 };
         let (words, rest) = rest.split_at_checked((count as usize).checked_sub(1)? * stride + self.size)?;
         let pixels = first..first.checked_add(count)?;
         self.rest = rest;

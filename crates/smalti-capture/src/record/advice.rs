@@ -53,7 +53,8 @@ impl<'a> Adviser<'a> {
 
     /// An attachment, the name of its texture, and the size of its image.
     fn attachment(&self, index: usize) -> (&'a Attachment, String, String) {
-        let (target, attachment) = (self.steps.target, &self.steps.target.attachments[index]);
+        let target = self.steps.target;
+        let attachment = &self.steps.target.attachments[index];
         let bytes = 4 * self.steps.words_of(index).len() * target.size[0] as usize * target.size[1] as usize;
         (attachment, self.document.resources[attachment.image.resource].name(), size(bytes))
     }
@@ -152,7 +153,8 @@ impl<'a> Adviser<'a> {
 
     fn could_be_memoryless(&mut self, index: usize) {
         let (attachment, name, _) = self.attachment(index);
-        let (resource, passes) = (attachment.image.resource, &self.document.passes);
+        let resource = attachment.image.resource;
+        let passes = &self.document.passes;
         let is_touched =
             passes.iter().flat_map(|pass| pass.before.iter().chain(&pass.after)).any(|one| one.resource == resource);
         let is_first = !passes[..self.number].iter().flat_map(attachments).any(|one| one.image.resource == resource);
@@ -167,7 +169,8 @@ impl<'a> Adviser<'a> {
     }
 
     fn order_of_draws(&mut self) {
-        let (mut translucent, mut late) = (None, Vec::new());
+        let mut translucent = None;
+        let mut late = Vec::new();
         for (number, command) in self.pass.commands.iter().enumerate() {
             let writes_depth = |&state: &usize| {
                 self.script.states[state]
@@ -201,7 +204,8 @@ impl<'a> Adviser<'a> {
         let counter = |name: &str| {
             self.steps.pass.counters.iter().find(|(own, _)| own == name).map_or(0, |(_, count)| *count as usize)
         };
-        let (count, spilled) = (counter("partial_renders"), counter("bytes_spilled"));
+        let count = counter("partial_renders");
+        let spilled = counter("bytes_spilled");
         let text = if spilled > 0 {
             format!(
                 "Bins, payloads and vertices spent the memory budget of {}, so tiles were drawn early and {} of them \

@@ -11,7 +11,8 @@ use crate::document::{self as to, Binding, Bound, Document, PassKind, Recipe, Ro
 use crate::replay::Modules;
 
 pub(super) fn document(recording: &Recording, blobs: &mut Blobs) -> Document {
-    let (script, modules) = (&recording.script, Modules::of(recording));
+    let script = &recording.script;
+    let modules = Modules::of(recording);
     let (stacks, stack_numbers) = stacks::distinct(&recording.stacks);
     let scope =
         |one: &script::Scope| to::Scope { parent: one.parent, kind: one.kind.clone(), label: one.label.clone() };
@@ -210,7 +211,8 @@ impl Writer<'_> {
             Work::Blit(blit) => (PassKind::Blit, Rows::new(), vec![self.blit(site, blit)], None),
         };
         let (counters, error, before, after, spans, costs) = Default::default();
-        let (scope, stack) = (site.scope, self.stack_numbers[site.stack]);
+        let scope = site.scope;
+        let stack = self.stack_numbers[site.stack];
         to::Pass { kind, scope, stack, rows, counters, error, before, after, commands, target, spans, costs }
     }
 
@@ -253,7 +255,9 @@ impl Writer<'_> {
         states: &[usize],
         operands: Option<usize>,
     ) -> to::Command {
-        let (name, states, stack) = (name.into(), states.into(), self.stack_numbers[site.stack]);
+        let name = name.into();
+        let states = states.into();
+        let stack = self.stack_numbers[site.stack];
         to::Command {
             name,
             arguments,
@@ -299,7 +303,9 @@ impl Writer<'_> {
         let role = |is_written| if is_written { "target" } else { "source" };
         let bytes = |at: Bytes, is_written| (role(is_written), buffer(at, "u8", 1, is_written));
         let texels = |Rectangle { image, .. }, is_written| {
-            let (resource, levels, slice) = (image.resource, image.level..image.level + 1, Some(image.slice));
+            let resource = image.resource;
+            let levels = image.level..image.level + 1;
+            let slice = Some(image.slice);
             (role(is_written), Bound::Texture { resource, levels, slice, is_written })
         };
         let area = |Rectangle { origin: [x, y], size: [width, height], .. }| format!("{width} × {height} at {x}, {y}");

@@ -56,15 +56,17 @@ fn span(&core::Span { stage, index, thread, start, end }: &core::Span) -> Span {
 fn follow_steps(replayer: &Replayer<'_>, number: usize, pass: &mut Pass, blobs: &mut Blobs) -> Result<()> {
     let Some(target) = &mut pass.target else { return Ok(()) };
     let measure = |measure| replayer.measure(number, measure);
-    let (mut steps, mut coverage, mut whole) =
-        (measure(Measure::Steps)?, measure(Measure::Coverage)?, measure(Measure::Shading)?);
+    let mut steps = measure(Measure::Steps)?;
+    let mut coverage = measure(Measure::Coverage)?;
+    let mut whole = measure(Measure::Shading)?;
     let mut bytes = Vec::new();
     let mut add = |patches: &mut Patches, command| {
         let start = bytes.len() / 4;
         patches.remove(&command).unwrap_or_default().iter().for_each(|word| bytes.extend(word.to_le_bytes()));
         start..bytes.len() / 4
     };
-    (target.loaded, target.shaded) = (add(&mut steps.values, None), add(&mut whole.fragments, None));
+    target.loaded = add(&mut steps.values, None);
+    target.shaded = add(&mut whole.fragments, None);
     for (number, command) in pass.commands.iter_mut().enumerate() {
         command.changed = add(&mut steps.values, Some(number));
         command.imageblock = add(&mut steps.imageblock, Some(number));

@@ -9,7 +9,8 @@ use crate::document::{Rows, Stack};
 
 /// The distinct stacks, and the number of each of `stacks` among them.
 pub(super) fn distinct(stacks: &[Arc<core::Stack>]) -> (Vec<Stack>, Vec<usize>) {
-    let (mut list, mut known) = (Vec::new(), HashMap::new());
+    let mut list = Vec::new();
+    let mut known = HashMap::new();
     let number = |stack: &Arc<core::Stack>| {
         *known.entry((stack.caller, stack.trace.to_string())).or_insert_with_key(|(caller, trace)| {
             list.push(Stack { caller: caller.to_string(), frames: frames(trace) });

@@ -94,7 +94,8 @@ impl Player<'_> {
         match &pass.work {
             Work::Blit(blit) => Ok(blit.encode(&self.memory, &mut commands.blit_pass(label))?),
             Work::Compute { call, state } => {
-                let (state, mut encoder) = (at(&self.script.states, *state)?, commands.compute_pass(label));
+                let state = at(&self.script.states, *state)?;
+                let mut encoder = commands.compute_pass(label);
                 let pipeline = at(&self.script.pipelines, state.pipeline)?;
                 let descriptor = ComputePipelineDescriptor::new(self.function(at(&pipeline.functions, 0)?)?);
                 encoder.set_pipeline(&self.device.compute_pipeline(&descriptor.label(&pipeline.label))?);
@@ -155,7 +156,8 @@ impl Player<'_> {
     fn draw(&self, mut encoder: RenderEncoder, command: &script::Command) -> Result<RenderEncoder> {
         if let Call::Commands(commands) = command.call {
             let save = |&state: &usize| {
-                let (state, mut own) = (at(&self.script.states, state)?, encoder.sub_encoder());
+                let state = at(&self.script.states, state)?;
+                let mut own = encoder.sub_encoder();
                 self.set_state(&mut own, state)?;
                 Ok(if state.indices.is_some() { own.save_indexed_state() } else { own.save_state() }?)
             };

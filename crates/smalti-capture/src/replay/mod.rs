@@ -57,8 +57,8 @@ impl Capture {
         let differences = self.guarded(|| match self.document.recipe {
             Recipe::Model { blob } => self.compare(&model::Inputs::read(&self.blobs[blob])?.record(device)?.0),
             _ => {
-                let (sources, mut differences) =
-                    (self.document.shaders.iter().map(|one| one.source.clone()), Vec::new());
+                let sources = self.document.shaders.iter().map(|one| one.source.clone());
+                let mut differences = Vec::new();
                 self.play(device, sources.collect(), |pass, memory, left| {
                     if Memory::read(memory, left)?.data != left.data {
                         differences.push((pass, left.at.resource));
@@ -85,9 +85,11 @@ impl Capture {
             return Err(damaged("its recipe is for other commands"));
         }
         // The commands were recorded by the program, not by this replay.
-        (new.scopes, new.stacks) = (old.scopes.clone(), old.stacks.clone());
+        new.scopes = old.scopes.clone();
+        new.stacks = old.stacks.clone();
         for (old, new) in old.passes.iter().zip(&mut new.passes) {
-            (new.scope, new.stack) = (old.scope, old.stack);
+            new.scope = old.scope;
+            new.stack = old.stack;
             old.commands
                 .iter()
                 .zip(&mut new.commands)
@@ -128,7 +130,8 @@ impl Capture {
 
     /// The same renderer on the same inputs makes the same passes and resources, in the same order.
     fn compare(&self, again: &Recording) -> Result<Vec<(usize, usize)>> {
-        let (passes, mut differences) = (&self.document.passes, Vec::new());
+        let passes = &self.document.passes;
+        let mut differences = Vec::new();
         if passes.len() != again.outcomes.len() {
             let difference = format!("it has {} passes, not {}", again.outcomes.len(), passes.len());
             return Err(Error::Differs { differences: vec![difference] });

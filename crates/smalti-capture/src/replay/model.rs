@@ -35,7 +35,8 @@ impl<'a> ModelFrame<'a> {
 
     /// Draws the frame, and captures it together with its model, so that it replays from the file.
     pub fn capture(&self, device: &Device) -> Result<Capture, Error> {
-        let (mut recipe, environment) = (Vec::new(), self.settings.environment.as_ref());
+        let mut recipe = Vec::new();
+        let environment = self.settings.environment.as_ref();
         self.preparation.put(&mut recipe);
         self.camera.put(&mut recipe);
         self.settings.put(&mut recipe);
@@ -73,7 +74,9 @@ impl Inputs {
     pub fn read(mut recipe: &[u8]) -> Result<Self> {
         let mut take = || {
             let from = &mut recipe;
-            let (preparation, camera, mut settings) = (Wire::take(from)?, Wire::take(from)?, Settings::take(from)?);
+            let preparation = Wire::take(from)?;
+            let camera = Wire::take(from)?;
+            let mut settings = Settings::take(from)?;
             if let (Some(size), texels) = (Wire::take(from)?, Wire::take(from)?) {
                 settings.environment = Some(Arc::new(Environment::new(size, texels).ok()?));
             }
@@ -83,7 +86,8 @@ impl Inputs {
     }
 
     pub fn record(self, device: &Device) -> Result<Recording> {
-        let (mut scene, mut renderer) = (Scene::new(device, self.model, &self.preparation)?, Renderer::new(device)?);
+        let mut scene = Scene::new(device, self.model, &self.preparation)?;
+        let mut renderer = Renderer::new(device)?;
         scene.set_visibility(device, |instance| self.is_shown.get(instance) != Some(&false))?;
         // A scene's first frame also prepares its light and its ground, which are no part of later ones.
         renderer.render(&scene, &self.camera, &self.settings)?;

@@ -28,7 +28,8 @@ pub(super) struct Entry {
 
 impl<'a> Modules<'a> {
     pub fn of(recording: &'a Recording) -> Self {
-        let (mut sources, mut functions) = (Vec::<Source>::new(), Vec::new());
+        let mut sources = Vec::<Source>::new();
+        let mut functions = Vec::new();
         for shader in &recording.shaders {
             functions.push(Function::from_runtime(shader.clone()).map(|function| {
                 let source = function.library().source();
@@ -68,7 +69,8 @@ impl<'a> Modules<'a> {
         let all = || self.functions.iter().enumerate().filter_map(|(number, one)| Some((number, one.as_ref()?)));
         let counters: Vec<_> = all().map(|(_, (_, function))| function.count_lines()).collect();
         replay()?;
-        let (times, mut lines) = (self.times(document), BTreeMap::<_, f64>::new());
+        let times = self.times(document);
+        let mut lines = BTreeMap::<_, f64>::new();
         for ((number, (module, _)), counter) in all().zip(counters) {
             let costs = counter.finish();
             let whole = costs.iter().map(|line| line.cost).sum::<u64>().max(1) as f64;
@@ -82,7 +84,8 @@ impl<'a> Modules<'a> {
 
     /// The time in each function. The states of an indirect command buffer share its time evenly.
     fn times(&self, document: &Document) -> Vec<f64> {
-        let (script, mut times) = (&self.recording.script, vec![0.0; self.functions.len()]);
+        let script = &self.recording.script;
+        let mut times = vec![0.0; self.functions.len()];
         for (pass, cost) in document.passes.iter().flat_map(|pass| pass.costs.iter().map(move |cost| (pass, cost))) {
             let states = cost.command.map_or(&[][..], |command| &pass.commands[command].states);
             let functions = states.iter().flat_map(|&state| &script.pipelines[script.states[state].pipeline].functions);
@@ -99,7 +102,9 @@ impl Entry {
     /// Makes the functions from the names and texts of their modules.
     pub fn compile(entries: &[Self], modules: Vec<(String, String)>) -> Result<Vec<Function>> {
         let fault = |shader: usize, error: smalti_wgsl::Error| {
-            let (name, place, text) = (modules[shader].0.clone(), error.line_and_column(), error.to_string());
+            let name = modules[shader].0.clone();
+            let place = error.line_and_column();
+            let text = error.to_string();
             let prefix =
                 format!("{name}{}: ", place.map(|[line, column]| format!(":{line}:{column}")).unwrap_or_default());
             let message = text.strip_prefix(&prefix).unwrap_or(&text).into();

@@ -24,11 +24,10 @@ struct Targets {
 /// The rule, the pass and the command of each piece of advice.
 fn advice<const N: usize>(passes: impl Fn(&Targets) -> [(Attachment, Attachment, &'static [Draw]); N]) -> Vec<String> {
     let advise = || -> Result<_> {
-        let (device, depth) = (device(1), TextureDescriptor::new_2d(PixelFormat::Depth32Float, 8, 8));
-        let (color, memoryless) = (
-            device.texture(&TextureDescriptor::new_2d(FORMAT, 8, 8))?,
-            device.texture(&depth.clone().storage_mode(StorageMode::Memoryless))?,
-        );
+        let device = device(1);
+        let depth = TextureDescriptor::new_2d(PixelFormat::Depth32Float, 8, 8);
+        let color = device.texture(&TextureDescriptor::new_2d(FORMAT, 8, 8))?;
+        let memoryless = device.texture(&depth.clone().storage_mode(StorageMode::Memoryless))?;
         color.write(&(0..64u64).collect::<Vec<_>>())?;
         let corners = [[-1.0, -1.0], [3.0, -1.0], [-1.0, 3.0], [-1.0, -1.0], [0.0, -1.0], [-1.0, 0.0]];
         let corners = device.buffer("", corners.map(|[x, y]| [x, y, 0.5, 1.0, 0.0, 0.0, 0.5f32]))?;

@@ -11,10 +11,11 @@ use crate::{Result, layers_capture};
 
 /// The same archive with one part changed, and a right checksum.
 pub fn rewritten(file: &[u8], part: &str, mut change: impl FnMut(&mut Vec<u8>)) -> Vec<u8> {
-    let (mut from, mut to) =
-        (zip::ZipArchive::new(Cursor::new(file)).unwrap(), zip::ZipWriter::new(Cursor::new(Vec::new())));
+    let mut from = zip::ZipArchive::new(Cursor::new(file)).unwrap();
+    let mut to = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..from.len() {
-        let (mut entry, mut bytes) = (from.by_index(index).unwrap(), Vec::new());
+        let mut entry = from.by_index(index).unwrap();
+        let mut bytes = Vec::new();
         let name = entry.name().unwrap().into_owned();
         if name == part {
             entry.read_to_end(&mut bytes).unwrap();
@@ -54,7 +55,9 @@ fn other_files_and_later_formats_are_told_from_damage() {
 
 #[test]
 fn a_flipped_bit_is_refused_or_changes_nothing() -> Result {
-    let (whole, mut random, mut refused) = (Capture::from_bytes(SAMPLE)?.to_bytes(), fastrand::Rng::with_seed(7), 0);
+    let whole = Capture::from_bytes(SAMPLE)?.to_bytes();
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut refused = 0;
     for _ in 0..300 {
         let mut bytes = SAMPLE.to_vec();
         bytes[random.usize(..SAMPLE.len())] ^= 1 << random.u8(..8);
@@ -83,7 +86,8 @@ pub fn numbers<'a>(value: &'a mut Value, found: &mut Vec<&'a mut Value>) {
 pub fn look_at_everything(capture: &Capture) {
     capture.chrome_trace();
     for steps in (0..capture.document().passes.len()).filter_map(|pass| capture.steps(pass)) {
-        let (grid, commands) = (Grid::within(steps.target.size, 16), steps.pass.commands.len());
+        let grid = Grid::within(steps.target.size, 16);
+        let commands = steps.pass.commands.len();
         for (index, attachment) in steps.target.attachments.iter().enumerate() {
             steps.attachment(index, commands, 16).unwrap().picture(Look::default());
             capture.image(1, true, attachment.image, 16).map(|texels| texels.picture(Look::default()));
@@ -95,7 +99,8 @@ pub fn look_at_everything(capture: &Capture) {
 
 #[test]
 fn a_document_with_any_number_changed_is_refused_or_safe_to_inspect() {
-    let (mut random, mut accepted) = (fastrand::Rng::with_seed(11), 0);
+    let mut random = fastrand::Rng::with_seed(11);
+    let mut accepted = 0;
     for _ in 0..600 {
         let bytes = with_document(SAMPLE, |document| {
             let mut found = Vec::new();
@@ -114,7 +119,8 @@ fn a_document_with_any_number_changed_is_refused_or_safe_to_inspect() {
 
 #[test]
 fn a_file_appears_whole_and_errors_name_it() -> Result {
-    let (folder, capture) = (tempfile::tempdir()?, layers_capture());
+    let folder = tempfile::tempdir()?;
+    let capture = layers_capture();
     let path = folder.path().join("frame.smalticap");
     capture.save(&path)?;
     assert!(Capture::open(&path)?.document() == capture.document());

@@ -45,7 +45,8 @@ fn the_imageblock_is_shown_after_each_command_with_the_types_of_its_layout() -> 
         [[0.0, 9.0, 3.0], [0.0, -9.0, 3.0], [-9.0, 0.0, 3.0], [9.0, 0.0, 0.25], [-9.0, 0.0, 0.25], [0.0, 9.0, 0.25]];
     let corners = device.buffer("corners", corners.map(|[x, y, red]: [f32; 3]| [x, y, 0.0, red, 0.0, 0.0, 0.0]))?;
     for (samples, budget) in [(1, 1 << 28), (4, 1)] {
-        let (recorder, mut commands) = (Recorder::begin(&device)?, device.queue().command_buffer(""));
+        let recorder = Recorder::begin(&device)?;
+        let mut commands = device.queue().command_buffer("");
         let descriptor = RenderPassDescriptor::default().size([32, 16]).samples(samples).tile_size(8);
         let mut pass = commands.render_pass(&descriptor.imageblock_bytes(12).memory_budget(budget))?;
         pass.set_pipeline(&count);

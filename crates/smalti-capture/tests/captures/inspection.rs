@@ -13,14 +13,19 @@ const OPAQUE: [(usize, usize, f32, [u8; 4]); 3] =
 /// Colour, depth and stencil of a pixel after so many draws.
 fn expected(pixel: usize, draws: usize) -> [u32; 3] {
     let covers = |from, to| (from..to).contains(&(pixel % 64)) && (from..to).contains(&(pixel / 64));
-    let (mut color, mut depth, mut stencil) = ([0, 0, 0, 255], 1.0, 0);
+    let mut color = [0, 0, 0, 255];
+    let mut depth = 1.0;
+    let mut stencil = 0;
     for &(from, to, own_depth, own_color) in OPAQUE.iter().take(draws) {
         if covers(from, to) && own_depth < depth {
-            (color, depth, stencil) = (own_color, own_depth, stencil + 1);
+            color = own_color;
+            depth = own_depth;
+            stencil = stencil + 1;
         }
     }
     if draws == 4 && covers(0, 32) {
-        (color, stencil) = (color.map(|channel| channel.max(51)), stencil + 1);
+        color = color.map(|channel| channel.max(51));
+        stencil = stencil + 1;
     }
     [u32::from_le_bytes(color), depth.to_bits(), stencil]
 }
@@ -89,7 +94,9 @@ fn a_pixels_history_lists_hidden_draws_too() {
             .map(|one| (one.command.unwrap(), one.covered, one.shaded, one.changed, one.values[1][0][0]))
             .collect::<Vec<_>>()
     };
-    let (all, none, glass) = (vec![true; 3], vec![false; 3], vec![true, false, true]);
+    let all = vec![true; 3];
+    let none = vec![false; 3];
+    let glass = vec![true, false, true];
     assert_eq!(
         history([30, 29]),
         [(0, 1, 1, all.clone(), 0.5), (1, 1, 1, all.clone(), 0.25), (2, 1, 0, none, 0.25), (3, 1, 1, glass, 0.25)]
@@ -101,7 +108,8 @@ fn a_pixels_history_lists_hidden_draws_too() {
 #[test]
 fn overdraw_counts_all_fragments_and_shading_only_those_that_ran() {
     let capture = layers_capture();
-    let (steps, grid) = (capture.steps(0).unwrap(), Grid::within([64, 64], 64));
+    let steps = capture.steps(0).unwrap();
+    let grid = Grid::within([64, 64], 64);
     let covered = steps.count(steps.pass.commands.iter().map(|command| &command.covered), grid);
     assert_eq!((covered.iter().sum::<f64>(), covered[29 * 64 + 30]), (f64::from(3 * 32 * 32 + 8 * 8), 4.0));
     let shaded = steps.count([&steps.target.shaded], grid);
@@ -123,7 +131,8 @@ fn a_small_picture_takes_every_so_many_pixels() {
 #[test]
 fn the_profile_has_every_tile_stage_and_line() -> crate::Result {
     let capture = layers_capture();
-    let (passes, lines) = (&capture.document().passes, &capture.document().shaders[0].lines);
+    let passes = &capture.document().passes;
+    let lines = &capture.document().shaders[0].lines;
     let mut tiles: Vec<_> = passes[0].spans.iter().filter(|span| span.work == "tile").map(|span| span.index).collect();
     tiles.sort();
     assert_eq!(tiles, [0, 1, 2, 3]);

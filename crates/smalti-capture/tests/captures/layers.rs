@@ -22,12 +22,13 @@ pub fn record(device: &Device) -> Result<Recording, Box<dyn std::error::Error>> 
     let texture = |label, format, mode| {
         device.texture(&TextureDescriptor::new_2d(format, 64, 64).label(label).storage_mode(mode))
     };
-    let (picture, negative) =
-        (texture("picture", format, StorageMode::Shared)?, texture("negative", format, StorageMode::Shared)?);
+    let picture = texture("picture", format, StorageMode::Shared)?;
+    let negative = texture("negative", format, StorageMode::Shared)?;
     let depth = texture("depth", PixelFormat::Depth32Float, StorageMode::Memoryless)?;
     // The debugger should advise against this one's memory.
     let stencil = texture("stencil", PixelFormat::Stencil8, StorageMode::Shared)?;
-    let (lit, copy) = (device.buffer("lit", [1000u32, 2000, 3000])?, device.zeroed_buffer::<u8>("copy", 64 * 64 * 4)?);
+    let lit = device.buffer("lit", [1000u32, 2000, 3000])?;
+    let copy = device.zeroed_buffer::<u8>("copy", 64 * 64 * 4)?;
 
     let shaders = RenderPipelineDescriptor::vertex(library.function("place")?, VertexLayout::default())
         .fragment(library.function("paint")?);

@@ -12,12 +12,17 @@ use crate::{Result, attachment, device, reopened, with};
 
 /// Squares that are textured, coplanar with that, mirrored, and translucent.
 fn squares() -> Model {
-    let (mut textured, mut green, mut glass) = (Material::default(), Material::default(), Material::default());
-    (textured.pbr, textured.base_color_texture) = (true, Some(Texture::new(0)));
+    let mut textured = Material::default();
+    let mut green = Material::default();
+    let mut glass = Material::default();
+    textured.pbr = true;
+    textured.base_color_texture = Some(Texture::new(0));
     green.base_color = [0.0, 1.0, 0.0, 1.0];
-    (glass.base_color, glass.alpha_mode) = ([1.0, 0.0, 0.0, 0.5], AlphaMode::Blend);
+    glass.base_color = [1.0, 0.0, 0.0, 0.5];
+    glass.alpha_mode = AlphaMode::Blend;
     let corners = [[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]];
-    let (positions, indices) = (corners.map(|[x, y]| [x, y, 0.0]).to_vec(), vec![0, 1, 2, 0, 2, 3]);
+    let positions = corners.map(|[x, y]| [x, y, 0.0]).to_vec();
+    let indices = vec![0, 1, 2, 0, 2, 3];
     let square =
         with(Mesh::new(Topology::Triangles, positions, indices), |mesh| mesh.uvs = [Some(corners.to_vec()), None]);
     let instance = |(mesh, x, z, flip): (usize, f64, f64, f64)| {
@@ -37,21 +42,25 @@ fn squares() -> Model {
 
 #[test]
 fn both_renderers_replay_from_the_file_and_show_their_own_picture() -> Result {
-    let (model, here, there) = (squares(), device(2), device(1));
+    let model = squares();
+    let here = device(2);
+    let there = device(1);
     let camera =
         Camera::new(DAffine3::from_translation(DVec3::Z * 3.0), Lens::Perspective { y_fov: 0.7 }, 0.1, f64::INFINITY);
     for (renderer, hidden, has_effects) in
         [(RendererKind::Mesh, 9, false), (RendererKind::Standard, 2, false), (RendererKind::Mesh, 3, true)]
     {
         let mut settings = Settings::default();
-        (settings.size, settings.samples, settings.shading) =
-            ([60, 40], if has_effects { 4 } else { 1 }, Shading::Headlight);
+        settings.size = [60, 40];
+        settings.samples = if has_effects { 4 } else { 1 };
+        settings.shading = Shading::Headlight;
         if has_effects {
-            (settings.edges, settings.shading) = (true, Shading::Pbr);
+            settings.edges = true;
+            settings.shading = Shading::Pbr;
             settings.environment = Some(Arc::new(Environment::new([2, 1], vec![[2.0, 1.0, 0.5], [0.1, 0.2, 0.3]])?));
         }
-        let (mut preparation, is_shown) =
-            (Preparation::new(&settings, Builder::Fast), [0, 1, 2, 3].map(|index| index != hidden));
+        let mut preparation = Preparation::new(&settings, Builder::Fast);
+        let is_shown = [0, 1, 2, 3].map(|index| index != hidden);
         preparation.packing.renderer = renderer;
         let capture =
             reopened(&ModelFrame::new(&model, &preparation, &camera, &settings).visibility(&is_shown).capture(&here)?);

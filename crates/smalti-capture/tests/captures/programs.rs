@@ -52,13 +52,14 @@ pub fn random_corners(device: &Device, count: usize) -> Result<Buffer<[f32; 7]>>
 fn each_step_equals_a_pass_that_ends_there() -> Result {
     const DRAWS: u32 = 6;
     let device = device(2);
-    let (corners, pipelines) =
-        (random_corners(&device, 60 * DRAWS as usize)?, [pipeline(&device, false)?, pipeline(&device, true)?]);
+    let corners = random_corners(&device, 60 * DRAWS as usize)?;
+    let pipelines = [pipeline(&device, false)?, pipeline(&device, true)?];
     for (samples, budget, compare) in
         [(1, 1 << 28, CompareFunction::Less), (4, 1, CompareFunction::Less), (8, 1 << 28, CompareFunction::Greater)]
     {
         let texture = |format| device.texture(&TextureDescriptor::new_2d(format, 70, 45).samples(samples));
-        let (color, depth) = (texture(FORMAT)?, texture(PixelFormat::Depth32Float)?);
+        let color = texture(FORMAT)?;
+        let depth = texture(PixelFormat::Depth32Float)?;
         let descriptor = RenderPassDescriptor::default().color(&color).depth(Attachment::new(&depth).clear_value(0.5));
         let draw = |draws: u32| -> Result<[Vec<u32>; 2]> {
             let mut commands = device.queue().command_buffer("");
@@ -135,15 +136,18 @@ fn add(
 #[test]
 fn replays_follow_the_hosts_writes_and_put_everything_back() -> Result {
     let device = device(2);
-    let (totals, table) = (device.buffer("totals", [5u32])?, device.buffer("table", [1u32])?);
-    let (early, recorder) = (add(&device, Add(None), &totals, (table.clone(), None))?, Recorder::begin(&device)?);
+    let totals = device.buffer("totals", [5u32])?;
+    let table = device.buffer("table", [1u32])?;
+    let early = add(&device, Add(None), &totals, (table.clone(), None))?;
+    let recorder = Recorder::begin(&device)?;
     assert!(Recorder::begin(&device).is_err());
     for next in [2, 3] {
         add(&device, Add(None), &totals, (table.clone(), None))?.commit();
         table.write(|table| table[0] = next);
     }
     early.commit();
-    let (late, mut recording) = (add(&device, Add(None), &totals, (table.clone(), None))?, recorder.finish());
+    let late = add(&device, Add(None), &totals, (table.clone(), None))?;
+    let mut recording = recorder.finish();
     late.commit().wait()?;
     recording.replay()?;
     let capture = reopened(&recording.capture()?);
@@ -165,7 +169,8 @@ fn replays_follow_the_hosts_writes_and_put_everything_back() -> Result {
 #[test]
 fn a_shader_with_hidden_state_does_not_pass_for_replayed() -> Result {
     let device = device(1);
-    let (totals, recorder) = (device.buffer("totals", [0u32])?, Recorder::begin(&device)?);
+    let totals = device.buffer("totals", [0u32])?;
+    let recorder = Recorder::begin(&device)?;
     add(&device, Add(Some(AtomicU32::new(0))), &totals, (device.buffer("", [1u32])?, None))?.commit();
     let error = recorder.finish().replay().unwrap_err();
     assert_eq!(error.to_string(), "the replay differs from the capture: buffer `totals` after compute pass `sum`");
@@ -175,7 +180,8 @@ fn a_shader_with_hidden_state_does_not_pass_for_replayed() -> Result {
 #[test]
 fn a_failed_command_buffer_is_captured_with_its_error() -> Result {
     let device = device(1);
-    let (totals, recorder) = (device.buffer("totals", [0u32])?, Recorder::begin(&device)?);
+    let totals = device.buffer("totals", [0u32])?;
+    let recorder = Recorder::begin(&device)?;
     let mut commands = add(&device, Add(None), &totals, (device.zeroed_buffer("empty", 0)?, None))?;
     commands.blit_pass("").fill_buffer(&totals, 1);
     let failure = commands.commit().wait().unwrap_err().to_string();
@@ -188,9 +194,10 @@ fn a_failed_command_buffer_is_captured_with_its_error() -> Result {
 #[test]
 fn sparse_tiles_are_replayed_without_touching_the_pool() -> Result {
     let device = device(2);
-    let (totals, pool) = (device.buffer("totals", [0u32])?, device.sparse_pool("pool", 2 * SparsePool::TILE_BYTES)?);
-    let (texture, recorder) =
-        (pool.texture(&TextureDescriptor::new_2d(PixelFormat::R32Uint, 64, 64))?, Recorder::begin(&device)?);
+    let totals = device.buffer("totals", [0u32])?;
+    let pool = device.sparse_pool("pool", 2 * SparsePool::TILE_BYTES)?;
+    let texture = pool.texture(&TextureDescriptor::new_2d(PixelFormat::R32Uint, 64, 64))?;
+    let recorder = Recorder::begin(&device)?;
     let sum = || add(&device, Add(None), &totals, (device.buffer("", [0u32])?, Some(texture.clone())));
     let mut commands = sum()?;
     commands.blit_pass("").map_tiles(&texture)?;

@@ -10,21 +10,21 @@ use crate::{Result, attachment, device, layers, layers_capture, left_in, reopene
 
 /// Two command buffers, between which the host changes a buffer. Also returns the picture.
 fn busy_frame(device: &Device) -> Result<(Capture, Vec<u32>)> {
-    let (library, format) =
-        (Library::new(Source::new("busy.wgsl", include_str!("busy.wgsl")))?, PixelFormat::Rgba8UnormSrgb);
+    let library = Library::new(Source::new("busy.wgsl", include_str!("busy.wgsl")))?;
+    let format = PixelFormat::Rgba8UnormSrgb;
     let plain = |label, width, height| TextureDescriptor::new_2d(format, width, height).label(label);
-    let (pattern, samples) =
-        (device.texture(&plain("pattern", 16, 16).mipmapped())?, device.texture(&plain("samples", 75, 50).samples(4))?);
-    let (picture, mut random) = (device.texture(&plain("picture", 75, 50))?, fastrand::Rng::with_seed(1));
+    let pattern = device.texture(&plain("pattern", 16, 16).mipmapped())?;
+    let samples = device.texture(&plain("samples", 75, 50).samples(4))?;
+    let picture = device.texture(&plain("picture", 75, 50))?;
+    let mut random = fastrand::Rng::with_seed(1);
     let depth = device.texture(&TextureDescriptor::new_2d(PixelFormat::Depth32Float, 75, 50).samples(4))?;
     let noise = device.buffer("noise", (0..256).map(|_| random.u32(..)).collect::<Vec<_>>())?;
-    let (corners, indices) = (
-        device.buffer("corners", [[-0.8f32, -0.7], [0.1, -0.6], [-0.3, 0.9]])?,
-        device.buffer("indices", [0u16, 2, 1, 0])?,
-    );
-    let (shift, planned) =
-        (device.buffer("shift", [[0.3f32, 0.1, 0.0, 0.0]])?, device.zeroed_buffer::<DrawCommand>("planned", 2)?);
-    let (one, five) = (device.buffer("one", [[1u32; 3]])?, device.zeroed_buffer::<[u32; 3]>("five", 2)?);
+    let corners = device.buffer("corners", [[-0.8f32, -0.7], [0.1, -0.6], [-0.3, 0.9]])?;
+    let indices = device.buffer("indices", [0u16, 2, 1, 0])?;
+    let shift = device.buffer("shift", [[0.3f32, 0.1, 0.0, 0.0]])?;
+    let planned = device.zeroed_buffer::<DrawCommand>("planned", 2)?;
+    let one = device.buffer("one", [[1u32; 3]])?;
+    let five = device.zeroed_buffer::<[u32; 3]>("five", 2)?;
     let filtering = device.sampler(&SamplerDescriptor::trilinear().address_mode(AddressMode::MirrorRepeat))?;
     let resources = Resources::new()
         .with("shift", &shift)
@@ -38,7 +38,8 @@ fn busy_frame(device: &Device) -> Result<(Capture, Vec<u32>)> {
     let spikes = device
         .render_pipeline(&RenderPipelineDescriptor::mesh(library.function("spike")?).fragment(&paint).color(format))?;
 
-    let (recorder, queue) = (Recorder::begin(device)?, device.queue());
+    let recorder = Recorder::begin(device)?;
+    let queue = device.queue();
     for is_second in [false, true] {
         let mut commands = queue.command_buffer("half");
         let mut blits = commands.blit_pass("prepare");
@@ -110,7 +111,8 @@ fn a_replay_notices_one_other_bit() -> Result {
 
 #[test]
 fn a_garbled_recipe_is_an_error() -> Result {
-    let (capture, device) = (layers_capture(), device(1));
+    let capture = layers_capture();
+    let device = device(1);
     let Recipe::Commands { blob } = capture.document().recipe else { panic!("it has no recipe") };
     let cut = rewritten(&capture.to_bytes(), &format!("blobs/{blob}"), |bytes| bytes.truncate(bytes.len() / 2));
     assert_eq!(
@@ -139,7 +141,8 @@ fn an_edit_reaches_every_later_pass_and_keeps_the_tree() -> Result {
 
 #[test]
 fn a_faulty_edit_names_its_place_and_leaves_the_device_free() -> Result {
-    let (capture, device) = (layers_capture(), device(1));
+    let capture = layers_capture();
+    let device = device(1);
     let edit = |old, new| capture.with_sources(&device, &[layers::SOURCE.replace(old, new)]).unwrap_err();
     let error = edit("return layer.color;", "return colour;");
     assert!(

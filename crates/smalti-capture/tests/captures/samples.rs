@@ -34,7 +34,8 @@ fn with_recipe(file: &[u8], mut change: impl FnMut(&mut Value)) -> Result<Captur
 
 #[test]
 fn frames_in_wgsl_of_an_earlier_release_are_inspected_replayed_and_edited() -> Result {
-    let (device, [first, busy]) = (device(1), [LAYERS, BUSY].map(|file| written_by("0.0.1", file, |_| {}).unwrap()));
+    let device = device(1);
+    let [first, busy] = [LAYERS, BUSY].map(|file| written_by("0.0.1", file, |_| {}).unwrap());
     inspection::check_every_step(&first);
     look_at_everything(&busy);
     first.replay(&device)?;
@@ -47,7 +48,8 @@ fn frames_in_wgsl_of_an_earlier_release_are_inspected_replayed_and_edited() -> R
 
 #[test]
 fn a_models_frame_is_inspected_by_any_release_and_replayed_only_by_its_own() -> Result {
-    let (device, capture) = (device(1), Capture::from_bytes(MODEL)?);
+    let device = device(1);
+    let capture = Capture::from_bytes(MODEL)?;
     look_at_everything(&capture);
     let (last, pass) = capture.document().passes.iter().enumerate().next_back().unwrap();
     let picture = attachment(&capture, last, 0, pass.commands.len());
@@ -75,7 +77,9 @@ fn a_later_releases_capture_is_inspected_as_far_as_it_is_understood() -> Result 
 
 #[test]
 fn a_recipe_with_any_number_changed_replays_or_fails_without_a_panic() -> Result {
-    let (device, mut random, mut failed) = (device(1), fastrand::Rng::with_seed(5), 0);
+    let device = device(1);
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut failed = 0;
     with_recipe(BUSY, |_| {})?.replay(&device)?;
     for _ in 0..100 {
         let capture = with_recipe(BUSY, |recipe| {

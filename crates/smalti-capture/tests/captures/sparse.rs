@@ -21,9 +21,11 @@ fn look(@builtin(local_invocation_index) tile: u32) {
 /// Passes 0, 3 and 7 look. The pool is in use before the frame, and a slot moves from one tile to another in it.
 fn streaming_frame() -> Result<Capture> {
     let device = device(2);
-    let (queue, pool) = (device.queue(), device.sparse_pool("pool", 3 * SparsePool::TILE_BYTES)?);
+    let queue = device.queue();
+    let pool = device.sparse_pool("pool", 3 * SparsePool::TILE_BYTES)?;
     let descriptor = TextureDescriptor::new_2d(PixelFormat::R32Uint, 190, 100).mip_levels(2);
-    let (other, land) = (pool.texture(&descriptor)?, pool.texture(&descriptor.label("land"))?);
+    let other = pool.texture(&descriptor)?;
+    let land = pool.texture(&descriptor.label("land"))?;
     let tile = |column: u32| land.image(0, 0).rectangle([64 * column + 2, 66], [10, 10]);
     let mut commands = queue.command_buffer("earlier");
     let mut blits = commands.blit_pass("");
@@ -32,7 +34,8 @@ fn streaming_frame() -> Result<Capture> {
     blits.fill_texture(tile(2), [7.0; 4])?;
     commands.commit().wait()?;
 
-    let (library, found) = (Library::new(Source::new("look.wgsl", SOURCE))?, device.zeroed_buffer::<u32>("found", 3)?);
+    let library = Library::new(Source::new("look.wgsl", SOURCE))?;
+    let found = device.zeroed_buffer::<u32>("found", 3)?;
     let pipeline = device.compute_pipeline(&ComputePipelineDescriptor::new(library.function("look")?))?;
     let look = |commands: &mut CommandBuffer| {
         let mut pass = commands.compute_pass("look");
@@ -40,7 +43,8 @@ fn streaming_frame() -> Result<Capture> {
         pass.set_bindings(Resources::new().with("land", &land).with("found", &found));
         pass.dispatch_groups(1)
     };
-    let (recorder, mut commands) = (Recorder::begin(&device)?, queue.command_buffer("frame"));
+    let recorder = Recorder::begin(&device)?;
+    let mut commands = queue.command_buffer("frame");
     look(&mut commands)?;
     commands.blit_pass("").map_tiles(tile(0))?;
     commands.blit_pass("").fill_texture(tile(0), [8.0; 4])?;
@@ -98,10 +102,12 @@ fn a_page_table_that_points_outside_its_pool_is_an_error() -> Result {
 
 #[test]
 fn a_presented_frame_replays_without_being_displayed_again() -> Result {
-    let (device, (screen, displayed)) = (device(2), std::sync::mpsc::channel());
+    let device = device(2);
+    let (screen, displayed) = std::sync::mpsc::channel();
     let chain = SwapChainDescriptor::new(PixelFormat::R32Uint, 2, 1).label("window");
     let chain = device.swap_chain(&chain, move |image| screen.send(image.to_vec::<u32>().unwrap()).unwrap())?;
-    let (recorder, drawable) = (Recorder::begin(&device)?, chain.next_drawable()?);
+    let recorder = Recorder::begin(&device)?;
+    let drawable = chain.next_drawable()?;
     let mut commands = device.queue().command_buffer("frame");
     commands
         .render_pass(&RenderPassDescriptor::default().color(Attachment::new(drawable.texture()).clear_value(9.0)))?;

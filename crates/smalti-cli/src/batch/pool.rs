@@ -29,7 +29,8 @@ struct State {
 
 /// Draws a batch with this many threads in all.
 pub fn run(batch: Batch, job: &Job, threads: usize, workers: Option<usize>) -> Result<Exit> {
-    let (count, has_report) = (batch.count(), batch.report.is_some());
+    let count = batch.count();
+    let has_report = batch.report.is_some();
     let state = State { batch, waiting: Vec::from_iter(0..count).into_iter(), put_off: Vec::new() };
     let budget = job.memory_budget.unwrap_or_else(default_budget);
     let mut pool = Pool { job, threads, budget, progress: Progress::start(count), state: Mutex::new(state) };
@@ -86,7 +87,8 @@ impl Pool<'_> {
     fn next(&self) -> Result<Option<(usize, Task)>> {
         let State { batch, waiting, .. } = &mut *self.state();
         let Some(index) = waiting.next() else { return Ok(None) };
-        let (task, Tally { drawn, unchanged, failed }) = (batch.task(index)?, batch.tally);
+        let task = batch.task(index)?;
+        let Tally { drawn, unchanged, failed } = batch.tally;
         let failures = if failed > 0 { format!("{failed} failed; ") } else { String::new() };
         self.progress.show(drawn + unchanged + failed, format_args!("{failures}{}", task.model.input.display()));
         Ok(Some((index, task)))

@@ -82,7 +82,10 @@ impl Report {
 
 /// Finds each input's last row, and leaves the file ready for the next.
 fn index(mut file: &File) -> Result<HashMap<PathText, Range<u64>>> {
-    let (mut places, mut reader, mut line, mut start) = (HashMap::new(), BufReader::new(file), Vec::new(), 0);
+    let mut places = HashMap::new();
+    let mut reader = BufReader::new(file);
+    let mut line = Vec::new();
+    let mut start = 0;
     if reader.fill_buf()?.starts_with(BYTE_ORDER_MARK) {
         reader.consume(BYTE_ORDER_MARK.len());
         start = BYTE_ORDER_MARK.len() as u64;

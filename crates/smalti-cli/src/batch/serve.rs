@@ -43,7 +43,8 @@ pub fn on_seek(path: &Path) {
 }
 
 fn draw(stage: &Stage, model: &ModelPath) -> Result<Message> {
-    let (labels, loaded) = (stage.views.labels(), stage.load(&model.input)?);
+    let labels = stage.views.labels();
+    let loaded = stage.load(&model.input)?;
     let triangles = loaded.0.counts().triangles;
     let mut subject = stage.prepare(&model.input, loaded, render::builder(labels.len()))?;
     render::draw_all(stage, model, &mut subject, |_, _| ())?;

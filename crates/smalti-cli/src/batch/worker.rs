@@ -61,15 +61,18 @@ impl Worker {
         if is_unchanged(&task, surroundings) {
             return Outcome::Unchanged;
         }
-        let (Task { model, recipe, .. }, start) = (task, Instant::now());
+        let Task { model, recipe, .. } = task;
+        let start = Instant::now();
         let (error, warnings, triangles, time_ms, outputs, sources) = Default::default();
-        let (version, status) = (VERSION, Status::Ok);
+        let version = VERSION;
+        let status = Status::Ok;
         let row = Row { version, model, status, error, warnings, triangles, time_ms, outputs, sources, recipe };
         let mut attempt = Attempt { row, surroundings, sought: BTreeMap::new() };
         let result = self.draw(&mut attempt);
         let Attempt { mut row, sought, .. } = attempt;
         if let Err(Fault(status, error)) = result {
-            (row.status, row.error) = (status, Some(error));
+            row.status = status;
+            row.error = Some(error);
         }
         row.sources.extend(sought.into_iter().map(|(path, stamp)| Stamped { path, stamp }));
         row.time_ms = milliseconds(start.elapsed());
@@ -103,7 +106,8 @@ impl Worker {
     /// The outputs, or why the process refuses. After a fault, the process is of no further use.
     fn converse(&self, process: &mut Process, attempt: &mut Attempt) -> Result<Result<Vec<PathText>, String>, Fault> {
         process.send(&Order::Draw(attempt.row.model.clone()));
-        let (mut spent, mut printed) = (None::<Duration>, Vec::new());
+        let mut spent = None::<Duration>;
+        let mut printed = Vec::new();
         loop {
             let waiting = Instant::now();
             let message = process.receive(TICK).map_err(|end| {

@@ -78,7 +78,8 @@ impl Entry {
             let lens = self.stated_lens()?.unwrap_or(framing.lens(eye.distance(target)));
             Camera::look_at(eye, target, framing.up.unwrap_or(outline.up()), lens, outline)?
         } else {
-            let (pose, lens) = (self.matrix_pose()?, self.stated_lens()?);
+            let pose = self.matrix_pose()?;
+            let lens = self.stated_lens()?;
             ensure!(lens.is_some() || !self.orthographic, "an orthographic camera needs `view_height`");
             Camera::fitted(pose, lens.unwrap_or(framing.lens(1.0)), outline)
         };

@@ -181,7 +181,8 @@ impl Views {
     /// The views of one model, of which this outline is shown.
     pub fn shots_around(&self, outline: &Outline, model: &Model, size: [u32; 2]) -> Result<Vec<Shot>> {
         let mut framing = Framing::new(size);
-        (framing.up, framing.fov) = (Some(self.up(model)), self.fov.unwrap_or(framing.fov));
+        framing.up = Some(self.up(model));
+        framing.fov = self.fov.unwrap_or(framing.fov);
         framing.orthographic = self.orthographic;
         let cameras: Vec<Result<Camera>> = match &self.source {
             Source::Unstated => vec![Ok(framing.view(outline, View::ISO))],

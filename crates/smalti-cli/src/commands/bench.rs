@@ -74,7 +74,8 @@ pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<(
     let mut subject = stage.prepare(&path, loaded, Builder::Best)?;
 
     stage.draw(&mut subject, 0)?;
-    let (mut frames_ms, mut stats) = (Vec::new(), Stats::default());
+    let mut frames_ms = Vec::new();
+    let mut stats = Stats::default();
     for index in 0..frames {
         progress.show(index, "drawing");
         let start = Instant::now();

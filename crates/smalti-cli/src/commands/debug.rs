@@ -40,7 +40,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<()> {
     let Arguments { capture: path, shader, replay, trace, listening, processor } = arguments;
-    let (device, trace) = (processor.device()?, trace.as_deref().map(Destination::new).transpose()?);
+    let device = processor.device()?;
+    let trace = trace.as_deref().map(Destination::new).transpose()?;
     let capture = Capture::open(&path)?;
     if !replay && trace.is_none() {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();

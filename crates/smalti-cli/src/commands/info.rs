@@ -34,14 +34,17 @@ struct Report {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.packing.validate().map_err(crate::Usage::error)?;
-    let (device, name) = (arguments.processor.device()?, Loading::describe(&arguments.model));
+    let device = arguments.processor.device()?;
+    let name = Loading::describe(&arguments.model);
     let progress = Progress::start(1);
     progress.show(0, format_args!("loading {name}"));
     let mut model = arguments.loading.model(&device, &arguments.model, false)?;
-    let (contents, mut stored_meshlets) = (device.install(|| Contents::new(&model))?, StoredMeshlets::default());
+    let contents = device.install(|| Contents::new(&model))?;
+    let mut stored_meshlets = StoredMeshlets::default();
     if contents.has_triangles() {
         let mut preparation = Preparation::default();
-        (preparation.bounds, preparation.packing) = (false, arguments.packing);
+        preparation.bounds = false;
+        preparation.packing = arguments.packing;
         // They were counted, but not decoded.
         model.images.clear();
         let scene = Scene::new(&device, model, &preparation).context(name)?;

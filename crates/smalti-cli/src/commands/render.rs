@@ -91,7 +91,8 @@ fn draw_here(stage: &Stage, models: &[ModelPath]) -> Exit {
     let progress = Progress::start(models.len() * labels.len());
     let mut status = Exit::Done;
     for (index, place) in models.iter().enumerate() {
-        let (path, finished) = (&*place.input, index * labels.len());
+        let path = &*place.input;
+        let finished = index * labels.len();
         progress.show(finished, format_args!("loading {}", Loading::describe(path)));
         let drawn = stage.load(path).and_then(|model| stage.prepare(path, model, builder)).and_then(|mut subject| {
             draw_all(stage, place, &mut subject, |shot, name| progress.show(finished + shot, name))?;

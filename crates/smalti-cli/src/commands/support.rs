@@ -17,13 +17,15 @@ pub fn completions(shell: Shell) -> Result<()> {
 pub fn man() -> Result<()> {
     let mut command = grammar().disable_help_subcommand(true);
     command.build();
-    let (mut page, whole) = (Vec::new(), Man::new(command.clone()));
+    let mut page = Vec::new();
+    let whole = Man::new(command.clone());
     whole.render_title(&mut page)?;
     whole.render_name_section(&mut page)?;
     whole.render_synopsis_section(&mut page)?;
     whole.render_description_section(&mut page)?;
     for subcommand in command.get_subcommands().flat_map(|outer| [outer].into_iter().chain(outer.get_subcommands())) {
-        let (mut section, part) = (Vec::new(), Man::new(subcommand.clone()));
+        let mut section = Vec::new();
+        let part = Man::new(subcommand.clone());
         part.render_description_section(&mut section)?;
         part.render_synopsis_section(&mut section)?;
         part.render_options_section(&mut section)?;

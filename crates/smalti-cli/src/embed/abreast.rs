@@ -17,7 +17,8 @@ pub fn draw_abreast<T: Send>(
 ) -> Result<Vec<T>> {
     let next = AtomicUsize::new(views.start);
     let take_turns = |may_go_on: &dyn Fn() -> Result<()>| {
-        let (mut renderer, mut drawn) = (Renderer::new(device)?, Vec::new());
+        let mut renderer = Renderer::new(device)?;
+        let mut drawn = Vec::new();
         while let Some(view) = Some(next.fetch_add(1, Relaxed)).filter(|view| views.contains(view)) {
             let allowed = if drawn.is_empty() { Ok(()) } else { may_go_on() };
             let result = allowed.and_then(|()| draw(&mut renderer, view));

@@ -31,7 +31,8 @@ impl Cluster {
     pub fn new(keywords: &str) -> Result<Self> {
         let (matches, given) = parse(keywords)?;
         let Arguments { drawing, batch, .. } = Arguments::from_arg_matches(&matches)?;
-        let (job, threads) = (Job::new(&matches, &batch)?, threads(&matches));
+        let job = Job::new(&matches, &batch)?;
+        let threads = threads(&matches);
         let stage = Stage::new(drawing, given, true)?;
         if stage.plan.uses_standard_output() || stage.settings.stats {
             return Err(Usage::error("the workers of a batch have no standard output"));

@@ -119,9 +119,12 @@ impl Prepared {
         let Drawing { settings, copies, packing, loading, processor, .. } = drawing;
         defaults.retain(|key, _| key != "threads" && GRAMMAR.for_pictures.iter().any(|name| name == key));
         let mut preparation = Preparation::new(&settings, Builder::Fast);
-        (preparation.normals, preparation.bounds, preparation.packing) = (true, true, packing);
+        preparation.normals = true;
+        preparation.bounds = true;
+        preparation.packing = packing;
 
-        let (device, options) = (device(processor)?, loading.options());
+        let device = device(processor)?;
+        let options = loading.options();
         let (mut model, shapes, outline) = device.install(|| -> Result<_> {
             let mut model = match origin {
                 Origin::Path(path) => smalti_formats::load(path, &options)?,
@@ -134,11 +137,15 @@ impl Prepared {
             Ok((model, shapes, outline))
         })??;
         let mut shell = Model::default();
-        (shell.instances, shell.cameras, shell.up) =
-            (model.instances.clone(), std::mem::take(&mut model.cameras), model.up);
-        let (counts, warnings, environment) = (model.counts(), std::mem::take(&mut model.warnings), Mutex::default());
+        shell.instances = model.instances.clone();
+        shell.cameras = std::mem::take(&mut model.cameras);
+        shell.up = model.up;
+        let counts = model.counts();
+        let warnings = std::mem::take(&mut model.warnings);
+        let environment = Mutex::default();
         let scene = Scene::new(&device, model, &preparation)?;
-        let (bounds, shown) = (scene.bounds(), Shown(vec![true; part_count(&shell)]));
+        let bounds = scene.bounds();
+        let shown = Shown(vec![true; part_count(&shell)]);
         let arrangement = RwLock::new(Arrangement { scene, shell, shown, outline });
         Ok(Self { counts, bounds, warnings, arrangement, shapes, device, loading, defaults, environment })
     }
@@ -150,7 +157,8 @@ impl Prepared {
         read_out: fn(Picture) -> Result<T>,
         may_go_on: &dyn Fn() -> Result<()>,
     ) -> Result<Vec<T>> {
-        let (mut table, own) = (self.defaults.clone(), serde_json::from_str::<Table>(keywords)?);
+        let mut table = self.defaults.clone();
+        let own = serde_json::from_str::<Table>(keywords)?;
         let given = Given { size_is_stated: own.contains_key("size"), viewpoints: Default::default() };
         table.extend(own);
         let Drawing { mut settings, views, parts, environment, processor, .. } = parse(&table, &GRAMMAR.for_pictures)?;
@@ -161,13 +169,15 @@ impl Prepared {
         let Arrangement { scene, shell, outline, .. } = &*self.showing(&parts)?;
         let shots = views.shots_around(outline, shell, settings.size);
         let shots = shots.map_err(|error| Usage::error(format_args!("{error:#}")))?;
-        (settings.up, settings.outputs) = (Some(views.up(shell)), outputs);
+        settings.up = Some(views.up(shell));
+        settings.outputs = outputs;
         settings.environment = environment.map(|path| self.environment(path)).transpose()?;
         ensure!(!only_one || shots.len() == 1, "render draws one view, not {}; use render_views", shots.len());
 
         let device = device(processor)?;
         let draw = |renderer: &mut Renderer, view: usize| {
-            let (shot, mut settings) = (&shots[view], settings.clone());
+            let shot = &shots[view];
+            let mut settings = settings.clone();
             settings.size = shot.size;
             let frame = renderer.render(scene, &shot.camera, &settings)?;
             let picture = Picture { frame, size: shot.size, camera: serde_json::to_string(&Entry::from(shot))? };
@@ -189,7 +199,8 @@ impl Prepared {
         }
         let new_outline = self.device.install(|| shown.outline(&moved, &self.shapes))??;
         scene.move_instances(&self.device, moves.iter().copied())?;
-        (*shell, *outline) = (moved, new_outline);
+        *shell = moved;
+        *outline = new_outline;
         Ok(())
     }
 
@@ -210,7 +221,8 @@ impl Prepared {
         let Arrangement { scene, shell, shown, outline } = &mut *changed;
         let new_outline = self.device.install(|| wanted.outline(shell, &self.shapes))??;
         scene.set_visibility(&self.device, |index| wanted.has(&shell.instances[index]))?;
-        (*shown, *outline) = (wanted, new_outline);
+        *shown = wanted;
+        *outline = new_outline;
         Ok(RwLockWriteGuard::downgrade(changed))
     }
 

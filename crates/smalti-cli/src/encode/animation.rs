@@ -59,7 +59,8 @@ impl Animation {
     pub fn add(&mut self, size: [u32; 2], mut pixels: Vec<[u8; 4]>) -> Result<()> {
         ensure!(size == self.size, "the views of an animation must have one size; give --size");
         // Whole ticks that add up to the right time.
-        let (phase, fps) = (self.frames_added % u32::from(self.fps), u32::from(self.fps));
+        let phase = self.frames_added % u32::from(self.fps);
+        let fps = u32::from(self.fps);
         let delay = |ticks_a_second: u32| (phase + 1) * ticks_a_second / fps - phase * ticks_a_second / fps;
         self.frames_added += 1;
         match &mut self.container {
@@ -68,14 +69,16 @@ impl Animation {
                 pixels.iter_mut().filter(|pixel| pixel[3] < 128).for_each(|pixel| *pixel = [0; 4]);
                 let [width, height] = size.map(|side| side as u16);
                 let mut frame = gif::Frame::from_rgba_speed(width, height, pixels.as_flattened_mut(), GIF_SAMPLING);
-                (frame.delay, frame.dispose) = (delay(100) as u16, gif::DisposalMethod::Background);
+                frame.delay = delay(100) as u16;
+                frame.dispose = gif::DisposalMethod::Background;
                 Ok(encoder.write_frame(&frame)?)
             }
             Container::Apng(writer, _) => Ok(writer.write_image_data(pixels.as_flattened())?),
             Container::Webp(body) => {
                 const NO_BLENDING: u8 = 0x02;
                 // A still WebP is a header of 12 bytes and the one chunk that a frame needs.
-                let (still, delay) = (super::webp(size, &pixels)?, delay(1000).to_le_bytes());
+                let still = super::webp(size, &pixels)?;
+                let delay = delay(1000).to_le_bytes();
                 riff_chunk(body, b"ANMF", &[&[0; 6], &webp_size(size), &delay[..3], &[NO_BLENDING], &still[12..]])
             }
         }

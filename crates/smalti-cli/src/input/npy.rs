@@ -36,15 +36,16 @@ impl Array {
             [height @ (1..), width @ (1..), channels @ 1..=4] => (height, width, channels as usize),
             _ => bail!("its shape is ({shape}), not (H, W) or (H, W, 1 to 4)"),
         };
-        let (wanted, found) =
-            (u128::from(height) * u128::from(width) * (channels * element.bytes) as u128, bytes.len() - start);
+        let wanted = u128::from(height) * u128::from(width) * (channels * element.bytes) as u128;
+        let found = bytes.len() - start;
         ensure!(wanted == found as u128, "its shape needs {wanted} bytes of values, but it has {found}");
         Ok(Self { size: [width, height], channels, bytes, start, element, is_fortran })
     }
 
     /// The pixels of a row. Channels that it lacks are zero.
     pub fn row(&self, y: u32) -> Vec<[f64; 4]> {
-        let ([width, height], y) = (self.size.map(|side| side as usize), y as usize);
+        let [width, height] = self.size.map(|side| side as usize);
+        let y = y as usize;
         let value = |x: usize, channel: usize| {
             let index = if self.is_fortran {
                 (channel * width + x) * height + y
@@ -79,7 +80,8 @@ impl Element {
     }
 
     fn read(self, bytes: &[u8]) -> f64 {
-        let (bytes, append) = (bytes[..self.bytes].iter(), |bits: u64, &byte: &u8| bits << 8 | u64::from(byte));
+        let bytes = bytes[..self.bytes].iter();
+        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         (self.value)(if self.is_big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) })
     }
 }

@@ -34,7 +34,8 @@ struct Camera {
 impl Contents {
     /// Runs on rayon's current pool.
     pub fn new(model: &Model) -> Self {
-        let (counts, bounds) = (model.counts(), model.bounds());
+        let counts = model.counts();
+        let bounds = model.bounds();
         Self {
             format: model.format.map(|format| format.name()),
             triangles: counts.triangles,

@@ -28,7 +28,8 @@ pub struct StoredMeshlets {
 
 impl StoredMeshlets {
     pub fn new(scene: &Scene) -> Self {
-        let (statistics, footprint) = (scene.meshlet_statistics(), scene.footprint());
+        let statistics = scene.meshlet_statistics();
+        let footprint = scene.footprint();
         let [vertex_padding_share, primitive_padding_share, meshlet_padding_share] = footprint.wastes();
         Self {
             count: statistics.meshlets,

@@ -102,8 +102,8 @@ impl Source<'_> {
         entries.sort_by_key(|(key, _)| key.span().start);
         let mut keys = Vec::new();
         for (key, value) in entries {
-            let (long, place) =
-                (key.get_ref().replace('_', "-"), format!("{}: `{}`", self.line(key.span()), key.get_ref()));
+            let long = key.get_ref().replace('_', "-");
+            let place = format!("{}: `{}`", self.line(key.span()), key.get_ref());
             let Some(option) = find(command, &long) else {
                 let mut others = COMMANDS.iter().filter_map(|name| program.find_subcommand(name));
                 ensure!(others.any(|other| find(other, &long).is_some()), "{place} is not an option");

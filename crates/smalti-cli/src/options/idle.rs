@@ -28,7 +28,8 @@ const LOOKS: &[&str] = &[
 
 /// `written_views` is how many views of each model go to the outputs.
 pub fn warn_of_idle_options(matches: &ArgMatches, Stage { plan, views, settings, .. }: &Stage, written_views: usize) {
-    let (format, shading) = (plan.picture_format(), settings.shading);
+    let format = plan.picture_format();
+    let shading = settings.shading;
     let is_animation = written_views > 1 && plan.can_animate();
     let rules: [(bool, &[&str], &str); 8] = [
         (!settings.outputs.color, LOOKS, "with --no-picture"),

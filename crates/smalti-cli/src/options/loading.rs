@@ -40,8 +40,10 @@ impl Loading {
 
     pub fn options(&self) -> LoadOptions {
         let mut options = LoadOptions::default();
-        (options.time, options.animation) = (self.time, self.animation);
-        (options.root, options.max_memory) = (self.root.clone(), self.max_memory);
+        options.time = self.time;
+        options.animation = self.animation;
+        options.root = self.root.clone();
+        options.max_memory = self.max_memory;
         options.tessellator = host::tessellator();
         options.on_seek = Some(batch::serve::on_seek);
         options

@@ -93,7 +93,8 @@ impl Selector {
                 Ok(parts)
             }
             Self::Ids(ranges) => {
-                let (last, count) = (ranges.iter().map(|range| *range.end()).max().unwrap_or(0), instances.len());
+                let last = ranges.iter().map(|range| *range.end()).max().unwrap_or(0);
+                let count = instances.len();
                 ensure!(last <= count, "there is no id {last}: the last is {count}");
                 Ok(ranges.iter().cloned().flatten().map(|id| instances[id - 1].part).collect())
             }

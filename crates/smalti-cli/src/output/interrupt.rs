@@ -56,7 +56,8 @@ pub fn deferred<R>(work: impl FnOnce() -> R) -> R {
 fn action(handler: libc::sighandler_t, flags: libc::c_int) -> libc::sigaction {
     // SAFETY: all zeros are the default action, with no signal blocked.
     let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
-    (action.sa_sigaction, action.sa_flags) = (handler, flags);
+    action.sa_sigaction = handler;
+    action.sa_flags = flags;
     action
 }
 

@@ -179,7 +179,8 @@ impl Plan {
 }
 
 fn check_place(Output { template, content }: &Output) -> Result<()> {
-    let (path, folder) = (template.path(), template.fixed_folder());
+    let path = template.path();
+    let folder = template.fixed_folder();
     if Destination::is_standard_output(path) && *content != Content::Metadata && io::stdout().is_terminal() {
         return Err(Usage::error("standard output is a terminal; redirect it, or name a file"));
     }

@@ -27,7 +27,8 @@ impl<'a> Writer<'a> {
     }
 
     pub fn write(&mut self, subject: &Subject, shot: usize, frame: &Frame) -> Result<()> {
-        let (stage, mut files) = (self.stage, Vec::new());
+        let stage = self.stage;
+        let mut files = Vec::new();
         for output in &stage.plan.outputs {
             let destination = Destination::new(&output.template.fill(&self.model, &subject.shots[shot].label))?;
             let bytes = self.encode(output, subject, shot, frame).with_context(|| destination.to_string())?;
@@ -40,7 +41,8 @@ impl<'a> Writer<'a> {
     fn encode(&mut self, output: &Output, subject: &Subject, shot: usize, frame: &Frame) -> Result<Option<Vec<u8>>> {
         let plan = &self.stage.plan;
         let shots = if output.gathers_views() { self.shots.clone() } else { shot..shot + 1 };
-        let (size, is_last) = (subject.shots[shot].size, shot + 1 == shots.end);
+        let size = subject.shots[shot].size;
+        let is_last = shot + 1 == shots.end;
         let bytes = match output.content {
             Content::Metadata if !is_last => return Ok(None),
             Content::Metadata => {
@@ -53,7 +55,8 @@ impl<'a> Writer<'a> {
             Content::Picture(format) => {
                 let pixels = frame.to_rgba8()?;
                 if pixels.iter().all(|pixel| pixel[3] == 0) {
-                    let (name, view) = (&subject.name, &subject.shots[shot].label);
+                    let name = &subject.name;
+                    let view = &subject.shots[shot].label;
                     terminal::warning(format_args!("{name}: nothing shows in view {view}"));
                 }
                 if shots.len() == 1 {

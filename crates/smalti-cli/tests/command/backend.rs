@@ -31,7 +31,8 @@ fn a_machine_without_drivers_has_no_adapter() {
 fn render_and_bench_draw_on_an_adapter() {
     use std::io::Write;
 
-    let (folder, gpu) = (Folder::new(), "--backend gpu --adapter llvmpipe --size 96");
+    let folder = Folder::new();
+    let gpu = "--backend gpu --adapter llvmpipe --size 96";
     let probe = folder.run(&format!("render box.obj {gpu} -o probe.png"));
     if !probe.status.success() && std::env::var_os("SMALTI_REQUIRE_LAVAPIPE").is_none() {
         // The test harness hides what `eprintln!` writes.

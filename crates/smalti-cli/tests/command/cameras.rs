@@ -24,13 +24,15 @@ fn back_project(folder: &Folder, camera: &Value) -> usize {
     let [width, height]: [usize; 2] = serde_json::from_value(camera["size"].clone()).unwrap();
     let [fx, fy, cx, cy] = ["fx", "fy", "cx", "cy"].map(|key| camera["intrinsics"][key].as_f64().unwrap());
     let rows = serde_json::from_value(camera["world_from_camera"].clone()).unwrap();
-    let (pose, shape) = (DMat4::from_cols_array_2d(&rows).transpose(), format!("{height}, {width}"));
+    let pose = DMat4::from_cols_array_2d(&rows).transpose();
+    let shape = format!("{height}, {width}");
     let depth: Vec<f32> = array(folder, &format!("d-{name}.npy"), "f4", &shape);
     let ids: Vec<u32> = array(folder, &format!("i-{name}.npy"), "u4", &shape);
     let normals: Vec<[f32; 3]> = array(folder, &format!("n-{name}.npy"), "f4", &format!("{shape}, 3"));
     for (pixel, &distance) in depth.iter().enumerate() {
         assert_eq!(ids[pixel], u32::from(distance > 0.0), "{name}");
-        let ([x, y, z], distance) = (normals[pixel].map(f64::from), f64::from(distance));
+        let [x, y, z] = normals[pixel].map(f64::from);
+        let distance = f64::from(distance);
         if distance == 0.0 {
             assert_eq!([x, y, z], [0.0; 3], "{name}");
             continue;

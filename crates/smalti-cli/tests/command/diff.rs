@@ -7,7 +7,8 @@ use crate::folder::Folder;
 
 /// Two pictures of 200 pixels, of which one differs by 3 and one by 40.
 fn pair() -> Folder {
-    let (folder, mut picture) = (Folder::new(), RgbaImage::from_pixel(20, 10, Rgba([100, 100, 100, 255])));
+    let folder = Folder::new();
+    let mut picture = RgbaImage::from_pixel(20, 10, Rgba([100, 100, 100, 255]));
     picture.save(folder.path("a.png")).unwrap();
     picture[(1, 2)][0] += 3;
     picture[(19, 9)][3] -= 40;

@@ -69,7 +69,8 @@ mod unix {
             let folder = Folder::new();
             let arguments = "render box.obj --size 1500 --turntable 20 --no-picture --normals {view}.npy";
             let mut child = folder.command(arguments).spawn().unwrap();
-            let (handles, place) = (format!("/proc/{}/fd", child.id()), folder.path("").canonicalize().unwrap());
+            let handles = format!("/proc/{}/fd", child.id());
+            let place = folder.path("").canonicalize().unwrap();
             let is_writing = || {
                 let mut open =
                     std::fs::read_dir(&handles).unwrap().filter_map(|open| open.ok()?.path().read_link().ok());

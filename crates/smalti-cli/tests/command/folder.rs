@@ -89,7 +89,8 @@ impl Folder {
 
     #[track_caller]
     pub fn expect_failure(&self, command: &mut Command, status: i32, cause: &str) {
-        let (before, output) = (self.names(), command.output().unwrap());
+        let before = self.names();
+        let output = command.output().unwrap();
         let message = String::from_utf8(output.stderr).unwrap();
         assert_eq!(output.status.code(), Some(status), "{command:?}: {message}");
         assert!(message.starts_with("error: ") && message.contains(cause), "{command:?}: {message}");

@@ -70,8 +70,10 @@ fn an_option_that_changes_no_byte_beside_the_others_gets_a_warning() {
         ("--no-picture --normals out", "--edges"),
     ] {
         folder.succeed(&format!("render box.obj --size 16 {others}"));
-        let (without, output) = (folder.read("out"), folder.run(&format!("render box.obj --size 16 {others} {idle}")));
-        let (message, name) = (String::from_utf8(output.stderr).unwrap(), idle.split(' ').next().unwrap());
+        let without = folder.read("out");
+        let output = folder.run(&format!("render box.obj --size 16 {others} {idle}"));
+        let message = String::from_utf8(output.stderr).unwrap();
+        let name = idle.split(' ').next().unwrap();
         assert!(output.status.success() && folder.read("out") == without, "{idle}");
         assert!(message.contains(&format!("{name} has no effect")) && message.lines().count() == 1, "{message}");
     }

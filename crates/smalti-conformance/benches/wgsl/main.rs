@@ -75,8 +75,8 @@ fn share_unlike(job: &Job, a: &[u32], b: &[u32]) -> f64 {
 
 fn main() -> Result {
     let (options, wanted): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|word| word.starts_with("--"));
-    let (device, lavapipe) =
-        (Device::new(&DeviceDescriptor::default())?, theirs::Lavapipe::get().ok_or("lavapipe is needed")?);
+    let device = Device::new(&DeviceDescriptor::default())?;
+    let lavapipe = theirs::Lavapipe::get().ok_or("lavapipe is needed")?;
     println!("{} threads, {}, {}x{}\n", device.threads(), device.simd(), SIZE[0], SIZE[1]);
     println!(
         "| Case | Samples | WGSL, ms | lavapipe, ms | Rust, ms | lavapipe / WGSL | WGSL / Rust | Unlike lavapipe | Unlike Rust |"
@@ -87,7 +87,8 @@ fn main() -> Result {
         let (job, twin) = case(&device, name, samples);
         let runners: [&dyn Prepared; 3] =
             [&Ours::new(&device, &job)?, &lavapipe.prepare(&job, false), &twin(&device, &job)?];
-        let ([ours, theirs, rust], results) = (medians(runners), runners.map(Prepared::result));
+        let [ours, theirs, rust] = medians(runners);
+        let results = runners.map(Prepared::result);
         let [unlike_theirs, unlike_rust] = [1, 2].map(|other| 100.0 * share_unlike(&job, &results[0], &results[other]));
         let times = format!("{ours:.1} | {theirs:.1} | {rust:.1} | {:.2} | {:.2}", theirs / ours, ours / rust);
         println!("| {name} | {samples} | {times} | {unlike_theirs:.2}% | {unlike_rust:.2}% |");

@@ -32,9 +32,10 @@ fn rendering(device: &Device, job: &Job, draw: impl Fn(&mut RenderEncoder) -> Re
 
 /// With the shaders of the `fur` example.
 pub fn fur(device: &Device, job: &Job) -> Result<Ours> {
-    let (camera, tiles) = (values::<Camera>(job, 0)[0], device.buffer("tiles", values::<SkinTile>(job, 1))?);
-    let (skin, bare) =
-        (scenery(device, job)?, device.render_pipeline(&Scenery::pipeline().fragment(AIR).color(PICTURE))?);
+    let camera = values::<Camera>(job, 0)[0];
+    let tiles = device.buffer("tiles", values::<SkinTile>(job, 1))?;
+    let skin = scenery(device, job)?;
+    let bare = device.render_pipeline(&Scenery::pipeline().fragment(AIR).color(PICTURE))?;
     let hair = RenderPipelineDescriptor::mesh(BuildRibbons).object(GrowStrands).fragment(ShadeHair);
     let hair = device.render_pipeline(&hair.color(PICTURE))?;
     rendering(device, job, move |pass| {
@@ -65,7 +66,8 @@ impl ObjectShader for Meshlets {
             let index = threads.index() + column * 64;
             let meshlet = gather(meshlets, index);
             let centre = (meshlet.low + meshlet.high) * 0.5;
-            let (sight, radius) = (centre - Vec4::from(*eye).xyz(), (meshlet.high - centre).length());
+            let sight = centre - Vec4::from(*eye).xyz();
+            let radius = (meshlet.high - centre).length();
             let chosen =
                 index.lt(meshlets.len() as u32) & sight.dot(meshlet.axis).lt(meshlet.cutoff * sight.length() + radius);
             let bounds = ScreenBounds::of_box(clip_from_model, meshlet.low, meshlet.high);
@@ -88,7 +90,8 @@ impl MeshShader for Meshlets {
         instance: &u32,
         mesh: &mut MeshGroup<S, Self>,
     ) {
-        let (instance, meshlet) = (&instances[*instance as usize], &meshlets[mesh.index() as usize]);
+        let instance = &instances[*instance as usize];
+        let meshlet = &meshlets[mesh.index() as usize];
         let [vertex_count, triangle_count, ..] = meshlet.counts.map(|count| count as usize);
         for first in (0..vertex_count).step_by(LANES) {
             let [x, y, z, packed] = load::<S, _>(points, meshlet.first_vertex as usize + first);
@@ -148,20 +151,26 @@ impl FragmentShader for Lit {
         (scene, albedo, sampler): &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> Vec3<S> {
-        let (surface, centre) = (fragments.vertex(), fragments.position());
-        let (uv, across, down) = (surface.color.xy(), centre + [1.0, 0.0], centre + [0.0, 1.0]);
+        let surface = fragments.vertex();
+        let centre = fragments.position();
+        let uv = surface.color.xy();
+        let across = centre + [1.0, 0.0];
+        let down = centre + [0.0, 1.0];
         let dx = fragments.vertex_at(fragments.barycentrics_at(across)).color.xy() - uv;
         let dy = fragments.vertex_at(fragments.barycentrics_at(down)).color.xy() - uv;
         let texel = albedo.sample(sampler, uv, Gradient { dx, dy });
-        let (normal, to_eye) =
-            (surface.normal.normalize(), (Vec4::from(scene.eye).xyz() - surface.position).normalize());
-        let (mut light, square) = (texel.xyz() * 0.05, texel.w * texel.w);
+        let normal = surface.normal.normalize();
+        let to_eye = (Vec4::from(scene.eye).xyz() - surface.position).normalize();
+        let mut light = texel.xyz() * 0.05;
+        let square = texel.w * texel.w;
         for [position, color] in scene.lights {
             let offset = Vec4::from(position).xyz() - surface.position;
             let nearness = 1.0 / offset.length();
             let halfway = (to_eye + offset * nearness).normalize();
-            let (facing, peak) = (normal.dot(offset * nearness).max(0.0), normal.dot(halfway));
-            let (spread, grazing) = (peak * peak * (square - 1.0) + 1.0, 1.0 - to_eye.dot(halfway).saturate());
+            let facing = normal.dot(offset * nearness).max(0.0);
+            let peak = normal.dot(halfway);
+            let spread = peak * peak * (square - 1.0) + 1.0;
+            let grazing = 1.0 - to_eye.dot(halfway).saturate();
             let fresnel = 0.04 + 0.96 * (grazing * grazing) * (grazing * grazing) * grazing;
             let shadowing = 2.0 * (facing + normal.dot(to_eye).abs()) + 0.01;
             let reflected = texel.xyz() + fresnel * square / (spread * spread * shadowing);
@@ -175,8 +184,8 @@ pub fn lit(device: &Device, job: &Job) -> Result<Ours> {
     let [_, Data::Texture(albedo), Data::Sampler(options)] = &job.resources[..] else { panic!("it is another job") };
     let lighting = values::<Lighting>(job, 0)[0];
     let bindings = (Constant(lighting), ours::texture(device, albedo)?, ours::sampler(device, *options)?);
-    let (scenery, pipeline) =
-        (scenery(device, job)?, device.render_pipeline(&Scenery::pipeline().fragment(Lit).color(PICTURE))?);
+    let scenery = scenery(device, job)?;
+    let pipeline = device.render_pipeline(&Scenery::pipeline().fragment(Lit).color(PICTURE))?;
     rendering(device, job, move |pass| {
         pass.set_cull_mode(CullMode::Back);
         pass.set_fragment_bindings(bindings.clone());
@@ -194,7 +203,8 @@ impl ComputeShader for Bodies {
     fn compute<S: Lanes>(&self, (pulls, bodies): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
-            let (position, mut pull) = (gather(bodies, index).xyz(), Vec3::<S>::from(0.0));
+            let position = gather(bodies, index).xyz();
+            let mut pull = Vec3::<S>::from(0.0);
             for &[x, y, z, mass] in bodies.iter() {
                 let offset = Vec3::from([x, y, z]) - position;
                 let nearness = 1.0 / (offset.dot(offset) + 0.01).sqrt();
@@ -208,10 +218,10 @@ impl ComputeShader for Bodies {
 }
 
 pub fn bodies(device: &Device, job: &Job) -> Result<Ours> {
-    let (pulls, bodies) =
-        (device.buffer("pulls", values::<u32>(job, 0))?, device.buffer("bodies", values::<[f32; 4]>(job, 1))?);
-    let (pipeline, output) =
-        (device.compute_pipeline(&ComputePipelineDescriptor::new(Bodies))?, Output::Buffer(pulls.clone()));
+    let pulls = device.buffer("pulls", values::<u32>(job, 0))?;
+    let bodies = device.buffer("bodies", values::<[f32; 4]>(job, 1))?;
+    let pipeline = device.compute_pipeline(&ComputePipelineDescriptor::new(Bodies))?;
+    let output = Output::Buffer(pulls.clone());
     let dispatch = move |pass: &mut ComputeEncoder| {
         pass.set_pipeline(&pipeline);
         pass.set_bindings((pulls.writable(), bodies.clone()));

@@ -27,7 +27,8 @@ fn distance(a: [f32; 4], b: [f32; 4]) -> f32 {
 /// Even seeds get one sample, and odd ones four.
 pub fn agree(scenes: u64, tolerance: Tolerance, make: impl Fn(&mut Rng, u32) -> Scene) {
     let Some(lavapipe) = Lavapipe::get() else { return };
-    let (mut drawn, mut all) = (0, 0);
+    let mut drawn = 0;
+    let mut all = 0;
     for seed in 0..scenes {
         let samples = [1, 4][seed as usize % 2];
         let scene = make(&mut Rng::with_seed(seed), samples as u32);
@@ -46,7 +47,8 @@ pub fn agree(scenes: u64, tolerance: Tolerance, make: impl Fn(&mut Rng, u32) -> 
         };
         let outliers: Vec<_> = (0..ours.colors.len()).filter(|at| !agrees(at)).collect();
         if outliers.len() as f32 > tolerance.outliers * ours.colors.len() as f32 {
-            let (at, pixel) = (outliers[0], (outliers[0] / samples) as u32);
+            let at = outliers[0];
+            let pixel = (outliers[0] / samples) as u32;
             panic!(
                 "seed {seed}: {} samples differ, first sample {} of pixel {}, {}\n  ours: {:?}\ntheirs: {:?}",
                 outliers.len(),

@@ -90,7 +90,8 @@ fn blending_agrees_within_rounding() {
                 let mut draw =
                     Draw { depth_compare: CompareFunction::Always, reference: CLEAR_STENCIL, ..Draw::new(random) };
                 for test in &mut draw.stencil {
-                    (test.compare, test.on_pass) = (CompareFunction::Equal, smalti::StencilOperation::Zero);
+                    test.compare = CompareFunction::Equal;
+                    test.on_pass = smalti::StencilOperation::Zero;
                 }
                 draw.vary_blend(random);
                 draw.write_mask = [(); 4].map(|()| random.u8(..6) > 0);
@@ -119,7 +120,8 @@ fn depth_bias_agrees() {
     agree(20, INTERPOLATED, |random, samples| {
         scene(random, samples, 3, |draw, random| {
             draw.vary_corners(random);
-            let (constant, slope_scale) = (random.i32(-200_000..200_000) as f32, 4.0 * random.f32() - 2.0);
+            let constant = random.i32(-200_000..200_000) as f32;
+            let slope_scale = 4.0 * random.f32() - 2.0;
             draw.depth_bias = DepthBias { constant, slope_scale, clamp: pick(random, &[0.0, 0.01, -0.01]) };
         })
     });
@@ -144,12 +146,13 @@ fn clipped_triangles_off_the_grid_agree_but_for_a_few_samples() {
 fn textured(random: &mut Rng, samples: u32, filters: &[Filter], mip_filter: MipFilter, scales: &[f32]) -> Scene {
     scene(random, samples, 3, |draw, random| {
         let modes = [AddressMode::ClampToEdge, AddressMode::Repeat, AddressMode::MirrorRepeat];
-        let ([min_filter, mag_filter], address_modes) =
-            ([(); 2].map(|()| pick(random, filters)), [(); 2].map(|()| pick(random, &modes)));
+        let [min_filter, mag_filter] = [(); 2].map(|()| pick(random, filters));
+        let address_modes = [(); 2].map(|()| pick(random, &modes));
         draw.sampling = Some(Sampling { min_filter, mag_filter, mip_filter, address_modes });
         for triangle in draw.vertices.chunks_mut(3) {
             // Texels for each pixel, before the texture is sheared and put in perspective.
-            let (scale, [shear, u, v]) = (pick(random, scales), [(); 3].map(|()| random.f32() - 0.5));
+            let scale = pick(random, scales);
+            let [shear, u, v] = [(); 3].map(|()| random.f32() - 0.5);
             let [first_x, first_y, ..] = triangle[0].clip;
             for vertex in triangle {
                 let [x, y] = [(vertex.clip[0] - first_x) * SIZE[0] as f32, (vertex.clip[1] - first_y) * SIZE[1] as f32];

@@ -45,7 +45,8 @@ impl MeshShader for Cut {
     fn mesh<S: Lanes>(&self, vertices: &Slice<Vertex>, first_mesh: &u32, mesh: &mut MeshGroup<'_, S, Self>) {
         let first = (first_mesh + mesh.index()) * MESH_TRIANGLES;
         for threads in mesh.threads() {
-            let (own, triangle) = (threads.index(), threads.index() + first);
+            let own = threads.index();
+            let triangle = threads.index() + first;
             let vertex = gather(vertices, own + 3 * first);
             mesh.push_vertices(threads.active(), vertex.clip, vertex.color);
             let is_kept = own.lt(MESH_TRIANGLES) & triangle.lt(vertices.len() as u32 / 3) & (triangle % 3).ne(2);
@@ -79,7 +80,8 @@ impl FragmentShader for Textured {
         f: &mut Fragments<'_, S, Self>,
     ) -> Vec4<S> {
         let at = f.vertex().xy();
-        let ([ux, uy], [vx, vy]) = (f.derivatives(at.x), f.derivatives(at.y));
+        let [ux, uy] = f.derivatives(at.x);
+        let [vx, vy] = f.derivatives(at.y);
         texture.sample(sampler, at, Gradient { dx: Vec2::new(ux, vx), dy: Vec2::new(uy, vy) })
     }
 }
@@ -106,9 +108,10 @@ static DEVICE: LazyLock<Device> = LazyLock::new(|| Device::new(&DeviceDescriptor
 pub fn render(scene: &Scene) -> Result<Picture, Error> {
     let target =
         |format, samples| DEVICE.texture(&TextureDescriptor::new_2d(format, SIZE[0], SIZE[1]).samples(samples));
-    let (color, resolved) = (target(scene.format, scene.samples)?, target(scene.format, 1)?);
-    let (depth, stencil) =
-        (target(PixelFormat::Depth32Float, scene.samples)?, target(PixelFormat::Stencil8, scene.samples)?);
+    let color = target(scene.format, scene.samples)?;
+    let resolved = target(scene.format, 1)?;
+    let depth = target(PixelFormat::Depth32Float, scene.samples)?;
+    let stencil = target(PixelFormat::Stencil8, scene.samples)?;
     let texture = TextureDescriptor::new_2d(PixelFormat::Rgba8Unorm, TEXTURE_SIZE, TEXTURE_SIZE);
     let texture = DEVICE.texture(&texture.mipmapped())?;
     (0..).zip(&scene.texture).try_for_each(|(level, texels)| texture.image(level, 0).write(texels))?;
@@ -122,7 +125,8 @@ pub fn render(scene: &Scene) -> Result<Picture, Error> {
     scene.draws.iter().try_for_each(|draw| encode(&mut pass, draw, scene.format, &texture))?;
     pass.end();
     commands.commit().wait()?;
-    let (colors, resolved) = (read_back(&color)?, read_back(&resolved)?);
+    let colors = read_back(&color)?;
+    let resolved = read_back(&resolved)?;
     Ok(Picture { colors, depths: depth.to_vec()?, stencils: stencil.to_vec()?, resolved })
 }
 
@@ -154,7 +158,8 @@ fn encode(pass: &mut RenderEncoder, draw: &Draw, format: PixelFormat, texture: &
         let sampler = SamplerDescriptor::default().min_filter(min_filter).mag_filter(mag_filter).mip_filter(mip_filter);
         pass.set_fragment_bindings((texture.clone(), DEVICE.sampler(&sampler.address_modes([u, v, v]))?));
     }
-    let (vertices, count) = (DEVICE.buffer("vertices", draw.vertices.clone())?, draw.vertices.len() as u32);
+    let vertices = DEVICE.buffer("vertices", draw.vertices.clone())?;
+    let count = draw.vertices.len() as u32;
     pass.set_vertex_buffer(0, &vertices)?;
     pass.set_mesh_bindings(vertices);
     if draw.uses_meshes {

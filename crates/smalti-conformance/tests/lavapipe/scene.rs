@@ -85,9 +85,11 @@ impl Draw {
     pub fn new(random: &mut Rng) -> Self {
         let mut vertices = Vec::new();
         for _ in 0..random.usize(1..60) {
-            let (reach, grid) = (pick(random, &[200, 800, 4000, 20_000]), pick(random, &[1, 32, 128]));
+            let reach = pick(random, &[200, 800, 4000, 20_000]);
+            let grid = pick(random, &[1, 32, 128]);
             let centre = SIZE.map(|side| random.i32(0..256 * side as i32));
-            let (depth, color) = (f32::from(random.u16(1..4096)) / 4096.0, random_color(random));
+            let depth = f32::from(random.u16(1..4096)) / 4096.0;
+            let color = random_color(random);
             for _ in 0..3 {
                 let [x, y] = [0, 1].map(|axis| {
                     let side = 256 * SIZE[axis] as i32;
@@ -124,8 +126,8 @@ impl Draw {
         self.scissor = ScissorRect { x, y, width: random.u32(1..=SIZE[0] - x), height: random.u32(1..=SIZE[1] - y) };
         if random.bool() {
             let [width, height] = SIZE.map(|side| (side * random.u32(1..3)) as f32);
-            let ([x, y], [near, far]) =
-                ([(); 2].map(|()| random.i8(-20..20).into()), pick(random, &[[0.0, 1.0], [0.25, 0.75]]));
+            let [x, y] = [(); 2].map(|()| random.i8(-20..20).into());
+            let [near, far] = pick(random, &[[0.0, 1.0], [0.25, 0.75]]);
             self.viewport = Viewport { x, y, width, height, near, far };
         }
     }
@@ -140,7 +142,8 @@ impl Draw {
             let compare = pick(random, &compares);
             StencilTest { compare, on_stencil_failure, on_depth_failure, on_pass, read_mask, write_mask }
         });
-        (self.depth_compare, self.depth_write) = (pick(random, &compares), random.bool());
+        self.depth_compare = pick(random, &compares);
+        self.depth_write = random.bool();
         self.reference = pick(random, &[0, 1, 2, 0x5a, 254, 255]);
     }
 
@@ -171,7 +174,8 @@ impl Draw {
     /// Gives each corner its own colour, depth and w. It stays on the grid, as w is a power of two.
     pub fn vary_corners(&mut self, random: &mut Rng) {
         for vertex in &mut self.vertices {
-            let ([x, y, ..], w) = (vertex.clip, pick(random, &[1.0, 2.0, 4.0]));
+            let [x, y, ..] = vertex.clip;
+            let w = pick(random, &[1.0, 2.0, 4.0]);
             *vertex = Vertex { clip: [x * w, y * w, (0.1 + 0.8 * random.f32()) * w, w], color: random_color(random) };
         }
     }

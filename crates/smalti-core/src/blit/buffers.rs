@@ -19,7 +19,8 @@ impl BlitEncoder<'_> {
         self.labels.name().require(source.len() == target.len(), || {
             format!("{source:?} has {} elements, and {target:?} has {}", source.len(), target.len())
         })?;
-        let (source, target) = (source.region.clone(), target.region.clone());
+        let source = source.region.clone();
+        let target = target.region.clone();
         self.note(|to| Blit::CopyBuffer { source: to.bytes(&source), target: to.bytes(&target) });
         self.push(Some(source.clone()), target.clone(), move |_| {
             if source.overlaps(&target) {

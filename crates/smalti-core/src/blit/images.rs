@@ -14,11 +14,13 @@ impl BlitEncoder<'_> {
     /// Copies the bits of `source` to `target`. Both have the same size, samples, and bytes in a texel.
     #[track_caller]
     pub fn copy_texture(&mut self, source: impl Into<ImageRegion>, target: impl Into<ImageRegion>) -> Result<()> {
-        let (source, target) = (source.into(), target.into());
+        let source = source.into();
+        let target = target.into();
         self.note(|to| Blit::CopyTexture { source: source.describe(to), target: target.describe(to) });
         let (from, to) = (self.placed(source.memory())?, self.placed(target.memory())?);
         let shape = |ImageRegion { image, size: [width, height], .. }: &ImageRegion| {
-            let (samples, bytes) = (image.texture.samples(), image.texture.format().bytes());
+            let samples = image.texture.samples();
+            let bytes = image.texture.format().bytes();
             format!("{width} x {height} pixels of {samples} x {bytes} bytes")
         };
         self.labels.name().require(shape(&source) == shape(&target), || {
@@ -52,9 +54,11 @@ impl BlitEncoder<'_> {
             bytes_per_row,
             target: target.describe(to),
         });
-        let (to, from) = (self.placed(target.memory())?, self.rows_of(source, bytes_per_row, &target)?);
+        let to = self.placed(target.memory())?;
+        let from = self.rows_of(source, bytes_per_row, &target)?;
         self.push_unless_empty(Some(from.clone()), to.clone(), target, move |target| {
-            let (bytes, row_bytes) = (from.read::<u8>(), target.row_bytes());
+            let bytes = from.read::<u8>();
+            let row_bytes = target.row_bytes();
             target.write_rows(&to, |row, words| target.image.unpack(&bytes[row * bytes_per_row..][..row_bytes], words));
         });
         Ok(())
@@ -74,9 +78,11 @@ impl BlitEncoder<'_> {
             target: to.bytes(&target.region),
             bytes_per_row,
         });
-        let (from, to) = (self.placed(source.memory())?, self.rows_of(target, bytes_per_row, &source)?);
+        let from = self.placed(source.memory())?;
+        let to = self.rows_of(target, bytes_per_row, &source)?;
         self.push_unless_empty(Some(from.clone()), to.clone(), source, move |source| {
-            let (rows, mut bytes) = (source.reader(&from), to.write::<u8>());
+            let rows = source.reader(&from);
+            let mut bytes = to.write::<u8>();
             let targets = bytes.par_chunks_mut(bytes_per_row).with_min_len(source.rows_per_job());
             targets.enumerate().for_each(|(row, to)| source.image.pack(&rows.get(row), &mut to[..source.row_bytes()]));
         });
@@ -88,7 +94,8 @@ impl BlitEncoder<'_> {
     pub fn fill_texture(&mut self, target: impl Into<ImageRegion>, value: [f64; 4]) -> Result<()> {
         let target = target.into();
         self.note(|to| Blit::FillTexture { target: target.describe(to), value });
-        let (to, format) = (self.placed(target.memory())?, target.image.texture.format());
+        let to = self.placed(target.memory())?;
+        let format = target.image.texture.format();
         let [first, second, third, fourth] = encode_one(format, value);
         self.push_unless_empty(None, to.clone(), target, move |target| {
             target.write_rows(&to, |_, words| match format.words() {
@@ -117,7 +124,9 @@ impl BlitEncoder<'_> {
 
     /// The part of a buffer that holds the rows of a checked rectangle.
     fn rows_of<T: Pod>(&self, buffer: &Buffer<T>, bytes_per_row: usize, rectangle: &ImageRegion) -> Result<Region> {
-        let (name, row, Region { storage, bytes }) = (self.labels.name(), rectangle.row_bytes(), buffer.region.clone());
+        let name = self.labels.name();
+        let row = rectangle.row_bytes();
+        let Region { storage, bytes } = buffer.region.clone();
         name.require(bytes_per_row >= row, || format!("a row has {row} bytes, more than {bytes_per_row}"))?;
         let needed = match rectangle.size[1] as usize {
             _ if rectangle.is_empty() => 0,

@@ -46,8 +46,8 @@ impl BlitEncoder<'_> {
 
 fn touched_tiles(&ImageRegion { ref image, origin: [x, y], size: [width, height] }: &ImageRegion) -> Vec<usize> {
     let format = image.texture.format();
-    let ([tile_width, tile_height], [columns, rows]) =
-        (format.sparse_tile_size(), format.tiles([x + width, y + height]));
+    let [tile_width, tile_height] = format.sparse_tile_size();
+    let [columns, rows] = format.tiles([x + width, y + height]);
     (y / tile_height..rows)
         .flat_map(|row| (x / tile_width..columns).map(move |column| image.tile([column, row])))
         .collect()

@@ -33,7 +33,9 @@ impl BlitEncoder<'_> {
             let target = self.placed(texture.levels(level..level + 1).region())?;
             let halving = Halving { format, from: texture.size(level - 1), to: texture.size(level) };
             self.push(Some(source.clone()), target.clone(), move |device| {
-                let (source, mut target, width) = (source.read(), target.write(), halving.to[0] as usize);
+                let source = source.read();
+                let mut target = target.write();
+                let width = halving.to[0] as usize;
                 let rows = target.par_chunks_mut(width * format.words()).with_min_len(JOB_TEXELS.div_ceil(width));
                 rows.enumerate().for_each(|(row, words)| {
                     dispatch!(device.level(), S => halving.row::<S>(&source, row as u32, words));
@@ -56,9 +58,10 @@ impl Halving {
     /// Makes one row, counted through all slices.
     #[inline(always)]
     fn row<S: Lanes>(&self, source: &[u32], row: u32, target: &mut [u32]) {
-        let ([width, height, _], size) = (self.from, self.format.words());
-        let (down, deep) =
-            (self.cover::<S>(1, (row % self.to[1]).into()), self.cover::<S>(2, (row / self.to[1]).into()));
+        let [width, height, _] = self.from;
+        let size = self.format.words();
+        let down = self.cover::<S>(1, (row % self.to[1]).into());
+        let deep = self.cover::<S>(2, (row / self.to[1]).into());
         for (batch, target) in target.chunks_mut(LANES * size).enumerate() {
             let across = self.cover::<S>(0, UInt::lane_index() + (batch * LANES) as u32);
             let mut sum = Vec4::from(0.0);
@@ -85,7 +88,8 @@ impl Halving {
         if from == 2 * to {
             return Cover { first: texel << 1, count: 2, weights: [0.5.into(); 3] };
         }
-        let (before, share) = (texel.to_int().to_float(), 1.0 / from as f32);
+        let before = texel.to_int().to_float();
+        let share = 1.0 / from as f32;
         let weights = [(to as f32 - before) * share, (to as f32 * share).into(), (before + 1.0) * share];
         Cover { first: texel << 1, count: 3, weights }
     }

@@ -31,7 +31,8 @@ impl Blit {
         match *self {
             Self::CopyBuffer { source, target } => encoder.copy_buffer(&buffer(source)?, &buffer(target)?),
             Self::FillBuffer { target, ref value } => {
-                let (region, value) = (buffer(target)?.region, value.clone());
+                let region = buffer(target)?.region;
+                let value = value.clone();
                 region.storage.name.require(!value.is_empty(), || "it is filled with a value of no bytes".into())?;
                 encoder.note(|to| Self::FillBuffer { target: to.bytes(&region), value: value.clone() });
                 encoder.push(None, region.clone(), move |_| {

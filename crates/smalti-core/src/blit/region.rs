@@ -41,7 +41,9 @@ impl From<&Texture> for ImageRegion {
 impl ImageRegion {
     /// Checks the rectangle, and returns the memory that holds it: its rows, or the pool of a sparse texture.
     pub(super) fn memory(&self) -> Result<Region> {
-        let (image, [x, y], [width, height]) = (&self.image, self.origin, self.size);
+        let image = &self.image;
+        let [x, y] = self.origin;
+        let [width, height] = self.size;
         image.check_exists()?;
         let name = image.texture.name();
         name.at_most("the right edge of the rectangle", u64::from(x) + u64::from(width), image.size()[0] as usize)?;
@@ -49,7 +51,8 @@ impl ImageRegion {
         if let Some(sparse) = &image.texture.0.sparse {
             return Ok(sparse.pool.memory());
         }
-        let (Region { storage, bytes }, row) = (image.region()?, 4 * image.row_words());
+        let Region { storage, bytes } = image.region()?;
+        let row = 4 * image.row_words();
         Ok(Region { storage, bytes: bytes.start + y as usize * row..bytes.start + (y + height) as usize * row })
     }
 
@@ -75,12 +78,14 @@ impl ImageRegion {
 
     /// The mapped parts of a row of a sparse texture: their words in the row, and in the pool.
     fn mapped_runs(&self, table: &[u32], row: usize) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
-        let (columns, y) = (self.columns(), self.origin[1] + row as u32);
+        let columns = self.columns();
+        let y = self.origin[1] + row as u32;
         let tile_height = self.image.texture.format().sparse_tile_size()[1];
         let tile_row = TILE_WORDS / tile_height as usize;
         (columns.start / tile_row..columns.end.div_ceil(tile_row)).filter_map(move |column| {
             let slot = table[self.image.tile([column as u32, y / tile_height])].checked_sub(1)?;
-            let (start, end) = (columns.start.max(column * tile_row), columns.end.min((column + 1) * tile_row));
+            let start = columns.start.max(column * tile_row);
+            let end = columns.end.min((column + 1) * tile_row);
             let first = slot as usize * TILE_WORDS + (y % tile_height) as usize * tile_row + start % tile_row;
             Some((start - columns.start..end - columns.start, first..first + (end - start)))
         })

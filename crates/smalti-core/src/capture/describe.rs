@@ -51,7 +51,8 @@ impl Describer {
     fn scope(&mut self, scope: &Arc<Scope>) -> usize {
         self.once(scope, |this| {
             let parent = scope.parent.as_ref().map(|parent| this.scope(parent));
-            let (kind, label) = (scope.kind.clone(), scope.label.clone());
+            let kind = scope.kind.clone();
+            let label = scope.label.clone();
             push(&mut this.script.scopes, script::Scope { parent, kind, label })
         })
     }
@@ -72,7 +73,8 @@ impl Describer {
         let pool = texture.0.sparse.as_ref().map(|sparse| self.bytes(&sparse.pool.memory()).resource);
         let number = self.resource(&texture.0.storage);
         let resource = &mut self.script.resources[number];
-        (resource.texture, resource.pool) = (Some(texture.0.descriptor.clone()), pool);
+        resource.texture = Some(texture.0.descriptor.clone());
+        resource.pool = pool;
         self.memory[number].texture = Some(texture.clone());
         number
     }
@@ -96,7 +98,8 @@ impl Describer {
     }
 
     pub fn pipeline(&mut self, name: &Name, pipeline: Pipeline) -> usize {
-        let (pipeline, list) = (Pipeline { label: label(name), ..pipeline }, &mut self.script.pipelines);
+        let pipeline = Pipeline { label: label(name), ..pipeline };
+        let list = &mut self.script.pipelines;
         *self.pipelines.entry(format!("{pipeline:?}")).or_insert_with(|| push(list, pipeline))
     }
 
@@ -107,7 +110,8 @@ impl Describer {
     /// The state of a dispatch, which has one stage.
     pub fn kernel(&mut self, name: &Name, stage: &str, kind: &BindingType, binding: &Option<Binding>) -> usize {
         let pipeline = Pipeline { functions: vec![self.function(stage, kind)], ..Pipeline::default() };
-        let (pipeline, bindings) = (self.pipeline(name, pipeline), vec![self.binding(binding)]);
+        let pipeline = self.pipeline(name, pipeline);
+        let bindings = vec![self.binding(binding)];
         self.state(State { pipeline, bindings, ..State::default() })
     }
 
@@ -128,7 +132,8 @@ impl Describer {
     /// What must be copied before a pass, and what after it.
     pub(super) fn regions(&mut self, uses: &Uses, overwritten: &[Region]) -> (Regions, Regions) {
         let overwritten: Vec<_> = overwritten.iter().map(|region| self.bytes(region)).collect();
-        let (mut read, mut written) = (Regions::new(), Regions::new());
+        let mut read = Regions::new();
+        let mut written = Regions::new();
         for (region, mode) in uses.regions() {
             // Commands declare only the pool of a sparse texture, and reach it through the page table.
             let sparse = self.memory.iter().filter_map(|memory| memory.texture.as_ref()?.0.sparse.as_ref());
@@ -210,7 +215,8 @@ impl Uses {
     pub fn elements(&mut self, name: &str, bytes: usize) {
         self.note(|notes| {
             if let Some(Bound { value: Value::Buffer { element, stride, .. }, .. }) = notes.bound.last_mut() {
-                (*element, *stride) = (name.into(), bytes);
+                *element = name.into();
+                *stride = bytes;
             }
         });
     }

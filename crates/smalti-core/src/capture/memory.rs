@@ -106,7 +106,9 @@ impl Memory {
 /// with; later, what the host changed between its command buffers. All contents must have the length of their range.
 pub fn host_writes(outcomes: &[Option<Outcome>]) -> Vec<Vec<Contents>> {
     let ran = || outcomes.iter().enumerate().filter_map(|(pass, outcome)| Some((pass, outcome.as_ref()?)));
-    let (mut initial, mut seen, mut uses) = (Vec::new(), HashSet::new(), BTreeMap::<_, Vec<_>>::new());
+    let mut initial = Vec::new();
+    let mut seen = HashSet::new();
+    let mut uses = BTreeMap::<_, Vec<_>>::new();
     for (pass, outcome) in ran() {
         initial.extend(outcome.before.iter().filter(|found| seen.insert(found.at)).cloned());
         // Not what the pass left, or a replay that wrote nothing would pass for right.
@@ -152,7 +154,8 @@ pub fn host_writes(outcomes: &[Option<Outcome>]) -> Vec<Vec<Contents>> {
 
 /// The channels of texels as shaders see them, from their padded words.
 pub fn decode_texels(format: PixelFormat, words: &[u32]) -> Vec<[f64; 4]> {
-    let (size, mut texels) = (format.words(), Vec::new());
+    let size = format.words();
+    let mut texels = Vec::new();
     for batch in words.chunks(size * LANES) {
         let word = |word| std::array::from_fn(|lane| batch.get(lane * size + word).copied().unwrap_or(0));
         let channels = decode::<Scalar>(format, [0, 1, 2, 3].map(word).map(UInt::from_array)).map(UInt::to_array);

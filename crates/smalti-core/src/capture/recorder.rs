@@ -34,7 +34,8 @@ pub(crate) struct Log {
 impl Log {
     pub(super) fn copy(&self, regions: &[(Bytes, Region)]) -> Vec<Contents> {
         let copy = |(at, region): &(Bytes, Region)| {
-            let (now, last) = (region.read::<u8>(), lock(&self.copies).get(at).cloned());
+            let now = region.read::<u8>();
+            let last = lock(&self.copies).get(at).cloned();
             let data = last.filter(|last| last[..] == now[..]).unwrap_or_else(|| now[..].into());
             lock(&self.copies).insert(*at, data.clone());
             Contents { at: *at, data }
@@ -84,7 +85,9 @@ impl Recorder {
         submissions.iter().for_each(|submission| drop(submission.wait()));
         // Copied, since an encoder that is still open goes on describing.
         let Describer { mut script, stacks, shaders, memory, .. } = lock(&self.log.describer).clone();
-        let (mut outcomes, mut counters, mut reruns) = (Vec::new(), Vec::new(), Vec::new());
+        let mut outcomes = Vec::new();
+        let mut counters = Vec::new();
+        let mut reruns = Vec::new();
         for (pass, rerun, outcome) in passes {
             script.passes.push(pass);
             outcomes.push(take(&mut *lock(&outcome)));

@@ -30,7 +30,9 @@ impl<'a> Replayer<'a> {
         let maps = |work: &Work| matches!(work, Work::Blit(Blit::MapTiles { .. } | Blit::UnmapTiles { .. }));
         let passes = recording.script.passes.iter().zip(&recording.outcomes);
         let outcomes: Vec<_> = passes.map(|(pass, outcome)| outcome.clone().filter(|_| !maps(&pass.work))).collect();
-        let (mut seen, mut changing, mut saved) = (HashSet::new(), HashSet::new(), Vec::new());
+        let mut seen = HashSet::new();
+        let mut changing = HashSet::new();
+        let mut saved = Vec::new();
         for outcome in outcomes.iter().flatten() {
             changing.extend(outcome.after.iter().map(|left| left.at.resource));
             for contents in outcome.before.iter().chain(&outcome.after) {
@@ -67,8 +69,11 @@ impl<'a> Replayer<'a> {
 
     /// Runs the frame with as much overlap as its hazards allow, and returns the spans of each pass.
     pub fn timeline(&self) -> Result<Vec<Vec<Span>>> {
-        let (mut commands, mut origin, mut probes) = (self.commands(), Instant::now(), Vec::new());
-        let (mut batches, mut first) = (Vec::new(), 0);
+        let mut commands = self.commands();
+        let mut origin = Instant::now();
+        let mut probes = Vec::new();
+        let mut batches = Vec::new();
+        let mut first = 0;
         for (pass, outcome) in self.outcomes.iter().enumerate() {
             if pass == 0 || !self.writes[pass].is_empty() {
                 std::mem::replace(&mut commands, self.commands()).commit().wait()?;
@@ -90,7 +95,8 @@ impl<'a> Replayer<'a> {
             let start = spans[batch.clone()].iter().flatten().map(|span| span.start).min().unwrap_or(0);
             let offset = end;
             for span in spans[batch].iter_mut().flatten() {
-                (span.start, span.end) = (span.start - start + offset, span.end - start + offset);
+                span.start = span.start - start + offset;
+                span.end = span.end - start + offset;
                 end = span.end.max(end);
             }
         }

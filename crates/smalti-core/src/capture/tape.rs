@@ -120,14 +120,17 @@ impl Tape {
 }
 
 fn watched(passes: Vec<Pass>, log: &Arc<Log>, rerun: &Rerun, outcome: Arc<Mutex<Option<Outcome>>>) -> Pass {
-    let (name, mut uses, mut steps) = (passes[0].name.clone(), Uses::default(), Vec::new());
+    let name = passes[0].name.clone();
+    let mut uses = Uses::default();
+    let mut steps = Vec::new();
     for Pass { tiling, main, .. } in passes {
         uses.extend(&main.uses);
         steps.extend(tiling.into_iter().chain([main]).map(|step| step.run));
     }
     let overwritten = if let Rerun::Render(pass) = rerun { pass.overwritten() } else { Vec::new() };
     let (read, written) = lock(&log.describer).regions(&uses, &overwritten);
-    let (log, culprit) = (log.clone(), name.clone());
+    let log = log.clone();
+    let culprit = name.clone();
     let run = move |device: &crate::Device| {
         let before = log.copy(&read);
         let work = AssertUnwindSafe(|| steps.into_iter().try_for_each(|step| step(device)));

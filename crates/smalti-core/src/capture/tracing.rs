@@ -62,7 +62,8 @@ impl TileTrace {
     pub fn count(&mut self, pixels: &[u32], coverage: &[u32]) {
         for (&word, _) in pixels.iter().zip(coverage).filter(|(_, coverage)| **coverage != 0) {
             let block = word / LANES as u32;
-            let (x, y) = (block % (1 << self.shift) * 4 + word % 4, (block >> self.shift) * 4 + word / 4 % 4);
+            let x = block % (1 << self.shift) * 4 + word % 4;
+            let y = (block >> self.shift) * 4 + word / 4 % 4;
             self.fragments.push(y << 16 | x);
         }
     }
@@ -84,7 +85,10 @@ impl Traces {
 
     #[cold]
     pub fn begin(&self, trace: &mut TileTrace, tile: usize, planes: &Planes, has_values: bool) {
-        (trace.tile, trace.origin, trace.size, trace.shift) = (tile, planes.origin, planes.size, planes.shift);
+        trace.tile = tile;
+        trace.origin = planes.origin;
+        trace.size = planes.size;
+        trace.shift = planes.shift;
         if has_values {
             let [runs, _] = [Part::Attachments, Part::Imageblock].map(|part| {
                 let held = &mut trace.held[part as usize];
@@ -122,12 +126,14 @@ impl Traces {
     }
 
     fn changes(&self, trace: &mut TileTrace, planes: &Planes, part: Part, area: [u8; 4]) -> Vec<u32> {
-        let ([left, top, right, bottom], mut runs) = (area.map(u32::from), Runs::default());
+        let [left, top, right, bottom] = area.map(u32::from);
+        let mut runs = Runs::default();
         let mut now = vec![0; part.words(planes)];
         for y in top..trace.size[1].min(bottom + 1) {
             for x in left..trace.size[0].min(right + 1) {
                 part.read(planes, x as usize, y as usize, &mut now);
-                let (pixel, first) = (self.pixel(trace, x, y), (y * trace.size[0] + x) as usize * now.len());
+                let pixel = self.pixel(trace, x, y);
+                let first = (y * trace.size[0] + x) as usize * now.len();
                 let old = &mut trace.held[part as usize][first..][..now.len()];
                 if *old != now[..] {
                     old.copy_from_slice(&now);

@@ -111,12 +111,15 @@ impl CommandBuffer {
         };
 
         let runner = Runner { device, workers, outcome };
-        let (_committing, mut recent) = (lock(&COMMITTING), lock(&recent));
+        let _committing = lock(&COMMITTING);
+        let mut recent = lock(&recent);
         let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.outcome.completed.clone()));
         for Pass { name, tiling, main } in tape.commit(passes, &submission) {
-            let (mut before, done) = (main.uses.hazards(), Arc::new(Event::default()));
+            let mut before = main.uses.hazards();
+            let done = Arc::new(Event::default());
             if let Some(tiling) = tiling {
-                let (mut before_tiling, tiled) = (tiling.uses.hazards(), Arc::new(Event::default()));
+                let mut before_tiling = tiling.uses.hazards();
+                let tiled = Arc::new(Event::default());
                 before_tiling.extend(recent.render_passes[0].replace(done.clone()));
                 recent.render_passes.reverse();
                 runner.schedule(before_tiling, name.clone(), tiling.run, tiled.clone());

@@ -103,7 +103,8 @@ pub(crate) struct Dispatch {
 
 impl Dispatch {
     pub fn encode(self, commands: &mut CommandBuffer) {
-        let (Self { name, pipeline, binding, size }, probe) = (self, commands.tape.probe.clone());
+        let Self { name, pipeline, binding, size } = self;
+        let probe = commands.tape.probe.clone();
         let mut uses = binding.as_ref().map_or_else(Uses::default, |binding| binding.uses().clone());
         if let Size::Indirect(groups) = &size {
             // It is read before the shader starts, so the shader may overwrite it.
@@ -115,7 +116,8 @@ impl Dispatch {
                 Size::Known(launch) => launch,
                 Size::Indirect(groups) => Launch::of_groups(Grid(groups.region.read()[0]), stage.threads, &name)?,
             };
-            let (bound, count) = (Binding::bind(binding.as_ref()), launch.groups.count() as u32);
+            let bound = Binding::bind(binding.as_ref());
+            let count = launch.groups.count() as u32;
             let per_job = count.div_ceil(JOBS_PER_THREAD * device.threads() as u32).max(1);
             (0..count.div_ceil(per_job)).into_par_iter().with_max_len(1).for_each(|job| {
                 let first = job * per_job;

@@ -59,7 +59,8 @@ impl<S: Lanes> ComputeGroup<S> {
     /// The position of its first thread in the grid.
     #[inline(always)]
     pub fn origin(&self) -> [u32; 3] {
-        let ([x, y, z], [width, height, depth]) = (self.position(), self.size.0);
+        let [x, y, z] = self.position();
+        let [width, height, depth] = self.size.0;
         [x * width, y * height, z * depth]
     }
 
@@ -78,7 +79,8 @@ impl<S: Lanes> ComputeGroup<S> {
     /// Its threads, sixteen at a time.
     #[inline(always)]
     pub fn threads(&self) -> impl Iterator<Item = ComputeThreads<S>> + use<S> {
-        let (origin, grid) = (self.origin(), self.launch.threads);
+        let origin = self.origin();
+        let grid = self.launch.threads;
         self.size.threads().map(move |in_group| ComputeThreads { in_group, origin, grid })
     }
 }

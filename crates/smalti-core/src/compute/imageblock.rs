@@ -60,8 +60,8 @@ impl<T: Wide, const WIDTH: u32, const HEIGHT: u32> ComputeImageblock<T, WIDTH, H
     ) {
         let [left, top, slice] = origin.map(|start| start.min(limits::TEXTURE_SIZE as u32));
         for (row, pixels) in Self::SIZE.threads::<S>().enumerate() {
-            let ([x, y, _], pixel) =
-                (pixels.position(), T::read(&mut Planes::new(&self.rows[..], Self::PLANE_ROWS, row), 0));
+            let [x, y, _] = pixels.position();
+            let pixel = T::read(&mut Planes::new(&self.rows[..], Self::PLANE_ROWS, row), 0);
             target.write([x + left, y + top, slice.into()], color(pixel), pixels.active());
         }
     }

@@ -30,7 +30,8 @@ impl Kernel for RuntimeKernel {
 
 impl ComputeStage {
     pub fn runtime(shader: Arc<dyn RuntimeShader>) -> Self {
-        let (threads, bindings) = (shader.interface().threads.into(), BindingType::Runtime(shader.clone()));
+        let threads = shader.interface().threads.into();
+        let bindings = BindingType::Runtime(shader.clone());
         Self { kernel: Arc::new(RuntimeKernel(shader)), threads, bindings }
     }
 }

@@ -82,7 +82,8 @@ macro_rules! integer {
                 shr_each(a, counts) -> Self = Self(S::$shr_each(a.0, (counts & 31).0));
                 /// For each lane, the sum of the lanes before it.
                 prefix_sum(a) -> Self = {
-                    let (mut sum, lane) = (a, UInt::lane_index());
+                    let mut sum = a;
+                    let lane = UInt::lane_index();
                     for step in [1, 2, 4, 8] {
                         sum += lane.lt(step).select(Self::from(0), sum.shuffle(lane - step));
                     }

@@ -24,7 +24,8 @@ impl<S: Lanes> Float<S> {
         let part = x - whole;
         let series = [LN_2, 0.2402265, 0.05550357, 0.009618031, 0.0013390867, 0.00015469735];
         // In two steps, since 2^128 alone would overflow where the result does not.
-        let (half, whole) = (whole.to_int_in_range() >> 1, whole.to_int_in_range());
+        let half = whole.to_int_in_range() >> 1;
+        let whole = whole.to_int_in_range();
         let low = Self::from_bits((half + 127).to_uint() << 23);
         let high = Self::from_bits((whole - half + 127).to_uint() << 23);
         let power = self.lt(-126.0).select(Self::from(0.0), (1.0 + part * part.polynomial(series)) * low) * high;
@@ -102,7 +103,8 @@ mod tests {
     fn check(name: &str, from: f32, to: f32, ours: fn(F) -> F, exact: fn(f64) -> f64, tolerance: f64) {
         for step in 0..=2000 {
             let x = from + (to - from) * step as f32 / 2000.0;
-            let (actual, expected) = (f64::from(ours(x.into()).lane(0)), exact(x.into()));
+            let actual = f64::from(ours(x.into()).lane(0));
+            let expected = exact(x.into());
             assert!((actual - expected).abs() <= tolerance * expected.abs().max(1.0), "{name}({x}) = {actual}");
         }
     }

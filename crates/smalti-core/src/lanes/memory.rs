@@ -110,7 +110,8 @@ pub fn load<S: Lanes, T: Wide + Pod>(data: &[T], first: usize) -> T::Lanes<S> {
 /// Asks the processor to bring `data` into its cache. It is only a hint, and does nothing on some processors.
 #[inline(always)]
 pub fn prefetch<T>(data: &[T]) {
-    let (start, size) = (data.as_ptr().cast::<u8>(), size_of_val(data));
+    let start = data.as_ptr().cast::<u8>();
+    let size = size_of_val(data);
     for line in 0..(size + start.addr() % 64).div_ceil(64) {
         prefetch_line(start.wrapping_add(64 * line));
     }
@@ -152,7 +153,8 @@ struct Gatherer<'a, S: Lanes, T> {
 impl<S: Lanes, T: Pod> WordSource<S> for Gatherer<'_, S, T> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> UInt<S> {
-        let (words, size) = (self.data.as_ptr().cast::<u32>(), size_of::<T>() / 4);
+        let words = self.data.as_ptr().cast::<u32>();
+        let size = size_of::<T>() / 4;
         assert!(at < size);
         if size < 4 {
             // SAFETY: each offset starts an element, and `at` lies inside it.
@@ -162,7 +164,8 @@ impl<S: Lanes, T: Pod> WordSource<S> for Gatherer<'_, S, T> {
         if first != self.first_held {
             // SAFETY: each offset starts an element, and the four words from `first` on lie inside it.
             let [a, b, c, d] = unsafe { S::gather4(words.add(first), self.offsets.0) };
-            (self.held, self.first_held) = ([UInt(a), UInt(b), UInt(c), UInt(d)], first);
+            self.held = [UInt(a), UInt(b), UInt(c), UInt(d)];
+            self.first_held = first;
         }
         self.held[at - first]
     }

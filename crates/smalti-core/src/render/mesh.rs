@@ -83,7 +83,10 @@ impl MeshOutput {
             self.vertices.resize(vertex_rows.max(self.vertices.len()), Row::default());
             self.primitives.resize(primitive_rows.max(self.primitives.len()), Row::default());
         }
-        (self.vertex_count, self.primitive_count, self.group, self.first_primitive) = (0, 0, group, first_primitive);
+        self.vertex_count = 0;
+        self.primitive_count = 0;
+        self.group = group;
+        self.first_primitive = first_primitive;
     }
 
     /// Appends the chosen lanes as vertices; their words go to the returned sink.
@@ -171,7 +174,8 @@ impl<'a> Mesh<'a> {
     #[inline(always)]
     pub fn stored(layout: &MeshLayout, words: &'a [u32]) -> Self {
         let (header, vertices) = words.split_at(HEADER_WORDS);
-        let (vertex_count, primitive_count) = (header[0] as usize, header[1] as usize);
+        let vertex_count = header[0] as usize;
+        let primitive_count = header[1] as usize;
         Self {
             vertex_count,
             primitive_count,
@@ -208,7 +212,8 @@ impl<'a> Mesh<'a> {
 
     #[inline(always)]
     pub fn positions<S: Lanes>(&self, first: usize) -> Vec4<S> {
-        let (words, stride) = (&self.vertices[first..], self.vertex_stride);
+        let words = &self.vertices[first..];
+        let stride = self.vertex_stride;
         let (x, y) = (UInt::read(words), UInt::read(&words[stride..]));
         let clip = to_floats([x, y, UInt::read(&words[2 * stride..]), UInt::read(&words[3 * stride..])]);
         if first + LANES <= self.vertex_count {

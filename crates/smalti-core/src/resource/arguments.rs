@@ -27,7 +27,9 @@ struct Table<B: Bindings> {
 impl Device {
     /// Makes an argument buffer. Fails if its entries cannot be in one pass together.
     pub fn argument_buffer<B: Bindings>(&self, label: &str, entries: impl Into<Vec<B>>) -> Result<ArgumentBuffer<B>> {
-        let (name, entries, mut uses) = (Name::new("argument buffer", label), entries.into(), Uses::default());
+        let name = Name::new("argument buffer", label);
+        let entries = entries.into();
+        let mut uses = Uses::default();
         for (index, entry) in entries.iter().enumerate() {
             let mut own = Uses::default();
             entry.declare(&mut own);

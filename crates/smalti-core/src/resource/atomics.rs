@@ -78,7 +78,8 @@ macro_rules! atomics {
                 value: impl Into<$lanes<S>>,
                 mask: Mask<S>,
             ) -> $lanes<S> {
-                let (value, mut old) = (value.into().to_array(), [0; LANES]);
+                let value = value.into().to_array();
+                let mut old = [0; LANES];
                 self.places(index.into(), mask).each(0, |lane, word| {
                     old[lane] = operation.apply(word, value[lane] as u32, $scalar::MIN as u32) as $scalar;
                 });
@@ -95,7 +96,9 @@ macro_rules! atomics {
                 new: impl Into<$lanes<S>>,
                 mask: Mask<S>,
             ) -> $lanes<S> {
-                let (expected, new, mut old) = (expected.into().to_array(), new.into().to_array(), [0; LANES]);
+                let expected = expected.into().to_array();
+                let new = new.into().to_array();
+                let mut old = [0; LANES];
                 self.places(index.into(), mask).each(0, |lane, word| {
                     old[lane] = exchange_if(word, expected[lane] as u32, new[lane] as u32) as $scalar;
                 });

@@ -77,7 +77,9 @@ impl<T: Pod> Buffer<T> {
     /// Fails unless the bytes divide into such elements, and are aligned for them. A zeroed buffer starts at a multiple of
     /// 64 bytes, and any other where its `Vec` did.
     pub fn cast<U: Pod>(&self) -> Result<Buffer<U>> {
-        let (Region { storage, bytes }, size, alignment) = (&self.region, size_of::<U>(), align_of::<U>());
+        let Region { storage, bytes } = &self.region;
+        let size = size_of::<U>();
+        let alignment = align_of::<U>();
         storage.name.require(bytes.len().is_multiple_of(size), || {
             format!("{} bytes do not divide into elements of {size}", bytes.len())
         })?;

@@ -36,7 +36,8 @@ pub struct ImageTraits {
 
 impl ImageTraits {
     pub(crate) fn of(texture: &Texture, is_one_slice: bool) -> Self {
-        let (kind, format) = (if is_one_slice { TextureKind::D2 } else { texture.kind() }, texture.format());
+        let kind = if is_one_slice { TextureKind::D2 } else { texture.kind() };
+        let format = texture.format();
         Self { kind, format, numbers: format.numbers(), samples: texture.samples() }
     }
 }

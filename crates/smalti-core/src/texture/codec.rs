@@ -85,11 +85,15 @@ fn encode_channels<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words<S
     let (encoding, sizes) = format.layout();
     let mut words = [UInt::from(0); 4];
     for channel in 0..4 {
-        let (value, bits, offset) = (channels[channel], sizes[channel], format.offset(channel));
+        let value = channels[channel];
+        let bits = sizes[channel];
+        let offset = format.offset(channel);
         if bits == 0 {
             break;
         }
-        let (float, most, most_signed) = (Float::from_bits(value), largest(bits), largest(bits - 1) as i32);
+        let float = Float::from_bits(value);
+        let most = largest(bits);
+        let most_signed = largest(bits - 1) as i32;
         let code = match encoding {
             Encoding::Srgb if channel < 3 => srgb_byte(float),
             Encoding::Unorm | Encoding::Srgb => nearest(float.saturate() * most as f32),
@@ -112,7 +116,8 @@ fn decode_channels<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S> {
     let one = if matches!(format.numbers(), Numbers::Float) { 1f32.to_bits() } else { 1 };
     let mut channels = [0.into(), 0.into(), 0.into(), one.into()];
     for channel in 0..4 {
-        let (bits, offset) = (sizes[channel], format.offset(channel));
+        let bits = sizes[channel];
+        let offset = format.offset(channel);
         if bits == 0 {
             break;
         }

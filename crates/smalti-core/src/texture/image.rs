@@ -53,7 +53,8 @@ impl Image {
     /// the bytes divide into, such as `u8`, `[u8; 4]` or `f32`.
     pub fn to_vec<T: Pod>(&self) -> Result<Vec<T>> {
         self.region()?;
-        let (bytes, element) = (self.row_bytes() * self.size()[1] as usize, size_of::<T>());
+        let bytes = self.row_bytes() * self.size()[1] as usize;
+        let element = size_of::<T>();
         let divides = element > 0 && bytes.is_multiple_of(element);
         self.texture
             .name()
@@ -67,7 +68,8 @@ impl Image {
 
     /// Like [`to_vec`](Self::to_vec), into the caller's memory, such as a window's, whose rows may be padded.
     pub fn read_into<T: Pod>(&self, target: &mut [T], bytes_per_row: usize) -> Result<()> {
-        let (region, target) = (self.region()?, bytemuck::cast_slice_mut::<T, u8>(target));
+        let region = self.region()?;
+        let target = bytemuck::cast_slice_mut::<T, u8>(target);
         self.check_rows(target.len(), bytes_per_row)?;
         let words = region.settled(Mode::Read).read::<u32>();
         for (from, to) in words.chunks(self.row_words()).zip(target.chunks_mut(bytes_per_row)) {
@@ -79,7 +81,8 @@ impl Image {
     /// Waits for the committed commands that use the image, and replaces its texels, laid out as for
     /// [`to_vec`](Self::to_vec).
     pub fn write<T: Pod>(&self, texels: &[T]) -> Result<()> {
-        let (region, texels) = (self.region()?, bytemuck::cast_slice::<T, u8>(texels));
+        let region = self.region()?;
+        let texels = bytemuck::cast_slice::<T, u8>(texels);
         let bytes = self.row_bytes() * self.size()[1] as usize;
         self.texture
             .name()
@@ -108,7 +111,8 @@ impl Image {
     }
 
     pub(crate) fn check_rows(&self, bytes: usize, bytes_per_row: usize) -> Result<()> {
-        let (name, row) = (self.texture.name(), self.row_bytes());
+        let name = self.texture.name();
+        let row = self.row_bytes();
         name.require(bytes_per_row >= row, || format!("a row has {row} bytes, more than {bytes_per_row}"))?;
         let needed = bytes_per_row.saturating_mul(self.size()[1] as usize - 1).saturating_add(row);
         name.require(bytes >= needed, || format!("the image needs {needed} bytes, more than {bytes}"))
@@ -127,7 +131,8 @@ impl Image {
     }
 
     pub(crate) fn check_exists(&self) -> Result<()> {
-        let (name, [_, _, slices]) = (self.texture.name(), self.texture.size(self.level));
+        let name = self.texture.name();
+        let [_, _, slices] = self.texture.size(self.level);
         name.at_most("the mip level", self.level, self.texture.mip_levels() as usize - 1)?;
         name.at_most("the slice", self.slice, slices as usize - 1)
     }

@@ -125,7 +125,8 @@ impl SamplerDescriptor {
     }
 
     fn validate(&self) -> Result<()> {
-        let (name, &Self { lod_bias, lod_min, lod_max, .. }) = (self.name(), self);
+        let name = self.name();
+        let &Self { lod_bias, lod_min, lod_max, .. } = self;
         name.require(self.max_anisotropy > 0, || "the anisotropy is 0; it is at least 1".into())?;
         name.at_most("the anisotropy", self.max_anisotropy, limits::ANISOTROPY)?;
         name.require(lod_bias.is_finite(), || format!("the level of detail has a bias of {lod_bias}"))?;

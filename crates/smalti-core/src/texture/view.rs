@@ -37,7 +37,8 @@ impl TextureLevels {
 
     /// The memory that holds the texels: for a sparse texture, its pool.
     pub(crate) fn region(&self) -> Result<Region> {
-        let (texture, Range { start, end }) = (&self.texture, self.levels.clone());
+        let texture = &self.texture;
+        let Range { start, end } = self.levels.clone();
         let first = texture.image(start, self.slice.unwrap_or(0));
         if self.slice.is_some() {
             return first.region();
@@ -64,16 +65,19 @@ impl Bindings for TextureLevels {
     }
 
     fn bind(&self, _: &Access) -> TextureView {
-        let (texture, levels) = (self.texture.clone(), self.levels.clone());
+        let texture = self.texture.clone();
+        let levels = self.levels.clone();
         let words = self.region().expect("the encoder refuses a texture that cannot be read").read();
         let sparse = texture.0.sparse.as_ref().map(|sparse| SparseView::new(&texture, sparse));
         let level_starts = &texture.0.level_starts[levels.start as usize..levels.end as usize];
         let origin = if sparse.is_some() { 0 } else { level_starts[0] };
         let mut starts = Row::default();
         starts.0.iter_mut().zip(level_starts).for_each(|(to, start)| *to = (start - origin) as u32);
-        let ([width, height, slices], format) = (texture.size(levels.start), texture.format());
+        let [width, height, slices] = texture.size(levels.start);
+        let format = texture.format();
         let (kind, slices) = if self.slice.is_some() { (TextureKind::D2, 1) } else { (texture.kind(), slices) };
-        let (size, levels) = ([width, height, slices], levels.end - levels.start);
+        let size = [width, height, slices];
+        let levels = levels.end - levels.start;
         TextureView { words, sparse, starts, size, levels, kind, format, texture }
     }
 }
@@ -163,7 +167,8 @@ impl TextureView {
         expect_numbers(self.texture.name(), self.format, numbers);
         dispatch!(simd, S => {
             let texel = Texel::from([x.uint::<S>(), y.uint(), slice.uint()]).sample(sample.uint());
-            let (mip, exists) = (self.mip(level.uint()), level.uint().lt(self.levels));
+            let mip = self.mip(level.uint());
+            let exists = level.uint().lt(self.levels);
             let (start, present, _) = self.locate(&mip, &texel, exists);
             let [r, g, b, a] = self.fetch(start, present);
             [r.into(), g.into(), b.into(), a.into()]

@@ -57,7 +57,8 @@ impl Bindings for WritableImage {
     }
 
     fn bind(&self, _: &Access) -> WritableView {
-        let ([width, height], texture) = (self.first.size(), self.first.texture.clone());
+        let [width, height] = self.first.size();
+        let texture = self.first.texture.clone();
         let words = self.region().expect("the encoder refuses an image without memory").share();
         WritableView { words, texture, size: [width, height, self.slices] }
     }
@@ -103,7 +104,8 @@ impl WritableView {
 impl WritableView {
     #[inline(always)]
     fn places<S: Lanes>(&self, texel: &Texel<S>, numbers: Numbers, mask: Mask<S>) -> Places<'_> {
-        let (format, [width, height, slices]) = (self.texture.format(), self.size);
+        let format = self.texture.format();
+        let [width, height, slices] = self.size;
         expect_numbers(self.texture.name(), format, numbers);
         let (index, inside) = texel.index_in([width.into(), height.into(), slices.into()], self.texture.samples());
         Places::new(&self.words, index * format.words() as u32, mask & inside & texel.level.eq(0))
@@ -111,7 +113,8 @@ impl WritableView {
 
     #[inline(never)]
     fn channels<S: Lanes>(&self, texel: &Texel<S>, numbers: Numbers) -> Words<S> {
-        let (mut places, format) = (self.places(texel, numbers, true.into()), self.texture.format());
+        let mut places = self.places(texel, numbers, true.into());
+        let format = self.texture.format();
         let mut words = [UInt::from(0); 4];
         for (at, word) in words.iter_mut().enumerate().take(format.words()) {
             *word = places.word(at);
@@ -121,7 +124,8 @@ impl WritableView {
 
     #[inline(never)]
     fn set_channels<S: Lanes>(&self, texel: &Texel<S>, numbers: Numbers, channels: Words<S>, mask: Mask<S>) {
-        let (mut places, format) = (self.places(texel, numbers, mask), self.texture.format());
+        let mut places = self.places(texel, numbers, mask);
+        let format = self.texture.format();
         for (at, word) in encode(format, channels).into_iter().enumerate().take(format.words()) {
             places.put(at, word);
         }

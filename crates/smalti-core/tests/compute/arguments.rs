@@ -40,7 +40,8 @@ fn lanes_reach_nested_entries_and_their_hazards_are_tracked() {
             })
         };
         let scene = device.argument_buffer("scene", (0..5).map(material).collect::<Outcome<Vec<_>>>()?)?;
-        let (shades, sampler) = (device.zeroed_buffer("", 50)?, device.sampler(&SamplerDescriptor::default())?);
+        let shades = device.zeroed_buffer("", 50)?;
+        let sampler = device.sampler(&SamplerDescriptor::default())?;
         let mut commands = device.queue().command_buffer("");
         for weight in [1.0, 10.0, 100.0] {
             commands.blit_pass("").fill_buffer(&weights, weight);
@@ -56,7 +57,8 @@ fn lanes_reach_nested_entries_and_their_hazards_are_tracked() {
 #[test]
 fn a_range_cannot_be_read_through_a_table_and_written_beside_it() -> Outcome {
     let buffer = device().zeroed_buffer::<u32>("shared", 8)?;
-    let (table, clash) = (device().argument_buffer("", [buffer.slice(..4)])?, "`shared` are both read and written");
+    let table = device().argument_buffer("", [buffer.slice(..4)])?;
+    let clash = "`shared` are both read and written";
     let writers = device().argument_buffer("", [buffer.slice(3..).writable()])?;
     run(device(), plain(|_| ()), (table.clone(), buffer.slice(4..).writable()), 1)?;
     assert_fails(run(device(), plain(|_| ()), (table.clone(), buffer.writable()), 1), clash);

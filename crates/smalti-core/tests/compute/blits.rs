@@ -35,11 +35,14 @@ fn copy(from: (&[u8], usize, [usize; 2]), to: (&mut [u8], usize, [usize; 2]), si
 fn rectangles_travel_between_buffers_and_textures() {
     for (format, samples) in [(R8Unorm, 1), (Rg8Unorm, 2), (Rgba8Unorm, 1), (Rgba16Float, 4), (Rgba32Uint, 1)] {
         let pixel = format.bytes() * samples as usize;
-        let (row, pitch) = (20 * pixel, 9 * pixel + 3);
-        let (input, backdrop) = (random_bytes(1, 7 * pitch), random_bytes(2, 12 * row));
+        let row = 20 * pixel;
+        let pitch = 9 * pixel + 3;
+        let input = random_bytes(1, 7 * pitch);
+        let backdrop = random_bytes(2, 12 * row);
         let actual = everywhere(|device| {
             let descriptor = TextureDescriptor::new_array(format, 20, 12, 2).samples(samples);
-            let (first, second) = (device.texture(&descriptor)?.image(0, 1), device.texture(&descriptor)?.image(0, 0));
+            let first = device.texture(&descriptor)?.image(0, 1);
+            let second = device.texture(&descriptor)?.image(0, 0);
             let buffer = device.buffer("", input.clone())?;
             second.write(&backdrop)?;
             blit(device, |pass| {
@@ -51,7 +54,9 @@ fn rectangles_travel_between_buffers_and_textures() {
             })?;
             Ok([second.to_vec()?, buffer.to_vec()].concat())
         });
-        let (mut first, mut second, mut output) = (vec![0; 12 * row], backdrop.clone(), input.clone());
+        let mut first = vec![0; 12 * row];
+        let mut second = backdrop.clone();
+        let mut output = input.clone();
         copy((&input, pitch, [0, 0]), (&mut first, row, [3, 2]), [9, 7], pixel);
         copy((&first, row, [4, 1]), (&mut second, row, [12, 6]), [8, 6], pixel);
         copy((&second.clone(), row, [10, 5]), (&mut second, row, [11, 6]), [9, 6], pixel);
@@ -78,7 +83,8 @@ fn a_fill_converts_its_value_and_keeps_to_its_rectangle() -> Outcome {
 #[test]
 fn bad_blits_say_where_they_stand_and_what_is_wrong() -> Outcome {
     let texture = device().texture(&TextureDescriptor::new_2d(R32Uint, 4, 4).mipmapped().label("ids"))?;
-    let (buffer, image) = (device().zeroed_buffer::<u8>("bytes", 63)?, texture.image(0, 0));
+    let buffer = device().zeroed_buffer::<u8>("bytes", 63)?;
+    let image = texture.image(0, 0);
     let mut commands = device().queue().command_buffer("frame");
     let mut pass = commands.blit_pass("upload");
     let outside = pass.fill_texture(image.rectangle([3, u32::MAX], [2, 2]), [0.0; 4]);

@@ -48,11 +48,15 @@ fn commit<C: ComputeShader>(device: &Device, queue: &Queue, shader: C, bindings:
 
 #[test]
 fn command_buffers_in_flight_run_and_complete_in_order() -> Outcome {
-    let (device, gate, (sender, completed)) = (own_device()?, Gate::new(2), mpsc::channel());
-    let (queue, number) = (device.queue(), device.buffer("", [0u32])?);
+    let device = own_device()?;
+    let gate = Gate::new(2);
+    let (sender, completed) = mpsc::channel();
+    let queue = device.queue();
+    let number = device.buffer("", [0u32])?;
     let mut submissions = Vec::new();
     for digit in 1..=6 {
-        let (mut commands, sender) = (queue.command_buffer(""), sender.clone());
+        let mut commands = queue.command_buffer("");
+        let sender = sender.clone();
         // The fourth has nothing to wait for, and still completes fourth.
         if digit != 4 {
             encode(&device, &mut commands, append(digit, (digit == 1).then_some(&gate)), number.writable(), 1)?;
@@ -71,8 +75,10 @@ fn command_buffers_in_flight_run_and_complete_in_order() -> Outcome {
 
 #[test]
 fn passes_on_separate_ranges_overlap_and_so_do_readers_of_one() -> Outcome {
-    let (device, gate) = (own_device()?, Gate::new(4));
-    let (buffer, mut commands) = (device.buffer("", [0u32; 3])?, device.queue().command_buffer(""));
+    let device = own_device()?;
+    let gate = Gate::new(4);
+    let buffer = device.buffer("", [0u32; 3])?;
+    let mut commands = device.queue().command_buffer("");
     for at in 0..2 {
         encode(&device, &mut commands, append(7, Some(&gate)), buffer.slice(at..=at).writable(), 1)?;
         let gate = gate.clone();
@@ -85,8 +91,11 @@ fn passes_on_separate_ranges_overlap_and_so_do_readers_of_one() -> Outcome {
 
 #[test]
 fn the_host_fills_one_range_while_another_is_in_flight() -> Outcome {
-    let (device, started, finish) = (own_device()?, Gate::new(2), Gate::new(2));
-    let (buffer, gates) = (device.buffer("", [1u32, 2])?, [started.clone(), finish.clone()]);
+    let device = own_device()?;
+    let started = Gate::new(2);
+    let finish = Gate::new(2);
+    let buffer = device.buffer("", [1u32, 2])?;
+    let gates = [started.clone(), finish.clone()];
     let holder = plain(move |first: &WritableSlice<u32>| {
         gates.iter().for_each(Gate::meet);
         first.set(0, 5);
@@ -102,8 +111,10 @@ fn the_host_fills_one_range_while_another_is_in_flight() -> Outcome {
 
 #[test]
 fn a_writer_waits_for_the_readers_of_its_range_even_from_another_queue() -> Outcome {
-    let (device, gate) = (own_device()?, Gate::new(2));
-    let (buffer, seen) = (device.buffer("", [1u32, 2, 3])?, device.buffer("", [0u32])?);
+    let device = own_device()?;
+    let gate = Gate::new(2);
+    let buffer = device.buffer("", [1u32, 2, 3])?;
+    let seen = device.buffer("", [0u32])?;
     // The reader is held up by another buffer, so only its declared range can keep the writer back.
     commit(&device, &device.queue(), append(0, Some(&gate)), seen.writable())?;
     let reader = plain(|(from, to): &(Slice<u32>, WritableSlice<u32>)| to.set(0, from[1]));
@@ -126,8 +137,10 @@ fn one_range_bound_both_ways_is_refused() -> Outcome {
 
 #[test]
 fn a_panicking_shader_fails_its_command_buffer_by_name_and_the_device_goes_on() -> Outcome {
-    let (device, (sender, handled)) = (own_device()?, mpsc::channel());
-    let (queue, number) = (device.queue(), device.buffer("", [1u32])?);
+    let device = own_device()?;
+    let (sender, handled) = mpsc::channel();
+    let queue = device.queue();
+    let number = device.buffer("", [1u32])?;
     let broken = ComputePipelineDescriptor::new(plain::<WritableBuffer<u32>>(|_| panic!("no such light")));
     let mut commands = queue.command_buffer("frame");
     commands.push_debug_group("lighting");
@@ -141,7 +154,8 @@ fn a_panicking_shader_fails_its_command_buffer_by_name_and_the_device_goes_on() 
     encode(&device, &mut commands, append(2, None), number.writable(), 1)?;
     commands.on_completed(|_| panic!("a handler may fail too"));
     commands.on_completed(move |result| sender.send(result).unwrap());
-    let (failed, next) = (commands.commit(), commit(&device, &queue, append(3, None), number.writable())?);
+    let failed = commands.commit();
+    let next = commit(&device, &queue, append(3, None), number.writable())?;
     assert_eq!(
         failed.wait().unwrap_err().to_string(),
         "command buffer `frame`, debug group `lighting`, compute pass `cull`, debug group `near`, \
@@ -155,8 +169,10 @@ fn a_panicking_shader_fails_its_command_buffer_by_name_and_the_device_goes_on() 
 
 #[test]
 fn a_handler_may_read_results_and_commit_more_on_one_thread() -> Outcome {
-    let (device, (sender, results)) = (Device::new(&DeviceDescriptor::default().threads(1))?, mpsc::channel());
-    let (number, queue) = (device.buffer("", [0u32])?, device.queue());
+    let device = Device::new(&DeviceDescriptor::default().threads(1))?;
+    let (sender, results) = mpsc::channel();
+    let number = device.buffer("", [0u32])?;
+    let queue = device.queue();
     let mut commands = queue.command_buffer("");
     encode(&device, &mut commands, append(1, None), number.writable(), 1)?;
     commands.on_completed(move |_| {

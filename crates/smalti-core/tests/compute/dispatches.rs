@@ -12,14 +12,16 @@ impl ComputeShader for Stamp {
 
     fn compute<S: Lanes>(&self, cells: &WritableSlice<u32>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
-            let ([x, y, z], stamp) = (threads.position_in_grid(), threads.in_group().index() + 100 * group.index() + 1);
+            let [x, y, z] = threads.position_in_grid();
+            let stamp = threads.in_group().index() + 100 * group.index() + 1;
             cells.atomic_lanes(Atomic::Add, (z * 16 + y) * 32 + x, stamp, threads.active());
         }
     }
 }
 
 fn stamp(device: &Device, dispatch: impl FnOnce(&mut ComputeEncoder) -> Outcome) -> Outcome<Vec<u32>> {
-    let (cells, mut commands) = (device.zeroed_buffer::<u32>("", 32 * 16 * 8)?, device.queue().command_buffer(""));
+    let cells = device.zeroed_buffer::<u32>("", 32 * 16 * 8)?;
+    let mut commands = device.queue().command_buffer("");
     let mut pass = commands.compute_pass("");
     pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(Stamp))?);
     pass.set_bindings(cells.writable());
@@ -65,7 +67,9 @@ impl ComputeShader for Sieve {
     const THREADS: [u32; 3] = [100, 1, 1];
 
     fn compute<S: Lanes>(&self, (values, kept): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
-        let (mut reversed, mut list, mut count) = ([0u32; 100], [[0u32; 2]; 50], 0);
+        let mut reversed = [0u32; 100];
+        let mut list = [[0u32; 2]; 50];
+        let mut count = 0;
         for threads in group.threads() {
             let value = gather::<S, u32>(values, threads.position_in_grid()[0]);
             scatter(&mut reversed, 99 - threads.in_group().index(), value, true.into());
@@ -118,7 +122,8 @@ fn bad_dispatches_name_the_value_and_the_limit() -> Outcome {
         stamp(device(), |pass| pass.dispatch_groups([1 << 16, 1 << 16])),
         "groups in the grid is 4,294,967,296",
     );
-    let (huge, none) = (device().buffer("", [[u32::MAX, 1, 1]])?, device().buffer("none", [])?);
+    let huge = device().buffer("", [[u32::MAX, 1, 1]])?;
+    let none = device().buffer("none", [])?;
     assert_fails(stamp(device(), |pass| pass.dispatch_indirect(&huge)), "along one side of the grid is 21,474,836,475");
     assert_fails(stamp(device(), |pass| pass.dispatch_indirect(&none)), "buffer `none`");
     let wrong = stamp(device(), |pass| {

@@ -15,7 +15,8 @@ impl ComputeShader for Functions {
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
             let x = gather::<S, f32>(inputs, index);
-            let (size, part) = (x.abs(), x * 0.125);
+            let size = x.abs();
+            let part = x * 0.125;
             let all = [
                 x.exp2(),
                 x.exp(),
@@ -41,7 +42,8 @@ fn transcendental_functions_are_within_two_parts_in_a_million() {
         Ok(outputs.to_vec())
     });
     for (x, actual) in inputs.into_iter().map(f64::from).zip(outputs) {
-        let (size, part) = (x.abs(), x / 8.0);
+        let size = x.abs();
+        let part = x / 8.0;
         let exact = [
             x.exp2(),
             x.exp(),

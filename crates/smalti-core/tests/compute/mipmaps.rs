@@ -28,7 +28,8 @@ fn mean(value: impl Fn(usize) -> f64, from: [u32; 3], to: [u32; 3], texel: u32) 
     let position = [texel % to[0], texel / to[0] % to[1], texel / to[0] / to[1]];
     let [across, down, deep] = [0, 1, 2].map(|axis| {
         let scale = f64::from(from[axis]) / f64::from(to[axis]);
-        let (start, end) = (f64::from(position[axis]) * scale, f64::from(position[axis] + 1) * scale);
+        let start = f64::from(position[axis]) * scale;
+        let end = f64::from(position[axis] + 1) * scale;
         let share = |at: u32| (at, (end.min(f64::from(at + 1)) - start.max(at.into())).max(0.0) / scale);
         (start as u32..(end.ceil() as u32).min(from[axis])).map(share).collect::<Vec<_>>()
     });

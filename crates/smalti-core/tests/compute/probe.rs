@@ -76,7 +76,8 @@ pub fn sample(
 ) -> Outcome<Vec<[f32; 4]>> {
     let is_spatial = matches!(texture.kind(), TextureKind::Cube | TextureKind::D3);
     let colors = device.zeroed_buffer("colors", probes.len())?;
-    let (sampler, probes) = (device.sampler(sampler)?, device.buffer("probes", probes)?);
+    let sampler = device.sampler(sampler)?;
+    let probes = device.buffer("probes", probes)?;
     let inputs = Inputs { texture: texture.clone(), sampler, probes, colors: colors.writable() };
     run(device, Prober { method, is_spatial }, inputs, colors.len() as u32)?;
     Ok(colors.to_vec())

@@ -52,7 +52,8 @@ impl Known {
     pub fn new(descriptor: TextureDescriptor) -> Self {
         let texture = device().texture(&descriptor.mipmapped()).unwrap();
         let image = |level, slice| {
-            let (image, format) = (texture.image(level, slice), texture.format());
+            let image = texture.image(level, slice);
+            let format = texture.format();
             let random = random_bytes((level * 100 + slice).into(), 4 * image.size().iter().product::<u32>() as usize);
             let (bytes, colors): (Vec<_>, _) =
                 random.as_chunks().0.iter().map(|&texel| texel_of(format, texel)).unzip();
@@ -65,7 +66,8 @@ impl Known {
 
     pub fn sample(&self, settings: &Settings, method: Method, probe: &Probe) -> Color {
         let point = probe.point.map(f64::from);
-        let (mut lod, mut offsets) = (f64::from(probe.lod), vec![[0.0; 3]]);
+        let mut lod = f64::from(probe.lod);
+        let mut offsets = vec![[0.0; 3]];
         if method == Method::Gradient {
             let mut steps = [probe.dx, probe.dy].map(|step| step.map(f64::from));
             steps.sort_by(|a, b| self.texels_along(point, *a).total_cmp(&self.texels_along(point, *b)));
@@ -101,7 +103,8 @@ impl Known {
     fn texels_along(&self, point: [f64; 3], mut step: [f64; 3]) -> f64 {
         match self.texture.kind() {
             TextureKind::Cube => {
-                let (near, here) = (on_face([0, 1, 2].map(|axis| point[axis] + 1e-7 * step[axis])).1, on_face(point).1);
+                let near = on_face([0, 1, 2].map(|axis| point[axis] + 1e-7 * step[axis])).1;
+                let here = on_face(point).1;
                 step = [(near[0] - here[0]) * 1e7, (near[1] - here[1]) * 1e7, 0.0];
             }
             TextureKind::D3 => {}
@@ -119,11 +122,13 @@ impl Known {
         point: [f64; 3],
         slice: u32,
     ) -> Vec<(Color, f64)> {
-        let (size, kind) = (self.texture.size(level as u32).map(i64::from), self.texture.kind());
+        let size = self.texture.size(level as u32).map(i64::from);
+        let kind = self.texture.kind();
         let texel = |[x, y, z]: [i64; 3]| self.texels[level][z as usize][(y * size[0] + x) as usize];
         let around = |coordinate: f64, axis: usize| {
             let at = coordinate * size[axis] as f64;
-            let (first, weight) = ((at - 0.5).floor() as i64, (at - 0.5).rem_euclid(1.0));
+            let first = (at - 0.5).floor() as i64;
+            let weight = (at - 0.5).rem_euclid(1.0);
             if filter == Filter::Nearest {
                 vec![(at.floor() as i64, 1.0)]
             } else {
@@ -207,8 +212,8 @@ fn on_cube([x, y]: [i64; 2], face: i64, size: i64) -> Vec<[i64; 3]> {
     if inner_x != x && inner_y != y {
         return [[inner_x, y], [x, inner_y], [inner_x, inner_y]].map(|at| on_cube(at, face, size)).concat();
     }
-    let ([s, t], [right, down, out]) =
-        ([x, y].map(|part| (2 * part + 1) as f64 / size as f64 - 1.0), FACES[face as usize]);
+    let [s, t] = [x, y].map(|part| (2 * part + 1) as f64 / size as f64 - 1.0);
+    let [right, down, out] = FACES[face as usize];
     let (face, [u, v]) = on_face([0, 1, 2].map(|axis| s * right[axis] + t * down[axis] + out[axis]));
     vec![[(u * size as f64) as i64, (v * size as f64) as i64, face]]
 }

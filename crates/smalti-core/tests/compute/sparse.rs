@@ -15,7 +15,8 @@ fn nearest(texture: &Texture, points: &[[f32; 2]]) -> Outcome<Vec<[f32; 4]>> {
 
 #[test]
 fn a_fully_mapped_texture_samples_like_a_dense_one() -> Outcome {
-    let (sampler, probes) = (Settings::TRILINEAR.descriptor(), random_probes(2));
+    let sampler = Settings::TRILINEAR.descriptor();
+    let probes = random_probes(2);
     for descriptor in [
         TextureDescriptor::new_array(Rg8Unorm, 150, 70, 2),
         TextureDescriptor::new_cube(Rgba16Unorm, 70),
@@ -82,7 +83,8 @@ fn the_pool_bounds_the_memory_and_hands_out_cleared_tiles() -> Outcome {
 #[test]
 fn copies_skip_unmapped_tiles_and_read_them_as_zeros() -> Outcome {
     let texture = pool(device(), 2)?.texture(&TextureDescriptor::new_2d(R8Uint, 100, 100))?;
-    let (bytes, part) = (random_bytes(1, 80 * 70), texture.image(0, 0).rectangle([10, 20], [80, 70]));
+    let bytes = random_bytes(1, 80 * 70);
+    let part = texture.image(0, 0).rectangle([10, 20], [80, 70]);
     let buffer = device().buffer("", bytes.clone())?;
     blit(device(), |pass| {
         pass.map_tiles(texture.image(0, 0).rectangle([64, 0], [1, 100]))?;

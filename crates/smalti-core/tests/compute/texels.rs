@@ -17,7 +17,8 @@ impl ComputeShader for Shift {
         for (threads, sample) in group.threads().flat_map(|threads| (0..source.samples()).map(move |s| (threads, s))) {
             let [x, y, slice] = threads.position_in_grid();
             let from = Texel::from([x - 1, y, slice]).level(source.mip_levels() - 1).sample(sample);
-            let (to, active) = (Texel::from([x, y, slice]).sample(sample), threads.active());
+            let to = Texel::from([x, y, slice]).sample(sample);
+            let active = threads.active();
             match numbers {
                 0 => target.write(to, source.read(from), active),
                 1 => target.write_uint(to, source.read_uint(from), active),
@@ -32,8 +33,10 @@ fn texels_survive_a_read_and_a_write_and_the_outside_reads_as_zeros() {
     for (format, numbers) in [(R8Unorm, 0), (Bgra8UnormSrgb, 0), (Rgba16Unorm, 0), (Rgba32Uint, 1), (Rgba8Sint, 2)] {
         let array = |width, height| TextureDescriptor::new_array(format, width, height, 2);
         for (source, samples) in [(array(11, 5).samples(4), 4), (array(44, 21).mip_levels(3), 1)] {
-            let (pixel, source) = (samples as usize * format.bytes(), device().texture(&source).unwrap());
-            let (bytes, last) = (random_bytes(1, 55 * pixel), source.mip_levels() - 1);
+            let pixel = samples as usize * format.bytes();
+            let source = device().texture(&source).unwrap();
+            let bytes = random_bytes(1, 55 * pixel);
+            let last = source.mip_levels() - 1;
             source.image(last, 1).write(&bytes).unwrap();
             let shifted = everywhere(|device| {
                 let target = device.texture(&array(11, 5).samples(samples))?;
@@ -78,8 +81,8 @@ impl ComputeShader for Neighbours {
     fn compute<S: Lanes>(&self, (source, target): &(TextureView, WritableView), group: &ComputeGroup<S>) {
         let [left, top, _] = group.origin();
         let load = |[x, y]: [UInt<S>; 2]| PixelLanes { height: source.read([x + left, y + top]).x, column: x + left };
-        let (margined, mut block) =
-            (ComputeImageblock::<Pixel, 7, 5>::from_fn(load), ComputeImageblock::<Pixel, 6, 5>::default());
+        let margined = ComputeImageblock::<Pixel, 7, 5>::from_fn(load);
+        let mut block = ComputeImageblock::<Pixel, 6, 5>::default();
         for threads in group.threads() {
             let [x, y, _] = threads.in_group().position();
             let mut pixel = margined.get([x, y]);

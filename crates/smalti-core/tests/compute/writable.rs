@@ -41,7 +41,8 @@ fn masked_and_stray_writes_change_nothing_else() {
     });
     let mut expected = before.clone();
     (0..10).step_by(2).for_each(|lane| expected[15 + lane] = before[5 + lane]);
-    (expected[5], expected[6]) = (before[8], Particle::zeroed());
+    expected[5] = before[8];
+    expected[6] = Particle::zeroed();
     assert_eq!(after, expected);
 }
 
@@ -73,7 +74,8 @@ fn atomics_from_many_groups_lose_nothing() {
     let mut random = fastrand::Rng::with_seed(5);
     let values: Vec<_> = (0..5001).map(|_| random.i32(..) & !0x100 | 0x20).collect();
     let folded = everywhere(|device| {
-        let (signed, unsigned) = (device.buffer("", [0, 0, 0, -1, 0, 0])?, device.buffer("", [0, !0, 0, !0, 0, 0u32])?);
+        let signed = device.buffer("", [0, 0, 0, -1, 0, 0])?;
+        let unsigned = device.buffer("", [0, !0, 0, !0, 0, 0u32])?;
         run(device, Fold, (device.buffer("", values.clone())?, signed.writable(), unsigned.writable()), 5001)?;
         Ok([signed.to_vec(), bytemuck::cast_vec(unsigned.to_vec())].concat())
     });
@@ -93,7 +95,8 @@ impl ComputeShader for Turns {
     const THREADS: [u32; 3] = [1, 1, 1];
 
     fn compute<S: Lanes>(&self, words: &WritableSlice<u32>, _: &ComputeGroup<S>) {
-        let (lane, all) = (UInt::<S>::lane_index(), Mask::from(true));
+        let lane = UInt::<S>::lane_index();
+        let all = Mask::from(true);
         words.store(4, words.atomic_lanes(Atomic::Exchange, 0, lane + 10, lane.ne(2)), Mask::first(4));
         words.store(8, words.compare_exchange_lanes(1, lane * 2, lane + 2, all), Mask::first(4));
         words.set(2, words.compare_exchange(1, 5, 9) + words.compare_exchange(1, 4, 1));

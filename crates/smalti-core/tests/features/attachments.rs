@@ -9,7 +9,8 @@ const PATCH: [f32; 4] = [9.0, 6.0, 51.0, 37.0];
 
 #[test]
 fn load_and_store_actions_move_just_the_bytes_that_they_name() -> Outcome {
-    let (before, clear) = (|[x, y]: [f32; 2]| [x, y, 3.0, 4.0], [0.5; 4]);
+    let before = |[x, y]: [f32; 2]| [x, y, 3.0, 4.0];
+    let clear = [0.5; 4];
     for load in [LoadAction::Clear, LoadAction::Load, LoadAction::DontCare] {
         for store in [StoreAction::Store, StoreAction::DontCare] {
             let target = texture(Rgba32Float)?;
@@ -54,7 +55,8 @@ fn a_pass_draws_into_one_slice_of_one_mip_level_and_no_other() -> Outcome {
 
 #[test]
 fn a_finished_picture_reads_back_into_a_window_with_padded_rows() -> Outcome {
-    let (target, mut commands) = (texture(Bgra8Unorm)?, device().queue().command_buffer(""));
+    let target = texture(Bgra8Unorm)?;
+    let mut commands = device().queue().command_buffer("");
     let pass = RenderPassDescriptor::default().color(&target);
     draw(&mut *commands.render_pass(&pass)?, &painting(Bgra8Unorm)?, &rectangle(PATCH, 0.0, [1.0, 0.2, 0.0, 0.4]))?;
     commands.commit();
@@ -80,7 +82,8 @@ impl TileShader for Measure {
     type Bindings = WritableBuffer<u32>;
 
     fn tile<S: Lanes>(&self, pixels: &WritableSlice<u32>, tile: &mut Tile<'_, S>) {
-        let ([x, y], [width, height]) = (tile.origin(), tile.size());
+        let [x, y] = tile.origin();
+        let [width, height] = tile.size();
         tile.memory::<[u32; 8192]>()[8190..].copy_from_slice(&[1000 * x + y, 1000 * width + height]);
         for block in tile.blocks() {
             pixels.atomic(Atomic::Add, 0, block.active().count() as u32);
@@ -99,7 +102,8 @@ impl FragmentShader for Report {
     const EFFECTS: Effects = Effects::IMAGEBLOCK;
 
     fn fragment<S: Lanes>(&self, _: &(), fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
-        let ([.., origin, size], block) = (fragments.tile_memory::<[u32; 8192]>(), fragments.imageblock::<Layout>());
+        let [.., origin, size] = fragments.tile_memory::<[u32; 8192]>();
+        let block = fragments.imageblock::<Layout>();
         Vec4::new(*origin as f32, *size as f32, block.place.dot([1000.0, 1.0]), block.inside.to_int().to_float())
     }
 }
@@ -107,7 +111,8 @@ impl FragmentShader for Report {
 #[test]
 fn fragments_read_what_a_tile_shader_left_in_tile_memory_and_the_imageblock() -> Outcome {
     for tile in [8, 16, 32, 64, 128] {
-        let (target, pixels) = (texture(Rgba32Float)?, device().zeroed_buffer::<u32>("pixels", 1)?);
+        let target = texture(Rgba32Float)?;
+        let pixels = device().zeroed_buffer::<u32>("pixels", 1)?;
         let pass = RenderPassDescriptor::default().color(&target).tile_size(tile);
         let counters = render(&pass.imageblock_bytes(12).tile_memory_bytes(limits::TILE_MEMORY_BYTES), |pass| {
             pass.set_tile_bindings(pixels.writable());

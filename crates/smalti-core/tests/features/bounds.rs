@@ -46,12 +46,14 @@ fn the_bounds_of_a_box_hold_its_triangles_and_change_no_pixel() -> Outcome {
     for seed in 0..24 {
         // The eye is among the triangles, which may be far from the origin. The near plane is at 0.1.
         let random = &mut Rng::with_seed(seed);
-        let (eye, (sin, cos)) = ([0.0, 30.0, 3000.0][seed as usize % 3], (6.3 * random.f32()).sin_cos());
+        let eye = [0.0, 30.0, 3000.0][seed as usize % 3];
+        let (sin, cos) = (6.3 * random.f32()).sin_cos();
         let (x, w) = (eye * (sin - cos), -eye * (sin + cos));
         let matrix = [[cos, 0.0, sin, sin], [0.0, 1.5, 0.0, 0.0], [-sin, 0.0, cos, cos], [x, -1.5 * eye, w - 0.1, w]];
         let mut vertices = Vec::new();
         for _ in 0..16 * GROUPS {
-            let (centre, size) = ([(); 3].map(|()| eye + 8.0 * random.f32() - 4.0), 2.0 * random.f32().powi(3));
+            let centre = [(); 3].map(|()| eye + 8.0 * random.f32() - 4.0);
+            let size = 2.0 * random.f32().powi(3);
             for _ in 0..3 {
                 let [x, y, z] = centre.map(|at| at + size * (random.f32() - 0.5));
                 vertices.push(Vertex { clip: [x, y, z, 1.0], ..Vertex::at([0.0; 2], 0.0, [random.f32(); 4]) });
@@ -60,7 +62,8 @@ fn the_bounds_of_a_box_hold_its_triangles_and_change_no_pixel() -> Outcome {
         let boxes = device().buffer("boxes", Vec::from_iter(vertices.chunks(3).map(box_of)))?;
         let vertices = device().buffer("vertices", vertices)?;
         let draw = |device: &Device, has_bounds| -> Outcome<_> {
-            let (color, depth) = (texture(PixelFormat::Rgba32Float)?, memoryless(PixelFormat::Depth32Float, 1)?);
+            let color = texture(PixelFormat::Rgba32Float)?;
+            let depth = memoryless(PixelFormat::Depth32Float, 1)?;
             let pass = RenderPassDescriptor::default().color(&color).depth(&depth).tile_size(16);
             let counters = render_on(device, &pass.occlusion_culling(has_bounds).reorder(has_bounds), |pass| {
                 pass.set_pipeline(&shading(RenderPipelineDescriptor::mesh(Transform).object(Cull(has_bounds)), Paint)?);
@@ -71,7 +74,8 @@ fn the_bounds_of_a_box_hold_its_triangles_and_change_no_pixel() -> Outcome {
             })?;
             Ok((color.to_vec::<Rgba>()?, counters.mesh_invocations))
         };
-        let ((expected, all_runs), (culled, runs)) = (draw(device(), false)?, draw(device(), true)?);
+        let (expected, all_runs) = draw(device(), false)?;
+        let (culled, runs) = draw(device(), true)?;
         assert!(expected.iter().any(|&color| color != BLANK) && runs < all_runs / 10, "{runs} of {all_runs}");
         assert_same(&culled, &expected, seed);
         assert_same(&draw(&validating, true)?.0, &expected, seed);

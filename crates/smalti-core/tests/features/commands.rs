@@ -37,8 +37,10 @@ fn targets(color: &Texture) -> Outcome<RenderPassDescriptor> {
 
 #[test]
 fn tiling_overlaps_the_rendering_of_the_pass_before_and_compute_overlaps_both() -> Outcome {
-    let (device, meeting) = (Device::new(&DeviceDescriptor::default().threads(3))?, Meeting::default());
-    let (target, queue) = (texture(Rgba32Float)?, device.queue());
+    let device = Device::new(&DeviceDescriptor::default().threads(3))?;
+    let meeting = Meeting::default();
+    let target = texture(Rgba32Float)?;
+    let queue = device.queue();
     // A thread that waits for its own step's last job takes up other steps. So each shader must have arrived before the
     // next is committed, or that one could block the thread that is to start it.
     for (stage, who, arrived) in [(Stage::Fragment, 1, 1), (Stage::Object, 2, 3)] {
@@ -62,12 +64,16 @@ fn tiling_overlaps_the_rendering_of_the_pass_before_and_compute_overlaps_both() 
 
 #[test]
 fn the_host_fills_one_range_of_a_vertex_buffer_while_a_pass_reads_another() -> Outcome {
-    let (device, meeting) = (Device::new(&DeviceDescriptor::default().threads(2))?, Meeting::default());
-    let (target, vertices) = (texture(Rgba32Float)?, device.buffer("ring", backdrop(0.0, [0.5; 4]).repeat(2))?);
-    let (queue, (sender, completed)) = (device.queue(), channel());
+    let device = Device::new(&DeviceDescriptor::default().threads(2))?;
+    let meeting = Meeting::default();
+    let target = texture(Rgba32Float)?;
+    let vertices = device.buffer("ring", backdrop(0.0, [0.5; 4]).repeat(2))?;
+    let queue = device.queue();
+    let (sender, completed) = channel();
     let adding = painting(ColorTarget::new(Rgba32Float).blend(Blend::ADD))?;
     let frame = |half: usize| -> Outcome<Submission> {
-        let (mut commands, sender) = (queue.command_buffer(""), sender.clone());
+        let mut commands = queue.command_buffer("");
+        let sender = sender.clone();
         let mut pass = commands
             .render_pass(&RenderPassDescriptor::default().color(Attachment::new(&target).load(LoadAction::Load)))?;
         pass.dispatch_tile(&device.tile_pipeline(&TilePipelineDescriptor::new(meeting.at(Stage::Tile, 1, 3)))?)?;
@@ -96,7 +102,8 @@ fn tiling_waits_for_the_pass_that_draws_its_vertices() -> Outcome {
     let vertices = device().zeroed_buffer::<Vertex>("vertices", 6)?;
     let mut commands = device().queue().command_buffer("");
     let frames = (1..20u8).map(f32::from).map(|width| -> Outcome<_> {
-        let (area, target) = ([0.0, 0.0, width, 9.0], texture(Rgba32Float)?);
+        let area = [0.0, 0.0, width, 9.0];
+        let target = texture(Rgba32Float)?;
         let floats = bytemuck::cast_slice::<_, f32>(&rectangle(area, 0.0, WHITE)).to_vec();
         let points = (0..60).map(|at| Vertex::at([(at as f32 + 0.5) * 70.0 / 60.0, 22.5], 0.0, [floats[at]; 4]));
         let mut pass = commands.render_pass(&RenderPassDescriptor::default().color(&row))?;

@@ -19,7 +19,8 @@ fn chain(drawables: usize) -> Outcome<(SwapChain, Receiver<u32>)> {
 
 /// Clears the next drawable to its number, and presents it.
 fn frame(queue: &Queue, chain: &SwapChain, number: u32) -> Outcome<CommandBuffer> {
-    let (drawable, mut commands) = (chain.next_drawable()?, queue.command_buffer("frame"));
+    let drawable = chain.next_drawable()?;
+    let mut commands = queue.command_buffer("frame");
     let color = Attachment::new(drawable.texture()).clear_value(number.into());
     commands.render_pass(&RenderPassDescriptor::default().color(color))?.end();
     commands.present(drawable);
@@ -29,7 +30,9 @@ fn frame(queue: &Queue, chain: &SwapChain, number: u32) -> Outcome<CommandBuffer
 #[test]
 fn frames_are_displayed_in_order_and_the_host_stays_within_the_chain() -> Outcome {
     for drawables in [1, 2, 3] {
-        let ((chain, displayed), queue, mut seen) = (chain(drawables)?, device().queue(), Vec::new());
+        let (chain, displayed) = chain(drawables)?;
+        let queue = device().queue();
+        let mut seen = Vec::new();
         for number in 0..50 {
             let commands = frame(&queue, &chain, number)?;
             seen.extend(displayed.try_iter());
@@ -45,10 +48,12 @@ fn frames_are_displayed_in_order_and_the_host_stays_within_the_chain() -> Outcom
 
 #[test]
 fn later_frames_are_drawn_while_one_is_being_displayed() -> Outcome {
-    let ((release, gate), queue) = (channel::<()>(), device().queue());
+    let (release, gate) = channel::<()>();
+    let queue = device().queue();
     let chain = device().swap_chain(&descriptor(2), move |_| gate.recv().unwrap_or_default())?;
     let first = frame(&queue, &chain, 1)?.commit();
-    let (drawable, mut commands) = (chain.next_drawable()?, queue.command_buffer("frame"));
+    let drawable = chain.next_drawable()?;
+    let mut commands = queue.command_buffer("frame");
     let texture = drawable.texture().clone();
     commands.blit_pass("").fill_texture(&texture, [2.0; 4])?;
     commands.present(drawable);
@@ -60,7 +65,8 @@ fn later_frames_are_drawn_while_one_is_being_displayed() -> Outcome {
 
 #[test]
 fn a_frame_that_fails_or_is_dropped_is_not_displayed_and_frees_its_drawable() -> Outcome {
-    let ((chain, displayed), queue) = (chain(1)?, device().queue());
+    let (chain, displayed) = chain(1)?;
+    let queue = device().queue();
     drop(chain.next_drawable()?);
     drop(frame(&queue, &chain, 1)?);
     let pool = device().sparse_pool("", SparsePool::TILE_BYTES)?;
@@ -74,7 +80,8 @@ fn a_frame_that_fails_or_is_dropped_is_not_displayed_and_frees_its_drawable() ->
 
 #[test]
 fn a_display_that_panics_frees_its_drawable() -> Outcome {
-    let (chain, queue) = (device().swap_chain(&descriptor(1), |_| panic!("the window is gone"))?, device().queue());
+    let chain = device().swap_chain(&descriptor(1), |_| panic!("the window is gone"))?;
+    let queue = device().queue();
     (0..2).try_for_each(|number| frame(&queue, &chain, number)?.commit().wait())
 }
 

@@ -94,9 +94,11 @@ fn a_pipeline_whose_parts_do_not_fit_is_refused() {
 
 #[test]
 fn a_pass_whose_attachments_or_sizes_do_not_fit_is_refused() -> Outcome {
-    let (color, four) = (texture(R8Unorm)?, device().texture(&describe(R8Unorm).samples(4))?);
+    let color = texture(R8Unorm)?;
+    let four = device().texture(&describe(R8Unorm).samples(4))?;
     let small = device().texture(&TextureDescriptor::new_2d(Depth32Float, 8, 8).label("small"))?;
-    let (empty, map) = (RenderPassDescriptor::default(), device().rate_map(&RateMapDescriptor::new(64, 64))?);
+    let empty = RenderPassDescriptor::default();
+    let map = device().rate_map(&RateMapDescriptor::new(64, 64))?;
     let pass = || empty.clone().color(&color);
     for (descriptor, words) in [
         (empty.clone(), "needs an attachment or a size"),
@@ -140,11 +142,14 @@ type Record<'a> = &'a dyn Fn(&mut RenderEncoder) -> Outcome;
 
 #[test]
 fn a_draw_that_does_not_fit_its_state_is_refused_and_the_pass_goes_on() -> Outcome {
-    let (target, quad, pipeline) = (texture(Rgba32Float)?, backdrop(0.0, WHITE), painting(Rgba32Float)?);
-    let (meshes, reads) = (shading(Route::Meshes.geometry(), Paint)?, shading(placing(), Sly::<Texture>(PhantomData))?);
+    let target = texture(Rgba32Float)?;
+    let quad = backdrop(0.0, WHITE);
+    let pipeline = painting(Rgba32Float)?;
+    let meshes = shading(Route::Meshes.geometry(), Paint)?;
+    let reads = shading(placing(), Sly::<Texture>(PhantomData))?;
     let writes = shading(placing(), Sly::<WritableBuffer<u32>>(PhantomData))?;
-    let (indices, shadows) =
-        (device().buffer("indices", [0u32; 5])?, DepthStencilDescriptor::default().label("shadows"));
+    let indices = device().buffer("indices", [0u32; 5])?;
+    let shadows = DepthStencilDescriptor::default().label("shadows");
     let shadows = device().depth_stencil_state(&shadows.depth_write(true))?;
     let cases: [(Prepare, Record, &str); 10] = [
         (&|_| (), &|pass| pass.draw_mesh(1), "a mesh draw needs a mesh pipeline"),

@@ -40,8 +40,10 @@ fn faces<const HAS_EFFECT: bool>(seed: u64, samples: u32, promises: bool) -> Out
         let corner = |_| Vertex::at([110.0 * random.f32() - 20.0, 85.0 * random.f32() - 20.0], random.f32(), color);
         vertices.extend((0..3).map(corner));
     }
-    let (format, calls) = (PixelFormat::Rgba8Unorm, Arc::<AtomicU64>::default());
-    let (target, depth) = (texture(format)?, memoryless(PixelFormat::Depth32Float, samples)?);
+    let format = PixelFormat::Rgba8Unorm;
+    let calls = Arc::<AtomicU64>::default();
+    let target = texture(format)?;
+    let depth = memoryless(PixelFormat::Depth32Float, samples)?;
     let color = match samples {
         1 => Attachment::new(&target),
         _ => Attachment::new(&memoryless(format, samples)?).resolve(&target),
@@ -66,12 +68,15 @@ fn faces<const HAS_EFFECT: bool>(seed: u64, samples: u32, promises: bool) -> Out
 #[test]
 fn a_promise_of_flatness_saves_calls_and_changes_neither_pixels_nor_counters() -> Outcome {
     for samples in [1, 4] {
-        let (mut all_calls, mut calls) = (0, 0);
+        let mut all_calls = 0;
+        let mut calls = 0;
         for seed in 0..24 {
-            let (plain, promised) = (faces::<false>(seed, samples, false)?, faces::<false>(seed, samples, true)?);
+            let plain = faces::<false>(seed, samples, false)?;
+            let promised = faces::<false>(seed, samples, true)?;
             assert_same(&promised.0, &plain.0, (seed, samples));
             assert_eq!(promised.1, plain.1, "seed {seed}, {samples} samples");
-            (all_calls, calls) = (all_calls + plain.2, calls + promised.2);
+            all_calls = all_calls + plain.2;
+            calls = calls + promised.2;
         }
         assert!(calls < all_calls * 9 / 10, "{calls} of {all_calls} calls at {samples} samples");
     }
@@ -81,7 +86,8 @@ fn a_promise_of_flatness_saves_calls_and_changes_neither_pixels_nor_counters() -
 #[test]
 fn a_promise_of_flatness_does_nothing_in_a_shader_with_effects() -> Outcome {
     for (seed, samples) in [(0, 1), (1, 1), (0, 4), (1, 4)] {
-        let (plain, promised) = (faces::<true>(seed, samples, false)?, faces::<true>(seed, samples, true)?);
+        let plain = faces::<true>(seed, samples, false)?;
+        let promised = faces::<true>(seed, samples, true)?;
         assert_same(&promised.0, &plain.0, (seed, samples));
         assert_eq!((promised.1, promised.2), (plain.1, plain.2));
     }

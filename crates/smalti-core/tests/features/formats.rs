@@ -47,7 +47,8 @@ const FORMATS: [(PixelFormat, Kind, &[usize]); 26] = [
 ];
 
 pub fn from_half(bits: u16) -> f32 {
-    let (exponent, fraction) = (i32::from(bits >> 10 & 31), f32::from(bits & 1023) / 1024.0);
+    let exponent = i32::from(bits >> 10 & 31);
+    let fraction = f32::from(bits & 1023) / 1024.0;
     let size = if exponent == 0 { fraction * 2f32.powi(-14) } else { (1.0 + fraction) * 2f32.powi(exponent - 15) };
     if bits >> 15 == 1 { -size } else { size }
 }
@@ -65,7 +66,8 @@ fn assert_holds(format: PixelFormat, texel: &[u8], mut expected: Rgba) {
     }
     let mut rest = texel.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
     for (channel, (&width, value)) in widths.iter().zip(expected).enumerate() {
-        let (most, bits) = (((1u64 << width) - 1) as f32, (rest & ((1 << width) - 1)) as u32);
+        let most = ((1u64 << width) - 1) as f32;
+        let bits = (rest & ((1 << width) - 1)) as u32;
         let signed = ((bits << (32 - width)) as i32 >> (32 - width)) as f32;
         let (held, wanted, step) = match kind {
             // The curve is approximated, to a twentieth of a step.
@@ -117,14 +119,15 @@ fn every_format_is_cleared_drawn_masked_loaded_and_resolved() -> Outcome {
     let random = &mut Rng::with_seed(1);
     let (first, second) = ([3.0, 2.0, 41.0, 30.0], [22.0, 17.0, 69.0, 45.0]);
     for ((format, kind, _), samples) in FORMATS.into_iter().flat_map(|known| [(known, 1), (known, 4)]) {
-        let ([clear, under, over], mask) =
-            ([(); 3].map(|()| random_color(random, kind)), [(); 4].map(|()| random.bool()));
+        let [clear, under, over] = [(); 3].map(|()| random_color(random, kind));
+        let mask = [(); 4].map(|()| random.bool());
         let shaders = match kind {
             Kind::Uint => placing().fragment(PaintUint),
             Kind::Sint => placing().fragment(PaintSint),
             _ => placing().fragment(Paint),
         };
-        let (target, resolved) = (device().texture(&describe(format).samples(samples))?, texture(format)?);
+        let target = device().texture(&describe(format).samples(samples))?;
+        let resolved = texture(format)?;
         let cleared = Attachment::new(&target).clear_color(clear.map(f64::from));
         render(&RenderPassDescriptor::default().color(cleared), |pass| {
             draw(pass, &device().render_pipeline(&shaders.clone().color(format))?, &rectangle(first, 0.0, under))
@@ -151,7 +154,8 @@ impl FragmentShader for Eight {
     type Vertex = Varying;
 
     fn fragment<S: Lanes>(&self, _: &(), fragments: &mut Fragments<'_, S, Self>) -> impl FragmentOutput<S> + use<S> {
-        let (color, [x, y]) = (fragments.vertex().0, fragments.pixel());
+        let color = fragments.vertex().0;
+        let [x, y] = fragments.pixel();
         (color, color.xyz(), color.xy(), color.z, x, [x, y], -y.to_int(), color * 2.0)
     }
 }
@@ -159,7 +163,8 @@ impl FragmentShader for Eight {
 #[test]
 fn eight_attachments_each_get_their_output_with_missing_channels_filled_in() -> Outcome {
     let formats = [Rgba8UnormSrgb, Rgba16Float, Rgba32Float, R8Unorm, Rgba16Uint, Rg32Uint, Rgba8Sint, Rgb10a2Unorm];
-    let (targets, color @ [r, g, b, _]) = (formats.map(|format| texture(format).unwrap()), [0.1, 0.2, 0.4, 0.3]);
+    let targets = formats.map(|format| texture(format).unwrap());
+    let color @ [r, g, b, _] = [0.1, 0.2, 0.4, 0.3];
     let pipeline = formats.into_iter().fold(placing().fragment(Eight), RenderPipelineDescriptor::color);
     let pass = targets.iter().fold(RenderPassDescriptor::default(), RenderPassDescriptor::color);
     render(&pass, |pass| draw(pass, &device().render_pipeline(&pipeline)?, &backdrop(0.0, color)))?;
@@ -213,7 +218,8 @@ fn blending_follows_its_equations_in_linear_colour_and_clamps_for_normalised_for
         [OneMinusSourceAlpha, DestinationColor, OneMinusDestinationColor, DestinationAlpha, OneMinusDestinationAlpha],
         [SourceAlphaSaturated, BlendColor, OneMinusBlendColor, BlendAlpha, OneMinusBlendAlpha],
     ];
-    let (factors, random) = (factors.as_flattened(), &mut Rng::with_seed(2));
+    let factors = factors.as_flattened();
+    let random = &mut Rng::with_seed(2);
     let formats = [Rgba32Float, Rgba16Float, Rgba8Unorm, Bgra8UnormSrgb, Rg8Unorm];
     for format in formats.into_iter().cycle().take(1000) {
         let [color, alpha] = [(); 2].map(|()| {
@@ -222,7 +228,8 @@ fn blending_follows_its_equations_in_linear_colour_and_clamps_for_normalised_for
         });
         let [source, constant] = [(); 2].map(|()| random_color(random, Kind::Float));
         // Values that the format holds exactly: sRGB code 188 is 0.5028865.
-        let (is_float, third) = (matches!(format, Rgba32Float | Rgba16Float), 1.0 / 3.0);
+        let is_float = matches!(format, Rgba32Float | Rgba16Float);
+        let third = 1.0 / 3.0;
         let destination = match format {
             Rgba32Float | Rgba16Float => [0.25, -0.5, 1.5, 0.375],
             Bgra8UnormSrgb => [0.502_886_5, 1.0, 0.0, 0.6],

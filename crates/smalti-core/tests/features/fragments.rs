@@ -55,7 +55,8 @@ impl Corners {
 
     fn screen_weights(&self, [x, y]: [f32; 2]) -> [f32; 3] {
         let areas = [(1, 2), (2, 0), (0, 1)].map(|(b, c)| {
-            let ([bx, by], [cx, cy]) = (self.places[b], self.places[c]);
+            let [bx, by] = self.places[b];
+            let [cx, cy] = self.places[c];
             (bx - x) * (cy - y) - (by - y) * (cx - x)
         });
         areas.map(|area| area / areas.iter().sum::<f32>())
@@ -100,8 +101,8 @@ fn attributes_are_interpolated_with_perspective() -> Outcome {
 #[test]
 fn depth_w_and_barycentrics_follow_their_definitions() -> Outcome {
     check(Ask::Geometry, |_, triangle, at| {
-        let (depth, weights) =
-            (triangle.linear(at, |vertex| vertex.clip[2] / vertex.clip[3]), triangle.screen_weights(at));
+        let depth = triangle.linear(at, |vertex| vertex.clip[2] / vertex.clip[3]);
+        let weights = triangle.screen_weights(at);
         [depth, triangle.w(at), weights[1], weights[2] / triangle.vertices[2].clip[3] * triangle.w(at)]
     })
 }
@@ -137,7 +138,8 @@ impl FragmentShader for Textured {
         f: &mut Fragments<'_, S, Self>,
     ) -> Vec4<S> {
         let at = f.vertex().0.xy();
-        let ([ux, uy], [vx, vy]) = (f.derivatives(at.x), f.derivatives(at.y));
+        let [ux, uy] = f.derivatives(at.x);
+        let [vx, vy] = f.derivatives(at.y);
         let gradient = Gradient { dx: Vec2::new(ux, vx), dy: Vec2::new(uy, vy) };
         let (color, is_resident) = texture.sample_sparse(sampler, at, gradient, f.active());
         color.xyz().extend(is_resident.select(Float::from(1.0), 0.0))
@@ -156,7 +158,8 @@ fn show(pass: &mut RenderEncoder, texture: &Texture, sampler: &SamplerDescriptor
 fn a_pass_samples_the_mip_levels_that_earlier_passes_drew_into() -> Outcome {
     let levels = device().texture(&TextureDescriptor::new_2d(Rgba32Float, 64, 64).mipmapped())?;
     for side in [40.0f32, 32.0, 23.0, 7.0, 1.0] {
-        let (target, mut commands) = (texture(Rgba32Float)?, device().queue().command_buffer(""));
+        let target = texture(Rgba32Float)?;
+        let mut commands = device().queue().command_buffer("");
         for level in 0..7 {
             let mut pass = commands.render_pass(&RenderPassDescriptor::default().color(levels.image(level, 0)))?;
             paint(&mut pass, &backdrop(0.0, [level as f32, side, 0.0, 0.0]))?;

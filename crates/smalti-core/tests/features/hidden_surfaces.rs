@@ -51,7 +51,8 @@ fn opaque_draws_submitted_back_to_front_shade_each_covered_pixel_once() -> Outco
     let less = DepthStencilDescriptor::default().depth_compare(Less).depth_write(true);
     let tests = [less.clone(), less.front_stencil(marks), DepthStencilDescriptor::default()];
     for (tests, reorder) in tests.iter().flat_map(|tests| [(tests, true), (tests, false)]) {
-        let (counting, target) = (Counting::new(), texture(Rgba32Float)?);
+        let counting = Counting::new();
+        let target = texture(Rgba32Float)?;
         let pass = RenderPassDescriptor::default().color(&target).reorder(reorder).occlusion_culling(reorder);
         let pass = pass.depth(&memoryless(Depth32Float, 1)?).stencil(&memoryless(Stencil8, 1)?);
         let counters = render(&pass, |pass| {
@@ -70,7 +71,9 @@ fn opaque_draws_submitted_back_to_front_shade_each_covered_pixel_once() -> Outco
 
 #[test]
 fn a_translucent_primitive_flushes_only_the_pixels_that_it_covers() -> Outcome {
-    let (counting, pane, wall) = (Counting::new(), [13.0, 7.0, 42.0, 26.0], [30.0, 0.0, 70.0, 45.0]);
+    let counting = Counting::new();
+    let pane = [13.0, 7.0, 42.0, 26.0];
+    let wall = [30.0, 0.0, 70.0, 45.0];
     let opaque = shading(placing(), counting.clone())?;
     let glass = placing().fragment(counting.clone()).color(ColorTarget::new(Rgba32Float).blend(Blend::ADD));
     let (_, counters) = counted_picture(|pass| {

@@ -28,7 +28,8 @@ impl ComputeShader for Stray {
 
     fn compute<S: Lanes>(&self, (words, indices, read): &InShader<Self::Bindings>, _: &ComputeGroup<S>) {
         let index = load::<S, _>(indices, 0);
-        let (three, five) = (gather(words.as_chunks::<3>().0, index), gather(words.as_chunks::<5>().0, index));
+        let three = gather(words.as_chunks::<3>().0, index);
+        let five = gather(words.as_chunks::<5>().0, index);
         read.store(0, [gather(words, index), three[2], five[4], load(words, usize::MAX)], true.into());
     }
 }
@@ -120,7 +121,8 @@ impl FragmentShader for Corners {
 }
 
 fn picture_on(device: &Device, record: impl FnOnce(&mut RenderEncoder) -> Outcome) -> Outcome<Vec<Rgba>> {
-    let (color, depth) = (texture(PixelFormat::Rgba32Float)?, memoryless(PixelFormat::Depth32Float, 1)?);
+    let color = texture(PixelFormat::Rgba32Float)?;
+    let depth = memoryless(PixelFormat::Depth32Float, 1)?;
     render_on(device, &RenderPassDescriptor::default().color(&color).depth(&depth).tile_size(TILE), |pass| {
         pass.set_depth_stencil(&depth_test(CompareFunction::Less, true)?);
         record(pass)
@@ -133,7 +135,8 @@ fn primitives_that_name_missing_vertices_are_dropped_and_harm_no_other() -> Outc
     let pipeline = shading(RenderPipelineDescriptor::mesh(Raw), Corners)?;
     for seed in 0..24 {
         let random = &mut Rng::with_seed(seed);
-        let (count, spread) = (random.u32(3..=256), [1.6, 3.0, 60.0][seed as usize % 3]);
+        let count = random.u32(3..=256);
+        let spread = [1.6, 3.0, 60.0][seed as usize % 3];
         let mut vertex = |_| Vertex::at([30.8, 20.8].map(|at| at + spread * random.f32()), random.f32(), WHITE).clip;
         let vertices = device().buffer("vertices", Vec::from_iter((0..count).map(&mut vertex)))?;
         let mut corner = |()| match random.u8(..12) {
@@ -193,7 +196,8 @@ fn wrong_bounds_can_lose_a_primitives_pixels_but_never_paint_others() -> Outcome
                 pass.draw_mesh(boxes.len().div_ceil(16) as u32)
             })
         };
-        let (whole, spoilt) = (draw(device(), &honest)?, draw(device(), &lies)?);
+        let whole = draw(device(), &honest)?;
+        let spoilt = draw(device(), &lies)?;
         for (at, (&whole, &spoilt)) in whole.iter().zip(&spoilt).enumerate() {
             assert!(spoilt == whole || spoilt == BLANK, "seed {seed}: pixel {at} is {spoilt:?}, not {whole:?}");
             shown[usize::from(spoilt == whole)] += usize::from(whole != BLANK);

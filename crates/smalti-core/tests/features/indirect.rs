@@ -79,8 +79,10 @@ impl ComputeShader for Encode {
 
 #[test]
 fn a_kernel_encodes_commands_that_choose_among_states() -> Outcome {
-    let (commands, grid) = (device().zeroed_buffer("commands", SQUARES as usize)?, device().zeroed_buffer("grid", 1)?);
-    let (target, squares) = (texture(Rgba32Float)?, device().buffer("squares", squares())?);
+    let commands = device().zeroed_buffer("commands", SQUARES as usize)?;
+    let grid = device().zeroed_buffer("grid", 1)?;
+    let target = texture(Rgba32Float)?;
+    let squares = device().buffer("squares", squares())?;
     let mut frame = device().queue().command_buffer("frame");
     let mut kernel = frame.compute_pass("encode");
     kernel.set_pipeline(&device().compute_pipeline(&ComputePipelineDescriptor::new(Encode))?);
@@ -91,7 +93,8 @@ fn a_kernel_encodes_commands_that_choose_among_states() -> Outcome {
     pass.set_vertex_buffer(0, &squares)?;
     pass.set_index_buffer(&device().buffer("indices", [0u32, 1, 2, 3, 4, 5])?);
     pass.set_pipeline(&adding(Route::Vertices)?);
-    let (plain, indexed) = (pass.save_state()?, pass.save_indexed_state()?);
+    let plain = pass.save_state()?;
+    let indexed = pass.save_indexed_state()?;
     pass.set_scissor(ScissorRect { x: 0, y: 0, width: 70, height: 20 });
     let scissored = pass.save_indexed_state()?;
     pass.execute_commands(&[plain, indexed, scissored], &commands)?;
@@ -115,7 +118,8 @@ impl ComputeShader for Vote {
     const THREADS: [u32; 3] = [4, 2, 2];
 
     fn compute<S: Lanes>(&self, words: &WritableSlice<u32>, group: &ComputeGroup<S>) {
-        let (stride, field) = (size_of::<DrawCommand>() / 4, std::mem::offset_of!(DrawCommand, instances) / 4);
+        let stride = size_of::<DrawCommand>() / 4;
+        let field = std::mem::offset_of!(DrawCommand, instances) / 4;
         for threads in group.threads() {
             let index = threads.index_in_grid();
             let command = index.lt(4).select(UInt::from(0), index.lt(29).select(UInt::from(1), 2));
@@ -128,14 +132,16 @@ impl ComputeShader for Vote {
 fn commands_that_a_kernel_counts_in_choose_their_pipelines_buffers_and_bindings() -> Outcome {
     let command = |state, count| DrawCommand { state, count, ..DrawCommand::default() };
     let commands = device().buffer("commands", [command(2, 1), command(0, 6), command(1, 6)])?;
-    let (target, squares) = (texture(Rgba32Float)?, device().buffer("squares", squares())?);
+    let target = texture(Rgba32Float)?;
+    let squares = device().buffer("squares", squares())?;
     let mut frame = device().queue().command_buffer("frame");
     let mut kernel = frame.compute_pass("vote");
     kernel.set_pipeline(&device().compute_pipeline(&ComputePipelineDescriptor::new(Vote))?);
     kernel.set_bindings(commands.cast::<u32>()?.writable());
     kernel.dispatch_threads([5, 3, 3])?;
 
-    let (mut pass, mut states) = (frame.render_pass(&RenderPassDescriptor::default().color(&target))?, Vec::new());
+    let mut pass = frame.render_pass(&RenderPassDescriptor::default().color(&target))?;
+    let mut states = Vec::new();
     for (pipeline, square) in [(adding(Route::Vertices)?, 7), (painting(Rgba32Float)?, 8)] {
         pass.set_pipeline(&pipeline);
         pass.set_vertex_buffer(0, &squares.slice(6 * square..))?;
@@ -178,7 +184,8 @@ impl MeshShader for Square {
     const MAX_PRIMITIVES: usize = 2;
 
     fn mesh<S: Lanes>(&self, squares: &Slice<Vertex>, _: &(), mesh: &mut MeshGroup<'_, S, Self>) {
-        let ([x, y, _], corner) = (mesh.position(), UInt::lane_index() * 3);
+        let [x, y, _] = mesh.position();
+        let corner = UInt::lane_index() * 3;
         let vertex = load::<S, _>(squares, 6 * (14 * y + x) as usize);
         mesh.push_vertices(Mask::first(6), vertex.clip, (vertex.color, vertex.id));
         mesh.push_primitives(Mask::first(2), [corner, corner + 1, corner + 2], ());

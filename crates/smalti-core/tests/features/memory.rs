@@ -57,7 +57,8 @@ fn memoryless_targets_allocate_nothing() -> Outcome {
     let run = |mode| {
         peak_of(|device| {
             let target = |format| TextureDescriptor::new_2d(format, 1024, 1024).samples(4).storage_mode(mode);
-            let (color, depth) = (device.texture(&target(Rgba32Float))?, device.texture(&target(Depth32Float))?);
+            let color = device.texture(&target(Rgba32Float))?;
+            let depth = device.texture(&target(Depth32Float))?;
             let counters = render_on(device, &RenderPassDescriptor::default().color(&color).depth(&depth), |pass| {
                 pass.set_depth_stencil(&depth_test(CompareFunction::Less, true)?);
                 paint(pass, &rectangle([20.0, 10.0, 40.0, 30.0], 0.5, WHITE))
@@ -69,7 +70,8 @@ fn memoryless_targets_allocate_nothing() -> Outcome {
             ])
         })
     };
-    let ((peak, bytes), (shared_peak, shared_bytes)) = (run(StorageMode::Memoryless)?, run(StorageMode::Shared)?);
+    let (peak, bytes) = run(StorageMode::Memoryless)?;
+    let (shared_peak, shared_bytes) = run(StorageMode::Shared)?;
     assert_eq!([bytes, shared_bytes], [[0; 2], [80 << 20; 2]]);
     assert!(peak < 256 << 10 && shared_peak >= 80 << 20, "{peak} and {shared_peak} bytes");
     Ok(())
@@ -103,7 +105,8 @@ impl MeshShader for Hair {
 #[test]
 fn however_much_geometry_there_is_the_pass_stays_within_its_budget() -> Outcome {
     const BUDGET: usize = 1 << 20;
-    let (target, pipeline) = (texture(Rgba32Float)?, shading(RenderPipelineDescriptor::mesh(Hair), Paint)?);
+    let target = texture(Rgba32Float)?;
+    let pipeline = shading(RenderPipelineDescriptor::mesh(Hair), Paint)?;
     let grow = |device: &Device, budget, layers: u32| {
         let counters =
             render_on(device, &RenderPassDescriptor::default().color(&target).memory_budget(budget), |pass| {

@@ -33,7 +33,8 @@ impl ObjectShader for ListOdd {
             let [x, y, z] = threads.position();
             let value = gather(values, x + y * 7 + z * 21 + group.index() * ROW);
             let is_odd = (value & 1).eq(1) & threads.active();
-            let (places, value) = ((is_odd.rank() + group.payload[0]).to_array(), value.to_array());
+            let places = (is_odd.rank() + group.payload[0]).to_array();
+            let value = value.to_array();
             is_odd.lanes().for_each(|lane| group.payload[3 + places[lane] as usize] = value[lane]);
             group.payload[0] += is_odd.count() as u32;
         }
@@ -55,10 +56,13 @@ impl MeshShader for Dots {
     const THREADS: [u32; 3] = [48, 1, 1];
 
     fn mesh<S: Lanes>(&self, _: &(), list: &List, mesh: &mut MeshGroup<'_, S, Self>) {
-        let (row, [_, y, z]) = (4 * list[2] + mesh.index(), mesh.position());
+        let row = 4 * list[2] + mesh.index();
+        let [_, y, z] = mesh.position();
         for threads in mesh.threads() {
-            let (index, value) = (threads.index(), load::<S, _>(&list[3..], threads.first()));
-            let (exists, corner) = (index.lt(list[0]), UInt::lane_index() + mesh.vertex_count());
+            let index = threads.index();
+            let value = load::<S, _>(&list[3..], threads.first());
+            let exists = index.lt(list[0]);
+            let corner = UInt::lane_index() + mesh.vertex_count();
             let position = clip_position(index.to_int().to_float() + 0.5, (row as f32 + 0.5).into());
             mesh.push_vertices(exists, position, value.to_int().to_float());
             let data = (value * 2, [0.0, 0.0, 0.0, (10 * y + z) as f32].into());
@@ -96,7 +100,8 @@ fn threads_compact_a_payload_that_grids_of_meshes_and_their_fragments_read() -> 
             }
         })?;
         assert_picture(&picture, 0.0, |[x, y]| {
-            let (object, mesh) = (y as u32 / 4, y as u32 % 4);
+            let object = y as u32 / 4;
+            let mesh = y as u32 % 4;
             let mut odd =
                 values.iter().skip((object * ROW) as usize).take(ROW as usize).filter(|&value| value % 2 == 1);
             let value = odd.nth(x as usize).filter(|&value| value % 3 != 0 && mesh < 2 + 2 * (object % 2));
@@ -125,7 +130,8 @@ impl MeshShader for Dashes {
     fn mesh<S: Lanes>(&self, runs: &WritableSlice<u32>, _: &(), mesh: &mut MeshGroup<'_, S, Self>) {
         runs.atomic(Atomic::Add, mesh.index() as usize, 1);
         for threads in mesh.threads() {
-            let (index, row) = (threads.index(), 0.75 - mesh.index() as f32 / 2.0);
+            let index = threads.index();
+            let row = 0.75 - mesh.index() as f32 / 2.0;
             let number = index.to_int().to_float();
             mesh.push_vertices(index.lt(256), Vec4::new(number / 128.0 - 1.0, row, 0.5, 1.0), ());
             mesh.push_primitives(threads.active(), [index >> 1, (index >> 1) + 1], number);
@@ -185,7 +191,8 @@ fn a_bounded_group_that_is_hidden_or_out_of_view_never_runs() -> Outcome {
 fn validation_reports_a_primitive_that_leaves_its_bounds() -> Outcome {
     let validating = Device::new(&DeviceDescriptor::default().validation(true))?;
     let vertices = [backdrop(0.7, [0.5; 4]), rectangle([10.0, 10.0, 30.0, 30.0], 0.5, WHITE)].concat();
-    let (target, pipeline) = (texture(Rgba32Float)?, Route::BoundedMeshes.geometry().label("tiles"));
+    let target = texture(Rgba32Float)?;
+    let pipeline = Route::BoundedMeshes.geometry().label("tiles");
     let draw_with = |change: &dyn Fn(&mut [[f32; 3]; 2])| {
         let mut boxes: Vec<_> = vertices.chunks(6).map(box_of).collect();
         change(&mut boxes[1]);

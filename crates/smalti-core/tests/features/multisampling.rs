@@ -44,7 +44,8 @@ fn depth_is_taken_at_each_sample_and_colour_at_the_centre() -> Outcome {
     for samples in COUNTS {
         let [color, depth] =
             [Rgba32Float, Depth32Float].map(|format| device().texture(&describe(format).samples(samples)));
-        let (color, depth) = (color?, depth?);
+        let color = color?;
+        let depth = depth?;
         render(&RenderPassDescriptor::default().color(&color).depth(&depth), |pass| {
             pass.set_depth_stencil(&depth_test(CompareFunction::Less, true)?);
             paint(pass, &corners)
@@ -137,7 +138,8 @@ fn a_resolve_averages_srgb_in_linear_light_and_picks_depth_by_its_filter() -> Ou
     let specks = specks.flat_map(|(sample, (&at, depth))| speck([0.0; 2], at, depth, [(sample % 2) as f32; 4]));
     let specks: Vec<_> = specks.collect();
     for (filter, kept) in [(DepthResolve::Sample0, 0.5), (DepthResolve::Min, 0.125), (DepthResolve::Max, 0.75)] {
-        let (color, depth) = (texture(Rgba8UnormSrgb)?, texture(Depth32Float)?);
+        let color = texture(Rgba8UnormSrgb)?;
+        let depth = texture(Depth32Float)?;
         let pass = RenderPassDescriptor::default()
             .color(Attachment::new(&memoryless(Rgba8UnormSrgb, 4)?).resolve(&color))
             .depth(Attachment::new(&memoryless(Depth32Float, 4)?).resolve(&depth))
@@ -191,7 +193,8 @@ fn after_a_custom_resolve_in_mid_pass_blending_runs_once_for_every_pixel() -> Ou
 /// Which of three layers each sample of each pixel shows, and specks that draw just that. Every third pixel has one.
 fn speckled(samples: u32) -> (Vec<u32>, Vec<Vertex>) {
     let mut random = fastrand::Rng::with_seed(samples.into());
-    let (mut layers, mut specks) = (Vec::new(), Vec::new());
+    let mut layers = Vec::new();
+    let mut specks = Vec::new();
     for (pixel, [x, y]) in centres(SIZE).enumerate() {
         for &at in sample_positions(samples) {
             let layer = if pixel % 3 == 0 || y > 9.0 { 0 } else { random.u32(..3) };

@@ -46,7 +46,8 @@ fn the_viewport_places_cuts_and_scales_depth() -> Outcome {
 fn depth_bias_adds_steps_and_slope_up_to_its_clamp() -> Outcome {
     let plain = depths(|pass| draw_depth(pass, &slope()))?;
     // The greatest depth lies between 1/2 and 1, and the slope is steepest from row to row or column to column.
-    let (step, steepest) = (0.5 * f32::EPSILON, (2.0 / 16.0 / SIZE[0] as f32).max(2.0 / 32.0 / SIZE[1] as f32));
+    let step = 0.5 * f32::EPSILON;
+    let steepest = (2.0 / 16.0 / SIZE[0] as f32).max(2.0 / 32.0 / SIZE[1] as f32);
     for (constant, slope_scale, clamp, shift) in [
         (1000.0, 0.0, 0.0, 1000.0 * step),
         (0.0, -3.0, 0.0, -3.0 * steepest),
@@ -77,8 +78,10 @@ impl VertexShader for Clipped {
     const CLIP_DISTANCES: usize = 8;
 
     fn vertex<S: Lanes>(&self, _: &(), vertices: &Vertices<'_, S, Vertex>) -> (Position<S>, (Vec4<S>, UInt<S>)) {
-        let (vertex, mut distances) = (vertices.input(), [Float::from(1.0); 8]);
-        (distances[0], distances[7]) = (vertex.color.x, vertex.color.y);
+        let vertex = vertices.input();
+        let mut distances = [Float::from(1.0); 8];
+        distances[0] = vertex.color.x;
+        distances[7] = vertex.color.y;
         (Position::from(vertex.clip).clip_distances(distances), (vertex.color, vertex.id))
     }
 }
@@ -133,7 +136,8 @@ fn a_point_is_a_square_of_its_size_with_coordinates_from_its_top_left() -> Outco
         })?;
         assert_picture(&picture, 1e-6, |centre| {
             let seen = points.iter().rev().find_map(|&([x, y], size, depth)| {
-                let (width, half) = (size.min(511.0), size.min(511.0) / 2.0);
+                let width = size.min(511.0);
+                let half = size.min(511.0) / 2.0;
                 let value = [(centre[0] - x) / width + 0.5, (centre[1] - y) / width + 0.5, size, depth];
                 is_within([x - half, y - half, x + half, y + half], centre).then_some(value)
             });
@@ -147,7 +151,8 @@ fn a_point_is_a_square_of_its_size_with_coordinates_from_its_top_left() -> Outco
 fn is_on_line(from: [f32; 2], to: [f32; 2], centre: [f32; 2]) -> bool {
     let [from, to, centre] = [from, to, centre].map(|point| point.map(f64::from));
     let major = usize::from((to[0] - from[0]).abs() < (to[1] - from[1]).abs());
-    let (minor, share) = (1 - major, (centre[major] - from[major]) / (to[major] - from[major]));
+    let minor = 1 - major;
+    let share = (centre[major] - from[major]) / (to[major] - from[major]);
     (0.0..1.0).contains(&share) && (from[minor] + share * (to[minor] - from[minor]) - centre[minor]).abs() < 0.5
 }
 

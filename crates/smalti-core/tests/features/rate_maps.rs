@@ -33,7 +33,8 @@ impl FragmentShader for Locate {
     type Vertex = Varying;
 
     fn fragment<S: Lanes>(&self, map: &RateMap, fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
-        let (interpolated, mapped) = (fragments.vertex().0.xy(), map.to_screen(fragments.position()));
+        let interpolated = fragments.vertex().0.xy();
+        let mapped = map.to_screen(fragments.position());
         let there_and_back = map.to_screen(map.to_physical(mapped));
         interpolated.extend(mapped.x).extend(there_and_back.y)
     }

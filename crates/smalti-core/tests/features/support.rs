@@ -139,7 +139,8 @@ pub fn render(pass: &RenderPassDescriptor, record: impl FnOnce(&mut RenderEncode
 
 /// Runs a pass with floats for colour, and with depth.
 pub fn counted_picture(record: impl FnOnce(&mut RenderEncoder) -> Outcome) -> Outcome<(Vec<Rgba>, Counters)> {
-    let (color, depth) = (texture(PixelFormat::Rgba32Float)?, memoryless(PixelFormat::Depth32Float, 1)?);
+    let color = texture(PixelFormat::Rgba32Float)?;
+    let depth = memoryless(PixelFormat::Depth32Float, 1)?;
     let pass = RenderPassDescriptor::default().label("main").color(&color).depth(&depth).tile_size(TILE);
     let counters = render(&pass, record)?;
     Ok((color.to_vec()?, counters))

@@ -157,7 +157,8 @@ fn fetched(layout: VertexLayout, buffers: [Vec<u8>; 2], instances: std::ops::Ran
 }
 
 fn decode(format: VertexFormat, bytes: &[u8]) -> u32 {
-    let (byte, short) = (bytes[0], u16::from_le_bytes([bytes[0], bytes[1]]));
+    let byte = bytes[0];
+    let short = u16::from_le_bytes([bytes[0], bytes[1]]);
     match format {
         VertexFormat::Float16 => crate::formats::from_half(short).to_bits(),
         VertexFormat::Unorm16 => (f32::from(short) / 65535.0).to_bits(),
@@ -203,7 +204,8 @@ fn buffers_step_by_vertex_or_by_instances_and_hold_zeros_past_their_ends() -> Ou
     let shorts: Vec<u16> = (1..=8).collect();
     let buffers = [bytemuck::cast_slice(&floats).to_vec(), bytemuck::cast_slice(&shorts).to_vec()];
     let expected = (2 * 16..11 * 16).map(|at| {
-        let (vertex, element) = (at % 16, 2 + (at / 16 - 2) / 3);
+        let vertex = at % 16;
+        let element = 2 + (at / 16 - 2) / 3;
         let [a, b] = [0, 1].map(|part| floats.get(2 * vertex + part).map_or(0, |float| float.to_bits()));
         let [c, d] = [0, 1].map(|part| shorts.get(2 * element + part).map_or(0, |&short| short.into()));
         [a, b, c, d]

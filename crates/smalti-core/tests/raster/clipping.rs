@@ -15,7 +15,9 @@ fn wild_triangle(random: &mut Rng) -> Triangle {
 
 #[test]
 fn clipped_triangles_cover_what_rays_hit() {
-    let (size, mut random, mut hits) = ([70, 45], Rng::with_seed(30), 0);
+    let size = [70, 45];
+    let mut random = Rng::with_seed(30);
+    let mut hits = 0;
     for _ in 0..300 {
         let triangle = wild_triangle(&mut random);
         let (drawn, _) = draw(&[triangle], Way::new(size, 1));
@@ -49,12 +51,14 @@ fn clipped_triangles_are_the_same_everywhere() {
 
 #[test]
 fn broken_and_degenerate_triangles_draw_nothing_and_harm_no_other() {
-    let (size, mut random) = ([100, 60], Rng::with_seed(32));
+    let size = [100, 60];
+    let mut random = Rng::with_seed(32);
     let sound = mixed_triangles(&mut random, size, 200);
     let mut mixed = Vec::new();
     for (number, &triangle) in sound.iter().enumerate() {
         let mut broken = sound[random.usize(..sound.len())];
-        let (corner, coordinate) = (random.usize(..3), random.usize(..4));
+        let corner = random.usize(..3);
+        let coordinate = random.usize(..4);
         match number % 8 {
             0 | 1 => broken[corner][coordinate] = f32::NAN,
             2 => broken[corner][coordinate] = f32::INFINITY,
@@ -66,7 +70,8 @@ fn broken_and_degenerate_triangles_draw_nothing_and_harm_no_other() {
         }
         mixed.extend([broken, triangle]);
     }
-    let (drawn, (expected, _)) = (draw_everywhere(&mixed, Way::new(size, 4)), draw(&sound, Way::new(size, 4)));
+    let drawn = draw_everywhere(&mixed, Way::new(size, 4));
+    let (expected, _) = draw(&sound, Way::new(size, 4));
     assert!(drawn.counts == expected.counts && drawn.depths == expected.depths);
     assert!(drawn.ids.iter().zip(&expected.ids).all(|(&drawn, &expected)| drawn == 2 * expected));
 }

@@ -28,7 +28,8 @@ fn every_path_covers_the_samples_and_has_the_depths_of_the_reference() {
 fn each_triangle_alone_covers_just_its_samples() {
     let size = [140, 36];
     for (number, triangle) in mixed_triangles(&mut Rng::with_seed(20), size, 600).into_iter().enumerate() {
-        let (samples, snapped) = ([1, 4, 1, 2, 1, 8][number % 6], Snapped::new(&triangle, size));
+        let samples = [1, 4, 1, 2, 1, 8][number % 6];
+        let snapped = Snapped::new(&triangle, size);
         let expected = Vec::from_iter(samples_of(size, samples).map(|at| u32::from(snapped.depth_at(at).is_some())));
         assert!(draw(&[triangle], Way::new(size, samples)).0.ids == expected, "{triangle:?} x{samples}");
     }
@@ -62,7 +63,8 @@ fn primitive_culling_drops_just_the_triangles_between_lines_of_samples() {
 fn a_closed_mesh_shows_as_many_fronts_as_backs_at_every_sample() {
     let mut random = Rng::with_seed(22);
     for (splits, samples) in [(1, 1), (3, 4), (5, 1), (6, 2)] {
-        let (size, mesh) = ([137, 101], closed_mesh(&mut random, splits));
+        let size = [137, 101];
+        let mesh = closed_mesh(&mut random, splits);
         let triangles = in_perspective(&mut random, &mesh, 3.0, 2.5);
         let (fronts, _) = draw(&triangles, Way { cull: CullMode::Back, ..Way::new(size, samples) });
         let (backs, _) = draw(&triangles, Way { cull: CullMode::Front, ..Way::new(size, samples) });

@@ -11,7 +11,8 @@ const IN_GROUP: usize = 85;
 
 /// Heaps of tiny triangles, with a few larger ones. Some heaps lie on a grid, so that edges meet pixel centres.
 fn heaps(seed: u64, size: [u32; 2], count: usize, depth: impl Fn(&mut Rng) -> f32) -> Vec<Triangle> {
-    let (random, [width, height]) = (&mut Rng::with_seed(seed), size.map(|side| side as f32));
+    let random = &mut Rng::with_seed(seed);
+    let [width, height] = size.map(|side| side as f32);
     let mut triangles = Vec::new();
     for _ in 0..count {
         let spread = [2.0, 1.2][random.usize(..2)];

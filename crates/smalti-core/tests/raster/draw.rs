@@ -102,8 +102,9 @@ pub fn draw(triangles: &[Triangle], way: Way) -> (Drawn, Counters) {
 fn try_draw(device: &Device, triangles: &[Triangle], way: Way) -> Result<(Drawn, Counters), Error> {
     let [width, height] = way.size;
     let texture = |format| device.texture(&TextureDescriptor::new_2d(format, width, height).samples(way.samples));
-    let (ids, depths, counts) =
-        (texture(PixelFormat::R32Uint)?, texture(PixelFormat::Depth32Float)?, texture(PixelFormat::R32Float)?);
+    let ids = texture(PixelFormat::R32Uint)?;
+    let depths = texture(PixelFormat::Depth32Float)?;
+    let counts = texture(PixelFormat::R32Float)?;
     let is_reversed = matches!(way.compare, CompareFunction::Greater | CompareFunction::GreaterEqual);
     let base =
         RenderPassDescriptor::default().tile_size(way.tile_size).reorder(way.reorder).memory_budget(way.memory_budget);
@@ -176,7 +177,8 @@ impl ScreenBox {
             for axis in 0..3 {
                 let at = vertex[axis] / vertex[3];
                 let (low, high) = if vertex[3] > 0.0 { (at, at) } else { (f32::NEG_INFINITY, f32::INFINITY) };
-                (min[axis], max[axis]) = (min[axis].min(low), max[axis].max(high));
+                min[axis] = min[axis].min(low);
+                max[axis] = max[axis].max(high);
             }
         }
         Self { min, max }

@@ -81,7 +81,8 @@ fn hidden_groups_never_run_and_visible_pixels_are_shaded_once() {
     let layer = |depth| [[-1.0, -1.0, depth, 1.0], [3.0, -1.0, depth, 1.0], [-1.0, 3.0, depth, 1.0]];
     let back_to_front = Vec::from_iter((1..=50).rev().map(|step| layer(step as f32 / 64.0)));
     let way = Way { in_group: 1, ..Way::new([200, 100], 1) };
-    let ((_, sorted), (_, unsorted)) = (draw(&back_to_front, way), draw(&back_to_front, Way { reorder: false, ..way }));
+    let (_, sorted) = draw(&back_to_front, way);
+    let (_, unsorted) = draw(&back_to_front, Way { reorder: false, ..way });
     assert_eq!((sorted.mesh_invocations, sorted.groups_occluded, sorted.fragment_invocations), (2, 98, 20_000));
     assert_eq!((unsorted.mesh_invocations, unsorted.groups_occluded, unsorted.fragment_invocations), (100, 0, 20_000));
 }

@@ -51,8 +51,9 @@ impl Snapped {
         let mut depth = 0.0;
         for ([from, to], opposite) in [[b, c], [c, a], [a, b]].into_iter().zip(self.depths) {
             let (from, to) = if area > 0 { (from, to) } else { (to, from) };
-            let (side, is_left, is_top) =
-                (cross(from, to, sample), to[1] < from[1], to[1] == from[1] && to[0] > from[0]);
+            let side = cross(from, to, sample);
+            let is_left = to[1] < from[1];
+            let is_top = to[1] == from[1] && to[0] > from[0];
             if area == 0 || side < 0 || (side == 0 && !is_left && !is_top) {
                 return None;
             }
@@ -64,7 +65,8 @@ impl Snapped {
 
 /// Where the ray through a point of the picture meets any triangle within the depth range, without snapping or clipping.
 pub fn trace(triangle: &Triangle, size: [u32; 2], [x, y]: [f64; 2]) -> Option<f64> {
-    let (x, y) = (x / f64::from(size[0]) / 128.0 - 1.0, 1.0 - y / f64::from(size[1]) / 128.0);
+    let x = x / f64::from(size[0]) / 128.0 - 1.0;
+    let y = 1.0 - y / f64::from(size[1]) / 128.0;
     let corners = triangle.map(|corner| corner.map(f64::from));
     let [a, b, c] = corners.map(|corner| [corner[0] - x * corner[3], corner[1] - y * corner[3]]);
     let weights = [[b, c], [c, a], [a, b]].map(|[p, q]| p[0] * q[1] - p[1] * q[0]);

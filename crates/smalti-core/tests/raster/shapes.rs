@@ -56,7 +56,9 @@ pub fn closed_mesh(random: &mut Rng, splits: usize) -> Vec<[[f32; 3]; 3]> {
             })
         };
         let quarters = |[a, b, c]: [usize; 3]| {
-            let (ab, bc, ca) = (middle(a, b), middle(b, c), middle(c, a));
+            let ab = middle(a, b);
+            let bc = middle(b, c);
+            let ca = middle(c, a);
             [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]]
         };
         faces = faces.into_iter().flat_map(quarters).collect();

@@ -30,7 +30,8 @@ impl<'a> Geometry<'a> {
             0 => (Topology::Lines, record.table(112, record.integer(76), 4, "line indices")?, 8),
             _ => (Topology::Triangles, triangles, 4),
         };
-        let (mut parts, mut start) = (Vec::new(), 0);
+        let mut parts = Vec::new();
+        let mut start = 0;
         for part in record.table(120, record.integer(64), 12, "parts")?.iter() {
             let count = if indices.len() == 0 { 0 } else { part.integer(count_at) as u32 as usize };
             ensure!(count <= indices.len() - start, "its parts need more than its {} indices", indices.len());
@@ -59,7 +60,8 @@ impl<'a> Geometry<'a> {
     }
 
     pub fn mesh(&self, parts: &[u32], material: usize) -> Result<Mesh> {
-        let (mut indices, corners) = (Vec::new(), self.topology.corners());
+        let mut indices = Vec::new();
+        let corners = self.topology.corners();
         for &part in parts {
             let run = self.indices[self.parts[part as usize].clone()].iter().map(|&bytes| u32::from_le_bytes(bytes));
             if !self.strips {

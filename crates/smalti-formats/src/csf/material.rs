@@ -65,7 +65,8 @@ pub fn read(record: Record, pictures: &mut Pictures, context: &Context) -> Resul
         material.specular_glossiness =
             Some(SpecularGlossiness { specular, glossiness: factor(76), texture: texture(252)? });
     } else {
-        (material.metallic, material.roughness) = (factor(64), factor(68));
+        material.metallic = factor(64);
+        material.roughness = factor(68);
         (material.base_color_texture, material.metallic_roughness_texture) = (texture(72)?, texture(244)?);
     }
     Ok(material)

@@ -40,7 +40,8 @@ impl Planner<'_> {
         let Ok(number) = usize::try_from(node.integer(128)) else { return Ok(Vec::new()) };
         let geometry = self.geometries.get(number).ok_or_else(|| invalid!("there is no geometry {number}"))?;
         self.context.reserve_geometry(4 * geometry.parts.len() as u64)?;
-        let (settings, mut groups) = (node.table(144, node.integer(132), 12, "parts")?, BTreeMap::<_, Vec<u32>>::new());
+        let settings = node.table(144, node.integer(132), 12, "parts")?;
+        let mut groups = BTreeMap::<_, Vec<u32>>::new();
         for part in (0..geometry.parts.len()).filter(|&part| !geometry.parts[part].is_empty()) {
             let [active, material, other] =
                 settings.get(part).map_or([1, -1, -1], |part| [0, 4, 8].map(|at| part.integer(at)));
@@ -54,7 +55,8 @@ impl Planner<'_> {
         }
         let mut meshes = Vec::new();
         for ((other, material), parts) in groups {
-            let (cost, next) = (geometry.cost(&parts), self.jobs.len());
+            let cost = geometry.cost(&parts);
+            let next = self.jobs.len();
             let job = *self.jobs.entry((number, material, parts)).or_insert(next);
             self.context.reserve_geometry(if job == next { cost } else { 24 })?;
             meshes.push((job, other));
@@ -114,7 +116,9 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
 
 /// Makes the instances. Under a root the stored world matrices are not to be trusted; without one they are all there is.
 fn place(nodes: Table, names: Table, root: Option<usize>, planner: &mut Planner, model: &mut Model) -> Result<()> {
-    let (mut graph, mut shapes, context) = (Vec::new(), Vec::new(), planner.context);
+    let mut graph = Vec::new();
+    let mut shapes = Vec::new();
+    let context = planner.context;
     for (number, node) in nodes.iter().enumerate() {
         let at_node = |error: Error| error.at(format_args!("node {number}"));
         let children =
@@ -130,7 +134,9 @@ fn place(nodes: Table, names: Table, root: Option<usize>, planner: &mut Planner,
         shapes.push((Arc::<str>::from(names.get(number).map(|record| record.name(0)).unwrap_or_default()), meshes));
     }
     let roots = root.map_or_else(|| (0..graph.len()).collect(), |root| vec![root]);
-    let (mut worlds, mut borrowers, mut part) = (vec![None; graph.len()], Vec::new(), 0);
+    let mut worlds = vec![None; graph.len()];
+    let mut borrowers = Vec::new();
+    let mut part = 0;
     flatten(&graph, &roots, context, |number, &world_from_mesh| {
         worlds[number].get_or_insert(world_from_mesh);
         let (name, meshes) = &shapes[number];

@@ -46,14 +46,15 @@ struct Size {
 
 impl Size {
     fn and(self, other: Self) -> Self {
-        let (visits, instances) =
-            (self.visits.saturating_add(other.visits), self.instances.saturating_add(other.instances));
+        let visits = self.visits.saturating_add(other.visits);
+        let instances = self.instances.saturating_add(other.instances);
         Self { visits, instances, depth: self.depth.max(other.depth) }
     }
 }
 
 fn measure(nodes: &[Node], roots: &[usize]) -> Result<Size> {
-    let (mut sizes, mut entered) = (vec![None::<Size>; nodes.len()], vec![false; nodes.len()]);
+    let mut sizes = vec![None::<Size>; nodes.len()];
+    let mut entered = vec![false; nodes.len()];
     let mut path = vec![(None::<usize>, roots.iter(), Size::default())];
     while let Some((number, mut children, below)) = path.pop() {
         let Some(&child) = children.clone().next() else {

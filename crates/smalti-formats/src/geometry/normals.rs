@@ -84,7 +84,9 @@ struct Split {
 /// A face's unit normal, its weight at each corner, and whether it has the area that they need.
 #[inline(always)]
 fn face([a, b, c]: [Vec3; 3]) -> (Vec3, [f32; 3], bool) {
-    let (ab, bc, ca) = (b - a, c - b, a - c);
+    let ab = b - a;
+    let bc = c - b;
+    let ca = a - c;
     let cross = ab.cross(bc);
     let area = cross.length_squared().sqrt();
     // This grows with the angle from 0 to 2, and is exact for two angles that make a right one.
@@ -182,7 +184,9 @@ impl Surface<'_> {
     }
 
     fn split(&self, corners: &[u64], least_cosine: f32) -> Split {
-        let (mut split, mut faces, mut results) = (Split::default(), Vec::new(), Vec::new());
+        let mut split = Split::default();
+        let mut faces = Vec::new();
+        let mut results = Vec::new();
         for site in corners.chunk_by(|a, b| a >> 32 == b >> 32) {
             faces.clear();
             faces.extend(site.iter().map(|&key| key as u32 as usize).filter_map(|corner| {
@@ -199,7 +203,8 @@ impl Surface<'_> {
             results.sort_unstable();
             let mut previous = None;
             for same in results.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-                let (vertex, normal) = (same[0].0, Vec3::from(same[0].1.map(f32::from_bits)));
+                let vertex = same[0].0;
+                let normal = Vec3::from(same[0].1.map(f32::from_bits));
                 if previous.replace(vertex) == Some(vertex) {
                     split.moved.extend(same.iter().map(|result| (result.2, split.added.len() as u32)));
                     split.added.push((vertex, normal));

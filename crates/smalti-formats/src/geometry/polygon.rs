@@ -24,7 +24,8 @@ pub fn cut_concave(faces: &mut Faces, positions: &[[f32; 3]]) {
         triangulate(points).map(|cut| (*polygon, cut))
     };
     let cuts: Vec<_> = polygons.par_iter().with_min_len(256).map_init(Vec::new, cut).flatten_iter().collect();
-    let (length, mut old) = (faces.len(), Vec::new());
+    let length = faces.len();
+    let mut old = Vec::new();
     for list in [&mut faces.positions, &mut faces.uvs, &mut faces.normals, &mut faces.colors] {
         if !list.is_empty() {
             list.resize(length, 0);

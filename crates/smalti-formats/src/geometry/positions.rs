@@ -42,7 +42,8 @@ impl From<Vec<[f32; 3]>> for Positions {
 fn origin_for(points: &[[f64; 3]]) -> Option<DVec3> {
     let finite = points.iter().map(|&point| DVec3::from(point)).filter(|point| point.is_finite());
     let (low, high) = finite.map(|point| (point, point)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-    let (middle, size) = (low * 0.5 + high * 0.5, (high - low).max_element());
+    let middle = low * 0.5 + high * 0.5;
+    let size = (high - low).max_element();
     let far = |middle: f64| middle.abs() > size * if middle.abs() > 1e4 { 2.0 } else { 256.0 };
     Some(middle.map(|middle| if far(middle) { middle } else { 0.0 }))
 }

@@ -75,7 +75,8 @@ impl Soup {
     }
 
     fn groups(&self) -> Vec<(Style, Vec<Range<usize>>)> {
-        let (mut groups, mut numbers) = (Vec::new(), HashMap::new());
+        let mut groups = Vec::new();
+        let mut numbers = HashMap::new();
         let starts = [(0, Style::default())].into_iter().chain(self.styles.iter().copied());
         let ends = self.styles.iter().map(|&(start, _)| start).chain([self.faces.len()]);
         for ((start, style), end) in starts.zip(ends).filter(|((start, _), end)| start < end) {
@@ -121,7 +122,8 @@ impl Soup {
         // Most positions have one vertex, which a table finds faster than a hash, unless they are scattered.
         let span = (high - low) as usize + 1;
         let mut first = vec![u32::MAX; if span <= 8 * count { span } else { 0 }];
-        let (mut welder, mut indices) = (Welder::with_capacity(0), Vec::with_capacity(count));
+        let mut welder = Welder::with_capacity(0);
+        let mut indices = Vec::with_capacity(count);
         let attribute = |list: &[u32], values: usize, at: usize| match list {
             [] if values > 0 => positions[at] + 1,
             _ => list.get(at).copied().unwrap_or(0),

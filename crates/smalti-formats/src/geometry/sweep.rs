@@ -110,10 +110,15 @@ pub fn triangulate(polygon: &[[f64; 2]]) -> Vec<[u32; 3]> {
     order.sort_by(|&a, &b| rising(points[a], points[b]));
     let mut cutter = Cutter { points: &points, triangles: Vec::with_capacity(count) };
     // Edge i runs from corner i to the next; `owners` tells its stretch.
-    let (mut stretches, mut owners, mut by_left_edge) = (Vec::<Stretch>::new(), vec![None; count], BTreeMap::new());
+    let mut stretches = Vec::<Stretch>::new();
+    let mut owners = vec![None; count];
+    let mut by_left_edge = BTreeMap::new();
     for at in order {
-        let (before, after, corner) = ((at + count - 1) % count, (at + 1) % count, at as u32);
-        let (ending, starting) = (Edge(points[after], points[at]), Edge(points[at], points[before]));
+        let before = (at + count - 1) % count;
+        let after = (at + 1) % count;
+        let corner = at as u32;
+        let ending = Edge(points[after], points[at]);
+        let starting = Edge(points[at], points[before]);
         match (owners[before], owners[at]) {
             (None, None) => {
                 let mut new =
@@ -124,7 +129,8 @@ pub fn triangulate(polygon: &[[f64; 2]]) -> Vec<[u32; 3]> {
                     let old: &mut Stretch = &mut stretches[around];
                     (old.chain, new.chain) = cutter.split(old, corner);
                     std::mem::swap(&mut old.right_edge, &mut new.right_edge);
-                    (owners[new.right_edge], owners[at]) = (owners[at], Some(around));
+                    owners[new.right_edge] = owners[at];
+                    owners[at] = Some(around);
                 }
                 owners[before] = Some(stretches.len());
                 by_left_edge.insert(starting, stretches.len());
@@ -132,7 +138,8 @@ pub fn triangulate(polygon: &[[f64; 2]]) -> Vec<[u32; 3]> {
             }
             (Some(stretch), None) => {
                 cutter.pass(&mut stretches[stretch], corner, true);
-                (stretches[stretch].right_edge, owners[at]) = (at, Some(stretch));
+                stretches[stretch].right_edge = at;
+                owners[at] = Some(stretch);
             }
             (None, Some(stretch)) => {
                 cutter.pass(&mut stretches[stretch], corner, false);
@@ -148,7 +155,8 @@ pub fn triangulate(polygon: &[[f64; 2]]) -> Vec<[u32; 3]> {
                 } else {
                     cutter.pass(&mut stretches[left], corner, true);
                     cutter.pass(&mut gone, corner, false);
-                    (stretches[left].merged, stretches[left].right_edge) = (Some(gone.chain), gone.right_edge);
+                    stretches[left].merged = Some(gone.chain);
+                    stretches[left].right_edge = gone.right_edge;
                     owners[gone.right_edge] = Some(left);
                 }
             }

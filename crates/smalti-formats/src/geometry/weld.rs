@@ -16,7 +16,8 @@ pub struct Welder<const N: usize> {
 
 impl<const N: usize> Welder<N> {
     pub fn with_capacity(capacity: usize) -> Self {
-        let (keys, numbers) = (Vec::with_capacity(capacity), HashTable::with_capacity(capacity));
+        let keys = Vec::with_capacity(capacity);
+        let numbers = HashTable::with_capacity(capacity);
         Self { keys, numbers, state: RandomState::default() }
     }
 
@@ -85,7 +86,8 @@ pub fn first_equal<const N: usize>(values: &[[f32; N]]) -> Vec<u32> {
     const RUN: usize = 1 << 16;
     // Adding zero makes -0 and 0 one value.
     let key = |index: u32| values[index as usize].map(|value| (value + 0.0).to_bits());
-    let (state, shares) = (RandomState::default(), (values.len() >> 14).clamp(1, 512));
+    let state = RandomState::default();
+    let shares = (values.len() >> 14).clamp(1, 512);
     let deal = |start: usize| {
         let run = start as u32..values.len().min(start + RUN) as u32;
         let mut hands: Vec<Vec<(u32, u32)>> =
@@ -117,7 +119,8 @@ pub fn first_equal<const N: usize>(values: &[[f32; N]]) -> Vec<u32> {
 
 /// Keeps the first of each set of equal positions.
 pub fn weld(positions: &mut Vec<[f32; 3]>, indices: &mut [u32]) {
-    let (mut numbers, mut count) = (first_equal(positions), 0);
+    let mut numbers = first_equal(positions);
+    let mut count = 0;
     for index in 0..numbers.len() {
         let first = numbers[index] as usize;
         positions[count] = positions[index];

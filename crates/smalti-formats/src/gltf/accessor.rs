@@ -104,7 +104,8 @@ impl<'a> Accessor<'a> {
             "MAT4" => 16,
             shape => return Err(invalid!("the type `{shape}` cannot be used here")),
         };
-        let (count, kind) = (json.count, json.component_type);
+        let count = json.count;
+        let kind = json.component_type;
         let dense =
             json.buffer_view.map(|view| Array::new(buffers.view(view)?, json.byte_offset, count, components, kind));
         let dense = dense.transpose()?;

@@ -34,7 +34,8 @@ pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<
                     return Ok(());
                 };
                 item(nodes, node, "node")?;
-                let (node, curve) = (&mut nodes[node], item(&animation.samplers, channel.sampler, "sampler")?);
+                let node = &mut nodes[node];
+                let curve = item(&animation.samplers, channel.sampler, "sampler")?;
                 let value = sample(curve, time, path, buffers, context)?;
                 match path {
                     "translation" => node.translation = value.first_chunk().copied(),
@@ -52,8 +53,8 @@ pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<
 }
 
 fn sample(curve: &Curve, time: f64, path: &str, buffers: &Buffers, context: &Context) -> Result<Vec<f64>> {
-    let (input, output) =
-        (Accessor::new(buffers, curve.input, false, context)?, Accessor::new(buffers, curve.output, true, context)?);
+    let input = Accessor::new(buffers, curve.input, false, context)?;
+    let output = Accessor::new(buffers, curve.output, true, context)?;
     let cubic = curve.interpolation == "CUBICSPLINE";
     // A cubic key is three values: the tangent in, the value, and the tangent out.
     let per_key = if cubic { 3 } else { 1 };
@@ -68,19 +69,24 @@ fn sample(curve: &Curve, time: f64, path: &str, buffers: &Buffers, context: &Con
         Ok(elements.iter().flat_map(|element| element.iter().take(output.components)).map(|&x| x.into()).collect())
     };
 
-    let (mut key, mut next) = (0, input.count);
+    let mut key = 0;
+    let mut next = input.count;
     while key + 1 < next {
         let middle = key.midpoint(next);
         *if key_time(middle)? <= time { &mut key } else { &mut next } = middle;
     }
-    let (start, from) = (key_time(key)?, value(key, 1)?);
+    let start = key_time(key)?;
+    let from = value(key, 1)?;
     if next == input.count || time <= start || curve.interpolation == "STEP" {
         return Ok(from);
     }
-    let (span, to) = (key_time(next)? - start, value(next, 1)?);
+    let span = key_time(next)? - start;
+    let to = value(next, 1)?;
     let t = (time - start) / span;
     if cubic {
-        let (leaving, arriving, s) = (value(key, 2)?, value(next, 0)?, 1.0 - t);
+        let leaving = value(key, 2)?;
+        let arriving = value(next, 0)?;
+        let s = 1.0 - t;
         let hermite = |i: usize| {
             s * s * ((1.0 + 2.0 * t) * from[i] + t * span * leaving[i])
                 + t * t * ((1.0 + 2.0 * s) * to[i] - s * span * arriving[i])

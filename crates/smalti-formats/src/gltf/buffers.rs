@@ -27,7 +27,9 @@ pub struct Buffers<'a> {
 
 impl<'a> Buffers<'a> {
     pub fn load(document: &'a Document, mut binary: Option<&'a [u8]>, context: &Context) -> Result<Self> {
-        let (mut contents, mut buffers, mut files) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut contents = Vec::new();
+        let mut buffers = Vec::new();
+        let mut files = HashMap::new();
         for (number, buffer) in document.buffers.iter().enumerate() {
             let mut keep = |content| {
                 contents.push(content);
@@ -72,7 +74,8 @@ impl<'a> Buffers<'a> {
     fn slice(&self, buffer: usize, offset: usize, length: usize) -> Result<&[u8]> {
         let content = &self.contents[item(&self.buffers, buffer, "buffer")?.clone()?];
         content.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            let (end, size) = (offset.saturating_add(length), content.len());
+            let end = offset.saturating_add(length);
+            let size = content.len();
             invalid!("it needs {end} bytes of buffer {buffer}, which ends after {size}; that may be truncated")
         })
     }

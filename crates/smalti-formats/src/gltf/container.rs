@@ -67,9 +67,12 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
         Some(version) => check_version(&serde_json::json!({ "version": version.to_string() }))?,
     }
     // The total length in the header is often wrong, and the chunks' own are enough.
-    let (mut at, mut json, mut binary) = (12, None, None);
+    let mut at = 12;
+    let mut json = None;
+    let mut binary = None;
     while let (Some(length), Some(_), None) = (word(at), word(at + 4), json.and(binary)) {
-        let (kind, rest) = (&bytes[at + 4..at + 8], &bytes[at + 8..]);
+        let kind = &bytes[at + 4..at + 8];
+        let rest = &bytes[at + 8..];
         match kind {
             b"JSON" if json.is_none() => {
                 ensure!(length <= rest.len(), "the file is truncated: it ends inside its JSON chunk");
@@ -106,7 +109,10 @@ fn parse(json: &str, context: &Context) -> Result<Document> {
 
 /// The text with `null` for each `NaN` and `Infinity`, which Python writes; `None` if it has neither.
 fn without_non_finite(json: &str) -> Option<String> {
-    let (mut mended, mut copied, mut is_quoted, mut at) = (String::new(), 0, false, 0);
+    let mut mended = String::new();
+    let mut copied = 0;
+    let mut is_quoted = false;
+    let mut at = 0;
     while let Some(rest @ [first, ..]) = json.as_bytes().get(at..) {
         let is_word = |word: &&str| !is_quoted && rest.starts_with(word.as_bytes());
         if let Some(word) = ["NaN", "Infinity", "-Infinity"].into_iter().find(is_word) {

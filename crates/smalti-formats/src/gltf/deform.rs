@@ -19,7 +19,8 @@ pub fn morph(mesh: &mut Mesh, vertices: &Vertices, weights: &[f64]) -> Result<()
         }
     }
     for (target, &weight) in vertices.primitive.targets.iter().zip(weights).filter(|pair| *pair.1 != 0.0) {
-        let (steps, weight) = (|name| vertices.plain(target, name, [0.0; 3]), weight as f32);
+        let steps = |name| vertices.plain(target, name, [0.0; 3]);
+        let weight = weight as f32;
         add(&mut mesh.positions, steps("POSITION")?, weight);
         add(mesh.normals.as_deref_mut().unwrap_or_default(), steps("NORMAL")?, weight);
         add(mesh.tangents.as_deref_mut().unwrap_or_default(), steps("TANGENT")?, weight);
@@ -43,7 +44,8 @@ pub struct Skin {
 impl Skin {
     pub fn new(skin: &json::Skin, worlds: &[DAffine3], buffers: &Buffers, context: &Context) -> Result<Self> {
         context.reserve_geometry(128 * skin.joints.len() as u64)?;
-        let (all, identity) = (Selection::Range(0..skin.joints.len()), Mat4::IDENTITY.to_cols_array());
+        let all = Selection::Range(0..skin.joints.len());
+        let identity = Mat4::IDENTITY.to_cols_array();
         let inverses = match skin.inverse_bind_matrices {
             Some(number) => Accessor::new(buffers, number, false, context)?.floats(&all, identity)?,
             None => vec![identity; all.len()],
@@ -67,7 +69,8 @@ impl Skin {
             sets.push((joints, weights));
         }
         let blend = |vertex: usize| {
-            let (mut sum, mut total) = (Mat4::ZERO, 0.0);
+            let mut sum = Mat4::ZERO;
+            let mut total = 0.0;
             let pairs = sets.iter().flat_map(|(joints, weights)| joints[vertex].into_iter().zip(weights[vertex]));
             for (joint, weight) in pairs.filter(|pair| pair.1 > 0.0) {
                 let missing = || invalid!("joint {joint} is out of range; the skin has {}", self.joints.len());

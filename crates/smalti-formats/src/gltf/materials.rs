@@ -59,8 +59,9 @@ impl<'a> Materials<'a> {
 
     /// Gives `model` the materials and their decoded pictures.
     pub fn finish(mut self, model: &mut Model) -> Result<()> {
-        let (mut pictures, mut numbers, mut list) =
-            (Pictures::default(), HashMap::new(), std::mem::take(&mut self.list));
+        let mut pictures = Pictures::default();
+        let mut numbers = HashMap::new();
+        let mut list = std::mem::take(&mut self.list);
         for slot in list.iter_mut().flat_map(slots) {
             let Some(texture) = *slot else { continue };
             let image = match numbers.get(&texture.image) {
@@ -103,7 +104,8 @@ impl<'a> Materials<'a> {
             self.context.warn("textures without a picture in a format that is read are left out");
         }
         let change = &info["extensions"]["KHR_texture_transform"];
-        let (scale, offset) = (numbers(&change["scale"], [1.0; 2]), numbers(&change["offset"], [0.0; 2]));
+        let scale = numbers(&change["scale"], [1.0; 2]);
+        let offset = numbers(&change["offset"], [0.0; 2]);
         let sampler = index(&json["sampler"]).and_then(|number| document.samplers.get(number));
         Some(Texture {
             image: image?,
@@ -120,7 +122,8 @@ impl<'a> Materials<'a> {
 
     fn material(&self, json: &Value) -> Material {
         let extension = |name: &str| json["extensions"].get(format!("KHR_materials_{name}"));
-        let (pbr, glossy) = (&json["pbrMetallicRoughness"], extension("pbrSpecularGlossiness"));
+        let pbr = &json["pbrMetallicRoughness"];
+        let glossy = extension("pbrSpecularGlossiness");
         let (color, color_texture) = match glossy {
             Some(glossy) => (&glossy["diffuseFactor"], &glossy["diffuseTexture"]),
             None => (&pbr["baseColorFactor"], &pbr["baseColorTexture"]),

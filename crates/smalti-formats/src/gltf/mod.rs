@@ -33,7 +33,8 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let buffers = Buffers::load(&document, binary, context)?;
     animation::pose(&mut nodes, &buffers, context)?;
 
-    let (mut model, mut materials) = (Model::default(), Materials::new(&buffers, context));
+    let mut model = Model::default();
+    let mut materials = Materials::new(&buffers, context);
     let jobs = scene::walk(&nodes, &buffers, &mut materials, &mut model, context)?;
     let (meshes, textured) = rayon::join(
         || jobs.par_iter().map(|job| job.run(&buffers, context)).collect::<Vec<_>>(),

@@ -46,7 +46,8 @@ impl Vertices<'_> {
         let json = self.primitive.attributes.get(name).and_then(|&number| self.buffers.document.accessors.get(number));
         let integer = attribute.data_type() != draco_core::DataType::Float32;
         let full = json.and_then(|json| full_value(json, is_fraction(name))).filter(|_| integer);
-        let (values, components) = (attribute.read_f32s(mesh.num_points(), N), usize::from(attribute.num_components()));
+        let values = attribute.read_f32s(mesh.num_points(), N);
+        let components = usize::from(attribute.num_components());
         let element = |place: usize| {
             let values = &values[self.selection.element(place) * N..];
             std::array::from_fn(|i| {
@@ -81,12 +82,16 @@ pub fn read<'a>(
     buffers: &'a Buffers,
     context: &'a Context,
 ) -> Result<(Mesh, Vertices<'a>)> {
-    let (mut mode, mut draco, mut restart) = (primitive.mode.unwrap_or(4), None, u32::MAX);
+    let mut mode = primitive.mode.unwrap_or(4);
+    let mut draco = None;
+    let mut restart = u32::MAX;
     let (count, indices) = if let Some(packed) = &primitive.extensions.draco {
         let mesh = unpack(buffers.view(packed.buffer_view)?.0, stated(buffers.document, primitive))?;
-        let (count, corners) = (mesh.num_points(), mesh.faces().iter().flatten().map(|point| point.0));
+        let count = mesh.num_points();
+        let corners = mesh.faces().iter().flatten().map(|point| point.0);
         let indices = if mode == 0 && mesh.num_faces() == 0 { (0..count as u32).collect() } else { corners.collect() };
-        (mode, draco) = (if mode == 5 { 4 } else { mode }, Some((mesh, &packed.attributes)));
+        mode = if mode == 5 { 4 } else { mode };
+        draco = Some((mesh, &packed.attributes));
         (count, indices)
     } else if let Some(&positions) = primitive.attributes.get("POSITION") {
         let count = Accessor::new(buffers, positions, false, context)?.count;

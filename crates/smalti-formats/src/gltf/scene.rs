@@ -114,7 +114,8 @@ pub fn walk<'a>(
     let mut first_visits: Vec<Option<(DAffine3, Option<Shape>)>> = nodes.iter().map(|_| None).collect();
     let mut part = 0;
     flatten(&graph, &roots, context, |number, world| {
-        let (node, world) = (&nodes[number], DAffine3 { translation: world.translation + centre, ..*world });
+        let node = &nodes[number];
+        let world = DAffine3 { translation: world.translation + centre, ..*world };
         if first_visits[number].is_none() {
             let shape = node.mesh.filter(|_| !hidden[number]).map(|mesh| planner.shape(node, mesh)).transpose();
             first_visits[number] = Some((world, shape.map_err(|error| error.at(format_args!("node {number}")))?));

@@ -168,7 +168,8 @@ impl<'a> Cursor<'a> {
             self.advance(length);
             return Some(value);
         }
-        let (mut value, mut length) = (0, 0);
+        let mut value = 0;
+        let mut length = 0;
         while let Some(digit @ 0..10) = self.rest.get(length).map(|byte| byte.wrapping_sub(b'0'))
             && length < 18
         {

@@ -140,9 +140,11 @@ impl Source<'_> {
 
     /// How many lines with more than a comment come before each of `blocks`, and then how many there are in all.
     pub fn count_lines(&self, blocks: &[Range<u64>], context: &Context) -> Result<Vec<u64>> {
-        let (mut before, mut total) = (vec![0], 0);
+        let mut before = vec![0];
+        let mut total = 0;
         let count = |_, bytes: &[u8]| {
-            let (mut cursor, mut lines) = (Cursor::new(bytes, 0), 0);
+            let mut cursor = Cursor::new(bytes, 0);
+            let mut lines = 0;
             while cursor.find_content() {
                 cursor.skip_line();
                 lines += 1;
@@ -160,7 +162,8 @@ impl Source<'_> {
     /// Turns an error's offset into a line number.
     pub fn locate(&self, mut error: Error) -> Error {
         let Some(offset) = error.offset.take() else { return error };
-        let (mut line, mut previous) = (1u64, 0);
+        let mut line = 1u64;
+        let mut previous = 0;
         for start in (0..offset).step_by(BLOCK_BYTES as usize) {
             let Ok(bytes) = self.read(start..offset.min(start + BLOCK_BYTES)) else { return error };
             for &byte in bytes.iter() {

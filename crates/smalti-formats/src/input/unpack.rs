@@ -13,7 +13,8 @@ const MOST_LAYERS: usize = 2;
 
 /// The content of a gzip file; any other source is returned as it is.
 pub fn gunzip<'a>(mut source: Source<'a>, context: &Context) -> Result<Source<'a>> {
-    let (original, mut layers) = (source.len(), 0);
+    let original = source.len();
+    let mut layers = 0;
     while *source.read(0..3)? == MAGIC {
         layers += 1;
         ensure!(layers <= MOST_LAYERS, "it is packed with gzip more than {MOST_LAYERS} times over");
@@ -24,7 +25,8 @@ pub fn gunzip<'a>(mut source: Source<'a>, context: &Context) -> Result<Source<'a
 }
 
 fn unpack(packed: &[u8], original: u64, context: &Context) -> Result<Vec<u8>> {
-    let (mut rest, mut bytes) = (packed, Vec::new());
+    let mut rest = packed;
+    let mut bytes = Vec::new();
     // Members follow each other; what comes after the last is padding.
     while rest.starts_with(&MAGIC) {
         let mut decoder = flate2::bufread::GzDecoder::new(rest);
@@ -47,7 +49,8 @@ pub fn check_expansion(unpacked: u64, packed: u64) -> Result<()> {
     let limit = packed.saturating_mul(limits::EXPANSION).saturating_add(limits::UNPACKED_ALLOWANCE);
     let limit = limit.min(limits::STREAM_BYTES);
     if unpacked > limit {
-        let (packed, limit) = (size(packed), size(limit));
+        let packed = size(packed);
+        let limit = size(limit);
         let cause = format_args!("{packed} of it unpack to more than {limit}, the limit on decompressed size");
         return Err(Error::new(ErrorKind::Limit, cause));
     }

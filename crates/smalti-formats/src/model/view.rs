@@ -72,7 +72,8 @@ pub struct Light {
 impl Light {
     /// A white light of intensity 1 at the origin, which shines along -z and never fades to nothing.
     pub fn new(kind: LightKind) -> Self {
-        let (position, direction) = (DVec3::ZERO, DVec3::NEG_Z);
+        let position = DVec3::ZERO;
+        let direction = DVec3::NEG_Z;
         Self { name: String::new(), kind, position, direction, color: [1.0; 3], intensity: 1.0, range: None }
     }
 }

@@ -128,7 +128,8 @@ impl File {
     fn apply(&mut self, statement: Statement) {
         match statement {
             Statement::Object(name) => {
-                (self.object, self.groups) = (name.into(), HashMap::new());
+                self.object = name.into();
+                self.groups = HashMap::new();
                 self.apply(Statement::Group(String::new()));
             }
             Statement::Group(name) => {
@@ -145,7 +146,8 @@ impl File {
 
     /// An index may refer to a later line, so its range is known only at the end.
     fn check_indices(&self, context: &Context) -> Result<()> {
-        let (Reach { written, offset, .. }, count) = (self.highest[POSITION], self.soup.positions.len());
+        let Reach { written, offset, .. } = self.highest[POSITION];
+        let count = self.soup.positions.len();
         if written > count as i64 {
             return Err(
                 invalid!("vertex index {written} is out of range; there are {count} vertices").at_offset(offset)

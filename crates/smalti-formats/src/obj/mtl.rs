@@ -112,7 +112,8 @@ fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, Entry>, con
     // Blender writes linear colours; other programs write what the screen shows.
     let from_blender = bytes.starts_with(b"# Blender");
     let linear = |channel: f32| if from_blender { channel.clamp(0.0, 1.0) } else { to_linear(channel) };
-    let (mut cursor, mut entry) = (Cursor::new(bytes, 0), None::<Entry>);
+    let mut cursor = Cursor::new(bytes, 0);
+    let mut entry = None::<Entry>;
     let mut keep = |entry: Option<Entry>| entries.extend(entry.map(|entry| (entry.material.name.clone(), entry)));
     while cursor.find_content() {
         let keyword = cursor.word().to_ascii_lowercase();
@@ -138,10 +139,12 @@ fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, Entry>, con
                 material.roughness = (2.0 / (exponent.max(0.0) + 2.0)).sqrt().sqrt();
             }
             (b"pr", Some(Entry { material, .. }), Some([value, ..])) => {
-                (material.roughness, material.pbr) = (value.clamp(0.0, 1.0), true);
+                material.roughness = value.clamp(0.0, 1.0);
+                material.pbr = true;
             }
             (b"pm", Some(Entry { material, .. }), Some([value, ..])) => {
-                (material.metallic, material.pbr) = (value.clamp(0.0, 1.0), true);
+                material.metallic = value.clamp(0.0, 1.0);
+                material.pbr = true;
             }
             (b"d", Some(entry), _) => entry.dissolve = fraction,
             (b"tr", Some(entry), _) => entry.transparency = fraction,
@@ -172,7 +175,8 @@ impl Entry {
         material.normal_texture = texture(2)?;
         // Black beside a map means "the map alone".
         if self.maps[0].is_some() && material.base_color[..3] == [0.0; 3] {
-            (material.base_color, material.colored) = ([1.0; 4], false);
+            material.base_color = [1.0; 4];
+            material.colored = false;
         }
         if material.emissive_texture.is_some() && material.emissive == [0.0; 3] {
             material.emissive = [1.0; 3];
@@ -180,7 +184,8 @@ impl Entry {
         // Writers disagree on which way `Tr` and even `d` run, and nobody exports a surface to be invisible.
         let alpha = self.dissolve.or(self.transparency.map(|transparency| 1.0 - transparency));
         if let Some(alpha) = alpha.filter(|&alpha| alpha > 0.0 && alpha < 1.0) {
-            (material.base_color[3], material.alpha_mode) = (alpha, AlphaMode::Blend);
+            material.base_color[3] = alpha;
+            material.alpha_mode = AlphaMode::Blend;
         }
         let file = |map: usize| self.maps[map].as_deref().map(|arguments| map_arguments(arguments).0);
         match file(3) {
@@ -194,8 +199,10 @@ impl Entry {
 
 /// The file name of a map statement, and a texture with the options that come before it.
 fn map_arguments(arguments: &str) -> (String, Texture) {
-    let (mut cursor, mut texture) = (Cursor::new(arguments.as_bytes(), 0), Texture::new(0));
-    let (mut scale, mut offset) = (Vec2::ONE, Vec2::ZERO);
+    let mut cursor = Cursor::new(arguments.as_bytes(), 0);
+    let mut texture = Texture::new(0);
+    let mut scale = Vec2::ONE;
+    let mut offset = Vec2::ZERO;
     loop {
         let mut ahead = cursor.clone();
         match &ahead.word().to_ascii_lowercase()[..] {

@@ -51,7 +51,8 @@ pub struct Block {
 }
 
 pub fn parse(mut cursor: Cursor) -> Result<Block> {
-    let (mut block, mut corners) = (Block::default(), Vec::new());
+    let mut block = Block::default();
+    let mut corners = Vec::new();
     while !cursor.rest().is_empty() {
         let keyword = match *cursor.rest() {
             [letter @ (b'v' | b'f'), b' ', ..] => {
@@ -120,7 +121,8 @@ impl Block {
     #[inline]
     fn vertex(&mut self, cursor: &mut Cursor) -> Result<()> {
         self.points.push(cursor.point()?);
-        let (mut more, mut count) = ([-1.0; 4], 0);
+        let mut more = [-1.0; 4];
+        let mut count = 0;
         while count < 4 && cursor.has_word() {
             more[count] = cursor.number()? as f32;
             count += 1;
@@ -140,7 +142,8 @@ impl Block {
         }
         corners.clear();
         // Plain positive indices, which most large files have, take a loop of their own.
-        let (mut ahead, mut highest) = (cursor.clone(), 0);
+        let mut ahead = cursor.clone();
+        let mut highest = 0;
         while let Some(index @ 1..0x8000_0000) = ahead.digits()
             && let [end @ (b' ' | b'\n' | b'\r'), ..] = *ahead.rest()
         {

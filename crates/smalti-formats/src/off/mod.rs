@@ -45,7 +45,8 @@ fn header(cursor: &mut Cursor) -> Result<Header> {
         } else {
             header.normals = prefix.to_ascii_lowercase().contains(&b'n');
         }
-        (header.uvs, header.homogeneous) = (prefix.to_ascii_lowercase().starts_with(b"st"), prefix.contains(&b'4'));
+        header.uvs = prefix.to_ascii_lowercase().starts_with(b"st");
+        header.homogeneous = prefix.contains(&b'4');
     }
     for count in [&mut header.vertices, &mut header.faces] {
         cursor.find_content();
@@ -72,7 +73,8 @@ struct Block {
 
 /// The line's remaining numbers, up to six.
 fn numbers(cursor: &mut Cursor) -> Result<([f64; 6], usize)> {
-    let (mut numbers, mut count) = ([0.0; 6], 0);
+    let mut numbers = [0.0; 6];
+    let mut count = 0;
     while count < numbers.len() && cursor.has_word() {
         numbers[count] = cursor.number()?;
         count += 1;
@@ -133,7 +135,8 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let header = header(&mut cursor)?;
     let blocks = source.line_blocks(cursor.offset())?;
     let before = source.count_lines(&blocks, context)?;
-    let (Header { vertices, faces, .. }, lines) = (&header, before[blocks.len()]);
+    let Header { vertices, faces, .. } = &header;
+    let lines = before[blocks.len()];
     let stated = vertices.saturating_add(*faces);
     ensure!(
         lines >= stated,
@@ -141,8 +144,9 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     );
 
     let parse = |number: usize, bytes: &[u8]| {
-        let (mut cursor, mut block, mut corners) =
-            (Cursor::new(bytes, blocks[number].start), Block::default(), Vec::new());
+        let mut cursor = Cursor::new(bytes, blocks[number].start);
+        let mut block = Block::default();
+        let mut corners = Vec::new();
         let mut surplus = 0u64;
         for line in before[number]..before[number + 1] {
             cursor.find_content();
@@ -158,7 +162,9 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
         }
         Ok((block, surplus))
     };
-    let (mut soup, mut edges, mut surplus) = (Soup::default(), Faces::default(), 0);
+    let mut soup = Soup::default();
+    let mut edges = Faces::default();
+    let mut surplus = 0;
     source.parse_blocks(&blocks, context, parse, |(block, more): (Block, u64)| {
         let vertex_bytes = 16 * block.points.len() + 12 * block.normals.len() + 8 * block.uvs.len();
         context.reserve(vertex_bytes as u64 + block.faces.bytes() + 2 * block.lines.bytes())?;

@@ -40,7 +40,8 @@ fn ktx2_size(bytes: &[u8]) -> Result<[u32; 2]> {
     ensure!(bytes.len() >= 104, "it is truncated");
     let word = |at: usize| u32::from_le_bytes(bytemuck::pod_read_unaligned(&bytes[at..at + 4]));
     // The first level states its unpacked length, which the transcoder would allocate.
-    let (unpacked, padded) = (u64::from(word(96)) | u64::from(word(100)) << 32, |side| u64::from(side) + 16);
+    let unpacked = u64::from(word(96)) | u64::from(word(100)) << 32;
+    let padded = |side| u64::from(side) + 16;
     ensure!(
         unpacked / 4 <= padded(word(20)).saturating_mul(padded(word(24))),
         "its data is longer than its size allows"

@@ -42,7 +42,8 @@ impl<'a> Pictures<'a> {
     pub fn decode_into(self, model: &mut Model, context: &Context) -> Result<()> {
         let mut images: Vec<Option<Image>> = Vec::new();
         if context.options.decode_images {
-            let (mut readable, mut texels) = (Vec::new(), 0);
+            let mut readable = Vec::new();
+            let mut texels = 0;
             for (name, bytes) in &self.encoded {
                 let size = excuse(decode::size(bytes, name), name, context)?;
                 let count = size.map_or(0, |[width, height]| u64::from(width) * u64::from(height));

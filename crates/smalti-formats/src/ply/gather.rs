@@ -63,7 +63,8 @@ impl<'a> Gathered<'a> {
             let mut elements = header.elements.iter().filter(|element| kinds.contains(&element.kind));
             Palette { scalar: elements.find_map(|element| element.scalar(slot::RED)), ..Palette::default() }
         };
-        let (colors, face_colors) = (palette(&[Kind::Vertex]), palette(&[Kind::Face, Kind::Strips, Kind::Edge]));
+        let colors = palette(&[Kind::Vertex]);
+        let face_colors = palette(&[Kind::Face, Kind::Strips, Kind::Edge]);
         Self { header, soup: Soup::default(), edges: Faces::default(), corner_uvs: Vec::new(), colors, face_colors }
     }
 
@@ -112,7 +113,8 @@ impl<'a> Gathered<'a> {
         }
         soup.faces.colors.iter_mut().filter(|n| **n != 0).for_each(|n| *n = face_colors[*n as usize - 1].0);
 
-        let (mut model, mut pictures) = (Model::default(), Pictures::default());
+        let mut model = Model::default();
+        let mut pictures = Pictures::default();
         for name in &self.header.textures {
             let found = || pictures.add_file(name, context.companions.find(name, None), context);
             let image = (!soup.uvs.is_empty()).then(found).transpose()?.flatten();

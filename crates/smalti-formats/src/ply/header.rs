@@ -173,8 +173,11 @@ fn element(cursor: &mut Cursor) -> Result<Element> {
 }
 
 pub fn parse(head: &[u8]) -> Result<Header> {
-    let (mut cursor, mut encoding) = (Cursor::new(head, 0), None);
-    let (mut elements, mut textures, mut warnings) = (Vec::<Element>::new(), Vec::new(), Vec::new());
+    let mut cursor = Cursor::new(head, 0);
+    let mut encoding = None;
+    let mut elements = Vec::<Element>::new();
+    let mut textures = Vec::new();
+    let mut warnings = Vec::new();
     loop {
         ensure!(cursor.find_content(), "the header ends without `end_header`; the file is truncated");
         if cursor.rest().get(..10).is_some_and(|word| word.eq_ignore_ascii_case(b"end_header")) {

@@ -27,7 +27,8 @@ pub fn find<'a, const BIG_ENDIAN: bool>(source: &Source, header: &'a Header) -> 
             "the file is truncated: it states {count} of `{name}`, and has room for {room} at most"
         );
         let fixed = properties.iter().all(|property| property.length.is_none());
-        let (mut done, mut window) = (0, BLOCK_BYTES);
+        let mut done = 0;
+        let mut window = BLOCK_BYTES;
         while done < *count {
             let (records, length) = if fixed {
                 let records = (BLOCK_BYTES / least).clamp(1, count - done);
@@ -52,7 +53,9 @@ pub fn find<'a, const BIG_ENDIAN: bool>(source: &Source, header: &'a Header) -> 
             }
             layout.bytes.push(layout.end..layout.end + length);
             layout.records.push((element, done..done + records));
-            (layout.end, done, window) = (layout.end + length, done + records, BLOCK_BYTES);
+            layout.end = layout.end + length;
+            done = done + records;
+            window = BLOCK_BYTES;
         }
     }
     Ok(layout)
@@ -60,7 +63,8 @@ pub fn find<'a, const BIG_ENDIAN: bool>(source: &Source, header: &'a Header) -> 
 
 /// How many whole records `bytes` start with, up to `most`, and their length.
 fn whole_records<const BIG_ENDIAN: bool>(bytes: &[u8], element: &Element, most: u64) -> (u64, u64) {
-    let (mut rest, mut records) = (bytes, 0);
+    let mut rest = bytes;
+    let mut records = 0;
     while records < most
         && let Some(length) = record_length::<BIG_ENDIAN>(rest, element)
     {
@@ -73,7 +77,8 @@ fn whole_records<const BIG_ENDIAN: bool>(bytes: &[u8], element: &Element, most: 
             let run = rest.chunks_exact(length).take((most - records).min(u32::MAX.into()) as usize);
             same = run.take_while(|record| record[0] == rest[0]).count();
         }
-        (rest, records) = (&rest[same * length..], records + same as u64);
+        rest = &rest[same * length..];
+        records = records + same as u64;
     }
     (records, (bytes.len() - rest.len()) as u64)
 }

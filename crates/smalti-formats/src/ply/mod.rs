@@ -43,7 +43,8 @@ fn binary<const BIG_ENDIAN: bool>(
         context.warn(format_args!("{} bytes after the last element are ignored", source.len() - layout.end));
     }
     let parse = |number: usize, bytes: &[u8]| {
-        let (mut block, (element, records)) = (Block::default(), layout.records[number].clone());
+        let mut block = Block::default();
+        let (element, records) = layout.records[number].clone();
         if !BIG_ENDIAN && let Some(block) = plain::read(bytes, element, header.vertices) {
             return Ok(block);
         }
@@ -63,7 +64,9 @@ fn text(
 ) -> Result<()> {
     let blocks = source.line_blocks(header.length)?;
     let before = source.count_lines(&blocks, context)?;
-    let (lines, mut stated, mut spans) = (before[blocks.len()], 0u64, Vec::new());
+    let lines = before[blocks.len()];
+    let mut stated = 0u64;
+    let mut spans = Vec::new();
     for element in &header.elements {
         let first = stated;
         stated = stated.saturating_add(element.count);
@@ -77,7 +80,9 @@ fn text(
         }
         match spans.iter().find(|(element, span)| span.end > lines && element.kind != Kind::Other) {
             Some((element, span)) => {
-                let (count, name, present) = (element.count, &element.name, lines.saturating_sub(span.start));
+                let count = element.count;
+                let name = &element.name;
+                let present = lines.saturating_sub(span.start);
                 return Err(invalid!("the file is truncated: it states {count} of `{name}`, and ends after {present}"));
             }
             None if lines > stated => {
@@ -87,9 +92,11 @@ fn text(
         }
     }
     let parse = |number: usize, bytes: &[u8]| {
-        let (mut block, mut values) = (Block::default(), Text::<false>(Cursor::new(bytes, blocks[number].start)));
+        let mut block = Block::default();
+        let mut values = Text::<false>(Cursor::new(bytes, blocks[number].start));
         for (element, span) in &spans {
-            let (first, end) = (before[number].max(span.start), before[number + 1].min(span.end));
+            let first = before[number].max(span.start);
+            let end = before[number + 1].min(span.end);
             if first < end {
                 block.read(&mut values, element, first - span.start..end - span.start, header.vertices)?;
             }
@@ -103,7 +110,8 @@ fn text(
 fn free_text(source: &Source, header: &Header, context: &Context) -> Result<Option<Block>> {
     let bytes = source.read_large(header.length..source.len(), context)?;
     context.reserve(bytes.len() as u64)?;
-    let (mut block, mut values) = (Block::default(), Text::<true>(Cursor::new(&bytes, header.length)));
+    let mut block = Block::default();
+    let mut values = Text::<true>(Cursor::new(&bytes, header.length));
     let read = header
         .elements
         .iter()

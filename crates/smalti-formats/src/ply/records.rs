@@ -38,7 +38,8 @@ impl Record {
     fn read(&mut self, values: &mut impl Values, element: &Element) -> Result<()> {
         values.start_record();
         for property in &element.properties {
-            let (scalar, role) = (property.scalar, property.role);
+            let scalar = property.scalar;
+            let role = property.role;
             let length = property.length.map_or(Ok(0), |length| values.integer(length))?;
             match role {
                 Role::Number(slot) => self.numbers[slot] = values.number(scalar)?,
@@ -88,9 +89,11 @@ impl Block {
         vertices: u64,
     ) -> Result<()> {
         let has = |slot: usize| element.scalar(slot).is_some();
-        let (normals, uvs) = (has(slot::NORMAL), has(slot::UV) && has(slot::UV + 1));
-        let (colors, splats, alpha) =
-            (has(slot::RED) && has(slot::RED + 1), has(slot::SPLAT), element.scalar(slot::ALPHA));
+        let normals = has(slot::NORMAL);
+        let uvs = has(slot::UV) && has(slot::UV + 1);
+        let colors = has(slot::RED) && has(slot::RED + 1);
+        let splats = has(slot::SPLAT);
+        let alpha = element.scalar(slot::ALPHA);
         let mut record =
             Record { numbers: [0.0; slot::COUNT], indices: Vec::new(), uvs: Vec::new(), corners: Vec::new() };
         for number in numbers {

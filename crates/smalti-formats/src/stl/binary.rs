@@ -34,7 +34,8 @@ pub fn looks_binary(head: &[u8], length: u64) -> bool {
 
 /// How many facets to read.
 fn facet_count(source: &Source, stated: u32, context: &Context) -> Result<u64> {
-    let (present, rest) = ((source.len() - HEADER) / FACET, (source.len() - HEADER) % FACET);
+    let present = (source.len() - HEADER) / FACET;
+    let rest = (source.len() - HEADER) % FACET;
     let count = u64::from(stated);
     if count == present {
         return Ok(count);
@@ -103,12 +104,14 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let count = facet_count(source, stated_count(&head).unwrap_or(0), context)?;
     limits::check(3 * count, limits::INDICES, "indices")?;
     context.reserve(14 * count)?;
-    let (end, step) = (HEADER + FACET * count, BLOCK_BYTES / FACET * FACET);
+    let end = HEADER + FACET * count;
+    let step = BLOCK_BYTES / FACET * FACET;
     let blocks: Vec<Range<u64>> = (HEADER..end).step_by(step as usize).map(|at| at..end.min(at + step)).collect();
 
     let mut soup = Soup::default();
     grow(&mut soup.faces.positions, 3 * count as usize)?;
-    let (mut positions, mut words) = (Vec::<[f32; 3]>::new(), Vec::with_capacity(count as usize));
+    let mut positions = Vec::<[f32; 3]>::new();
+    let mut words = Vec::with_capacity(count as usize);
     let merge = |block: Block| {
         context.reserve(24 * block.positions.len() as u64)?;
         grow(&mut positions, block.positions.len())?;

@@ -75,8 +75,11 @@ fn name(cursor: &mut Cursor) -> String {
 
 pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let blocks = source.line_blocks(0)?;
-    let (mut soup, mut names) = (Soup::default(), vec![Arc::from("")]);
-    let (mut welder, mut shifted, mut open) = (Welder::with_capacity(0), Positions::default(), Vec::new());
+    let mut soup = Soup::default();
+    let mut names = vec![Arc::from("")];
+    let mut welder = Welder::with_capacity(0);
+    let mut shifted = Positions::default();
+    let mut open = Vec::new();
     let merge = |block: Block| {
         let before = (welder.keys.len(), soup.faces.bytes());
         shifted.values.clear();

@@ -35,11 +35,14 @@ pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Contex
     let mut painter = Painter::new(package, &project, context);
     let (mut nodes, placings, roots) = graph(&parts, &project, &mut painter, context)?;
 
-    let (unit, mut soups, mut shapes) = (parts[0].1.millimetres.unwrap_or(1.0), Vec::new(), Vec::new());
+    let unit = parts[0].1.millimetres.unwrap_or(1.0);
+    let mut soups = Vec::new();
+    let mut shapes = Vec::new();
     for (number, (key, part)) in parts.iter_mut().enumerate() {
         let scale = DAffine3::from_scale(DVec3::splat(part.millimetres.unwrap_or(unit) / unit));
         for object in std::mem::take(&mut part.objects) {
-            let (id, name) = (object.id, object.name.as_str().into());
+            let id = object.id;
+            let name = object.name.as_str().into();
             let runs = project.runs.get(&id).filter(|_| number == 0).map_or(&[][..], Vec::as_slice);
             let object_from_mesh = scale * DAffine3::from_translation(object.positions.origin());
             soups.push(
@@ -60,7 +63,9 @@ pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Contex
     }
 
     let millimetres = DAffine3::from_scale(DVec3::splat(unit));
-    let (mut placing, mut part, mut repainted) = (&Placing::default(), 0, HashMap::new());
+    let mut placing = &Placing::default();
+    let mut part = 0;
+    let mut repainted = HashMap::new();
     flatten(&nodes, &roots, context, |number, world| {
         let Some(shape) = shapes.get(number) else {
             placing = &placings[number - shapes.len()];
@@ -98,10 +103,12 @@ fn graph(
     let objects = || parts.iter().flat_map(|(key, part)| part.objects.iter().map(move |object| (key.as_str(), object)));
     let numbers: HashMap<_, _> =
         objects().enumerate().map(|(number, (key, object))| ((key, object.id), number)).collect();
-    let (mut nodes, mut placings) = (vec![Node::default(); objects().count()], Vec::new());
+    let mut nodes = vec![Node::default(); objects().count()];
+    let mut placings = Vec::new();
     let root = parts[0].0.as_str();
     let mut refer = |nodes: &mut Vec<Node>, from: &str, owner: Option<u32>, reference: &Reference| {
-        let (key, id) = (reference.part.as_deref().unwrap_or(from), reference.id);
+        let key = reference.part.as_deref().unwrap_or(from);
+        let id = reference.id;
         let target = *numbers
             .get(&(key, id))
             .ok_or_else(|| invalid!("{from} refers to object {id}, which {key} does not have"))?;

@@ -22,7 +22,8 @@ use crate::input::Source;
 pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let bytes = source.whole(context)?;
     let package = Package::open(&bytes, context)?;
-    let (mut parts, mut wanted) = (Vec::<(String, Part)>::new(), vec![package.root()?]);
+    let mut parts = Vec::<(String, Part)>::new();
+    let mut wanted = vec![package.root()?];
     let mut known: HashSet<String> = wanted.iter().cloned().collect();
     while !wanted.is_empty() {
         let read = |key: String| match package.text(&key).and_then(|text| Part::read(&text, context)) {

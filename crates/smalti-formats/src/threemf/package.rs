@@ -51,7 +51,8 @@ impl<'a> Package<'a> {
         check_expansion(stated, self.length)?;
         check_expansion(self.unpacked.fetch_add(stated, Relaxed) + stated, self.length)?;
         self.context.reserve(stated)?;
-        let (mut entry, mut bytes) = (entry.take(stated + 1), Vec::new());
+        let mut entry = entry.take(stated + 1);
+        let mut bytes = Vec::new();
         loop {
             grow(&mut bytes, stated.min(1 << 20) as usize)?;
             match entry.by_ref().take(1 << 20).read_to_end(&mut bytes) {

@@ -59,7 +59,8 @@ impl<'a> Painter<'a> {
 
     pub fn soup(&mut self, object: Object, groups: &Groups, runs: &[(u32, Settings)]) -> Result<Soup> {
         let Object { positions, triangles, beams, look: default, .. } = object;
-        let (highest, count) = (triangles.corners.iter().chain(&beams).max(), positions.len());
+        let highest = triangles.corners.iter().chain(&beams).max();
+        let count = positions.len();
         ensure!(
             highest.is_none_or(|&index| (index as usize) < count),
             "vertex index {} is out of range; there are {count} vertices",
@@ -69,7 +70,8 @@ impl<'a> Painter<'a> {
         if triangles.looks.is_empty() && default.group.is_none() && runs.is_empty() {
             soup.faces.positions = triangles.corners;
         } else {
-            let (mut runs, mut inherited) = (runs.iter().peekable(), INHERITED);
+            let mut runs = runs.iter().peekable();
+            let mut inherited = INHERITED;
             for (number, positions) in triangles.corners.as_chunks::<3>().0.iter().enumerate() {
                 while let Some((_, run)) = runs.next_if(|run| run.0 as usize <= number) {
                     inherited = if run.filament > 0 || run.helper {
@@ -124,7 +126,9 @@ impl<'a> Painter<'a> {
             }
             _ => layers[0] = Some((id, entries, false)),
         }
-        let (mut colors, mut picture, mut whole) = ([Color::NONE; 3], None, true);
+        let mut colors = [Color::NONE; 3];
+        let mut picture = None;
+        let mut whole = true;
         for (id, entries, multiply) in layers.into_iter().flatten() {
             match groups.by_id.get(&id) {
                 Some(group @ (Group::Materials(list) | Group::Colors(list)))
@@ -153,8 +157,8 @@ impl<'a> Painter<'a> {
                 uvs.push(uv);
                 corner.uv = uvs.len() as u32;
             }
-            (finish, whole) =
-                (Finish::Picture(image, sampler, if multiply { Color::NONE } else { colors[0] }), !multiply);
+            finish = Finish::Picture(image, sampler, if multiply { Color::NONE } else { colors[0] });
+            whole = !multiply;
         }
         corners.iter_mut().zip(colors).filter(|_| !whole).for_each(|(corner, color)| corner.color = color);
         Ok(self.material(finish))

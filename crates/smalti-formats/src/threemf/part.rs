@@ -101,7 +101,8 @@ fn vertex(tag: &Tag) -> Result<[f64; 3]> {
 
 impl Triangles {
     fn push(&mut self, tag: &Tag) -> Result<()> {
-        let (mut corners, mut look) = ([None; 3], Look::default());
+        let mut corners = [None; 3];
+        let mut look = Look::default();
         for (name, value) in tag.attributes() {
             match *name.as_bytes() {
                 [b'v', corner @ b'1'..=b'3'] => corners[usize::from(corner - b'1')] = Some(xml::index(&value)?),
@@ -136,8 +137,9 @@ impl Reference {
 
 impl Part {
     pub fn read(text: &str, context: &Context) -> Result<Self> {
-        let (source, blocks, mut part) =
-            (Source::Memory(text.as_bytes().into()), xml::blocks(text.as_bytes()), Self::default());
+        let source = Source::Memory(text.as_bytes().into());
+        let blocks = xml::blocks(text.as_bytes());
+        let mut part = Self::default();
         let parse = |number: usize, _: &[u8]| {
             let block = &blocks[number];
             parse(&text[block.start as usize..block.end as usize], block.start)

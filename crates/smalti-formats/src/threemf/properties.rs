@@ -104,7 +104,8 @@ impl Groups {
 }
 
 fn mixture(ingredients: &[Color], shares: &str) -> Color {
-    let (mut sum, mut total) = (glam::DVec4::ZERO, 0.0);
+    let mut sum = glam::DVec4::ZERO;
+    let mut total = 0.0;
     for (color, share) in ingredients.iter().zip(shares.split_whitespace().filter_map(|share| xml::number(share).ok()))
     {
         sum += glam::DVec4::from(color.0.to_le_bytes().map(f64::from)) * share;

@@ -49,13 +49,14 @@ impl Project {
             Component(u32),
             Run,
         }
-        let (mut object, mut open) = (0, Open::Nothing);
+        let mut object = 0;
+        let mut open = Open::Nothing;
         let _ = xml::tags(text, 0, |tag| {
             match (tag.name(), tag.closes) {
                 ("object", false) => (object, open) = (tag.needed_index("id")?, Open::Object),
                 ("part", false) => {
-                    let (id, helper) =
-                        (tag.needed_index("id")?, tag.get("subtype").is_some_and(|kind| kind != "normal_part"));
+                    let id = tag.needed_index("id")?;
+                    let helper = tag.get("subtype").is_some_and(|kind| kind != "normal_part");
                     self.components.insert((object, id), Settings { helper, ..Settings::default() });
                     open = Open::Component(id);
                 }
@@ -113,16 +114,19 @@ fn filaments(package: &Package) -> Vec<Color> {
 /// in a leaf the high two give the filament, where 3 means "3 plus the digits that follow".
 pub fn painted_filament(digits: &str) -> u32 {
     let mut digits = digits.chars().rev().map_while(|digit| digit.to_digit(16));
-    let (mut pending, mut areas) = (vec![1.0f64], [0.0; 64]);
+    let mut pending = vec![1.0f64];
+    let mut areas = [0.0; 64];
     while let (Some(area), Some(digit)) = (pending.pop(), digits.next()) {
         if digit & 3 != 0 {
             let children = (digit & 3) + 1;
             pending.extend((0..children).map(|_| area / f64::from(children)));
             continue;
         }
-        let (mut filament, mut goes_on) = (digit as usize >> 2, digit >> 2 == 3);
+        let mut filament = digit as usize >> 2;
+        let mut goes_on = digit >> 2 == 3;
         while goes_on && let Some(more) = digits.next() {
-            (filament, goes_on) = (filament + more as usize, more == 15);
+            filament = filament + more as usize;
+            goes_on = more == 15;
         }
         areas[filament.min(63)] += area;
     }

@@ -68,7 +68,9 @@ pub fn index(text: &str) -> Result<u32> {
 pub fn tags(text: &str, offset: u64, mut visit: impl FnMut(Tag) -> Result<()>) -> Result<()> {
     let mut reader = Reader::from_str(text);
     let config = reader.config_mut();
-    (config.check_end_names, config.allow_unmatched_ends, config.allow_dangling_amp) = (false, true, true);
+    config.check_end_names = false;
+    config.allow_unmatched_ends = true;
+    config.allow_dangling_amp = true;
     loop {
         let offset = offset + reader.buffer_position();
         let visited = match reader.read_event() {
@@ -85,7 +87,9 @@ pub fn tags(text: &str, offset: u64, mut visit: impl FnMut(Tag) -> Result<()>) -
 /// Cuts `text` before tags. Outside comments and the like, a `<` can be nothing else.
 pub fn blocks(text: &[u8]) -> Vec<Range<u64>> {
     let find = |from: usize, what: &[u8]| Some(from + memchr::memmem::find(text.get(from..)?, what)?);
-    let (mut blocks, mut start, mut opaque) = (Vec::new(), 0, find(0, b"<!"));
+    let mut blocks = Vec::new();
+    let mut start = 0;
+    let mut opaque = find(0, b"<!");
     while start < text.len() {
         let mut end = find(start + BLOCK_BYTES as usize, b"<").unwrap_or(text.len());
         while let Some(open) = opaque.filter(|&open| open < end) {

@@ -45,7 +45,8 @@ fn a_part_may_be_hidden_or_from_version_4_placed_by_another_node() {
 #[test]
 fn a_material_in_the_payload_goes_before_the_plain_colour() {
     let mut file = csf(4, 0, &[square(0.0, PAINTED)]);
-    let (material, end) = (bytemuck::pod_read_unaligned::<u64>(&file[48..56]) as usize, file.len());
+    let material = bytemuck::pod_read_unaligned::<u64>(&file[48..56]) as usize;
+    let end = file.len();
     file[material + 148..material + 160].copy_from_slice(&bytes(&[960, end as u32, 0]));
     file.extend(
         [bytes(&[9, 9, 9, 9, 20, 0, 0, 0, 2, 940, 0, 0, 0, 0, 0, 0, 0]), bytes(&[0.0f32, 0.0, 1.0, 1.0, 0.25, 0.5])]

@@ -57,8 +57,8 @@ fn accessors_may_be_quantised_strided_or_sparse() {
     let mut gltf = Gltf::square();
     let quantised =
         gltf.accessor(&bytes(&SQUARE.map(|[x, y, _]| [x as i16 * 32767, y as i16 * 32767, 0, 99])), 5122, "VEC3", 4);
-    (gltf.json["accessors"][quantised]["normalized"], gltf.json["bufferViews"][2]["byteStride"]) =
-        (true.into(), 8.into());
+    gltf.json["accessors"][quantised]["normalized"] = true.into();
+    gltf.json["bufferViews"][2]["byteStride"] = 8.into();
     let which = json!({"bufferView": gltf.view(&[1, 2, 3]), "componentType": 5121});
     let sparse = json!({"count": 3, "indices": which, "values": {"bufferView": 0, "byteOffset": 12}});
     let sparse = gltf.push("accessors", json!({"componentType": 5126, "type": "VEC3", "count": 4, "sparse": sparse}));
@@ -71,7 +71,8 @@ fn accessors_may_be_quantised_strided_or_sparse() {
 #[test]
 fn a_primitive_takes_only_what_it_uses_of_a_shared_accessor() {
     let mut gltf = Gltf::square();
-    let (positions, indices) = (gltf.floats(&grid(30).0), gltf.accessor(&bytes(&[960u16, 0, 30]), 5123, "SCALAR", 3));
+    let positions = gltf.floats(&grid(30).0);
+    let indices = gltf.accessor(&bytes(&[960u16, 0, 30]), 5123, "SCALAR", 3);
     *gltf.primitive() = json!({"attributes": {"POSITION": positions}, "indices": indices});
     let model = read(gltf.glb());
     assert_eq!(model.meshes[0].positions.len(), 3);
@@ -83,14 +84,17 @@ fn meshopt_filters_undo_the_librarys_encoders() {
     assert_square(&read(meshopt_square().glb()));
     let units = [[0.6, 0.0, -0.8, 0.0], [-0.48, 0.6, 0.64, 0.0], [0.0, -1.0, 0.0, 0.0], [-0.36, -0.48, -0.8, 0.0]];
     let colors = units.map(|unit: [f32; 4]| unit.map(f32::abs));
-    let (flat_units, flat_colors, scratch) = (units.as_flattened(), colors.as_flattened(), &mut Default::default());
+    let flat_units = units.as_flattened();
+    let flat_colors = colors.as_flattened();
+    let scratch = &mut Default::default();
     for (filter, component, encoded, expected) in [
         ("OCTAHEDRAL", 5122, codec::encode_filter_oct(4, 8, 12, flat_units, scratch), units),
         ("QUATERNION", 5122, codec::encode_filter_quat(4, 8, 12, flat_colors, scratch), colors),
         ("COLOR", 5123, codec::encode_filter_color(4, 8, 12, flat_colors, scratch), colors),
         ("EXPONENTIAL", 5126, codec::encode_filter_exp(4, 16, 15, flat_units, ExpMode::Separate, scratch), units),
     ] {
-        let (mut gltf, encoded) = (Gltf::square(), encoded.unwrap());
+        let mut gltf = Gltf::square();
+        let encoded = encoded.unwrap();
         let stride = encoded.len() / 4;
         let packed = codec::encode_vertex_buffer(&encoded, 4, stride, VertexEncoding::DEFAULT, scratch);
         let tangents = gltf.accessor(&[], component, "VEC4", 4);

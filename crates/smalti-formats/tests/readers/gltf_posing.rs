@@ -71,7 +71,8 @@ fn cameras_and_lights_come_in_node_order_without_scale() {
 
 #[test]
 fn keys_are_interpolated_as_the_sampler_says_and_held_at_the_ends() {
-    let (line, curve) = ([[2.0, 0.0, 0.0], [6.0, 0.0, 0.0]], [9.0, 2.0, 4.0, 0.0, 6.0, 9.0].map(|x| [x, 0.0, 0.0]));
+    let line = [[2.0, 0.0, 0.0], [6.0, 0.0, 0.0]];
+    let curve = [9.0, 2.0, 4.0, 0.0, 6.0, 9.0].map(|x| [x, 0.0, 0.0]);
     // Half way, a cubic is the mean of its ends plus span / 8 times the difference of their tangents.
     for (interpolation, keys, middle) in
         [("LINEAR", &line[..], 4.0), ("STEP", &line, 2.0), ("CUBICSPLINE", &curve, 5.0)]

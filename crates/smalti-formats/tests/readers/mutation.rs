@@ -37,7 +37,9 @@ fn mutate(data: &mut Vec<u8>, random: &mut fastrand::Rng) {
 fn every_reader_survives_mutations() {
     let folder = torture::folder();
     for format in samples::FORMATS {
-        let (samples, mut random, mut models) = (samples::of(format), fastrand::Rng::with_seed(4), 0);
+        let samples = samples::of(format);
+        let mut random = fastrand::Rng::with_seed(4);
+        let mut models = 0;
         assert!(
             samples.iter().all(|sample| torture::read(format, sample, folder.path())),
             "a {format} sample is refused"

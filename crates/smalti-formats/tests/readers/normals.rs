@@ -48,7 +48,8 @@ fn a_cylinder_is_round_across_its_seam_and_its_cap_is_flat() {
 
 #[test]
 fn normals_of_a_rough_surface_do_not_depend_on_the_threads() {
-    let ((mut positions, triangles), mut random) = (grid(150), fastrand::Rng::with_seed(2));
+    let (mut positions, triangles) = grid(150);
+    let mut random = fastrand::Rng::with_seed(2);
     positions.iter_mut().for_each(|position| position[2] = random.f32() * position[0] / 150.0);
     let [one, five] = [1, 5].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

@@ -128,8 +128,8 @@ fn records_of_mixed_length_hold_across_blocks() {
         positions.len(),
         FACES.replace('2', &faces.len().to_string())
     );
-    let (mut binary, mut text) =
-        (format!("ply\nformat binary_little_endian {header}").into_bytes(), format!("ply\nformat ascii {header}"));
+    let mut binary = format!("ply\nformat binary_little_endian {header}").into_bytes();
+    let mut text = format!("ply\nformat ascii {header}");
     binary.extend(bytes(&positions));
     text.extend(positions.iter().map(|[x, y, z]| format!("{x} {y} {z}\n")));
     for face in faces {
@@ -154,7 +154,8 @@ fn no_damage_to_the_declaration_of_faces_loses_them_silently() {
 /// Only little-endian scans take the short way.
 #[test]
 fn a_scan_is_read_or_refused_alike_in_both_byte_orders() {
-    let (mut random, mut models) = (fastrand::Rng::with_seed(2), 0);
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut models = 0;
     for _ in 0..500 {
         let mut positions = SQUARE.map(|point| point.map(f32::to_bits));
         positions[random.usize(..4)][random.usize(..3)] = random.u32(..);

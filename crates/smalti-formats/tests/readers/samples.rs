@@ -77,7 +77,9 @@ pub fn binary_ply(format: &str, line_end: &str) -> Vec<u8> {
 
 /// Float positions, given by their bits, and bare faces: what scanners write, and the reader has a short way for.
 pub fn scan_ply(is_big_endian: bool, positions: &[[u32; 3]], faces: &[Vec<u32>]) -> Vec<u8> {
-    let (order, vertices, count) = (if is_big_endian { "big" } else { "little" }, positions.len(), faces.len());
+    let order = if is_big_endian { "big" } else { "little" };
+    let vertices = positions.len();
+    let count = faces.len();
     let header = format!(
         "ply\nformat binary_{order}_endian 1.0\nelement vertex {vertices}\nproperty float x\nproperty float y\n\
          property float z\nelement face {count}\nproperty list uchar int vertex_indices\nend_header\n"
@@ -95,7 +97,8 @@ pub fn scan_ply(is_big_endian: bool, positions: &[[u32; 3]], faces: &[Vec<u32>])
 /// The square with its accessors' views packed by meshopt.
 pub fn meshopt_square() -> Gltf {
     let mut gltf = Gltf::square();
-    let (square, scratch) = (bytemuck::cast_slice(&SQUARE), &mut Default::default());
+    let square = bytemuck::cast_slice(&SQUARE);
+    let scratch = &mut Default::default();
     let vertices = codec::encode_vertex_buffer(square, 4, 12, VertexEncoding::DEFAULT, scratch).unwrap();
     let indices = codec::encode_index_buffer(HALVES.as_flattened(), IndexEncoding::DEFAULT, scratch).unwrap();
     pack_view(&mut gltf, 0, &vertices, json!({"mode": "ATTRIBUTES", "count": 4, "byteStride": 12}));
@@ -116,17 +119,20 @@ pub fn draco_square() -> Gltf {
 
 /// Makes a view one of a buffer that has no data, with `packed` in its place.
 pub fn pack_view(gltf: &mut Gltf, view: usize, packed: &[u8], mut layout: serde_json::Value) {
-    let (holder, fallback) = (gltf.view(packed), gltf.push("buffers", json!({"byteLength": 100})));
+    let holder = gltf.view(packed);
+    let fallback = gltf.push("buffers", json!({"byteLength": 100}));
     layout.as_object_mut().unwrap().extend(gltf.json["bufferViews"][holder].as_object().unwrap().clone());
     gltf.json["bufferViews"][view] = json!({"buffer": fallback, "extensions": {"EXT_meshopt_compression": layout}});
 }
 
 fn rich_gltf() -> Gltf {
     let mut gltf = Gltf::square();
-    let (times, turns) = (gltf.floats(&[[0.0], [1.0]]), gltf.floats(&[[0.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, 0.0]]));
-    let (weights, inverse) =
-        (gltf.floats(&[[1.0, 0.0, 0.0, 0.0]; 4]), gltf.floats(&[glam::Mat4::IDENTITY.to_cols_array()]));
-    let (joints, keys) = (gltf.accessor(&[0; 16], 5121, "VEC4", 4), gltf.floats(&[[0.5]; 6]));
+    let times = gltf.floats(&[[0.0], [1.0]]);
+    let turns = gltf.floats(&[[0.0, 0.0, 0.0, 1.0], [0.0, 0.0, 1.0, 0.0]]);
+    let weights = gltf.floats(&[[1.0, 0.0, 0.0, 0.0]; 4]);
+    let inverse = gltf.floats(&[glam::Mat4::IDENTITY.to_cols_array()]);
+    let joints = gltf.accessor(&[0; 16], 5121, "VEC4", 4);
+    let keys = gltf.floats(&[[0.5]; 6]);
     let sparse = json!({"count": 1, "indices": {"bufferView": 1, "componentType": 5125}, "values": {"bufferView": 0}});
     let sparse = gltf.push("accessors", json!({"componentType": 5126, "type": "VEC3", "count": 4, "sparse": sparse}));
     let picture = gltf.view(&writers::picture(image::ImageFormat::Png));

@@ -75,7 +75,8 @@ fn broken_text_is_refused_with_its_line() {
 #[test]
 fn corners_are_welded_across_blocks() {
     let (positions, triangles) = grid(200);
-    let (mut binary, mut text) = ([vec![0; 80], bytes(&[triangles.len() as u32])].concat(), String::from("solid\n"));
+    let mut binary = [vec![0; 80], bytes(&[triangles.len() as u32])].concat();
+    let mut text = String::from("solid\n");
     for corners in triangles.iter().map(|triangle| triangle.map(|i| positions[i as usize])) {
         binary.extend([vec![0; 12], bytes(&corners), vec![0; 2]].concat());
         text += &format!(

@@ -62,7 +62,8 @@ fn the_root_confines_models_textures_and_links() {
         std::os::unix::fs::symlink("../out.obj", at("in/link.obj")).unwrap();
         let mut options = LoadOptions::default();
         options.root = Some(at("in"));
-        let (free, confined) = (open(at(obj.0)).unwrap(), load(at(obj.0), &options).unwrap());
+        let free = open(at(obj.0)).unwrap();
+        let confined = load(at(obj.0), &options).unwrap();
         assert_eq!((free.images.len(), confined.images.len()), (1, 0));
         assert_warns(&confined, "root");
         assert_error(load(at("in/link.obj"), &options), Forbidden, "root");

@@ -105,7 +105,8 @@ pub fn color_at(model: &Model, x: f64, y: f64) -> Option<[u8; 3]> {
                 / 65535.0;
         }
         if let Some(texture) = material.base_color_texture {
-            let (uvs, image) = (mesh.uvs[texture.uv_set].as_ref().unwrap(), &model.images[texture.image]);
+            let uvs = mesh.uvs[texture.uv_set].as_ref().unwrap();
+            let image = &model.images[texture.image];
             let uv = texture
                 .transform
                 .transform_point2((0..3).map(|i| Vec2::from(uvs[corners[i] as usize]) * shares[i]).sum());

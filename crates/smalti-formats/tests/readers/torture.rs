@@ -16,7 +16,9 @@ pub fn package(parts: &[u8], deflate: bool) -> Vec<u8> {
 /// separates glTF's JSON from its buffer, the parts of a 3MF, and an OBJ from its MTL. Returns whether it was a model.
 pub fn read(format: &str, data: &[u8], folder: &std::path::Path) -> bool {
     let mut options = LoadOptions::default();
-    (options.time, options.max_memory, options.root) = (Some(0.25), Some(64 << 20), Some(folder.into()));
+    options.time = Some(0.25);
+    options.max_memory = Some(64 << 20);
+    options.root = Some(folder.into());
     let (first, second) =
         data.iter().position(|&byte| byte == 0).map_or((data, &[][..]), |at| (&data[..at], &data[at + 1..]));
     let file = match format {

@@ -131,19 +131,24 @@ pub fn csf(version: i32, root: i32, nodes: &[CsfNode]) -> Vec<u8> {
         fields.iter().for_each(|(at, field)| record[*at..][..field.len()].copy_from_slice(field));
         record
     };
-    let (positions, indices, parts) = (table(&bytes(&SQUARE)), table(&bytes(&HALVES)), table(&bytes(&[[0, 3, 0]; 2])));
+    let positions = table(&bytes(&SQUARE));
+    let indices = table(&bytes(&HALVES));
+    let parts = table(&bytes(&[[0, 3, 0]; 2]));
     let normals = table(&bytes(&[[0.0f32, 0.0, 1.0]; 4]));
     let counts = bytes(&[2, 4, 6, 0]);
     let geometry =
         record(128, &[(16, bytes(&[1])), (64, counts), (80, positions), (88, normals), (104, indices), (120, parts)]);
     let material = |name: &str, color: [f32; 4]| record(160, &[(0, name.into()), (128, bytes(&color))]);
     let materials = [material("red", [1.0, 0.0, 0.0, 1.0]), material("blue", [0.0, 0.0, 1.0, 1.0])].concat();
-    let (mut records, mut names) = (Vec::new(), Vec::new());
+    let mut records = Vec::new();
+    let mut names = Vec::new();
     for (number, node) in nodes.iter().enumerate() {
         let matrix = |axis: glam::Vec3| bytes(&glam::Mat4::from_translation(axis * node.x).to_cols_array());
         let counts = bytes(&[if node.parts.is_some() { 0 } else { -1 }, 2, node.children.len() as i32]);
-        let (parts, children) = (table(&bytes(&node.parts.unwrap_or_default())), table(&bytes(&node.children)));
-        let (local, world) = (matrix(glam::Vec3::X), matrix(glam::Vec3::Y));
+        let parts = table(&bytes(&node.parts.unwrap_or_default()));
+        let children = table(&bytes(&node.children));
+        let local = matrix(glam::Vec3::X);
+        let world = matrix(glam::Vec3::Y);
         records.extend(record(160, &[(0, local), (64, world), (128, counts), (144, parts), (152, children)]));
         names.extend(record(152, &[(0, format!("node {number}").into())]));
     }

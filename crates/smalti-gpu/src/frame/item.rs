@@ -68,7 +68,8 @@ pub(super) fn padded(columns: [[f32; 3]; 3]) -> [[f32; 4]; 3] {
 
 /// The base colour before vertex colours and the texture. A forced alpha comes later, so that it cuts no holes.
 pub(super) fn tint(factors: &Factors, recolor: &Recolor) -> [f32; 4] {
-    let (own, other) = (Vec4::from(factors.base_color), Vec4::from(recolor.color));
+    let own = Vec4::from(factors.base_color);
+    let other = Vec4::from(recolor.color);
     match (recolor.is_forced != 0, factors.has(Factors::BARE)) {
         (true, _) => other.with_w(own.w),
         (false, true) => own * other,

@@ -34,9 +34,12 @@ impl Painter {
         [color, depth]: [&TextureView; 2],
         flat: &TextureView,
     ) -> Result<(), Error> {
-        let (gpu, colors) = (self.gpu.clone(), &[color_attachment(flat, LoadOp::Load)]);
+        let gpu = self.gpu.clone();
+        let colors = &[color_attachment(flat, LoadOp::Load)];
         let most_bytes = gpu.most_storage_bytes().min(MOST_LIST_BYTES);
-        let (mut regions, mut expected, mut is_first) = (vec![[0, 0, shot.size[0], shot.size[1]]], 0, true);
+        let mut regions = vec![[0, 0, shot.size[0], shot.size[1]]];
+        let mut expected = 0;
+        let mut is_first = true;
         while let Some(region @ [.., width, height]) = regions.pop() {
             let pixels = u64::from(width * height);
             if 4 * (1 + pixels) > most_bytes {
@@ -47,7 +50,8 @@ impl Painter {
             let room = expected.max(pixels).min(most_bytes / NODE_BYTES);
             let heads = at_least(&gpu, &mut self.lists.heads, "heads", 4 * (1 + pixels), usage);
             let nodes = at_least(&gpu, &mut self.lists.nodes, "nodes", room * NODE_BYTES, usage);
-            let (place, mut encoder) = (gpu.buffer("region", &region, BufferUsages::UNIFORM), gpu.encoder());
+            let place = gpu.buffer("region", &region, BufferUsages::UNIFORM);
+            let mut encoder = gpu.encoder();
             encoder.clear_buffer(&heads, 0, Some(4 * (1 + pixels)));
             gpu.queue.submit([encoder.finish()]);
 
@@ -85,7 +89,8 @@ impl Painter {
         flat: &TextureView,
     ) -> Result<(), Error> {
         let group = self.gpu.group(&bound.map(|(binding, bound)| (binding, ShaderStages::FRAGMENT, bound)));
-        let (color_attachments, mut encoder) = (&[color_attachment(flat, LoadOp::Load)], self.gpu.encoder());
+        let color_attachments = &[color_attachment(flat, LoadOp::Load)];
+        let mut encoder = self.gpu.encoder();
         let mut recorder = encoder.begin_render_pass(&RenderPassDescriptor { color_attachments, ..Default::default() });
         recorder.set_pipeline(&self.pipelines.of_flattening(&self.gpu, &shot.setup, &group));
         recorder.set_bind_group(0, &group.group, &[]);

@@ -49,8 +49,10 @@ impl Painter {
         let totals = export::totals(scene);
         let has_meshlets = totals.packing.renderer == RendererKind::Mesh;
         let stages = if has_meshlets { ShaderStages::TASK | ShaderStages::MESH } else { ShaderStages::VERTEX };
-        let (geometry, materials) = (Geometry::new(gpu, scene, stages)?, Materials::new(scene));
-        let ((panorama, pipelines, targets, lists), meter) = (Default::default(), Meter::new(gpu, has_meshlets));
+        let geometry = Geometry::new(gpu, scene, stages)?;
+        let materials = Materials::new(scene);
+        let (panorama, pipelines, targets, lists) = Default::default();
+        let meter = Meter::new(gpu, has_meshlets);
         Ok(Self { gpu: gpu.clone(), totals, stages, geometry, materials, panorama, pipelines, targets, lists, meter })
     }
 
@@ -77,11 +79,13 @@ impl Painter {
             color = flat;
         }
         if let Some(output) = Output::of_markers(view.settings.markers) {
-            let (colors, depth) = (&[color_attachment(&color, LoadOp::Load)], depth_attachment(&depth, LoadOp::Load));
+            let colors = &[color_attachment(&color, LoadOp::Load)];
+            let depth = depth_attachment(&depth, LoadOp::Load);
             self.draw(&shot, Pass { output, colors, depth, scissor: None, bound: &[] })?;
         }
         if shape.samples > 1 {
-            let (resolved, mut encoder) = (self.targets.get(&self.gpu, Role::Resolved, whole), self.gpu.encoder());
+            let resolved = self.targets.get(&self.gpu, Role::Resolved, whole);
+            let mut encoder = self.gpu.encoder();
             let mut colors = [color_attachment(&color, LoadOp::Load)];
             colors.iter_mut().flatten().for_each(|color| color.resolve_target = Some(&resolved));
             encoder.begin_render_pass(&RenderPassDescriptor { color_attachments: &colors, ..Default::default() });

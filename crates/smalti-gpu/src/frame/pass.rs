@@ -65,11 +65,14 @@ impl Shot {
 
 impl Painter {
     pub(super) fn shot(&mut self, view: &View<'_>, output: Output) -> Result<Shot, Error> {
-        let (settings, for_maps) = (view.settings, output != Output::Picture);
+        let settings = view.settings;
+        let for_maps = output != Output::Picture;
         self.gpu.admits_size("the picture", settings.size)?;
         let is_pbr = !for_maps && view.shading == Shading::Pbr;
         let lighting = if is_pbr { Lighting::new(&self.gpu, view, &mut self.panorama)? } else { Lighting::default() };
-        let (lens, culling, forces_color) = (view.camera.lens, settings.culling, view.recolor.is_forced != 0);
+        let lens = view.camera.lens;
+        let culling = settings.culling;
+        let forces_color = view.recolor.is_forced != 0;
         let intrinsics = lens.intrinsics(settings.size);
         let uniform = Uniform {
             panorama_from_view: padded(lighting.panorama_from_view),
@@ -102,7 +105,8 @@ impl Painter {
     /// Draws what belongs in the pass, and waits for it.
     pub(super) fn draw(&mut self, shot: &Shot, pass: Pass<'_>) -> Result<Counted, Error> {
         let setup = Setup { output: pass.output, counts: shot.setup.counts && !pass.output.is_markers(), ..shot.setup };
-        let (group, mut encoder) = (self.pass_group(shot, &setup, pass.bound), self.gpu.encoder());
+        let group = self.pass_group(shot, &setup, pass.bound);
+        let mut encoder = self.gpu.encoder();
         let mut counted = Counted::default();
         let mut recorder = encoder.begin_render_pass(&RenderPassDescriptor {
             color_attachments: pass.colors,
@@ -129,7 +133,8 @@ impl Painter {
 
     /// Submits the commands, and waits for them.
     pub(super) fn run(&mut self, encoder: wgpu::CommandEncoder) -> Result<(), Error> {
-        let (commands, start) = (encoder.finish(), Instant::now());
+        let commands = encoder.finish();
+        let start = Instant::now();
         self.gpu.queue.submit([commands]);
         self.gpu.wait()?;
         self.meter.sums.rendering_time += start.elapsed();
@@ -159,7 +164,8 @@ impl Painter {
         page: &Page,
         counted: &mut Counted,
     ) -> Result<(), Error> {
-        let (is_markers, mut last) = (setup.output.is_markers(), None);
+        let is_markers = setup.output.is_markers();
+        let mut last = None;
         let belongs = |batch: &Batch| is_markers || batch.state.is_translucent == (setup.output == Output::Layers);
         let has_meshlets = self.totals.packing.renderer == RendererKind::Mesh;
         if !has_meshlets {
@@ -168,8 +174,8 @@ impl Painter {
         for (index, batch) in (0..).zip(&page.batches).filter(|(_, batch)| belongs(batch)) {
             let state = if is_markers { for_markers(batch.state) } else { batch.state };
             if last.replace(state) != Some(state) {
-                let (chunk, material) =
-                    (&self.geometry.chunks[state.chunk], self.materials.group(&self.gpu, state.reading)?);
+                let chunk = &self.geometry.chunks[state.chunk];
+                let material = self.materials.group(&self.gpu, state.reading)?;
                 let groups = [of_pass, &page.group, &chunk.group, &material];
                 recorder.set_pipeline(&self.pipelines.of_draw(
                     &self.gpu,
@@ -183,7 +189,8 @@ impl Painter {
                     recorder.set_index_buffer(chunk.buffer.slice(..), IndexFormat::Uint32);
                 }
             }
-            let (piece, items) = (&self.geometry.pieces[batch.piece], batch.items.clone());
+            let piece = &self.geometry.pieces[batch.piece];
+            let items = batch.items.clone();
             counted.draws += 1;
             if has_meshlets {
                 recorder.set_bind_group(1, &page.group.group, &[index * self.window_bytes()]);
@@ -204,7 +211,8 @@ impl Painter {
 
 /// Markers need only what decides whether a meshlet is culled.
 fn for_markers(state: State) -> State {
-    let (layout, shading) = (Layout::default(), Shading::Unlit);
+    let layout = Layout::default();
+    let shading = Shading::Unlit;
     let kind = Kind { layout, shading, flags: 0, slots: 0, mirrored: false, has_holes: false, ..state.kind };
     State { kind, reading: Reading::default(), ..state }
 }

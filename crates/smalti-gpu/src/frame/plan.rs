@@ -69,7 +69,9 @@ impl Painter {
     }
 
     fn page(&self, view: &View<'_>, entries: &[Entry<'_>], for_maps: bool) -> Result<Page, Error> {
-        let (pieces, factors, recolor) = (&self.geometry.pieces, &self.materials.factors, &view.recolor);
+        let pieces = &self.geometry.pieces;
+        let factors = &self.materials.factors;
+        let recolor = &view.recolor;
         let item = |entry: &Entry<'_>, placed: &Placement| {
             let piece = &pieces[entry.piece];
             let tint = tint(&factors[piece.mesh.material], recolor);
@@ -78,7 +80,8 @@ impl Painter {
         let items = view.place(entries, |entry| entry.instance, item)?;
         let items = self.gpu.buffer("items", &items, BufferUsages::STORAGE);
         let batches = self.batches(view, entries, for_maps);
-        let (mut bound, firsts) = (vec![(0, self.stages, Bound::Storage(&items))], self.firsts(&batches));
+        let mut bound = vec![(0, self.stages, Bound::Storage(&items))];
+        let firsts = self.firsts(&batches);
         bound.extend(firsts.iter().map(|firsts| (1, ShaderStages::TASK, Bound::Window(firsts))));
         Ok(Page { group: self.gpu.group(&bound), batches })
     }
@@ -98,7 +101,8 @@ impl Painter {
         let most_groups = limits.max_task_workgroup_total_count.min(limits.max_task_workgroups_per_dimension);
         let mut batches: Vec<Batch> = Vec::new();
         for (index, &Entry { draw, instance, piece, .. }) in (0..).zip(entries) {
-            let (mesh, chunk) = (&self.geometry.pieces[piece].mesh, self.geometry.pieces[piece].chunk);
+            let mesh = &self.geometry.pieces[piece].mesh;
+            let chunk = self.geometry.pieces[piece].chunk;
             let (kind, reading) = classify(view, draw, mesh, &self.materials.factors[mesh.material], for_maps);
             let state = State { kind, reading, chunk, is_translucent: draw.is_translucent && !for_maps };
             let may_join = |batch: &Batch| {
@@ -127,7 +131,8 @@ fn classify(view: &View<'_>, draw: &Draw, mesh: &Mesh, factors: &Factors, for_ma
         Shading::Studio | Shading::Pbr if !is_lit => Shading::Unlit,
         chosen => chosen,
     };
-    let (is_pbr, has_color) = (shading == Shading::Pbr, !for_maps || draw.has_holes);
+    let is_pbr = shading == Shading::Pbr;
+    let has_color = !for_maps || draw.has_holes;
     let slots = filled_slots(factors) & if is_pbr { !0 } else { u32::from(has_color) << Slot::BaseColor as u32 };
     let has_bumps = slots & (1 << Slot::Normal as u32 | 1 << Slot::ClearcoatNormal as u32) != 0;
     let layout = Layout {

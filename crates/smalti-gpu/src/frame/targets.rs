@@ -69,7 +69,9 @@ pub(super) fn depth_attachment(view: &TextureView, load: LoadOp<f32>) -> Option<
 impl Painter {
     /// Copies a target into a texture of the same format, in bands of rows that fit a buffer.
     pub(super) fn read_back(&mut self, drawn: &TextureView, target: &smalti_core::Texture) -> Result<(), Error> {
-        let (gpu, texture, start) = (&self.gpu, drawn.texture(), Instant::now());
+        let gpu = &self.gpu;
+        let texture = drawn.texture();
+        let start = Instant::now();
         let (width, height) = (texture.width(), texture.height());
         let row = width * texture.format().block_copy_size(None).expect("colours have one size");
         let padded = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
@@ -78,7 +80,8 @@ impl Painter {
 
         let mut bytes = Vec::new();
         for y in (0..height).step_by(rows as usize) {
-            let (rows, mut encoder) = (rows.min(height - y), gpu.encoder());
+            let rows = rows.min(height - y);
+            let mut encoder = gpu.encoder();
             let layout = TexelCopyBufferLayout { bytes_per_row: Some(padded), ..Default::default() };
             encoder.copy_texture_to_buffer(
                 TexelCopyTextureInfo { origin: Origin3d { x: 0, y, z: 0 }, ..texture.as_image_copy() },

@@ -80,12 +80,17 @@ fn for_draw(
     totals: &Totals,
     groups: &[&Group],
 ) -> Result<RenderPipeline, Error> {
-    let (source, has_meshlets) = (Source::of_draw(setup, kind, totals), totals.packing.renderer == RendererKind::Mesh);
+    let source = Source::of_draw(setup, kind, totals);
+    let has_meshlets = totals.packing.renderer == RendererKind::Mesh;
     if has_meshlets {
         check_mesh_size(gpu, source::mesh_size(setup, kind, totals), source.varyings())?;
     }
-    let (module, layout, targets) = (&module(gpu, source), layout(gpu, groups), targets(setup));
-    let (label, layout, fragment) = (Some("model"), Some(&layout), Some(fragment(module, &targets)));
+    let module = &module(gpu, source);
+    let layout = layout(gpu, groups);
+    let targets = targets(setup);
+    let label = Some("model");
+    let layout = Some(&layout);
+    let fragment = Some(fragment(module, &targets));
     let has_sides = kind.topology == Topology::Triangles && !setup.output.is_markers();
     let primitive = PrimitiveState {
         front_face: if kind.mirrored { FrontFace::Cw } else { FrontFace::Ccw },

@@ -63,8 +63,8 @@ impl Source {
 
     pub fn of_draw(setup: &Setup, kind: &Kind, totals: &Totals) -> Self {
         let extras = if kind.layout.extra.is_some() { totals.packing.extra_attributes } else { 0 };
-        let (mut source, has_meshlets) =
-            (Self { extras, ..Self::default() }, totals.packing.renderer == RendererKind::Mesh);
+        let mut source = Self { extras, ..Self::default() };
+        let has_meshlets = totals.packing.renderer == RendererKind::Mesh;
         if has_meshlets {
             source.text.push_str("enable wgpu_mesh_shader;\n");
         }
@@ -109,8 +109,10 @@ impl Source {
     }
 
     fn add_switches_of(&mut self, setup: &Setup, kind: &Kind) {
-        let (is_markers, is_triangles) = (setup.output.is_markers(), kind.topology == Topology::Triangles);
-        let (cuts, has_textures) = (setup.has_section && !is_markers, kind.slots != 0);
+        let is_markers = setup.output.is_markers();
+        let is_triangles = kind.topology == Topology::Triangles;
+        let cuts = setup.has_section && !is_markers;
+        let has_textures = kind.slots != 0;
         self.add_switches(&[
             ("PICTURE", setup.output == Output::Picture),
             ("LAYERS", setup.output == Output::Layers),
@@ -185,7 +187,9 @@ impl Source {
     fn add_slots(&mut self, kind: &Kind) {
         self.add_number("SLOTS", Slot::COUNT);
         for (slot, name) in SLOT_NAMES.map(|(slot, name)| (slot as usize, name)) {
-            let (is_filled, binding, upper) = (kind.slots >> slot & 1 != 0, binding_of(slot), name.to_uppercase());
+            let is_filled = kind.slots >> slot & 1 != 0;
+            let binding = binding_of(slot);
+            let upper = name.to_uppercase();
             let mut texel = "vec4(1.0)".to_owned();
             if is_filled {
                 self.text += &format!("@group(3) @binding({binding}) var {name}_picture: texture_2d<f32>;\n");

@@ -99,14 +99,17 @@ impl Packer<'_> {
         let most = (most_groups / groups_per_meshlet(mesh.topology, &self.packing)).clamp(1, TASK_MESHLETS);
         let words_of = |meshlet: &Meshlet| vertex_words(&meshlet.vertices) + meshlet.primitives.len();
         while !meshlets.is_empty() {
-            let (mut count, mut total) = (0, 0);
+            let mut count = 0;
+            let mut total = 0;
             for words in meshlets.iter().take(most).map(|meshlet| RECORD_WORDS + words_of(meshlet)) {
                 if count > 0 && total + words > self.most_words {
                     break;
                 }
-                (count, total) = (count + 1, total + words);
+                count = count + 1;
+                total = total + words;
             }
-            let (piece, mut start) = (&meshlets[..count], 0);
+            let piece = &meshlets[..count];
+            let mut start = 0;
             self.open_piece(mesh, count, count * RECORD_WORDS, total)?;
             for meshlet in piece {
                 self.words.extend(record(meshlet, start));
@@ -122,7 +125,8 @@ impl Packer<'_> {
     }
 
     fn add_indexed(&mut self, mesh: &Mesh, vertices: &Vertices, indices: &[u32]) -> Result<(), Error> {
-        let (stride, count) = (3 + mesh.layout.words as usize, vertices.positions.len());
+        let stride = 3 + mesh.layout.words as usize;
+        let count = vertices.positions.len();
         for part in split(indices, mesh.topology.corners(), count, stride, self.most_words) {
             let listed = part.indices.len();
             self.open_piece(mesh, listed, listed, listed + part.vertices.len() * stride)?;
@@ -147,7 +151,8 @@ impl Packer<'_> {
         if self.words.len() + words > self.most_words {
             self.close_chunk()?;
         }
-        let (list, chunk) = (self.words.len() as u32, self.geometry.chunks.len());
+        let list = self.words.len() as u32;
+        let chunk = self.geometry.chunks.len();
         let piece = Piece { mesh: *mesh, chunk, list, count: count as u32, address: list + list_words as u32 };
         self.geometry.pieces.push(piece);
         Ok(())
@@ -173,7 +178,8 @@ fn vertex_words(vertices: &Vertices) -> usize {
 
 /// As `shaders/geometry/cull.wgsl` reads it. `start` counts from the piece's first vertex.
 fn record(meshlet: &Meshlet, start: u32) -> impl Iterator<Item = u32> {
-    let (bounds, cone) = (meshlet.bounds, meshlet.bounds.cone);
+    let bounds = meshlet.bounds;
+    let cone = meshlet.bounds.cone;
     // A meshlet without a detail is always drawn. Shaders need not have an infinity.
     let none = Deviation { center: [0.0; 3], radius: 0.0, error: 0.0 };
     let deviations = meshlet.detail.map_or([none, Deviation { error: f32::MAX, ..none }], |of| [of.own, of.parent]);

@@ -29,7 +29,8 @@ pub(crate) struct Panorama {
 impl Lighting {
     /// `last` keeps the panorama from frame to frame.
     pub fn new(gpu: &Gpu, view: &View<'_>, last: &mut Option<Panorama>) -> Result<Self, Error> {
-        let (light, mut panorama) = (view.light()?, None);
+        let light = view.light()?;
+        let mut panorama = None;
         if let Some((cube, environment)) = light.panorama.as_ref().zip(view.settings.environment.as_ref()) {
             let kept = last.take().filter(|last| Arc::ptr_eq(&last.environment, environment));
             panorama = Some(last.insert(kept.map_or_else(|| Panorama::new(gpu, cube, environment), Ok)?).clone());

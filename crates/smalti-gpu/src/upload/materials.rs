@@ -63,7 +63,8 @@ pub(crate) fn filled_slots(factors: &Factors) -> Slots {
 
 impl Materials {
     pub fn new(scene: &Scene) -> Self {
-        let ((factors, maps), pictures) = (export::materials(scene), export::pictures(scene).to_vec());
+        let (factors, maps) = export::materials(scene);
+        let pictures = export::pictures(scene).to_vec();
         let (textures, samplers, groups) = Default::default();
         Self { factors, maps, pictures, textures, samplers, groups }
     }
@@ -77,7 +78,8 @@ impl Materials {
             return Ok(group.clone());
         }
         let factors = reading.material.map_or_else(Factors::zeroed, |material| self.factors[material]);
-        let (mut uniform, mut sampled) = (Uniform::new(&factors), Vec::new());
+        let mut uniform = Uniform::new(&factors);
+        let mut sampled = Vec::new();
         for slot in (0..Slot::COUNT).filter(|slot| reading.slots >> slot & 1 != 0) {
             let Map { picture, uv_set, transform } = self.maps[factors.maps[slot] as usize];
             let picture = self.pictures[picture as usize].clone();

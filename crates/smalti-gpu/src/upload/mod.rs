@@ -25,7 +25,8 @@ fn copy_texture(
     let texture = gpu.texture("picture", shape, TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST);
     for (mip_level, z) in (0..shape.levels).flat_map(|level| (0..layers).map(move |layer| (level, layer))) {
         let image = source.image(mip_level, z);
-        let ([width, height], bytes) = (image.size(), convert(image.to_vec()?));
+        let [width, height] = image.size();
+        let bytes = convert(image.to_vec()?);
         gpu.queue.write_texture(
             TexelCopyTextureInfo { mip_level, origin: Origin3d { x: 0, y: 0, z }, ..texture.as_image_copy() },
             &bytes,

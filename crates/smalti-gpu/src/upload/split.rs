@@ -19,7 +19,8 @@ pub(super) fn split(
     stride: usize,
     most_words: usize,
 ) -> impl Iterator<Item = Run> {
-    let (mut places, mut primitives) = (vec![UNSEEN; vertex_count], indices.chunks_exact(corners));
+    let mut places = vec![UNSEEN; vertex_count];
+    let mut primitives = indices.chunks_exact(corners);
     std::iter::from_fn(move || {
         let mut run = Run::default();
         for primitive in primitives.by_ref() {

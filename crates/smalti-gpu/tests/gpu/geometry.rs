@@ -16,8 +16,8 @@ fn counted() -> Settings {
 fn pictures_and_maps_match_from_outside_and_from_within_the_scene() {
     let Some(gpu) = lavapipe() else { return };
     for renderer in RENDERERS {
-        let (mut pair, settings) =
-            (Pair::new(gpu, &still_life(24), renderer), with(settings(Shading::Studio), add_maps));
+        let mut pair = Pair::new(gpu, &still_life(24), renderer);
+        let settings = with(settings(Shading::Studio), add_maps);
         pair.agree(&settings);
         pair.agree_on(&settings, |settings| settings.samples = 4);
         pair.look([-2.0, 1.0, -6.0], [0.0; 3], Lens::Orthographic { half_height: 2.0 });
@@ -46,7 +46,8 @@ fn a_map_can_be_drawn_alone() {
 fn faces_without_normals_match_at_any_scale_and_far_from_the_origin() {
     let Some(gpu) = lavapipe() else { return };
     for (scale, shift) in [(1.0, 0.0), (1e-12, 0.0), (1e12, 0.0), (1.0, 1e7)] {
-        let (mut model, origin) = (still_life(10), DVec3::splat(shift));
+        let mut model = still_life(10);
+        let origin = DVec3::splat(shift);
         let moved = DAffine3::from_translation(origin) * DAffine3::from_scale(DVec3::splat(scale));
         model.instances.iter_mut().for_each(|instance| instance.world_from_mesh = moved * instance.world_from_mesh);
         let mut pair = Pair::prepared(gpu, &model, |preparation| preparation.normals = false).unwrap();
@@ -58,11 +59,13 @@ fn faces_without_normals_match_at_any_scale_and_far_from_the_origin() {
 #[test]
 fn lines_and_points_match() {
     let Some(gpu) = lavapipe() else { return };
-    let (mut model, white) = (Model::default(), || material([1.0; 4], |_| ()));
+    let mut model = Model::default();
+    let white = || material([1.0; 4], |_| ());
     add(&mut model, skeleton(Topology::Lines, 14), white(), [at([-1.2, 0.0, 0.0], [1.5; 3])]);
     add(&mut model, skeleton(Topology::Points, 20), white(), [at([1.2, 0.0, 0.0], [1.3; 3])]);
     for renderer in RENDERERS {
-        let (mut pair, settings) = (Pair::new(gpu, &model, renderer), settings(Shading::Studio));
+        let mut pair = Pair::new(gpu, &model, renderer);
+        let settings = settings(Shading::Studio);
         // Across a line's width, the back ends take its depth from places that are a part of a pixel apart.
         pair.agree(&with(settings.clone(), |settings| (settings.outputs.normals, settings.outputs.ids) = (true, true)));
         pair.agree_on(&settings, |settings| settings.point_size = Some(7.0));
@@ -80,7 +83,9 @@ fn clip_planes_cut_the_same_samples() {
                 (settings.samples, settings.outputs.depth) = (samples, true)
             });
             pair.agree_on(&whole, |Settings { clip, .. }| {
-                (clip.x, clip.y, clip.z) = (Some(-0.8), Some(0.8), Some(0.7));
+                clip.x = Some(-0.8);
+                clip.y = Some(0.8);
+                clip.z = Some(0.7);
             });
         }
     }
@@ -105,7 +110,8 @@ fn crowd(gpu: &smalti_gpu::Gpu, levels_of_detail: bool) -> Pair {
     let specks = (0..12).map(|index| at([0.1 * f64::from(index), 1.0, 1.5], [0.03; 3]));
     add(&mut model, ball(16), material([0.0, 1.0, 0.0, 1.0], |_| ()), specks);
     let mut pair = Pair::prepared(gpu, &model, |preparation| {
-        (preparation.packing.meshlet_vertices, preparation.packing.meshlet_primitives) = (20, 22);
+        preparation.packing.meshlet_vertices = 20;
+        preparation.packing.meshlet_primitives = 22;
         preparation.levels_of_detail = levels_of_detail;
     })
     .unwrap();
@@ -117,7 +123,8 @@ fn crowd(gpu: &smalti_gpu::Gpu, levels_of_detail: bool) -> Pair {
 #[track_caller]
 fn assert_same_counts([cpu, gpu]: &[Drawn; 2], names: &[&str]) {
     for name in names {
-        let (cpu, gpu) = (cpu.count(name), gpu.count(name));
+        let cpu = cpu.count(name);
+        let gpu = gpu.count(name);
         assert!(cpu > 0 && cpu.abs_diff(gpu) <= cpu / 200, "{name} is {gpu}, and {cpu} on the CPU");
     }
 }
@@ -125,7 +132,8 @@ fn assert_same_counts([cpu, gpu]: &[Drawn; 2], names: &[&str]) {
 #[test]
 fn the_task_stage_keeps_the_meshlets_that_the_cpu_keeps() {
     let Some(gpu) = lavapipe() else { return };
-    let (mut pair, output) = (crowd(gpu, false), ["meshlets_output", "primitives_output", "vertices_output"]);
+    let mut pair = crowd(gpu, false);
+    let output = ["meshlets_output", "primitives_output", "vertices_output"];
     let drawn = pair.agree(&counted());
     assert_same_counts(&drawn, &["passes", "meshlets_total", "primitives_total", "vertices_total"]);
     assert_same_counts(&drawn, &[&output[..], &["groups_outside"]].concat());
@@ -165,7 +173,8 @@ fn backs_show_only_if_asked_for() {
     let Some(gpu) = lavapipe() else { return };
     let Mesh { mut indices, .. } = ball(16);
     indices.truncate(indices.len() / 12 * 6);
-    let (mut model, bowl) = (Model::default(), with(ball(16), |mesh| mesh.indices = indices));
+    let mut model = Model::default();
+    let bowl = with(ball(16), |mesh| mesh.indices = indices);
     add(&mut model, bowl, material([1.0; 4], |_| ()), [at([0.0; 3], [2.0, -2.0, 2.0])]);
     for renderer in RENDERERS {
         let mut pair = Pair::new(gpu, &model, renderer);
@@ -196,7 +205,8 @@ fn the_standard_renderer_counts_every_primitive() {
 #[test]
 fn meshlets_show_with_the_same_colours_boxes_and_cones() {
     let Some(gpu) = lavapipe() else { return };
-    let (mut pair, plain) = (Pair::new(gpu, &still_life(32), RendererKind::Mesh), settings(Shading::Unlit));
+    let mut pair = Pair::new(gpu, &still_life(32), RendererKind::Mesh);
+    let plain = settings(Shading::Unlit);
     pair.agree_on(&plain, |settings| settings.markers.color_meshlets = true);
     pair.agree_on(&plain, |settings| (settings.samples, settings.markers.show_boxes) = (4, true));
     pair.agree_on(&plain, |settings| settings.markers.show_cones = true);

@@ -35,7 +35,8 @@ fn assert_refused<T>(result: Result<T, Error>, cause: &str) {
 
 /// More meshlets, vertices and instances than a small buffer holds.
 fn large_model() -> Model {
-    let (mut model, white) = (still_life(40), || material([1.0; 4], |_| ()));
+    let mut model = still_life(40);
+    let white = || material([1.0; 4], |_| ());
     add(&mut model, skeleton(Topology::Lines, 30), white(), [at([-1.0, -1.0, 1.0], [0.6; 3])]);
     add(&mut model, ball(3), white(), (0..150).map(|index| at([f64::from(index) / 40.0 - 2.0, 1.6, 0.0], [0.1; 3])));
     model
@@ -44,7 +45,8 @@ fn large_model() -> Model {
 #[test]
 fn geometry_instances_and_copies_of_the_frame_are_split_to_fit_buffers() {
     let Some(gpu) = lavapipe() else { return };
-    let (small, settings) = (with_buffers_of(16 << 10), with(settings(Shading::Headlight), add_maps));
+    let small = with_buffers_of(16 << 10);
+    let settings = with(settings(Shading::Headlight), add_maps);
     for renderer in RENDERERS {
         let [whole, split] = assert_same_frames([gpu, &small], &large_model(), renderer, &settings);
         assert!(split.count("draws") > 3 * whole.count("draws"));
@@ -70,7 +72,8 @@ fn translucent_layers_are_drawn_in_regions_that_fit() {
 #[test]
 fn without_mesh_shaders_only_the_standard_renderer_draws() {
     let Some(_) = lavapipe() else { return };
-    let (model, gpu) = (glazing(3), lowered(|limits| *limits = Limits::downlevel_defaults()));
+    let model = glazing(3);
+    let gpu = lowered(|limits| *limits = Limits::downlevel_defaults());
     assert_refused(Pair::prepared(&gpu, &model, |_| ()), "has no mesh shaders; the standard renderer");
     let settings = with(settings(Shading::Pbr), |settings| (settings.samples, settings.outputs.normals) = (4, true));
     Pair::new(&gpu, &model, RendererKind::Standard).agree(&settings);
@@ -95,7 +98,8 @@ fn through_opengl_all_matches_but_layers_with_several_samples_which_are_refused(
 #[test]
 fn what_an_adapter_cannot_do_is_refused_and_the_next_frame_is_drawn() {
     let Some(_) = lavapipe() else { return };
-    let (gpu, plain) = (lowered(|limits| limits.max_texture_dimension_2d = 256), settings(Shading::Unlit));
+    let gpu = lowered(|limits| limits.max_texture_dimension_2d = 256);
+    let plain = settings(Shading::Unlit);
     let mut pair = Pair::new(&gpu, &still_life(8), RendererKind::Mesh);
     let mut draw = |change: fn(&mut Settings)| pair.on_gpu(&with(plain.clone(), change));
     assert_refused(draw(|settings| settings.super_resolution = 2), "256 pixels on a side, and the picture has 400x300");

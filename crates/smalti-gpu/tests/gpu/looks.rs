@@ -30,16 +30,23 @@ fn turned_map(image: usize) -> Option<Texture> {
 fn textured_materials() -> [Material; 6] {
     [
         material([1.0; 4], |of| {
-            (of.base_color_texture, of.metallic_roughness_texture, of.occlusion_texture) =
-                (map(0), map(1), turned_map(0));
-            (of.metallic, of.roughness, of.occlusion_strength) = (1.0, 0.9, 0.7);
+            of.base_color_texture = map(0);
+            of.metallic_roughness_texture = map(1);
+            of.occlusion_texture = turned_map(0);
+            of.metallic = 1.0;
+            of.roughness = 0.9;
+            of.occlusion_strength = 0.7;
         }),
         material(ORANGE, |of| {
-            (of.normal_texture, of.normal_scale, of.emissive_texture) = (map(1), 0.4, turned_map(0));
+            of.normal_texture = map(1);
+            of.normal_scale = 0.4;
+            of.emissive_texture = turned_map(0);
             of.emissive = [0.0, 0.2, 0.4];
         }),
         material(ORANGE, |of| {
-            let (texture, roughness_texture, normal_texture) = (map(0), map(1), map(0));
+            let texture = map(0);
+            let roughness_texture = map(1);
+            let normal_texture = map(0);
             of.clearcoat = Some(with(Clearcoat::default(), |clearcoat| {
                 clearcoat.factor = 1.0;
                 clearcoat.texture = texture;
@@ -71,12 +78,10 @@ fn textured_materials() -> [Material; 6] {
             }));
         }),
         material([1.0; 4], |of| {
-            (of.roughness, of.transmission) = (
-                0.2,
-                Some(with(Transmission::default(), |transmission| {
-                    (transmission.factor, transmission.texture) = (1.0, map(0))
-                })),
-            );
+            of.roughness = 0.2;
+            of.transmission = Some(with(Transmission::default(), |transmission| {
+                (transmission.factor, transmission.texture) = (1.0, map(0))
+            }));
             let attenuation_color = [0.2, 0.8, 0.5];
             of.volume = Some(with(Volume::default(), |volume| {
                 volume.thickness = 2.0;
@@ -97,7 +102,8 @@ fn plain_model() -> Model {
 
 fn lights() -> Vec<Light> {
     let light = |kind, position: [f64; 3], color, intensity, range| {
-        let (name, position) = (String::new(), DVec3::from(position));
+        let name = String::new();
+        let position = DVec3::from(position);
         with(Light::new(kind), |light| {
             light.name = name;
             light.position = position;
@@ -117,7 +123,8 @@ fn lights() -> Vec<Light> {
 #[test]
 fn every_shading_and_its_options_match() {
     let Some(gpu) = lavapipe() else { return };
-    let (mut pair, unlit) = (Pair::new(gpu, &still_life(16), RendererKind::Standard), settings(Shading::Unlit));
+    let mut pair = Pair::new(gpu, &still_life(16), RendererKind::Standard);
+    let unlit = settings(Shading::Unlit);
     pair.agree(&unlit);
     for shading in [Shading::Headlight, Shading::Auto, Shading::Pbr] {
         pair.agree_on(&unlit, |settings| settings.shading = shading);
@@ -180,7 +187,8 @@ fn a_panorama_gives_the_same_light_and_can_be_changed() {
 #[test]
 fn samplers_wrap_and_filter_alike_on_a_floor_that_recedes() {
     let Some(gpu) = lavapipe() else { return };
-    let (linear, nearest) = (Filter::Linear, Filter::Nearest);
+    let linear = Filter::Linear;
+    let nearest = Filter::Nearest;
     let samplers = [
         ([Wrap::Repeat; 2], linear, linear, Some(linear)),
         ([Wrap::MirroredRepeat, Wrap::ClampToEdge], linear, linear, None),
@@ -222,10 +230,13 @@ fn a_mask_cuts_the_same_holes_in_the_picture_and_the_maps() {
 fn translucent_layers_blend_in_order_of_depth_however_many_there_are() {
     let Some(gpu) = lavapipe() else { return };
     for (renderer, panes) in RENDERERS.into_iter().zip([20, 6]) {
-        let (mut pair, unlit) = (Pair::new(gpu, &glazing(panes), renderer), settings(Shading::Unlit));
+        let mut pair = Pair::new(gpu, &glazing(panes), renderer);
+        let unlit = settings(Shading::Unlit);
         pair.agree(&with(unlit.clone(), add_maps));
         pair.agree_on(&unlit, |settings| {
-            (settings.samples, settings.background, settings.clip.x) = (4, Color([255; 4]), Some(0.7));
+            settings.samples = 4;
+            settings.background = Color([255; 4]);
+            settings.clip.x = Some(0.7);
         });
     }
 }
@@ -238,7 +249,9 @@ fn half_floats_and_extra_attributes_are_read_from_their_places() {
     for (renderer, half_attributes) in RENDERERS.into_iter().zip([true, false]) {
         let mut pair = Pair::prepared(gpu, &model, |preparation| {
             let packing = &mut preparation.packing;
-            (packing.renderer, packing.half_attributes, packing.extra_attributes) = (renderer, half_attributes, 7);
+            packing.renderer = renderer;
+            packing.half_attributes = half_attributes;
+            packing.extra_attributes = 7;
         });
         pair.as_mut().unwrap().agree(&settings(Shading::Headlight));
     }
@@ -249,6 +262,8 @@ fn effects_are_added_to_what_the_adapter_drew() {
     let Some(gpu) = lavapipe() else { return };
     Pair::new(gpu, &still_life(16), RendererKind::Standard).agree_on(&settings(Shading::Studio), |settings| {
         let Settings { ambient_occlusion, edges, ground_shadow, .. } = settings;
-        (*ambient_occlusion, *edges, *ground_shadow) = (true, true, true);
+        *ambient_occlusion = true;
+        *edges = true;
+        *ground_shadow = true;
     });
 }

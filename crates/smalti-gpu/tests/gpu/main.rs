@@ -47,12 +47,16 @@ fn say_skipped(cause: &Error) {
 /// The picture alone, with one sample. Its rows do not fill whole lines of a copy.
 fn settings(shading: Shading) -> Settings {
     let mut settings = Settings::default();
-    (settings.size, settings.samples, settings.shading) = ([200, 150], 1, shading);
+    settings.size = [200, 150];
+    settings.samples = 1;
+    settings.shading = shading;
     settings
 }
 
 fn add_maps(settings: &mut Settings) {
-    (settings.outputs.depth, settings.outputs.normals, settings.outputs.ids) = (true, true, true);
+    settings.outputs.depth = true;
+    settings.outputs.normals = true;
+    settings.outputs.ids = true;
 }
 
 /// One scene on both back ends.
@@ -70,7 +74,8 @@ impl Pair {
     }
 
     fn prepared(gpu: &Gpu, model: &Model, adjust: impl FnOnce(&mut Preparation)) -> Result<Self, Error> {
-        let (mut preparation, outline) = (Preparation::default(), Outline::new(model).unwrap());
+        let mut preparation = Preparation::default();
+        let outline = Outline::new(model).unwrap();
         adjust(&mut preparation);
         let scene = Arc::new(Scene::new(&DEVICE, model.clone(), &preparation)?);
         Ok(Self {

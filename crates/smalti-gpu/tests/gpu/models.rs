@@ -70,7 +70,9 @@ pub fn waves(periods: f32) -> Image {
 
 pub fn material(color: [f32; 4], adjust: impl FnOnce(&mut Material)) -> Material {
     let mut material = Material::default();
-    (material.colored, material.base_color, material.double_sided) = (true, color, false);
+    material.colored = true;
+    material.base_color = color;
+    material.double_sided = false;
     material.alpha_mode = if color[3] < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };
     adjust(&mut material);
     material
@@ -92,7 +94,9 @@ pub fn add(model: &mut Model, mesh: Mesh, material: Material, places: impl IntoI
 
 /// Balls that overlap, of which one is mirrored and one stretched, before a wall that the file gives no colour.
 pub fn still_life(rings: u32) -> Model {
-    let (mut model, red, white) = (Model::default(), [0.8, 0.2, 0.1, 1.0], [1.0; 4]);
+    let mut model = Model::default();
+    let red = [0.8, 0.2, 0.1, 1.0];
+    let white = [1.0; 4];
     let places =
         [at([-1.4, 0.5, 0.0], [1.0; 3]), at([0.2, -0.9, 0.5], [-0.8, 0.8, 0.8]), at([1.7, 0.0, 0.0], [0.5, 1.6, 0.7])];
     add(&mut model, ball(rings), material(red, |_| ()), places);
@@ -113,7 +117,8 @@ pub fn samples(mesh: &Mesh, materials: impl IntoIterator<Item = Material>) -> Mo
 
 /// Translucent panes that cut through one another and through an opaque ball, out of order.
 pub fn glazing(panes: u32) -> Model {
-    let (mut model, mut random) = (Model::default(), fastrand::Rng::with_seed(6));
+    let mut model = Model::default();
+    let mut random = fastrand::Rng::with_seed(6);
     add(&mut model, ball(12), material([0.9, 0.8, 0.2, 1.0], |_| ()), [at([0.4, 0.0, 0.0], [0.9; 3])]);
     for _ in 0..panes {
         let color = [random.f32(), random.f32(), random.f32(), 0.1 + 0.3 * random.f32()];

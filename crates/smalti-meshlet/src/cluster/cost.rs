@@ -93,7 +93,8 @@ impl Model {
     pub fn judge(&self, chunk: &Chunk, clusters: &Clusters) -> Verdict {
         let (members, starts) = clusters.members();
         let mut last_user = vec![usize::MAX; chunk.vertices.len()];
-        let (mut cost, mut drawn) = (0.0, 0.0);
+        let mut cost = 0.0;
+        let mut drawn = 0.0;
         for (label, range) in starts.windows(2).enumerate() {
             let triangles = members[range[0]..range[1]].iter().map(|&triangle| usize::from(triangle));
             let corners = triangles.clone().flat_map(|triangle| chunk.triangles[triangle]);

@@ -52,7 +52,8 @@ impl Chunk {
     /// The points moved and scaled into the cube from -1 to 1, where areas neither overflow nor vanish.
     pub(super) fn unit_points(&self) -> Vec<[f32; 3]> {
         let aabb = Aabb::around(self.triangles.as_flattened().iter().map(|&vertex| self.points[usize::from(vertex)]));
-        let (centre, size) = (aabb.centre(), aabb.half_size().max_element().max(f32::MIN_POSITIVE));
+        let centre = aabb.centre();
+        let size = aabb.half_size().max_element().max(f32::MIN_POSITIVE);
         let points = self.points.iter().map(|&point| (point - centre) / size);
         points.map(|point| if point.is_finite() { point.into() } else { [0.0; 3] }).collect()
     }

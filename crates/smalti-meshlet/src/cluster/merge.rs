@@ -43,7 +43,8 @@ impl Patch {
 
 pub(super) fn merge(chunk: &Chunk, model: &Model, options: &Options) -> Clusters {
     let single = |triangle: usize| {
-        let (shape, mut vertices) = (model.shapes[triangle], chunk.triangles[triangle].to_vec());
+        let shape = model.shapes[triangle];
+        let mut vertices = chunk.triangles[triangle].to_vec();
         vertices.sort_unstable();
         Patch { shape, price: model.price(shape), vertices, triangles: vec![triangle as u16] }
     };
@@ -78,7 +79,8 @@ fn touching_pairs(patches: &[Patch], vertex_count: usize) -> Vec<Pair> {
     const NONE: u16 = u16::MAX;
     let mut recent_users = vec![[NONE; FAN]; vertex_count];
     let mut shared = vec![0; patches.len()];
-    let (mut pairs, mut touched) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
+    let mut touched = Vec::new();
     for (patch, later) in patches.iter().zip(0..) {
         for &vertex in &patch.vertices {
             let users = &mut recent_users[usize::from(vertex)];
@@ -123,7 +125,8 @@ fn merge_round(patches: &mut Vec<Patch>, pairs: Vec<Pair>, allowance: f32, model
     for key in ranked {
         let (first, second) = (usize::from((key >> 16) as u16), usize::from(key as u16));
         if !taken[first] && !taken[second] {
-            (taken[first], taken[second]) = (true, true);
+            taken[first] = true;
+            taken[second] = true;
             let (front, back) = patches.split_at_mut(second);
             front[first].absorb(&mut back[0], model);
         }

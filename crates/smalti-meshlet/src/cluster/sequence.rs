@@ -14,16 +14,23 @@ const MOST_SPRAWL: f32 = 12.0;
 
 /// Starts a new meshlet where one is full, or the list jumps.
 pub(crate) fn in_sequence(chunk: &Chunk, options: &Options) -> Clusters {
-    let (mut seen, mut labels) = (vec![u16::MAX; chunk.vertices.len()], Vec::with_capacity(chunk.triangles.len()));
-    let (mut label, mut first, mut vertices) = (0, 0, 0);
+    let mut seen = vec![u16::MAX; chunk.vertices.len()];
+    let mut labels = Vec::with_capacity(chunk.triangles.len());
+    let mut label = 0;
+    let mut first = 0;
+    let mut vertices = 0;
     for (at, triangle) in chunk.triangles.iter().enumerate() {
         let [a, b, c] = triangle.map(usize::from);
         let new = usize::from(seen[a] != label) + usize::from(seen[b] != label) + usize::from(seen[c] != label);
         vertices += new;
         if !options.fits(vertices, at + 1 - first) || (new == 3 && at > first && jumps(chunk, first, at)) {
-            (label, first, vertices) = (label + 1, at, 3);
+            label = label + 1;
+            first = at;
+            vertices = 3;
         }
-        (seen[a], seen[b], seen[c]) = (label, label, label);
+        seen[a] = label;
+        seen[b] = label;
+        seen[c] = label;
         labels.push(label);
     }
     Clusters { count: labels.last().map_or(0, |&last| usize::from(last) + 1), labels }
@@ -32,7 +39,8 @@ pub(crate) fn in_sequence(chunk: &Chunk, options: &Options) -> Clusters {
 /// Whether a triangle lies farther from the start of its meshlet than a compact meshlet is wide.
 fn jumps(chunk: &Chunk, first: usize, at: usize) -> bool {
     const EDGES_ACROSS: f32 = 12.0;
-    let ([a, b, c], [next, ..]) = (chunk.corners(first), chunk.corners(at));
+    let [a, b, c] = chunk.corners(first);
+    let [next, ..] = chunk.corners(at);
     let edge = a.distance_squared(b).max(a.distance_squared(c));
     a.distance_squared(next) > EDGES_ACROSS * EDGES_ACROSS * edge
 }
@@ -41,7 +49,8 @@ fn jumps(chunk: &Chunk, first: usize, at: usize) -> bool {
 pub(crate) fn is_good(chunk: &Chunk, options: &Options) -> bool {
     let clusters = in_sequence(chunk, options);
     let (members, starts) = clusters.members();
-    let (mut squares, mut area) = (0.0, 0.0);
+    let mut squares = 0.0;
+    let mut area = 0.0;
     for range in starts.windows(2) {
         let triangles = members[range[0]..range[1]].iter().map(|&triangle| chunk.corners(triangle.into()));
         let side = 2.0 * Aabb::around(triangles.clone().flatten()).half_size().max_element();

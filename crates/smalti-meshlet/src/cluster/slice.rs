@@ -75,7 +75,8 @@ impl Slicer<'_> {
         if pieces <= FEW {
             let by_vertices = self.count_vertices(sites).div_ceil(self.options.max_vertices);
             let least = by_vertices.max(sites.len().div_ceil(self.options.max_primitives));
-            let (kept, most) = (self.clusters.count, (least + 1).min(sites.len()));
+            let kept = self.clusters.count;
+            let most = (least + 1).min(sites.len());
             if least == 1 {
                 return self.label(sites);
             }
@@ -120,7 +121,9 @@ impl Slicer<'_> {
 
     fn count_vertices(&mut self, sites: &[Site]) -> usize {
         self.counts += 1;
-        let (seen, mark, mut total) = (&mut self.seen[..], self.counts, 0);
+        let seen = &mut self.seen[..];
+        let mark = self.counts;
+        let mut total = 0;
         for site in sites {
             for vertex in self.chunk.triangles[site.triangle()] {
                 total += usize::from(std::mem::replace(&mut seen[usize::from(vertex)], mark) != mark);

@@ -119,7 +119,8 @@ impl<'a> Proof<'a> {
                 if to_side >= 0.0 {
                     self.corners.push(to);
                 }
-                (from, from_side) = (to, to_side);
+                from = to;
+                from_side = to_side;
             }
             start..self.corners.len()
         });

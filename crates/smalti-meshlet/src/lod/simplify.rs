@@ -58,7 +58,8 @@ impl Simplifier<'_> {
             return None;
         }
 
-        let (normals, uvs) = (self.attributes.normals.is_some(), self.attributes.uvs.is_some());
+        let normals = self.attributes.normals.is_some();
+        let uvs = self.attributes.uvs.is_some();
         let weights: Values = std::array::from_fn(|i| if [normals, uvs][i / 3] { WEIGHTS[i] } else { 0.0 });
         let values = patch.values.as_flattened();
         let values =
@@ -129,7 +130,8 @@ impl Simplifier<'_> {
 /// Makes the texture coordinates span -1 to 1, so that their weight does not depend on the texture's scale.
 fn scale_uvs(values: &mut [Values]) {
     let aabb = Aabb::around(values.iter().map(|&[.., u, v]| Vec3::new(u, v, 0.0)));
-    let (centre, size) = (aabb.centre().truncate(), aabb.half_size().max_element().max(f32::MIN_POSITIVE));
+    let centre = aabb.centre().truncate();
+    let size = aabb.half_size().max_element().max(f32::MIN_POSITIVE);
     for [.., u, v] in values {
         (*u, *v) = ((Vec2::new(*u, *v) - centre) / size).into();
     }

@@ -108,7 +108,8 @@ impl Face {
         let mut shortest = DVec3::INFINITY;
         for (from, to) in [(0, 1), (1, 2), (2, 0)] {
             if self.beyond(from, point) >= 0.0 {
-                let (edge, offset) = (self.corners[to] - self.corners[from], point - self.corners[from]);
+                let edge = self.corners[to] - self.corners[from];
+                let offset = point - self.corners[from];
                 let offset = offset - edge * (offset.dot(edge) / edge.length_squared()).clamp(0.0, 1.0);
                 if offset.length_squared() < shortest.length_squared() {
                     shortest = offset;

@@ -23,7 +23,8 @@ fn assert_conservative(mesh: &Mesh, options: &Options, scale: f32, rng: &mut Rng
     let mut culled = 0;
     for meshlet in built.meshlets.iter().filter(|meshlet| meshlet.bounds.cone.is_usable()) {
         let cone = meshlet.bounds.cone;
-        let (apex, axis) = (Vec3::from(cone.apex), Vec3::from(cone.axis));
+        let apex = Vec3::from(cone.apex);
+        let axis = Vec3::from(cone.axis);
         for _ in 0..40 {
             let along = grazing(&cone, rng);
             let eye = apex - along * scale * 10f32.powf(rng.f32() * 10.0 - 7.0);
@@ -47,7 +48,8 @@ fn no_eye_in_a_cone_sees_a_front_face() {
     let mut culled = 0;
     for round in 0..36 {
         let shape = [Mesh::torus(24), Mesh::cube(9), Mesh::tangle(&mut rng, 60, 300)][round % 3].clone();
-        let (turn, scale) = (Quat::from_scaled_axis(in_cube(&mut rng) * 3.0), 10f32.powi(rng.i32(-8..8)));
+        let turn = Quat::from_scaled_axis(in_cube(&mut rng) * 3.0);
+        let scale = 10f32.powi(rng.i32(-8..8));
         let stretch = vec3(1.0, 10f32.powi(rng.i32(-4..1)), 10f32.powi(rng.i32(-2..1)));
         let offset = in_cube(&mut rng) * 10f32.powi(rng.i32(-1..4));
         let mesh = shape.moved(|point| (turn * (point * stretch) + offset) * scale);
@@ -76,7 +78,8 @@ fn the_cone_is_the_narrowest_however_lopsided_the_normals() {
     let mut rng = Rng::with_seed(6);
     for round in 0..200 {
         // Two opposite normals on a circle, or three around it, fix the least cap. The rest crowd to one side.
-        let (turn, spread) = (Quat::from_scaled_axis(in_cube(&mut rng) * 3.0), 0.05 + 1.4 * rng.f32());
+        let turn = Quat::from_scaled_axis(in_cube(&mut rng) * 3.0);
+        let spread = 0.05 + 1.4 * rng.f32();
         let at = |tilt: f32, around: f32| turn * Quat::from_rotation_z(around) * Quat::from_rotation_x(tilt) * Vec3::Z;
         let rim: &[f32] = if round % 2 == 0 { &[0.0, std::f32::consts::PI] } else { &[0.0, 2.0, 4.4] };
         let mut normals: Vec<Vec3> = rim.iter().map(|&around| at(spread, around)).collect();

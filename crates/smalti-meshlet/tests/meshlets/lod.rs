@@ -91,7 +91,8 @@ fn random_cuts_of_closed_meshes_are_watertight() {
     for (mesh, built) in both_builders().iter().chain([&small]).flat_map(closed_cases) {
         let mut sizes = Vec::new();
         for _ in 0..10 {
-            let (eye, tolerance) = (in_cube(&mut rng) * 4.0, 10f32.powf(rng.f32() * 3.0 - 3.5));
+            let eye = in_cube(&mut rng) * 4.0;
+            let tolerance = 10f32.powf(rng.f32() * 3.0 - 3.5);
             let triangles = cut(&built, |detail| detail.is_drawn(eye.into(), tolerance));
             assert_watertight(&mesh, &triangles);
             sizes.push(triangles.len());
@@ -105,7 +106,9 @@ fn random_cuts_of_closed_meshes_are_watertight() {
 
 /// By brute force: the foot of the perpendicular if it is inside, else the nearest point of an edge.
 fn distance(point: DVec3, [a, b, c]: [DVec3; 3]) -> f64 {
-    let (u, v, p) = (b - a, c - a, point - a);
+    let u = b - a;
+    let v = c - a;
+    let p = point - a;
     let determinant = u.dot(u) * v.dot(v) - u.dot(v) * u.dot(v);
     let s = (p.dot(u) * v.dot(v) - p.dot(v) * u.dot(v)) / determinant;
     let t = (p.dot(v) * u.dot(u) - p.dot(u) * u.dot(v)) / determinant;
@@ -164,8 +167,10 @@ fn errors_and_spheres_grow_toward_the_root() {
 
 #[test]
 fn level_zero_is_the_plain_build_and_is_the_cut_without_error() {
-    let (mesh, options) = (Mesh::cube(20), Options::default());
-    let (plain, built) = (mesh.build(&options), hierarchy(&mesh, &Attributes::default(), &options));
+    let mesh = Mesh::cube(20);
+    let options = Options::default();
+    let plain = mesh.build(&options);
+    let built = hierarchy(&mesh, &Attributes::default(), &options);
     assert_eq!(built.meshlets.meshlets[built.levels[0].clone()], plain.meshlets);
     assert!(built.meshlets.source_triangles.starts_with(&plain.source_triangles));
     let added = &built.meshlets.source_triangles[plain.triangles.len()..];
@@ -206,7 +211,8 @@ fn a_mesh_of_one_meshlet_has_coarser_levels_too() {
 
 #[test]
 fn no_triangle_comes_to_span_a_texture_seam() {
-    let (mesh, uvs) = (Mesh::torus(64), torus_uvs(64));
+    let mesh = Mesh::torus(64);
+    let uvs = torus_uvs(64);
     let built =
         hierarchy(&mesh, &with(Attributes::default(), |attributes| attributes.uvs = Some(&uvs)), &Options::default());
     let triangles = cut(&built, |detail| detail.is_drawn_within(0.15));

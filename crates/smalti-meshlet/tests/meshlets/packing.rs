@@ -9,10 +9,12 @@ use crate::{both_builders, on_threads, shapes::Mesh, with};
 /// Checks everything that `build` promises of its arrays.
 fn assert_faithful(mesh: &Mesh, options: &Options) {
     let built = mesh.build(options);
-    let (mut vertex_end, mut triangle_end) = (0, 0);
+    let mut vertex_end = 0;
+    let mut triangle_end = 0;
     for meshlet in &built.meshlets {
         assert_eq!((meshlet.vertex_range().start, meshlet.triangle_range().start), (vertex_end, triangle_end));
-        (vertex_end, triangle_end) = (meshlet.vertex_range().end, meshlet.triangle_range().end);
+        vertex_end = meshlet.vertex_range().end;
+        triangle_end = meshlet.triangle_range().end;
         assert!(meshlet.vertex_range().len() <= options.max_vertices);
         assert!((1..=options.max_primitives).contains(&meshlet.triangle_range().len()));
 
@@ -160,10 +162,11 @@ fn a_large_mesh_keeps_its_order_just_if_that_makes_compact_meshlets() {
         let (positions, indices) = grid_in_patches(patch);
         let options = with(Options::default(), |options| (options.max_vertices, options.cones) = (81, false));
         let built = smalti_meshlet::build(&positions, &indices, &options);
-        let (mut is_in_order, mut times) = (true, vec![0; indices.len() / 3]);
+        let mut is_in_order = true;
+        let mut times = vec![0; indices.len() / 3];
         for meshlet in &built.meshlets {
-            let (sources, vertices) =
-                (&built.source_triangles[meshlet.triangle_range()], &built.vertices[meshlet.vertex_range()]);
+            let sources = &built.source_triangles[meshlet.triangle_range()];
+            let vertices = &built.vertices[meshlet.vertex_range()];
             assert!(vertices.len() <= 81 && sources.len() <= 128 && meshlet.bounds.cone == smalti_meshlet::Cone::NONE);
             is_in_order &= sources.windows(2).all(|pair| pair[1] == pair[0] + 1);
             for (&source, corners) in sources.iter().zip(&built.triangles[meshlet.triangle_range()]) {

@@ -33,7 +33,8 @@ impl Mesh {
     /// A closed, lumpy ring. Its vertices are split along two seams, as a texture would split them.
     pub fn torus(cells: u32) -> Self {
         Self::sheet(2 * cells, cells, |x, y| {
-            let (u, v) = ((x % (2 * cells)) as f32 * TAU / (2 * cells) as f32, (y % cells) as f32 * TAU / cells as f32);
+            let u = (x % (2 * cells)) as f32 * TAU / (2 * cells) as f32;
+            let v = (y % cells) as f32 * TAU / cells as f32;
             let tube = 0.4 + 0.05 * (5.0 * u).sin() * (3.0 * v).cos();
             let reach = 1.0 + tube * v.cos();
             vec3(reach * u.cos(), reach * u.sin(), tube * v.sin())

@@ -78,7 +78,8 @@ impl Lens {
 
     /// The intrinsics in normalised device coordinates, where y is up and the picture runs from -1 to 1.
     pub(super) fn scale_and_shift(&self, size: [u32; 2]) -> (DVec2, DVec2) {
-        let (Intrinsics { fx, fy, cx, cy }, half) = (self.intrinsics(size), half_size(size));
+        let Intrinsics { fx, fy, cx, cy } = self.intrinsics(size);
+        let half = half_size(size);
         (DVec2::new(fx, fy) / half, DVec2::new((cx + 0.5) / half.x - 1.0, 1.0 - (cy + 0.5) / half.y))
     }
 

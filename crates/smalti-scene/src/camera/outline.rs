@@ -57,7 +57,8 @@ impl Outline {
 
     /// Bounds on how far the model lies from `eye` along a unit direction: at least and at most.
     pub(super) fn distances(&self, eye: DVec3, direction: DVec3) -> (f64, f64) {
-        let (middle, reach) = ((self.loose.center() - eye).dot(direction), self.loose.half_size().dot(direction.abs()));
+        let middle = (self.loose.center() - eye).dot(direction);
+        let reach = self.loose.half_size().dot(direction.abs());
         (middle - reach, middle + reach)
     }
 }
@@ -131,8 +132,10 @@ fn outline_mesh(mesh: &Mesh, allowed: usize) -> (Extent, Vec<DVec3>) {
 /// Keeps the farthest finite point in each of `6 steps²` directions from the centre of `extent`, stretched to a cube.
 /// Of equals the first stays, however the work is split.
 fn thin(jobs: impl ParallelIterator<Item: Iterator<Item = DVec3>>, extent: &Extent, steps: usize) -> Vec<DVec3> {
-    let (center, scale) = (extent.center(), extent.half_size().max(DVec3::splat(f64::MIN_POSITIVE)).recip());
-    let (half, last) = (steps as f64 / 2.0, steps as u32 - 1);
+    let center = extent.center();
+    let scale = extent.half_size().max(DVec3::splat(f64::MIN_POSITIVE)).recip();
+    let half = steps as f64 / 2.0;
+    let last = steps as u32 - 1;
     let empty = || vec![(-1.0, DVec3::ZERO); 6 * steps * steps];
     let keep_farther = |kept: &mut (f64, DVec3), other: (f64, DVec3)| {
         if other.0 > kept.0 {
@@ -141,7 +144,8 @@ fn thin(jobs: impl ParallelIterator<Item: Iterator<Item = DVec3>>, extent: &Exte
     };
     let add = |mut cells: Vec<(f64, DVec3)>, point: DVec3| {
         let offset = (point - center) * scale;
-        let (DVec3 { x, y, z }, size) = (offset, offset.abs());
+        let DVec3 { x, y, z } = offset;
+        let size = offset.abs();
         let (face, major, u, v) = match (size.x >= size.y.max(size.z), size.y >= size.z) {
             (true, _) => (0, x, y, z),
             (_, true) => (2, y, x, z),

@@ -55,7 +55,8 @@ impl View {
 
     /// The axes of view space, in world space.
     pub(super) fn axes(self, up: Up) -> DMat3 {
-        let ((sin_turn, cos_turn), (sin_rise, cos_rise)) = (sin_cos(self.azimuth), sin_cos(self.elevation));
+        let (sin_turn, cos_turn) = sin_cos(self.azimuth);
+        let (sin_rise, cos_rise) = sin_cos(self.elevation);
         let right = cos_turn * up.right() - sin_turn * up.front();
         let back = cos_rise * (cos_turn * up.front() + sin_turn * up.right()) + sin_rise * up.vector();
         DMat3::from_cols(right, back.cross(right), back)

@@ -109,7 +109,8 @@ pub fn totals(scene: &Scene) -> Totals {
 
 /// Visits each part once, with its number.
 pub fn for_each_part(scene: &Scene, mut visit: impl FnMut(u32, &Mesh, Part) -> Result<(), Error>) -> Result<(), Error> {
-    let (meshes, mut seen) = (scene.contents.meshes.to_vec(), HashSet::new());
+    let meshes = scene.contents.meshes.to_vec();
+    let mut seen = HashSet::new();
     for draw in &scene.contents.draws {
         let topology = draw.kind.topology;
         for (index, item) in super::view::all_items(scene, &draw.work).into_iter().enumerate() {
@@ -145,7 +146,8 @@ fn layout(MeshInfo { format, .. }: &MeshInfo) -> Layout {
 }
 
 fn vertices(words: &[u32], info: &MeshInfo, address: u32, count: usize) -> Vertices {
-    let (positions, stride) = (Vec::with_capacity(count), usize::from(info.format.stride));
+    let positions = Vec::with_capacity(count);
+    let stride = usize::from(info.format.stride);
     let mut vertices = Vertices { positions, attributes: Vec::with_capacity(count * stride) };
     for vertex in 0..count {
         let (position, attributes) = read_vertex(words, address, vertex, info.format);
@@ -156,9 +158,11 @@ fn vertices(words: &[u32], info: &MeshInfo, address: u32, count: usize) -> Verti
 }
 
 fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Meshlet> {
-    let (patch, mut meshlets) = (jobs.patches.read(|patches| patches[patch]), Vec::new());
+    let patch = jobs.patches.read(|patches| patches[patch]);
+    let mut meshlets = Vec::new();
     for index in patch.batches() {
-        let (batch, details) = (jobs.batches.read(|all| all[index]), jobs.details.read(|all| all.get(index).copied()));
+        let batch = jobs.batches.read(|all| all[index]);
+        let details = jobs.details.read(|all| all.get(index).copied());
         for lane in (0..LANES).filter(|lane| patch.lanes(index) >> lane & 1 != 0) {
             let point = |planes: &[Plane; 3]| planes.each_ref().map(|plane| plane[lane]);
             let deviation = |of: &Deviations| Deviation {
@@ -166,7 +170,8 @@ fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Me
                 radius: of.radius[lane],
                 error: of.error[lane],
             };
-            let (address, block) = (batch.address[lane], Block::at(words, batch.address[lane]));
+            let address = batch.address[lane];
+            let block = Block::at(words, batch.address[lane]);
             let corners = |at: usize| block.corners()[at / LANES].each_ref().map(|plane| plane[at % LANES]);
             let cone = Cone { apex: point(&batch.apex), axis: point(&batch.axis), cutoff: batch.cutoff[lane] };
             meshlets.push(Meshlet {

@@ -75,7 +75,8 @@ pub struct Placement {
 
 impl<'a> View<'a> {
     pub(super) fn new(device: &'a Device, scene: &'a Scene, camera: &'a Camera, settings: &'a Settings) -> Self {
-        let (eye, has_section) = (Eye::new(scene, camera, settings), settings.clip.is_on());
+        let eye = Eye::new(scene, camera, settings);
+        let has_section = settings.clip.is_on();
         let in_view = |work: &Work, topology: Topology| {
             let Work::Jobs(jobs) = work else { return all_items(scene, work) };
             jobs.tree.jobs(eye.node_test(topology, !settings.markers.show_culled)).iter().map(item).collect()
@@ -88,8 +89,10 @@ impl<'a> View<'a> {
             reach: eye.reach(draw.kind.topology),
             items: in_view(&draw.work, draw.kind.topology),
         });
-        let (draws, appearance) = (draws.filter(|draw| !draw.items.is_empty()).collect(), &scene.appearance);
-        let (shading, recolor) = (appearance.shading(settings), appearance.recolor(settings));
+        let draws = draws.filter(|draw| !draw.items.is_empty()).collect();
+        let appearance = &scene.appearance;
+        let shading = appearance.shading(settings);
+        let recolor = appearance.recolor(settings);
         let gain = Exposure::new(settings).gain;
         Self { camera, settings, shading, recolor, gain, has_section, draws, device, scene, eye }
     }
@@ -110,7 +113,8 @@ impl<'a> View<'a> {
         Ok(self.scene.instances.read(|instances| {
             self.scene.contents.meshes.read(|meshes| {
                 let place = |entry: &T| {
-                    let (index, instance) = (instance_of(entry), &instances[instance_of(entry) as usize]);
+                    let index = instance_of(entry);
+                    let instance = &instances[instance_of(entry) as usize];
                     let view_from_mesh = eye.view_from_world() * instance.world_from_mesh();
                     let placed = Placed::new(eye, &view_from_mesh, index, instance, &meshes[instance.mesh as usize]);
                     let local = LocalEye::new(eye, &view_from_mesh, instance);

@@ -57,14 +57,17 @@ impl<S: Lanes> Shaded<'_, S> {
             // Fibres scatter widely, so the diffuse light stands for what they see.
             let sheen = layers.sheen + lighting.diffuse(inputs.normal) * (albedo * inputs.occlusion);
             let below = 1.0 - greatest(inputs.sheen_color) * albedo;
-            (light, passed) = (light * below + inputs.sheen_color * sheen, passed * below);
+            light = light * below + inputs.sheen_color * sheen;
+            passed = passed * below;
         }
         light += inputs.emissive;
         if self.factors.clearcoat > 0.0 {
-            let (normal, roughness) = (inputs.clearcoat_normal, inputs.clearcoat_roughness);
+            let normal = inputs.clearcoat_normal;
+            let roughness = inputs.clearcoat_roughness;
             let share = inputs.clearcoat * schlick(facing(normal, shape.to_eye)).mix(1.0, CLEARCOAT_REFLECTANCE);
             let coat = layers.clearcoat + self.reflection(normal, roughness) * inputs.occlusion;
-            (light, passed) = (light.mix(coat, share), passed * (1.0 - share));
+            light = light.mix(coat, share);
+            passed = passed * (1.0 - share);
         }
         Lit { light, passed }
     }
@@ -78,7 +81,8 @@ impl<S: Lanes> Shaded<'_, S> {
     fn base_in_environment(&self, cosine: Float<S>) -> Lit<S> {
         let Self { factors, base_color, ref inputs, shape, lighting } = *self;
         let Inputs { normal, roughness, metallic, transmission, .. } = *inputs;
-        let (albedo, diffuse) = (Albedo::new(cosine, roughness), lighting.diffuse(normal));
+        let albedo = Albedo::new(cosine, roughness);
+        let diffuse = lighting.diffuse(normal);
         let dielectric = albedo.with_fresnel(inputs.reflectance, inputs.grazing_reflectance);
         let specular = dielectric.mix(albedo.with_fresnel(base_color, 1.0.into()), metallic);
         let entering = base_color * ((1.0 - greatest(dielectric)).max(0.0) * (1.0 - metallic));
@@ -105,9 +109,12 @@ impl<S: Lanes> Shaded<'_, S> {
 
     #[inline(always)]
     fn add_light(&self, layers: &mut Layers<S>, to_light: Vec3<S>, illuminance: Vec3<S>) {
-        let (inputs, color, to_eye) = (&self.inputs, self.base_color, self.shape.to_eye);
+        let inputs = &self.inputs;
+        let color = self.base_color;
+        let to_eye = self.shape.to_eye;
         let half = (to_eye + to_light).normalize();
-        let (cosines, grazing) = (Cosines::new(inputs.normal, to_eye, to_light, half), schlick(to_eye.dot(half)));
+        let cosines = Cosines::new(inputs.normal, to_eye, to_light, half);
+        let grazing = schlick(to_eye.dot(half));
         let dielectric = inputs.reflectance.mix(inputs.grazing_reflectance, grazing);
         let specular = dielectric.mix(color.mix(1.0, grazing), inputs.metallic) * cosines.microfacets(inputs.roughness);
         let diffuse = (1.0 - greatest(dielectric)) * (1.0 - inputs.metallic) * (1.0 - inputs.transmission);

@@ -44,7 +44,9 @@ impl Exposure {
         uvs: &[Uv<S>; 2],
         shape: &Shape<S>,
     ) -> Veil<S> {
-        let (factors, base_color, inputs) = (material.factors, base_color.saturate(), material.inputs(uvs, shape));
+        let factors = material.factors;
+        let base_color = base_color.saturate();
+        let inputs = material.inputs(uvs, shape);
         let Lit { light, passed } = Shaded { factors, base_color, inputs, shape, lighting }.lit();
         let color = self.develop(light);
         // A highlight on glass must not add up with what is behind it to more than white.

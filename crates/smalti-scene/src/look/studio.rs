@@ -22,7 +22,8 @@ const HIGHLIGHT: [f32; 3] = [-0.268, 0.358, 0.894];
 pub(crate) fn studio<S: Lanes>(base_color: Vec3<S>, normal: Vec3<S>) -> Vec3<S> {
     // The key light is wide, so it wraps a little around the form.
     let key = ((normal.dot(KEY) + 0.3) * (1.0 / 1.3)).max(0.0);
-    let (fill, rim) = (normal.dot(FILL).max(0.0), normal.dot(RIM).max(0.0));
+    let fill = normal.dot(FILL).max(0.0);
+    let rim = normal.dot(RIM).max(0.0);
     let light = Vec3::from([1.02, 0.99, 0.93]) * (key * key)
         + Vec3::from([0.16, 0.18, 0.21]) * fill
         + (0.15 + 0.03 * normal.y + 0.25 * rim);

@@ -43,7 +43,9 @@ impl Tests<'_> {
         let facing = if self.rules.cones != 0 { in_detail & !self.local.is_behind(batch) } else { in_detail };
         let (min, max) = (vector(&batch.min), vector(&batch.max));
         let in_section = if self.eye.has(Switch::Section) { facing & !self.is_cut_away(min, max) } else { facing };
-        let (in_view, kept, bounds) = (in_section, in_section, ScreenBounds::everything());
+        let in_view = in_section;
+        let kept = in_section;
+        let bounds = ScreenBounds::everything();
         let mut verdict = Verdict { tested, in_detail, facing, in_section, in_view, kept, bounds };
         if !in_section.any() {
             return verdict;
@@ -64,7 +66,8 @@ impl Tests<'_> {
     /// Keeps every meshlet of the right level of detail, and gives each the bounds of the whole patch.
     #[inline(never)]
     pub fn waive<S: Lanes>(&self, tested: Mask<S>, patch: &Patch, details: Option<&Details>) -> Verdict<S> {
-        let (kept, mut bounds) = (self.local.chooses(tested, details), self.bounds(patch.min.into(), patch.max.into()));
+        let kept = self.local.chooses(tested, details);
+        let mut bounds = self.bounds(patch.min.into(), patch.max.into());
         if !self.eye.has(Switch::FrustumCulling) {
             bounds = self.stretched_into_view(bounds);
         }

@@ -42,10 +42,11 @@ pub(crate) enum Switch {
 impl Eye {
     /// The settings' size already includes their super-resolution.
     pub fn new(scene: &Scene, camera: &Camera, settings: &Settings) -> Self {
-        let (size, is_orthographic) = (UVec2::from(settings.size), camera.lens.is_orthographic());
+        let size = UVec2::from(settings.size);
+        let is_orthographic = camera.lens.is_orthographic();
         let intrinsics = camera.lens.intrinsics(settings.size);
-        let (focal, centre) =
-            (DVec2::new(intrinsics.fx, intrinsics.fy), DVec2::new(intrinsics.cx, intrinsics.cy) + 0.5);
+        let focal = DVec2::new(intrinsics.fx, intrinsics.fy);
+        let centre = DVec2::new(intrinsics.cx, intrinsics.cy) + 0.5;
         // A shift at some distance moves most in the picture's farthest corner, by one over its squared cosine.
         let slope = centre.abs().max((size.as_dvec2() - centre).abs()) / focal;
         let times = settings.super_resolution as f32;
@@ -103,7 +104,8 @@ impl Eye {
         let sides = [wide + x, wide - x, high + y, high - y].into_iter().filter(|_| self.has(Switch::FrustumCulling));
         let planes: Vec<DVec4> =
             sides.chain(self.section.map(DVec4::from).into_iter().filter(|_| tests_section)).collect();
-        let (eye, [per_distance, constant]) = (self.view_from_world().inverse().translation, self.tolerance);
+        let eye = self.view_from_world().inverse().translation;
+        let [per_distance, constant] = self.tolerance;
         move |node| {
             let is_outside = |plane: &DVec4| {
                 let farthest = DVec3::select(plane.truncate().cmpge(DVec3::ZERO), node.max, node.min);

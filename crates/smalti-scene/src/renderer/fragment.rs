@@ -103,8 +103,8 @@ impl<T: SurfaceShader> FragmentShader for OfVertices<T> {
     ) -> impl FragmentOutput<S> {
         // A batch comes from one draw, and each draws one instance.
         let instance = fragments.group().lane(fragments.active().lanes().next().unwrap_or(0));
-        let (placed, corners) =
-            (&bound.2[instance as usize], [fragments.corner(0), fragments.corner(1), fragments.corner(2)]);
+        let placed = &bound.2[instance as usize];
+        let corners = [fragments.corner(0), fragments.corner(1), fragments.corner(2)];
         self.1.count(fragments, placed);
         let surface = Surface::new(&bound.0, fragments, placed, placed.mesh.address.into(), corners);
         self.0.shade(&bound.1, &surface, fragments)

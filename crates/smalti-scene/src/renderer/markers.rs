@@ -29,9 +29,12 @@ impl MeshShader for MarkerLines {
     const TOPOLOGY: Topology = Topology::Lines;
 
     fn mesh<S: Lanes>(&self, batches: &Slice<Batch>, placed: &Placed, mesh: &mut MeshGroup<'_, S, Self>) {
-        let (batch, lane) = (&batches[mesh.index() as usize / LANES], mesh.index() as usize % LANES);
+        let batch = &batches[mesh.index() as usize / LANES];
+        let lane = mesh.index() as usize % LANES;
         let own = |[x, y, z]: &[Plane; 3]| Vec3::<S>::new(x[lane], y[lane], z[lane]);
-        let (min, max, vertex) = (own(&batch.min), own(&batch.max), UInt::lane_index());
+        let min = own(&batch.min);
+        let max = own(&batch.max);
+        let vertex = UInt::lane_index();
         let side = |bit: u32, low: Float<S>, high: Float<S>| (vertex & bit).eq(0).select(low, high);
         let corner = Vec3::new(side(1, min.x, max.x), side(2, min.y, max.y), side(4, min.z, max.z));
         let on_axis = min.mix(max, 0.5) + own(&batch.axis) * side(1, 0.0.into(), (max - min).length() * 0.5);

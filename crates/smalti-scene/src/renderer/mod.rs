@@ -62,13 +62,14 @@ impl Renderer {
         let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, .. } = *settings;
         let is_solid =
             !scene.contents.draws.iter().any(|draw| passes::is_translucent(scene, settings, draw.kind.opacity));
-        let (has_maps, share_a_pass) =
-            (depth || normals || ids, color && is_solid && settings.samples == 1 && times == 1);
+        let has_maps = depth || normals || ids;
+        let share_a_pass = color && is_solid && settings.samples == 1 && times == 1;
         if let Some(picture) = &frame.color {
             let enlarged = Settings { size: settings.size.map(|side| side * times), ..settings.clone() };
             let large =
                 (times > 1).then(|| self.targets.stored(&self.device, picture.format(), enlarged.size)).transpose()?;
-            let (target, with_maps) = (large.as_ref().unwrap_or(picture), (has_maps && share_a_pass).then_some(&frame));
+            let target = large.as_ref().unwrap_or(picture);
+            let with_maps = (has_maps && share_a_pass).then_some(&frame);
             run.pass(scene, camera, &enlarged, |commands, shot| passes::picture(commands, shot, target, with_maps))?;
             large.iter().try_for_each(|large| run.shrink(large, picture))?;
         }
@@ -83,7 +84,8 @@ impl Renderer {
 
     /// A frame with a texture for each output.
     fn frame(&mut self, settings: &Settings) -> Result<Frame, Error> {
-        let (mut frame, outputs) = (self.targets.begin(&self.device), settings.outputs);
+        let mut frame = self.targets.begin(&self.device);
+        let outputs = settings.outputs;
         let mut texture = |is_drawn: bool, format| {
             is_drawn.then(|| self.targets.stored(&self.device, format, settings.size)).transpose()
         };

@@ -56,7 +56,8 @@ impl ObjectShader for Launch {
 
     fn object<S: Lanes>(&self, bound: &ObjectBindingsInShader, group: &mut ObjectGroup<'_, S, Placed>) {
         let job = &bound.jobs[group.index() as usize];
-        let (instance, patch) = (&bound.instances[job.instance as usize], &bound.patches[job.patch as usize]);
+        let instance = &bound.instances[job.instance as usize];
+        let patch = &bound.patches[job.patch as usize];
         let view_from_mesh = bound.eye.view_from_world() * instance.world_from_mesh();
         let local = LocalEye::new(&bound.eye, &view_from_mesh, instance);
         if local.finds_too_fine(patch) {
@@ -74,7 +75,8 @@ impl ObjectShader for Launch {
 
         let mut tally = Tally::default();
         for index in patch.batches() {
-            let (batch, details) = (&bound.batches[index], bound.details.get(index));
+            let batch = &bound.batches[index];
+            let details = bound.details.get(index);
             let own = Mask::from_bits(patch.lanes(index));
             let verdict = if is_small { tests.waive(own, patch, details) } else { tests.judge(own, batch, details) };
             if *self != Self::Meshlets {

@@ -25,7 +25,8 @@ pub(super) fn picture(
     target: &Texture,
     with_maps: Option<&Frame>,
 ) -> Result<PassCounters, Error> {
-    let (appearance, exposure) = (&shot.scene.appearance, Exposure::new(shot.settings));
+    let appearance = &shot.scene.appearance;
+    let exposure = Exposure::new(shot.settings);
     let (look, lighting) = match appearance.shading(shot.settings) {
         Shading::Unlit => (AnyLook::Unlit, None),
         Shading::Headlight => (AnyLook::Headlight, None),
@@ -52,7 +53,8 @@ fn picture_in<L: Look>(
     look: L,
     bindings: L::Bindings,
 ) -> Result<PassCounters, Error> {
-    let (settings, format) = (shot.settings, target.format());
+    let settings = shot.settings;
+    let format = target.format();
     let color = match settings.samples {
         1 => Attachment::new(target),
         samples => Attachment::new(&memoryless(shot.device, format, settings.size, samples)?).resolve(target),
@@ -98,7 +100,8 @@ fn picture_in<L: Look>(
 
 /// Draws the frame's maps alone.
 pub(super) fn maps(commands: &mut CommandBuffer, shot: &Shot<'_>, frame: &Frame) -> Result<PassCounters, Error> {
-    let (descriptor, targets) = (descriptor(shot, 1)?.label("maps"), MAP_FORMATS.map(ColorTarget::from));
+    let descriptor = descriptor(shot, 1)?.label("maps");
+    let targets = MAP_FORMATS.map(ColorTarget::from);
     let is_whole = shot.draws.iter().all(|seen| seen.kind.opacity == Opacity::Opaque);
     let only_depth = frame.depth.as_ref().filter(|_| is_whole && frame.normals.is_none() && frame.ids.is_none());
     let mut pass = commands.render_pass(&match only_depth {

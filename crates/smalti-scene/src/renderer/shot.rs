@@ -53,7 +53,9 @@ impl<'a> Shot<'a> {
         settings: &'a Settings,
         tallies: Option<&'a Tallies>,
     ) -> Result<Self, Error> {
-        let (eye, mut draws, mut placed) = (Eye::new(scene, camera, settings), Vec::new(), None);
+        let eye = Eye::new(scene, camera, settings);
+        let mut draws = Vec::new();
+        let mut placed = None;
         for &Draw { kind, ref work } in &scene.contents.draws {
             let work = match work {
                 Work::Jobs(jobs) => {
@@ -103,7 +105,8 @@ impl<'a> Shot<'a> {
                 targets.iter().fold(descriptor.label("model"), |descriptor, &target| descriptor.color(target));
             self.device.render_pipeline(&descriptor)
         };
-        let (words, has_section) = (self.scene.contents.words.clone(), self.settings.clip.is_on());
+        let words = self.scene.contents.words.clone();
+        let has_section = self.settings.clip.is_on();
         let reads =
             self.tallies.filter(|_| T::READS_ATTRIBUTES).map(|tallies| tallies.reads.clone()).unwrap_or_default();
         encoder.set_cull_mode(if self.hides_backs(kind) { CullMode::Back } else { CullMode::None });
@@ -210,7 +213,8 @@ fn mesh_stage(topology: Topology, has_section: bool) -> Descriptor {
 }
 
 fn vertex_stage(topology: Topology, has_section: bool) -> Descriptor {
-    let (has_size, layout) = (topology == Topology::Points, VertexLayout::default());
+    let has_size = topology == Topology::Points;
+    let layout = VertexLayout::default();
     if has_section {
         Descriptor::vertex(Vertex::<true> { has_size }, layout)
     } else {

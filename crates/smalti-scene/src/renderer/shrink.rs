@@ -19,7 +19,8 @@ impl ComputeShader for Shrink {
     fn compute<S: Lanes>(&self, (large, small): &(TextureView, InShader<WritableImage>), group: &ComputeGroup<S>) {
         let factor = self.factor;
         for threads in group.threads() {
-            let ([x, y, _], mut sum) = (threads.position_in_grid(), Vec4::from(0.0));
+            let [x, y, _] = threads.position_in_grid();
+            let mut sum = Vec4::from(0.0);
             for at in 0..factor * factor {
                 sum += large.read([x * factor + at % factor, y * factor + at / factor]);
             }

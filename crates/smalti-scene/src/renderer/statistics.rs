@@ -71,7 +71,8 @@ impl Meter {
     }
 
     pub fn report(&self, contents: &Contents) -> Stats {
-        let (times, rounds) = (self.times(), self.passes.len() as u64);
+        let times = self.times();
+        let rounds = self.passes.len() as u64;
         let mut counters = vec![
             ("passes", rounds),
             ("draws", self.draws),
@@ -100,7 +101,8 @@ impl Meter {
     }
 
     fn meshlets(&self, contents: &Contents) -> [(&'static str, u64); 16] {
-        let (totals, rounds) = (self.tallies.objects.to_vec(), self.passes.len() as u64);
+        let totals = self.tallies.objects.to_vec();
+        let rounds = self.passes.len() as u64;
         let total = |index: usize| u64::from(totals[2 * index]) | u64::from(totals[2 * index + 1]) << 32;
         let [tested, in_detail, facing, in_section, in_view, kept, primitives, vertices] = std::array::from_fn(total);
         [

@@ -66,7 +66,8 @@ impl Film {
 
 impl SurfaceBindings {
     pub fn new(scene: &Scene, camera: &Camera, settings: &Settings) -> Self {
-        let (intrinsics, &Camera { near, far, .. }) = (camera.lens.intrinsics(settings.size), camera);
+        let intrinsics = camera.lens.intrinsics(settings.size);
+        let &Camera { near, far, .. } = camera;
         let steepest = |centre: f64, focal: f64, pixels: u32| {
             let farthest = centre.abs().max((f64::from(pixels) - centre).abs()) + 1.0;
             0.001 + if camera.lens.is_orthographic() { 0.0 } else { (1.001 * farthest / focal.abs()) as f32 }
@@ -121,8 +122,10 @@ impl<'a, S: Lanes> Surface<'a, S> {
         address: UInt<S>,
         corners: [UInt<S>; 3],
     ) -> Self {
-        let (pixel, material) = (fragments.position(), bound.materials.get(placed.mesh.material));
-        let (has_maps, format) = (material.factors.uv_sets != 0, &placed.mesh.format);
+        let pixel = fragments.position();
+        let material = bound.materials.get(placed.mesh.material);
+        let has_maps = material.factors.uv_sets != 0;
+        let format = &placed.mesh.format;
         let normals = match format.normal.get() {
             Some(offset) => fetch(&bound.words, address + offset, corners, format.stride),
             None => [UInt::from(0); 3],
@@ -130,7 +133,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
         let has_only_normals = !has_maps && format.stride == u8::from(format.normal.get().is_some());
         let is_even = has_only_normals && (normals[0].eq(normals[1]) & normals[0].eq(normals[2])).all();
 
-        let (mut weights, mut weight_steps) = (Vec3::from(0.0), Gradient { dx: Vec3::from(0.0), dy: Vec3::from(0.0) });
+        let mut weights = Vec3::from(0.0);
+        let mut weight_steps = Gradient { dx: Vec3::from(0.0), dy: Vec3::from(0.0) };
         if !is_even {
             weights = fragments.barycentrics();
             if has_maps {
@@ -196,7 +200,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
         if self.placed.mesh.format.normal.get().is_none() {
             return self.face_normal();
         }
-        let ([_, b, c], first) = (self.normals, unpack_direction(self.normals[0]));
+        let [_, b, c] = self.normals;
+        let first = unpack_direction(self.normals[0]);
         let mixed = if self.is_even { first } else { self.mix3([first, unpack_direction(b), unpack_direction(c)]) };
         let normal = self.placed.turn_normal * mixed;
         let is_sound = normal.dot(normal).gt(LEAST_NORMAL);
@@ -214,7 +219,9 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// From the first corner to the other two, in mesh space and at a common scale of no meaning.
     #[inline(never)]
     pub fn edges(&self) -> [Vec3<S>; 2] {
-        let (words, format, scale) = (&self.bound.words, &self.placed.mesh.format, self.placed.mesh.per_size);
+        let words = &self.bound.words;
+        let format = &self.placed.mesh.format;
+        let scale = self.placed.mesh.per_size;
         let first = gather_position(words, format, self.address, self.corners[0]);
         let second = gather_position(words, format, self.address, self.corners[1]);
         [(second - first) * scale, (gather_position(words, format, self.address, self.corners[2]) - first) * scale]
@@ -240,7 +247,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// Texture coordinates, and how they change from pixel to pixel.
     #[inline(never)]
     pub fn uv(&self, set: usize) -> Uv<S> {
-        let ([a, b, c], Gradient { dx, dy }) = (self.corner_uvs(set), self.weight_steps);
+        let [a, b, c] = self.corner_uvs(set);
+        let Gradient { dx, dy } = self.weight_steps;
         let (b, c) = (b - a, c - a);
         let gradient = Gradient { dx: b * dx.y + c * dx.z, dy: b * dy.y + c * dy.z };
         Uv { at: a + b * self.weights.y + c * self.weights.z, gradient }
@@ -249,7 +257,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// How the point moves from pixel to pixel, at a scale of no meaning. The material must have textures.
     #[inline(always)]
     pub fn position_gradient(&self) -> Gradient<Vec3<S>> {
-        let ([first, second], Gradient { dx, dy }) = (self.edges(), self.weight_steps);
+        let [first, second] = self.edges();
+        let Gradient { dx, dy } = self.weight_steps;
         let (first, second) = (self.placed.turn_tangent * first, self.placed.turn_tangent * second);
         Gradient { dx: first * dx.y + second * dx.z, dy: first * dy.y + second * dy.z }
     }
@@ -258,7 +267,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// Alpha is straight, and 0 in a hole.
     #[inline(never)]
     pub fn base_color(&self) -> Vec4<S> {
-        let (film, format) = (&self.bound.film, &self.placed.mesh.format);
+        let film = &self.bound.film;
+        let format = &self.placed.mesh.format;
         let vertex = if let Some(offset) = format.color.get() { self.vertex_color(offset) } else { 1.0.into() };
         let mut color = self.material.base_color(vertex, |set| self.uv(set), &film.recolor);
         if let Some(offset) = format.extra.get() {
@@ -339,6 +349,7 @@ fn mix3<S: Lanes>([a, b, c]: [Vec3<S>; 3], weights: Vec3<S>) -> Vec3<S> {
 /// With several samples the pixel's centre may lie outside the triangle, where its attributes mean nothing.
 #[inline(always)]
 fn inside_triangle<S: Lanes>(weights: Vec3<S>) -> Vec3<S> {
-    let (inside, is_outside) = (weights.max(0.0), weights.x.min(weights.y).min(weights.z).lt(0.0));
+    let inside = weights.max(0.0);
+    let is_outside = weights.x.min(weights.y).min(weights.z).lt(0.0);
     if is_outside.any() { is_outside.select(inside / inside.dot(1.0), weights) } else { weights }
 }

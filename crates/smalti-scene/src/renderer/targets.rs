@@ -18,7 +18,8 @@ pub(crate) struct Targets {
 impl Targets {
     /// Starts a frame. The last one's textures serve again if it is gone.
     pub fn begin(&mut self, device: &Device) -> Frame {
-        let (frame, used) = (Frame::new(device), std::mem::take(&mut self.used));
+        let frame = Frame::new(device);
+        let used = std::mem::take(&mut self.used);
         let is_gone = Arc::into_inner(std::mem::replace(&mut self.lease, frame.lease.clone())).is_some();
         self.free = if is_gone { used } else { Vec::new() };
         frame

@@ -47,7 +47,8 @@ impl Scene {
         device: &Device,
         moves: impl IntoIterator<Item = (usize, DAffine3)>,
     ) -> Result<(), Error> {
-        let (mut instances, count) = (self.instances.to_vec(), self.instance_count());
+        let mut instances = self.instances.to_vec();
+        let count = self.instance_count();
         for (index, world_from_mesh) in moves {
             check_model(index < count, format_args!("there is no instance {index}: the scene has {count}"))?;
             check_model(world_from_mesh.is_finite(), format_args!("the placement of instance {index} is not finite"))?;
@@ -86,7 +87,9 @@ impl Contents {
                 };
                 let draw = |(kind, jobs)| {
                     let tree = patches.read(|patches| Tree::new(jobs, instances, patches));
-                    let (patches, batches, details) = (patches.clone(), batches.clone(), details.clone());
+                    let patches = patches.clone();
+                    let batches = batches.clone();
+                    let details = details.clone();
                     Draw { kind, work: Work::Jobs(Jobs { tree, patches, batches, details }) }
                 };
                 by_kind(kinds.map(|(kind, index, mesh)| (kind, jobs(index, mesh)))).map(draw).collect()
@@ -96,7 +99,8 @@ impl Contents {
                     (kind, [DrawCommand { first_instance, ..commands[mesh] }])
                 };
                 let draw = |(kind, commands): (Kind, Vec<DrawCommand>)| {
-                    let (short_indices, long_indices) = (short_indices.clone(), long_indices.clone());
+                    let short_indices = short_indices.clone();
+                    let long_indices = long_indices.clone();
                     let commands =
                         Commands { commands: device.buffer("draws", commands)?, short_indices, long_indices };
                     Ok(Draw { kind, work: Work::Commands(commands) })
@@ -104,12 +108,15 @@ impl Contents {
                 by_kind(kinds.map(command)).map(draw).collect::<Result<_, Error>>()?
             }
         };
-        let (mut placed, mut at_all_levels) = (Statistics::default(), 0);
+        let mut placed = Statistics::default();
+        let mut at_all_levels = 0;
         for (_, instance) in shown() {
             placed += share(instance).statistics;
             at_all_levels += share(instance).meshlets;
         }
-        (self.draws, self.placed, self.placed_at_all_levels) = (draws, placed, at_all_levels);
+        self.draws = draws;
+        self.placed = placed;
+        self.placed_at_all_levels = at_all_levels;
         Ok(())
     }
 }

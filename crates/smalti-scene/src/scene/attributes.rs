@@ -43,13 +43,15 @@ pub(crate) struct VertexFormat {
 
 impl VertexFormat {
     pub fn new(mesh: &Mesh, packing: &Packing) -> Self {
-        let (mut stride, pair_words) = (0, if packing.half_attributes { 1 } else { 2 });
+        let mut stride = 0;
+        let pair_words = if packing.half_attributes { 1 } else { 2 };
         let mut add = |is_present: bool, words: u8| {
             let offset = if is_present { Offset(stride) } else { Offset::ABSENT };
             stride += u8::from(is_present) * words;
             offset
         };
-        let (normal, tangent) = (add(mesh.normals.is_some(), 1), add(mesh.tangents.is_some(), 1));
+        let normal = add(mesh.normals.is_some(), 1);
+        let tangent = add(mesh.tangents.is_some(), 1);
         let color = add(mesh.colors.is_some(), 2);
         let uvs = mesh.uvs.each_ref().map(|set| add(set.is_some(), pair_words));
         let extra = add(packing.extra_attributes > 0, 2 * pair_words * packing.extra_attributes as u8);

@@ -108,7 +108,9 @@ pub(super) fn write_positions(positions: impl Iterator<Item = [f32; 3]>, words: 
 #[inline]
 pub(super) fn transpose<T>(triples: impl Iterator<Item = [T; 3]>, [first, second, third]: &mut [[T; LANES]; 3]) {
     for (lane, [a, b, c]) in (0..LANES).zip(triples) {
-        (first[lane], second[lane], third[lane]) = (a, b, c);
+        first[lane] = a;
+        second[lane] = b;
+        third[lane] = c;
     }
 }
 
@@ -152,7 +154,8 @@ pub(crate) fn gather_position<S: Lanes>(
     vertex: UInt<S>,
 ) -> Vec3<S> {
     const PLANE: u32 = LANES as u32;
-    let (start, planes) = (address + HEADER_WORDS as u32 + (vertex & (PLANE - 1)), vertex >> PLANE.ilog2());
+    let start = address + HEADER_WORDS as u32 + (vertex & (PLANE - 1));
+    let planes = vertex >> PLANE.ilog2();
     if format.has_halves() {
         return gather_halves(words, start + planes * HALF_WORDS as u32);
     }
@@ -163,7 +166,8 @@ pub(crate) fn gather_position<S: Lanes>(
 
 /// The position and the attributes of one vertex, for the host.
 pub(crate) fn read_vertex(words: &[u32], address: u32, vertex: usize, format: VertexFormat) -> ([f32; 3], &[u32]) {
-    let (stride, has_halves) = (usize::from(format.stride), format.has_halves());
+    let stride = usize::from(format.stride);
+    let has_halves = format.has_halves();
     let x = address as usize + HEADER_WORDS + vertex / LANES * plane_words(has_halves) + vertex % LANES;
     let word = |plane: usize| words[x + plane * LANES];
     let position = if has_halves { halves::read(word(0), word(1)) } else { [0, 1, 2].map(word).map(f32::from_bits) };

@@ -23,7 +23,8 @@ impl Cut {
         let meshlets = match mesh.topology {
             Topology::Triangles if levels_of_detail => {
                 let mut attributes = lod::Attributes::default();
-                (attributes.normals, attributes.uvs) = (mesh.normals.as_deref(), mesh.uvs[0].as_deref());
+                attributes.normals = mesh.normals.as_deref();
+                attributes.uvs = mesh.uvs[0].as_deref();
                 let built = lod::build(&mesh.positions, &mesh.indices, &attributes, options);
                 return Self { meshlets: built.meshlets, finest: built.levels[0].len(), details: built.details };
             }
@@ -88,6 +89,7 @@ fn along_a_curve(mesh: &Mesh, options: &Options) -> Meshlets {
     let mut all = Meshlets::default();
     all.meshlets = vertices.par_chunks(run * corners).enumerate().map(meshlet).collect();
     all.triangles = (0..source_triangles.len()).map(corners_of).collect();
-    (all.vertices, all.source_triangles) = (vertices, source_triangles);
+    all.vertices = vertices;
+    all.source_triangles = source_triangles;
     all
 }

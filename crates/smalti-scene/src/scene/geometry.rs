@@ -108,7 +108,8 @@ impl Part {
     }
 
     fn pack_meshlet(&self, meshlet: &Meshlet, attributes: &mut [u32], block: &mut [u32]) {
-        let (all, (positions, corners, sources)) = (&self.cut.meshlets, self.header(meshlet).write(block));
+        let all = &self.cut.meshlets;
+        let (positions, corners, sources) = self.header(meshlet).write(block);
         let vertices = &all.vertices[meshlet.vertex_range()];
         let has_halves = self.format.has_halves();
         for (planes, vertices) in positions.chunks_exact_mut(plane_words(has_halves)).zip(vertices.chunks(LANES)) {
@@ -122,7 +123,8 @@ impl Part {
     }
 
     fn header(&self, meshlet: &Meshlet) -> Header {
-        let (vertices, primitives) = (meshlet.vertex_count as usize, meshlet.triangle_count as usize);
+        let vertices = meshlet.vertex_count as usize;
+        let primitives = meshlet.triangle_count as usize;
         Header { vertices, primitives, has_halves: self.format.has_halves() }
     }
 }
@@ -160,7 +162,8 @@ pub(super) fn prepare(
         count <= MOST_JOBS,
         format_args!("its instances make {count} object groups; the limit is {MOST_JOBS}"),
     )?;
-    let (batches, details) = (device.buffer("meshlet bounds", batches)?, device.buffer("meshlet details", details)?);
+    let batches = device.buffer("meshlet bounds", batches)?;
+    let details = device.buffer("meshlet details", details)?;
     let stock = Stock::Meshlets { ranges, patches: device.buffer("patches", patches)?, batches, details };
 
     let mut contents = Contents::new(words, device.buffer("meshes", meshes)?, shares, stock, footprint);
@@ -184,16 +187,19 @@ struct Tables {
 impl Tables {
     /// Returns the mesh's patches, and its share.
     fn add(&mut self, part: &Part, materials: &[Material], preparation: &Preparation) -> (Range<usize>, Share) {
-        let (meshlets, details) = (part.meshlets(), &part.cut.details);
+        let meshlets = part.meshlets();
+        let details = &part.cut.details;
         if self.next_slot % LANES + meshlets.len() > LANES {
             self.next_slot = self.next_slot.next_multiple_of(LANES);
         }
-        let (first_slot, first_patch) = (self.next_slot, self.patches.len());
+        let first_slot = self.next_slot;
+        let first_patch = self.patches.len();
         self.next_slot += meshlets.len();
         self.batches.resize(self.next_slot.div_ceil(LANES), Batch::zeroed());
         self.details.resize(if preparation.levels_of_detail { self.batches.len() } else { 0 }, Details::zeroed());
         for (at, meshlet) in meshlets.iter().enumerate() {
-            let (batch, lane) = ((first_slot + at) / LANES, (first_slot + at) % LANES);
+            let batch = (first_slot + at) / LANES;
+            let lane = (first_slot + at) % LANES;
             let address = self.next_word + part.attribute_words(meshlet);
             self.next_word = address + part.header(meshlet).words();
             self.batches[batch].set(lane, meshlet, address as u32);

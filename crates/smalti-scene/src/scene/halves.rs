@@ -36,7 +36,8 @@ pub(super) fn round(mesh: &mut Mesh) -> Result<(), Error> {
 pub(super) fn pack(positions: impl Iterator<Item = [f32; 3]>, [first, second]: &mut HalfPlanes) {
     for (lane, position) in (0..LANES).zip(positions) {
         let [x, y, z] = position.map(|value| u32::from(f16::from_f32(value).to_bits()));
-        (first[lane], second[lane]) = (x | y << 16, z);
+        first[lane] = x | y << 16;
+        second[lane] = z;
     }
 }
 

@@ -36,19 +36,25 @@ pub(super) fn prepare(
     packing: &Packing,
 ) -> Result<Contents, Error> {
     let mut infos: Vec<_> = meshes.par_iter().map(|mesh| describe(mesh, packing)).collect();
-    let (mut short, mut long, mut commands, mut total) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let mut short = Vec::new();
+    let mut long = Vec::new();
+    let mut commands = Vec::new();
+    let mut total = 0;
     for (mesh, info) in meshes.iter().zip(&mut infos) {
         info.address = (total + attribute_words(mesh, info)) as u32;
         total += attribute_words(mesh, info) + block::position_words(mesh.positions.len(), packing.half_attributes);
         let is_long = mesh.positions.len() > 1 << 16;
-        let (first, count) = (if is_long { long.len() } else { short.len() }, mesh.indices.len());
+        let first = if is_long { long.len() } else { short.len() };
+        let count = mesh.indices.len();
         check_limit(u32::try_from(first + count).is_ok(), "the standard renderer takes at most 2^32 indices")?;
         if is_long {
             long.extend_from_slice(&mesh.indices);
         } else {
             short.extend(mesh.indices.iter().map(|&index| index as u16));
         }
-        let (state, first, count) = (is_long.into(), first as u32, count as u32);
+        let state = is_long.into();
+        let first = first as u32;
+        let count = count as u32;
         commands.push(DrawCommand { state, first, count, instances: 1, ..DrawCommand::default() });
     }
     let words = device.zeroed_buffer::<u32>("vertices", total)?;
@@ -65,14 +71,16 @@ pub(super) fn prepare(
     });
 
     let index_bytes = (size_of_val(&*short) + size_of_val(&*long)) as u64;
-    let (short_indices, long_indices) = (device.buffer("short indices", short)?, device.buffer("long indices", long)?);
+    let short_indices = device.buffer("short indices", short)?;
+    let long_indices = device.buffer("long indices", long)?;
     let share = |mesh: &Mesh| {
         let mut statistics = Statistics::default();
-        (statistics.triangles, statistics.vertices) = (mesh.primitive_count() as u64, mesh.positions.len() as u64);
+        statistics.triangles = mesh.primitive_count() as u64;
+        statistics.vertices = mesh.positions.len() as u64;
         Share { kind: Kind::new(mesh.topology, &materials[mesh.material]), statistics, meshlets: 0 }
     };
-    let (shares, stock) =
-        (meshes.iter().map(share).collect(), Stock::Indexed { commands, short_indices, long_indices });
+    let shares = meshes.iter().map(share).collect();
+    let stock = Stock::Indexed { commands, short_indices, long_indices };
     let footprint = Footprint { index_bytes, vertex_bytes: 4 * total as u64, ..Footprint::default() };
     Ok(Contents::new(words, device.buffer("meshes", infos)?, shares, stock, footprint))
 }

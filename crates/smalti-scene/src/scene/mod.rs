@@ -111,7 +111,8 @@ impl Scene {
         };
         let is_shown = vec![true; instances.len()];
         contents.arrange(device, &instances, &is_shown)?;
-        let (instances, preparation) = (device.buffer("instances", instances)?, preparation.clone());
+        let instances = device.buffer("instances", instances)?;
+        let preparation = preparation.clone();
         Ok(Self { contents, instances, appearance, preparation, bounds, is_shown })
     }
 
@@ -141,7 +142,8 @@ fn drop_what_is_not_drawn(model: &mut Model, preparation: &Preparation) {
             mesh.material = std::mem::take(mesh).material;
         }
         if !preparation.normals {
-            (mesh.normals, mesh.tangents) = (None, None);
+            mesh.normals = None;
+            mesh.tangents = None;
         }
     }
 }

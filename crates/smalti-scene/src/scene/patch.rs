@@ -27,12 +27,14 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(super) fn set(&mut self, lane: usize, meshlet: &Meshlet, address: u32) {
-        let (bounds, cone) = (&meshlet.bounds, &meshlet.bounds.cone);
+        let bounds = &meshlet.bounds;
+        let cone = &meshlet.bounds.cone;
         set(&mut self.apex, lane, cone.apex);
         set(&mut self.axis, lane, cone.axis);
         set(&mut self.min, lane, bounds.min);
         set(&mut self.max, lane, bounds.max);
-        (self.cutoff[lane], self.address[lane]) = (cone.cutoff, address);
+        self.cutoff[lane] = cone.cutoff;
+        self.address[lane] = address;
     }
 }
 
@@ -61,7 +63,8 @@ impl Details {
             *detail.unwrap_or(&Detail { own: none, parent: Deviation { error: f32::INFINITY, ..none } });
         for (to, from) in [(&mut self.own, own), (&mut self.parent, parent)] {
             set(&mut to.center, lane, from.center);
-            (to.radius[lane], to.error[lane]) = (from.radius, from.error);
+            to.radius[lane] = from.radius;
+            to.error[lane] = from.error;
         }
     }
 }

@@ -108,7 +108,8 @@ fn spatial_order(jobs: &[Job], node: impl Fn(&Job) -> Node + Sync) -> Vec<u32> {
     let runs: Vec<_> = jobs.par_chunk_by(|a, b| a.instance == b.instance).map(centre).collect();
     let around = |(low, high): (DVec3, DVec3), &(centre, _): &(DVec3, usize)| (low.min(centre), high.max(centre));
     let (low, high) = runs.iter().fold((DVec3::INFINITY, DVec3::NEG_INFINITY), around);
-    let (side, mut end) = ((high - low).max_element(), 0);
+    let side = (high - low).max_element();
+    let mut end = 0;
     let keyed = |(centre, count): (DVec3, usize)| {
         end += count as u32;
         (morton(((centre - low) / side).as_vec3()), end - count as u32, end)

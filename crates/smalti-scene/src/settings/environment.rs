@@ -19,7 +19,8 @@ pub struct Environment {
 impl Environment {
     /// Takes rows of RGB from the top. Negative values and NaN become 0, and none stays above what a half float holds.
     pub fn new(size: [u32; 2], mut texels: Vec<[f32; 3]>) -> Result<Self, Error> {
-        let ([width, height], count) = (size, texels.len());
+        let [width, height] = size;
+        let count = texels.len();
         check_setting(
             "environment",
             count > 0 && u64::from(width) * u64::from(height) == count as u64,

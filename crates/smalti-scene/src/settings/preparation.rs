@@ -150,7 +150,8 @@ impl Default for Packing {
 impl Packing {
     /// Checks that every value is in its range.
     pub fn validate(&self) -> Result<(), Error> {
-        let (&Self { meshlet_vertices, meshlet_primitives, extra_attributes, .. }, most) = (self, Options::LIMIT);
+        let &Self { meshlet_vertices, meshlet_primitives, extra_attributes, .. } = self;
+        let most = Options::LIMIT;
         check_setting(
             "meshlet_vertices",
             (3..=most).contains(&meshlet_vertices),

@@ -12,14 +12,16 @@ fn folded(depth: f32) -> Model {
     let mesh = &mut model.meshes[0];
     mesh.positions.extend([[-0.8, -0.8, depth], [-0.8, 0.8, depth]]);
     mesh.indices.extend([4, 0, 3, 4, 3, 5]);
-    (mesh.uvs, mesh.flat) = ([None, None], true);
+    mesh.uvs = [None, None];
+    mesh.flat = true;
     model
 }
 
 #[test]
 fn ambient_occlusion_darkens_a_hollow_but_not_a_ridge_or_the_background() {
     let mut settings = settings(Shading::Unlit);
-    (settings.ambient_occlusion, settings.background) = (true, Color([255; 4]));
+    settings.ambient_occlusion = true;
+    settings.background = Color([255; 4]);
     let hollow = draw(&folded(0.8), &settings);
     let tones = [0.02, 0.15, 0.7].map(|x| at(&hollow, x, 0.0)[0]);
     assert!(tones[0] < 0.7 && tones[0] < tones[1] && tones[2] > 0.99, "{tones:?}");
@@ -32,7 +34,8 @@ fn ambient_occlusion_darkens_a_hollow_but_not_a_ridge_or_the_background() {
 #[test]
 fn edges_follow_outlines_creases_and_steps_but_not_gentle_folds() {
     let mut settings = settings(Shading::Unlit);
-    (settings.edges, settings.background) = (true, Color([255; 4]));
+    settings.edges = true;
+    settings.background = Color([255; 4]);
     // A line is one pixel wide, so the ink along a row counts the lines that cross it.
     let lines =
         |model: &Model| draw(model, &settings)[20 * SIDE..][..SIDE].iter().map(|pixel| 1.0 - pixel[0]).sum::<f32>();

@@ -21,12 +21,14 @@ fn auto_is_pbr_for_a_file_with_such_materials_and_studio_for_others() {
 #[test]
 fn a_files_light_falls_on_a_normal_map_from_the_right_side() {
     // The map leans right and up, and the mesh has no tangents.
-    let (normal, mut wall) = (DVec3::new(153.0, 77.0, 205.0).normalize(), material([1.0; 4]));
+    let normal = DVec3::new(153.0, 77.0, 205.0).normalize();
+    let mut wall = material([1.0; 4]);
     wall.normal_texture = Some(Texture::new(0));
     wall.specular = Some(with(Specular::default(), |specular| specular.factor = 0.0));
     let mut model = panes([(0.0, wall)]);
     model.images = vec![Image::new(1, 1, vec![204, 166, 230, 255])];
-    let (position, kind) = (DVec3::new(0.9, 0.5, 1.0), LightKind::Point);
+    let position = DVec3::new(0.9, 0.5, 1.0);
+    let kind = LightKind::Point;
     let light = with(Light::new(kind), |light| {
         light.position = position;
         light.direction = DVec3::X;
@@ -36,7 +38,8 @@ fn a_files_light_falls_on_a_normal_map_from_the_right_side() {
     let mut settings = settings(Shading::Pbr);
     settings.environment = Some(Arc::new(Environment::new([1, 1], vec![[0.0, 0.0, 0.25]]).unwrap()));
 
-    let (point, picture) = (DVec3::new(16.5, -8.5, 0.0) / 32.0, draw(&model, &settings));
+    let point = DVec3::new(16.5, -8.5, 0.0) / 32.0;
+    let picture = draw(&model, &settings);
     let lit = (2.0 * normal.dot(position - point) / position.distance(point).powi(3)) as f32 * FRAC_1_PI;
     assert_near(at(&picture, point.x as f32, point.y as f32), [lit, lit, lit + 0.25, 1.0], 2e-3);
 }

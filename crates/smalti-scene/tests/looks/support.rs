@@ -17,7 +17,8 @@ static DEVICES: LazyLock<Vec<Device>> = LazyLock::new(|| {
 
 pub fn material(color: [f32; 4]) -> Material {
     let mut material = Material::default();
-    (material.colored, material.base_color) = (true, color);
+    material.colored = true;
+    material.base_color = color;
     material.alpha_mode = if color[3] < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };
     material
 }
@@ -49,7 +50,9 @@ pub fn panes(panes: impl IntoIterator<Item = (f32, Material)>) -> Model {
 /// For a picture in linear light.
 pub fn settings(shading: Shading) -> Settings {
     let mut settings = Settings::default();
-    (settings.size, settings.shading, settings.hdr) = ([SIDE as u32; 2], shading, true);
+    settings.size = [SIDE as u32; 2];
+    settings.shading = shading;
+    settings.hdr = true;
     settings
 }
 

@@ -34,7 +34,8 @@ fn twelve_layers_blend_exactly_in_any_order() {
 
 #[test]
 fn further_layers_keep_the_opacity_and_ignore_the_order_too() {
-    let ((colors, model), settings) = (shuffled(40, 0.08, 1), settings(Shading::Unlit));
+    let (colors, model) = shuffled(40, 0.08, 1);
+    let settings = settings(Shading::Unlit);
     let picture = draw(&model, &settings);
     // On the diagonal, each pane gives two fragments.
     for pixel in [at(&picture, 0.4, -0.2), at(&picture, 0.01, 0.01)] {
@@ -56,7 +57,8 @@ fn an_opaque_surface_hides_the_layers_behind_it_and_no_seam_shows() {
 
 #[test]
 fn surfaces_that_cross_are_ordered_at_each_pixel() {
-    let (red, blue) = ([1.0, 0.0, 0.0, 0.6], [0.0, 0.0, 1.0, 0.6]);
+    let red = [1.0, 0.0, 0.0, 0.6];
+    let blue = [0.0, 0.0, 1.0, 0.6];
     let mut model = panes([(0.0, material(red))]);
     add_face(&mut model, [[-1.0, -1.0, -1.0], [2.0, 0.0, 2.0], [0.0, 2.0, 0.0]], material(blue));
     let picture = draw(&model, &settings(Shading::Unlit));
@@ -70,7 +72,8 @@ fn transparent_edges_keep_the_colour_of_their_surface() {
     settings.hdr = false;
     for mode in [AlphaMode::Blend, AlphaMode::Mask { cutoff: 0.3 }] {
         let mut leaf = material([1.0; 4]);
-        (leaf.alpha_mode, leaf.base_color_texture) = (mode, Some(Texture::new(0)));
+        leaf.alpha_mode = mode;
+        leaf.base_color_texture = Some(Texture::new(0));
         let mut model = panes([(0.0, leaf)]);
         model.images = vec![Image::new(2, 1, vec![255, 255, 255, 255, 0, 0, 0, 0])];
         let picture = draw_from(&camera(0.0), &model, &settings).to_rgba8().unwrap();
@@ -90,10 +93,12 @@ fn a_translucent_forced_colour_shows_the_inside_of_an_opaque_model() {
 
 #[test]
 fn coloured_glass_tints_what_is_behind_it() {
-    let (mut glass, mut wall) = (material([1.0, 0.5, 0.0, 1.0]), material([0.5, 0.5, 0.5, 1.0]));
+    let mut glass = material([1.0, 0.5, 0.0, 1.0]);
+    let mut wall = material([0.5, 0.5, 0.5, 1.0]);
     // An index of 1 reflects nothing.
-    (glass.transmission, glass.ior, glass.roughness) =
-        (Some(with(Transmission::default(), |transmission| transmission.factor = 1.0)), 1.0, 0.0);
+    glass.transmission = Some(with(Transmission::default(), |transmission| transmission.factor = 1.0));
+    glass.ior = 1.0;
+    glass.roughness = 0.0;
     wall.unlit = true;
     let model = panes([(0.0, glass), (-0.5, wall)]);
     assert_near(at(&draw(&model, &settings(Shading::Pbr)), 0.4, -0.2), [0.5, 0.25, 0.0, 1.0], 3e-3);

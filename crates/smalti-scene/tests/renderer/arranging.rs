@@ -7,12 +7,14 @@ use crate::{Stage, WIDE, camera, device, settings, shapes};
 
 #[test]
 fn moved_instances_look_as_if_prepared_there() {
-    let (device, model) = (device(), shapes::jumble());
+    let device = device();
+    let model = shapes::jumble();
     let mut moved = model.clone();
     // Mirrored, so they change their draws, and far enough to leave the boxes of the tree.
     let shift = DAffine3::from_translation(DVec3::X * 40.0) * DAffine3::from_scale(DVec3::new(-1.0, 1.5, 1.0));
     moved.instances.iter_mut().skip(3).for_each(|one| one.world_from_mesh = shift * one.world_from_mesh);
-    let (camera, settings) = (camera(&moved, [41.0, 2.0, 8.0], [40.0, 0.0, 0.0], WIDE), settings([96, 64]));
+    let camera = camera(&moved, [41.0, 2.0, 8.0], [40.0, 0.0, 0.0], WIDE);
+    let settings = settings([96, 64]);
     for renderer in [RendererKind::Mesh, RendererKind::Standard] {
         let [mut stage, mut expected] =
             [&model, &moved].map(|model| Stage::with(&device, model, |to| to.packing.renderer = renderer));
@@ -27,14 +29,17 @@ fn moved_instances_look_as_if_prepared_there() {
 
 #[test]
 fn hidden_instances_look_as_if_absent_and_the_rest_keep_their_ids() {
-    let (device, model) = (device(), shapes::jumble());
+    let device = device();
+    let model = shapes::jumble();
     let mut odd = model.clone();
     odd.instances = model.instances.iter().skip(1).step_by(2).cloned().collect();
-    let (camera, settings) = (camera(&model, [1.0, 2.0, 8.0], [0.0; 3], WIDE), settings([96, 64]));
+    let camera = camera(&model, [1.0, 2.0, 8.0], [0.0; 3], WIDE);
+    let settings = settings([96, 64]);
     for renderer in [RendererKind::Mesh, RendererKind::Standard] {
         let [mut stage, mut expected] =
             [&model, &odd].map(|model| Stage::with(&device, model, |to| to.packing.renderer = renderer));
-        let (whole, mut expected) = (stage.draw(&camera, &settings), expected.draw(&camera, &settings));
+        let whole = stage.draw(&camera, &settings);
+        let mut expected = expected.draw(&camera, &settings);
         expected.ids.iter_mut().for_each(|id| *id *= 2);
         stage.scene.set_visibility(&device, |index| index % 2 == 1).unwrap();
         stage.scene.move_instances(&device, [(0, model.instances[0].world_from_mesh)]).unwrap();
@@ -51,8 +56,10 @@ fn hidden_instances_look_as_if_absent_and_the_rest_keep_their_ids() {
 
 #[test]
 fn the_ground_shadow_follows_what_is_shown() {
-    let (device, model) = (device(), shapes::single(shapes::sphere(4)));
-    let (camera, mut settings) = (camera(&model, [0.0, 4.0, 4.0], [0.0; 3], WIDE), settings([32, 32]));
+    let device = device();
+    let model = shapes::single(shapes::sphere(4));
+    let camera = camera(&model, [0.0, 4.0, 4.0], [0.0; 3], WIDE);
+    let mut settings = settings([32, 32]);
     settings.ground_shadow = true;
     let mut stage = Stage::new(&model);
     let shadow = |stage: &mut Stage| {
@@ -70,8 +77,10 @@ fn the_ground_shadow_follows_what_is_shown() {
 
 #[test]
 fn a_bad_move_is_refused_and_moves_nothing() {
-    let (device, model) = (device(), shapes::single(shapes::square()));
-    let (mut stage, away) = (Stage::new(&model), DAffine3::from_translation(DVec3::X * 100.0));
+    let device = device();
+    let model = shapes::single(shapes::square());
+    let mut stage = Stage::new(&model);
+    let away = DAffine3::from_translation(DVec3::X * 100.0);
     for (bad, reason) in [((1, away), "no instance 1"), ((0, DAffine3::NAN), "not finite")] {
         let error = stage.scene.move_instances(&device, [(0, away), bad]).unwrap_err();
         assert!(error.to_string().contains(reason), "{error}");

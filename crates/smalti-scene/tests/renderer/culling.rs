@@ -11,7 +11,10 @@ use crate::{Drawn, Stage, WIDE, camera, from_the_front, settings, shapes};
 fn compare(stage: &mut Stage, camera: &Camera, mut settings: Settings) -> [Drawn; 2] {
     let culled = stage.draw(camera, &settings);
     let culling = &mut settings.culling;
-    (culling.frustum, culling.cone, culling.occlusion, culling.small) = (false, false, false, false);
+    culling.frustum = false;
+    culling.cone = false;
+    culling.occlusion = false;
+    culling.small = false;
     culling.primitive = false;
     let whole = stage.draw(camera, &settings);
     culled.assert_same(&whole, (camera, settings.size, settings.samples));
@@ -21,7 +24,8 @@ fn compare(stage: &mut Stage, camera: &Camera, mut settings: Settings) -> [Drawn
 #[test]
 fn culling_changes_no_pixel_from_any_camera() {
     let model = shapes::jumble();
-    let (mut stage, inside) = (Stage::new(&model), model.instances[0].world_from_mesh.translation.to_array());
+    let mut stage = Stage::new(&model);
+    let inside = model.instances[0].world_from_mesh.translation.to_array();
     let cameras = [
         camera(&model, [3.0, 2.0, 6.0], [0.0; 3], WIDE),
         camera(&model, [0.2, 0.1, 0.0], [1.0, 0.0, -1.0], Lens::Perspective { y_fov: 2.2 }),
@@ -60,11 +64,13 @@ fn a_mirrored_instance_shows_its_outside() {
 #[test]
 fn backs_show_only_if_the_material_or_the_settings_say_so() {
     let mut model = shapes::single(shapes::square());
-    let (behind, mut settings) = (camera(&model, [0.0, 0.0, -1.0], [0.0; 3], WIDE), settings([8, 8]));
+    let behind = camera(&model, [0.0, 0.0, -1.0], [0.0; 3], WIDE);
+    let mut settings = settings([8, 8]);
     assert_eq!(Stage::new(&model).draw(&behind, &settings).hits(), 0);
     settings.culling.backface = false;
     assert_eq!(Stage::new(&model).draw(&behind, &settings).hits(), 64);
-    (settings.culling.backface, model.materials[0].double_sided) = (true, true);
+    settings.culling.backface = true;
+    model.materials[0].double_sided = true;
     assert_eq!(Stage::new(&model).draw(&behind, &settings).normals, [[0.0, 0.0, 1.0]; 64]);
 }
 
@@ -78,7 +84,8 @@ fn a_flattened_instance_is_drawn() {
 #[test]
 fn a_point_outside_the_view_reaches_into_it() {
     let point = Mesh::new(Topology::Points, vec![[1.25, 0.0, 0.0]], vec![0]);
-    let (model, mut settings) = (shapes::single(point), settings([16, 16]));
+    let model = shapes::single(point);
+    let mut settings = settings([16, 16]);
     settings.point_size = Some(10.0);
     let [drawn, _] = compare(&mut Stage::new(&model), &from_the_front(&model), settings);
     assert_eq!(drawn.hits(), 3 * 10);
@@ -104,7 +111,8 @@ fn the_hierarchy_does_not_depend_on_the_order_of_instances() {
 #[test]
 fn meshes_under_the_minimum_skip_the_tests_and_look_the_same() {
     let model = shapes::jumble();
-    let (mut stage, mut settings) = (Stage::new(&model), settings([200, 150]));
+    let mut stage = Stage::new(&model);
+    let mut settings = settings([200, 150]);
     let camera = camera(&model, [1.0, 1.0, 2.0], [0.0; 3], WIDE);
     let [all, large, none] = [0, 40, u32::MAX].map(|least| {
         settings.culling.min_meshlets = least;
@@ -120,7 +128,8 @@ fn meshes_under_the_minimum_skip_the_tests_and_look_the_same() {
 #[test]
 fn without_batching_each_instance_has_a_draw_and_looks_the_same() {
     let model = shapes::jumble();
-    let (mut stage, mut settings) = (Stage::new(&model), settings([200, 150]));
+    let mut stage = Stage::new(&model);
+    let mut settings = settings([200, 150]);
     let camera = camera(&model, [3.0, 2.0, 16.0], [0.0; 3], WIDE);
     let batched = stage.draw(&camera, &settings);
     settings.culling.batching = false;

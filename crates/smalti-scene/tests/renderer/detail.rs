@@ -52,7 +52,8 @@ fn stage(model: &Model) -> Stage {
 
 /// No pixel of `a` is farther than `reach` pixels from one like it, hit or miss, in `b`.
 fn strays_at_most(a: &Drawn, b: &Drawn, reach: f32) -> bool {
-    let ([width, height], steps) = (a.size.map(|side| side as i32), reach as i32);
+    let [width, height] = a.size.map(|side| side as i32);
+    let steps = reach as i32;
     let hit = |drawn: &Drawn, x: i32, y: i32| {
         drawn.ids[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize] != 0
     };
@@ -67,7 +68,8 @@ fn strays_at_most(a: &Drawn, b: &Drawn, reach: f32) -> bool {
 fn the_silhouette_strays_no_more_than_the_error() {
     for (name, mesh) in closed_meshes() {
         let model = shapes::placed(mesh, [DAffine3::from_scale(DVec3::new(-3.0, 2.0, 2.5))]);
-        let (mut stage, mut settings) = (stage(&model), settings([240, 240]));
+        let mut stage = stage(&model);
+        let mut settings = settings([240, 240]);
         let mut has_moved = false;
         for (eye, lens) in
             [([2.0, 3.0, 8.0], WIDE), ([9.0, -9.0, 15.0], WIDE), ([9.0; 3], Lens::Orthographic { half_height: 4.5 })]
@@ -77,7 +79,8 @@ fn the_silhouette_strays_no_more_than_the_error() {
             let exact = stage.draw(&camera, &settings);
             for error in [1.0, 3.0, 8.0] {
                 settings.lod_error = error;
-                let (drawn, case) = (stage.draw(&camera, &settings), format!("{name} from {eye:?} with {error}"));
+                let drawn = stage.draw(&camera, &settings);
+                let case = format!("{name} from {eye:?} with {error}");
                 let [left, all] = [&drawn, &exact].map(|frame| frame.count("primitives_output"));
                 assert!(left < all, "{left} of {all} triangles: {case}");
                 assert!(error < 8.0 || left < all / 3, "{left} of {all} triangles: {case}");
@@ -94,13 +97,16 @@ fn from_inside_a_closed_surface_no_sample_finds_a_hole() {
     for (name, mesh) in closed_meshes() {
         let mut model = shapes::single(mesh);
         model.materials[0].double_sided = true;
-        let (mut stage, mut settings, mut random) = (stage(&model), settings([96, 96]), fastrand::Rng::with_seed(2));
+        let mut stage = stage(&model);
+        let mut settings = settings([96, 96]);
+        let mut random = fastrand::Rng::with_seed(2);
         let mut mixes_levels = false;
         for error in [0.3, 1.0, 2.0, 5.0].repeat(3) {
             let [eye, target] = [(); 2].map(|()| [(); 3].map(|()| 0.8 * random.f64() - 0.4));
             let camera = camera(&model, eye, target, Lens::Perspective { y_fov: 1.6 });
             let [drawn, exact] = [error, 0.0].map(|error| {
-                (settings.samples, settings.lod_error) = (8, error);
+                settings.samples = 8;
+                settings.lod_error = error;
                 stage.draw(&camera, &settings)
             });
             assert!(drawn.color.iter().all(|color| color[3] == 255), "{name} from {eye:?} with {error}");
@@ -114,7 +120,8 @@ fn from_inside_a_closed_surface_no_sample_finds_a_hole() {
 #[test]
 fn the_flat_faces_of_a_part_keep_their_normals_and_their_place() {
     let model = shapes::single(machined());
-    let (mut stage, mut settings) = (stage(&model), settings([240, 240]));
+    let mut stage = stage(&model);
+    let mut settings = settings([240, 240]);
     let camera = camera(&model, [2.0, 2.5, 3.0], [0.0; 3], WIDE);
     let [exact, drawn] = [0.0, 1.0].map(|error| {
         settings.lod_error = error;
@@ -142,7 +149,8 @@ fn a_texture_stays_in_its_place() {
     let rgba = (0..=255).flat_map(|v| (0..=255).flat_map(move |u| [u, v, 0, 255])).collect();
     model.images.push(Image::new(256, 256, rgba));
     model.materials[0].base_color_texture = Some(Texture::new(0));
-    let (mut stage, mut settings) = (stage(&model), settings([240, 240]));
+    let mut stage = stage(&model);
+    let mut settings = settings([240, 240]);
     settings.shading = Shading::Unlit;
     let camera = camera(&model, [2.0, 2.5, 3.0], [0.0; 3], WIDE);
     let [exact, drawn] = [0.0, 1.0].map(|error| {
@@ -167,14 +175,17 @@ fn work_follows_the_pixels_and_not_the_copies() {
     let work = |side: u32| {
         let mut model = shapes::single(lumpy());
         make_copies(&mut model, side * side).unwrap();
-        let (bounds, mut settings) = (model.bounds().unwrap(), settings([256, 256]));
-        let (centre, width) = (bounds.min.midpoint(bounds.max), (bounds.max - bounds.min).max_element());
+        let bounds = model.bounds().unwrap();
+        let mut settings = settings([256, 256]);
+        let centre = bounds.min.midpoint(bounds.max);
+        let width = (bounds.max - bounds.min).max_element();
         settings.lod_error = 1.0;
         let drawn = stage(&model)
             .draw(&camera(&model, (centre + DVec3::Z * width * 1.2).into(), centre.into(), WIDE), &settings);
         assert!(drawn.hits() > 256 * 256 / 4);
         (drawn.count("primitives_output"), drawn.count("culled_by_hierarchy"))
     };
-    let (one, many) = (work(1), work(6));
+    let one = work(1);
+    let many = work(6);
     assert!(many.0 < 6 * one.0 && many.1 > 0, "{one:?} {many:?}");
 }

@@ -11,7 +11,8 @@ use crate::{Stage, WIDE, camera, device, settings, shapes};
 fn assert_no_change(device: &Device, prepare: impl Fn(&mut Preparation), adjust: impl Fn(&mut Settings)) {
     let model = shapes::jumble();
     let camera = camera(&model, [2.0, 1.5, 5.0], [0.0; 3], WIDE);
-    let (mut usual, mut adjusted) = (Stage::new(&model), Stage::with(device, &model, prepare));
+    let mut usual = Stage::new(&model);
+    let mut adjusted = Stage::with(device, &model, prepare);
     for samples in [1, 4] {
         let mut settings = settings([200, 150]);
         settings.samples = samples;
@@ -73,7 +74,8 @@ fn the_standard_renderer_draws_the_same_bits() {
 
     // This one needs long indices.
     let model = shapes::single(shapes::sphere(105));
-    let (camera, settings) = (camera(&model, [1.0, -2.0, -2.0], [0.0; 3], WIDE), settings([64, 64]));
+    let camera = camera(&model, [1.0, -2.0, -2.0], [0.0; 3], WIDE);
+    let settings = settings([64, 64]);
     let wanted = Stage::new(&model).draw(&camera, &settings);
     Stage::with(&device(), &model, standard).draw(&camera, &settings).assert_same(&wanted, "long indices");
 }
@@ -81,7 +83,8 @@ fn the_standard_renderer_draws_the_same_bits() {
 #[test]
 fn a_frame_that_is_kept_is_not_drawn_over() {
     let model = shapes::jumble();
-    let (mut stage, settings) = (Stage::new(&model), settings([40, 30]));
+    let mut stage = Stage::new(&model);
+    let settings = settings([40, 30]);
     let [first, second] = [5.0, -5.0].map(|z| camera(&model, [0.0, 0.0, z], [0.0; 3], WIDE));
     let wanted = stage.draw(&first, &settings);
     stage.draw(&second, &settings);

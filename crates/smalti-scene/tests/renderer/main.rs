@@ -25,8 +25,13 @@ fn device() -> Device {
 /// Headlight shading with one sample, all maps and the counters.
 fn settings(size: [u32; 2]) -> Settings {
     let mut settings = Settings::default();
-    (settings.size, settings.samples, settings.shading, settings.stats) = (size, 1, Shading::Headlight, true);
-    (settings.outputs.depth, settings.outputs.normals, settings.outputs.ids) = (true, true, true);
+    settings.size = size;
+    settings.samples = 1;
+    settings.shading = Shading::Headlight;
+    settings.stats = true;
+    settings.outputs.depth = true;
+    settings.outputs.normals = true;
+    settings.outputs.ids = true;
     settings
 }
 
@@ -75,8 +80,10 @@ struct Drawn {
 
 impl Drawn {
     fn new(frame: &Frame, size: [u32; 2]) -> Self {
-        let (color, depth) = (frame.to_rgba8().unwrap(), frame.to_depth().unwrap());
-        let (normals, ids) = (frame.to_normals().unwrap(), frame.to_ids().unwrap());
+        let color = frame.to_rgba8().unwrap();
+        let depth = frame.to_depth().unwrap();
+        let normals = frame.to_normals().unwrap();
+        let ids = frame.to_ids().unwrap();
         Self { size, color, depth, normals, ids, stats: frame.stats.clone() }
     }
 
@@ -101,9 +108,12 @@ impl Drawn {
 
     /// The point in the world that a pixel shows.
     fn lift(&self, camera: &Camera, at: usize) -> DVec3 {
-        let (lens, width, z) = (camera.lens.intrinsics(self.size), self.size[0] as usize, f64::from(self.depth[at]));
+        let lens = camera.lens.intrinsics(self.size);
+        let width = self.size[0] as usize;
+        let z = f64::from(self.depth[at]);
         let spread = if camera.lens.is_orthographic() { 1.0 } else { z };
-        let (x, y) = (((at % width) as f64 - lens.cx) / lens.fx, ((at / width) as f64 - lens.cy) / lens.fy);
+        let x = ((at % width) as f64 - lens.cx) / lens.fx;
+        let y = ((at / width) as f64 - lens.cy) / lens.fy;
         camera.world_from_view.transform_point3(DVec3::new(x * spread, -y * spread, -z))
     }
 }

@@ -25,7 +25,9 @@ fn depth_lifts_onto_the_surface_and_normals_are_the_surfaces() {
             assert!(error < 5e-3, "{error} at {at}");
         }
         let mut alone = settings([121, 90]);
-        (alone.outputs.color, alone.outputs.normals, alone.outputs.ids) = (false, false, false);
+        alone.outputs.color = false;
+        alone.outputs.normals = false;
+        alone.outputs.ids = false;
         assert!(stage.renderer.render(&stage.scene, &camera, &alone).unwrap().to_depth().unwrap() == drawn.depth);
     }
 }
@@ -33,15 +35,19 @@ fn depth_lifts_onto_the_surface_and_normals_are_the_surfaces() {
 #[test]
 fn maps_are_the_same_for_any_samples_and_without_a_picture() {
     let model = shapes::jumble();
-    let (mut stage, mut settings) = (Stage::new(&model), settings([90, 70]));
+    let mut stage = Stage::new(&model);
+    let mut settings = settings([90, 70]);
     let camera = camera(&model, [2.0, 1.0, 6.0], [0.0; 3], WIDE);
     let wanted = stage.draw(&camera, &settings);
     for (samples, super_resolution) in [(2, 1), (4, 1), (8, 1), (1, 3)] {
-        (settings.samples, settings.super_resolution) = (samples, super_resolution);
+        settings.samples = samples;
+        settings.super_resolution = super_resolution;
         let drawn = stage.draw(&camera, &settings);
         assert!(drawn.depth == wanted.depth && drawn.normals == wanted.normals && drawn.ids == wanted.ids);
     }
-    (settings.outputs.color, settings.outputs.normals, settings.outputs.ids) = (false, false, false);
+    settings.outputs.color = false;
+    settings.outputs.normals = false;
+    settings.outputs.ids = false;
     let frame = stage.renderer.render(&stage.scene, &camera, &settings).unwrap();
     assert!(frame.to_depth().unwrap() == wanted.depth && frame.color.is_none() && frame.ids.is_none());
 }
@@ -53,8 +59,8 @@ fn of_equal_depths_the_first_in_the_file_shows() {
     let mut twice = with(shapes::square(), |mesh| mesh.material = 1);
     twice.positions.extend_from_within(..);
     twice.indices = vec![4, 5, 6, 4, 6, 7, 0, 1, 2, 0, 2, 3];
-    (twice.uvs, twice.colors) =
-        (Default::default(), Some([[[0, 65535, 0, 65535]; 4], [[65535, 0, 0, 65535]; 4]].concat()));
+    twice.uvs = Default::default();
+    twice.colors = Some([[[0, 65535, 0, 65535]; 4], [[65535, 0, 0, 65535]; 4]].concat());
     model.meshes.push(twice);
     model.materials.push(shapes::material([1.0; 4], true));
     model.instances[0].mesh = 1;

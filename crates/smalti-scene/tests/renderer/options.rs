@@ -19,9 +19,12 @@ fn copies_lie_side_by_side_in_the_models_plane_with_ids_of_their_own() {
 fn a_section_keeps_its_share_and_shows_the_inside() {
     let model =
         shapes::placed(shapes::sphere(48), [DAffine3::from_rotation_y(0.4) * DAffine3::from_scale(DVec3::NEG_ONE)]);
-    let (camera, mut settings) = (from_the_front(&model), settings([64, 64]));
+    let camera = from_the_front(&model);
+    let mut settings = settings([64, 64]);
     let section = &mut settings.clip;
-    (section.x, section.y, section.z) = (Some(0.75), Some(-0.75), Some(0.5));
+    section.x = Some(0.75);
+    section.y = Some(-0.75);
+    section.z = Some(0.5);
     let drawn = Stage::new(&model).draw(&camera, &settings);
     assert!(drawn.count("culled_by_clip") > 0);
     for at in 0..64 * 64 {
@@ -52,10 +55,12 @@ fn markers_show_kept_or_culled_meshlets_and_leave_the_maps_alone() {
     let mut stage = Stage::new(&model);
     // From behind, the cone culls the only meshlet.
     for (z, show_culled) in [(4.0, false), (4.0, true), (-4.0, false), (-4.0, true)] {
-        let (camera, mut settings) = (camera(&model, [2.0, 1.0, z], [0.0; 3], WIDE), settings([64, 64]));
+        let camera = camera(&model, [2.0, 1.0, z], [0.0; 3], WIDE);
+        let mut settings = settings([64, 64]);
         let plain = stage.draw(&camera, &settings);
         for (boxes, cones) in [(true, false), (false, true)] {
-            (settings.markers.show_boxes, settings.markers.show_cones) = (boxes, cones);
+            settings.markers.show_boxes = boxes;
+            settings.markers.show_cones = cones;
             settings.markers.show_culled = show_culled;
             let drawn = stage.draw(&camera, &settings);
             let has = |more: usize, less: usize| drawn.color.iter().any(|color| color[more] > color[less]);
@@ -76,7 +81,8 @@ fn the_pixel_cull_factor_drops_small_meshlets_only() {
         settings.culling.pixel_cull = 0.25;
         1.0 - stage.draw(&from_the_front(&model), &settings).hits() as f64 / whole as f64
     };
-    let (coarse, fine) = (loss(16), loss(512));
+    let coarse = loss(16);
+    let fine = loss(512);
     assert!(coarse > 0.3 && fine < 0.01, "{coarse} {fine}");
 }
 
@@ -85,7 +91,8 @@ fn super_resolution_averages_the_covered_area() {
     // The square covers 3 of 5 columns and 4 of 5 rows of the only pixel.
     let model = shapes::placed(shapes::square(), [DAffine3::from_translation([0.8, 0.4, 0.0].into())]);
     let mut settings = settings([1, 1]);
-    (settings.shading, settings.super_resolution) = (Shading::Unlit, 5);
+    settings.shading = Shading::Unlit;
+    settings.super_resolution = 5;
     let [red, _, _, alpha] = Stage::new(&model).draw(&from_the_front(&model), &settings).color[0];
     assert!(red >= 254 && alpha == (255.0f64 * 12.0 / 25.0).round() as u8, "{red} {alpha}");
 }
@@ -101,15 +108,19 @@ fn half_floats_draw_the_model_with_its_numbers_rounded() {
         let uvs = mesh.uvs.iter_mut().flatten().flat_map(|set| set.as_flattened_mut());
         uvs.chain(mesh.positions.as_flattened_mut()).for_each(|value| *value = half::f16::from_f32(*value).to_f32());
     }
-    let (camera, settings) = (camera(&model, [3.0, 2.0, 16.0], [0.0; 3], WIDE), settings([200, 150]));
+    let camera = camera(&model, [3.0, 2.0, 16.0], [0.0; 3], WIDE);
+    let settings = settings([200, 150]);
     for renderer in [RendererKind::Mesh, RendererKind::Standard] {
         let draw = |model, has_halves, extras| {
             let mut stage = Stage::with(&device(), model, |Preparation { packing, .. }| {
-                (packing.renderer, packing.half_attributes, packing.extra_attributes) = (renderer, has_halves, extras);
+                packing.renderer = renderer;
+                packing.half_attributes = has_halves;
+                packing.extra_attributes = extras;
             });
             (stage.draw(&camera, &settings), stage.scene.footprint().vertex_bytes)
         };
-        let ((wanted, float_bytes), (drawn, half_bytes)) = (draw(&rounded, false, 0), draw(&model, true, 0));
+        let (wanted, float_bytes) = draw(&rounded, false, 0);
+        let (drawn, half_bytes) = draw(&model, true, 0);
         drawn.assert_same(&wanted, "half floats");
         draw(&model, true, 7).0.assert_same(&wanted, "half floats and extra attributes");
         assert!(half_bytes < float_bytes && draw(&model, false, 0).0.depth != wanted.depth);
@@ -118,8 +129,10 @@ fn half_floats_draw_the_model_with_its_numbers_rounded() {
 
 #[test]
 fn a_position_beyond_half_floats_is_refused_by_the_name_of_the_setting() {
-    let (mut model, mut preparation) = (shapes::single(shapes::square()), Preparation::default());
-    (model.meshes[0].positions[0][0], preparation.packing.half_attributes) = (-70_000.0, true);
+    let mut model = shapes::single(shapes::square());
+    let mut preparation = Preparation::default();
+    model.meshes[0].positions[0][0] = -70_000.0;
+    preparation.packing.half_attributes = true;
     let error = Scene::new(&device(), model, &preparation).unwrap_err();
     assert!(matches!(error, Error::Setting { name: "half_attributes", .. }), "{error}");
 }

@@ -19,9 +19,11 @@ fn colors(model: &Model, settings: &Settings) -> Vec<[u8; 4]> {
 }
 
 fn textured(image: Image) -> Model {
-    let (mut model, mut texture) = (shapes::single(shapes::square()), Texture::new(0));
+    let mut model = shapes::single(shapes::square());
+    let mut texture = Texture::new(0);
     texture.sampler.mag_filter = Filter::Nearest;
-    (model.images, model.materials[0].base_color_texture) = (vec![image], Some(texture));
+    model.images = vec![image];
+    model.materials[0].base_color_texture = Some(texture);
     model
 }
 
@@ -30,7 +32,8 @@ fn unlit_is_material_times_texture_times_vertex_colour() {
     let mut model = textured(shapes::quarters());
     model.materials[0].base_color = [0.5, 1.0, 1.0, 1.0];
     model.meshes[0].colors = Some(vec![[65535, 65535 / 5, 65535, 65535]; 4]);
-    let (half, fifth) = (encode(0.5), encode(0.2));
+    let half = encode(0.5);
+    let fifth = encode(0.2);
     let wanted = [[half, 0, 0, 255], [0, fifth, 0, 255], [0, 0, 255, 255], [half, fifth, 255, 255]];
     assert_eq!(colors(&model, &unlit(2)), wanted);
     let mut halves = Stage::with(&device(), &model, |preparation| preparation.packing.half_attributes = true);
@@ -42,7 +45,8 @@ fn a_texture_follows_its_transform_and_its_coordinate_set() {
     let mut model = textured(shapes::quarters());
     model.meshes[0].uvs.swap(0, 1);
     let texture = model.materials[0].base_color_texture.as_mut().unwrap();
-    (texture.uv_set, texture.transform) = (1, Affine2::from_cols(Vec2::Y, Vec2::X, Vec2::new(0.5, 0.0)));
+    texture.uv_set = 1;
+    texture.transform = Affine2::from_cols(Vec2::Y, Vec2::X, Vec2::new(0.5, 0.0));
     assert_eq!(colors(&model, &unlit(2)), [[0, 255, 0, 255], [255; 4], [255, 0, 0, 255], [0, 0, 255, 255]]);
 }
 
@@ -94,7 +98,8 @@ fn an_edge_has_the_surfaces_colour_and_the_covered_share_of_alpha() {
 fn the_background_and_the_colour_are_those_of_the_settings() {
     let model = shapes::placed(shapes::square(), [DAffine3::from_translation([-1.0, 0.0, 0.0].into())]);
     let mut settings = unlit(2);
-    (settings.background, settings.color) = (Color([10, 120, 230, 255]), Some(Color([200, 100, 50, 255])));
+    settings.background = Color([10, 120, 230, 255]);
+    settings.color = Some(Color([200, 100, 50, 255]));
     assert_eq!(colors(&model, &settings)[..2], [[200, 100, 50, 255], [10, 120, 230, 255]]);
 }
 
@@ -128,8 +133,11 @@ fn a_model_that_refers_to_what_it_lacks_is_refused() {
 fn the_light_follows_the_models_up_direction_unless_another_is_given() {
     let sky = Arc::new(Environment::new([1, 2], vec![[1.0; 3], [0.0; 3]]).unwrap());
     let draw = |own: Up, given: Option<Up>| {
-        let (mut model, mut settings) = (shapes::single(shapes::sphere(8)), settings([16, 16]));
-        (model.up, settings.up, settings.shading) = (own, given, Shading::Pbr);
+        let mut model = shapes::single(shapes::sphere(8));
+        let mut settings = settings([16, 16]);
+        model.up = own;
+        settings.up = given;
+        settings.shading = Shading::Pbr;
         settings.environment = Some(sky.clone());
         Stage::new(&model).draw(&from_the_front(&model), &settings).color
     };

@@ -13,7 +13,9 @@ pub fn sphere(steps: u32) -> Mesh {
         for (v, u) in (0..=steps).flat_map(|v| (0..=steps).map(move |u| (v, u))) {
             let [along, across] = [u, v].map(|step| (2 * step) as f32 - steps as f32);
             let mut point = Vec3::ZERO;
-            (point[axis], point[(axis + 1) % 3], point[(axis + 2) % 3]) = (sign * steps as f32, sign * along, across);
+            point[axis] = sign * steps as f32;
+            point[(axis + 1) % 3] = sign * along;
+            point[(axis + 2) % 3] = across;
             mesh.positions.push((point.normalize() + 0.0).into());
             let at = first + v * (steps + 1) + u;
             if u < steps && v < steps {
@@ -35,7 +37,9 @@ pub fn square() -> Mesh {
 
 pub fn material(base_color: [f32; 4], double_sided: bool) -> Material {
     let mut material = Material::default();
-    (material.base_color, material.double_sided, material.colored) = (base_color, double_sided, true);
+    material.base_color = base_color;
+    material.double_sided = double_sided;
+    material.colored = true;
     material
 }
 
@@ -82,7 +86,8 @@ pub fn jumble() -> Model {
     let mut materials = vec![material([0.9, 0.6, 0.3, 1.0], false), material([0.1, 0.3, 0.9, 1.0], true)];
     for alpha_mode in [AlphaMode::Opaque, AlphaMode::Mask { cutoff: 0.5 }] {
         let mut textured = material([1.0; 4], true);
-        (textured.base_color_texture, textured.alpha_mode) = (Some(Texture::new(0)), alpha_mode);
+        textured.base_color_texture = Some(Texture::new(0));
+        textured.alpha_mode = alpha_mode;
         materials.push(textured);
     }
     let mut instances = Vec::new();

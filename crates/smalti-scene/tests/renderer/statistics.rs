@@ -11,7 +11,8 @@ fn vertices_are_read_for_each_tile_and_only_what_shows_is_shaded() {
     let behind = DAffine3::from_translation(DVec3::NEG_Z);
     let model = shapes::placed(shapes::square(), [behind, DAffine3::IDENTITY]);
     let mut settings = settings([32, 32]);
-    (settings.tile_size, settings.culling.occlusion) = (Some(16), false);
+    settings.tile_size = Some(16);
+    settings.culling.occlusion = false;
     // Validation would run each meshlet once more.
     let device = Device::new(&Default::default()).unwrap();
     // The standard renderer keeps its vertices from tile to tile.
@@ -26,7 +27,8 @@ fn vertices_are_read_for_each_tile_and_only_what_shows_is_shaded() {
 #[test]
 fn primitive_culling_spares_the_setup_of_triangles_between_samples() {
     let model = shapes::single(shapes::sphere(64));
-    let (mut stage, mut settings) = (Stage::new(&model), settings([32, 32]));
+    let mut stage = Stage::new(&model);
+    let mut settings = settings([32, 32]);
     let [with, without] = [true, false].map(|is_on| {
         settings.culling.primitive = is_on;
         stage.draw(&from_the_front(&model), &settings)
@@ -39,7 +41,8 @@ fn primitive_culling_spares_the_setup_of_triangles_between_samples() {
 
 #[test]
 fn the_stages_fit_in_the_frame_and_recording_is_serial() {
-    let (model, mut settings) = (shapes::jumble(), settings([64, 64]));
+    let model = shapes::jumble();
+    let mut settings = settings([64, 64]);
     settings.super_resolution = 2;
     let drawn = Stage::new(&model).draw(&from_the_front(&model), &settings);
     let time = |stage: &str| drawn.stats.time_ms(&format!("{stage}_ms")).unwrap();
@@ -50,8 +53,10 @@ fn the_stages_fit_in_the_frame_and_recording_is_serial() {
 
 #[test]
 fn counting_changes_no_pixel_and_is_off_unless_asked_for() {
-    let (model, mut settings) = (shapes::jumble(), settings([64, 64]));
-    (settings.samples, settings.super_resolution) = (4, 2);
+    let model = shapes::jumble();
+    let mut settings = settings([64, 64]);
+    settings.samples = 4;
+    settings.super_resolution = 2;
     let mut stage = Stage::new(&model);
     let counted = stage.draw(&from_the_front(&model), &settings);
     settings.stats = false;
@@ -64,8 +69,11 @@ fn counting_changes_no_pixel_and_is_off_unless_asked_for() {
 fn attributes_are_counted_where_they_are_read() {
     let device = Device::new(&Default::default()).unwrap();
     let reads = |mesh, renderer, side: u32, has_color: bool| {
-        let (model, mut settings) = (shapes::single(mesh), settings([side; 2]));
-        (settings.outputs.color, settings.outputs.normals, settings.outputs.ids) = (has_color, false, false);
+        let model = shapes::single(mesh);
+        let mut settings = settings([side; 2]);
+        settings.outputs.color = has_color;
+        settings.outputs.normals = false;
+        settings.outputs.ids = false;
         let mut stage = Stage::with(&device, &model, |preparation| preparation.packing.renderer = renderer);
         let frame = stage.renderer.render(&stage.scene, &from_the_front(&model), &settings).unwrap();
         frame.stats.count("attributes_read").unwrap()

@@ -23,14 +23,16 @@ fn random_model(random: &mut Rng, vertices: usize, instances: usize) -> Model {
 
 /// The lowest and highest device coordinates of every vertex, all of which lie between the planes.
 fn reach(model: &Model, camera: &Camera, size: [u32; 2]) -> (DVec2, DVec2) {
-    let (clip_from_view, view_from_world) = (camera.clip_from_view(size), camera.view_from_world());
+    let clip_from_view = camera.clip_from_view(size);
+    let view_from_world = camera.view_from_world();
     let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
     for instance in &model.instances {
         let view_from_mesh = view_from_world * instance.world_from_mesh;
         for &position in &model.meshes[0].positions {
             let point = clip_from_view.project_point3(view_from_mesh.transform_point3(Vec3::from(position).into()));
             assert!(point.z > 0.0 && point.z < 1.0);
-            (low, high) = (low.min(point.truncate()), high.max(point.truncate()));
+            low = low.min(point.truncate());
+            high = high.max(point.truncate());
         }
     }
     (low, high)
@@ -45,7 +47,8 @@ fn a_view_is_centred_and_fills_nine_tenths() {
         for round in 0..6 {
             let mut framing = Framing::new([random.u32(100..400), random.u32(100..400)]);
             framing.up = Some(Up::Z);
-            (framing.orthographic, framing.fov) = (round % 2 == 1, (0.2 + random.f64()).to_degrees());
+            framing.orthographic = round % 2 == 1;
+            framing.fov = (0.2 + random.f64()).to_degrees();
             let camera = framing.view(&outline, View::new(360.0 * random.f64(), 180.0 * random.f64() - 90.0));
             let (low, high) = reach(&model, &camera, framing.size);
             assert!((high.max(-low).max_element() - 0.9).abs() < slack, "{vertices} x {instances}: {low} {high}");
@@ -113,7 +116,8 @@ fn the_outline_is_the_same_for_any_number_of_threads() {
 fn views_follow_the_models_up_direction_unless_another_is_given() {
     let mut model = cloud(vec![[0.0; 3], [1.0; 3]], [DAffine3::IDENTITY]);
     model.up = Up::Z;
-    let (outline, mut framing) = (Outline::new(&model).unwrap(), Framing::new([8, 8]));
+    let outline = Outline::new(&model).unwrap();
+    let mut framing = Framing::new([8, 8]);
     assert_eq!(framing.view(&outline, View::FRONT).world_from_view.y_axis, DVec3::Z);
     assert_eq!(framing.turntable(&outline, View::FRONT, 4)[1].world_from_view.y_axis, DVec3::Z);
     framing.up = Some(Up::NegativeX);

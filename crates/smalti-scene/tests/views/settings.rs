@@ -4,8 +4,11 @@ use smalti_scene::{Color, Environment, Settings, Shading, Up};
 fn settings_read_the_keys_that_are_given_and_refuse_others() {
     let text = r##"{"size": [3, 4], "shading": "unlit", "up": "-z", "color": "#f80", "culling": {"cone": false}}"##;
     let mut wanted = Settings::default();
-    (wanted.size, wanted.shading, wanted.up) = ([3, 4], Shading::Unlit, Some(Up::NegativeZ));
-    (wanted.color, wanted.culling.cone) = (Some(Color([255, 136, 0, 255])), false);
+    wanted.size = [3, 4];
+    wanted.shading = Shading::Unlit;
+    wanted.up = Some(Up::NegativeZ);
+    wanted.color = Some(Color([255, 136, 0, 255]));
+    wanted.culling.cone = false;
     assert_eq!(serde_json::from_str::<Settings>(text).unwrap(), wanted);
     assert_eq!(serde_json::from_value::<Settings>(serde_json::to_value(&wanted).unwrap()).unwrap(), wanted);
     assert!(serde_json::from_str::<Settings>(r#"{"sample": 1}"#).is_err());

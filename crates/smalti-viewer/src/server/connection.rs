@@ -183,7 +183,8 @@ fn answer<A: Api>(api: &A, route: &str, body: &[u8]) -> Result<Reply, Refusal> {
 fn send(stream: &mut TcpStream, reply: &Reply, is_last: bool) -> io::Result<()> {
     let Reply { status, media_type, location, body } = reply;
     let location = location.as_ref().map(|location| format!("Location: {location}\r\n")).unwrap_or_default();
-    let (length, close) = (body.len(), if is_last { "Connection: close\r\n" } else { "" });
+    let length = body.len();
+    let close = if is_last { "Connection: close\r\n" } else { "" };
     let head = format!(
         "HTTP/1.1 {status} \r\nContent-Type: {media_type}\r\nContent-Length: {length}\r\n{location}{close}{POLICY}\r\n"
     );

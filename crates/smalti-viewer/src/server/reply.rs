@@ -40,7 +40,8 @@ impl Reply {
 
     /// A value as JSON, and then binary parts such as pictures. Each follows its length, a little-endian `u32`.
     pub fn packet(value: &impl Serialize, parts: &[Vec<u8>]) -> Result<Self, Refusal> {
-        let (json, mut body) = (serde_json::to_vec(value).map_err(Refusal::failure)?, Vec::new());
+        let json = serde_json::to_vec(value).map_err(Refusal::failure)?;
+        let mut body = Vec::new();
         for part in [&json].into_iter().chain(parts) {
             body.extend(u32::try_from(part.len()).map_err(Refusal::failure)?.to_le_bytes());
             body.extend_from_slice(part);

@@ -82,7 +82,8 @@ impl Builder {
         }
         let quotient = self.op(divide, &[a, b]);
         let product = self.op(IMul, &[quotient, b]);
-        let (rest, is_zero) = (self.op(ISub, &[a, product]), self.with_word(IEqual, b, 0));
+        let rest = self.op(ISub, &[a, product]);
+        let is_zero = self.with_word(IEqual, b, 0);
         self.op(Select, &[is_zero, b, rest])
     }
 }

@@ -5,7 +5,9 @@ use crate::program::Op::{self, *};
 
 fn evaluate(op: Op, words: &[u32]) -> Option<u32> {
     let (a, b) = (words[0], words[words.len() - 1]);
-    let (x, y, truth) = (f32::from_bits(a), f32::from_bits(b), |holds: bool| u32::from(holds).wrapping_neg());
+    let x = f32::from_bits(a);
+    let y = f32::from_bits(b);
+    let truth = |holds: bool| u32::from(holds).wrapping_neg();
     let float = |value: f32| (!value.is_nan()).then_some(value.to_bits());
     Some(match op {
         Add => float(x + y)?,
@@ -99,7 +101,8 @@ impl Builder {
 
     /// Granlund and Montgomery's division by multiplying.
     fn divide_by(&mut self, value: Value, divisor: u32) -> Value {
-        let (bits, divisor) = (divisor.ilog2() + 1, u64::from(divisor));
+        let bits = divisor.ilog2() + 1;
+        let divisor = u64::from(divisor);
         let high = self.with_word(MulHigh, value, ((((1 << bits) - divisor) << 32) / divisor + 1) as u32);
         let rest = self.op(ISub, &[value, high]);
         let half = self.with_word(UShr, rest, 1);
@@ -117,7 +120,9 @@ impl Builder {
 
     pub(super) fn most_of(&self, op: Op, arguments: &[Value]) -> u32 {
         let &[a, b] = arguments else { return u32::MAX };
-        let (most, other, shift) = (self.facts(a).most, self.facts(b).most, self.constant(b));
+        let most = self.facts(a).most;
+        let other = self.facts(b).most;
+        let shift = self.constant(b);
         match (op, shift) {
             (And | UMin, _) => most.min(other),
             (IAdd, _) => most.saturating_add(other),

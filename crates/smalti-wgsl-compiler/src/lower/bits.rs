@@ -7,7 +7,8 @@ use crate::program::Numbers;
 use crate::program::Op::*;
 
 pub(super) fn of_bits(code: &mut Builder, function: F, numbers: Numbers, words: &[Value]) -> Option<Value> {
-    let (a, is_signed) = (words[0], numbers == Numbers::Sint);
+    let a = words[0];
+    let is_signed = numbers == Numbers::Sint;
     Some(match function {
         F::CountOneBits => code.op(CountOnes, &[a]),
         F::CountLeadingZeros => code.op(LeadingZeros, &[a]),
@@ -34,7 +35,8 @@ pub(super) fn of_bits(code: &mut Builder, function: F, numbers: Numbers, words: 
         }
         F::InsertBits => {
             let [offset, count] = field(code, words[2], words[3]);
-            let (below, ones) = (code.word_with(32, ISub, count), code.word_with(0, ULess, count));
+            let below = code.word_with(32, ISub, count);
+            let ones = code.word_with(0, ULess, count);
             let ones = code.op(UShr, &[ones, below]);
             let shifted = code.each(Shl, &[ones, words[1]], &[offset]);
             let differing = code.op(Xor, &[a, shifted[1]]);
@@ -124,7 +126,8 @@ fn pack(code: &mut Builder, words: &[Value], part: Part) -> Vec<Value> {
 }
 
 fn unpack(code: &mut Builder, word: Value, bits: u32, part: Part) -> Vec<Value> {
-    let (ones, is_signed) = ((1u32 << bits) - 1, matches!(part, Part::Snorm | Part::Sint));
+    let ones = (1u32 << bits) - 1;
+    let is_signed = matches!(part, Part::Snorm | Part::Sint);
     let take = |at: u32| {
         let at_top = code.with_word(Shl, word, 32 - bits * (at + 1));
         let number = code.with_word(if is_signed { SShr } else { UShr }, at_top, 32 - bits);

@@ -38,7 +38,9 @@ impl Lowering<'_> {
             return branch(self, holds != 0);
         }
         let (tested, wanted) = self.code.negation_of(condition).map_or((condition, true), |opposite| (opposite, false));
-        let (before, scope, span) = (self.variables.clone(), self.code.scope(), self.code.span);
+        let before = self.variables.clone();
+        let scope = self.code.scope();
+        let span = self.code.span;
         self.spend(before.len() / 64)?;
         self.code.mark(Kind::If(wanted), &[tested]);
         branch(self, true)?;
@@ -67,7 +69,9 @@ impl Lowering<'_> {
 
     /// Lowers a block that `leaver` leaves. The variables that `body` adds end with it.
     pub(super) fn leavable(&mut self, leaver: Leaver, body: impl FnOnce(&mut Self) -> Result) -> Result {
-        let (label, scope, span) = (self.code.label(), self.code.scope(), self.code.span);
+        let label = self.code.label();
+        let scope = self.code.scope();
+        let span = self.code.span;
         let start = self.code.mark(Kind::Block(label), &[]);
         self.targets.push(Target { leaver, label, variables: self.variables.len(), ways_out: Vec::new() });
         body(self)?;
@@ -113,7 +117,8 @@ impl Lowering<'_> {
             let mut default = None;
             // In WGSL only an empty case falls through: it is one of several values for the next body.
             for clause in cases.split_inclusive(|case| !case.fall_through) {
-                let (body, mut matches) = (&clause[clause.len() - 1].body, Vec::new());
+                let body = &clause[clause.len() - 1].body;
+                let mut matches = Vec::new();
                 for case in clause {
                     match case.value {
                         SwitchValue::I32(value) => {
@@ -139,7 +144,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn repeat(&mut self, body: &Block, continuing: &Block, break_if: Option<Handle<Expression>>) -> Result {
-        let (carried, span) = (self.written_variables([body, continuing]), self.code.span);
+        let carried = self.written_variables([body, continuing]);
+        let span = self.code.span;
         let turn = |this: &mut Self| -> Result {
             this.leavable(Leaver::Continue, |this| this.block(body))?;
             this.block(continuing)?;
@@ -155,7 +161,8 @@ impl Lowering<'_> {
                 return Ok(());
             }
             this.code.span = span;
-            let (entry, scope) = (this.code.mark(Kind::Carry, &[]), this.code.scope());
+            let entry = this.code.mark(Kind::Carry, &[]);
+            let scope = this.code.scope();
             this.code.loops += 1;
             let phis: Vec<_> = carried.iter().map(|_| this.code.phi()).collect();
             for (&variable, &phi) in carried.iter().zip(&phis) {

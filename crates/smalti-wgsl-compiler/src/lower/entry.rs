@@ -48,8 +48,10 @@ fn wave_rows(module: &Module, entry: &EntryPoint, stage: Stage) -> Result<u32> {
 }
 
 pub(crate) fn entry_point(module: &Module, info: &ModuleInfo, index: usize) -> Result<Lowered> {
-    let (entry, uses) = (&module.entry_points[index], info.get_entry_point(index));
-    let (stage, threads) = (stage_of(entry)?, entry.workgroup_size.map(|side| side.max(1)));
+    let entry = &module.entry_points[index];
+    let uses = info.get_entry_point(index);
+    let stage = stage_of(entry)?;
+    let threads = entry.workgroup_size.map(|side| side.max(1));
     let wave_rows = wave_rows(module, entry, stage)?;
     let mut lowering = Lowering {
         module,
@@ -73,7 +75,8 @@ pub(crate) fn entry_point(module: &Module, info: &ModuleInfo, index: usize) -> R
     lowering.measure_types();
     lowering.declare_globals(uses, |space| space != AddressSpace::Private)?;
     if let Some(mesh) = &entry.mesh_info {
-        let (variable, span) = (mesh.output_variable, module.global_variables.get_span(mesh.output_variable));
+        let variable = mesh.output_variable;
+        let span = module.global_variables.get_span(mesh.output_variable);
         lowering.code.span = span;
         let output = match lowering.globals[variable.index()].clone() {
             Some(output) => output,

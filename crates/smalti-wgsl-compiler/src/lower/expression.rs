@@ -116,7 +116,9 @@ impl Lowering<'_> {
                 pattern[..size as usize].iter().map(|&component| words[component as usize]).collect()
             }
             Expression::Select { condition, accept, reject } => {
-                let (condition, accept, reject) = (self.words(condition)?, self.words(accept)?, self.words(reject)?);
+                let condition = self.words(condition)?;
+                let accept = self.words(accept)?;
+                let reject = self.words(reject)?;
                 let select =
                     |at: usize| self.code.op(Op::Select, &[condition[at % condition.len()], accept[at], reject[at]]);
                 (0..accept.len()).map(select).collect()

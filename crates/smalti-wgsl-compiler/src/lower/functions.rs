@@ -19,7 +19,8 @@ impl Lowering<'_> {
         of: &TypeInner,
         arguments: &[Rc<[Value]>],
     ) -> Result<Vec<Value>> {
-        let (code, numbers) = (&mut self.code, of.scalar_kind().map_or(Numbers::Uint, numbers_of));
+        let code = &mut self.code;
+        let numbers = of.scalar_kind().map_or(Numbers::Uint, numbers_of);
         let [a, b, c] = [0, 1, 2].map(|at| &*arguments[at % arguments.len()]);
         let rows = if let TypeInner::Matrix { rows, .. } = *of { rows as usize } else { 1 };
         Ok(match function {
@@ -91,10 +92,13 @@ fn refract(code: &mut Builder, incident: &[Value], normal: &[Value], ratio: Valu
     let sine_squared = code.float_with(1.0, Sub, squares[0]);
     let bent = code.op(Mul, &[squares[1], sine_squared]);
     let rest = code.float_with(1.0, Sub, bent);
-    let (root, scaled) = (code.op(Sqrt, &[rest]), code.op(Mul, &[ratio, cosine]));
+    let root = code.op(Sqrt, &[rest]);
+    let scaled = code.op(Mul, &[ratio, cosine]);
     let across = code.op(Add, &[scaled, root]);
-    let (along, back) = (code.each(Mul, incident, &[ratio]), code.each(Mul, normal, &[across]));
-    let (refracted, passes) = (code.each(Sub, &along, &back), code.float_with(0.0, LessEqual, rest));
+    let along = code.each(Mul, incident, &[ratio]);
+    let back = code.each(Mul, normal, &[across]);
+    let refracted = code.each(Sub, &along, &back);
+    let passes = code.float_with(0.0, LessEqual, rest);
     code.each(And, &refracted, &[passes])
 }
 

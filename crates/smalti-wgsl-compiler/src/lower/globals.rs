@@ -45,7 +45,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn global(&mut self, global: &GlobalVariable, uses: GlobalUse) -> Result<Operand> {
-        let (shape, inner) = (self.shape(global.ty), &self.module.types[global.ty].inner);
+        let shape = self.shape(global.ty);
+        let inner = &self.module.types[global.ty].inner;
         let bytes = inner.size(self.module.to_ctx());
         let place = match global.space {
             AddressSpace::Private => match global.init.map(|init| self.constant(init)).transpose()? {

@@ -11,7 +11,8 @@ use crate::program::Op::*;
 
 pub(super) fn of_numbers(code: &mut Builder, function: F, numbers: Numbers, words: &[Value]) -> Option<Value> {
     let [a, b, c] = [0, 1, 2].map(|at| words[at % words.len()]);
-    let (min, max) = (by_numbers(numbers, [Min, UMin, SMin]), by_numbers(numbers, [Max, UMax, SMax]));
+    let min = by_numbers(numbers, [Min, UMin, SMin]);
+    let max = by_numbers(numbers, [Max, UMax, SMax]);
     Some(match (function, numbers) {
         (F::Abs, Numbers::Float) => code.abs(a),
         (F::Abs, Numbers::Uint) => a,
@@ -20,8 +21,10 @@ pub(super) fn of_numbers(code: &mut Builder, function: F, numbers: Numbers, word
             code.op(SMax, &[a, opposite])
         }
         (F::Sign, Numbers::Float) => {
-            let (one, magnitude) = (code.float(1.0), code.abs(a));
-            let (unit, is_any) = (code.copy_sign(one, a), code.float_with(0.0, Less, magnitude));
+            let one = code.float(1.0);
+            let magnitude = code.abs(a);
+            let unit = code.copy_sign(one, a);
+            let is_any = code.float_with(0.0, Less, magnitude);
             code.op(And, &[unit, is_any])
         }
         (F::Sign, _) => {
@@ -127,7 +130,8 @@ fn transcendental(code: &mut Builder, function: F, a: Value, b: Value) -> Option
             code.op(Div, &both)
         }
         F::Asinh | F::Acosh => {
-            let (magnitude, square) = (code.abs(a), code.op(Mul, &[a, a]));
+            let magnitude = code.abs(a);
+            let square = code.op(Mul, &[a, a]);
             let square = code.with_float(if function == F::Asinh { Add } else { Sub }, square, 1.0);
             let root = code.op(Sqrt, &[square]);
             let sum = code.op(Add, &[magnitude, root]);

@@ -14,7 +14,8 @@ pub(super) fn by_numbers(numbers: Numbers, ops: [Op; 3]) -> Op {
 
 impl Lowering<'_> {
     pub(super) fn unary(&mut self, operator: UnaryOperator, operand: Handle<Expression>) -> Result<Vec<Value>> {
-        let (numbers, words) = (self.numbers(operand), self.words(operand)?);
+        let numbers = self.numbers(operand);
+        let words = self.words(operand)?;
         let apply = |&word| match operator {
             UnaryOperator::Negate if numbers == Numbers::Float => self.code.negate(word),
             UnaryOperator::Negate => self.code.word_with(0, ISub, word),
@@ -29,8 +30,11 @@ impl Lowering<'_> {
         left: Handle<Expression>,
         right: Handle<Expression>,
     ) -> Result<Vec<Value>> {
-        let (a, b, numbers) = (self.words(left)?, self.words(right)?, self.numbers(left));
-        let (types, code) = ((self.type_of(left), self.type_of(right)), &mut self.code);
+        let a = self.words(left)?;
+        let b = self.words(right)?;
+        let numbers = self.numbers(left);
+        let types = (self.type_of(left), self.type_of(right));
+        let code = &mut self.code;
         Ok(match (operator, types) {
             (
                 BinaryOperator::Multiply,
@@ -52,7 +56,8 @@ impl Lowering<'_> {
 
     pub(super) fn convert(&mut self, operand: Handle<Expression>, to: ScalarKind) -> Result<Vec<Value>> {
         use ScalarKind::{Bool, Float, Sint, Uint};
-        let (from, words) = (self.type_of(operand).scalar_kind().unwrap_or(to), self.words(operand)?);
+        let from = self.type_of(operand).scalar_kind().unwrap_or(to);
+        let words = self.words(operand)?;
         let code = &mut self.code;
         let convert = |&word| match (from, to) {
             (Bool, Float) => code.with_float(And, word, 1.0),

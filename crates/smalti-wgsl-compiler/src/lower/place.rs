@@ -59,7 +59,8 @@ impl Place {
 
     /// Cuts it into accesses of up to four words.
     fn accesses(&self, space: Space) -> Vec<Access> {
-        let (offsets, mut accesses) = (self.offsets(), Vec::<Access>::new());
+        let offsets = self.offsets();
+        let mut accesses = Vec::<Access>::new();
         for (index, &offset) in offsets.iter().enumerate() {
             if let Some(last) = accesses.last_mut()
                 && let Some(word) = (1..4).find(|word| last.offset + word * last.stride == offset)
@@ -91,7 +92,8 @@ impl Lowering<'_> {
     /// Makes a variable of each thread.
     pub(super) fn variable(&mut self, shape: Rc<Shape>, first_value: Option<&[Value]>) -> Result<Place> {
         if shape.array_words <= MOST_ARRAY_WORDS && shape.words <= MOST_VARIABLE_WORDS {
-            let (first, zeros) = (self.variables.len(), self.zeros(shape.words)?);
+            let first = self.variables.len();
+            let zeros = self.zeros(shape.words)?;
             self.variables.extend(first_value.unwrap_or(&zeros));
             return Ok(Place::new(Home::Variables(first..self.variables.len()), shape, Layout::Packed));
         }
@@ -113,7 +115,8 @@ impl Lowering<'_> {
         if let Some(index) = self.code.constant(index) {
             return list.part(index);
         }
-        let (mut element, step) = (list.part(0), list.shape.part(list.layout, 1).0);
+        let mut element = list.part(0);
+        let step = list.shape.part(list.layout, 1).0;
         let offset = self.code.with_word(Op::IMul, index, step);
         element.address = Some(list.address.map_or(offset, |address| self.code.op(Op::IAdd, &[address, offset])));
         if !matches!(list.home, Home::Memory(_)) {
@@ -150,9 +153,11 @@ impl Lowering<'_> {
             (space, self.interface.stage),
             (Space::Buffer(_) | Space::Table, _) | (Space::Payload, Stage::Mesh)
         );
-        let (address, mut words) = (self.address(place), Vec::new());
+        let address = self.address(place);
+        let mut words = Vec::new();
         for access in place.accesses(space) {
-            let (op, count) = (Op::Load(access), access.words.count_ones() as usize);
+            let op = Op::Load(access);
+            let count = access.words.count_ones() as usize;
             words.extend(if is_fixed {
                 self.code.pure(op, &[address], count)
             } else {

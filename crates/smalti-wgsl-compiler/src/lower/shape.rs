@@ -43,7 +43,8 @@ pub(super) enum Layout {
 
 impl Shape {
     fn list(element: Rc<Self>, count: u32, stride: u32, is_array: bool) -> Rc<Self> {
-        let (words, has_bool) = (element.words.saturating_mul(count), element.has_bool);
+        let words = element.words.saturating_mul(count);
+        let has_bool = element.has_bool;
         let array_words = if is_array { words } else { 0 };
         Rc::new(Self { words, array_words, has_bool, parts: Parts::List { element, count, stride, is_array } })
     }

@@ -110,7 +110,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn thread_position(&mut self, axis: usize) -> Value {
-        let (sides, index) = (self.interface.threads, self.thread_index());
+        let sides = self.interface.threads;
+        let index = self.thread_index();
         let rest = self.code.with_word(Op::UDiv, index, sides[..axis].iter().product());
         let side = self.code.word(sides[axis]);
         let is_last = sides[axis + 1..].iter().all(|&side| side == 1);
@@ -122,7 +123,8 @@ impl<'a> Lowering<'a> {
             BuiltIn::LocalInvocationIndex => return Ok(self.thread_index()),
             BuiltIn::LocalInvocationId => return Ok(self.thread_position(axis)),
             BuiltIn::GlobalInvocationId => {
-                let (group, local) = (self.code.input(Input::Group(axis as u8)), self.thread_position(axis));
+                let group = self.code.input(Input::Group(axis as u8));
+                let local = self.thread_position(axis);
                 let first = self.code.with_word(Op::IMul, group, self.interface.threads[axis]);
                 return Ok(self.code.op(Op::IAdd, &[first, local]));
             }
@@ -157,9 +159,10 @@ impl<'a> Lowering<'a> {
     /// The position, the attributes and the clip distances.
     fn vertex_words<T: Copy>(&mut self, ports: &[Port], whole: &[T]) -> Vec<T> {
         let position = built_in(ports, whole, |kind| matches!(kind, BuiltIn::Position { .. }));
-        let (distances, (fields, words)) =
-            (built_in(ports, whole, |kind| kind == BuiltIn::ClipDistances), fields(ports, whole));
-        (self.interface.vertex, self.interface.clip_distances) = (fields, distances.len() as u32);
+        let distances = built_in(ports, whole, |kind| kind == BuiltIn::ClipDistances);
+        let (fields, words) = fields(ports, whole);
+        self.interface.vertex = fields;
+        self.interface.clip_distances = distances.len() as u32;
         [position, &words, distances].concat()
     }
 
@@ -187,8 +190,8 @@ impl<'a> Lowering<'a> {
         }
         let [depth, samples] =
             [BuiltIn::FragDepth, BuiltIn::SampleMask].map(|wanted| built_in(ports, whole, |kind| kind == wanted));
-        (self.interface.effects.writes_depth, self.interface.effects.writes_samples) =
-            (!depth.is_empty(), !samples.is_empty());
+        self.interface.effects.writes_depth = !depth.is_empty();
+        self.interface.effects.writes_samples = !samples.is_empty();
         Ok([&words, depth, samples].concat())
     }
 

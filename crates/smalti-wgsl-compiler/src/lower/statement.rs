@@ -49,7 +49,8 @@ impl<'a> Lowering<'a> {
             Statement::Continue => self.leave(Leaver::Continue)?,
             Statement::Return { value } => {
                 if let Some(value) = value {
-                    let (words, first) = (self.words(value)?, self.frame().result);
+                    let words = self.words(value)?;
+                    let first = self.frame().result;
                     self.variables[first..][..words.len()].copy_from_slice(&words);
                 }
                 self.leave(Leaver::Return)?;
@@ -66,7 +67,8 @@ impl<'a> Lowering<'a> {
                 self.set(result, words.into());
             }
             Statement::Store { pointer, value } => {
-                let (place, words) = (self.pointer(pointer)?, self.words(value)?);
+                let place = self.pointer(pointer)?;
+                let words = self.words(value)?;
                 self.store(&place, &words)?;
             }
             Statement::Atomic { pointer, fun, value, result } => {
@@ -78,7 +80,8 @@ impl<'a> Lowering<'a> {
             }
             Statement::Call { function, ref arguments, result } => {
                 let arguments = arguments.iter().map(|&argument| self.operand(argument)).collect::<Result<Vec<_>>>()?;
-                let (callee, info) = (&self.module.functions[function], &self.info[function]);
+                let callee = &self.module.functions[function];
+                let info = &self.info[function];
                 let words = match self.convention(callee, &arguments)? {
                     Some(words) => words,
                     None => self.call(callee, info, arguments)?,
@@ -96,7 +99,8 @@ impl<'a> Lowering<'a> {
         info: &'a FunctionInfo,
         arguments: Vec<Operand>,
     ) -> Result<Vec<Value>> {
-        let (result, scratch_top) = (self.variables.len(), self.scratch_top);
+        let result = self.variables.len();
+        let scratch_top = self.scratch_top;
         let zeros = self.zeros(function.result.as_ref().map_or(0, |result| self.shape(result.ty).words))?;
         self.variables.extend(zeros);
         let expressions = vec![None; function.expressions.len()];
@@ -122,7 +126,9 @@ impl<'a> Lowering<'a> {
         function: AtomicFunction,
         value: Handle<Expression>,
     ) -> Result<Vec<Value>> {
-        let (place, numbers, mut operand) = (self.pointer(pointer)?, self.numbers(value), self.word(value)?);
+        let place = self.pointer(pointer)?;
+        let numbers = self.numbers(value);
+        let mut operand = self.word(value)?;
         let Home::Memory(space) = place.home else { return self.refuse("an atomic must be in shared memory") };
         let mut expected = operand;
         let atomic = match function {

@@ -21,7 +21,8 @@ impl Lowering<'_> {
                 (result, vec![self.code.ordered(Op::Ballot, &[holds], 1)[0], zero, zero, zero])
             }
             Statement::SubgroupGather { mode, argument, result } => {
-                let (words, lane) = (self.words(argument)?, self.lane_to_read(mode)?);
+                let words = self.words(argument)?;
+                let lane = self.lane_to_read(mode)?;
                 let read = |&word| match lane {
                     Some(lane) => self.code.ordered(Op::Shuffle, &[word, lane], 1)[0],
                     None => self.code.ordered(Op::First, &[word], 1)[0],
@@ -29,7 +30,8 @@ impl Lowering<'_> {
                 (result, words.iter().map(read).collect())
             }
             Statement::SubgroupCollectiveOperation { op, collective_op, argument, result } => {
-                let (words, numbers) = (self.words(argument)?, self.numbers(argument));
+                let words = self.words(argument)?;
+                let numbers = self.numbers(argument);
                 let fold = match op {
                     SubgroupOperation::All | SubgroupOperation::And => Fold::And,
                     SubgroupOperation::Any | SubgroupOperation::Or => Fold::Or,

@@ -62,7 +62,8 @@ impl Lowering<'_> {
         let detail = self.detail(level, &point)?;
         let has_gradients = detail.len() > 1;
         if let Some(index) = array_index {
-            let (slice, is_signed) = (self.word(index)?, self.numbers(index) == Numbers::Sint);
+            let slice = self.word(index)?;
+            let is_signed = self.numbers(index) == Numbers::Sint;
             point.push(if is_signed { self.code.with_word(Op::SMax, slice, 0) } else { slice });
         }
         let reference = depth_ref.map(|reference| self.word(reference)).transpose()?;
@@ -94,7 +95,8 @@ impl Lowering<'_> {
             SampleLevel::Gradient { x, y } => [self.words(x)?, self.words(y)?].concat(),
             SampleLevel::Auto => [self.changes(0, point), self.changes(1, point)].concat(),
             SampleLevel::Bias(bias) => {
-                let (gradients, bias) = (self.detail(SampleLevel::Auto, point)?, self.word(bias)?);
+                let gradients = self.detail(SampleLevel::Auto, point)?;
+                let bias = self.word(bias)?;
                 let bias = self.code.clamp(bias, -16.0, 15.99);
                 let scale = self.code.op(Op::Exp2, &[bias]);
                 self.code.each(Op::Mul, &gradients, &[scale])
@@ -162,7 +164,8 @@ impl Lowering<'_> {
             ImageDimension::D2 | ImageDimension::Cube => 2,
             ImageDimension::D3 => 3,
         };
-        let (halved, one) = (self.code.each(Op::UShr, &extent[..sides], &[level]), self.code.word(1));
+        let halved = self.code.each(Op::UShr, &extent[..sides], &[level]);
+        let one = self.code.word(1);
         Ok(self.code.each(Op::UMax, &halved, &[one]))
     }
 }

@@ -19,7 +19,9 @@ impl Lowering<'_> {
         continuing: &Block,
         mut turn: impl FnMut(&mut Self) -> Result,
     ) -> Result {
-        let (start, scope, variables) = (self.code.code.body.len(), self.code.scope(), self.variables.clone());
+        let start = self.code.code.body.len();
+        let scope = self.code.scope();
+        let variables = self.variables.clone();
         let turns = if start < MOST_NODES_IN_ALL { self.count_turns(body, continuing)? } else { None };
         self.code.code.body.truncate(start);
         self.code.end_scope(scope);

@@ -7,7 +7,8 @@ use crate::program::Op;
 const MOST_FLATTENED: u32 = 8;
 
 pub(super) fn simplify(code: &mut Code) {
-    let (mut done, mut open) = (Vec::<Node>::new(), Vec::new());
+    let mut done = Vec::<Node>::new();
+    let mut open = Vec::new();
     for node in std::mem::take(&mut code.body) {
         match (node.kind, done.last_mut().map(|last| &mut last.kind)) {
             (Kind::If(_) | Kind::Block(_) | Kind::Loop, _) => open.push(done.len()),

@@ -9,7 +9,8 @@ pub(super) fn remove(code: &mut Code) {
     for nodes in [&mut code.prologue, &mut code.body] {
         nodes.retain_mut(|node| {
             if let Kind::Op(Op::Load(access)) = &mut node.kind {
-                let (words, mut results) = (std::mem::take(&mut access.words), node.results.iter());
+                let words = std::mem::take(&mut access.words);
+                let mut results = node.results.iter();
                 for word in (0..4).filter(|word| words >> word & 1 != 0) {
                     access.words |= u8::from(results.next().is_some_and(|result| is_needed[result.index()])) << word;
                 }
@@ -35,7 +36,8 @@ fn is_root(node: &Node) -> bool {
 }
 
 fn needed(code: &Code) -> Vec<bool> {
-    let (mut sources, mut open) = (vec![Vec::<Value>::new(); code.values.len()], code.outputs.clone());
+    let mut sources = vec![Vec::<Value>::new(); code.values.len()];
+    let mut open = code.outputs.clone();
     for node in code.prologue.iter().chain(&code.body) {
         node.results.iter().for_each(|result| sources[result.index()].extend(&node.arguments));
         if is_root(node) {

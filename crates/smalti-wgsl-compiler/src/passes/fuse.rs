@@ -19,7 +19,8 @@ pub(super) fn products(code: &mut Code) {
         match (node.kind, &node.arguments[..]) {
             (Kind::Op(op @ (Add | Sub | Mul)), &[left, right]) => {
                 let (op, arguments) = join(op, left, right, &joinable);
-                (node.kind, node.arguments) = (Kind::Op(op), arguments.clone());
+                node.kind = Kind::Op(op);
+                node.arguments = arguments.clone();
                 if uses[node.results[0].index()] == 1 {
                     joinable.insert(node.results[0], (op, arguments));
                 }

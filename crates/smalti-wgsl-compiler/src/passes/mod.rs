@@ -31,7 +31,8 @@ pub(crate) fn finish(lowered: Lowered) -> Result<Program, Refusal> {
         return Err(Refusal { reason, span: Span::UNDEFINED });
     }
 
-    let (mut constants, mut inputs) = (Vec::new(), Vec::new());
+    let mut constants = Vec::new();
+    let mut inputs = Vec::new();
     for (facts, register) in code.values.iter().zip(&registers) {
         match (&facts.definition, *register) {
             (&Definition::Constant(word), Some(register)) => constants.push((register, word)),
@@ -42,7 +43,8 @@ pub(crate) fn finish(lowered: Lowered) -> Result<Program, Refusal> {
     inputs.sort_by_key(|&(input, _)| input);
     let register = |value: Value| registers[value.index()].expect("every value that is named has a register");
     let emit = |nodes| emit::instructions(nodes, &register, &divergence, interface.effects.needs_quads);
-    let ((prologue, _), (body, mask_slots)) = (emit(&code.prologue), emit(&code.body));
+    let (prologue, _) = emit(&code.prologue);
+    let (body, mask_slots) = emit(&code.body);
     let outputs = code.outputs.iter().copied().map(register).collect();
     Ok(Program {
         interface,

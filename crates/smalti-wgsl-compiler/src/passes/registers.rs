@@ -17,7 +17,9 @@ struct Loops {
 
 impl Loops {
     fn new(body: &[Node]) -> Self {
-        let (mut loops, mut open, mut inside) = (Self { all: Vec::new(), innermost: vec![None] }, Vec::new(), None);
+        let mut loops = Self { all: Vec::new(), innermost: vec![None] };
+        let mut open = Vec::new();
+        let mut inside = None;
         for (node, place) in body.iter().zip(1..) {
             if node.kind == Kind::Loop {
                 loops.all.push((place, place, inside));
@@ -28,7 +30,8 @@ impl Loops {
                 Kind::If(_) | Kind::Block(_) | Kind::Loop => open.push(node.kind),
                 Kind::End if open.pop() == Some(Kind::Loop) => {
                     let ended = &mut loops.all[inside.expect("a loop is open")];
-                    (ended.1, inside) = (place, ended.2);
+                    ended.1 = place;
+                    inside = ended.2;
                 }
                 _ => {}
             }
@@ -47,12 +50,14 @@ impl Loops {
 
 /// The lifetime of each value that is named, and the last place where it is read.
 fn lifetimes(code: &Code, loops: &Loops) -> (Vec<Option<Lifetime>>, Vec<usize>) {
-    let (mut spans, mut last_reads) = (vec![None::<Lifetime>; code.values.len()], vec![0; code.values.len()]);
-    let (after, mut name) = (code.body.len() + 1, |value: Value, place: usize| {
+    let mut spans = vec![None::<Lifetime>; code.values.len()];
+    let mut last_reads = vec![0; code.values.len()];
+    let after = code.body.len() + 1;
+    let mut name = |value: Value, place: usize| {
         let facts = &code.values[value.index()];
         let is_early = facts.is_hoisted || matches!(facts.definition, Definition::Input(_));
         spans[value.index()].get_or_insert([if is_early { 0 } else { place }; 2])[1] = place;
-    });
+    };
     for node in &code.prologue {
         node.arguments.iter().chain(&node.results).for_each(|&value| name(value, 0));
     }
@@ -77,7 +82,8 @@ pub(super) fn allocate(code: &Code, divergence: &Divergence, wave_rows: u32) -> 
     // The next turn's value is computed straight into its phi, if this turn has no more need of that.
     let mut shared = Vec::new();
     for (node, place) in code.body.iter().zip(1..).filter(|(node, _)| node.kind == Kind::Carry) {
-        let (next, phi) = (node.arguments[0], node.results[0]);
+        let next = node.arguments[0];
+        let phi = node.results[0];
         if let (Some(inside), Some([first, _]), Some([phi_first, _])) =
             (loops.innermost[place], spans[next.index()], spans[phi.index()])
             && let head = loops.all[inside].0
@@ -92,7 +98,8 @@ pub(super) fn allocate(code: &Code, divergence: &Divergence, wave_rows: u32) -> 
     }
 
     let places = code.body.len() + 2;
-    let (mut starting, mut ending) = (vec![Vec::new(); places], vec![Vec::new(); places]);
+    let mut starting = vec![Vec::new(); places];
+    let mut ending = vec![Vec::new(); places];
     for (index, span) in spans.iter().enumerate() {
         if let Some([first, last]) = *span {
             starting[first].push(Value(index as u32));
@@ -100,7 +107,9 @@ pub(super) fn allocate(code: &Code, divergence: &Divergence, wave_rows: u32) -> 
             ending[last.max(first + 1).min(places - 1)].push(index);
         }
     }
-    let (mut registers, mut free, mut rows) = (vec![None::<Register>; spans.len()], [Vec::new(), Vec::new()], 0u32);
+    let mut registers = vec![None::<Register>; spans.len()];
+    let mut free = [Vec::new(), Vec::new()];
+    let mut rows = 0u32;
     for (starting, ending) in starting.iter().zip(&ending) {
         for register in ending.iter().filter_map(|&index| registers[index]) {
             free[usize::from(register.is_varying)].push(register);

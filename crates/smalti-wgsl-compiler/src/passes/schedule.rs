@@ -27,7 +27,9 @@ fn delay(node: &Node) -> u32 {
 
 /// For each node, the later ones that must wait for it. Those that touch memory keep their order.
 fn followers(run: &[Node]) -> Vec<Vec<usize>> {
-    let (mut followers, mut makers, mut last_access) = (vec![Vec::new(); run.len()], HashMap::new(), None);
+    let mut followers = vec![Vec::new(); run.len()];
+    let mut makers = HashMap::new();
+    let mut last_access = None;
     for (index, node) in run.iter().enumerate() {
         let accesses =
             matches!(node.kind, Kind::Op(op) if op.has_effect() || matches!(op, Op::Load(_) | Op::ReadTexel(..)));
@@ -44,13 +46,16 @@ fn followers(run: &[Node]) -> Vec<Vec<usize>> {
 /// chain after it.
 fn order(run: &[Node]) -> Vec<usize> {
     let followers = followers(run);
-    let (mut chains, mut missing, mut arrivals) = (vec![0; run.len()], vec![0; run.len()], vec![0; run.len()]);
+    let mut chains = vec![0; run.len()];
+    let mut missing = vec![0; run.len()];
+    let mut arrivals = vec![0; run.len()];
     for (index, later) in followers.iter().enumerate().rev() {
         chains[index] = delay(&run[index]) + later.iter().map(|&later| chains[later]).max().unwrap_or(0);
         later.iter().for_each(|&later| missing[later] += 1);
     }
     let mut ready: Vec<_> = (0..run.len()).filter(|&index| missing[index] == 0).collect();
-    let (mut order, mut now) = (Vec::new(), 0);
+    let mut order = Vec::new();
+    let mut now = 0;
     loop {
         let last_kind = order.last().map(|&last: &usize| run[last].kind);
         let rank = |index: usize| {

@@ -13,10 +13,12 @@ const MATRIX_WORDS: usize = 16;
 pub(super) fn project<S: Lanes>(context: Context) {
     let Context { operands, registers, rows, state, .. } = context;
     let (matrix, corners) = operands.split_at(MATRIX_WORDS);
-    let (is_one_matrix, varies) = (matrix.iter().all(|word| !word.is_varying), corners[6].is_varying);
+    let is_one_matrix = matrix.iter().all(|word| !word.is_varying);
+    let varies = corners[6].is_varying;
     for row in rows.take(if varies { usize::MAX } else { 1 }) {
         let float = |at: usize| registers.float::<S>(corners[at], row);
-        let (low, high) = (Vec3::new(float(0), float(1), float(2)), Vec3::new(float(3), float(4), float(5)));
+        let low = Vec3::new(float(0), float(1), float(2));
+        let high = Vec3::new(float(3), float(4), float(5));
         let mut bounds = ScreenBounds::everything();
         for lane in bits_of(if is_one_matrix { 1 } else { state.masks.active.row(row) }) {
             let mut words = [0; MATRIX_WORDS];

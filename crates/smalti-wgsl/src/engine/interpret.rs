@@ -166,7 +166,8 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::Move => {
                 for row in cursor.rows() {
                     let (from, to) = (cursor.cell(0, row).get().0, cursor.cell(1, row));
-                    let (from, active) = (UInt::<S>::from_array(from), Mask::from_bits(state.masks.active.row(row)));
+                    let from = UInt::<S>::from_array(from);
+                    let active = Mask::from_bits(state.masks.active.row(row));
                     to.set(Row(active.select(from, UInt::from_array(to.get().0)).to_array()));
                 }
             }
@@ -185,7 +186,8 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::WriteTexel(image, numbers) => textures::write::<S>(context!(), image, numbers),
             Op::Extent(image) => textures::extent(context!(), image),
             Op::Derivative(axis) => {
-                let (lane, bit) = (UInt::<S>::lane_index(), 1 << (axis & 1));
+                let lane = UInt::<S>::lane_index();
+                let bit = 1 << (axis & 1);
                 floats!(|a| a.shuffle(lane | bit) - a.shuffle(lane & !bit));
             }
             Op::Shuffle => uints!(|a, lane| a.shuffle(lane)),

@@ -49,13 +49,14 @@ impl Executable {
         }
         let (body, counters) =
             if descriptor.profile { instrument(&program.body) } else { (program.body.clone(), Vec::new()) };
-        let (line_of, repeats) =
-            (line_finder(&source.text), body.iter().zip(1..).filter(|(one, _)| matches!(one.op, Op::Repeat { .. })));
+        let line_of = line_finder(&source.text);
+        let repeats = body.iter().zip(1..).filter(|(one, _)| matches!(one.op, Op::Repeat { .. }));
         let loops = repeats
             .map(|(one, next)| (next, format!("{}:{}", source.name.escape_debug(), line_of(one.span[0]))))
             .collect();
         let steps = |instructions| Steps::new(instructions, program.register_rows.max(1), program.wave_rows);
-        let (prologue, body) = (steps(&program.prologue)?, steps(&body)?);
+        let prologue = steps(&program.prologue)?;
+        let body = steps(&body)?;
         Some(Self { program, counters, budget: descriptor.budget, loops, prologue, body })
     }
 }
@@ -141,7 +142,8 @@ impl Machine {
 
     #[inline(always)]
     fn execute<S: Lanes>(&mut self, is_body: bool, bound: &Bound, payload: &mut Payload) {
-        let (executable, registers) = (&*self.executable, Registers::new(&mut self.rows));
+        let executable = &*self.executable;
+        let registers = Registers::new(&mut self.rows);
         let steps = if is_body { &executable.body } else { &executable.prologue };
         self.is_running = true;
         if executable.program.wave_rows == 1 {

@@ -68,8 +68,10 @@ impl Masks {
     #[inline(always)]
     pub fn rows<const NARROW: bool>(&self) -> Option<Range<usize>> {
         let words = &self.active.0[..self.words::<NARROW>()];
-        let (first, last) = (words.iter().position(|&word| word != 0)?, words.iter().rposition(|&word| word != 0)?);
-        let (start, end) = (words[first].trailing_zeros() as usize / LANES, words[last].ilog2() as usize / LANES + 1);
+        let first = words.iter().position(|&word| word != 0)?;
+        let last = words.iter().rposition(|&word| word != 0)?;
+        let start = words[first].trailing_zeros() as usize / LANES;
+        let end = words[last].ilog2() as usize / LANES + 1;
         Some(if NARROW { 0..1 } else { first * ROWS_IN_WORD + start..last * ROWS_IN_WORD + end })
     }
 
@@ -85,7 +87,8 @@ impl Masks {
     /// Lets only the `taken` lanes of each of `rows` go on, unless there are none. Tells whether there are any.
     #[inline(always)]
     pub fn split<const NARROW: bool>(&mut self, slot: u32, rows: Range<usize>, taken: impl Fn(usize) -> u16) -> bool {
-        let (words, mut any) = (self.words::<NARROW>(), 0);
+        let words = self.words::<NARROW>();
+        let mut any = 0;
         let waiting = &mut self.waiting[slot as usize].0;
         for (word, (active, waiting)) in self.active.0[..words].iter_mut().zip(waiting.iter_mut()).enumerate() {
             let mut bits = 0;

@@ -103,7 +103,8 @@ enum Pattern {
 #[inline(always)]
 fn pattern<S: Lanes>(addresses: &Row, active: u16) -> Pattern {
     let first = active.trailing_zeros() % LANES as u32;
-    let (address, all) = (addresses.0[first as usize], UInt::<S>::from_array(addresses.0));
+    let address = addresses.0[first as usize];
+    let all = UInt::<S>::from_array(addresses.0);
     let start = address.wrapping_sub(first);
     if active & !all.eq(UInt::lane_index() + start).bits() == 0 {
         Pattern::Run(start)
@@ -144,11 +145,14 @@ pub(super) fn load<S: Lanes>(context: Context, table: &[u32], payload: &Payload,
     }
     let is_vector = access.stride == 1 && !access.words.is_power_of_two() && words.len() >= 4;
     for row in rows {
-        let (addresses, active) = (registers.cell(operands[0], row).get(), state.masks.active.row(row));
+        let addresses = registers.cell(operands[0], row).get();
+        let active = state.masks.active.row(row);
         let all = UInt::<S>::from_array(addresses.0);
-        let (pattern, starts) = (pattern::<S>(&addresses, active), all + access.offset);
+        let pattern = pattern::<S>(&addresses, active);
+        let starts = all + access.offset;
         if is_vector && !matches!(pattern, Pattern::Same(_)) && active & starts.gt(words.len() as u32 - 4).bits() == 0 {
-            let (four, mut results) = (gather_four(words, starts), operands[1..].iter());
+            let four = gather_four(words, starts);
+            let mut results = operands[1..].iter();
             for (word, &value) in four.iter().enumerate() {
                 if access.words >> word & 1 != 0
                     && let Some(&result) = results.next()
@@ -254,8 +258,8 @@ fn store_row<S: Lanes>(
 pub(super) fn atomic(context: Context, payload: &mut Payload, atomic: Atomic, space: Space, offset: u32) {
     let Context { operands, registers, rows, state, bound } = context;
     for row in rows {
-        let (active, arguments) =
-            (state.masks.active.row(row), [0, 1, 2].map(|at| registers.cell(operands[at], row).get()));
+        let active = state.masks.active.row(row);
+        let arguments = [0, 1, 2].map(|at| registers.cell(operands[at], row).get());
         let old = match space {
             Space::Writable(index) => {
                 let words = BufferWords::shared(&bound.writable[usize::from(index)]);

@@ -79,17 +79,20 @@ pub(crate) struct Steps {
 
 impl Steps {
     pub fn new(instructions: &[Instruction], register_rows: u32, wave_rows: u32) -> Option<Self> {
-        let (mut steps, mut operands) = (Vec::<Step>::new(), Vec::new());
+        let mut steps = Vec::<Step>::new();
+        let mut operands = Vec::new();
         let fits = |register: &Register| {
             register.row.saturating_add(if register.is_varying { wave_rows } else { 1 }) <= register_rows
         };
         for Instruction { op, operands: own, .. } in instructions {
-            let (mut offsets, mut varying) = ([0; NEAR], [0; NEAR]);
+            let mut offsets = [0; NEAR];
+            let mut varying = [0; NEAR];
             for (at, register) in own.iter().take(NEAR).enumerate() {
-                (offsets[at], varying[at]) =
-                    (register.row.checked_mul(ROW_BYTES as u32)?, -i8::from(register.is_varying));
+                offsets[at] = register.row.checked_mul(ROW_BYTES as u32)?;
+                varying[at] = -i8::from(register.is_varying);
             }
-            let (first_operand, count) = (operands.len().try_into().ok()?, own.len().try_into().ok()?);
+            let first_operand = operands.len().try_into().ok()?;
+            let count = own.len().try_into().ok()?;
             if let Some(last) = steps.last_mut() {
                 last.is_repeated = last.op == *op;
             }
@@ -154,7 +157,8 @@ impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
     #[inline(always)]
     pub fn set_rows(&mut self, rows: Range<usize>) {
         assert!(rows.start < rows.end && rows.end <= self.all.wave_rows);
-        (self.start, self.end) = (rows.start * ROW_BYTES, rows.end * ROW_BYTES);
+        self.start = rows.start * ROW_BYTES;
+        self.end = rows.end * ROW_BYTES;
     }
 
     /// A row of one of the first operands. One past the wave means the last.
@@ -168,7 +172,8 @@ impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
     /// `row_bytes` is where a row of the wave starts.
     #[inline(always)]
     unsafe fn near(&self, operand: usize, row_bytes: usize) -> &'a Cell<Row> {
-        let (offset, varying) = (self.step.offsets[operand] as usize, self.step.varying[operand] as usize);
+        let offset = self.step.offsets[operand] as usize;
+        let varying = self.step.varying[operand] as usize;
         // SAFETY: `Steps::new` found every row of every operand, and row 0 for those that the step lacks, inside
         // `register_rows`; `new` found that many registers.
         unsafe { &*self.registers.0.as_ptr().byte_add(offset).byte_add(row_bytes & varying) }

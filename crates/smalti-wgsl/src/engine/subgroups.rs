@@ -10,7 +10,8 @@ use super::interpret::Context;
 pub(super) fn run<S: Lanes>(context: Context, op: &Op) {
     let Context { operands, registers, rows, state, .. } = context;
     for row in rows {
-        let (value, active) = (registers.word::<S>(operands[0], row), state.masks.active.row(row));
+        let value = registers.word::<S>(operands[0], row);
+        let active = state.masks.active.row(row);
         let result = match *op {
             Op::Ballot => u32::from(value.ne(0).bits() & active).into(),
             Op::Collect(fold, scan) => collect(fold, scan, Mask::from_bits(active).select(value, identity(fold))),

@@ -30,8 +30,8 @@ fn give<S: Lanes>(registers: Registers, operands: &[Register], row: usize, chann
 #[inline(never)]
 pub(super) fn sample<S: Lanes>(context: Context, sampling: &Sampling) {
     let Context { operands, registers, rows, state, bound } = context;
-    let (view, sampler) =
-        (&bound.textures[usize::from(sampling.texture)], &bound.samplers[usize::from(sampling.sampler)]);
+    let view = &bound.textures[usize::from(sampling.texture)];
+    let sampler = &bound.samplers[usize::from(sampling.sampler)];
     let offset = (sampling.offset != [0; 3]).then_some(sampling.offset.map(i32::from));
     let extras = Extras { offset, gather: sampling.gather.map(usize::from) };
     for row in rows.filter(|&row| state.masks.active.row(row) != 0) {
@@ -85,9 +85,11 @@ pub(super) fn write<S: Lanes>(context: Context, image: u16, numbers: Numbers) {
     let Context { operands, registers, rows, state, bound } = context;
     for row in rows {
         let word = |at: usize| registers.word::<S>(operands[at], row);
-        let (view, texel, [r, g, b, a]) =
-            (&bound.images[usize::from(image)], [word(0), word(1), word(2)], [word(3), word(4), word(5), word(6)]);
-        let (active, float) = (Mask::from_bits(state.masks.active.row(row) & state.alive), Float::from_bits);
+        let view = &bound.images[usize::from(image)];
+        let texel = [word(0), word(1), word(2)];
+        let [r, g, b, a] = [word(3), word(4), word(5), word(6)];
+        let active = Mask::from_bits(state.masks.active.row(row) & state.alive);
+        let float = Float::from_bits;
         match numbers {
             Numbers::Float => view.write(texel, Vec4::new(float(r), float(g), float(b), float(a)), active),
             Numbers::Uint => view.write_uint(texel, [r, g, b, a], active),

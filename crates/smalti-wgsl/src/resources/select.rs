@@ -13,7 +13,8 @@ use crate::stages::numbers;
 
 /// The first of `given` that has a resource for a variable wins.
 pub(crate) fn select(executable: &Arc<Executable>, given: [Option<&Resources>; 2]) -> Result<Chosen, String> {
-    let (interface, mut chosen) = (&executable.program.interface, Chosen::default());
+    let interface = &executable.program.interface;
+    let mut chosen = Chosen::default();
     chosen.executable = Some(executable.clone());
     for binding in &interface.bindings {
         let is_for = |Key(key): &Key| match key {
@@ -82,7 +83,8 @@ fn take(binding: &Binding, resource: &Given, chosen: &mut Chosen) -> Result<(), 
             chosen.textures.push(levels.clone());
         }
         (BindingKind::StorageTexture { dimension, format }, Given::StorageTexture(image)) => {
-            let (traits, given) = (image.traits(), format!("{:?}", image.traits().format));
+            let traits = image.traits();
+            let given = format!("{:?}", image.traits().format);
             check_kind(*dimension, traits)?;
             require(given.eq_ignore_ascii_case(format), || format!("is given a texture of the format {given}"))?;
             require(traits.samples == 1, || "is given a multisampled texture".into())?;

@@ -10,8 +10,10 @@ use crate::resources::Bound;
 #[shader]
 #[inline(never)]
 pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut batch: RuntimeFragments<S>) {
-    let (interface, covered) = (&machine.executable.program.interface, batch.fragments.active().bits());
-    let (effects, colors) = (interface.effects, interface.external.len());
+    let interface = &machine.executable.program.interface;
+    let covered = batch.fragments.active().bits();
+    let effects = interface.effects;
+    let colors = interface.external.len();
     // Whole quads run where any of their four lanes is covered.
     let quads = ((covered | covered >> 1 | covered >> 2 | covered >> 3) & 0x1111) * 15;
     machine.state.masks.start_row(if effects.needs_quads { quads } else { covered });
@@ -37,7 +39,9 @@ pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut batch: Run
 
 #[inline(always)]
 fn take_inputs<S: Lanes>(machine: &mut Machine, batch: &RuntimeFragments<S>) {
-    let (registers, mut attributes, mut known) = (Registers::new(&mut machine.rows), batch.attributes(), 0u8);
+    let registers = Registers::new(&mut machine.rows);
+    let mut attributes = batch.attributes();
+    let mut known = 0u8;
     for &(input, register) in &machine.executable.program.inputs {
         let word = match input {
             Input::Interpolated(_, how) | Input::Weight(_, how) => {
@@ -81,7 +85,8 @@ fn weigh<S: Lanes>(batch: &RuntimeFragments<S>, how: Weights, rows: &mut [Row; 3
     let mut weights = match how {
         Weights::Linear | Weights::LinearCentroid => fragments.screen_barycentrics(),
         _ => {
-            let ([x, y], centre) = (fragments.pixel(), fragments.position());
+            let [x, y] = fragments.pixel();
+            let centre = fragments.position();
             fragments.barycentrics_at(match how {
                 Weights::Across => Vec2::new(centre.x + side(x), centre.y),
                 Weights::Down => Vec2::new(centre.x, centre.y + side(y)),
@@ -113,7 +118,8 @@ fn other_input<S: Lanes>(batch: &RuntimeFragments<S>, input: Input) -> UInt<S> {
         Input::Side(axis) => side(fragments.pixel()[usize::from(axis)]).to_bits(),
         Input::Primitive(word) => batch.primitive_word(word as usize),
         Input::Framebuffer(attachment, numbers, channel) => {
-            let (attachment, channel) = (attachment.into(), usize::from(channel));
+            let attachment = attachment.into();
+            let channel = usize::from(channel);
             match numbers {
                 Numbers::Float => fragments.color::<Vec4<S>>(attachment).to_array()[channel].to_bits(),
                 Numbers::Uint => fragments.color::<[UInt<S>; 4]>(attachment)[channel],

@@ -29,7 +29,9 @@ pub(super) fn run_group<S: Lanes>(
     mut payload: Payload,
 ) -> [u32; 3] {
     let program = &machine.executable.program;
-    let (sides, wave, mut outputs) = (program.interface.threads, program.wave_rows * LANES as u32, [0; 3]);
+    let sides = program.interface.threads;
+    let wave = program.wave_rows * LANES as u32;
+    let mut outputs = [0; 3];
     let threads: u32 = sides.iter().product();
     machine.state.scratch[..program.workgroup_words as usize].fill(0);
     for first in (0..threads).step_by(wave as usize) {
@@ -44,7 +46,8 @@ pub(super) fn run_group<S: Lanes>(
             };
             registers.set::<S>(register, 0, word.into());
         }
-        let (masks, count) = (&mut machine.state.masks, wave.min(threads - first));
+        let masks = &mut machine.state.masks;
+        let count = wave.min(threads - first);
         masks.start(if group.cut_to.is_some() { 0 } else { count as usize });
         if let Some(cut) = group.cut_to {
             for lane in

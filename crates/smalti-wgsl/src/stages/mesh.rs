@@ -34,8 +34,8 @@ pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: MeshR
     let (position, grid) = run.position_and_grid();
     run_group::<S>(machine, bound, &Group { position, grid, cut_to: None }, Payload::Read(run.payload));
 
-    let (mesh, scratch) =
-        (machine.executable.program.interface.mesh.as_ref().expect("it is a mesh function"), &machine.state.scratch);
+    let mesh = machine.executable.program.interface.mesh.as_ref().expect("it is a mesh function");
+    let scratch = &machine.state.scratch;
     let vertices = scratch[mesh.vertex_count as usize].min(mesh.max_vertices) as usize;
     for first in (0..vertices).step_by(LANES) {
         run.push_vertices::<S>(
@@ -45,7 +45,8 @@ pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: MeshR
     }
     let primitives = scratch[mesh.primitive_count as usize].min(mesh.max_primitives) as usize;
     for first in (0..primitives).step_by(LANES) {
-        let (mut batch, count) = (Batch { words: &scratch[first..], planes: &mesh.primitives }, mesh.corners.len());
+        let mut batch = Batch { words: &scratch[first..], planes: &mesh.primitives };
+        let count = mesh.corners.len();
         let corners =
             [batch.plane(mesh.corners[0]), batch.plane(mesh.corners[count / 2]), batch.plane(mesh.corners[count - 1])];
         let mut kept = Mask::<S>::first(primitives - first);

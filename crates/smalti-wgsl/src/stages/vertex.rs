@@ -21,7 +21,8 @@ impl<S: Lanes, F: Fn(usize) -> UInt<S>> WordSource<S> for Outputs<F> {
 pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: VertexRun) {
     let wave = machine.executable.program.wave_rows as usize * LANES;
     for first in (0..run.count()).step_by(wave) {
-        let (count, (inputs, registers)) = (wave.min(run.count() - first), machine.inputs());
+        let count = wave.min(run.count() - first);
+        let (inputs, registers) = machine.inputs();
         for &(input, register) in inputs {
             for row in 0..count.div_ceil(LANES) {
                 let word = match input {

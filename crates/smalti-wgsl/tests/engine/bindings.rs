@@ -7,9 +7,10 @@ use crate::support::*;
 fn resources_that_do_not_fit_are_refused_when_the_pipeline_is_made() {
     let device = device();
     let plane = |format| device.texture(&TextureDescriptor::new_2d(format, 4, 4)).unwrap();
-    let (color, cube) = (plane(PixelFormat::Rgba8Unorm), TextureDescriptor::new_cube(PixelFormat::Rgba8Unorm, 4));
-    let (points, bytes) =
-        (device.buffer("points", [[0f32; 3]; 8]).unwrap(), device.buffer("bytes", [0u8; 16]).unwrap());
+    let color = plane(PixelFormat::Rgba8Unorm);
+    let cube = TextureDescriptor::new_cube(PixelFormat::Rgba8Unorm, 4);
+    let points = device.buffer("points", [[0f32; 3]; 8]).unwrap();
+    let bytes = device.buffer("bytes", [0u8; 16]).unwrap();
     let sampler = device.sampler(&SamplerDescriptor::default()).unwrap();
     let cases: [(&str, &str, Resource, &str); 10] = [
         ("var<storage> it: array<vec3f>", "it[0]", (&points).into(), "16 bytes apart, and is given elements of 12"),
@@ -49,7 +50,8 @@ fn resources_that_do_not_fit_are_refused_when_the_pipeline_is_made() {
 fn encoder_replaces_the_resources_of_a_function_one_by_one() {
     let text =
         "@group(0) @binding(1) var<uniform> added: u32; @compute @workgroup_size(1) fn main() { data[0] += added; }";
-    let (device, function) = (device(), kernel(text, |plain| plain));
+    let device = device();
+    let function = kernel(text, |plain| plain);
     assert!(function.bindings().eq([("data", Some([0, 0])), ("added", Some([0, 1]))]));
     let data = device.buffer("data", [0u32]).unwrap();
     let function = function.with_resources(Resources::new().with("data", &data).with("added", Constant(1u32)));

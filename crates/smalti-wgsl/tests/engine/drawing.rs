@@ -231,7 +231,8 @@ fn samples_that_a_fragment_keeps_are_read_one_by_one() {
             data[at] = textureLoad(picture, vec2(1, 1), at).r + 10 * textureNumSamples(picture);
         }}"
     ));
-    let (device, format) = (device(), PixelFormat::R32Uint);
+    let device = device();
+    let format = PixelFormat::R32Uint;
     let picture = device.texture(&TextureDescriptor::new_2d(format, SIZE, SIZE).samples(4)).unwrap();
     let mut commands = device.queue().command_buffer("test");
     let mut pass = commands.render_pass(&RenderPassDescriptor::default().color(&picture)).unwrap();

@@ -16,7 +16,8 @@ fn random_control_flow_gives_what_each_thread_would_alone() {
     let devices = devices();
     for seed in 0..300 {
         let program = Program::new(seed);
-        let (function, threads) = (kernel(&program.to_string(), |plain| plain), 3 * program.group_size - 1);
+        let function = kernel(&program.to_string(), |plain| plain);
+        let threads = 3 * program.group_size - 1;
         let expected: Vec<_> = (0..threads).flat_map(|thread| program.results(thread)).collect();
         let actual =
             run(&devices[seed as usize % devices.len()], &function, &vec![0; threads as usize * RESULTS], threads);
@@ -62,7 +63,8 @@ fn past_a_buffer_reads_give_zero_and_writes_do_nothing() {
         data[id.x] = four.x + four.w + given[at].y + atomicAdd(&kept[at], 1); atomicStore(&kept[at], 9);";
     let function = kernel(&format!("{text} {EACH} {{ {body} }}"), |plain| plain);
     let whole = device.buffer("whole", [7u32; 8]).unwrap();
-    let (data, given) = (device.buffer("data", indices).unwrap(), device.buffer("given", [[1u32; 4]; 4]).unwrap());
+    let data = device.buffer("data", indices).unwrap();
+    let given = device.buffer("given", [[1u32; 4]; 4]).unwrap();
     let resources = Resources::new().with("data", &data).with("given", &given).with("kept", &whole.slice(..4));
     dispatch(&device, &function, resources, 6).unwrap();
     assert_eq!(data.to_vec(), [10, 0, 0, 0, 0, 0]);
@@ -74,7 +76,8 @@ fn past_an_array_of_fixed_size_is_its_last_element() {
     let indices = [0, 1, 100, u32::MAX];
     for length in [2, 8, 50] {
         let elements: Vec<_> = (0..length).map(|at| format!("{}u", 10 + at)).collect();
-        let (list, last) = (elements.join(", "), 9 + length);
+        let list = elements.join(", ");
+        let last = 9 + length;
         let declarations = format!("const fixed = array({list}); var<workgroup> common_one: array<u32, {length}>;");
         for read in ["fixed[data[at]]", "own[data[at]]", "common_one[data[at]]"] {
             let body = format!("var own = fixed; own[data[at]] += 0; common_one = fixed; data[at] = {read};");
@@ -107,7 +110,8 @@ fn barriers_order_a_group_of_any_size_and_its_memory_starts_zeroed() {
             data[id.x] = sums[at];
         }";
     for size in [1, 17, 256, 1_024] {
-        let (function, data) = (kernel(text, |plain| plain.constant("size", size)), Vec::from_iter(0..3 * size));
+        let function = kernel(text, |plain| plain.constant("size", size));
+        let data = Vec::from_iter(0..3 * size);
         let expected: Vec<u32> = data.iter().map(|&at| (at / size * size..=at).sum()).collect();
         assert_eq!(run(&device(), &function, &data, 3 * size).unwrap(), expected);
     }
@@ -124,7 +128,8 @@ fn threads_beyond_the_edge_of_a_grid_do_not_run() {
 #[test]
 fn endless_shader_fails_its_command_buffer_and_the_device_goes_on() {
     let text = format!("{EACH} {{\nif id.x % 2 == 0 {{\nwhile data[id.x] != 1 {{ data[id.x] -= 2; }} }} }}");
-    let (device, function) = (device(), kernel(&text, |plain| plain.budget(10_000)));
+    let device = device();
+    let function = kernel(&text, |plain| plain.budget(10_000));
     let error = run(&device, &function, &[2; 64], 1 << 20).unwrap_err();
     assert_mentions(error, &["`main`", "budget of 10000", "test.wgsl:4"]);
     assert_eq!(run(&device, &function, &[101; 4], 4).unwrap(), [1, 101, 1, 101]);
@@ -148,7 +153,8 @@ fn hoisted_work_follows_the_bindings_of_each_dispatch() {
     let function =
         kernel(&format!("var<immediate> scale: u32; {EACH} {{ data[id.x] += scale * scale; }}"), |plain| plain);
     let device = smalti::Device::new(&smalti::DeviceDescriptor::default().threads(1)).unwrap();
-    let (data, scale) = (device.buffer("data", [0u32]).unwrap(), device.buffer("scale", [3u32]).unwrap());
+    let data = device.buffer("data", [0u32]).unwrap();
+    let scale = device.buffer("scale", [3u32]).unwrap();
     let resources = Resources::new().with((0, 0), &data);
     dispatch(&device, &function, resources.clone().with("scale", Constant(2u32)), 1).unwrap();
     dispatch(&device, &function, resources.clone().with("scale", &scale), 1).unwrap();
@@ -162,7 +168,8 @@ fn profile_counts_the_work_of_each_line() {
     let text = format!(
         "{EACH} {{\nvar x = data[id.x];\nfor (var turn = 0; turn < 10; turn++) {{\nx *= x;\n}}\nif id.x % 4 == 0 {{\ndata[id.x] = x;\n}} }}"
     );
-    let (device, function) = (device(), kernel(&text, |plain| plain.profile(true)));
+    let device = device();
+    let function = kernel(&text, |plain| plain.profile(true));
     let plain = kernel(&text, |plain| plain);
     assert_eq!(run(&device, &function, &[3; 128], 128).unwrap(), run(&device, &plain, &[3; 128], 128).unwrap());
     let profile = function.take_profile();
@@ -213,7 +220,8 @@ fn textures_of_one_row_are_sampled_read_and_written() {
         @group(0) @binding(3) var sums: texture_storage_1d<r32float, read_write>;";
     let body = "let between = textureSampleLevel(ramp, linear, f32(id.x + 1) / f32(textureDimensions(ramp)), 0);
         textureStore(sums, id.x, textureLoad(sums, id.x) + between + textureLoad(ramp, id.x, 0));";
-    let (device, function) = (device(), kernel(&format!("{text} {EACH} {{ {body} }}"), |plain| plain));
+    let device = device();
+    let function = kernel(&format!("{text} {EACH} {{ {body} }}"), |plain| plain);
     let [ramp, sums] = [[0f32, 2.0, 4.0, 6.0], [100.0; 4]].map(|texels| {
         let texture = device.texture(&smalti::TextureDescriptor::new_2d(smalti::PixelFormat::R32Float, 4, 1)).unwrap();
         texture.write(&texels).unwrap();

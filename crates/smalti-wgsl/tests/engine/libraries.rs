@@ -150,7 +150,8 @@ fn build_script_writes_a_library_or_fails_the_build() {
     }
     let folder = tempfile::tempdir().unwrap();
     let build = |name: &str, text: &str| {
-        let (path, test) = (folder.path().join(name), std::thread::current());
+        let path = folder.path().join(name);
+        let test = std::thread::current();
         std::fs::write(&path, text).unwrap();
         let mut script = std::process::Command::new(std::env::current_exe().unwrap());
         script.args(["--exact", test.name().unwrap(), "--nocapture"]).env(SHADER, path).env("OUT_DIR", folder.path());

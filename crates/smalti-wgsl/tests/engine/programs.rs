@@ -174,7 +174,9 @@ impl Display for Body {
 /// The WGSL. Its constants are `let`s, which the front end leaves to the compiler, overflows and all.
 impl Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ([small, large], size, last) = (ARRAYS, self.group_size, FUNCTIONS - 1);
+        let [small, large] = ARRAYS;
+        let size = self.group_size;
+        let last = FUNCTIONS - 1;
         writeln!(f, "var<private> thread: u32; var<private> group: u32; var<private> seen: vec4u;")?;
         writeln!(f, "var<private> array0: array<u32, {small}>; var<private> array1: array<u32, {large}>;")?;
         writeln!(f, "fn same(value: u32) -> u32 {{ return value; }}")?;
@@ -267,7 +269,8 @@ impl Thread<'_> {
             Statement::Assign(to, value) => frame.variables[*to] = self.value(value, frame),
             Statement::Swap(a, b) => frame.variables.swap(*a, *b),
             Statement::Store(array, index, value) => {
-                let (index, value) = (self.value(index, frame) % ARRAYS[*array], self.value(value, frame));
+                let index = self.value(index, frame) % ARRAYS[*array];
+                let value = self.value(value, frame);
                 self.arrays[*array][index as usize] = value;
             }
             Statement::If(test, yes, no) => self.run(if self.holds(test, frame) { yes } else { no }, frame)?,

@@ -63,21 +63,24 @@ fn capture(device: &Device, size: Size) -> Result<Capture> {
     let blended = ColorTarget::new(PICTURE).blend(Blend::ALPHA);
     let tinted = placing.label("tinted").fragment(library.function("tint")?).color(blended);
     let [casting, sunlit, tinted] = [casting, sunlit, tinted].map(|descriptor| device.render_pipeline(&descriptor));
-    let (sunlit, tinted, nearest) =
-        (sunlit?, tinted?, DepthStencilDescriptor::default().depth_compare(CompareFunction::Less));
+    let sunlit = sunlit?;
+    let tinted = tinted?;
+    let nearest = DepthStencilDescriptor::default().depth_compare(CompareFunction::Less);
     let nearest = device.depth_stencil_state(&nearest.depth_write(true))?;
 
     let texture = |label, format, [width, height]: Size| {
         device.texture(&TextureDescriptor::new_2d(format, width, height).label(label))
     };
     let shadow_map = texture("shadow map", PixelFormat::Depth32Float, [SHADOW_SIDE; 2])?;
-    let (picture, depth) = (texture("picture", PICTURE, size)?, texture("depth", PixelFormat::Depth32Float, size)?);
-    let (eye, sun) =
-        (Camera::new([3.5, 4.6, 9.0], [0.0, 0.5, 0.0], 40.0, size), Camera::new(SUN, [0.0; 3], 28.0, [1; 2]));
+    let picture = texture("picture", PICTURE, size)?;
+    let depth = texture("depth", PixelFormat::Depth32Float, size)?;
+    let eye = Camera::new([3.5, 4.6, 9.0], [0.0, 0.5, 0.0], 40.0, size);
+    let sun = Camera::new(SUN, [0.0; 3], 28.0, [1; 2]);
     let toward_sun = [glam::Vec3::from(SUN).normalize().extend(0.0).to_array(); 4];
     let nearer = device.sampler(&SamplerDescriptor::default().filter(Filter::Linear).compare(CompareFunction::Less))?;
     let resources = Resources::new().with("views", Constant([eye.clip_from_world, sun.clip_from_world, toward_sun]));
-    let (resources, objects) = (resources.with("shadow_map", &shadow_map).with("nearer", &nearer), objects(device)?);
+    let resources = resources.with("shadow_map", &shadow_map).with("nearer", &nearer);
+    let objects = objects(device)?;
 
     let recorder = Recorder::begin(device)?;
     let mut commands = device.queue().command_buffer("frame");

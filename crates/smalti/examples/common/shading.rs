@@ -23,7 +23,8 @@ pub fn random<S: Lanes>(seed: UInt<S>, nth: u32) -> Float<S> {
 #[inline(never)]
 pub fn noise<S: Lanes>(point: Vec2<S>) -> Float<S> {
     let cell = (point.x.floor() + point.y.floor() * 1021.0).to_int().to_uint();
-    let (across, down) = (point.x.fract().smoothstep(0.0, 1.0), point.y.fract().smoothstep(0.0, 1.0));
+    let across = point.x.fract().smoothstep(0.0, 1.0);
+    let down = point.y.fract().smoothstep(0.0, 1.0);
     let top = random(cell, 0).mix(random(cell + 1, 0), across);
     top.mix(random(cell + 1021, 0).mix(random(cell + 1022, 0), across), down)
 }

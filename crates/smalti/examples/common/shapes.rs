@@ -37,7 +37,8 @@ impl Shape {
             let normal = along.cross(point(u, inner + STEP) - point(u, inner - STEP)).normalize();
             shape.vertices.push(Vertex { position: point(u, v).into(), normal: normal.into(), color: [1.0; 3] });
             if row < rows && column < columns {
-                let (first, above) = (row * (columns + 1) + column, (row + 1) * (columns + 1) + column);
+                let first = row * (columns + 1) + column;
+                let above = (row + 1) * (columns + 1) + column;
                 shape.indices.extend([first, first + 1, above + 1, first, above + 1, above]);
             }
         }
@@ -51,7 +52,8 @@ impl Shape {
 
     /// From -1 to 1 along each axis.
     pub fn cube() -> Self {
-        let (mut cube, top) = (Self::default(), Self::plane(1).placed([0.0, 1.0, 0.0], [1.0; 3]));
+        let mut cube = Self::default();
+        let top = Self::plane(1).placed([0.0, 1.0, 0.0], [1.0; 3]);
         for side in [Vec3::X, Vec3::Y, Vec3::Z, Vec3::NEG_X, Vec3::NEG_Y, Vec3::NEG_Z] {
             cube.add(top.turned(Quat::from_rotation_arc(Vec3::Y, side)));
         }
@@ -97,7 +99,8 @@ impl Shape {
     }
 
     fn transformed(&self, transform: Affine3A) -> Self {
-        let (mut shape, for_normals) = (self.clone(), transform.matrix3.inverse().transpose());
+        let mut shape = self.clone();
+        let for_normals = transform.matrix3.inverse().transpose();
         for Vertex { position, normal, .. } in &mut shape.vertices {
             *position = transform.transform_point3((*position).into()).into();
             *normal = (for_normals * Vec3::from(*normal)).normalize().into();

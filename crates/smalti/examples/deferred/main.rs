@@ -34,8 +34,12 @@ fn draw(device: &Device, temple: &Temple, size: Size, way: Way) -> Result<(Pictu
         Way::OnePass => memoryless(device, format, size, 1),
         Way::TwoPasses => stored(device, format, size),
     };
-    let (picture, light, depth) = (stored(device, PICTURE, size)?, shared(LIGHT)?, shared(PixelFormat::Depth32Float)?);
-    let (albedo, normal, distance) = (shared(G_BUFFER[0])?, shared(G_BUFFER[1])?, shared(G_BUFFER[2])?);
+    let picture = stored(device, PICTURE, size)?;
+    let light = shared(LIGHT)?;
+    let depth = shared(PixelFormat::Depth32Float)?;
+    let albedo = shared(G_BUFFER[0])?;
+    let normal = shared(G_BUFFER[1])?;
+    let distance = shared(G_BUFFER[2])?;
     let stencil = memoryless(device, PixelFormat::Stencil8, size, 1)?;
     let first_picture = if way == Way::OnePass { picture.clone() } else { memoryless(device, PICTURE, size, 1)? };
     let [red, green, blue] = shaders::NIGHT.map(f64::from);
@@ -117,7 +121,8 @@ fn main() -> std::process::ExitCode {
         let report = |way| -> Result<Picture> {
             let (picture, passes) = draw(device, &temple, common::SIZE, way)?;
             let total = |bytes: fn(&Counters) -> u64| megabytes(passes.iter().map(bytes).sum());
-            let (loaded, stored) = (total(|pass| pass.bytes_loaded), total(|pass| pass.bytes_stored));
+            let loaded = total(|pass| pass.bytes_loaded);
+            let stored = total(|pass| pass.bytes_stored);
             println!("{way:?}: {stored:.1} MB of attachments stored, and {loaded:.1} MB loaded");
             Ok(picture)
         };

@@ -18,7 +18,8 @@ pub struct Moon {
 #[shader]
 fn moonlit_share<S: Lanes>(moon: &MoonInShader, position: Vec3<S>) -> Float<S> {
     let clip = moon.clip_from_world * position.extend(1.0);
-    let (centre, texel) = (clip.xy() * [0.5, -0.5] + 0.5, 1.0 / moon.shadow_map.size(0)[0] as f32);
+    let centre = clip.xy() * [0.5, -0.5] + 0.5;
+    let texel = 1.0 / moon.shadow_map.size(0)[0] as f32;
     let mut sum = Float::from(0.0);
     for tap in 0..9 {
         let offset = [(tap % 3 - 1) as f32 * texel, (tap / 3 - 1) as f32 * texel];
@@ -37,7 +38,8 @@ impl FragmentShader for FillGBuffer {
     fn fragment<S: Lanes>(&self, moon: &MoonInShader, fragments: &mut Fragments<S, Self>) -> impl FragmentOutput<S> {
         let VertexLanes { position, normal, color } = fragments.vertex();
         let weathering = noise((position.xy() + Vec2::new(0.4, 1.0) * position.z) * 5.0);
-        let (albedo, normal) = (color.min(1.0) * (0.85 + 0.15 * weathering), normal.normalize());
+        let albedo = color.min(1.0) * (0.85 + 0.15 * weathering);
+        let normal = normal.normalize();
         let moonlight = normal.dot(TOWARD_MOON).max(0.0) * moonlit_share(moon, position);
         let light = albedo * (Vec3::from([0.3, 0.45, 0.85]) * moonlight + [0.012, 0.018, 0.045]) + glow(color);
         let light = light.mix(NIGHT, position.length().smoothstep(7.0, 26.0));
@@ -87,7 +89,8 @@ impl FragmentShader for LightFromTextures {
         bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<S, Self>,
     ) -> (Float<S>, Vec3<S>) {
-        let ((lights, albedo, normal, distance), pixel) = (bound, fragments.pixel());
+        let (lights, albedo, normal, distance) = bound;
+        let pixel = fragments.pixel();
         let g_buffer = (albedo.read(pixel).xyz(), normal.read(pixel).xyz(), distance.read(pixel).x);
         (0.0.into(), shine(lights, fragments.group(), fragments.position(), g_buffer))
     }

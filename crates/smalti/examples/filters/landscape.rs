@@ -46,7 +46,8 @@ fn above_the_shore<S: Lanes>(at: Vec2<S>) -> Vec3<S> {
 #[shader]
 #[inline(never)]
 fn rough<S: Lanes>(at: Vec2<S>) -> Float<S> {
-    let (mut sum, mut frequency) = (Float::from(0.0), 1.0);
+    let mut sum = Float::from(0.0);
+    let mut frequency = 1.0;
     for _ in 0..6 {
         sum += noise(at * frequency) * (0.5 / frequency);
         frequency *= 2.0;

@@ -21,7 +21,8 @@ impl Statistics {
         let [width, height, _] = picture.size(0);
         let shares =
             device.zeroed_buffer::<f32>("shares", (width.div_ceil(GROUP) * height.div_ceil(GROUP)) as usize)?;
-        let (mean, histogram) = (device.zeroed_buffer("mean", 1)?, device.zeroed_buffer("histogram", 3 * BINS)?);
+        let mean = device.zeroed_buffer("mean", 1)?;
+        let histogram = device.zeroed_buffer("histogram", 3 * BINS)?;
         pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(ShareOfMean))?);
         pass.set_bindings((picture.clone(), shares.writable()));
         pass.dispatch_threads([width, height])?;

@@ -29,13 +29,16 @@ fn srgb(linear: f32) -> u8 {
 
 #[test]
 fn mean_and_histogram_are_those_of_a_plain_loop() {
-    let (device, mut random) = (device(), fastrand::Rng::with_seed(1));
+    let device = device();
+    let mut random = fastrand::Rng::with_seed(1);
     let picture = texture(&device, SMALL, |_| [(); 4].map(|()| random.f32()));
     let mut commands = device.queue().command_buffer("");
     let statistics = Statistics::measure(&device, &mut commands.compute_pass(""), &picture).unwrap();
     commands.commit().wait().unwrap();
 
-    let (pixels, mut sum, mut histogram) = (picture.to_vec::<[f32; 4]>().unwrap(), 0.0, vec![0; 3 * BINS]);
+    let pixels = picture.to_vec::<[f32; 4]>().unwrap();
+    let mut sum = 0.0;
+    let mut histogram = vec![0; 3 * BINS];
     for (channel, value) in pixels.iter().flat_map(|pixel| pixel[..3].iter().enumerate()) {
         sum += f64::from(value * LUMINANCE[channel]);
         histogram[channel * BINS + ((value.sqrt() * BINS as f32) as usize).min(BINS - 1)] += 1;

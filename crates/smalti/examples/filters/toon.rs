@@ -47,17 +47,23 @@ impl ComputeShader for Toon {
         for threads in group.threads() {
             let [x, y, _] = threads.in_group().position();
             let centre = block.get([x + RADIUS, y + RADIUS]);
-            let (mut sum, mut weights) = (Vec3::from(0.0), Float::from(0.0));
-            let (mut around, mut nearness) = (Float::from(0.0), Float::from(0.0));
+            let mut sum = Vec3::from(0.0);
+            let mut weights = Float::from(0.0);
+            let mut around = Float::from(0.0);
+            let mut nearness = Float::from(0.0);
             for tap in 0..(2 * RADIUS + 1).pow(2) {
-                let (right, down) = (tap % (2 * RADIUS + 1), tap / (2 * RADIUS + 1));
+                let right = tap % (2 * RADIUS + 1);
+                let down = tap / (2 * RADIUS + 1);
                 let other = block.get([x + right, y + down]);
                 // A neighbour counts for less the farther it is: in the picture, and in colour.
                 let apart = (right.abs_diff(RADIUS).pow(2) + down.abs_diff(RADIUS).pow(2)) as f32;
-                let (near, difference) = (Float::from(apart / -12.0).exp(), other - centre);
+                let near = Float::from(apart / -12.0).exp();
+                let difference = other - centre;
                 let weight = near * (difference.dot(difference) / -150.0).exp();
-                (sum, weights) = (sum + other * weight, weights + weight);
-                (around, nearness) = (around + other.x * near, nearness + near);
+                sum = sum + other * weight;
+                weights = weights + weight;
+                around = around + other.x * near;
+                nearness = nearness + near;
             }
             let smooth = sum / weights;
             let bands = smooth.x / BAND;

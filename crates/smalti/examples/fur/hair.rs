@@ -64,8 +64,8 @@ impl Tuft {
         let detail =
             (FULL_DETAIL_DISTANCE * FULL_DETAIL_DISTANCE / to_eye.dot(to_eye).lane(0)).clamp(LEAST_DETAIL, 1.0);
         let half_width = tile.length * THINNESS / detail.sqrt();
-        let (mut low, mut high) =
-            (a.position.min(b.position).min(c.position), a.position.max(b.position).max(c.position));
+        let mut low = a.position.min(b.position).min(c.position);
+        let mut high = a.position.max(b.position).max(c.position);
         let reach = tile.length + half_width;
         let is_in_view = ScreenBounds::of_box(&camera.clip_from_world, low - reach, high + reach).is_in_view().any();
         let rounding = random::<S>(tile.first_strand.into(), 0).lane(0);
@@ -73,9 +73,11 @@ impl Tuft {
 
         for first in (0..self.count).step_by(LANES) {
             let seed = UInt::<S>::lane_index() + first + tile.first_strand;
-            let (across, along) = (random(seed, 1).sqrt(), random(seed, 2));
+            let across = random(seed, 1).sqrt();
+            let along = random(seed, 2);
             let blend = |a: Vec3<S>, b: Vec3<S>, c: Vec3<S>| a.mix(b.mix(c, along), across);
-            let (root, normal) = (blend(a.position, b.position, c.position), blend(a.normal, b.normal, c.normal));
+            let root = blend(a.position, b.position, c.position);
+            let normal = blend(a.normal, b.normal, c.normal);
             // Neighbours lean the same way, which makes locks.
             let place = (root.xy() + root.z * 0.7) * 7.0;
             let comb = Vec3::new(noise(place) - 0.5, -0.2, noise(place + 40.0) - 0.5) * 1.6;
@@ -92,9 +94,11 @@ impl Tuft {
             };
             store(&mut self.strands, first as usize, strand, true.into());
             // A curve stays between its control points.
-            (low, high) = (low.min(strand.bend).min(strand.tip), high.max(strand.bend).max(strand.tip));
+            low = low.min(strand.bend).min(strand.tip);
+            high = high.max(strand.bend).max(strand.tip);
         }
-        let (low, high) = (low.map(|part| part.reduce_min().into()), high.map(|part| part.reduce_max().into()));
+        let low = low.map(|part| part.reduce_min().into());
+        let high = high.map(|part| part.reduce_max().into());
         ScreenBounds::of_box(&camera.clip_from_world, low - 2.0 * half_width, high + 2.0 * half_width)
     }
 
@@ -102,9 +106,11 @@ impl Tuft {
     #[inline(never)]
     pub fn vertex<S: Lanes>(&self, index: UInt<S>, camera: &Camera) -> HairVertexLanes<S> {
         let StrandLanes { root, bend, tip, color, half_width } = gather(&self.strands, index >> 3);
-        let (t, side) = ((index >> 1 & 3).to_float() / 3.0, (index & 1).to_float() * 2.0 - 1.0);
+        let t = (index >> 1 & 3).to_float() / 3.0;
+        let side = (index & 1).to_float() * 2.0 - 1.0;
         let (from, to) = (root.mix(bend, t), bend.mix(tip, t));
-        let (centre, tangent) = (from.mix(to, t), (to - from).normalize());
+        let centre = from.mix(to, t);
+        let tangent = (to - from).normalize();
         let sideways = tangent.cross(centre - camera.eye).normalize() * (side * half_width * (1.0 - 0.85 * t * t));
         HairVertexLanes { position: centre + sideways, tangent, color: color * (0.1 + 0.9 * t) }
     }

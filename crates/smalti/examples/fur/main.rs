@@ -102,7 +102,8 @@ fn main() -> std::process::ExitCode {
         println!("{} tiles, with {} strands at full detail", skin.tiles.len(), skin.most_strands);
         let report = |way| -> Result<Picture> {
             let Frame { picture, time, counters, buffer_bytes } = draw(device, &skin, common::SIZE, way, 256 << 20)?;
-            let (buffers, tiling) = (megabytes(buffer_bytes as u64), megabytes(counters.peak_tiling_bytes));
+            let buffers = megabytes(buffer_bytes as u64);
+            let tiling = megabytes(counters.peak_tiling_bytes);
             println!("{way:?}: {time:.2?}; at the peak, {buffers:.1} MB of buffers and {tiling:.1} MB for tiling");
             Ok(picture)
         };

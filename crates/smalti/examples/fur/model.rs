@@ -15,7 +15,8 @@ pub fn load(path: &Path) -> Result<Shape> {
     let upright = DQuat::from_rotation_x(if model.up == Up::Z { -std::f64::consts::FRAC_PI_2 } else { 0.0 });
     let mut shape = Shape::default();
     for instance in &model.instances {
-        let (mesh, place) = (&model.meshes[instance.mesh], instance.world_from_mesh);
+        let mesh = &model.meshes[instance.mesh];
+        let place = instance.world_from_mesh;
         let fit = |index: u32| {
             let world = place.transform_point3(Vec3::from(mesh.positions[index as usize]).as_dvec3());
             (upright * (world - min.midpoint(max)) * (3.0 / min.distance(max))).as_vec3()

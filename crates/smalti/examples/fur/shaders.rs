@@ -41,7 +41,8 @@ impl MeshShader for BuildRibbons {
 
     fn mesh<S: Lanes>(&self, camera: &Camera, tuft: &Tuft, mesh: &mut MeshGroup<S, Self>) {
         for threads in mesh.threads() {
-            let (local, index) = (threads.index(), threads.index() + mesh.index() * MESH_VERTICES);
+            let local = threads.index();
+            let index = threads.index() + mesh.index() * MESH_VERTICES;
             let exists = index.lt(tuft.count * STRAND_VERTICES);
             if exists.any() {
                 let vertex = tuft.vertex(index, camera);
@@ -66,7 +67,8 @@ impl ComputeShader for GrowIntoBuffer {
         ((tiles, camera), vertices, draws): &InShader<Self::Bindings>,
         group: &ComputeGroup<S>,
     ) {
-        let (tile, mut tuft) = (&tiles[group.index() as usize], Tuft::zeroed());
+        let tile = &tiles[group.index() as usize];
+        let mut tuft = Tuft::zeroed();
         tuft.grow::<S>(tile, camera);
         let first = tile.first_strand * STRAND_VERTICES;
         for threads in group.threads() {
@@ -76,7 +78,8 @@ impl ComputeShader for GrowIntoBuffer {
                 vertices.scatter(index + first, tuft.vertex(index, camera), exists);
             }
         }
-        let (count, base_vertex) = (3 * STRAND_TRIANGLES * tuft.count, first as i32);
+        let count = 3 * STRAND_TRIANGLES * tuft.count;
+        let base_vertex = first as i32;
         draws.set(group.index() as usize, DrawCommand { count, instances: 1, base_vertex, ..Default::default() });
     }
 }

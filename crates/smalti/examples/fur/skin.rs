@@ -17,7 +17,8 @@ impl Skin {
     pub fn new(device: &Device, model: Shape, density: f32) -> Result<Self> {
         let model = model.placed([0.0, 1.45, 0.0], [1.1; 3]).painted(tiger_stripes);
         let lawn = Shape::plane(16).placed([-2.0, 0.0, -6.0], [12.0, 1.0, 10.0]).painted(grass);
-        let (mut tiles, mut shapes) = (Vec::new(), Shape::default());
+        let mut tiles = Vec::new();
+        let mut shapes = Shape::default();
         for (shape, density, length) in [(model, density, 0.16), (lawn, density / 10.0, 0.22)] {
             for corners in shape.indices.as_chunks::<3>().0 {
                 cut(corners.map(|index| shape.vertices[index as usize]), density, length, &mut tiles);
@@ -46,7 +47,8 @@ fn cut(mut corners: [Vertex; 3], density: f32, length: f32, tiles: &mut Vec<Skin
         corners.rotate_left(edges.max_position());
         let [from, to, opposite] = corners;
         let mix = |a: [f32; 3], b: [f32; 3]| Vec3::from(a).midpoint(b.into()).into();
-        let (position, normal) = (mix(from.position, to.position), mix(from.normal, to.normal));
+        let position = mix(from.position, to.position);
+        let normal = mix(from.normal, to.normal);
         let middle = Vertex { position, normal, color: mix(from.color, to.color) };
         cut([from, middle, opposite], density, length, tiles);
         cut([middle, to, opposite], density, length, tiles);

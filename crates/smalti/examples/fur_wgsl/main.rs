@@ -54,7 +54,8 @@ fn main() -> std::process::ExitCode {
     common::run(|device| {
         let library =
             std::env::args_os().nth(2).map_or_else(|| Library::new(Source::new("fur.wgsl", SHADERS)), Library::open)?;
-        let (skin, start) = (Skin::new(device, skin::knot(), 14_000.0)?, Instant::now());
+        let skin = Skin::new(device, skin::knot(), 14_000.0)?;
+        let start = Instant::now();
         let picture = draw(device, &library, &skin, common::SIZE)?;
         println!(
             "{} tiles, with {} strands at full detail: {:.2?}",

@@ -18,7 +18,8 @@ impl ComputeShader for FarthestOfFour {
 
     fn compute<S: Lanes>(&self, (finer, coarser): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
-            let ([x, y, _], mut farthest) = (threads.position_in_grid(), Float::from(0.0));
+            let [x, y, _] = threads.position_in_grid();
+            let mut farthest = Float::from(0.0);
             for corner in 0..4 {
                 farthest = farthest.max(finer.read([x * 2 + corner % 2, y * 2 + corner / 2]).x);
             }
@@ -59,7 +60,8 @@ impl ComputeShader for EncodeDraws {
 
             let pixels = half_size.length() / (centre - camera.eye).length() * camera.focal_length;
             let mut draw = DrawCommand { instances: 1, ..Default::default() }.splat::<S>();
-            (draw.state, draw.first_instance) = (model, index);
+            draw.state = model;
+            draw.first_instance = index;
             for (model, lanes) in scene.models.distinct(model, is_seen) {
                 for level in model.levels.iter() {
                     let suits = lanes & pixels.ge(level.least_pixels);

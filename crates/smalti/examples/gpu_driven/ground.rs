@@ -32,7 +32,8 @@ impl Ground {
 
     /// Maps and paints the tiles that frames have sampled since the last call, and returns how many they are.
     pub fn stream(&self, device: &Device) -> Result<usize> {
-        let ([side, _], mut tiles) = (PICTURE.sparse_tile_size(), 0);
+        let [side, _] = PICTURE.sparse_tile_size();
+        let mut tiles = 0;
         let mut commands = device.queue().command_buffer("streaming");
         for level in 0..RESIDENT_LEVEL {
             let columns = (TEXELS >> level) / side;
@@ -70,7 +71,8 @@ fn fill(
         (sum / 4.0).extend(255.0).to_array().map(|channel| channel as u8)
     };
     let texels = device.buffer("texels", Vec::from_iter((0..side * side).map(texel)))?;
-    let (square, mut pass) = (texture.image(level, 0).rectangle(origin, [side; 2]), commands.blit_pass("tile"));
+    let square = texture.image(level, 0).rectangle(origin, [side; 2]);
+    let mut pass = commands.blit_pass("tile");
     pass.map_tiles(square.clone())?;
     Ok(pass.copy_buffer_to_texture(&texels, 4 * side as usize, square)?)
 }
@@ -78,7 +80,8 @@ fn fill(
 /// Streets and pavements, in sRGB.
 fn paint(point: glam::Vec2) -> glam::Vec3 {
     let from_middle = ((point / BLOCK).fract() - 0.5).abs() * BLOCK;
-    let (outward, along) = (from_middle.max_element(), from_middle.min_element());
+    let outward = from_middle.max_element();
+    let along = from_middle.min_element();
     if outward < 6.2 {
         let slab = (point * 2.5).floor();
         let shade = fastrand::Rng::with_seed((slab.x + 1_000.0 * slab.y) as u64).f32();

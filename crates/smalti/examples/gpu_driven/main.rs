@@ -46,8 +46,8 @@ fn draw(device: &Device, town: &Town, ground: &Ground, size: Size, occluders: u3
     let descriptor = RenderPassDescriptor::default().color(color).depth(&on_tile(PixelFormat::Depth32Float)?);
     let pipeline = |stages: RenderPipelineDescriptor| device.render_pipeline(&stages.color(PICTURE));
     let sampler = SamplerDescriptor::trilinear().max_anisotropy(8);
-    let (clamping, repeating) =
-        (device.sampler(&sampler)?, device.sampler(&sampler.address_mode(AddressMode::Repeat))?);
+    let clamping = device.sampler(&sampler)?;
+    let repeating = device.sampler(&sampler.address_mode(AddressMode::Repeat))?;
 
     let mut pass = commands.render_pass(&descriptor.rate_map(rates.clone()))?;
     pass.set_depth_stencil(&common::depth_test(device, true)?);
@@ -110,7 +110,8 @@ fn draw_occluders(
 
 fn main() -> std::process::ExitCode {
     common::run(|device| {
-        let (town, ground) = (Town::new(device)?, Ground::new(device)?);
+        let town = Town::new(device)?;
+        let ground = Ground::new(device)?;
         // The first frame has a blurred ground, and learns which tiles of it are wanted.
         draw(device, &town, &ground, common::SIZE, town.buildings)?;
         let tiles = ground.stream(device)?;

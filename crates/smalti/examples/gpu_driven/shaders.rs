@@ -29,10 +29,12 @@ impl VertexShader for PlaceObject {
         let (scene, camera, shrinking) = bound;
         let object = scene.objects[vertices.instance() as usize];
         let vertex = gather(&scene.models[object.model as usize].vertices, vertices.index());
-        let (centre, half_size) = (Vec3::from(object.centre), Vec3::from(object.half_size));
+        let centre = Vec3::from(object.centre);
+        let half_size = Vec3::from(object.half_size);
         let farthest = (centre - camera.eye).length() + half_size.length();
         let position = centre + vertex.position * (half_size - farthest * *shrinking).max(0.0);
-        let (normal, color) = (vertex.normal / half_size, vertex.color * object.color);
+        let normal = vertex.normal / half_size;
+        let color = vertex.color * object.color;
         (camera.project(position), VertexLanes { position, normal, color })
     }
 }
@@ -40,7 +42,8 @@ impl VertexShader for PlaceObject {
 /// How texture coordinates change across the screen.
 #[inline(always)]
 pub fn gradient<S: Lanes, F: FragmentShader>(fragments: &Fragments<S, F>, at: Vec2<S>) -> Gradient<Vec2<S>> {
-    let ([u_right, u_down], [v_right, v_down]) = (fragments.derivatives(at.x), fragments.derivatives(at.y));
+    let [u_right, u_down] = fragments.derivatives(at.x);
+    let [v_right, v_down] = fragments.derivatives(at.y);
     Gradient { dx: Vec2::new(u_right, v_right), dy: Vec2::new(u_down, v_down) }
 }
 
@@ -58,7 +61,8 @@ impl FragmentShader for ShadeObject {
         fragments: &mut Fragments<S, Self>,
     ) -> Vec3<S> {
         let VertexLanes { position, normal, mut color } = fragments.vertex();
-        let (normal, on_wall) = (normal.normalize(), Vec2::new(position.x + position.z, position.y));
+        let normal = normal.normalize();
+        let on_wall = Vec2::new(position.x + position.z, position.y);
         let gradient = gradient(fragments, on_wall);
         let is_wall = fragments.active() & normal.y.lt(0.99);
         for (model, lanes) in scene.models.distinct(gather(&scene.objects, fragments.group()).model, is_wall) {

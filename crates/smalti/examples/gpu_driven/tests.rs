@@ -6,7 +6,8 @@ use crate::{Frame, Ground, Town, draw};
 #[test]
 fn occluders_save_draws_and_change_no_pixel() {
     let device = device();
-    let (town, ground) = (Town::new(&device).unwrap(), Ground::new(&device).unwrap());
+    let town = Town::new(&device).unwrap();
+    let ground = Ground::new(&device).unwrap();
     let [with, without] =
         [town.buildings, 0].map(|occluders| draw(&device, &town, &ground, [640, 360], occluders).unwrap());
     assert_alike(&with.picture, &without.picture, 0, "with and without occluders");
@@ -19,7 +20,8 @@ fn occluders_save_draws_and_change_no_pixel() {
 #[test]
 fn one_round_of_streaming_brings_all_that_a_view_needs() {
     let device = device();
-    let (town, ground) = (Town::new(&device).unwrap(), Ground::new(&device).unwrap());
+    let town = Town::new(&device).unwrap();
+    let ground = Ground::new(&device).unwrap();
     let [blurred, sharp, again] = [(); 3].map(|()| {
         let picture = draw(&device, &town, &ground, SMALL, town.buildings).unwrap().picture;
         assert!(ground.stream(&device).unwrap() > 0);
@@ -32,7 +34,8 @@ fn one_round_of_streaming_brings_all_that_a_view_needs() {
 #[test]
 fn every_device_gives_the_same_bits() {
     assert_same_on_every_device(|device| {
-        let (town, ground) = (Town::new(device)?, Ground::new(device)?);
+        let town = Town::new(device)?;
+        let ground = Ground::new(device)?;
         draw(device, &town, &ground, SMALL, town.buildings)?;
         ground.stream(device)?;
         Ok(draw(device, &town, &ground, SMALL, town.buildings)?.picture)

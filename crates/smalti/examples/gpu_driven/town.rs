@@ -64,7 +64,8 @@ impl Town {
             model(device, [(0.0, tree(3)), (8.0, tree(8)), (30.0, tree(24))], leaves)?,
             model(device, [(0.0, car(3)), (12.0, car(12))], |_, _| [255; 4])?,
         ];
-        let (mut objects, mut random) = (Vec::new(), fastrand::Rng::with_seed(3));
+        let mut objects = Vec::new();
+        let mut random = fastrand::Rng::with_seed(3);
         let mut put = |model, foot: Vec3, half_size: Vec3, color: Vec3| {
             let centre = (foot + Vec3::Y * half_size.y).into();
             objects.push(Object { centre, half_size: half_size.into(), color: color.into(), model });
@@ -105,7 +106,8 @@ fn model<const N: usize>(device: &Device, shapes: [(f32, Shape); N], texel: fn(u
     let mut commands = device.queue().command_buffer("pattern");
     commands.blit_pass("mipmaps").generate_mipmaps(&pattern)?;
     commands.commit().wait()?;
-    let (vertices, indices) = (device.buffer("vertices", all.vertices)?, device.buffer("indices", all.indices)?);
+    let vertices = device.buffer("vertices", all.vertices)?;
+    let indices = device.buffer("indices", all.indices)?;
     Ok(Model { vertices, indices, levels: device.buffer("levels", levels)?, pattern })
 }
 

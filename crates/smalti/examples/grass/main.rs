@@ -26,9 +26,10 @@ fn animate(device: &Device, size: Size, frames: Range<usize>, in_flight: usize) 
     let chain = device.swap_chain(&chain, move |image| {
         drop(window.send(image.to_vec().map(|pixels| Picture { size, pixels })));
     })?;
-    let (queue, nearer) = (device.queue(), common::depth_test(device, true)?);
-    let (samples, depth) =
-        (memoryless(device, PICTURE, size, 4)?, memoryless(device, PixelFormat::Depth32Float, size, 4)?);
+    let queue = device.queue();
+    let nearer = common::depth_test(device, true)?;
+    let samples = memoryless(device, PICTURE, size, 4)?;
+    let depth = memoryless(device, PixelFormat::Depth32Float, size, 4)?;
     let blades = RenderPipelineDescriptor::mesh(BuildBlade).object(GrowPatch).fragment(ShadeBlade);
     let blades = device.render_pipeline(&blades.color(PICTURE))?;
     let soil = device.render_pipeline(&Scenery::pipeline().fragment(AIR).color(PICTURE))?;

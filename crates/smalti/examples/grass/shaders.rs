@@ -46,7 +46,8 @@ impl ObjectShader for GrowPatch {
     const THREADS: [u32; 3] = [MOST_SIDE * MOST_SIDE, 1, 1];
 
     fn object<S: Lanes>(&self, moment: &Slice<Moment>, group: &mut ObjectGroup<S, Patch>) {
-        let (Moment { camera, time }, [column, row, _]) = (&moment[0], group.position());
+        let Moment { camera, time } = &moment[0];
+        let [column, row, _] = group.position();
         let corner = Vec3::<S>::from([column as f32 - TILES as f32 / 2.0, 0.0, -(row as f32)]) * TILE_SIZE;
         let (low, high) = (corner - TALLEST, corner + (TILE_SIZE + TALLEST));
         if !ScreenBounds::of_box(&camera.clip_from_world, low, high).is_in_view().any() {
@@ -60,7 +61,8 @@ impl ObjectShader for GrowPatch {
             let seed = threads.index() + group.index() * MOST_SIDE * MOST_SIDE;
             let root = corner + Vec3::new(random(seed, 0), 0.0, random(seed, 1)) * TILE_SIZE;
             let place = Vec2::new(root.x, root.z);
-            let (lushness, gust) = (noise(place * 0.6), noise(place * 0.9 - [1.5 * time, 0.0]));
+            let lushness = noise(place * 0.6);
+            let gust = noise(place * 0.9 - [1.5 * time, 0.0]);
             let height = (0.45 + 0.55 * random(seed, 2)) * (0.4 + 0.6 * lushness) * TALLEST;
             let lean = Vec3::new(random(seed, 3) * 0.7 - 0.5 + gust, 1.0, random(seed, 4) - 0.5).normalize();
             let turn = 2.4 * (random(seed, 5) - 0.5);
@@ -98,7 +100,8 @@ impl MeshShader for BuildBlade {
         let BladeLanes { root, bend, tip, across, color } = patch[mesh.index() as usize].splat::<S>();
         for threads in mesh.threads() {
             let index = threads.index();
-            let (along, side) = ((index >> 1).to_float() * 0.5, (index & 1).to_float() * 2.0 - 1.0);
+            let along = (index >> 1).to_float() * 0.5;
+            let side = (index & 1).to_float() * 2.0 - 1.0;
             let middle = root.mix(bend, along).mix(bend.mix(tip, along), along);
             let position = middle + across * (side * (1.0 - along * along));
             mesh.push_vertices(threads.active(), moment[0].camera.project(position), along);

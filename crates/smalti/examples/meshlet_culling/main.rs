@@ -44,7 +44,8 @@ fn draw(device: &Device, scene: &Scene, size: Size, way: Way) -> Result<(Picture
     let color = Attachment::new(&memoryless(device, PICTURE, size, 4)?).clear_color(AIR.background()).resolve(&picture);
     let depth = memoryless(device, PixelFormat::Depth32Float, size, 4)?;
     let pipeline = |stages: RenderPipelineDescriptor| device.render_pipeline(&stages.color(PICTURE));
-    let (meshlets, instances) = (scene.model.meshlets.len(), scene.instances.len());
+    let meshlets = scene.model.meshlets.len();
+    let instances = scene.instances.len();
     let grid = [(meshlets as u32).div_ceil(MESHLETS_IN_GROUP), instances as u32];
 
     let mut commands = device.queue().command_buffer("meshlets");
@@ -96,8 +97,9 @@ fn main() -> std::process::ExitCode {
         let report = |way| -> Result<Picture> {
             let start = Instant::now();
             let (picture, counters) = draw(device, &scene, common::SIZE, way)?;
-            let (time, groups, tiling) =
-                (start.elapsed(), counters.groups_launched, megabytes(counters.peak_tiling_bytes));
+            let time = start.elapsed();
+            let groups = counters.groups_launched;
+            let tiling = megabytes(counters.peak_tiling_bytes);
             println!("{way:?}: {time:.2?}; {groups} meshes, and {tiling:.1} MB for tiling at the peak");
             Ok(picture)
         };

@@ -106,8 +106,8 @@ impl MeshShader for UnpackMeshlet {
         _: &(),
         mesh: &mut MeshGroup<S, Self>,
     ) {
-        let (instance, meshlet) =
-            (&instances[mesh.index() as usize >> 16], &model.meshlets[mesh.index() as usize & 0xffff]);
+        let instance = &instances[mesh.index() as usize >> 16];
+        let meshlet = &model.meshlets[mesh.index() as usize & 0xffff];
         let vertices = &model.vertices[meshlet.first_vertex as usize..][..meshlet.vertex_count as usize];
         for first in (0..vertices.len()).step_by(LANES) {
             let (position, normal) = instance.place(load(vertices, first));
@@ -174,7 +174,8 @@ impl FragmentShader for Tint {
     type Vertex = [f32; 3];
 
     fn fragment<S: Lanes>(&self, camera: &Camera, fragments: &mut Fragments<S, Self>) -> Vec3<S> {
-        let (name, distance) = (fragments.group(), fragments.w());
+        let name = fragments.group();
+        let distance = fragments.w();
         let color = (rainbow(random(name >> 16, 0) + 0.22 * random(name, 1)) + 0.03) * (0.3 + 0.6 * random(name, 2));
         let toward_eye = camera.toward_eye(camera.unproject(fragments.position(), distance));
         AIR.develop(daylight(color, fragments.vertex().normalize(), toward_eye), distance)

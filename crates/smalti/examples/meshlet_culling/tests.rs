@@ -13,7 +13,8 @@ fn both_ways_give_the_same_picture() {
 #[test]
 fn cones_save_meshlets_and_change_no_pixel() {
     // Meshlets must be small to have narrow cones, and the picture large to need them.
-    let (device, size) = (device(), [640, 360]);
+    let device = device();
+    let size = [640, 360];
     let scene = scene(&device, size, 1, 32).unwrap();
     let (with, fewer) = draw(&device, &scene, size, Way::MeshShaders).unwrap();
     scene.model.meshlets.write(|all| all.iter_mut().for_each(|meshlet| meshlet.cone_cutoff = 2.0));

@@ -20,8 +20,11 @@ const G_BUFFER: [PixelFormat; 3] = [PICTURE, PixelFormat::Rgba16Float, PixelForm
 fn scene(device: &Device) -> Result<(Scenery, Buffer<Light>)> {
     let level =
         |x: f32, z: f32| 0.7 * libm::sinf(0.45 * x + 1.0) * libm::cosf(0.4 * z) + 0.3 * libm::sinf(0.8 * z + 0.3 * x);
-    let (mut shape, mut lights, mut random) = (Shape::default(), Vec::new(), fastrand::Rng::with_seed(2));
-    let (cube, ball) = (Shape::cube().colored([0.55; 3]), Shape::sphere(12).colored([0.8; 3]));
+    let mut shape = Shape::default();
+    let mut lights = Vec::new();
+    let mut random = fastrand::Rng::with_seed(2);
+    let cube = Shape::cube().colored([0.55; 3]);
+    let ball = Shape::sphere(12).colored([0.8; 3]);
     for (column, row) in (0..64).flat_map(|column| (0..64).map(move |row| (column, row))) {
         let (x, z) = (0.5 * column as f32 - 16.0, 0.5 * row as f32 - 16.0);
         let top = level(x, z) + 0.22 * random.f32();

@@ -42,10 +42,12 @@ impl TileShader for CullLights {
             for sample in 0..if tile.is_edge(&block).any() { tile.samples() } else { 1 } {
                 let place: Vec4<S> = tile.color(&block, 2, sample);
                 let is_lit = block.active() & place.w.gt(0.0);
-                (low, high) = (is_lit.select(low.min(place.xyz()), low), is_lit.select(high.max(place.xyz()), high));
+                low = is_lit.select(low.min(place.xyz()), low);
+                high = is_lit.select(high.max(place.xyz()), high);
             }
         }
-        let (low, high) = (low.map(|part| part.reduce_min().into()), high.map(|part| part.reduce_max().into()));
+        let low = low.map(|part| part.reduce_min().into());
+        let high = high.map(|part| part.reduce_max().into());
 
         let list = tile.memory::<LightList>();
         for first in (0..lights.len()).step_by(LANES) {

@@ -18,7 +18,8 @@ impl TileShader for KeepAll {
 
 #[test]
 fn culling_lights_changes_no_pixel() {
-    let (device, size) = (device(), [131, 70]);
+    let device = device();
+    let size = [131, 70];
     assert_alike(
         &draw(&device, size, CullLights).unwrap(),
         &draw(&device, size, KeepAll).unwrap(),

@@ -18,7 +18,8 @@ pub struct Layers {
 #[shader]
 #[inline(never)]
 pub fn shade_glass<S: Lanes>(VertexLanes { position, normal, color }: VertexLanes<S>, camera: &Camera) -> Vec4<S> {
-    let (toward_eye, normal) = (camera.toward_eye(position), normal.normalize());
+    let toward_eye = camera.toward_eye(position);
+    let normal = normal.normalize();
     let facing = normal.dot(toward_eye);
     let normal = facing.lt(0.0).select(-normal, normal);
     let glint = daylight(0.0.into(), normal, toward_eye).x;
@@ -54,8 +55,8 @@ impl FragmentShader for InsertLayer {
     const EFFECTS: Effects = Effects::IMAGEBLOCK;
 
     fn fragment<S: Lanes>(&self, camera: &Camera, fragments: &mut Fragments<S, Self>) {
-        let (mut nearness, mut color) =
-            ((1.0 / fragments.w()).to_bits(), pack(shade_glass(fragments.vertex(), camera)));
+        let mut nearness = (1.0 / fragments.w()).to_bits();
+        let mut color = pack(shade_glass(fragments.vertex(), camera));
         let mut layers = fragments.imageblock::<Layers>();
         for (its_nearness, its_color) in layers.nearness.iter_mut().zip(&mut layers.color) {
             // Colour settles ties, so that not even they depend on the order.

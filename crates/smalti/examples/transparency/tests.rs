@@ -31,7 +31,8 @@ impl FragmentShader for Glass {
 
 #[test]
 fn shuffled_panes_look_like_panes_blended_back_to_front() {
-    let (device, mut panes) = (device(), Shape::default());
+    let device = device();
+    let mut panes = Shape::default();
     let upright = Shape::plane(3).turned(glam::Quat::from_rotation_x(std::f32::consts::FRAC_PI_2));
     for step in (0..8).map(|step| step as f32) {
         panes.add(upright.placed([0.2 * step - 0.7, 1.2, 0.3 * step - 1.0], [1.3; 3]).colored(hue(0.3 * step)));

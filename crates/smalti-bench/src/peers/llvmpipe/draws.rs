@@ -26,10 +26,12 @@ pub fn in_view(camera: &Camera, instances: &[Instance], boxes: &[Bounds]) -> Vec
     let clip_from_view = opengl::perspective(camera.y_fov, 1.0, camera.near, camera.far);
     let draw = |&Instance { mesh, world_from_mesh, .. }: &Instance| {
         let view_from_mesh = view_from_world * world_from_mesh;
-        let (clip_from_mesh, Bounds { min, max }) = (clip_from_view * DMat4::from(view_from_mesh), boxes[mesh]);
+        let clip_from_mesh = clip_from_view * DMat4::from(view_from_mesh);
+        let Bounds { min, max } = boxes[mesh];
         let corner = |at: u8| DVec3::select(BVec3::new(at & 1 != 0, at & 2 != 0, at & 4 != 0), max, min).extend(1.0);
         let sides = |clip: DVec4| {
-            let (point, limit) = (clip.truncate(), DVec3::splat(clip.w));
+            let point = clip.truncate();
+            let limit = DVec3::splat(clip.w);
             point.cmpgt(limit).bitmask() | point.cmplt(-limit).bitmask() << 3
         };
         let shared_sides = (0..8).fold(!0, |shared, at| shared & sides(clip_from_mesh * corner(at)));

@@ -88,7 +88,8 @@ impl Loaded<'_> {
     }
 
     fn draw(&self, draws: &[Draw]) -> Result<f64> {
-        let (gl, start) = (self.gl, Instant::now());
+        let gl = self.gl;
+        let start = Instant::now();
         // SAFETY: the context is current, and every index of a loaded model is in the range of its buffers.
         let error = unsafe {
             gl.clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);

@@ -60,10 +60,14 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
         }
     }
     let (first, second) = (Pixels::read(&arguments.a)?, Pixels::read(&arguments.b)?);
-    let (shape, other) = (first.shape(), second.shape());
+    let shape = first.shape();
+    let other = second.shape();
     ensure!(shape == other, "{} is {shape}, but {} is {other}", arguments.a.display(), arguments.b.display());
 
-    let (size, mut different_pixels, mut largest_difference, mut marked) = (shape.size, 0, 0.0, Vec::new());
+    let size = shape.size;
+    let mut different_pixels = 0;
+    let mut largest_difference = 0.0;
+    let mut marked = Vec::new();
     for row in 0..size[1] {
         for (a, b) in first.row(row).into_iter().zip(second.row(row)) {
             let difference = first.difference(a, b);

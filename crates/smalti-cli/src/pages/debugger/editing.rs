@@ -55,7 +55,8 @@ fn sources(capture: &Capture) -> Vec<String> {
 
 impl Editor {
     pub fn new(capture: Capture, device: Device, paths: &[PathBuf]) -> anyhow::Result<Self> {
-        let (shaders, mut files) = (&capture.document().shaders, Vec::new());
+        let shaders = &capture.document().shaders;
+        let mut files = Vec::new();
         let mut status = Status { files: vec![None; shaders.len()], ..Status::default() };
         for path in paths {
             let name = path.display();
@@ -96,8 +97,10 @@ impl Editor {
         let _replaying = lock(&self.files);
         let (capture, status) = &mut *lock(&self.shown);
         *capture = self.original.clone();
-        (status.frame, status.attempt, status.is_edited, status.fault) =
-            (status.frame + 1, status.attempt + 1, false, None);
+        status.frame = status.frame + 1;
+        status.attempt = status.attempt + 1;
+        status.is_edited = false;
+        status.fault = None;
         status.clone()
     }
 
@@ -123,7 +126,9 @@ impl Editor {
                 let unedited = || self.original.with_sources(&self.device, &sources(&self.original)).ok();
                 let time = |capture: Capture| milliseconds(capture.document().duration() as f64);
                 status.baseline_ms = status.baseline_ms.or_else(|| unedited().map(time));
-                (status.frame, status.is_edited, status.fault) = (status.frame + 1, true, None);
+                status.frame = status.frame + 1;
+                status.is_edited = true;
+                status.fault = None;
                 Arc::new(capture)
             }
             Err(error) => {

@@ -52,7 +52,8 @@ impl Debugger {
     }
 
     fn document(&self) -> Result<Reply, Refusal> {
-        let ((capture, status), obstacle) = (self.editor.current(), self.editor.original.replay_obstacle());
+        let (capture, status) = self.editor.current();
+        let obstacle = self.editor.original.replay_obstacle();
         Reply::json(&Opened { name: &self.name, document: capture.document(), obstacle, status })
     }
 

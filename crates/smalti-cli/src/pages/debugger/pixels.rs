@@ -64,7 +64,8 @@ pub(super) fn history(capture: &Capture, &Pixel { pass, at }: &Pixel) -> Result<
         Some(json!({"pass": number, "touches": touches.collect::<Vec<_>>()}))
     };
     let passes: Vec<_> = (0..capture.document().passes.len()).filter_map(of_pass).collect();
-    let (shaded, tile_time) = (own.count([&own.target.shaded], grid)[0], own.tile_times(grid)[0]);
+    let shaded = own.count([&own.target.shaded], grid)[0];
+    let tile_time = own.tile_times(grid)[0];
     Reply::json(&json!({"passes": passes, "shaded": shaded, "tile_time_ms": milliseconds(tile_time)}))
 }
 

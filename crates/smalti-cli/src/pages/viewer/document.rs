@@ -42,8 +42,10 @@ impl Document {
     pub fn load(source: &Source, device: &Device) -> Result<Self> {
         let start = Instant::now();
         let model = source.load(device)?;
-        let (shapes, shown) = (device.install(|| Shapes::new(&model))?, Shown(vec![true; part_count(&model)]));
-        let (own_instances, load_time) = (model.instances.len(), start.elapsed());
+        let shapes = device.install(|| Shapes::new(&model))?;
+        let shown = Shown(vec![true; part_count(&model)]);
+        let own_instances = model.instances.len();
+        let load_time = start.elapsed();
         let mut document = Self { model: Arc::new(model), copies: 1, own_instances, shapes, outline: None, load_time };
         document.outline(device, &shown).with_context(|| Loading::describe(&source.path))?;
         Ok(document)
@@ -54,7 +56,9 @@ impl Document {
             let mut model = Model::clone(&self.model);
             model.instances.truncate(self.own_instances);
             self.shapes = device.install(|| make_copies(&mut model, copies).map(|()| Shapes::new(&model)))??;
-            (self.model, self.copies, self.outline) = (Arc::new(model), copies, None);
+            self.model = Arc::new(model);
+            self.copies = copies;
+            self.outline = None;
         }
         Ok(())
     }

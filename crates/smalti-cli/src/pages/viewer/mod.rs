@@ -49,7 +49,8 @@ impl Viewer {
         drawing.check()?;
         let Drawing { views, parts, environment, copies, settings, loading, processor, .. } = drawing;
         let views = Views::new(views, given, &loading)?;
-        let (name, device) = (Loading::describe(&path), processor.device()?);
+        let name = Loading::describe(&path);
+        let device = processor.device()?;
         let environment = environment.map(|path| picture::environment(&path, &loading)).transpose()?.map(Arc::new);
         let source = Arc::new(Source { path, loading, device, background: processor.device()? });
         let watch = Arc::new(Watch::new(&source));

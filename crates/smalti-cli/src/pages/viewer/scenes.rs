@@ -25,7 +25,9 @@ pub fn preparation(settings: &Settings, packing: Packing) -> Result<Preparation,
     // One view gets the fast builder from `render` too, and that shows in simplified surfaces and in markers.
     let mut preparation = Preparation::new(settings, Builder::Fast);
     // These change no pixel, and spare preparing again.
-    (preparation.packing, preparation.bounds, preparation.all_cones) = (packing, true, true);
+    preparation.packing = packing;
+    preparation.bounds = true;
+    preparation.all_cones = true;
     preparation.admits(settings).map(|()| preparation)
 }
 
@@ -70,7 +72,8 @@ impl Scenes {
 
         let can_simplify = !recipe.1.levels_of_detail && packing.renderer == RendererKind::Mesh;
         let mut wanted = recipe.clone();
-        (wanted.1.builder, wanted.1.levels_of_detail) = (Builder::Best, true);
+        wanted.1.builder = Builder::Best;
+        wanted.1.levels_of_detail = true;
         self.simplify(source, model, can_simplify.then_some(wanted))?;
 
         let exact = &mut self.exact.insert((recipe, exact)).1;
@@ -93,7 +96,9 @@ impl Scenes {
                 if model.counts().triangles < MANY_TRIANGLES {
                     self.simplified = Some((recipe, None));
                 } else {
-                    let (device, model, preparation) = (source.background.clone(), model.clone(), recipe.1.clone());
+                    let device = source.background.clone();
+                    let model = model.clone();
+                    let preparation = recipe.1.clone();
                     let work =
                         std::thread::Builder::new().spawn(move || prepare(&device, &model, &preparation, true))?;
                     self.pending = Some((recipe, work));

@@ -55,7 +55,8 @@ pub struct Pose {
 impl Sight {
     /// The options, with the camera's place and the size among them, and the arguments that the panel does not have.
     pub fn arguments(&self, outline: &Outline) -> (Options, Vec<String>) {
-        let (mut options, [width, height]) = (self.options.clone(), self.window);
+        let mut options = self.options.clone();
+        let [width, height] = self.window;
         options.entry("size".into()).or_insert_with(|| format!("{width}x{height}"));
         let point = |name, DVec3 { x, y, z }| format!("--{name}={x},{y},{z}");
         let words = match &self.aim {
@@ -65,7 +66,8 @@ impl Sight {
                 vec![format!("--camera={index}")]
             }
             &Aim::Orbit { eye, target } => {
-                let (mut eye, target) = (DVec3::from(eye), DVec3::from(target));
+                let mut eye = DVec3::from(eye);
+                let target = DVec3::from(target);
                 if options.contains_key("orthographic") {
                     eye = step_outside(eye, target, outline, &mut options);
                 }
@@ -78,7 +80,8 @@ impl Sight {
 
 /// Zooming with parallel rays must not cut into the model. So the eye stays outside it, and the view narrows instead.
 fn step_outside(eye: DVec3, target: DVec3, outline: &Outline, options: &mut Options) -> DVec3 {
-    let (distance, clear) = (eye.distance(target), target.distance(outline.center()) + 1.1 * outline.radius());
+    let distance = eye.distance(target);
+    let clear = target.distance(outline.center()) + 1.1 * outline.radius();
     if distance >= clear || distance == 0.0 {
         return eye;
     }
@@ -116,7 +119,8 @@ impl From<&Shown> for Parts {
 
 impl Pose {
     pub fn new(Shot { size, camera, .. }: &Shot, outline: &Outline) -> Self {
-        let (axes, orthographic) = (camera.world_from_view.matrix3, camera.lens.is_orthographic());
+        let axes = camera.world_from_view.matrix3;
+        let orthographic = camera.lens.is_orthographic();
         let pivot = (camera.eye() - outline.center()).dot(axes.z_axis);
         Self {
             eye: camera.eye().into(),

@@ -72,7 +72,8 @@ impl Studio {
         environment: Option<Arc<Environment>>,
         document: Document,
     ) -> Result<Self> {
-        let (renderer, scenes) = (Renderer::new(&source.device)?, Scenes::default());
+        let renderer = Renderer::new(&source.device)?;
+        let scenes = Scenes::default();
         Ok(Self { document, source, panel, fixed, environment, scenes, renderer })
     }
 
@@ -101,7 +102,8 @@ impl Studio {
 
     /// The file that `render --capture` would write.
     pub fn capture(&mut self, SightRequest { sight }: &SightRequest) -> Result<Reply, Refusal> {
-        let (Resolved { settings, packing, shown, shot, .. }, model) = (self.resolve(sight)?, &self.document.model);
+        let Resolved { settings, packing, shown, shot, .. } = self.resolve(sight)?;
+        let model = &self.document.model;
         let preparation = scenes::preparation(&settings, packing).map_err(Refusal::bad)?;
         let is_shown: Vec<_> = model.instances.iter().map(|instance| shown.has(instance)).collect();
         let frame = ModelFrame::new(model, &preparation, &shot.camera, &settings).visibility(&is_shown);
@@ -138,22 +140,26 @@ impl Studio {
         let views = Views::new(views, given, &self.source.loading)?;
         let shot =
             views.shots_around(&outline, &self.document.model, settings.size)?.pop().context("there is no view")?;
-        (settings.up, settings.environment) = (Some(views.up(&self.document.model)), self.environment.clone());
+        settings.up = Some(views.up(&self.document.model));
+        settings.environment = self.environment.clone();
         Ok(Resolved { words, settings, packing, shown, outline, shot })
     }
 
     fn draw(&mut self, request: &FrameRequest, resolved: Resolved) -> Result<(Facts, [u32; 2], Vec<[u8; 4]>)> {
         let Resolved { mut settings, packing, shown, outline, shot, .. } = resolved;
-        let (&FrameRequest { moving, chosen, stats, .. }, model) = (request, &self.document.model);
+        let &FrameRequest { moving, chosen, stats, .. } = request;
+        let model = &self.document.model;
         let prepared = self.scenes.get(&self.source, model, (&settings, packing), &shown, moving.is_some())?;
         if let Some(coarseness) = moving {
             coarsen(&mut settings, coarseness, prepared.is_simplified)?;
         }
         // The ids for a highlight must not show in the counters.
-        (settings.stats, settings.outputs.ids) = (stats, chosen.is_some() && !stats);
+        settings.stats = stats;
+        settings.outputs.ids = chosen.is_some() && !stats;
         let start = Instant::now();
         let frame = self.renderer.render(&prepared.scene, &shot.camera, &settings)?;
-        let (time, mut pixels) = (start.elapsed(), frame.to_rgba8()?);
+        let time = start.elapsed();
+        let mut pixels = frame.to_rgba8()?;
         if let Some(part) = chosen {
             let ids = match frame.ids {
                 Some(_) => frame.to_ids()?,
@@ -176,7 +182,8 @@ impl Studio {
 
     /// What shows at a place in the picture; null for nothing.
     fn find(&mut self, at: [f64; 2], Resolved { settings, packing, shown, shot, .. }: Resolved) -> Result<Value> {
-        let (Shot { size, camera, .. }, model) = (shot, &self.document.model);
+        let Shot { size, camera, .. } = shot;
+        let model = &self.document.model;
         if !at.iter().all(|share| (0.0..1.0).contains(share)) {
             return Ok(Value::Null);
         }
@@ -184,10 +191,12 @@ impl Studio {
         let frame = self.renderer.render(&prepared.scene, &camera, &maps(&settings))?;
         let [x, y] = [0, 1].map(|axis| (at[axis] * f64::from(size[axis])).floor());
         let pixel = y as usize * size[0] as usize + x as usize;
-        let (id, depth) = (frame.to_ids()?[pixel], f64::from(frame.to_depth()?[pixel]));
+        let id = frame.to_ids()?[pixel];
+        let depth = f64::from(frame.to_depth()?[pixel]);
         let Some(hit) = instance(&model.instances, id) else { return Ok(Value::Null) };
 
-        let (lens, spread) = (camera.lens.intrinsics(size), if camera.lens.is_orthographic() { 1.0 } else { depth });
+        let lens = camera.lens.intrinsics(size);
+        let spread = if camera.lens.is_orthographic() { 1.0 } else { depth };
         let in_view = DVec3::new((x - lens.cx) / lens.fx * spread, (lens.cy - y) / lens.fy * spread, -depth);
         let members = model.instances.iter().filter(|instance| instance.part == hit.part);
         Ok(json!({
@@ -208,7 +217,10 @@ fn instance(instances: &[Instance], id: u32) -> Option<&Instance> {
 /// The same view as maps of ids and depth.
 fn maps(settings: &Settings) -> Settings {
     let mut maps = settings.clone();
-    (maps.outputs.color, maps.outputs.ids, maps.outputs.depth, maps.stats) = (false, true, true, false);
+    maps.outputs.color = false;
+    maps.outputs.ids = true;
+    maps.outputs.depth = true;
+    maps.stats = false;
     maps
 }
 
@@ -217,7 +229,10 @@ fn coarsen(settings: &mut Settings, Coarseness { shrink, error }: Coarseness, is
     ensure!((1.0..=MOST_SHRINK).contains(&shrink), "a moving picture is 1 to {MOST_SHRINK} times smaller");
     settings.size = settings.size.map(|side| (side as f32 / shrink).round().max(1.0) as u32);
     settings.point_size = settings.point_size.map(|size| (size / shrink).max(size.min(1.0)));
-    (settings.samples, settings.super_resolution, settings.ambient_occlusion, settings.edges) = (1, 1, false, false);
+    settings.samples = 1;
+    settings.super_resolution = 1;
+    settings.ambient_occlusion = false;
+    settings.edges = false;
     if is_simplified || settings.lod_error > 0.0 {
         settings.lod_error = settings.lod_error.max(error);
     }

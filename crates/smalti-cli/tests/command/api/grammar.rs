@@ -42,7 +42,8 @@ fn traits(option: &Arg) -> String {
 
 #[test]
 fn the_command_has_the_released_options() {
-    let (mut grammar, mut found) = (smalti_cli::grammar().disable_help_subcommand(true), BTreeMap::new());
+    let mut grammar = smalti_cli::grammar().disable_help_subcommand(true);
+    let mut found = BTreeMap::new();
     grammar.build();
     collect(&grammar, &mut found);
     let (commands, options): (Vec<_>, Vec<_>) = found.into_iter().partition(|(_, users)| users.is_empty());

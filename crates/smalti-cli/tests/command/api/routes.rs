@@ -20,8 +20,8 @@ struct Server {
 impl Server {
     fn start(folder: &Folder, arguments: &str) -> Self {
         let mut command = folder.command(&format!("{arguments} --no-open"));
-        let (mut process, mut url) =
-            (command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap(), String::new());
+        let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut url = String::new();
         BufReader::new(process.stdout.take().unwrap()).read_line(&mut url).unwrap();
         let mut parts = url.split('/').skip(2).map(String::from);
         Self { host: parts.next().expect(arguments), token: parts.next().unwrap(), process }
@@ -29,8 +29,10 @@ impl Server {
 
     /// The head and the body of the answer.
     fn post(&self, route: &str, body: &Value) -> (String, Vec<u8>) {
-        let (Self { host, token, .. }, body) = (self, body.to_string());
-        let (mut stream, mut answer) = (TcpStream::connect(host).unwrap(), Vec::new());
+        let Self { host, token, .. } = self;
+        let body = body.to_string();
+        let mut stream = TcpStream::connect(host).unwrap();
+        let mut answer = Vec::new();
         let length = body.len();
         write!(stream, "POST /{token}/{route} HTTP/1.0\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}")
             .unwrap();
@@ -48,7 +50,8 @@ impl Server {
     }
 
     fn describe_call(&self, page: &str, name: &str, requests: &[Value]) -> String {
-        let (mut media_type, mut answers) = (String::new(), Vec::new());
+        let mut media_type = String::new();
+        let mut answers = Vec::new();
         for request in requests {
             let (head, body) = self.post(&format!("api/v1/{name}"), request);
             assert!(head.starts_with("HTTP/1.1 200"), "{name}: {}", String::from_utf8_lossy(&body));
@@ -65,7 +68,8 @@ impl Server {
             answers.push(answer);
         }
         let requests: Vec<_> = requests.iter().filter(|&request| *request != json!({})).cloned().collect();
-        let (takes, gives) = (keys(&format!("  {name} takes"), &requests), keys(&format!("  {name} gives"), &answers));
+        let takes = keys(&format!("  {name} takes"), &requests);
+        let gives = keys(&format!("  {name} gives"), &answers);
         format!("smalti {page}: POST api/v1/{name} -> {media_type}\n{takes}{gives}")
     }
 }

@@ -28,7 +28,8 @@ impl Lavapipe {
     }
 
     fn open() -> Result<Self, String> {
-        let (backends, flags) = (Backends::VULKAN, InstanceFlags::empty());
+        let backends = Backends::VULKAN;
+        let flags = InstanceFlags::empty();
         if !Instance::enabled_backend_features().contains(backends) {
             return Err("this platform has no Vulkan".into());
         }

@@ -42,14 +42,16 @@ fn view(texture: &Texture, aspect: TextureAspect) -> TextureView {
 impl Lavapipe {
     pub fn render(&self, scene: &Scene) -> Picture {
         let target = |format, samples| self.device.create_texture(&describe(format, SIZE, samples, 1));
-        let (format, tests) = (state::format(scene.format), target(state::DEPTH_STENCIL, scene.samples));
+        let format = state::format(scene.format);
+        let tests = target(state::DEPTH_STENCIL, scene.samples);
         let color = view(&target(format, scene.samples), TextureAspect::All);
         let resolved = (scene.samples > 1).then(|| view(&target(format, 1), TextureAspect::All));
         let texture = describe(TextureFormat::Rgba8Unorm, [TEXTURE_SIZE; 2], 1, scene.texture.len() as u32);
         let texels = scene.texture.concat();
         let texture = self.device.create_texture_with_data(&self.queue, &texture, TextureDataOrder::default(), &texels);
 
-        let ([r, g, b, a], store) = (CLEAR_COLOR, StoreOp::Store);
+        let [r, g, b, a] = CLEAR_COLOR;
+        let store = StoreOp::Store;
         let mut encoder = self.device.create_command_encoder(&CommandEncoderDescriptor::default());
         let mut pass = encoder.begin_render_pass(&RenderPassDescriptor {
             color_attachments: &[Some(RenderPassColorAttachment {
@@ -81,7 +83,8 @@ impl Lavapipe {
     }
 
     fn encode(&self, pass: &mut RenderPass<'_>, scene: &Scene, draw: &Draw, texture: &TextureView) {
-        let (contents, usage) = (bytemuck::cast_slice(&draw.vertices), BufferUsages::STORAGE);
+        let contents = bytemuck::cast_slice(&draw.vertices);
+        let usage = BufferUsages::STORAGE;
         let vertices = self.device.create_buffer_init(&BufferInitDescriptor { label: None, contents, usage });
         let sampler = draw.sampling.map(|sampling| self.device.create_sampler(&state::sampler(sampling)));
         let sampled = sampler
@@ -92,8 +95,10 @@ impl Lavapipe {
         pass.set_bind_group(0, &self.bind(&pipeline.get_bind_group_layout(0), resources), &[]);
         pass.set_pipeline(&pipeline);
 
-        let (smalti::Viewport { x, y, width, height, near, far }, scissor) = (draw.viewport, draw.scissor);
-        let ([r, g, b, a], count) = (draw.blend_color.map(f64::from), draw.vertices.len() as u32);
+        let smalti::Viewport { x, y, width, height, near, far } = draw.viewport;
+        let scissor = draw.scissor;
+        let [r, g, b, a] = draw.blend_color.map(f64::from);
+        let count = draw.vertices.len() as u32;
         pass.set_viewport(x, y, width, height, near, far);
         pass.set_scissor_rect(scissor.x, scissor.y, scissor.width, scissor.height);
         pass.set_stencil_reference(draw.reference.into());
@@ -106,11 +111,13 @@ impl Lavapipe {
     }
 
     fn pipeline(&self, scene: &Scene, draw: &Draw) -> RenderPipeline {
-        let (module, targets) = (&self.shaders, &[Some(state::color_target(draw, state::format(scene.format)))]);
-        let (options, entry_point) =
-            (Default::default, Some(if draw.sampling.is_some() { "textured" } else { "paint" }));
+        let module = &self.shaders;
+        let targets = &[Some(state::color_target(draw, state::format(scene.format)))];
+        let options = Default::default;
+        let entry_point = Some(if draw.sampling.is_some() { "textured" } else { "paint" });
         let fragment = Some(FragmentState { module, entry_point, compilation_options: options(), targets });
-        let (primitive, depth_stencil) = (state::primitive(draw), Some(state::depth_stencil(draw)));
+        let primitive = state::primitive(draw);
+        let depth_stencil = Some(state::depth_stencil(draw));
         let multisample = MultisampleState { count: scene.samples, ..MultisampleState::default() };
         if draw.uses_meshes {
             return self.device.create_mesh_pipeline(&MeshPipelineDescriptor {

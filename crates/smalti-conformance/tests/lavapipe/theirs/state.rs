@@ -68,7 +68,8 @@ pub fn depth_stencil(draw: &Draw) -> DepthStencilState {
         depth_fail_op: stencil_operation(test.on_depth_failure),
         pass_op: stencil_operation(test.on_pass),
     });
-    let (read_mask, write_mask) = (draw.stencil[0].read_mask.into(), draw.stencil[0].write_mask.into());
+    let read_mask = draw.stencil[0].read_mask.into();
+    let write_mask = draw.stencil[0].write_mask.into();
     let smalti::DepthBias { constant, slope_scale, clamp } = draw.depth_bias;
     DepthStencilState {
         format: DEPTH_STENCIL,

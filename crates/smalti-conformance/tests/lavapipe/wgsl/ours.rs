@@ -35,7 +35,8 @@ pub fn format(format: Format) -> PixelFormat {
 }
 
 pub fn texture(device: &Device, image: &job::Image) -> Result<Texture> {
-    let (format, [width, height, slices]) = (format(image.format), image.size);
+    let format = format(image.format);
+    let [width, height, slices] = image.size;
     let descriptor = match image.kind {
         TextureKind::D2Array => TextureDescriptor::new_array(format, width, height, slices),
         TextureKind::Cube => TextureDescriptor::new_cube(format, width),
@@ -113,10 +114,13 @@ fn draws(device: &Device, library: &Library, resources: &Resources, frame: &Fram
 
 impl Ours {
     pub fn new(device: &Device, job: &Job) -> Result<Self> {
-        let (library, mut resources, mut first) = (job.library(), Resources::new(), None);
+        let library = job.library();
+        let mut resources = Resources::new();
+        let mut first = None;
         for (data, binding) in job.resources.iter().zip(0..) {
             let (resource, output) = resource(device, data)?;
-            (resources, first) = (resources.with((0, binding), resource), first.or(output));
+            resources = resources.with((0, binding), resource);
+            first = first.or(output);
         }
         match job.work {
             Work::Render(ref frame) => Self::rendering(device, frame, draws(device, &library, &resources, frame)?),
@@ -142,14 +146,15 @@ impl Ours {
 
     /// The frame with these draws in place of its own.
     pub fn rendering(device: &Device, frame: &Frame, draws: Draws) -> Result<Self> {
-        let (&Frame { size, samples, background, .. }, format) = (frame, format(frame.format));
+        let &Frame { size, samples, background, .. } = frame;
+        let format = format(frame.format);
         let picture = common::stored(device, format, size)?;
         let color = match samples {
             1 => Attachment::new(&picture),
             _ => Attachment::new(&common::memoryless(device, format, size, samples)?).resolve(&picture),
         };
-        let (depth, test) =
-            (common::memoryless(device, PixelFormat::Depth32Float, size, samples)?, common::depth_test(device, true)?);
+        let depth = common::memoryless(device, PixelFormat::Depth32Float, size, samples)?;
+        let test = common::depth_test(device, true)?;
         let descriptor = RenderPassDescriptor::default().color(color.clear_color(background)).depth(&depth);
         let encode = move |commands: &mut CommandBuffer| {
             let mut pass = commands.render_pass(&descriptor)?;

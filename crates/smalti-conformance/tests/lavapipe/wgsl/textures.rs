@@ -27,7 +27,8 @@ const START: &str = "let at = vec3(id.x % 8, id.x / 8 % 8, id.x / 64);
     let direction = vec3f(at) - vec3(3.37, 3.61, 1.23); let level = f32(id.x % 5) * 0.4; let limit = f32(id.x % 7) / 7.1;";
 
 pub fn noise(kind: TextureKind, format: Format, size: [u32; 3], levels: u32) -> Data {
-    let (mut random, bytes) = (fastrand::Rng::with_seed(size[2].into()), if format == Format::Depth { 2 } else { 4 });
+    let mut random = fastrand::Rng::with_seed(size[2].into());
+    let bytes = if format == Format::Depth { 2 } else { 4 };
     let level = |level: u32| {
         let slices = if kind == D3 { size[2] >> level } else { size[2] };
         (0..(size[0] >> level) * (size[1] >> level) * slices * bytes).map(|_| random.u8(..)).collect()

@@ -168,7 +168,8 @@ impl Lavapipe {
             Geometry::Meshes(.., [x, y]) => Box::new(move |pass| pass.draw_mesh_tasks(x, y, 1)),
             Geometry::Vertices(_, ref shape, instances) => {
                 let vertices = self.filled(bytemuck::cast_slice(&shape.vertices), BufferUsages::VERTEX);
-                let (indices, count) = (self.filled(&shape.indices, BufferUsages::INDEX), shape.indices.len() as u32);
+                let indices = self.filled(&shape.indices, BufferUsages::INDEX);
+                let count = shape.indices.len() as u32;
                 Box::new(move |pass| {
                     pass.set_vertex_buffer(0, vertices.slice(..));
                     pass.set_index_buffer(indices.slice(..), IndexFormat::Uint32);
@@ -184,7 +185,8 @@ impl Lavapipe {
     }
 
     fn rendering(&'static self, frame: &Frame, draws: Vec<Encoded>) -> Theirs {
-        let ([width, height], [r, g, b, a]) = (frame.size, frame.background);
+        let [width, height] = frame.size;
+        let [r, g, b, a] = frame.background;
         let target = |format, sample_count, usage| {
             let descriptor = describe(format, [width, height, 1], TextureUsages::RENDER_ATTACHMENT | usage);
             let texture = self.device.create_texture(&TextureDescriptor { sample_count, ..descriptor });
@@ -193,10 +195,8 @@ impl Lavapipe {
         let (view, picture) = target(format(frame.format), 1, TextureUsages::COPY_SRC);
         let samples =
             (frame.samples > 1).then(|| target(format(frame.format), frame.samples, TextureUsages::empty()).0);
-        let (depth, output) = (
-            target(TextureFormat::Depth32Float, frame.samples, TextureUsages::empty()).0,
-            Held::Texture(picture, view.clone()),
-        );
+        let depth = target(TextureFormat::Depth32Float, frame.samples, TextureUsages::empty()).0;
+        let output = Held::Texture(picture, view.clone());
         let encode = move |encoder: &mut CommandEncoder| {
             let mut pass = encoder.begin_render_pass(&RenderPassDescriptor {
                 color_attachments: &[Some(RenderPassColorAttachment {
@@ -248,7 +248,8 @@ impl Parts<'_> {
 
     /// With the names of its entry points. No draw reads workgroup memory that it has not written.
     fn pipeline(&self, frame: &Frame, draw: &Draw) -> (RenderPipeline, Vec<&'static str>) {
-        let (module, targets) = (&self.module, &[Some(format(frame.format).into())]);
+        let module = &self.module;
+        let targets = &[Some(format(frame.format).into())];
         let fragment = Some(FragmentState {
             module,
             entry_point: Some(draw.fragment),
@@ -310,7 +311,8 @@ impl Theirs {
     fn submit(&self, encode: impl FnOnce(&mut CommandEncoder)) -> Duration {
         let mut encoder = self.driver.device.create_command_encoder(&Default::default());
         encode(&mut encoder);
-        let (commands, start) = (encoder.finish(), Instant::now());
+        let commands = encoder.finish();
+        let start = Instant::now();
         self.driver.queue.submit([commands]);
         self.driver.device.poll(PollType::wait_indefinitely()).unwrap();
         start.elapsed()
@@ -336,10 +338,8 @@ impl Prepared for Theirs {
             }
             Held::Texture(texture, _) => {
                 let row = texture.width() * texture.format().block_copy_size(None).unwrap();
-                let (copy, layout) = (
-                    readable((row * texture.height()).into()),
-                    TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() },
-                );
+                let copy = readable((row * texture.height()).into());
+                let layout = TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() };
                 self.submit(|encoder| {
                     encoder.copy_texture_to_buffer(
                         texture.as_image_copy(),

@@ -14,7 +14,8 @@ static CHOSEN_FIRST: [[u8; 8]; 256] = {
     let mut table = [[0; 8]; 256];
     let mut at = 0;
     while at < 256 * 8 {
-        let (chosen, lane) = (at / 8, at % 8);
+        let chosen = at / 8;
+        let lane = at % 8;
         if chosen >> lane & 1 != 0 {
             table[chosen][(chosen & ((1 << lane) - 1)).count_ones() as usize] = lane as u8;
         }
@@ -73,7 +74,8 @@ fn transpose([a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
     unsafe {
         let low = [_mm256_unpacklo_epi32(a, b), _mm256_unpacklo_epi32(c, d)];
         let high = [_mm256_unpackhi_epi32(a, b), _mm256_unpackhi_epi32(c, d)];
-        let (x, y) = (_mm256_unpacklo_epi64(low[0], low[1]), _mm256_unpackhi_epi64(low[0], low[1]));
+        let x = _mm256_unpacklo_epi64(low[0], low[1]);
+        let y = _mm256_unpackhi_epi64(low[0], low[1]);
         [x, y, _mm256_unpacklo_epi64(high[0], high[1]), _mm256_unpackhi_epi64(high[0], high[1])]
     }
 }
@@ -216,7 +218,8 @@ impl Backend for Avx2 {
 
     #[inline(always)]
     fn compress(a: W, chosen: u16, out: &mut [u32; LANES]) {
-        let ([low, high], [low_chosen, high_chosen]) = (halves(a), chosen.to_le_bytes());
+        let [low, high] = halves(a);
+        let [low_chosen, high_chosen] = chosen.to_le_bytes();
         out[..8].copy_from_slice(&compress8(low, low_chosen));
         out[low_chosen.count_ones() as usize..][..8].copy_from_slice(&compress8(high, high_chosen));
     }
@@ -229,7 +232,8 @@ impl Backend for Avx2 {
 
     #[inline(always)]
     fn narrow(a: W, b: W) -> [[u8; LANES]; 2] {
-        let (a, b) = (halves(Self::and(a, Self::splat(255))), halves(Self::and(b, Self::splat(255))));
+        let a = halves(Self::and(a, Self::splat(255)));
+        let b = halves(Self::and(b, Self::splat(255)));
         // SAFETY: the processor has the level.
         bytemuck::cast(unsafe {
             let bytes = _mm256_packus_epi16(_mm256_packus_epi32(a[0], a[1]), _mm256_packus_epi32(b[0], b[1]));
@@ -240,7 +244,8 @@ impl Backend for Avx2 {
     /// A byte shuffle reads sixteen entries, and gives 0 where the index has its top bit set.
     #[inline(always)]
     fn look_up_bytes<const N: usize>(tables: &[[u8; 256]; N], len: usize, index: W) -> [W; N] {
-        let (mut all, mut index) = ([index; N], halves(index));
+        let mut all = [index; N];
+        let mut index = halves(index);
         // SAFETY: the processor has the level.
         unsafe {
             let mut found = [[_mm256_setzero_si256(); 2]; N];

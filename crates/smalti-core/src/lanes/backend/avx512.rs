@@ -18,8 +18,10 @@ fn words(register: __m512i) -> W {
 fn transpose([a, b, c, d]: [__m512i; 4]) -> [__m512i; 4] {
     // SAFETY: the processor has the level.
     unsafe {
-        let (ab0, ab1) = (_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
-        let (cd0, cd1) = (_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));
+        let ab0 = _mm512_unpacklo_epi32(a, b);
+        let ab1 = _mm512_unpackhi_epi32(a, b);
+        let cd0 = _mm512_unpacklo_epi32(c, d);
+        let cd1 = _mm512_unpackhi_epi32(c, d);
         let (x, y) = (_mm512_unpacklo_epi64(ab0, cd0), _mm512_unpackhi_epi64(ab0, cd0));
         [x, y, _mm512_unpacklo_epi64(ab1, cd1), _mm512_unpackhi_epi64(ab1, cd1)]
     }
@@ -35,7 +37,8 @@ fn look_up(table: &[u8; 256], len: usize, index: __m512i) -> W {
         } else if len <= 128 {
             _mm512_permutex2var_epi8(a, index, b)
         } else {
-            let (low, high) = (_mm512_permutex2var_epi8(a, index, b), _mm512_permutex2var_epi8(c, index, d));
+            let low = _mm512_permutex2var_epi8(a, index, b);
+            let high = _mm512_permutex2var_epi8(c, index, d);
             _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
         }
     })

@@ -123,7 +123,8 @@ pub(crate) trait Backend: Arithmetic {
 
     #[inline(always)]
     fn pair_cross(a: Self::W, b: Self::W) -> Self::W {
-        let (x, negated_x) = (Self::shl(a, 16), Self::sub(Self::splat(0), Self::shl(b, 16)));
+        let x = Self::shl(a, 16);
+        let negated_x = Self::sub(Self::splat(0), Self::shl(b, 16));
         let ascending = Self::mul(Self::signed_shr(x, 16), Self::signed_shr(b, 16));
         Self::add(ascending, Self::mul(Self::signed_shr(a, 16), Self::signed_shr(negated_x, 16)))
     }

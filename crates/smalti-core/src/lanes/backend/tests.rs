@@ -4,8 +4,12 @@ use crate::lanes::{Level, dispatch};
 /// Every operation on one set of inputs, with all NaNs made alike.
 #[inline(always)]
 fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) -> Vec<[u32; LANES]> {
-    let (a, b, mask) = (S::from_array(x), S::from_array(y), S::mask_from_bits(bits));
-    let (f, g, counts) = (S::float_from_bits(a), S::float_from_bits(b), S::and(b, S::splat(31)));
+    let a = S::from_array(x);
+    let b = S::from_array(y);
+    let mask = S::mask_from_bits(bits);
+    let f = S::float_from_bits(a);
+    let g = S::float_from_bits(b);
+    let counts = S::and(b, S::splat(31));
     let mut floats = vec![S::float_add(f, g), S::float_sub(f, g), S::float_mul(f, g), S::float_div(f, g)];
     floats.extend([S::float_min(f, g), S::float_max(f, g), S::float_sqrt(f), S::float_from_signed(a)]);
     floats.extend([S::float_floor(f), S::float_ceil(f), S::float_round(f), S::float_select(mask, f, g)]);
@@ -28,7 +32,8 @@ fn results<S: Backend>([x, y]: [[u32; LANES]; 2], table: &[u32; 64], bits: u16) 
         words.push(S::gather(table.as_ptr(), counts));
         words.extend(S::gather4(table.as_ptr(), counts));
     }
-    let (mut packed, mut cells) = ([0; LANES], [[0; 4]; LANES]);
+    let mut packed = [0; LANES];
+    let mut cells = [[0; 4]; LANES];
     S::compress(a, bits, &mut packed);
     packed[bits.count_ones() as usize..].fill(0);
     S::interleave4([a, b, counts, S::add(a, b)], &mut cells);

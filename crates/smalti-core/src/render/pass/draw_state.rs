@@ -128,7 +128,8 @@ impl Settings {
 impl Snapshot {
     pub fn check_fits(&self, pass: &PassLayout, name: &Name) -> Result<()> {
         for (index, target) in self.pipeline.colors.iter().enumerate() {
-            let (wanted, given) = (target.format, pass.colors.get(index).map(|color| color.format));
+            let wanted = target.format;
+            let given = pass.colors.get(index).map(|color| color.format);
             name.require(given == Some(wanted), || match given {
                 Some(given) => format!("colour target {index} is {wanted:?}, and the attachment is {given:?}"),
                 None => format!("colour target {index} has no attachment"),

@@ -23,7 +23,8 @@ impl RenderEncoder {
     /// Runs a grid of object groups, or of mesh groups if the pipeline has no object stage.
     #[track_caller]
     pub fn draw_mesh(&mut self, groups: impl Into<Grid>) -> Result<()> {
-        let (state, grid) = (self.state(Kind::Mesh)?, groups.into());
+        let state = self.state(Kind::Mesh)?;
+        let grid = groups.into();
         grid.check_as_groups(self.labels.name())?;
         self.record(Action::Draw(state, Call::Mesh { grid, first: [0; 2] }))
     }
@@ -47,7 +48,8 @@ impl RenderEncoder {
     /// Draws the vertices that a range of the index buffer names, with `base_vertex` added to each index.
     #[track_caller]
     pub fn draw_indexed(&mut self, indices: Range<u32>, base_vertex: i32, instances: Range<u32>) -> Result<()> {
-        let (state, call) = (self.state(Kind::Indexed)?, VertexCall::new(indices, base_vertex, instances));
+        let state = self.state(Kind::Indexed)?;
+        let call = VertexCall::new(indices, base_vertex, instances);
         call.check(&state, self.labels.name())?;
         self.record(Action::Draw(state, Call::Vertices(call)))
     }

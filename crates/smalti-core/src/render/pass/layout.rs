@@ -123,7 +123,8 @@ fn tile_size(descriptor: &RenderPassDescriptor, size: [u32; 2], name: &Name) -> 
         let is_known = tile.is_power_of_two() && (8..=limits::TILE_SIZE as u32).contains(&tile);
         return name.require(is_known, || format!("its tile size is {tile}, not 8, 16, 32, 64 or 128")).map(|()| tile);
     };
-    let (physical, tile) = (map.physical_size(), descriptor.tile_size.unwrap_or(RateMap::TILE));
+    let physical = map.physical_size();
+    let tile = descriptor.tile_size.unwrap_or(RateMap::TILE);
     name.require(physical == size, || format!("its size is {size:?}, and its rate map's is {physical:?}"))?;
     name.require(tile == RateMap::TILE, || format!("its tile size is {tile}; a rate map needs {}", RateMap::TILE))?;
     Ok(tile)
@@ -134,7 +135,9 @@ impl Target {
     fn new(from: &Attachment, size: [u32; 2], samples: u32, needed: Option<PixelFormat>, name: &Name) -> Result<Self> {
         let Attachment { image, load, clear, store, resolve } = from;
         image.check_exists()?;
-        let (format, its_size, its_samples) = (image.texture.format(), image.size(), image.texture.samples());
+        let format = image.texture.format();
+        let its_size = image.size();
+        let its_samples = image.texture.samples();
         name.require(needed.map_or(format.is_color(), |needed| needed == format), || {
             format!("it cannot be {format:?}")
         })?;
@@ -148,7 +151,8 @@ impl Target {
             )?;
         }
         let is_kept = image.texture.storage_mode() != StorageMode::Memoryless && resolve.is_none();
-        let (loads, stores) = (*load == LoadAction::Load, store.map_or(is_kept, |store| store == StoreAction::Store));
+        let loads = *load == LoadAction::Load;
+        let stores = store.map_or(is_kept, |store| store == StoreAction::Store);
         let is_depth = format == PixelFormat::Depth32Float;
         let clear = if *load == LoadAction::Clear { clear.unwrap_or([f64::from(is_depth); 4]) } else { [0.0; 4] };
         name.require(!is_depth || (0.0..=1.0).contains(&clear[0]), || {

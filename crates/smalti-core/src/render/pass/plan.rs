@@ -56,7 +56,8 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub(super) fn new(state: Arc<Snapshot>, pass: &PassLayout, binder: &mut Binder) -> Self {
-        let (pipeline, tests) = (&state.pipeline, &state.fixed.depth_stencil);
+        let pipeline = &state.pipeline;
+        let tests = &state.fixed.depth_stencil;
         let layout = pipeline.mesh_layout(state.fixed.primitive_type);
         let effects = pipeline.fragment.as_ref().map_or(Effects::NONE, |fragment| fragment.effects);
         let blends = pipeline.colors.iter().any(|color| color.blend.is_some());

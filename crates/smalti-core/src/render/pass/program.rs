@@ -47,7 +47,9 @@ pub(crate) struct VertexCall {
 
 impl VertexCall {
     pub(super) fn new(range: Range<u32>, base_vertex: i32, instances: Range<u32>) -> Self {
-        let (count, first, first_instance) = (range.len() as u32, range.start, instances.start);
+        let count = range.len() as u32;
+        let first = range.start;
+        let first_instance = instances.start;
         Self { count, instances: instances.len() as u32, first, base_vertex, first_instance }
     }
 
@@ -148,7 +150,8 @@ impl Builder {
                 })
             }
             Action::Tile(pipeline, binding) => {
-                let (name, next_draw) = (place.and(&pipeline.name), self.program.draws.len());
+                let name = place.and(&pipeline.name);
+                let next_draw = self.program.draws.len();
                 self.program.dispatches.push(Dispatch { name, command: self.command, next_draw, pipeline, binding });
                 Ok(())
             }

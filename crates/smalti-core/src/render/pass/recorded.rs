@@ -75,7 +75,8 @@ impl RecordedPass {
 
 fn copy(encoder: &RenderEncoder) -> RenderEncoder {
     let mut copy = encoder.sub_encoder();
-    (copy.commands, copy.uses) = (encoder.commands.clone(), encoder.uses.clone());
+    copy.commands = encoder.commands.clone();
+    copy.uses = encoder.uses.clone();
     copy.geometry_uses = encoder.geometry_uses.clone();
     copy
 }
@@ -98,14 +99,17 @@ fn instrumented(state: &Snapshot, command: usize, probe: &Probe) -> Snapshot {
     let (mut state, mut pipeline) = (state.clone(), Pipeline::clone(&state.pipeline));
     if probe.measure() == Some(Measure::Coverage) {
         pipeline.fragment = Some(FragmentStage::new(EveryFragment));
-        (pipeline.colors, pipeline.alpha_to_coverage) = (Vec::new(), false);
+        pipeline.colors = Vec::new();
+        pipeline.alpha_to_coverage = false;
         (state.fragment, state.fixed.depth_stencil) = Default::default();
     }
     if let Some(stage) = &mut pipeline.fragment {
-        let (shader, probe) = (stage.run.clone(), probe.clone());
+        let shader = stage.run.clone();
+        let probe = probe.clone();
         stage.run = Arc::new(move |level, bound, call, colors| {
             let FragmentCall { batch, planes, cells, payload, layout } = call;
-            let (pixels, coverage) = (batch.pixels.index, batch.coverage);
+            let pixels = batch.pixels.index;
+            let coverage = batch.coverage;
             let run = || shader(level, bound, &mut FragmentCall { batch, planes, cells, payload, layout }, colors);
             probe.shade(command, &pixels.0, &coverage.0, run);
             // The rest of a flat primitive would be filled in without coming here to be counted.
@@ -141,7 +145,8 @@ fn command(Command { site, action, .. }: &Command, to: &mut Describer) -> script
 
 fn state(state: &Arc<Snapshot>, to: &mut Describer) -> usize {
     to.once(state, |to| {
-        let (pipeline, fixed) = (&state.pipeline, &state.fixed);
+        let pipeline = &state.pipeline;
+        let fixed = &state.fixed;
         let (geometry, vertex_layout) = match &pipeline.geometry {
             Geometry::Mesh(stage) => (("mesh", &stage.bindings, &state.geometry), None),
             Geometry::Vertex(stage, layout) => (("vertex", &stage.bindings, &state.geometry), Some(layout.clone())),
@@ -163,7 +168,8 @@ fn state(state: &Arc<Snapshot>, to: &mut Describer) -> usize {
             effects: EFFECTS.iter().filter(|(one, _)| effects.has_any(*one)).map(|(_, name)| (*name).into()).collect(),
             is_deferred: effects.can_be_deferred() && !blends && !pipeline.alpha_to_coverage,
         };
-        let (tests, raster) = (&fixed.depth_stencil, fixed.raster);
+        let tests = &fixed.depth_stencil;
+        let raster = fixed.raster;
         let [front, back] = tests.stencil.unwrap_or_default();
         let depth = DepthStencilDescriptor::default().depth_compare(tests.compare).depth_write(tests.write);
         let fixed = script::Fixed {

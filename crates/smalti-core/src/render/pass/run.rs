@@ -59,7 +59,8 @@ impl Work {
         let layout = self.program.layout.clone();
         let tiles = Tiles::new(&layout, fragments, dispatches);
         loop {
-            let (start, is_last) = (Instant::now(), self.tiler.is_finished());
+            let start = Instant::now();
+            let is_last = self.tiler.is_finished();
             self.counters.add(&tiles.draw(&self.program, &self.tiler.take_ready(), is_last, device)?);
             self.counters.rendering_time += start.elapsed();
             if is_last {

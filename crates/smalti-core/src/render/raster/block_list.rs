@@ -41,7 +41,8 @@ pub(super) struct BlockLists {
 
 impl Default for BlockLists {
     fn default() -> Self {
-        let (rows, blocks) = (LANES * (MOST_BLOCKS + 2), LANES * (MOST_BLOCKS * MOST_BLOCKS + 2));
+        let rows = LANES * (MOST_BLOCKS + 2);
+        let blocks = LANES * (MOST_BLOCKS * MOST_BLOCKS + 2);
         Self {
             rows: vec![0; rows],
             blocks: vec![0; blocks],
@@ -55,7 +56,8 @@ impl Default for BlockLists {
 /// Appends to `list`, for each lane, `count` items that rise from `first` in steps of `1 << shift`.
 #[inline(always)]
 fn expand<S: Lanes>(list: &mut [u32], mut len: usize, first: UInt<S>, count: Int<S>, shift: u32) -> usize {
-    let (steps, has_long) = (UInt::<S>::lane_index() << shift, count.gt(LANES as i32).any());
+    let steps = UInt::<S>::lane_index() << shift;
+    let has_long = count.gt(LANES as i32).any();
     let rows = [Row::from(first), Row::from(count)];
     let [first, count] = std::hint::black_box(&rows);
     for (&first, &count) in first.0.iter().zip(&count.0) {
@@ -102,7 +104,9 @@ impl BlockLists {
     /// Leaves the blocks where a triangle is not behind every sample.
     #[inline(never)]
     pub fn drop_hidden<S: Lanes>(&mut self, edges: &Edges, farthest: &Farthest, sample_reach: f32) {
-        let (all, listed, mut count) = (edges.depth_planes::<S>(), self.block_count, 0);
+        let all = edges.depth_planes::<S>();
+        let listed = self.block_count;
+        let mut count = 0;
         let corner = Vec2::new(edges.corner[0].float(), edges.corner[1].float()) - all.nearest_pixel();
         for start in (0..listed).step_by(LANES) {
             let items = UInt::<S>::read(&self.blocks[start..]);
@@ -130,14 +134,21 @@ impl BlockLists {
     pub fn list_covered<S: Lanes>(&mut self, edges: &Edges, offset: [i32; 2]) {
         let [a, b, c] = &edges.edges;
         let middles: [Int<S>; 3] = [a.at_middle(offset), b.at_middle(offset), c.at_middle(offset)];
-        let (blocks, mut count) = (self.block_count, 0);
+        let blocks = self.block_count;
+        let mut count = 0;
         for start in (0..blocks).step_by(LANES) {
             let items = UInt::<S>::read(&self.blocks[start..]);
-            let (x, y) = ((items & BLOCK_MASK).to_int(), (items >> ROW_SHIFT & BLOCK_MASK).to_int());
-            let (x, y, triangle) = ((x << 2) + (3 - MIDDLE), (y << 2) + (3 - MIDDLE), items >> TRIANGLE_SHIFT);
-            let (mut last, mut across, mut down) = (middles, middles, middles);
+            let x = (items & BLOCK_MASK).to_int();
+            let y = (items >> ROW_SHIFT & BLOCK_MASK).to_int();
+            let x = (x << 2) + (3 - MIDDLE);
+            let y = (y << 2) + (3 - MIDDLE);
+            let triangle = items >> TRIANGLE_SHIFT;
+            let mut last = middles;
+            let mut across = middles;
+            let mut down = middles;
             for (at, edge) in edges.edges.iter().enumerate() {
-                (across[at], down[at]) = (edge.across.int().shuffle(triangle), edge.down.int().shuffle(triangle));
+                across[at] = edge.across.int().shuffle(triangle);
+                down[at] = edge.down.int().shuffle(triangle);
                 last[at] = middles[at].shuffle(triangle) + across[at] * x + down[at] * y;
             }
             let covered = !signs(last, across, down) << COVERAGE_SHIFT;
@@ -157,7 +168,9 @@ fn signs<S: Lanes>(mut row: [Int<S>; 3], across: [Int<S>; 3], down: [Int<S>; 3])
         let [mut a, mut b, mut c] = row;
         for _ in 0..4 {
             bits = bits + bits + ((a | b | c).to_uint() >> 31);
-            (a, b, c) = (a - across[0], b - across[1], c - across[2]);
+            a = a - across[0];
+            b = b - across[1];
+            c = c - across[2];
         }
         row = [row[0] - down[0], row[1] - down[1], row[2] - down[2]];
     }

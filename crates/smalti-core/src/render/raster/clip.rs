@@ -49,7 +49,8 @@ impl Polygon {
             }
             let next = self.vertices.get(at + 1).or(self.vertices.first().filter(|_| is_closed));
             if let Some(next) = next.filter(|next| (distance(next) >= 0.0) != is_inside) {
-                let (here, there) = (distance(vertex).abs(), distance(next).abs());
+                let here = distance(vertex).abs();
+                let there = distance(next).abs();
                 self.spare.push(std::array::from_fn(|at| (vertex[at] * there + next[at] * here) / (here + there)));
             }
         }

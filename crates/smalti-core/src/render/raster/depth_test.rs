@@ -21,8 +21,10 @@ impl<S: Lanes> DepthTest<S> {
     pub fn apply(&mut self, depths: &mut Row, ids: &mut Row, depth: Float<S>, id: UInt<S>) -> Float<S> {
         let stored = depths.float::<S>();
         let wins = depth.gt(stored);
-        (self.wins, self.ties) = (self.wins | wins, self.ties | depth.eq(stored));
-        (*depths, *ids) = (depth.max(stored).into(), wins.select(id, ids.uint()).into());
+        self.wins = self.wins | wins;
+        self.ties = self.ties | depth.eq(stored);
+        *depths = depth.max(stored).into();
+        *ids = wins.select(id, ids.uint()).into();
         depth.max(stored)
     }
 

@@ -23,9 +23,12 @@ pub(super) static PIXELS: [[Row; MOST_BLOCKS]; 2] = lanes_of_blocks(false);
 pub(super) static CENTRES: [[Row; MOST_BLOCKS]; 2] = lanes_of_blocks(true);
 
 const fn lanes_of_blocks(as_centres: bool) -> [[Row; MOST_BLOCKS]; 2] {
-    let (mut rows, mut at) = ([[Row::splat(0); MOST_BLOCKS]; 2], 0);
+    let mut rows = [[Row::splat(0); MOST_BLOCKS]; 2];
+    let mut at = 0;
     while at < 2 * MOST_BLOCKS * LANES {
-        let (axis, block, lane) = (at / LANES / MOST_BLOCKS, at / LANES % MOST_BLOCKS, at % LANES);
+        let axis = at / LANES / MOST_BLOCKS;
+        let block = at / LANES % MOST_BLOCKS;
+        let lane = at % LANES;
         let pixel = (4 * block + [lane % 4, lane / 4][axis]) as i32;
         rows[axis][block].0[lane] =
             if as_centres { (pixel as f32 * SUBPIXELS).to_bits() } else { (pixel - MIDDLE) as u32 };
@@ -66,8 +69,10 @@ impl Edge {
     fn new<S: Lanes>(from: Vec3<S>, to: Vec3<S>, turn: Float<S>, is_multisampled: bool) -> Self {
         let (across, down) = ((from.y - to.y) * turn, (to.x - from.x) * turn);
         let (a, b) = (across.to_int_in_range(), down.to_int_in_range());
-        let (x, y) = (MIDDLE * 256 - from.x.to_int_in_range(), MIDDLE * 256 - from.y.to_int_in_range());
-        let (pixels_x, pixels_y) = ((x + 128) >> 8, (y + 128) >> 8);
+        let x = MIDDLE * 256 - from.x.to_int_in_range();
+        let y = MIDDLE * 256 - from.y.to_int_in_range();
+        let pixels_x = (x + 128) >> 8;
+        let pixels_y = (y + 128) >> 8;
         let is_top_left = (a + a + b.clamp(0, 1)).gt(0);
         let low = a * (x - (pixels_x << 8)) + b * (y - (pixels_y << 8)) + is_top_left.select(Int::from(0), -1);
         let rough = across * pixels_x.to_float() + down * pixels_y.to_float();
@@ -77,7 +82,8 @@ impl Edge {
         let reach = if is_multisampled { (across.abs() + down.abs()) * 0.5 + 1.0 } else { 0.0.into() };
         let best = middle.to_float() - down * MIDDLE as f32 + (down * 3.0).max(0.0) + reach;
         let rounding = (middle.to_float().abs() + down.abs() * (4 * MIDDLE) as f32) * 1e-6;
-        let (is_level, scale) = (a.eq(0), -1.0 / across);
+        let is_level = a.eq(0);
+        let scale = -1.0 / across;
         Self {
             across: a.into(),
             down: b.into(),
@@ -109,7 +115,8 @@ impl Edge {
 impl Edges {
     #[inline(always)]
     pub fn new<S: Lanes>(triangles: &Triangles<S>, ids: UInt<S>, projection: &Projection) -> Self {
-        let ([a, b, c], turn) = (triangles.corners, Float::from(1.0).copysign(triangles.area));
+        let [a, b, c] = triangles.corners;
+        let turn = Float::from(1.0).copysign(triangles.area);
         let many = projection.sample_offsets.len() > 1;
         let edges = [Edge::new(a, b, turn, many), Edge::new(b, c, turn, many), Edge::new(c, a, turn, many)];
         let boxes = triangles.boxes(projection);
@@ -165,15 +172,18 @@ impl Edges {
     #[inline(always)]
     pub fn spans<S: Lanes>(&self, triangle: UInt<S>, row: UInt<S>) -> (Int<S>, Int<S>) {
         const SLACK: f32 = 0.001;
-        let (columns, row) = (self.columns.int::<S>().shuffle(triangle), row.to_int().to_float());
+        let columns = self.columns.int::<S>().shuffle(triangle);
+        let row = row.to_int().to_float();
         let (mut left, mut right) = ((columns & 255).to_float(), (columns >> 8 & 255).to_float());
         for (index, edge) in self.edges.iter().enumerate() {
             let limit = edge.limit.float().shuffle(triangle) + edge.slope.float().shuffle(triangle) * row;
             let is_left: Mask<S> = (columns << (15 - index as u32)).lt(0);
-            (left, right) = (is_left.select(left.max(limit), left), is_left.select(right, right.min(limit)));
+            left = is_left.select(left.max(limit), left);
+            right = is_left.select(right, right.min(limit));
         }
         let (left, right) = ((left - SLACK).ceil(), (right + SLACK).floor());
-        let (first, last) = (left.min(255.0).to_int_in_range() >> 2, right.max(0.0).to_int_in_range() >> 2);
+        let first = left.min(255.0).to_int_in_range() >> 2;
+        let last = right.max(0.0).to_int_in_range() >> 2;
         (first, left.le(right).select(last - first + 1, 0))
     }
 }

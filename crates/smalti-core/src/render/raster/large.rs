@@ -75,7 +75,8 @@ impl<S: Lanes, const SAMPLES: usize> Walk<S, SAMPLES> {
     /// Negative outside.
     #[inline(always)]
     fn sign(&self, sample: usize) -> Int<S> {
-        let ([a, b, c], moved) = (self.at_start[sample], self.moved);
+        let [a, b, c] = self.at_start[sample];
+        let moved = self.moved;
         (a + moved[0]) | (b + moved[1]) | (c + moved[2])
     }
 }
@@ -84,8 +85,10 @@ impl<S: Lanes, const SAMPLES: usize> Walk<S, SAMPLES> {
 impl<K: Sink> Rasterizer<'_, K> {
     #[inline(never)]
     pub(super) fn draw_large<S: Lanes>(&mut self, edges: &Edges, triangle: usize) {
-        let (top, id) = (edges.first_row.0[triangle] as usize, edges.ids.0[triangle]);
-        let (bottom, samples) = (top + edges.rows.0[triangle] as usize, self.projection.sample_offsets.len());
+        let top = edges.first_row.0[triangle] as usize;
+        let id = edges.ids.0[triangle];
+        let bottom = top + edges.rows.0[triangle] as usize;
+        let samples = self.projection.sample_offsets.len();
         for first_row in (top..bottom).step_by(LANES) {
             let (first, count) = edges.spans(UInt::<S>::from(triangle as u32), UInt::lane_index() + first_row as u32);
             let touched = (count.gt(0) & Mask::first(bottom - first_row)).bits();
@@ -105,7 +108,8 @@ impl<K: Sink> Rasterizer<'_, K> {
             for lane in bits_of(touched.into()) {
                 spans.touched = 1 << lane;
                 (0..samples).for_each(|sample| self.draw_spans::<S>(edges, triangle, &spans, sample));
-                let (start, columns) = ((first_row + lane) << self.projection.shift, spans.columns(lane));
+                let start = (first_row + lane) << self.projection.shift;
+                let columns = spans.columns(lane);
                 self.sink.end_row::<S>(self.arena.cells(), start + columns.start..start + columns.end, id);
             }
         }
@@ -114,17 +118,23 @@ impl<K: Sink> Rasterizer<'_, K> {
     /// The opaque depth test, straight on the planes. Returns false if there were ties, which it leaves as they were.
     #[inline(never)]
     fn fill_spans<S: Lanes, const SAMPLES: usize>(&mut self, edges: &Edges, triangle: usize, spans: &Spans) -> bool {
-        let (projection, triangle, planes) = (self.projection, triangle % LANES, self.sink.samples());
+        let projection = self.projection;
+        let triangle = triangle % LANES;
+        let planes = self.sink.samples();
         let mut walk = Walk::<S, SAMPLES>::new(edges, triangle, projection.sample_offsets);
-        let (plane, id) = (edges.depth_plane::<S>(triangle), UInt::<S>::from(edges.ids.0[triangle]));
-        let (mut steps, most_step) = ([plane.start; SAMPLES], plane.most_step(projection.sample_reach()));
+        let plane = edges.depth_plane::<S>(triangle);
+        let id = UInt::<S>::from(edges.ids.0[triangle]);
+        let mut steps = [plane.start; SAMPLES];
+        let most_step = plane.most_step(projection.sample_reach());
         let corner: [Float<S>; 2] = [edges.corner[0].spread(triangle), edges.corner[1].spread(triangle)];
         for (sample, step) in steps.iter_mut().enumerate() {
             *step = plane.step(projection.sample_offset(sample));
         }
-        let (farthest, mut test) = (&mut self.memory.farthest, DepthTest::<S>::new());
+        let farthest = &mut self.memory.farthest;
+        let mut test = DepthTest::<S>::new();
         for lane in bits_of(spans.touched.into()) {
-            let (row, columns) = ((spans.first_row + lane) % MOST_BLOCKS, spans.columns(lane));
+            let row = (spans.first_row + lane) % MOST_BLOCKS;
+            let columns = spans.columns(lane);
             walk.go_to(columns.start, row);
             let at_row = plane.at_row(CENTRES[1][row].float() - corner[1]);
             let rows = ((row << projection.shift) + columns.start) * SAMPLES..;
@@ -134,7 +144,8 @@ impl<K: Sink> Rasterizer<'_, K> {
                 let centres = at_row + plane.across * (CENTRES[0][column].float() - corner[0]);
                 // With one sample, these two tests would cost more than they save.
                 if SAMPLES == 1 || !plane.clamped(centres + most_step).lt(farthest.of_block(column, row)).all() {
-                    let (is_inside, mut least) = (SAMPLES > 1 && walk.is_inside(), Float::<S>::from(f32::INFINITY));
+                    let is_inside = SAMPLES > 1 && walk.is_inside();
+                    let mut least = Float::<S>::from(f32::INFINITY);
                     for sample in 0..SAMPLES {
                         let mut depth = plane.clamped(if SAMPLES > 1 { centres + steps[sample] } else { centres });
                         if !is_inside {
@@ -153,12 +164,16 @@ impl<K: Sink> Rasterizer<'_, K> {
 
     #[inline(never)]
     fn draw_spans<S: Lanes>(&mut self, edges: &Edges, triangle: usize, spans: &Spans, sample: usize) {
-        let (projection, cells, triangle) = (self.projection, self.arena.cells(), triangle % LANES);
+        let projection = self.projection;
+        let cells = self.arena.cells();
+        let triangle = triangle % LANES;
         let mut walk = Walk::<S, 1>::new(edges, triangle, &projection.sample_offsets[sample..]);
-        let (plane, id) = (edges.depth_plane::<S>(triangle), edges.ids.0[triangle]);
+        let plane = edges.depth_plane::<S>(triangle);
+        let id = edges.ids.0[triangle];
         let step = plane.step(projection.sample_offset(sample));
         for lane in bits_of(spans.touched.into()) {
-            let (row, columns) = ((spans.first_row + lane) % MOST_BLOCKS, spans.columns(lane));
+            let row = (spans.first_row + lane) % MOST_BLOCKS;
+            let columns = spans.columns(lane);
             walk.go_to(columns.start, row);
             for column in columns {
                 let mut covered = walk.sign(0).gt(-1);

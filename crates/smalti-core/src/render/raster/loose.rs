@@ -14,23 +14,27 @@ impl<K: Sink> Rasterizer<'_, K> {
     #[inline(never)]
     pub(super) fn draw_loose<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, primitive: usize) {
         let Some(corners) = mesh.corners(primitive) else { return };
-        let (polygon, projection) = (&mut self.memory.polygon, self.projection);
+        let polygon = &mut self.memory.polygon;
+        let projection = self.projection;
         polygon.clip(mesh, layout, corners, projection.guard);
-        let (count, is_clockwise) = (polygon.positions().len(), polygon.is_clockwise);
+        let count = polygon.positions().len();
+        let is_clockwise = polygon.is_clockwise;
         let is_triangle = layout.topology == Topology::Triangles;
         let is_front = !is_triangle || is_clockwise == Some(projection.front_is_clockwise);
         let is_drawn = is_clockwise.is_some() && if is_front { projection.draws_front } else { projection.draws_back };
         if count < layout.topology.corners().max(2) || (is_triangle && !is_drawn) {
             return;
         }
-        let (packed, number) = (mesh.primitive_plane(0)[primitive].into(), UInt::<S>::from(primitive as u32));
+        let packed = mesh.primitive_plane(0)[primitive].into();
+        let number = UInt::<S>::from(primitive as u32);
         let id = self.arena.push_records(mesh, 1, packed, number, is_front.into()).lane(0).into();
 
         let is_fan = is_triangle && !projection.is_wireframe;
         let pieces = if is_fan { count - 2 } else { 2 * if is_triangle { count } else { 1 } };
         let mut drawn = 0;
         for first in (0..pieces).step_by(LANES) {
-            let (lane, mut live) = (UInt::<S>::lane_index(), Mask::first(pieces - first));
+            let lane = UInt::<S>::lane_index();
+            let mut live = Mask::first(pieces - first);
             let triangles = if is_fan {
                 let [start, rim] = [self.clipped_corners(0, 0.into()), self.clipped_corners(first + 1, lane)];
                 let fan = Triangles::new([start, rim, self.clipped_corners(first + 2, lane)]);

@@ -128,7 +128,8 @@ impl<K: Sink> Rasterizer<'_, K> {
         }
         codes.project::<S>(mesh, layout, self.projection, size, self.arena.vertices_mut());
         kept.select::<S>(mesh, codes, self.projection);
-        let (mut next, count) = (0, kept.count);
+        let mut next = 0;
+        let count = kept.count;
         // The larger the triangles, the more of them pass.
         if is_dense && !codes.has_outcodes && (!has_one_sample || 2 * count <= mesh.primitive_count) {
             return self.draw_specks::<S>(mesh);

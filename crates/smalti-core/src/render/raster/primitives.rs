@@ -17,7 +17,8 @@ impl<K: Sink> Rasterizer<'_, K> {
             return self.draw_lines_or_points::<S>(mesh, layout, kept);
         }
         for first in kept.clone().step_by(LANES) {
-            let (count, packed) = ((kept.end - first).min(LANES), UInt::<S>::read(&self.memory.kept.corners[first..]));
+            let count = (kept.end - first).min(LANES);
+            let packed = UInt::<S>::read(&self.memory.kept.corners[first..]);
             let ([a, b, c], exist) = unpack_corners(packed, mesh.vertex_count);
             let triangles = Triangles::new([self.corner(a), self.corner(b), self.corner(c)]);
             let (is_front, is_drawn) = self.projection.sides(triangles.area);
@@ -40,15 +41,18 @@ impl<K: Sink> Rasterizer<'_, K> {
         let pairs = UInt::<S>::lane_index() >> 1;
         for first in kept.clone().step_by(LANES / 2) {
             let count = (kept.end - first).min(LANES / 2);
-            let (packed, numbers) = (&self.memory.kept.corners[first..], &self.memory.kept.numbers[first..]);
-            let (packed, numbers) = (UInt::<S>::read(packed), UInt::read(numbers));
+            let packed = &self.memory.kept.corners[first..];
+            let numbers = &self.memory.kept.numbers[first..];
+            let packed = UInt::<S>::read(packed);
+            let numbers = UInt::read(numbers);
             let ids = self.arena.push_records(mesh, count, packed, numbers, true.into()).shuffle(pairs);
             let ([a, b, _], exist) = unpack_corners(packed.shuffle(pairs), mesh.vertex_count);
             let triangles = if layout.topology == Topology::Lines {
                 halves_of_lines(self.corner(a), self.corner(b))
             } else {
                 let sizes = &mesh.vertex_plane(layout.point_size_plane())[..mesh.vertex_count];
-                let (centre, half) = (self.corner(a), (Float::from_bits(gather(sizes, a)) * (SUBPIXELS / 2.0)).round());
+                let centre = self.corner(a);
+                let half = (Float::from_bits(gather(sizes, a)) * (SUBPIXELS / 2.0)).round();
                 let across = Vec3::new(half, 0.0, 0.0);
                 halves(centre - across, centre + across, Vec3::new(0.0, half, 0.0))
             };
@@ -67,7 +71,8 @@ impl<K: Sink> Rasterizer<'_, K> {
 /// A line is a parallelogram, one pixel thick along its minor axis. Each two lanes have the same line.
 #[inline(always)]
 pub(super) fn halves_of_lines<S: Lanes>(from: Vec3<S>, to: Vec3<S>) -> Triangles<S> {
-    let (along, half) = ((to - from).abs(), SUBPIXELS / 2.0);
+    let along = (to - from).abs();
+    let half = SUBPIXELS / 2.0;
     halves(from, to, along.x.ge(along.y).select(Vec3::from([0.0, half, 0.0]), [half, 0.0, 0.0]))
 }
 

@@ -57,8 +57,11 @@ pub(crate) struct Projection {
 
 impl Projection {
     pub fn new(plan: &Plan, pass: &PassLayout, planes: &Planes) -> Self {
-        let (placement, raster, origin) = (&plan.placement, &plan.fixed().raster, planes.origin);
-        let (mut scale, mut offset) = (placement.scale, placement.offset);
+        let placement = &plan.placement;
+        let raster = &plan.fixed().raster;
+        let origin = planes.origin;
+        let mut scale = placement.scale;
+        let mut offset = placement.offset;
         if let Some(map) = &pass.rate_map {
             for axis in 0..2 {
                 let (start, rate) = map.tile(axis, origin[axis]);

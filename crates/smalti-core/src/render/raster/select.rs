@@ -31,7 +31,8 @@ impl Kept {
         self.has_loose = codes.has_outcodes || projection.is_wireframe;
         let batches = mesh.primitive_plane(0)[..mesh.primitive_count.next_multiple_of(LANES)].as_chunks().0;
         // Packing waits long for each verdict, so it has a loop of its own.
-        let (mut passed, mut loose) = ([u16::MAX; BATCHES], [0; BATCHES]);
+        let mut passed = [u16::MAX; BATCHES];
+        let mut loose = [0; BATCHES];
         if projection.culls_by_lines && codes.line_bits == LineBits::Four {
             for (passed, &corners) in passed.iter_mut().zip(batches) {
                 *passed = spans_few_lines(UInt::<S>::from_array(corners), codes, mesh.vertex_count).bits();
@@ -44,18 +45,22 @@ impl Kept {
         if self.has_loose {
             for ((passed, loose), &corners) in passed.iter_mut().zip(&mut loose).zip(batches) {
                 let (is_cut, is_gone) = clipping(UInt::<S>::from_array(corners), codes, mesh.vertex_count);
-                (*passed, *loose) =
-                    ((*passed | is_cut.bits()) & !is_gone.bits(), (is_cut | projection.is_wireframe).bits());
+                *passed = (*passed | is_cut.bits()) & !is_gone.bits();
+                *loose = (is_cut | projection.is_wireframe).bits();
             }
         }
-        let (mut count, mut left, mut numbers) = (0, mesh.primitive_count, UInt::<S>::lane_index());
+        let mut count = 0;
+        let mut left = mesh.primitive_count;
+        let mut numbers = UInt::<S>::lane_index();
         for ((passed, &loose), &corners) in passed.iter().zip(&loose).zip(batches) {
-            let (kept, at) = (passed & first_bits(left), count % limits::MESH_PRIMITIVES);
+            let kept = passed & first_bits(left);
+            let at = count % limits::MESH_PRIMITIVES;
             let marked = if loose == 0 { numbers } else { Mask::from_bits(loose).select(numbers | LOOSE, numbers) };
             UInt::<S>::from_array(corners).write_chosen(kept, &mut self.corners[at..]);
             marked.write_chosen(kept, &mut self.numbers[at..]);
             count += kept.count_ones() as usize;
-            (left, numbers) = (left.wrapping_sub(LANES), numbers + LANES as u32);
+            left = left.wrapping_sub(LANES);
+            numbers = numbers + LANES as u32;
         }
         self.count = count;
     }
@@ -78,7 +83,8 @@ fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize)
     let [mut x, mut y] = differences(corners, &codes.lines, vertices);
     if codes.line_bits == LineBits::Sixteen {
         let [high_x, high_y] = differences(corners, &codes.high_lines, vertices);
-        (x, y) = (x | high_x, y | high_y);
+        x = x | high_x;
+        y = y | high_y;
     }
     x.min(y).to_int().gt(0)
 }

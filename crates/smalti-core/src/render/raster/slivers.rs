@@ -22,7 +22,8 @@ pub(super) struct Slivers {
 impl<K: Sink> Rasterizer<'_, K> {
     #[inline(always)]
     pub(super) fn draw_slivers<S: Lanes>(&mut self, edges: &Edges, live: Mask<S>) {
-        let (projection, lists) = (self.projection, &mut self.memory.slivers.lists);
+        let projection = self.projection;
+        let lists = &mut self.memory.slivers.lists;
         lists.list_blocks(edges, live);
         lists.drop_hidden::<S>(edges, &self.memory.farthest, projection.sample_reach());
         let has_one_sample = projection.sample_offsets.len() == 1;
@@ -40,8 +41,11 @@ impl<K: Sink> Rasterizer<'_, K> {
     /// The opaque depth test, straight on the planes. Returns false if there were ties, which it leaves as they were.
     #[inline(never)]
     fn fill_covered<S: Lanes>(&mut self, edges: &Edges) -> bool {
-        let (planes, shift, mut test) = (self.sink.samples(), self.projection.shift, DepthTest::<S>::new());
-        let (ids, to_sign) = (&mut planes.ids[..planes.depths.len()], 15 - UInt::<S>::lane_index());
+        let planes = self.sink.samples();
+        let shift = self.projection.shift;
+        let mut test = DepthTest::<S>::new();
+        let ids = &mut planes.ids[..planes.depths.len()];
+        let to_sign = 15 - UInt::<S>::lane_index();
         for &word in self.memory.slivers.lists.covered() {
             let Item { column, row, triangle, .. } = Item::new(word);
             let depth = edges.depth_plane::<S>(triangle).clamped(edges.centre_depths(triangle, column, row));
@@ -56,24 +60,30 @@ impl<K: Sink> Rasterizer<'_, K> {
     /// The same for every sample of the listed blocks.
     #[inline(never)]
     fn fill_blocks<S: Lanes>(&mut self, edges: &Edges) -> bool {
-        let (projection, Slivers { lists, of_samples }) = (self.projection, &mut self.memory.slivers);
-        let ([a, b, c], samples) = (&edges.edges, projection.sample_offsets.len());
+        let projection = self.projection;
+        let Slivers { lists, of_samples } = &mut self.memory.slivers;
+        let [a, b, c] = &edges.edges;
+        let samples = projection.sample_offsets.len();
         for (sample, (rows, &offset)) in of_samples.iter_mut().zip(projection.sample_offsets).enumerate() {
             let step = edges.depth_planes::<S>().step(projection.sample_offset(sample));
             let middles: [Int<S>; 3] = [a.at_middle(offset), b.at_middle(offset), c.at_middle(offset)];
             *rows = [middles[0].into(), middles[1].into(), middles[2].into(), step.into()];
         }
-        let (planes, mut test) = (self.sink.samples(), DepthTest::<S>::new());
+        let planes = self.sink.samples();
+        let mut test = DepthTest::<S>::new();
         for &word in lists.blocks() {
             let Item { column, row, triangle, .. } = Item::new(word);
-            let (x, y, of) =
-                (PIXELS[0][column].int::<S>(), PIXELS[1][row].int::<S>(), |row: &Row| row.0[triangle] as i32);
+            let x = PIXELS[0][column].int::<S>();
+            let y = PIXELS[1][row].int::<S>();
+            let of = |row: &Row| row.0[triangle] as i32;
             let mut at_pixels = [x; 3];
             for (value, edge) in at_pixels.iter_mut().zip(&edges.edges) {
                 *value = x * of(&edge.across) + y * of(&edge.down);
             }
-            let (plane, centres) = (edges.depth_plane::<S>(triangle), edges.centre_depths::<S>(triangle, column, row));
-            let (first, id) = (((row << projection.shift) + column) * samples, UInt::from(edges.ids.0[triangle]));
+            let plane = edges.depth_plane::<S>(triangle);
+            let centres = edges.centre_depths::<S>(triangle, column, row);
+            let first = ((row << projection.shift) + column) * samples;
+            let id = UInt::from(edges.ids.0[triangle]);
             let rows = planes.depths[first..][..samples].iter_mut().zip(&mut planes.ids[first..][..samples]);
             let mut farthest = Float::<S>::from(f32::INFINITY);
             for ((depths, ids), [a, b, c, step]) in rows.zip(&of_samples[..samples]) {
@@ -88,7 +98,8 @@ impl<K: Sink> Rasterizer<'_, K> {
 
     #[inline(never)]
     fn draw_covered<S: Lanes>(&mut self, edges: &Edges, sample: usize) {
-        let (projection, cells) = (self.projection, self.arena.cells());
+        let projection = self.projection;
+        let cells = self.arena.cells();
         let steps = Row::from(edges.depth_planes::<S>().step(projection.sample_offset(sample)));
         for &word in self.memory.slivers.lists.covered() {
             let Item { column, row, triangle, mut covered } = Item::new(word);
@@ -96,7 +107,8 @@ impl<K: Sink> Rasterizer<'_, K> {
                 covered &= projection.scissor.pixels_of_block(column, row);
             }
             let depth = edges.centre_depths::<S>(triangle, column, row) + steps.spread(triangle);
-            let (at, id) = (BlockSample { block: (row << projection.shift) + column, sample }, edges.ids.0[triangle]);
+            let at = BlockSample { block: (row << projection.shift) + column, sample };
+            let id = edges.ids.0[triangle];
             self.sink.block(cells, at, Mask::from_bits(covered), edges.depth_plane(triangle).clamped(depth), id);
         }
     }

@@ -47,12 +47,14 @@ impl Hits {
         offset: [f32; 2],
         ids: UInt<S>,
     ) {
-        let (step, mut chosen) = (planes.step(offset), covered.to_int().gt(0).bits());
+        let step = planes.step(offset);
+        let mut chosen = covered.to_int().gt(0).bits();
         while chosen != 0 {
             let rest = covered & (covered - 1);
             let pixel = covered ^ rest;
             // All ones, or all zeros.
-            let (right, down) = ((-(pixel & 0b1010).to_int() >> 31).to_uint(), ((2 - pixel.to_int()) >> 31).to_uint());
+            let right = (-(pixel & 0b1010).to_int() >> 31).to_uint();
+            let down = ((2 - pixel.to_int()) >> 31).to_uint();
             let depth = planes.at_centre(
                 start.x + Float::from_bits(right & SUBPIXELS.to_bits()),
                 start.y + Float::from_bits(down & SUBPIXELS.to_bits()),
@@ -63,7 +65,8 @@ impl Hits {
                 planes.clamped(depth + step),
                 ids,
             );
-            (covered, chosen) = (rest, rest.to_int().gt(0).bits());
+            covered = rest;
+            chosen = rest.to_int().gt(0).bits();
         }
     }
 
@@ -87,9 +90,12 @@ struct Places<S: Lanes> {
 impl<S: Lanes> Places<S> {
     #[inline(always)]
     fn new(boxes: &PixelBoxes<S>, projection: &Projection, sample: usize) -> Self {
-        let (x, y, shift) = (boxes.first[0].to_uint(), boxes.first[1].to_uint(), projection.sample_shift() + 2);
+        let x = boxes.first[0].to_uint();
+        let y = boxes.first[1].to_uint();
+        let shift = projection.sample_shift() + 2;
         let (column, row) = (Self::along(x, 0, shift), Self::along(y, 2, shift + projection.shift));
-        let (next_column, next_row) = (Self::along(x + 1, 0, shift), Self::along(y + 1, 2, shift + projection.shift));
+        let next_column = Self::along(x + 1, 0, shift);
+        let next_row = Self::along(y + 1, 2, shift + projection.shift);
         Self { first: column + row + (sample * LANES) as u32, right: next_column - column, down: next_row - row }
     }
 
@@ -115,7 +121,8 @@ impl<K: Sink> Rasterizer<'_, K> {
         live: Mask<S>,
         ids: UInt<S>,
     ) {
-        let ([left, top], projection) = (boxes.first, self.projection);
+        let [left, top] = boxes.first;
+        let projection = self.projection;
         let columns = boxes.last[0].gt(left).select(UInt::from(0b1111), 0b0101);
         let in_box = live.select(boxes.last[1].gt(top).select(columns, columns & 0b0011), 0);
         let from_corner = Vec2::new(left.to_float(), top.to_float()) * SUBPIXELS - triangles.corners[0].xy();
@@ -151,9 +158,12 @@ impl<K: Sink> Rasterizer<'_, K> {
 /// A bit for each of the 2 x 2 pixels that lies outside; the first is at `start` from the first corner.
 #[inline(always)]
 fn outside<S: Lanes>(triangles: &Triangles<S>, start: Vec2<S>) -> UInt<S> {
-    let ([a, b, c], turn) = (triangles.corners, Float::from(1.0).copysign(triangles.area));
-    let (ab, ca) = (Vec2::new(a.y - b.y, b.x - a.x) * turn, Vec2::new(c.y - a.y, a.x - c.x) * turn);
-    let (at_ab, at_ca) = (ab.dot(start), ca.dot(start));
+    let [a, b, c] = triangles.corners;
+    let turn = Float::from(1.0).copysign(triangles.area);
+    let ab = Vec2::new(a.y - b.y, b.x - a.x) * turn;
+    let ca = Vec2::new(c.y - a.y, a.x - c.x) * turn;
+    let at_ab = ab.dot(start);
+    let at_ca = ca.dot(start);
     let mut signs = [UInt::<S>::from(0); 4];
     for (normal, value) in [(ab, at_ab), (ca, at_ca), (-(ab + ca), triangles.area.abs() - at_ab - at_ca)] {
         // The half takes a sample on the edge inside just if the edge is a left or a top one.

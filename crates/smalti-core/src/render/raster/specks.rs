@@ -26,7 +26,9 @@ type Chosen = [u16; limits::MESH_PRIMITIVES / LANES];
 /// The places of the chosen among the first `count`.
 #[inline(always)]
 fn places_of(chosen: &Chosen, count: usize) -> impl Iterator<Item = usize> {
-    let (mut words, mut first, mut bits) = (chosen.as_chunks::<4>().0.iter(), 0usize.wrapping_sub(64), 0u64);
+    let mut words = chosen.as_chunks::<4>().0.iter();
+    let mut first = 0usize.wrapping_sub(64);
+    let mut bits = 0u64;
     std::iter::from_fn(move || {
         while bits == 0 {
             first = first.wrapping_add(64);
@@ -98,7 +100,8 @@ fn first_pixel<S: Lanes>(position: Float<S>) -> (Float<S>, UInt<S>) {
 /// The word of a pixel's first sample in a plane.
 #[inline(always)]
 fn word_of<S: Lanes, const SAMPLES: usize>(x: UInt<S>, y: UInt<S>, projection: &Projection) -> UInt<S> {
-    let (blocks, shift) = ((4 << projection.shift) - 4, 2 + SAMPLES.ilog2());
+    let blocks = (4 << projection.shift) - 4;
+    let shift = 2 + SAMPLES.ilog2();
     (x & 3) | (y & 3) << 2 | (x & blocks) << shift | (y & blocks) << (shift + projection.shift)
 }
 
@@ -111,7 +114,9 @@ impl<K: Sink> Rasterizer<'_, K> {
             1 => self.find_specks::<S, 1>(mesh.vertex_count),
             _ => self.find_specks::<S, 4>(mesh.vertex_count),
         };
-        let (specks, kept, mut records) = (&mut self.memory.specks, &self.memory.kept, self.arena.recorder(mesh));
+        let specks = &mut self.memory.specks;
+        let kept = &self.memory.kept;
+        let mut records = self.arena.recorder(mesh);
         let has_found = specks.found_backlog.push(&specks.found, kept, &mut records);
         if has_others {
             specks.other_backlog.push(&specks.others, kept, &mut records);
@@ -126,36 +131,48 @@ impl<K: Sink> Rasterizer<'_, K> {
     /// Adds their sides and samples to the corners of those that it finds. Returns whether there are others.
     #[inline(never)]
     fn find_specks<S: Lanes, const SAMPLES: usize>(&mut self, vertex_count: usize) -> bool {
-        let (Specks { found, others, .. }, kept, projection) =
-            (&mut self.memory.specks, &mut self.memory.kept, self.projection);
-        let (places, [least, most]) = (&self.memory.codes.places, projection.true_places::<S>());
-        let (mut any_others, mut drawn) = (0, 0);
+        let Specks { found, others, .. } = &mut self.memory.specks;
+        let kept = &mut self.memory.kept;
+        let projection = self.projection;
+        let places = &self.memory.codes.places;
+        let [least, most] = projection.true_places::<S>();
+        let mut any_others = 0;
+        let mut drawn = 0;
         let shifts: [u32; SAMPLES] =
             std::array::from_fn(|sample| if SAMPLES > 1 { projection.to_end_of_pixel(sample) } else { 0 });
         let batches = kept.corners.as_chunks_mut::<LANES>().0.iter_mut().zip(found.iter_mut().zip(others));
         for (first, (words, (found, others))) in (0..kept.count).step_by(LANES).zip(batches) {
-            let (a, b) = (UInt::<S>::look_up_words(places, words, 0), UInt::look_up_words(places, words, 1));
+            let a = UInt::<S>::look_up_words(places, words, 0);
+            let b = UInt::look_up_words(places, words, 1);
             let (a, b, c) = (Pairs(a), Pairs(b), Pairs(UInt::look_up_words(places, words, 2)));
             let (low, high) = (a.min(b).min(c), a.max(b).max(c));
             let mut excess = (low.max(least).0 ^ low.0) | (high.min(most).0 ^ high.0);
-            let (mut area, mut covered, mut is_on_edge) = (Int::from(0), UInt::from(0), Mask::from(false));
+            let mut area = Int::from(0);
+            let mut covered = UInt::from(0);
+            let mut is_on_edge = Mask::from(false);
             for (sample, shift) in shifts.into_iter().enumerate() {
                 let end = (low.0 + shift) | END_OF_PIXEL;
                 excess |= (((high.0 + shift) | END_OF_PIXEL) - end) & !ONE_PIXEL;
                 let at = Pairs(end - shift);
                 let (a, b, c) = (at.minus(a), at.minus(b), at.minus(c));
-                let (ab, bc, ca) = (a.cross(b), b.cross(c), c.cross(a));
+                let ab = a.cross(b);
+                let bc = b.cross(c);
+                let ca = c.cross(a);
                 let agreement = ab.min(bc).min(ca).to_float() * ab.max(bc).max(ca).to_float();
                 covered |= agreement.gt(0.0).select(UInt::from(1 << (COVERAGE_SHIFT + sample as u32)), 0);
-                (area, is_on_edge) = (ab + bc + ca, is_on_edge | agreement.eq(0.0));
+                area = ab + bc + ca;
+                is_on_edge = is_on_edge | agreement.eq(0.0);
             }
-            let (packed, (is_front, is_drawn)) = (UInt::<S>::read(words), projection.sides(area.to_float()));
+            let packed = UInt::<S>::read(words);
+            let (is_front, is_drawn) = projection.sides(area.to_float());
             let exist = unpack_corners(packed, vertex_count).1.bits() & first_bits(kept.count - first);
             let is_speck = excess.eq(0) & !is_on_edge;
             let live = exist & is_speck.bits() & is_drawn.bits();
-            (*found, *others) = (live & covered.to_int().gt(0).bits(), exist & !is_speck.bits());
+            *found = live & covered.to_int().gt(0).bits();
+            *others = exist & !is_speck.bits();
             (packed | covered | (is_front & is_speck).select(UInt::from(FRONT), 0)).write(words);
-            (any_others, drawn) = (any_others | *others, drawn + live.count_ones() as usize);
+            any_others = any_others | *others;
+            drawn = drawn + live.count_ones() as usize;
         }
         self.rasterized += drawn;
         any_others != 0
@@ -194,13 +211,17 @@ impl<K: Sink> Rasterizer<'_, K> {
 
     #[inline(always)]
     fn draw_found<S: Lanes, const SAMPLES: usize>(&mut self) {
-        let ((ids, lanes), projection) = (self.memory.specks.found_backlog.pop::<S>(), self.projection);
+        let (ids, lanes) = self.memory.specks.found_backlog.pop::<S>();
+        let projection = self.projection;
         let (packed, corners @ [a, b, c]) = self.fetch(ids);
-        let (planes, low) = (DepthPlanes::unbiased(&Triangles::tiny(corners)), a.xy().min(b.xy()).min(c.xy()));
+        let planes = DepthPlanes::unbiased(&Triangles::tiny(corners));
+        let low = a.xy().min(b.xy()).min(c.xy());
         for sample in 0..SAMPLES {
             let offset = if SAMPLES > 1 { projection.sample_offset(sample) } else { [0.0; 2] };
-            let ((x, column), (y, row)) = (first_pixel(low.x - offset[0]), first_pixel(low.y - offset[1]));
-            let (mut depth, mut lanes) = (planes.at_centre(x - a.x, y - a.y), lanes);
+            let (x, column) = first_pixel(low.x - offset[0]);
+            let (y, row) = first_pixel(low.y - offset[1]);
+            let mut depth = planes.at_centre(x - a.x, y - a.y);
+            let mut lanes = lanes;
             if SAMPLES > 1 {
                 depth += planes.step(offset);
                 lanes &= has_sample(packed, COVERAGE_SHIFT as usize + sample).bits();

@@ -44,8 +44,10 @@ impl<S: Lanes> Triangles<S> {
 
     #[inline(always)]
     pub fn new(corners: [Vec3<S>; 3]) -> Self {
-        let (ab, ac) = (corners[1].xy() - corners[0].xy(), corners[2].xy() - corners[0].xy());
-        let (ascending, descending) = (ab.x * ac.y, ac.x * ab.y);
+        let ab = corners[1].xy() - corners[0].xy();
+        let ac = corners[2].xy() - corners[0].xy();
+        let ascending = ab.x * ac.y;
+        let descending = ac.x * ab.y;
         let mut area = ascending - descending;
         if ascending.abs().max(descending.abs()).ge(8_388_608.0).any() {
             // Where rounding could matter, the exact area fits an `i32`, so the products may wrap.
@@ -84,8 +86,11 @@ impl<S: Lanes> Triangles<S> {
 impl<S: Lanes> DepthPlanes<S> {
     #[inline(always)]
     pub fn unbiased(&Triangles { corners: [a, b, c], area }: &Triangles<S>) -> Self {
-        let (ab, ac, scale) = (b - a, c - a, 1.0 / area);
-        let (across, down) = ((ab.z * ac.y - ac.z * ab.y) * scale, (ac.z * ab.x - ab.z * ac.x) * scale);
+        let ab = b - a;
+        let ac = c - a;
+        let scale = 1.0 / area;
+        let across = (ab.z * ac.y - ac.z * ab.y) * scale;
+        let down = (ac.z * ab.x - ab.z * ac.x) * scale;
         Self { start: a.z, across, down, least: a.z.min(b.z).min(c.z), most: a.z.max(b.z).max(c.z) }
     }
 
@@ -97,7 +102,9 @@ impl<S: Lanes> DepthPlanes<S> {
         if bias.clamp != 0.0 {
             shift = if bias.clamp > 0.0 { shift.min(bias.clamp) } else { shift.max(bias.clamp) };
         }
-        let (shift, low, high) = (shift * sign, sign.min(0.0), sign.max(0.0));
+        let shift = shift * sign;
+        let low = sign.min(0.0);
+        let high = sign.max(0.0);
         let (least, most) = ((least + shift).clamp(low, high), (most + shift).clamp(low, high));
         Self { start: start + shift, across, down, least, most }
     }
@@ -198,7 +205,8 @@ impl<K: Sink> Rasterizer<'_, K> {
         for first in (0..count).step_by(LANES) {
             let waiting = &self.memory.waiting;
             let corners = [waiting.corner::<S>(0, first), waiting.corner(1, first), waiting.corner(2, first)];
-            let (triangles, live) = (Triangles::new(corners), Mask::first(count - first));
+            let triangles = Triangles::new(corners);
+            let live = Mask::first(count - first);
             let edges = Edges::new(&triangles, UInt::read(&waiting.words[9][first..]), self.projection);
             let samples = self.projection.sample_offsets.len() as f32;
             let is_large =

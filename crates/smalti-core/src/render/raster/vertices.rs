@@ -58,7 +58,9 @@ impl VertexCodes {
         } else {
             LineBits::Sixteen
         };
-        let (mut reach, shift, line_bits) = (Reach::<S>::new(), projection.line_shift(), self.line_bits);
+        let mut reach = Reach::<S>::new();
+        let shift = projection.line_shift();
+        let line_bits = self.line_bits;
         for first in (0..mesh.vertex_count).step_by(LANES) {
             let clip = mesh.positions::<S>(first);
             let reciprocal = 1.0 / clip.w;
@@ -97,7 +99,8 @@ impl VertexCodes {
             let physical = map.to_physical(screen) * SUBPIXELS;
             let [x, y] = [physical.x.round().to_bits().to_array(), physical.y.round().to_bits().to_array()];
             for (lane, cell) in cells[first..][..LANES].iter_mut().enumerate() {
-                (cell[0], cell[1]) = (x[lane], y[lane]);
+                cell[0] = x[lane];
+                cell[1] = y[lane];
             }
         }
     }
@@ -113,9 +116,11 @@ impl VertexCodes {
         for first in (0..mesh.vertex_count).step_by(LANES) {
             let clip = mesh.positions::<S>(first);
             let Vec4 { x, y, z, w } = clip;
-            let (right, top) = (w * projection.guard[0], w * projection.guard[1]);
+            let right = w * projection.guard[0];
+            let top = w * projection.guard[1];
             let outside = [x.lt(-right), x.gt(right), y.lt(-top), y.gt(top), z.lt(0.0), z.gt(w), w.lt(LEAST_W)];
-            let (mut planes, mut distances) = (UInt::<S>::from(0), UInt::<S>::from(0));
+            let mut planes = UInt::<S>::from(0);
+            let mut distances = UInt::<S>::from(0);
             for (bit, outside) in outside.into_iter().enumerate() {
                 planes |= outside.select(UInt::from(1 << bit), 0);
             }

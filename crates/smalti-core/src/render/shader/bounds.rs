@@ -30,17 +30,24 @@ impl<S: Lanes> ScreenBounds<S> {
     #[inline(always)]
     pub fn of_box(clip_from_box: &[[f32; 4]; 4], min: Vec3<S>, max: Vec3<S>) -> Self {
         let [x, y, z, shift] = *clip_from_box;
-        let (x, y, z, shift) = (Vec4::<S>::from(x), Vec4::from(y), Vec4::from(z), Vec4::from(shift));
+        let x = Vec4::<S>::from(x);
+        let y = Vec4::from(y);
+        let z = Vec4::from(z);
+        let shift = Vec4::from(shift);
         let reach = min.abs().max(max.abs());
         let error = (x.abs() * reach.x + y.abs() * reach.y + z.abs() * reach.z + shift.abs()) * TRANSFORM_ERROR;
-        let (xs, ys, zs) = ([x * min.x, x * max.x], [y * min.y, y * max.y], [z * min.z + shift, z * max.z + shift]);
+        let xs = [x * min.x, x * max.x];
+        let ys = [y * min.y, y * max.y];
+        let zs = [z * min.z + shift, z * max.z + shift];
 
         let (mut low, mut high) = (Vec3::from(f32::INFINITY), Vec3::from(f32::NEG_INFINITY));
         let mut least_w = Float::from(f32::INFINITY);
         for corner in 0..8 {
             let clip = xs[corner & 1] + ys[corner >> 1 & 1] + zs[corner >> 2];
             let projected = clip.xyz() * (1.0 / clip.w);
-            (low, high, least_w) = (low.min(projected), high.max(projected), least_w.min(clip.w));
+            low = low.min(projected);
+            high = high.max(projected);
+            least_w = least_w.min(clip.w);
         }
         let size = low.abs().max(high.abs());
         let margin = (error.xyz() + size * error.w) * (1.0 / (least_w - error.w)) + size * DIVISION_ERROR;
@@ -57,7 +64,8 @@ impl<S: Lanes> ScreenBounds<S> {
                 *most = most.max(inside);
             }
         }
-        let (mut outside, slack) = (Mask::from(false), -error.dot(1.0));
+        let mut outside = Mask::from(false);
+        let slack = -error.dot(1.0);
         for most in most {
             outside |= most.lt(slack);
         }

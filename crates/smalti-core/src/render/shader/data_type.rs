@@ -38,7 +38,8 @@ impl WordSource<Scalar> for Integers {
 
 impl DataType {
     pub fn of<T: 'static>() -> Self {
-        let (id, name) = (Some(TypeId::of::<T>()), type_name::<T>().into());
+        let id = Some(TypeId::of::<T>());
+        let name = type_name::<T>().into();
         Self { id, name, bytes: size_of::<T>(), integers: Vec::new(), fields: Vec::new() }
     }
 
@@ -70,7 +71,8 @@ impl DataType {
 
     /// Where each of its words lies in what it is given: by location if both have any, and otherwise in order.
     fn places_in(&self, given: &Self) -> Result<Vec<usize>, String> {
-        let (own, other) = (&self.name, &given.name);
+        let own = &self.name;
+        let other = &given.name;
         if self.id.is_some() || given.id.is_some() || self.fields.is_empty() {
             if self.bytes > 0 && self.bytes != given.bytes {
                 return Err(format!("has {} bytes in `{own}`, but {} in `{other}`", self.bytes, given.bytes));
@@ -86,7 +88,8 @@ impl DataType {
                 return Err(format!("has @location({location}) in `{own}`, but not in `{other}`"));
             };
             if (field.numbers, field.words) != (*numbers, *words) {
-                let (given_words, given_numbers) = (field.words, field.numbers);
+                let given_words = field.words;
+                let given_numbers = field.numbers;
                 return Err(format!(
                     "has {words} x {numbers:?} at @location({location}) in `{own}`, \
                      but {given_words} x {given_numbers:?} in `{other}`"

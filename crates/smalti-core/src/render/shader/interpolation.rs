@@ -20,7 +20,8 @@ pub(super) fn of_corners<S: Lanes>(corners: &Corners, number: usize) -> Vec3<S> 
 #[inline(always)]
 pub(super) fn screen_weights<S: Lanes>(corners: &Corners, topology: Topology, point: Vec2<S>) -> Vec3<S> {
     let (x, y) = (of_corners::<S>(corners, 0), of_corners::<S>(corners, 1));
-    let (to_x, to_y) = (x - point.x, y - point.y);
+    let to_x = x - point.x;
+    let to_y = y - point.y;
     match topology {
         Topology::Triangles => to_x.cross(to_y),
         Topology::Lines => {

@@ -56,7 +56,8 @@ pub trait MeshShader: Send + Sync + Sized + 'static {
 }
 
 const fn layout_of<M: MeshShader>() -> MeshLayout {
-    let (vertex_words, primitive_words) = (M::Vertex::WORDS, M::Primitive::WORDS);
+    let vertex_words = M::Vertex::WORDS;
+    let primitive_words = M::Primitive::WORDS;
     MeshLayout { topology: M::TOPOLOGY, vertex_words, primitive_words, clip_distances: M::CLIP_DISTANCES }
 }
 
@@ -160,7 +161,8 @@ pub(crate) trait ErasedMeshShader: Send + Sync {
 
 impl<M: MeshShader> ErasedMeshShader for M {
     fn run(&self, level: Level, bound: &AnyBound, payload: &[Row], id: GroupId, output: &mut MeshOutput) {
-        let (bound, payload) = (Binding::typed::<M::Bindings>(bound), view_as(payload));
+        let bound = Binding::typed::<M::Bindings>(bound);
+        let payload = view_as(payload);
         output.begin(&layout_of::<M>(), id.index, 0);
         dispatch!(level, S => self.mesh::<S>(bound, payload, &mut MeshGroup { id, output, types: PhantomData }));
     }

@@ -118,13 +118,16 @@ impl ObjectStage {
     pub fn new<O: ObjectShader>(shader: O) -> Self {
         let run = move |level, bound: &AnyBound, call: ObjectCall<'_>| {
             let ObjectCall { id, payload, placement, launches } = call;
-            let (bound, payload) = (Binding::typed::<O::Bindings>(bound), view_as_mut(payload));
+            let bound = Binding::typed::<O::Bindings>(bound);
+            let payload = view_as_mut(payload);
             dispatch!(level, S => {
-                let (threads, lanes) = (O::THREADS.into(), PhantomData);
+                let threads = O::THREADS.into();
+                let lanes = PhantomData;
                 shader.object::<S>(bound, &mut ObjectGroup { payload, id, threads, placement, launches, lanes });
             });
         };
-        let (bindings, payload) = (BindingType::of::<O::Bindings, O>(), DataType::of::<O::Payload>());
+        let bindings = BindingType::of::<O::Bindings, O>();
+        let payload = DataType::of::<O::Payload>();
         Self { bindings, payload, threads: O::THREADS.into(), run: Arc::new(run) }
     }
 }

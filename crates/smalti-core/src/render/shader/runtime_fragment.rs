@@ -95,7 +95,8 @@ impl<S: Lanes> Attributes<'_, S> {
     /// A float, for these weights of the corners.
     #[inline(always)]
     pub fn interpolated(&mut self, word: usize, weights: Vec3<S>) -> Float<S> {
-        let ([a, b, c], at) = (&mut self.corners, self.links.vertex[word]);
+        let [a, b, c] = &mut self.corners;
+        let at = self.links.vertex[word];
         interpolate(Vec3::new(a.float(at), b.float(at), c.float(at)), weights)
     }
 }

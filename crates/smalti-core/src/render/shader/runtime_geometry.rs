@@ -24,7 +24,8 @@ fn push_vertices<S: Lanes>(
     chosen: Mask<S>,
     word: &mut impl WordSource<S>,
 ) {
-    let (mut to, planes) = (output.append_vertices(chosen.bits()), MeshLayout::ATTRIBUTES + layout.vertex_words);
+    let mut to = output.append_vertices(chosen.bits());
+    let planes = MeshLayout::ATTRIBUTES + layout.vertex_words;
     for plane in 0..planes {
         to.put(plane, word.word(plane));
     }
@@ -64,7 +65,8 @@ impl ObjectRun<'_> {
 
 impl ObjectStage {
     pub fn runtime(shader: Arc<dyn RuntimeShader>) -> Self {
-        let (payload, threads) = (DataType::runtime_payload(shader.interface()), shader.interface().threads.into());
+        let payload = DataType::runtime_payload(shader.interface());
+        let threads = shader.interface().threads.into();
         let bindings = BindingType::Runtime(shader.clone());
         let run = move |level, bound: &AnyBound, call: ObjectCall<'_>| {
             shader.run(Simd(level), bound, Call::Object(ObjectRun(call)));
@@ -124,7 +126,8 @@ impl ErasedMeshShader for RuntimeMesh {
 
 impl MeshStage {
     pub fn runtime(shader: Arc<dyn RuntimeShader>) -> Self {
-        let (interface, layout) = (shader.interface(), layout_of(shader.interface()));
+        let interface = shader.interface();
+        let layout = layout_of(shader.interface());
         Self {
             bindings: BindingType::Runtime(shader.clone()),
             payload: DataType::runtime_payload(interface),
@@ -178,7 +181,8 @@ impl VertexRun<'_> {
 
 impl VertexStage {
     pub fn runtime(shader: Arc<dyn RuntimeShader>) -> Self {
-        let (interface, layout) = (shader.interface(), layout_of(shader.interface()));
+        let interface = shader.interface();
+        let layout = layout_of(shader.interface());
         let inputs = interface.external.iter();
         Self {
             bindings: BindingType::Runtime(shader.clone()),

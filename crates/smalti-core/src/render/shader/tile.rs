@@ -123,10 +123,12 @@ impl<S: Lanes> Tile<'_, S> {
     /// its busiest pixel has: one away from edges, and seldom more than three.
     #[inline(always)]
     pub fn unique_colors(&self, block: &Block<S>) -> impl Iterator<Item = UniqueColor<S>> + use<S> {
-        let (pixels, is_edge) = (block.pixels(), self.is_edge(block));
+        let pixels = block.pixels();
+        let is_edge = self.is_edge(block);
         let mut left = UInt::<S>::from((1 << self.samples()) - 1);
         let whole = UniqueColor { block: block.index, alike: Alike { coverage: left, sample: 0.into() } };
-        let (mut colors, mut count) = ([whole; 8], usize::from(!is_edge.any()));
+        let mut colors = [whole; 8];
+        let mut count = usize::from(!is_edge.any());
         while is_edge.any() && left.ne(0).any() {
             colors[count].alike = self.planes.alike(&pixels, is_edge, left);
             left &= !colors[count].alike.coverage;
@@ -200,7 +202,8 @@ impl<S: Lanes> Iterator for Blocks<S> {
             return None;
         }
         self.at = if left + 4 < self.size[0] { [left + 4, top] } else { [0, top + 4] };
-        let (x, y) = ((UInt::<S>::lane_index() & 3) + left, (UInt::<S>::lane_index() >> 2) + top);
+        let x = (UInt::<S>::lane_index() & 3) + left;
+        let y = (UInt::<S>::lane_index() >> 2) + top;
         Some(Block {
             index: (((top / 4) << self.shift) + left / 4) as usize,
             pixel: [x + self.origin[0], y + self.origin[1]],

@@ -52,7 +52,8 @@ struct Axis {
 
 impl Axis {
     fn new(screen_size: u32, zones: &[f32]) -> Self {
-        let (mut tiles, mut start) = (Vec::new(), 0.0);
+        let mut tiles = Vec::new();
+        let mut start = 0.0;
         let zone = |at: f32| ((at / screen_size as f32 * zones.len() as f32) as usize).min(zones.len() - 1);
         while start < screen_size as f32 {
             let mut rate = zones[zone(start)];

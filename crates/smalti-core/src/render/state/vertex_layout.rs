@@ -50,7 +50,8 @@ impl VertexFormat {
     #[inline(always)]
     pub(crate) fn decode<S: Lanes>(self, word: UInt<S>) -> UInt<S> {
         let spare = 32 - 8 * self.bytes() as u32;
-        let (unsigned, signed) = (word << spare >> spare, (word << spare).to_int() >> spare);
+        let unsigned = word << spare >> spare;
+        let signed = (word << spare).to_int() >> spare;
         let most = u32::MAX >> spare;
         match self {
             Self::Float32 | Self::Uint32 | Self::Uint16 | Self::Uint8 => unsigned,

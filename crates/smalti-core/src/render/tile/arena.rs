@@ -76,8 +76,10 @@ impl Arena {
         let header = self.header;
         self.cells_mut()[header] = [position as u32, (position >> 32) as u32, 0, 0];
         self.has_data = layout.varying_words() + layout.primitive_words > 0;
-        let (vertices, primitives) = (mesh.vertex_count.div_ceil(LANES), mesh.primitive_count.div_ceil(LANES));
-        (self.first_vertex, self.padded_vertices) = (header + 1, vertices * LANES);
+        let vertices = mesh.vertex_count.div_ceil(LANES);
+        let primitives = mesh.primitive_count.div_ceil(LANES);
+        self.first_vertex = header + 1;
+        self.padded_vertices = vertices * LANES;
         self.first_word =
             (self.first_vertex | vertices << VERTEX_BATCHES_SHIFT | primitives << PRIMITIVE_BATCHES_SHIFT) as u32;
         self.slot_bits = (slot as u32) << SLOT_SHIFT;
@@ -96,7 +98,8 @@ impl Arena {
 
     /// Moves them back to their own place.
     pub fn keep_vertices(&mut self) {
-        let (count, place) = (self.padded_vertices, self.header + 1);
+        let count = self.padded_vertices;
+        let place = self.header + 1;
         if std::mem::replace(&mut self.first_vertex, place) != place {
             self.cells_mut().copy_within(..count, place);
         }
@@ -201,14 +204,19 @@ impl Recorder<'_> {
         let (lent, own) = self.cells.split_first_chunk_mut::<LENT_CELLS>().expect("the lent cells");
         let own: &mut [Cell; 4 * limits::MESH_PRIMITIVES] =
             own[self.next - LENT_CELLS..].first_chunk_mut().expect("room for a group");
-        let (ids, first_id) = (&mut ids[..limits::MESH_PRIMITIVES], self.slot_bits | self.next as u32);
-        let (first_word, first_primitive, group, mut count) = (self.first_word, self.first_primitive, self.group, 0);
+        let ids = &mut ids[..limits::MESH_PRIMITIVES];
+        let first_id = self.slot_bits | self.next as u32;
+        let first_word = self.first_word;
+        let first_primitive = self.first_primitive;
+        let group = self.group;
+        let mut count = 0;
         let step = if self.is_lent { 4 } else { 1 };
         for (corners, number) in primitives {
             let at = count % limits::MESH_PRIMITIVES;
             let record = [first_word, corners, number.wrapping_add(first_primitive), group];
             if self.is_lent {
-                let (cells, [a, b, c, _]) = (&mut own.as_chunks_mut::<4>().0[at], corners.to_le_bytes());
+                let cells = &mut own.as_chunks_mut::<4>().0[at];
+                let [a, b, c, _] = corners.to_le_bytes();
                 cells[0] = record;
                 cells[1] = lent[usize::from(a)];
                 cells[2] = lent[usize::from(b)];

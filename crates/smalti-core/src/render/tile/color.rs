@@ -86,7 +86,8 @@ impl Planes {
 
     #[inline(always)]
     pub(super) fn read_texels<S: Lanes>(&self, pixels: &Pixels, attachment: usize, sample: usize) -> Words<S> {
-        let ((format, first), mut words) = (self.attachments[attachment], [UInt::from(0); 4]);
+        let (format, first) = self.attachments[attachment];
+        let mut words = [UInt::from(0); 4];
         for (at, word) in words.iter_mut().enumerate().take(format.words()) {
             *word = pixels.read(self.plane(first + at, sample));
         }
@@ -126,7 +127,8 @@ impl Planes {
         self.check_sample(sample);
         let mut words = self.read_texels::<S>(pixels, attachment, sample);
         if sample > 0 {
-            let (expanded, shared) = (self.is_expanded(pixels), self.read_texels::<S>(pixels, attachment, 0));
+            let expanded = self.is_expanded(pixels);
+            let shared = self.read_texels::<S>(pixels, attachment, 0);
             for (word, shared) in words.iter_mut().zip(shared) {
                 *word = expanded.select(*word, shared);
             }

@@ -47,7 +47,9 @@ impl<'a> Deferred<'a> {
     #[inline(never)]
     pub fn flush<S: Lanes>(&mut self, arena: &Arena) {
         if std::mem::take(&mut self.pending) != 0 {
-            let (cells, samples, is_large) = (arena.cells(), self.shader.planes.samples, arena.is_large());
+            let cells = arena.cells();
+            let samples = self.shader.planes.samples;
+            let is_large = arena.is_large();
             for block in 0..self.shader.planes.used_blocks() {
                 if is_large && let Some(ids) = self.ids.get((block + BLOCKS_AHEAD) * samples) {
                     prefetch_records(cells, ids);
@@ -94,9 +96,11 @@ impl<'a> Deferred<'a> {
 
     #[inline(always)]
     fn settle_inline<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
-        let (samples, coverage) = (self.shader.planes.samples, self.shader.planes.all_samples().into());
+        let samples = self.shader.planes.samples;
+        let coverage = self.shader.planes.all_samples().into();
         let rows = &mut self.ids[block * samples..][..samples];
-        let (ids, mut difference) = (rows[0].uint::<S>(), UInt::<S>::from(0));
+        let ids = rows[0].uint::<S>();
+        let mut difference = UInt::<S>::from(0);
         for row in &rows[1..] {
             difference |= ids ^ row.uint();
         }
@@ -120,16 +124,20 @@ impl<'a> Deferred<'a> {
         let mut left = UInt::<S>::from(0);
         for (sample, (held, row)) in held.iter_mut().zip(&mut self.ids[block * samples..][..samples]).enumerate() {
             let ids = row.uint::<S>();
-            (*held, *row) = (*row, pixels.select(UInt::from(0), ids).into());
+            *held = *row;
+            *row = pixels.select(UInt::from(0), ids).into();
             left |= ids.min(1) << sample as u32;
         }
-        let (held, mut left) = (&held[..samples], pixels.select(left, 0));
+        let held = &held[..samples];
+        let mut left = pixels.select(left, 0);
         let is_split = pixels & difference.ne(0);
         // Expanding is cheaper here, on the whole block, than after the pixels are scattered over batches.
-        let (planes, whole) = (&mut self.shader.planes, Pixels::of_block::<S>(block));
+        let planes = &mut self.shader.planes;
+        let whole = Pixels::of_block::<S>(block);
         planes.expand(&whole, is_split & !planes.is_expanded(&whole));
         while left.ne(0).any() {
-            let (mut ids, mut coverage) = (UInt::<S>::from(0), UInt::<S>::from(0));
+            let mut ids = UInt::<S>::from(0);
+            let mut coverage = UInt::<S>::from(0);
             for (sample, row) in held.iter().enumerate().rev() {
                 ids = has_sample(left, sample).select(row.uint(), ids);
             }

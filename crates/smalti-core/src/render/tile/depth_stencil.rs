@@ -20,7 +20,8 @@ impl Planes {
     /// Returns the samples that pass. Depth and stencil change only if `writes` is set.
     #[inline(never)]
     pub(super) fn test<S: Lanes>(&mut self, state: &FixedState, fragments: &Tested<'_, S>, writes: bool) -> UInt<S> {
-        let (tests, mut passed) = (&state.depth_stencil, UInt::<S>::from(0));
+        let tests = &state.depth_stencil;
+        let mut passed = UInt::<S>::from(0);
         for (sample, depth) in fragments.depths.iter().enumerate() {
             let covered = has_sample(fragments.coverage, sample);
             if !covered.any() {

@@ -34,7 +34,8 @@ pub(super) fn gather<'a>(round: &Round<'a>, tile: usize, groups: &mut Vec<Group>
     groups.clear();
     sources.clear();
     for (index, entries) in round.bins(tile) {
-        let (segment, mut last) = (&round.segments[index], None);
+        let segment = &round.segments[index];
+        let mut last = None;
         for entry in entries {
             if last.replace(entry.source) != Some(entry.source) {
                 let source = round.source(segment, entry.source.into());
@@ -61,7 +62,8 @@ pub(super) fn sort(groups: &[Group], sorted: &mut Vec<Group>) {
     let depth = |group: &Group| if group.nearest < 1.0 { group.nearest } else { 1.0 };
     let (mut least, mut most) = (1.0, -1.0);
     for depth in groups.iter().map(depth) {
-        (least, most) = (if depth < least { depth } else { least }, if depth > most { depth } else { most });
+        least = if depth < least { depth } else { least };
+        most = if depth > most { depth } else { most };
     }
     let buckets = (2 * groups.len()).min(MOST_BUCKETS);
     let scale = (buckets - 1) as f32 / (most - least + f32::MIN_POSITIVE * MOST_BUCKETS as f32);

@@ -59,7 +59,8 @@ impl Immediate {
         mut fragments: BlockFragments<S>,
         depths: &[Row],
     ) {
-        let (plan, block) = (source.plan, fragments.block);
+        let plan = source.plan;
+        let block = fragments.block;
         if deferred.pending != 0 && (plan.reads_color || plan.written != 0) && !hides_pending(plan, deferred.pending) {
             deferred.settle::<S>(cells, block, Mask::from_bits(fragments.lanes));
         }
@@ -118,7 +119,8 @@ fn shade<S: Lanes>(
     depths: &[Row],
 ) {
     deferred.drain::<S>(cells);
-    let (plan, shader) = (source.plan, &mut deferred.shader);
+    let plan = source.plan;
+    let shader = &mut deferred.shader;
     let samples = shader.planes.samples;
     shader.batch.pixels = pixels;
     shader.prepare(cells, ids);
@@ -131,7 +133,8 @@ fn shade<S: Lanes>(
         shader.batch.fetched = pixels;
         if is_edge.any() {
             let alike = shader.planes.alike(&pixels, is_edge, left);
-            (coverage, shader.batch.fetched) = (alike.coverage, shader.planes.at_samples(&pixels, alike.sample));
+            coverage = alike.coverage;
+            shader.batch.fetched = shader.planes.at_samples(&pixels, alike.sample);
         }
         left &= !coverage;
         shader.run(cells, source, coverage);
@@ -157,7 +160,8 @@ fn test_late<S: Lanes>(Shader { planes, batch, outputs, .. }: &mut Shader, plan:
         let count = (outputs[0][3].float::<S>().saturate() * planes.samples as f32).round().to_int_in_range();
         coverage &= UInt::<S>::from(1).shl_each(count.to_uint()) - 1;
     }
-    let (output, mut depths) = (&mut [Row::default(); 8], depths);
+    let output = &mut [Row::default(); 8];
+    let mut depths = depths;
     if plan.effects.has_any(Effects::DEPTH_OUTPUT) {
         let (near, far) = plan.fixed().viewport.map_or((0.0, 1.0), |viewport| (viewport.near, viewport.far));
         output.fill((batch.depth.float::<S>().clamp(near.min(far), near.max(far)) * planes.sign).into());

@@ -29,7 +29,8 @@ impl Planes {
 
     /// Each attachment in turn, as a store would write it.
     pub fn read_pixel(&self, x: usize, y: usize, words: &mut [u32]) {
-        let ((block, lane), mut words) = (self.block_and_lane(x, y), words.iter_mut());
+        let (block, lane) = self.block_and_lane(x, y);
+        let mut words = words.iter_mut();
         let mut put = |word| words.next().into_iter().for_each(|to| *to = word);
         let is_expanded = self.samples > 1 && self.expanded[block].0[lane] != 0;
         for &(format, first) in &self.attachments {

@@ -19,7 +19,8 @@ impl Occlusion {
         let columns = (u32::MAX << (left / 4)) & (u32::MAX >> (31 - right / 4));
         for row in top / 4..bottom / 4 + 1 {
             for column in bits_of(columns & !self.closed[row]) {
-                let (mut exposed, mut open) = (Mask::<S>::from(false), Mask::<S>::from(false));
+                let mut exposed = Mask::<S>::from(false);
+                let mut open = Mask::<S>::from(false);
                 for depth in &planes.depth[((row << planes.shift) + column) * planes.samples..][..planes.samples] {
                     exposed |= depth.float::<S>().le(group.nearest);
                     open |= depth.float::<S>().le(group.nearest_left);

@@ -29,7 +29,8 @@ impl<'a> OpaqueSink<'a> {
         if judge.is_none() {
             unused_ids.resize(ids.len(), Row::default());
         }
-        let (ids, sample_shift) = (if judge.is_some() { ids } else { unused_ids }, planes.samples.trailing_zeros());
+        let ids = if judge.is_some() { ids } else { unused_ids };
+        let sample_shift = planes.samples.trailing_zeros();
         Self { depth: &mut planes.depth, ids, sample_shift, judge, has_won: false }
     }
 

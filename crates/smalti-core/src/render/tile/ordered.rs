@@ -37,7 +37,8 @@ impl Sink for OrderedSink<'_, '_> {
 
     #[inline(always)]
     fn block<S: Lanes>(&mut self, _: &[Cell], at: BlockSample, covered: Mask<S>, depth: Float<S>, _: u32) {
-        let (column, bit) = (at.block % ROW_BLOCKS, covered.select(UInt::from(1 << at.sample), 0));
+        let column = at.block % ROW_BLOCKS;
+        let bit = covered.select(UInt::from(1 << at.sample), 0);
         let coverage = &mut self.row.coverage[column];
         *coverage = if at.sample == 0 { bit } else { bit | coverage.uint() }.into();
         self.row.depths[column][at.sample] = depth.into();
@@ -58,12 +59,14 @@ impl Sink for OrderedSink<'_, '_> {
 impl OrderedSink<'_, '_> {
     #[inline(never)]
     fn draw_block<S: Lanes>(&mut self, cells: &[Cell], block: usize, mut coverage: UInt<S>, id: u32) {
-        let (plan, deferred) = (self.source.plan, &mut *self.deferred);
+        let plan = self.source.plan;
+        let deferred = &mut *self.deferred;
         if !plan.is_deferred {
             self.immediate.finish_earlier::<S>(cells, &self.source, deferred, block, coverage.ne(0).bits());
         }
         let planes = &mut deferred.shader.planes;
-        let (depths, tests) = (&self.row.depths[block % ROW_BLOCKS][..planes.samples], &plan.fixed().depth_stencil);
+        let depths = &self.row.depths[block % ROW_BLOCKS][..planes.samples];
+        let tests = &plan.fixed().depth_stencil;
         // Even a fragment that fails changes stencil, unless it is discarded.
         let needs_shader = plan.effects.has_any(Effects::DEPTH_OUTPUT) || (plan.tests_late && tests.stencil.is_some());
         if !needs_shader && (tests.uses_depth() || tests.stencil.is_some()) {

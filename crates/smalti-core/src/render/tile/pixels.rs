@@ -64,7 +64,9 @@ impl Pixels {
             return;
         }
         // One list, and so one loop whose end is hard to foresee, instead of one for each sample.
-        let (mut places, mut values, mut len) = ([0; 9 * LANES], [0; 9 * LANES], 0);
+        let mut places = [0; 9 * LANES];
+        let mut values = [0; 9 * LANES];
+        let mut len = 0;
         for sample in 0..count {
             let lanes = has_sample(chosen, sample).bits();
             (self.index.uint::<S>() + (sample * stride * LANES) as u32).write_chosen(lanes, &mut places[len..]);

@@ -42,18 +42,23 @@ impl Planes {
     /// Takes the shape of one of a pass's tiles. The attachments hold anything.
     pub(super) fn reset(&mut self, pass: &PassLayout, tile: usize) {
         (self.origin, self.size) = pass.tile_area(tile);
-        (self.samples, self.shift, self.sign) = (pass.samples, (pass.tile_size / 4).ilog2(), 1.0);
-        (self.stride, self.color_words) = (self.blocks() + 1, 0);
+        self.samples = pass.samples;
+        self.shift = (pass.tile_size / 4).ilog2();
+        self.sign = 1.0;
+        self.stride = self.blocks() + 1;
+        self.color_words = 0;
         self.attachments.clear();
         for target in &pass.colors {
             self.attachments.push((target.format, self.color_words));
             self.color_words += target.format.words();
         }
-        let (zero, sample_rows) = (Row::default(), self.blocks() * self.samples);
+        let zero = Row::default();
+        let sample_rows = self.blocks() * self.samples;
         self.depth.resize(if pass.depth.is_some() { sample_rows } else { 0 }, zero);
         self.stencil.resize(if pass.stencil.is_some() { sample_rows } else { 0 }, zero);
         self.colors.resize(self.color_words * self.samples * self.stride, zero);
-        (self.imageblock_words, self.memory_bytes) = (pass.imageblock_words, pass.tile_memory_bytes);
+        self.imageblock_words = pass.imageblock_words;
+        self.memory_bytes = pass.tile_memory_bytes;
         self.imageblock_floats = None;
         let flags = if self.samples > 1 { self.blocks() } else { 0 };
         let zeroed = [

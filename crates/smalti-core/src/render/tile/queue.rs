@@ -31,7 +31,8 @@ impl<S: Lanes> BlockFragments<S> {
         if self.lanes == u16::MAX {
             return (self.coverage, self.ids);
         }
-        let (lanes, first) = (Mask::from_bits(self.lanes), self.ids.lane(self.lanes.trailing_zeros() as usize % LANES));
+        let lanes = Mask::from_bits(self.lanes);
+        let first = self.ids.lane(self.lanes.trailing_zeros() as usize % LANES);
         (lanes.select(self.coverage, 0), lanes.select(self.ids, first))
     }
 
@@ -72,7 +73,8 @@ impl<const EXTRA: usize> Queue<EXTRA> {
     /// The queue must not be full.
     #[inline(always)]
     pub fn push<S: Lanes>(&mut self, fragments: &BlockFragments<S>, extra: &[Row]) {
-        let (at, lanes) = (self.count % LANES, fragments.lanes);
+        let at = self.count % LANES;
+        let lanes = fragments.lanes;
         fragments.places().write_chosen(lanes, &mut self.places[at..]);
         fragments.ids.write_chosen(lanes, &mut self.ids[at..]);
         for (list, row) in self.extra.iter_mut().zip(extra) {
@@ -84,7 +86,8 @@ impl<const EXTRA: usize> Queue<EXTRA> {
     /// Takes whole quads, each of one primitive, out of `fragments` until they end or the queue is full.
     #[inline(always)]
     pub fn push_quads<S: Lanes>(&mut self, fragments: &mut BlockFragments<S>, extra: &[Row]) {
-        let (places, ids) = (fragments.places().to_array(), fragments.ids.to_array());
+        let places = fragments.places().to_array();
+        let ids = fragments.ids.to_array();
         while !self.is_full()
             && let Some(first) = bits_of(fragments.lanes.into()).next()
         {
@@ -101,14 +104,15 @@ impl<const EXTRA: usize> Queue<EXTRA> {
 
     #[inline(always)]
     pub fn take<S: Lanes>(&mut self, extra: &mut [Row]) -> Taken<S> {
-        let (mut places, mut ids) = (take_row::<S>(&mut self.places), take_row::<S>(&mut self.ids));
+        let mut places = take_row::<S>(&mut self.places);
+        let mut ids = take_row::<S>(&mut self.ids);
         for (list, row) in self.extra.iter_mut().zip(extra) {
             *row = take_row::<S>(list).into();
         }
         if !self.is_full() {
             let held = Mask::first(self.count);
-            (places, ids) =
-                (held.select(places, places.lane(0) % (1 << COVERAGE_SHIFT)), held.select(ids, ids.lane(0)));
+            places = held.select(places, places.lane(0) % (1 << COVERAGE_SHIFT));
+            ids = held.select(ids, ids.lane(0));
         }
         self.count = self.count.saturating_sub(LANES);
         Taken { index: places & ((1 << COVERAGE_SHIFT) - 1), coverage: places >> COVERAGE_SHIFT, ids }

@@ -82,12 +82,14 @@ impl<S: Lanes> Record<S> {
     /// The cells that hold the corners' places.
     #[inline(always)]
     pub fn vertices(&self, ids: UInt<S>) -> [UInt<S>; 3] {
-        let (follow, place) = ((self.0[0] >> VERTEX_BATCHES_SHIFT).eq(0), ids & PLACE);
+        let follow = (self.0[0] >> VERTEX_BATCHES_SHIFT).eq(0);
+        let place = ids & PLACE;
         // A branch, so that fetching the corners need not wait for the records.
         if follow.all() {
             return [place + 1, place + 2, place + 3];
         }
-        let (first, [a, b, c]) = (self.0[0] & PLACE, self.corners());
+        let first = self.0[0] & PLACE;
+        let [a, b, c] = self.corners();
         [follow.select(place + 1, first + a), follow.select(place + 2, first + b), follow.select(place + 3, first + c)]
     }
 

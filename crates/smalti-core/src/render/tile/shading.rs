@@ -39,7 +39,8 @@ impl Shader {
     #[inline(always)]
     pub fn prepare<S: Lanes>(&mut self, cells: &[Cell], ids: UInt<S>) {
         let is_uniform = ids.eq(ids.lane(0)).all();
-        (self.batch.is_uniform, self.batch.is_flat) = (is_uniform, false);
+        self.batch.is_uniform = is_uniform;
+        self.batch.is_flat = false;
         let held = std::mem::replace(&mut self.held, if is_uniform { ids.lane(0) } else { 0 });
         if !is_uniform {
             self.fetch(cells, ids, false);
@@ -67,9 +68,12 @@ impl Shader {
     #[inline(always)]
     pub fn run<S: Lanes>(&mut self, cells: &[Cell], source: &Source<'_>, coverage: UInt<S>) {
         let stage = source.plan.pipeline().fragment.as_ref().expect("only a pipeline with a fragment stage is shaded");
-        (self.batch.coverage, self.draw) = (coverage.into(), source.draw);
+        self.batch.coverage = coverage.into();
+        self.draw = source.draw;
         self.invocations += coverage.to_int().gt(0).count() as u64;
-        let (batch, planes, layout) = (&mut self.batch, &mut self.planes, &source.plan.layout);
+        let batch = &mut self.batch;
+        let planes = &mut self.planes;
+        let layout = &source.plan.layout;
         let call = &mut FragmentCall { batch, planes, cells, payload: source.payload, layout };
         (stage.run)(Level::of::<S>(), source.fragment, call, &mut self.outputs);
     }
@@ -77,7 +81,8 @@ impl Shader {
     /// Returns the texels, if they are one word that replaces all the pass's colour.
     #[inline(always)]
     pub fn write<S: Lanes>(&mut self, plan: &Plan, coverage: UInt<S>) -> Option<UInt<S>> {
-        let (targets, blend_color) = (&plan.pipeline().colors, &plan.fixed().blend_color);
+        let targets = &plan.pipeline().colors;
+        let blend_color = &plan.fixed().blend_color;
         self.planes.write_outputs(&self.batch.pixels, coverage, targets, &self.outputs, blend_color)
     }
 }

@@ -68,7 +68,8 @@ impl<'a> Round<'a> {
     /// Also returns the tiles to draw, the busiest first, so that no thread is left with a long one at the end.
     fn new(tiles: &'a Tiles<'a>, program: &'a Program, segments: &'a [Segment], is_last: bool) -> (Self, Vec<usize>) {
         let count = tiles.suspended.len();
-        let (mut starts, mut entries) = (vec![0; count + 1], vec![0; count]);
+        let mut starts = vec![0; count + 1];
+        let mut entries = vec![0; count];
         for bin in segments.iter().flat_map(|segment| &segment.bins) {
             starts[bin.tile as usize] += 1;
             entries[bin.tile as usize] += bin.entries.len();

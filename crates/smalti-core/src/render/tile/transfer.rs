@@ -87,7 +87,9 @@ impl Planes {
     }
 
     fn rows_of(&mut self, index: usize, target: &Target) -> (&mut [Row], Shape) {
-        let (shift, samples, words) = (self.shift, self.samples, target.format.words());
+        let shift = self.shift;
+        let samples = self.samples;
+        let words = target.format.words();
         let by_sample = Shape { shift, samples, words, strides: [samples, 1, 0] };
         match target.format {
             PixelFormat::Depth32Float => (&mut self.depth, by_sample),
@@ -141,8 +143,10 @@ impl Planes {
     /// Pixels whose samples agree keep their exact value. The others are few in a block, so they are packed first.
     #[inline(always)]
     fn average_edges<S: Lanes>(&mut self, attachment: usize) {
-        let ((format, first), blocks) = (self.attachments[attachment], self.used_blocks());
-        let (mut waiting, mut count) = ([0; 2 * LANES], 0);
+        let (format, first) = self.attachments[attachment];
+        let blocks = self.used_blocks();
+        let mut waiting = [0; 2 * LANES];
+        let mut count = 0;
         for block in 0..=blocks {
             if block < blocks {
                 let pixels = Pixels::of_block::<S>(block);
@@ -164,7 +168,8 @@ impl Planes {
 
     #[inline(always)]
     fn average<S: Lanes>(&mut self, attachment: usize, pixels: &Pixels, chosen: Mask<S>) {
-        let (format, mut sum) = (self.attachments[attachment].0, Vec4::<S>::from(0.0));
+        let format = self.attachments[attachment].0;
+        let mut sum = Vec4::<S>::from(0.0);
         for sample in 0..self.samples {
             sum += to_floats(decode(format, self.read_texels::<S>(pixels, attachment, sample)));
         }
@@ -181,7 +186,9 @@ fn copy<const LOADS: bool>(window: &mut Window<'_>, rows: &mut [Row], Shape { sh
         if y + ROWS_AHEAD < window.height() {
             prefetch(window.row(y + ROWS_AHEAD));
         }
-        let (mut line, first_block, first_lane) = (window.row(y), (y / 4) << shift, y % 4 * 4);
+        let mut line = window.row(y);
+        let first_block = (y / 4) << shift;
+        let first_lane = y % 4 * 4;
         let mut done = 0;
         if samples * words == 1 {
             let (quarters, rest) = line.as_chunks_mut::<4>();
@@ -191,7 +198,8 @@ fn copy<const LOADS: bool>(window: &mut Window<'_>, rows: &mut [Row], Shape { sh
                 let inside = &mut row.0.as_chunks_mut::<4>().0[y % 4];
                 if LOADS { *inside = *outside } else { *outside = *inside }
             }
-            (done, line) = (4 * quarters.len(), rest);
+            done = 4 * quarters.len();
+            line = rest;
         }
         for (x, pixel) in (done..).zip(line.chunks_exact_mut(samples * words)) {
             for (sample, texel) in pixel.chunks_exact_mut(words).enumerate() {

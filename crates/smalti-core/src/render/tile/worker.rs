@@ -72,7 +72,8 @@ pub(super) struct Worker<'a> {
 #[shader]
 impl<'a> Worker<'a> {
     pub fn new(round: &'a Round<'a>) -> Self {
-        let (mut memory, pass) = (MEMORY.take().unwrap_or_default(), &round.program.layout);
+        let mut memory = MEMORY.take().unwrap_or_default();
+        let pass = &round.program.layout;
         memory.ids.resize((pass.tile_size as usize / 4).pow(2) * pass.samples, Row::default());
         let deferred = Deferred::new(Shader::new(take(&mut memory.planes)), take(&mut memory.ids));
         let (progress, sources, slots, counters) = Default::default();
@@ -80,7 +81,8 @@ impl<'a> Worker<'a> {
     }
 
     pub fn finish(mut self) -> Counters {
-        (self.memory.planes, self.memory.ids) = (self.deferred.shader.planes, self.deferred.ids);
+        self.memory.planes = self.deferred.shader.planes;
+        self.memory.ids = self.deferred.ids;
         MEMORY.set(Some(self.memory));
         Counters { fragment_invocations: self.deferred.shader.invocations, ..self.counters }
     }
@@ -95,10 +97,13 @@ impl<'a> Worker<'a> {
 
     #[inline(never)]
     pub fn draw_tile<S: Lanes>(&mut self, tile: usize) {
-        let (round, mut all, mut sorted) = (self.round, take(&mut self.memory.groups), take(&mut self.memory.sorted));
+        let round = self.round;
+        let mut all = take(&mut self.memory.groups);
+        let mut sorted = take(&mut self.memory.sorted);
         groups::gather(round, tile, &mut all, &mut self.sources);
         self.begin::<S>(tile);
-        let (mut rest, probe) = (&all[..], &round.program.layout.probe);
+        let mut rest = &all[..];
+        let probe = &round.program.layout.probe;
         probe.begin_tile(tile, &self.deferred.shader.planes);
         while let Some(first) = rest.first().map(|group| self.sources[group.source as usize]) {
             let mut count = rest.partition_point(|group| self.sources[group.source as usize].run == first.run);
@@ -122,7 +127,8 @@ impl<'a> Worker<'a> {
             }
         }
         self.progress.groups += all.len() as u64;
-        (self.memory.groups, self.memory.sorted) = (all, sorted);
+        self.memory.groups = all;
+        self.memory.sorted = sorted;
         self.end::<S>(tile);
     }
 
@@ -130,7 +136,8 @@ impl<'a> Worker<'a> {
     fn begin<S: Lanes>(&mut self, tile: usize) {
         let planes = &mut self.deferred.shader.planes;
         if let Some(suspended) = lock(&self.round.tiles.suspended[tile]).take() {
-            (*planes, self.progress) = (suspended.planes, suspended.progress);
+            *planes = suspended.planes;
+            self.progress = suspended.progress;
         } else {
             let sign = self.sources.first().and_then(|source| source.plan.sign).unwrap_or(1.0);
             self.counters.bytes_loaded += self.round.tiles.images.load::<S>(tile, planes, sign) as u64;
@@ -151,7 +158,8 @@ impl<'a> Worker<'a> {
         } else {
             // Without order keys, all that follows is later, which is what a tie assumes of a sample without an id.
             self.flush::<S>(self.sources.last().is_some_and(|source| source.plan.has_order_key));
-            let (planes, progress) = (take(&mut self.deferred.shader.planes), take(&mut self.progress));
+            let planes = take(&mut self.deferred.shader.planes);
+            let progress = take(&mut self.progress);
             self.counters.bytes_spilled += (planes.bytes() + size_of_val(&progress.ranks[..])) as u64;
             *lock(&self.round.tiles.suspended[tile]) = Some(Box::new(Suspended { planes, progress }));
         }
@@ -160,7 +168,8 @@ impl<'a> Worker<'a> {
     /// Shades all deferred fragments, and forgets their primitives.
     #[inline(never)]
     fn flush<S: Lanes>(&mut self, keeps_ranks: bool) {
-        let (deferred, arena) = (&mut self.deferred, &mut self.memory.arena);
+        let deferred = &mut self.deferred;
+        let arena = &mut self.memory.arena;
         self.round.program.layout.probe.mark(None, Stage::Output);
         if keeps_ranks {
             ties::remember(&mut self.progress.ranks, &deferred.ids, &deferred.slots, arena.cells());
@@ -201,7 +210,8 @@ impl<'a> Worker<'a> {
     /// All draws of a run agree with `first` in what is asked of it here.
     #[inline(never)]
     fn draw_run<S: Lanes>(&mut self, first: &Source<'a>, groups: &[Group]) {
-        let (plan, mut occlusion) = (first.plan, Occlusion::default());
+        let plan = first.plan;
+        let mut occlusion = Occlusion::default();
         if let Some(sign) = plan.sign {
             self.deferred.shader.planes.face::<S>(sign);
         }
@@ -214,7 +224,8 @@ impl<'a> Worker<'a> {
         }
         self.projection = None;
         // The next group that shows is found first, so that its data arrives while this one is drawn.
-        let (mut groups, mut current) = (groups.iter(), None::<&Group>);
+        let mut groups = groups.iter();
+        let mut current = None::<&Group>;
         loop {
             let next = groups.find(|group| self.shows::<S>(plan.can_be_occluded, &mut occlusion, group));
             next.inspect(|group| self.prefetch(group));
@@ -267,7 +278,8 @@ impl<'a> Worker<'a> {
             self.counters.partial_renders += 1;
         }
         let Self { round, memory, deferred, progress, .. } = self;
-        let (plan, Memory { unused_ids, arena, raster, immediate, row, output, .. }) = (source.plan, &mut **memory);
+        let plan = source.plan;
+        let Memory { unused_ids, arena, raster, immediate, row, output, .. } = &mut **memory;
         deferred.shader.draw = source.draw;
         let mesh = match (round.segments.get(group.stored_in as usize), plan.pipeline().mesh_stage()) {
             (None, Some(stage)) => {

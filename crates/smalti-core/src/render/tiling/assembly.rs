@@ -19,12 +19,14 @@ pub(crate) struct Cuts {
 
 impl Cuts {
     pub fn new(plan: &Plan, call: &VertexCall) -> Self {
-        let (corners, is_strip) = (plan.layout.topology.corners() as u32, plan.fixed().primitive_type.is_strip());
+        let corners = plan.layout.topology.corners() as u32;
+        let is_strip = plan.fixed().primitive_type.is_strip();
         let windows = if is_strip { call.count.saturating_sub(corners - 1) } else { call.count / corners };
         let windows_in_mesh = limits::MESH_VERTICES as u32 / corners.max(2);
         let mut strips = Vec::new();
         if is_strip && !matches!(plan.indices, Indices::None) {
-            let (mut start, mut primitives) = (0, 0);
+            let mut start = 0;
+            let mut primitives = 0;
             for window in 0..windows {
                 if window % windows_in_mesh == 0 {
                     strips.push((start, primitives));
@@ -88,21 +90,26 @@ impl Assembler {
         let Geometry::Vertex(stage, layout) = &plan.pipeline().geometry else {
             unreachable!("a vertex draw has a vertex pipeline")
         };
-        let (instance, mesh) = (group / cuts.meshes, group % cuts.meshes);
+        let instance = group / cuts.meshes;
+        let mesh = group % cuts.meshes;
         let first_window = mesh * cuts.windows_in_mesh;
         let (strip_start, first_primitive) = cuts.strips.get(mesh as usize).copied().unwrap_or((0, first_window));
         output.begin(&plan.layout, call.first_instance.wrapping_add(instance), first_primitive);
         let windows = first_window..first_window + cuts.windows_in_mesh.min(cuts.windows - first_window);
         self.connect(plan, call, windows, strip_start, output);
 
-        let (count, input_words) = (self.count, layout.components.len());
-        let (padded, first_vertex) = (count.next_multiple_of(LANES), self.vertices[0]);
+        let count = self.count;
+        let input_words = layout.components.len();
+        let padded = count.next_multiple_of(LANES);
+        let first_vertex = self.vertices[0];
         self.vertices[count..padded].fill(first_vertex);
         self.input.resize(input_words * padded / LANES, Row::default());
         dispatch!(level, S => for batch in 0..padded / LANES {
             self.fetch::<S>(plan, layout, batch, call.first_instance, instance);
         });
-        let (indices, instance, topology) = (&self.vertices[..padded], output.group, plan.layout.topology);
+        let indices = &self.vertices[..padded];
+        let instance = output.group;
+        let topology = plan.layout.topology;
         let vertices = MeshVertices { indices, count, instance, input: &self.input, input_words, topology };
         (stage.run)(level, &*plan.geometry, &vertices, output);
     }
@@ -116,7 +123,8 @@ impl Assembler {
         mut strip_start: u32,
         output: &mut MeshOutput,
     ) {
-        let (corners, is_strip) = (plan.layout.topology.corners() as u32, plan.fixed().primitive_type.is_strip());
+        let corners = plan.layout.topology.corners() as u32;
+        let is_strip = plan.fixed().primitive_type.is_strip();
         self.count = 0;
         for window in windows {
             let first = call.first.wrapping_add(if is_strip { window } else { window * corners });
@@ -157,12 +165,14 @@ impl Assembler {
     ) {
         let vertex = UInt::<S>::read(&self.vertices[batch * LANES..]);
         for (input, component) in self.input[batch * layout.components.len()..].iter_mut().zip(&layout.components) {
-            let ((stride, step), words) = (layout.buffers[component.buffer], &*plan.vertex_buffers[component.buffer]);
+            let (stride, step) = layout.buffers[component.buffer];
+            let words = &*plan.vertex_buffers[component.buffer];
             let element = match step {
                 VertexStep::Vertex => vertex,
                 VertexStep::Instances(rate) => first_instance.wrapping_add(instance / rate).into(),
             };
-            let (stride, word) = (stride / 4, component.offset / 4);
+            let stride = stride / 4;
+            let word = component.offset / 4;
             let exists = element.lt(words.len().saturating_sub(word).div_ceil(stride) as u32);
             let bits = gather(words, element * stride as u32 + word as u32) >> (component.offset % 4 * 8) as u32;
             *input = exists.select(component.format.decode(bits), 0).into();

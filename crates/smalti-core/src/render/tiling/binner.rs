@@ -53,7 +53,9 @@ pub(super) struct Binner<'a> {
 impl<'a> Binner<'a> {
     pub fn new(program: &'a Program, device: &Device, segment_bytes: usize) -> Self {
         let (spare, output, assembler, extents, counters) = Default::default();
-        let (level, validates, writer) = (device.level(), device.validates(), SegmentWriter::new(&program.layout));
+        let level = device.level();
+        let validates = device.validates();
+        let writer = SegmentWriter::new(&program.layout);
         Self { program, level, validates, segment_bytes, writer, spare, output, assembler, extents, draw: 0, counters }
     }
 
@@ -94,7 +96,8 @@ impl<'a> Binner<'a> {
             self.draw = draws.partition_point(|draw| draw.groups.end <= group);
             self.writer.has_source = false;
         }
-        let (draw, plan) = (&draws[self.draw], self.program.plan_of(self.draw));
+        let draw = &draws[self.draw];
+        let plan = self.program.plan_of(self.draw);
         let index = (group - draw.groups.start) as u32;
         match (&draw.call, &plan.pipeline().object) {
             (&Call::Mesh { grid, first }, Some(object)) => {
@@ -123,7 +126,8 @@ impl<'a> Binner<'a> {
         launches.begin(self.validates || plan.mesh_writes());
         self.program.mark(self.draw, Stage::Object);
         (object.run)(self.level, &*plan.object, ObjectCall { id, payload, placement: &plan.placement, launches });
-        (*draw, *left) = (self.draw, 0..launches.grid.count() as usize + launches.listed);
+        *draw = self.draw;
+        *left = 0..launches.grid.count() as usize + launches.listed;
         self.program.mark(self.draw, Stage::Binning);
         self.counters.object_groups += 1;
         self.counters.groups_launched += launches.grid.count() + launches.bounded as u64;
@@ -133,7 +137,8 @@ impl<'a> Binner<'a> {
     fn bin_launched(&mut self, launched: &mut Launched) {
         let Launched { draw, payload, launches, left } = launched;
         self.draw = *draw;
-        let (plan, in_grid) = (self.program.plan_of(*draw), launches.grid.count() as usize);
+        let plan = self.program.plan_of(*draw);
+        let in_grid = launches.grid.count() as usize;
         let runs_once = plan.mesh_writes();
         while self.has_room()
             && let Some(at) = left.next()

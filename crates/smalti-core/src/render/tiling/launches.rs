@@ -33,7 +33,10 @@ impl Default for Launches {
 
 impl Launches {
     pub(super) fn begin(&mut self, keeps_all: bool) {
-        (self.grid, self.bounded, self.listed, self.keeps_all) = (0.into(), 0, 0, keeps_all);
+        self.grid = 0.into();
+        self.bounded = 0;
+        self.listed = 0;
+        self.keeps_all = keeps_all;
         self.bounds.clear();
     }
 
@@ -84,7 +87,9 @@ impl Launches {
     #[inline(always)]
     pub(super) fn get(&self, at: usize) -> (u32, Option<Extent>) {
         let pixel = |packed: u32| [packed & 0xffff, packed >> 16];
-        let (first, last, nearest) = (pixel(self.first[at]), pixel(self.last[at]), f32::from_bits(self.nearest[at]));
+        let first = pixel(self.first[at]);
+        let last = pixel(self.last[at]);
+        let nearest = f32::from_bits(self.nearest[at]);
         (self.indices[at], (self.first[at] != OUTSIDE).then_some(Extent { first, last, nearest }))
     }
 }

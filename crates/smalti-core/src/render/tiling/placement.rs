@@ -104,7 +104,8 @@ impl Placement {
     /// Along each axis the samples lie on evenly spaced lines, as many to a pixel as it has samples.
     #[inline(always)]
     fn pixels<S: Lanes>(&self, axis: usize, low: Float<S>, high: Float<S>) -> (UInt<S>, UInt<S>, Mask<S>) {
-        let (samples, shift) = (self.samples as f32, self.samples.ilog2());
+        let samples = self.samples as f32;
+        let shift = self.samples.ilog2();
         let first = (low * (samples / SUBPIXELS) - 0.5).ceil().max(self.scissor.start[axis] as f32 * samples);
         let last = (high * (samples / SUBPIXELS) - 0.5).floor().min(self.scissor.end[axis] as f32 * samples - 1.0);
         (first.to_int_in_range().to_uint() >> shift, last.to_int_in_range().to_uint() >> shift, first.le(last))

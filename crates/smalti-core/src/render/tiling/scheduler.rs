@@ -51,7 +51,8 @@ struct Started {
 
 impl Tiler {
     pub fn new(program: &Program, threads: usize) -> Self {
-        let (groups, wanted) = (program.group_count(), program.layout.memory_budget);
+        let groups = program.group_count();
+        let wanted = program.layout.memory_budget;
         let segment_bytes = (wanted / (8 * threads)).clamp(4 << 10, 256 << 10);
         let reservation = segment_bytes + SegmentWriter::most_group_bytes(&program.layout);
         Self {
@@ -132,7 +133,8 @@ impl Shared {
     fn hand_in(&mut self, key: u64, segment: Option<Segment>, paused: Option<Job>) {
         let job = self.started.entry(key).or_default();
         job.segments.extend(segment);
-        (job.is_finished, job.paused) = (paused.is_none(), paused);
+        job.is_finished = paused.is_none();
+        job.paused = paused;
         if job.is_finished && job.segments.is_empty() {
             self.started.remove(&key);
         }

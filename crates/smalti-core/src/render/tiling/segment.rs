@@ -81,7 +81,9 @@ pub(super) struct SegmentWriter {
 impl SegmentWriter {
     pub fn new(pass: &PassLayout) -> Self {
         let (entries, touched, sources, payloads, meshes) = Default::default();
-        let (tile_shift, columns, counts) = (pass.tile_size.ilog2(), pass.tiles()[0], vec![0; pass.tile_count()]);
+        let tile_shift = pass.tile_size.ilog2();
+        let columns = pass.tiles()[0];
+        let counts = vec![0; pass.tile_count()];
         Self { tile_shift, columns, entries, counts, touched, sources, payloads, meshes, has_source: false }
     }
 
@@ -136,7 +138,8 @@ impl SegmentWriter {
             |pixel: u32, tile: u32| pixel.saturating_sub(tile << self.tile_shift).min((1 << self.tile_shift) - 1) as u8;
         let Extent { first, last, nearest } = *extent;
         let rect = [inside(first[0], column), inside(first[1], row), inside(last[0], column), inside(last[1], row)];
-        let (tile, source) = (row * self.columns + column, self.sources.len() as u16 - 1);
+        let tile = row * self.columns + column;
+        let source = self.sources.len() as u16 - 1;
         self.entries.push((tile, Entry { source, is_stored, rect, item, nearest }));
         let count = &mut self.counts[tile as usize];
         if *count == 0 {
@@ -151,7 +154,8 @@ impl SegmentWriter {
         if self.entries.is_empty() {
             return None;
         }
-        let (mut bins, mut start) = (Vec::with_capacity(self.touched.len()), 0);
+        let mut bins = Vec::with_capacity(self.touched.len());
+        let mut start = 0;
         for tile in self.touched.drain(..) {
             let end = start + std::mem::replace(&mut self.counts[tile as usize], start);
             bins.push(Bin { tile, entries: start..end });
@@ -166,7 +170,8 @@ impl SegmentWriter {
         if !self.meshes.is_empty() {
             self.meshes.extend([0; LANES]);
         }
-        let (sources, payloads) = (self.sources.drain(..).collect(), self.payloads.drain(..).collect());
+        let sources = self.sources.drain(..).collect();
+        let payloads = self.payloads.drain(..).collect();
         Some(Segment { entries, bins, sources, payloads, meshes: self.meshes.drain(..).collect() })
     }
 }

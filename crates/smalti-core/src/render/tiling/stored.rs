@@ -83,8 +83,8 @@ impl MeshExtents {
             (rects.last[0] | rects.last[1] << 16).write_chosen(live.bits(), &mut self.last[self.count..]);
             self.count += live.count();
         }
-        let (first, last) =
-            ([first[0].reduce_min(), first[1].reduce_min()], [last[0].reduce_max(), last[1].reduce_max()]);
+        let first = [first[0].reduce_min(), first[1].reduce_min()];
+        let last = [last[0].reduce_max(), last[1].reduce_max()];
         (self.count > 0).then_some(Extent { first, last, nearest: nearest.reduce_max() })
     }
 

@@ -10,7 +10,8 @@ const TOLERANCE: f64 = 2e-7;
 
 /// Panics if a part of a primitive that is in view lies outside the bounds.
 pub(super) fn check(mesh: &Mesh<'_>, plan: &Plan, [min, max]: &[[f32; 3]; 2]) {
-    let (layout, mut polygon) = (&plan.layout, Polygon::default());
+    let layout = &plan.layout;
+    let mut polygon = Polygon::default();
     for primitive in 0..mesh.primitive_count {
         let Some(corners) = mesh.corners(primitive) else { continue };
         let mut reach = [0.0; 3];
@@ -24,7 +25,10 @@ pub(super) fn check(mesh: &Mesh<'_>, plan: &Plan, [min, max]: &[[f32; 3]; 2]) {
                 let margin = f64::from(reach[axis]) - TOLERANCE * value.abs();
                 let (low, high) = ((value - margin).max(-1.0), (value + margin).min(1.0));
                 if low < f64::from(min[axis]) || high > f64::from(max[axis]) {
-                    let (group, name, min, max) = (mesh.group, ["x", "y", "depth"][axis], min[axis], max[axis]);
+                    let group = mesh.group;
+                    let name = ["x", "y", "depth"][axis];
+                    let min = min[axis];
+                    let max = max[axis];
                     panic!(
                         "primitive {primitive} of mesh group {group} leaves its bounds: \
                          it reaches {name} {value:.7}, and they go from {min} to {max}"

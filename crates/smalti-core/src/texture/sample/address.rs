@@ -21,8 +21,8 @@ impl<S: Lanes> Span<S> {
     /// [`linear`](Self::linear) in the lanes of that mask; in the others, the texel that the coordinate lies in.
     #[inline(always)]
     pub fn filtered(folded: Float<S>, size: UInt<S>, linear: Mask<S>, mode: AddressMode) -> Self {
-        let (around, mut nearest) =
-            (Self::linear(folded, size), (folded * size.to_int().to_float()).floor().to_int_in_range());
+        let around = Self::linear(folded, size);
+        let mut nearest = (folded * size.to_int().to_float()).floor().to_int_in_range();
         if mode != AddressMode::ClampToBorder {
             // A coordinate just below a whole number may have been folded to 1.
             nearest = nearest.min(size.to_int() - 1);

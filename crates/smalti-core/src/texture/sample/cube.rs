@@ -59,7 +59,8 @@ impl<S: Lanes> Face<S> {
 /// A texel beyond an edge is folded down onto the next face.
 #[inline(always)]
 pub(super) fn across_edges<S: Lanes>([x, y]: [Int<S>; 2], slice: UInt<S>, size: UInt<S>) -> ([UInt<S>; 3], Mask<S>) {
-    let (beyond_x, beyond_y) = (x.to_uint().ge(size), y.to_uint().ge(size));
+    let beyond_x = x.to_uint().ge(size);
+    let beyond_y = y.to_uint().ge(size);
     if !(beyond_x | beyond_y).any() {
         return ([x.to_uint(), y.to_uint(), slice], false.into());
     }

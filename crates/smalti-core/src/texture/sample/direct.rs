@@ -51,9 +51,11 @@ impl<S: Lanes> Kernel<S> for Direct<'_> {
 
     #[inline(always)]
     fn filter(&mut self, tap: &Tap<S>) -> Vec4<S> {
-        let (view, [across, down, _]) = (self.request.view, self.request.sampler.address_modes);
+        let view = self.request.view;
+        let [across, down, _] = self.request.sampler.address_modes;
         let [width, height, slices] = tap.mip.size;
-        let (x, y) = (Span::linear(across.fold(tap.point.x), width), Span::linear(down.fold(tap.point.y), height));
+        let x = Span::linear(across.fold(tap.point.x), width);
+        let y = Span::linear(down.fold(tap.point.y), height);
         let start = if slices.lane(0) > 1 { tap.mip.start + tap.slice * height * width } else { tap.mip.start };
         let rows = [start + down.wrap(y.first, height) * width, start + down.wrap(y.first + 1, height) * width];
         let words = fetch(&view.words, rows, [across.wrap(x.first, width), across.wrap(x.first + 1, width)]);
@@ -71,13 +73,15 @@ impl<S: Lanes> Kernel<S> for Direct<'_> {
 /// The words in two columns of two rows, row by row.
 #[inline(always)]
 fn fetch<S: Lanes>(words: &[u32], [top, bottom]: [UInt<S>; 2], [left, right]: [UInt<S>; 2]) -> [UInt<S>; 4] {
-    let (upper, lower) = (top + left, bottom + left);
+    let upper = top + left;
+    let lower = bottom + left;
     // No texture has more than 2^31 words.
     let run_starts = words.len().saturating_sub(3) as u32;
     if !(right.eq(left + 1) & upper.max(lower).lt(run_starts)).all() {
         return [gather(words, upper), gather(words, top + right), gather(words, lower), gather(words, bottom + right)];
     }
-    let (upper, lower) = (S::from_array(upper.to_array()), S::from_array(lower.to_array()));
+    let upper = S::from_array(upper.to_array());
+    let lower = S::from_array(lower.to_array());
     // SAFETY: the four words from each offset on lie in `words`, as just checked.
     let ([a, b, ..], [c, d, ..]) = unsafe { (S::gather4(words.as_ptr(), upper), S::gather4(words.as_ptr(), lower)) };
     [lanes(a), lanes(b), lanes(c), lanes(d)]
@@ -139,9 +143,11 @@ impl<S: Lanes> Quad<S> {
 /// codec's: it is within 0.06 of a step, and exact at 0 and 1.
 #[inline(always)]
 fn linear<S: Lanes>(byte: Float<S>, scale: f32) -> Float<S> {
-    let (mut curve, mut power) = ([0.00110675, 0.00010643614, 8.729376e-6, 3.0891723e-8, -2.5566795e-11], 1.0);
+    let mut curve = [0.00110675, 0.00010643614, 8.729376e-6, 3.0891723e-8, -2.5566795e-11];
+    let mut power = 1.0;
     for coefficient in &mut curve {
-        (*coefficient, power) = (*coefficient / power, power * scale);
+        *coefficient = *coefficient / power;
+        power = power * scale;
     }
     byte.lt(12.0 * scale).select(byte * (1.0 / (255.0 * 12.92) / scale), byte.polynomial(curve))
 }

@@ -23,7 +23,8 @@ impl<S: Lanes> Footprint<S> {
         let (lod, line) = match request.detail {
             Detail::Level(level) => (level.float(), None),
             Detail::Plane([[dx_u, dx_v], [dy_u, dy_v]]) => {
-                let (dx, dy) = (Vec3::new(dx_u.float(), dx_v.float(), 0.0), Vec3::new(dy_u.float(), dy_v.float(), 0.0));
+                let dx = Vec3::new(dx_u.float(), dx_v.float(), 0.0);
+                let dy = Vec3::new(dy_u.float(), dy_v.float(), 0.0);
                 let size = [request.view.size[0] as f32, request.view.size[1] as f32];
                 let (across, down) = (dx.xy() * size, dy.xy() * size);
                 measure([dx, dy], [across.dot(across), down.dot(down)], request.sampler.max_anisotropy)
@@ -47,7 +48,8 @@ fn squared_texels<S: Lanes>(request: &Request, point: Vec3<S>, step: Vec3<S>) ->
         return texels.dot(texels);
     }
     let face = Face::of(point);
-    let (point, step) = (face.localize(point), face.localize(step));
+    let point = face.localize(point);
+    let step = face.localize(step);
     let nearness = 1.0 / point.z;
     let texels = (step.xy() - point.xy() * (step.z * nearness)) * (nearness * (0.5 * width as f32));
     texels.dot(texels)

@@ -28,12 +28,16 @@ impl<S: Lanes> Kernel<S> for General<'_> {
 
     #[inline(always)]
     fn filter(&mut self, tap: &Tap<S>) -> Vec4<S> {
-        let (kind, mut modes) = (self.request.view.kind, self.request.sampler.address_modes);
-        let (mut point, mut slice) = (tap.point, tap.slice);
+        let kind = self.request.view.kind;
+        let mut modes = self.request.sampler.address_modes;
+        let mut point = tap.point;
+        let mut slice = tap.slice;
         if kind == TextureKind::Cube {
             let face = Face::of(point);
             let local = face.localize(point);
-            (point, slice, modes) = (local * (0.5 / local.z) + 0.5, face.slice(), [AddressMode::ClampToEdge; 3]);
+            point = local * (0.5 / local.z) + 0.5;
+            slice = face.slice();
+            modes = [AddressMode::ClampToEdge; 3];
         }
         if let Some([x, y, z]) = self.request.extras.offset {
             let [width, height, depth] = tap.mip.size;
@@ -44,7 +48,8 @@ impl<S: Lanes> Kernel<S> for General<'_> {
         if kind != TextureKind::D3 {
             return self.plane(&tap.mip, &spans, slice, tap.needed);
         }
-        let (Span { first, weight }, depth) = (span(tap, 2, point.z, modes[2]), tap.mip.size[2]);
+        let Span { first, weight } = span(tap, 2, point.z, modes[2]);
+        let depth = tap.mip.size[2];
         let near = self.plane(&tap.mip, &spans, modes[2].wrap(first, depth), tap.needed);
         let far = self.plane(&tap.mip, &spans, modes[2].wrap(first + 1, depth), tap.needed & weight.gt(0.0));
         Self::mix(near, far, weight)
@@ -61,13 +66,15 @@ impl General<'_> {
     /// Filters the two by two texels of one slice.
     #[inline(never)]
     fn plane<S: Lanes>(&mut self, mip: &Mip<S>, [x, y]: &[Span<S>; 2], slice: UInt<S>, needed: Mask<S>) -> Vec4<S> {
-        let (modes, is_cube) = (self.request.sampler.address_modes, self.request.view.kind == TextureKind::Cube);
+        let modes = self.request.sampler.address_modes;
+        let is_cube = self.request.view.kind == TextureKind::Cube;
         let gather = self.request.extras.gather;
         let weighs = [
             [needed, needed & (x.weight.gt(0.0) | gather.is_some())],
             [needed, needed & (y.weight.gt(0.0) | gather.is_some())],
         ];
-        let (mut texels, mut absent) = ([Vec4::from(0.0); 4], [Mask::from(false); 4]);
+        let mut texels = [Vec4::from(0.0); 4];
+        let mut absent = [Mask::from(false); 4];
         for corner in 0..4 {
             let (column, row) = (x.first + (corner % 2) as i32, y.first + (corner / 2) as i32);
             let mut position = [modes[0].wrap(column, mip.size[0]), modes[1].wrap(row, mip.size[1]), slice];

@@ -41,7 +41,8 @@ pub(super) trait Kernel<S: Lanes> {
 
 #[inline(always)]
 pub(super) fn sample<S: Lanes, K: Kernel<S>>(request: &Request, kernel: &mut K) -> [Row; 4] {
-    let (sampler, (centre, slice)) = (request.sampler, request.point::<S>());
+    let sampler = request.sampler;
+    let (centre, slice) = request.point::<S>();
     let Footprint { lod, line } = Footprint::new(request, centre);
     let linear =
         lod.gt(0.0).select(Mask::from(sampler.min_filter == Filter::Linear), sampler.mag_filter == Filter::Linear);

@@ -87,7 +87,8 @@ impl TextureView {
         counted: u16,
         extras: &Extras,
     ) -> (Vec4<S>, Mask<S>) {
-        let (place, detail) = (&coordinates.0, &lod.0);
+        let place = &coordinates.0;
+        let detail = &lod.0;
         let request = Request { view: self, sampler: &sampler.0, place, detail, reference, counted, extras };
         let ([r, g, b, a], missing) = request.serve(Level::of::<S>());
         (Vec4::new(r.float(), g.float(), b.float(), a.float()), Mask::from_bits(!missing))
@@ -107,7 +108,8 @@ impl Request<'_> {
 
     #[inline]
     fn check(&self) {
-        let (view, name) = (self.view, self.view.texture.name());
+        let view = self.view;
+        let name = self.view.texture.name();
         if self.extras.gather.is_none() {
             expect_numbers(name, view.format, Numbers::Float);
         }

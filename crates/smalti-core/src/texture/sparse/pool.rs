@@ -27,7 +27,8 @@ struct Slots {
 impl Device {
     /// Makes a pool of as many tiles as fit in `bytes`.
     pub fn sparse_pool(&self, label: &str, bytes: usize) -> Result<SparsePool> {
-        let (name, tiles) = (Name::new("sparse pool", label), bytes / SparsePool::TILE_BYTES);
+        let name = Name::new("sparse pool", label);
+        let tiles = bytes / SparsePool::TILE_BYTES;
         name.require(tiles > 0, || format!("its {bytes} bytes do not hold one tile of {}", SparsePool::TILE_BYTES))?;
         let storage = Storage::zeroed(name, (tiles * SparsePool::TILE_BYTES) as u64)?;
         Ok(SparsePool(Arc::new(Slots { storage, free: Mutex::new((1..=tiles as u32).rev().collect()) })))
@@ -48,7 +49,8 @@ impl SparsePool {
         let level_starts =
             descriptor.level_starts(|size| descriptor.format.tiles(size).map(u64::from).iter().product());
         let bytes = 4 * level_starts[level_starts.len() - 1];
-        let (storage, counts) = (Storage::zeroed(name.clone(), bytes)?, Storage::zeroed(name, bytes)?);
+        let storage = Storage::zeroed(name.clone(), bytes)?;
+        let counts = Storage::zeroed(name, bytes)?;
         let sparse = Some(Sparse { pool: self.clone(), table: Region::whole(storage.clone()), counts });
         Ok(Texture(Arc::new(Layout { descriptor: descriptor.clone(), storage, level_starts, sparse })))
     }
@@ -75,10 +77,12 @@ impl SparsePool {
 
     /// Gives a cleared slot to each of these tiles that has none; or to none of them, if there are too few.
     pub(crate) fn map(&self, table: &mut [u32], tiles: &[usize], name: &Name) -> Result<()> {
-        let (mut words, mut free) = (self.memory().write::<u32>(), lock(&self.0.free));
+        let mut words = self.memory().write::<u32>();
+        let mut free = lock(&self.0.free);
         let unmapped: Vec<_> = tiles.iter().copied().filter(|&tile| table[tile] == 0).collect();
         let Some(left) = free.len().checked_sub(unmapped.len()) else {
-            let (pool, needed) = (&self.0.storage.name.0, unmapped.len());
+            let pool = &self.0.storage.name.0;
+            let needed = unmapped.len();
             return Err(name.refused(format!("it maps {needed} more tiles; {pool} has {} free", free.len())));
         };
         for (tile, entry) in unmapped.into_iter().zip(free.drain(left..).rev()) {

@@ -16,7 +16,8 @@ pub(crate) struct SparseView {
 
 impl SparseView {
     pub fn new(texture: &Texture, sparse: &Sparse) -> Self {
-        let (table, counts) = (sparse.table.read(), Region::whole(sparse.counts.clone()).share());
+        let table = sparse.table.read();
+        let counts = Region::whole(sparse.counts.clone()).share();
         Self {
             table,
             counts,
@@ -35,7 +36,8 @@ impl SparseView {
     ) -> (UInt<S>, Mask<S>, UInt<S>) {
         let [width, height] = self.tile_size;
         let (across, down) = (width.ilog2(), height.ilog2());
-        let (columns, rows) = ((mip.size[0] + (width - 1)) >> across, (mip.size[1] + (height - 1)) >> down);
+        let columns = (mip.size[0] + (width - 1)) >> across;
+        let rows = (mip.size[1] + (height - 1)) >> down;
         let tile = mip.start + (slice * rows + (y >> down)) * columns + (x >> across);
         let entry = gather::<S, u32>(&self.table, tile);
         let within = ((y & (height - 1)) << across) + (x & (width - 1));

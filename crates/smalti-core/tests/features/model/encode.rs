@@ -41,7 +41,8 @@ impl Setup {
         let log = self.device.zeroed_buffer::<u32>("log", PIXELS)?;
         let survey = self.device.tile_pipeline(&TilePipelineDescriptor::new(Survey))?;
 
-        let (mut commands, mut counters) = (self.device.queue().command_buffer("scene"), PassCounters::default());
+        let mut commands = self.device.queue().command_buffer("scene");
+        let mut counters = PassCounters::default();
         for (index, steps) in steps.split(|step| matches!(step, Step::NextPass)).enumerate() {
             let mut pass = commands.render_pass(&self.pass(&kept, index > 0))?;
             pass.set_fragment_bindings(log.writable());
@@ -58,8 +59,10 @@ impl Setup {
         let plain = Plain::render(steps, self.samples);
         let pixels = plain.samples.chunks(if self.resolves { self.samples as usize } else { 1 });
         let expected: Vec<_> = pixels.map(resolve).collect();
-        let (colors, tags) = (kept[0].to_vec::<Rgba>()?, kept[1].to_vec::<f32>()?);
-        let (depths, stencils) = (kept[2].to_vec::<f32>()?, kept[3].to_vec::<u8>()?);
+        let colors = kept[0].to_vec::<Rgba>()?;
+        let tags = kept[1].to_vec::<f32>()?;
+        let depths = kept[2].to_vec::<f32>()?;
+        let stencils = kept[3].to_vec::<u8>()?;
         let actual: Vec<_> = (0..colors.len()).map(|at| (colors[at], tags[at], depths[at], stencils[at])).collect();
         assert_same(&actual, &expected, ("colours, depth and stencil of seed", seed, self));
         assert_same(&log.to_vec(), &plain.log, ("writes of seed", seed, self));

@@ -86,7 +86,8 @@ impl Plain {
     }
 
     fn shade(&mut self, draw: &Draw, triangle: &Triangle, is_front: bool, [x, y]: [u32; 2], mut coverage: u32) {
-        let (Triangle { mut depth, id, .. }, pixel) = (*triangle, (y * SIZE[0] + x) as usize);
+        let Triangle { mut depth, id, .. } = *triangle;
+        let pixel = (y * SIZE[0] + x) as usize;
         match draw.effect {
             Effect::Discard | Effect::DiscardFetchAndDerivatives if (x + 2 * y + id) & 3 == 0 => return,
             Effect::AlphaToCoverage if triangle.color[3] == 0.0 => return,
@@ -124,7 +125,8 @@ fn is_inside(from: [i64; 2], to: [i64; 2], point: [i64; 2]) -> bool {
 
 impl Sample {
     fn test(&mut self, draw: &Draw, is_front: bool, depth: f32) -> bool {
-        let (test, reference) = (draw.stencil[usize::from(!is_front)], draw.reference[usize::from(!is_front)]);
+        let test = draw.stencil[usize::from(!is_front)];
+        let reference = draw.reference[usize::from(!is_front)];
         let stencil_passes = passes(test.compare, reference & test.read_mask, self.stencil & test.read_mask);
         let depth_passes = passes(draw.depth_compare, depth, self.depth);
         let operation = match (stencil_passes, depth_passes) {
@@ -150,7 +152,8 @@ impl Sample {
     }
 
     fn write(&mut self, draw: &Draw, triangle: &Triangle) {
-        let (mut color, mut tag) = (triangle.color, triangle.id as f32);
+        let mut color = triangle.color;
+        let mut tag = triangle.id as f32;
         match draw.effect {
             Effect::NoFragmentStage => return,
             Effect::Fetch | Effect::DiscardFetchAndDerivatives => {

@@ -94,7 +94,8 @@ pub fn pick<T: Copy>(random: &mut Rng, choices: &[T]) -> T {
 impl Triangle {
     /// Its corners often lie on samples, and its depth is one of few, so that edges and depths tie.
     pub fn random(random: &mut Rng, pixels: i64) -> Self {
-        let (centre, grid) = (SIZE.map(|side| random.i64(0..256 * i64::from(side))), pick(random, &[1, 16, 128]));
+        let centre = SIZE.map(|side| random.i64(0..256 * i64::from(side)));
+        let grid = pick(random, &[1, 16, 128]);
         let corners = [(); 3].map(|()| centre.map(|at| (at + random.i64(-256 * pixels..256 * pixels)) / grid * grid));
         let color = [(); 4].map(|()| f32::from(random.u8(..=8)) / 8.0);
         Self { corners, depth: f32::from(random.u8(..=16)) / 16.0, color, id: random.u32(1..1000) }
@@ -153,7 +154,8 @@ impl Draw {
     }
 
     pub fn with_any_write_mask(self, random: &mut Rng) -> Self {
-        let (first, any) = (random.bool(), [(); 5].map(|()| random.bool()));
+        let first = random.bool();
+        let any = [(); 5].map(|()| random.bool());
         Self { written: pick(random, &[any, [first, first, first, first, !first], [false; 5]]), ..self }
     }
 

@@ -39,7 +39,8 @@ fn keyed_steps(random: &mut Rng) -> Vec<Step> {
     for _ in 0..2 {
         let (compares, depth) = pick(random, &[([Less, LessEqual], 0.25), ([Greater, GreaterEqual], 0.75)]);
         for _ in 0..5 {
-            let (route, depth_compare) = (pick(random, &Route::KEYED), pick(random, &compares));
+            let route = pick(random, &Route::KEYED);
+            let depth_compare = pick(random, &compares);
             let mut draw = Draw { route, depth_compare, ..Draw::opaque(random) };
             for triangle in &mut draw.triangles {
                 triangle.depth = pick(random, &[depth, depth, depth, CLEAR_DEPTH, triangle.depth]);

@@ -25,13 +25,15 @@ pub(super) fn coverage<S: Lanes>(maps: &MapsInShader, [x, y]: [UInt<S>; 2], scal
 fn is_edge<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2]) -> Mask<S> {
     let [width, height] = maps.size();
     let reach = (width.min(height) / SIZE_PER_WIDTH).max(1) as i32;
-    let (id, mut is_edge) = (maps.id(pixel), Mask::from(false));
+    let id = maps.id(pixel);
+    let mut is_edge = Mask::from(false);
     let surface = if id.ne(0).any() { Some((maps.position(pixel).0, maps.normal(pixel))) } else { None };
     for [right, down] in [[reach, 0], [-reach, 0], [0, reach], [0, -reach]] {
         let other = maps.beside(pixel, [Int::from(right), Int::from(down)]);
         is_edge |= maps.id(other).ne(id);
         if let Some((position, normal)) = surface {
-            let (way, other_normal) = ((maps.position(other).0 - position).normalize(), maps.normal(other));
+            let way = (maps.position(other).0 - position).normalize();
+            let other_normal = maps.normal(other);
             let is_step = way.dot(normal).abs().max(way.dot(other_normal).abs()).gt(STEP);
             is_edge |= id.ne(0) & (is_step | normal.dot(other_normal).lt(CREASE));
         }

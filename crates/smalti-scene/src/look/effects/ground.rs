@@ -61,11 +61,13 @@ impl Ground {
                 4.0 * radius,
             ))
         };
-        let (above, below) = (seen_from(1.0)?, seen_from(-1.0)?);
+        let above = seen_from(1.0)?;
+        let below = seen_from(-1.0)?;
         let in_radii = |distance: f32| (distance > 0.0).then(|| (f64::from(distance) / radius) as f32);
         // A face that is drawn from one side only shows in just one of the maps.
         let column = |(&above, &below): (&f32, &f32)| {
-            let (top, bottom) = (in_radii(above).map(|depth| 2.0 - depth), in_radii(below).map(|depth| depth - 2.0));
+            let top = in_radii(above).map(|depth| 2.0 - depth);
+            let bottom = in_radii(below).map(|depth| depth - 2.0);
             let ends = || top.into_iter().chain(bottom);
             [ends().fold(f32::MAX, f32::min), ends().fold(f32::MIN, f32::max)]
         };
@@ -73,8 +75,10 @@ impl Ground {
         let floor = -(up.vector().abs().dot(half_size) / radius) as f32;
 
         let descriptor = TextureDescriptor::new_2d(PixelFormat::R32Float, SIDE, SIDE).label("ground shadow");
-        let (noisy, shadow) = (device.texture(&descriptor)?, device.texture(&descriptor)?);
-        let (mut commands, columns) = (device.queue().command_buffer("ground"), device.buffer("columns", columns)?);
+        let noisy = device.texture(&descriptor)?;
+        let shadow = device.texture(&descriptor)?;
+        let mut commands = device.queue().command_buffer("ground");
+        let columns = device.buffer("columns", columns)?;
         dispatch(device, &mut commands, March { floor }, (columns, noisy.writable(0)), [SIDE; 2])?;
         dispatch(device, &mut commands, Smooth, (noisy, shadow.writable(0)), [SIDE; 2])?;
         commands.commit().wait()?;
@@ -128,7 +132,8 @@ impl SeenGroundInShader {
     pub fn shadow<S: Lanes>(&self, pixel: Vec2<S>) -> Float<S> {
         let GroundView { rays, axes, eye, size } = self.view;
         let near = rays.point(pixel, 0.0.into());
-        let (start, along) = (axes * near + eye, axes * (rays.point(pixel, 1.0.into()) - near));
+        let start = axes * near + eye;
+        let along = axes * (rays.point(pixel, 1.0.into()) - near);
         let place = start.xy() - along.xy() * (start.z / along.z);
         let is_seen = along.z.lt(0.0) & start.z.gt(0.0) & (place - 0.5).length().lt(0.5);
         if !is_seen.any() {
@@ -152,10 +157,11 @@ impl ComputeShader for March {
     fn compute<S: Lanes>(&self, (columns, shadow): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
             let [x, y, _] = threads.position_in_grid();
-            let ([turn, stagger], mut sum) = (pattern([x, y]), Float::from(0.0));
+            let [turn, stagger] = pattern([x, y]);
+            let mut sum = Float::from(0.0);
             for ray in 0..RAYS {
-                let (sine2, angle) =
-                    ((stagger + ray as f32) * (SKY / RAYS as f32), turn * TAU + ray as f32 * GOLDEN_ANGLE);
+                let sine2 = (stagger + ray as f32) * (SKY / RAYS as f32);
+                let angle = turn * TAU + ray as f32 * GOLDEN_ANGLE;
                 let direction = (Vec2::new(angle.cos(), angle.sin()) * sine2.sqrt()).extend((1.0 - sine2).sqrt());
                 sum += self.darkness(columns, Vec2::new(x.to_float(), y.to_float()) + 0.5, direction);
             }
@@ -167,7 +173,8 @@ impl ComputeShader for March {
 impl March {
     #[inline(always)]
     fn darkness<S: Lanes>(&self, columns: &[[f32; 2]], start: Vec2<S>, direction: Vec3<S>) -> Float<S> {
-        let (mut darkness, mut before) = (Float::from(0.0), 0.0);
+        let mut darkness = Float::from(0.0);
+        let mut before = 0.0;
         for step in 1..=STEPS {
             let share = (step * step) as f32 / (STEPS * STEPS) as f32;
             let length = share * RAY_LENGTH;
@@ -193,7 +200,8 @@ impl ComputeShader for Smooth {
 
     fn compute<S: Lanes>(&self, (noisy, smooth): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
         for threads in group.threads() {
-            let ([x, y, _], mut sum) = (threads.position_in_grid(), Float::from(0.0));
+            let [x, y, _] = threads.position_in_grid();
+            let mut sum = Float::from(0.0);
             for (down, row_weight) in (0..).zip(PATTERN_WEIGHTS) {
                 for (right, weight) in (0..).zip(PATTERN_WEIGHTS) {
                     sum += noisy.read([x + right - 2, y + down - 2]).x * (weight * row_weight);

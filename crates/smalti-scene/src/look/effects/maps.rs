@@ -17,8 +17,8 @@ pub(super) struct Rays {
 impl Rays {
     /// Lengths come out in units of `unit`, which keeps their squares in range for a model of any size.
     pub fn new(camera: &Camera, size: [u32; 2], unit: f64) -> Self {
-        let (Intrinsics { fx, fy, cx, cy }, is_orthographic) =
-            (camera.lens.intrinsics(size), camera.lens.is_orthographic());
+        let Intrinsics { fx, fy, cx, cy } = camera.lens.intrinsics(size);
+        let is_orthographic = camera.lens.is_orthographic();
         let scale = if is_orthographic { unit } else { 1.0 };
         Self {
             focal: [(fx * scale) as f32, (-fy * scale) as f32],

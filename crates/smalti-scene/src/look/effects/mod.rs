@@ -67,7 +67,8 @@ pub(crate) fn draw_with_effects(
 
     let picture = frame.color.take().expect("effects are drawn only on a picture");
     let image = |format, label| device.texture(&TextureDescriptor::new_2d(format, width, height).label(label));
-    let (mut commands, result) = (device.queue().command_buffer("effects"), image(picture.format(), "picture")?);
+    let mut commands = device.queue().command_buffer("effects");
+    let result = image(picture.format(), "picture")?;
     let mut open = None;
     if let Some(maps) = maps.as_ref().filter(|_| settings.ambient_occlusion) {
         let open = open.insert(image(PixelFormat::R32Float, "ambient occlusion")?);

@@ -44,12 +44,16 @@ fn open_sky<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2], [turn, stagger]:
     if !is_hit.any() {
         return 1.0.into();
     }
-    let ([width, height], normal, pixel_size) = (maps.size(), maps.normal(pixel), maps.rays.pixel_size(-position.z));
+    let [width, height] = maps.size();
+    let normal = maps.normal(pixel);
+    let pixel_size = maps.rays.pixel_size(-position.z);
     let pixels = (REACH / pixel_size).min(MOST_OF_PICTURE * width.max(height) as f32);
-    let (inverse_reach, mut hidden) = (1.0 / (pixels * pixel_size), Float::from(0.0));
+    let inverse_reach = 1.0 / (pixels * pixel_size);
+    let mut hidden = Float::from(0.0);
     for direction in 0..DIRECTIONS {
         let angle = (turn + direction as f32) * (TAU / DIRECTIONS as f32);
-        let (along, mut horizon) = (Vec2::new(angle.cos(), angle.sin()), Float::from(0.0));
+        let along = Vec2::new(angle.cos(), angle.sin());
+        let mut horizon = Float::from(0.0);
         for step in 0..STEPS {
             let share = (stagger + step as f32) * (1.0 / STEPS as f32);
             let offset = along * (share * share * pixels + 1.5);
@@ -78,8 +82,10 @@ pub(super) fn smoothed<S: Lanes>(
     if !is_hit.any() {
         return 1.0.into();
     }
-    let (normal, tolerance) = (maps.normal(pixel), maps.rays.pixel_size(-position.z) * (1.5 * scale as f32));
-    let (mut sum, mut total) = (Float::from(0.0), Float::from(0.0));
+    let normal = maps.normal(pixel);
+    let tolerance = maps.rays.pixel_size(-position.z) * (1.5 * scale as f32);
+    let mut sum = Float::from(0.0);
+    let mut total = Float::from(0.0);
     for (down, row_weight) in (-2..).zip(PATTERN_WEIGHTS) {
         for (right, weight) in (-2..).zip(PATTERN_WEIGHTS) {
             let [x, y] = maps.beside(pixel, [Int::from(right * scale as i32), Int::from(down * scale as i32)]);

@@ -42,7 +42,8 @@ impl Lighting {
     }
 
     pub fn export(self) -> export::Light {
-        let (panorama, lights) = (self.panorama.map(|panorama| panorama.cube), self.lights.to_vec());
+        let panorama = self.panorama.map(|panorama| panorama.cube);
+        let lights = self.lights.to_vec();
         export::Light { panorama, panorama_from_view: self.panorama_from_view.0, lights }
     }
 }

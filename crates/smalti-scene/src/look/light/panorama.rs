@@ -42,7 +42,8 @@ impl Panorama {
         let modes = [AddressMode::Repeat, AddressMode::ClampToEdge, AddressMode::ClampToEdge];
         let sampler = device.sampler(&SamplerDescriptor::trilinear().address_modes(modes))?;
 
-        let (mut commands, flat) = (device.queue().command_buffer("environment"), reduced(device, environment)?);
+        let mut commands = device.queue().command_buffer("environment");
+        let flat = reduced(device, environment)?;
         dispatch(device, &mut commands, Fold, (flat, sampler.clone(), sharp.writable(0)), sharp.size(0))?;
         commands.blit_pass("environment").generate_mipmaps(&sharp)?;
         for level in 0..cube.mip_levels() {
@@ -67,7 +68,8 @@ fn reduced(device: &Device, environment: &Environment) -> Result<Texture, Error>
     let [columns, rows] = [width.min(4 * FACE_SIZE as usize), height.min(2 * FACE_SIZE as usize)];
     let mean = |index: usize| {
         let span = |at: usize, from: usize, to: usize| at * from / to..(at + 1) * from / to;
-        let (across, down) = (span(index % columns, width, columns), span(index / columns, height, rows));
+        let across = span(index % columns, width, columns);
+        let down = span(index / columns, height, rows);
         let count = (across.len() * down.len()) as f32;
         let texels = down.flat_map(|row| &environment.texels()[row * width..][across.clone()]);
         (texels.map(|&texel| glam::Vec3::from(texel)).sum::<glam::Vec3>() / count).extend(1.0).to_array()
@@ -123,10 +125,11 @@ impl Blur {
         let sample = |index: u32| {
             let share = (index as f32 + 0.5) / count as f32;
             let half_cosine2 = (1.0 - share) / (1.0 + (alpha2 - 1.0) * share);
-            let (z, spread) = (2.0 * half_cosine2 - 1.0, 1.0 + (alpha2 - 1.0) * half_cosine2);
+            let z = 2.0 * half_cosine2 - 1.0;
+            let spread = 1.0 + (alpha2 - 1.0) * half_cosine2;
             let angle = 4.0 * PI * spread * spread / (alpha2 * count as f32);
-            let (radius, (sine, cosine)) =
-                ((1.0 - z * z).sqrt(), libm::sincosf(index as f32 * crate::look::GOLDEN_ANGLE));
+            let radius = (1.0 - z * z).sqrt();
+            let (sine, cosine) = libm::sincosf(index as f32 * crate::look::GOLDEN_ANGLE);
             (z > 0.0).then(|| ([radius * cosine, radius * sine, z], 0.5 * libm::log2f(angle / texel_angle) + 0.5))
         };
         Self { samples: (0..count).filter_map(sample).collect() }
@@ -143,7 +146,9 @@ impl ComputeShader for Blur {
             let normal = direction(threads.position_in_grid(), [0.5; 2], level.size()[0]);
             // No texel's centre lies on an axis.
             let across = normal.cross([0.0, 1.0, 0.0]).normalize();
-            let (along, mut sum, mut weight) = (normal.cross(across), Vec4::from(0.0), 0.0);
+            let along = normal.cross(across);
+            let mut sum = Vec4::from(0.0);
+            let mut weight = 0.0;
             for &([x, y, z], lod) in &self.samples {
                 sum += sharp.sample(sampler, across * x + along * y + normal * z, lod) * z;
                 weight += z;

@@ -65,7 +65,8 @@ impl Punctual {
         }
         let offset = Vec3::from(self.position) - position;
         let distance2: Float<S> = offset.dot(offset).max(f32::MIN_POSITIVE);
-        let (to_light, reach) = (offset * (1.0 / distance2.sqrt()), distance2 * self.inverse_range2);
+        let to_light = offset * (1.0 / distance2.sqrt());
+        let reach = distance2 * self.inverse_range2;
         let cone = (self.cone[1] - to_light.dot(self.direction) * self.cone[0]).saturate();
         (to_light, Vec3::from(self.intensity) * ((1.0 - reach * reach).saturate() * cone * cone / distance2))
     }

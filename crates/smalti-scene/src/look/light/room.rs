@@ -56,10 +56,12 @@ const BOXES: [SoftBox; 4] = [
 #[inline(never)]
 pub(super) fn radiance<S: Lanes>(direction: Vec3<S>, roughness: Float<S>) -> Vec3<S> {
     let alpha = roughness * roughness;
-    let (height, blur) = (direction.dot(UP), (alpha * (2.0 - alpha)).max(0.03));
+    let height = direction.dot(UP);
+    let blur = (alpha * (2.0 - alpha)).max(0.03);
     let above = 0.5 + 0.5 * height / (height * height).mix(1.0, blur * blur).sqrt();
     let mut sum = Vec3::from(FLOOR + (WALLS - FLOOR) * above + direction.dot(GLOW) * (1.0 - alpha * (1.0 / 3.0)));
-    let (wideness, sharpness) = (alpha.smoothstep(0.02, 0.2), 1.0 / (0.03 + 3.0 * alpha));
+    let wideness = alpha.smoothstep(0.02, 0.2);
+    let sharpness = 1.0 / (0.03 + 3.0 * alpha);
     let has_rectangles = wideness.lt(1.0).any();
     for light in &BOXES {
         let mut share = light.lobe(direction, alpha);

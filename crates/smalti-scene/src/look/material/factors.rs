@@ -136,15 +136,19 @@ impl Factors {
             self.reflectance = (Vec3::from(self.reflectance) * Vec3::from(layer.color)).into();
         }
         if let Some(layer) = &material.specular_glossiness {
-            (self.metallic, self.roughness) = (0.0, 1.0 - layer.glossiness);
-            (self.reflectance, self.specular) = (layer.specular, 1.0);
+            self.metallic = 0.0;
+            self.roughness = 1.0 - layer.glossiness;
+            self.reflectance = layer.specular;
+            self.specular = 1.0;
         }
         if let Some(layer) = &material.clearcoat {
-            (self.clearcoat, self.clearcoat_roughness) = (layer.factor, layer.roughness);
+            self.clearcoat = layer.factor;
+            self.clearcoat_roughness = layer.roughness;
             self.clearcoat_normal_scale = layer.normal_scale;
         }
         if let Some(layer) = &material.sheen {
-            (self.sheen_color, self.sheen_roughness) = (layer.color, layer.roughness);
+            self.sheen_color = layer.color;
+            self.sheen_roughness = layer.roughness;
         }
         if let Some(layer) = material.transmission.as_ref().filter(|_| !material.unlit) {
             self.transmission = layer.factor;

@@ -30,7 +30,8 @@ pub(crate) struct Inputs<S: Lanes> {
 impl Material<'_> {
     #[inline(always)]
     pub fn inputs<S: Lanes>(&self, uvs: &[Uv<S>; 2], shape: &Shape<S>) -> Inputs<S> {
-        let (factors, packed) = (self.factors, self.texel(Slot::MetallicRoughness, uvs));
+        let factors = self.factors;
+        let packed = self.texel(Slot::MetallicRoughness, uvs);
         // Occlusion is very often the red channel of the same picture.
         let is_shared = self.map(Slot::Occlusion) == self.map(Slot::MetallicRoughness);
         let occlusion = if is_shared { packed.x } else { self.texel(Slot::Occlusion, uvs).x };
@@ -74,7 +75,8 @@ impl Material<'_> {
         let Some(map) = self.map(slot) else { return normal };
         let uv = &uvs[map.uv_set as usize];
         let bump = self.sample(map, uv).xyz() * 2.0 - 1.0;
-        let (mut along, mut handedness) = (tangent.xyz(), tangent.w);
+        let mut along = tangent.xyz();
+        let mut handedness = tangent.w;
         let lacks_tangent = tangent.w.eq(0.0);
         if lacks_tangent.any() {
             let [along_u, along_v] = directions_of(map.place(uv).gradient, position_gradient);

@@ -49,8 +49,10 @@ impl Materials {
         images: Vec<Image>,
     ) -> Result<(Self, Vec<Picture>), Error> {
         let mut encodings = vec![Vec::new(); images.len()];
-        let (mut all_factors, mut maps) = (Vec::with_capacity(materials.len()), Vec::new());
-        let (mut pictures, mut numbers) = (Vec::new(), HashMap::new());
+        let mut all_factors = Vec::with_capacity(materials.len());
+        let mut maps = Vec::new();
+        let mut pictures = Vec::new();
+        let mut numbers = HashMap::new();
         for material in materials {
             let mut factors = Factors::new(material);
             for (slot, texture) in Slot::used_by(material) {

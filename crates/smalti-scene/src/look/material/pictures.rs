@@ -29,7 +29,8 @@ pub(super) fn upload(
         encodings.iter().map(|&encoding| first_level(device, &image, encoding)).collect()
     };
     let textures: Result<Vec<_>, _> = device.install(|| images.into_par_iter().zip(encodings).map(each).collect())?;
-    let (textures, mut commands) = (textures?, device.queue().command_buffer("mipmaps"));
+    let textures = textures?;
+    let mut commands = device.queue().command_buffer("mipmaps");
     for texture in textures.iter().flatten() {
         commands.blit_pass("mipmaps").generate_mipmaps(texture)?;
     }
@@ -40,7 +41,8 @@ pub(super) fn upload(
 fn first_level(device: &Device, image: &Image, encoding: Encoding) -> Result<Texture, Error> {
     let format = if encoding == Encoding::Linear { PixelFormat::Rgba8Unorm } else { PixelFormat::Rgba8UnormSrgb };
     let descriptor = TextureDescriptor::new_2d(format, image.width, image.height).mipmapped().label(&image.name);
-    let (texture, texels) = (device.texture(&descriptor)?, image.rgba.as_chunks::<4>().0);
+    let texture = device.texture(&descriptor)?;
+    let texels = image.rgba.as_chunks::<4>().0;
     if encoding == Encoding::Coverage && texels.iter().any(|texel| texel[3] != 255) {
         texture.write(&premultiplied(texels))?;
     } else {

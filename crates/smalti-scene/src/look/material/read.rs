@@ -64,7 +64,8 @@ impl Material<'_> {
 
     #[inline(never)]
     pub(super) fn sample<S: Lanes>(&self, map: &Map, uv: &Uv<S>) -> Vec4<S> {
-        let ((texture, sampler), Uv { at, gradient }) = (&self.all.pictures[map.picture as usize], map.place(uv));
+        let (texture, sampler) = &self.all.pictures[map.picture as usize];
+        let Uv { at, gradient } = map.place(uv);
         texture.sample(sampler, at, gradient)
     }
 
@@ -72,7 +73,8 @@ impl Material<'_> {
     #[inline(always)]
     pub fn base_color<S: Lanes>(&self, vertex: Vec4<S>, uv: impl FnOnce(usize) -> Uv<S>, recolor: &Recolor) -> Vec4<S> {
         let factors = self.factors;
-        let (has_alpha, is_forced) = (factors.has(Factors::MASK | Factors::BLEND), recolor.is_forced != 0);
+        let has_alpha = factors.has(Factors::MASK | Factors::BLEND);
+        let is_forced = recolor.is_forced != 0;
         let mut color = vertex * factors.base_color;
         if let Some(map) = self.map(Slot::BaseColor)
             && (has_alpha || !is_forced)
@@ -92,7 +94,8 @@ impl Material<'_> {
     #[inline(always)]
     fn finish_color<S: Lanes>(&self, mut color: Vec4<S>, recolor: &Recolor) -> Vec4<S> {
         let factors = self.factors;
-        let (has_alpha, is_forced) = (factors.has(Factors::MASK | Factors::BLEND), recolor.is_forced != 0);
+        let has_alpha = factors.has(Factors::MASK | Factors::BLEND);
+        let is_forced = recolor.is_forced != 0;
         color.w = if factors.has(Factors::MASK) {
             color.w.ge(factors.cutoff).select(Float::from(1.0), 0.0)
         } else if has_alpha {

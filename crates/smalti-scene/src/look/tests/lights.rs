@@ -7,7 +7,8 @@ use crate::Up;
 
 /// A white light two units in front of the probes.
 pub(super) fn light(kind: LightKind, intensity: f32) -> Light {
-    let (position, direction) = (DVec3::Z * 2.0, DVec3::NEG_Z);
+    let position = DVec3::Z * 2.0;
+    let direction = DVec3::NEG_Z;
     with(Light::new(kind), |light| {
         light.position = position;
         light.direction = direction;
@@ -79,7 +80,8 @@ fn a_sun_of_one_texel_keeps_its_power() {
 fn the_room_gives_a_chrome_ball_the_same_light_at_every_roughness() {
     // Seen from afar, equal areas of a ball reflect equal solid angles.
     let ball = (0..8192).map(|index| {
-        let (radius2, (y, x)) = ((index as f32 + 0.5) / 8192.0, (index as f32 * GOLDEN_ANGLE).sin_cos());
+        let radius2 = (index as f32 + 0.5) / 8192.0;
+        let (y, x) = (index as f32 * GOLDEN_ANGLE).sin_cos();
         Probe::facing([x * radius2.sqrt(), y * radius2.sqrt(), (1.0 - radius2).sqrt()])
     });
     let ball: Vec<_> = ball.collect();

@@ -78,7 +78,8 @@ fn a_normal_map_leans_right_with_red_and_up_with_green_with_or_without_tangents(
 #[test]
 fn a_forced_colour_replaces_the_texture_but_keeps_its_holes() {
     let mut stage = textured(&[[255, 0, 0, 255], [0; 4]], |material| {
-        (material.base_color_texture, material.alpha_mode) = (Some(Texture::new(0)), AlphaMode::Mask { cutoff: 0.5 });
+        material.base_color_texture = Some(Texture::new(0));
+        material.alpha_mode = AlphaMode::Mask { cutoff: 0.5 };
     });
     stage.settings.color = Some(Color([0, 255, 128, 255]));
     let shaded = stage.shade(&[Probe::at([0.25, 0.5]), Probe::at([0.75, 0.5])]);

@@ -91,8 +91,8 @@ impl ComputeShader for Prober {
                 let material = materials.get(each);
                 let base_color = material.base_color(1.0.into(), |set| uvs[set], recolor);
                 let Veil { color, passed } = exposure.pbr(lighting, material, base_color.xyz(), &uvs, &shape);
-                let (studio, normal) =
-                    (exposure.studio(base_color.xyz(), normal), material.inputs(&uvs, &shape).normal);
+                let studio = exposure.studio(base_color.xyz(), normal);
+                let normal = material.inputs(&uvs, &shape).normal;
                 let shaded = ShadedLanes { color, passed, base_color, normal, studio };
                 results.scatter(index, shaded, threads.active() & number.eq(each));
             }
@@ -137,7 +137,8 @@ impl Stage {
                 Lighting::new(device, &camera, self.settings.up.unwrap_or_default(), self.panorama.clone(), &lights)?;
             let (materials, _) = Materials::new(device, &self.materials, self.images.clone())?;
             let prober = Prober(Exposure::new(&self.settings), Recolor::new(self.settings.color, studio::CLAY));
-            let (results, mut commands) = (device.zeroed_buffer("", probes.len())?, device.queue().command_buffer(""));
+            let results = device.zeroed_buffer("", probes.len())?;
+            let mut commands = device.queue().command_buffer("");
             let bindings = (lighting, materials, device.buffer("", probes)?, results.writable());
             dispatch(device, &mut commands, prober, bindings, probes.len() as u32)?;
             commands.commit().wait()?;
@@ -162,8 +163,11 @@ fn panorama([width, height]: [u32; 2], radiance: impl Fn(u32, u32) -> f32) -> Pa
 
 fn material(color: [f32; 3], metallic: f32, roughness: f32) -> Material {
     let mut material = Material::default();
-    (material.pbr, material.colored, material.base_color) = (true, true, [color[0], color[1], color[2], 1.0]);
-    (material.metallic, material.roughness) = (metallic, roughness);
+    material.pbr = true;
+    material.colored = true;
+    material.base_color = [color[0], color[1], color[2], 1.0];
+    material.metallic = metallic;
+    material.roughness = roughness;
     material
 }
 

@@ -25,8 +25,10 @@ fn glass(color: [f32; 3], roughness: f32) -> Material {
 
 /// The specular term of appendix B without Fresnel's, and the weight of the grazing reflectance, with the viewer at +z.
 fn microfacets(normal: DVec3, to_light: DVec3, roughness: f64) -> (f64, f64) {
-    let (half, alpha2) = ((to_light + DVec3::Z).normalize(), roughness.powi(4));
-    let (view, light) = (normal.z, normal.dot(to_light));
+    let half = (to_light + DVec3::Z).normalize();
+    let alpha2 = roughness.powi(4);
+    let view = normal.z;
+    let light = normal.dot(to_light);
     let distribution = alpha2 / (PI * (normal.dot(half).powi(2) * (alpha2 - 1.0) + 1.0).powi(2));
     let lambda = |cosine: f64| ((1.0 + alpha2 * (1.0 / (cosine * cosine) - 1.0)).sqrt() - 1.0) / 2.0;
     (distribution / (1.0 + lambda(view) + lambda(light)) / (4.0 * view * light), (1.0 - half.z).powi(5))
@@ -34,9 +36,11 @@ fn microfacets(normal: DVec3, to_light: DVec3, roughness: f64) -> (f64, f64) {
 
 /// The integral of a reflectance times the cosine, over the hemisphere of a probe.
 fn albedo(probe: Probe, reflectance: impl Fn(DVec3, DVec3) -> f64) -> f32 {
-    let (normal, count) = (glam::Vec3::from(probe.normal).as_dvec3(), 100_000);
+    let normal = glam::Vec3::from(probe.normal).as_dvec3();
+    let count = 100_000;
     let each = |index: u32| {
-        let (z, angle) = (1.0 - (2 * index + 1) as f64 / f64::from(count), f64::from(index) * PI * (3.0 - 5f64.sqrt()));
+        let z = 1.0 - (2 * index + 1) as f64 / f64::from(count);
+        let angle = f64::from(index) * PI * (3.0 - 5f64.sqrt());
         let to_light = (glam::DVec2::from_angle(angle) * (1.0 - z * z).sqrt()).extend(z);
         if normal.dot(to_light) > 0.0 { reflectance(normal, to_light) * normal.dot(to_light) } else { 0.0 }
     };
@@ -77,7 +81,8 @@ fn sheen_reflects_about_the_integral_of_its_fibres() {
     for roughness in [0.3, 0.6, 1.0] {
         for probe in [0.25, 0.6, 1.0].map(tilted) {
             let expected = albedo(probe, |normal, to_light| {
-                let (sharpness, light) = (f64::from(roughness).powi(-2), normal.dot(to_light));
+                let sharpness = f64::from(roughness).powi(-2);
+                let light = normal.dot(to_light);
                 let sine2 = (1.0 - normal.dot((to_light + DVec3::Z).normalize()).powi(2)).max(0.0);
                 (2.0 + sharpness) * sine2.powf(sharpness / 2.0)
                     / (2.0 * PI)
@@ -91,7 +96,9 @@ fn sheen_reflects_about_the_integral_of_its_fibres() {
 
 #[test]
 fn a_directional_light_gives_the_specifications_reflectance() {
-    let (color, to_light, probe) = ([0.9, 0.5, 0.1], DVec3::new(0.8, 0.36, 0.48), tilted(0.8));
+    let color = [0.9, 0.5, 0.1];
+    let to_light = DVec3::new(0.8, 0.36, 0.48);
+    let probe = tilted(0.8);
     let normal = glam::Vec3::from(probe.normal).as_dvec3();
     for (metallic, roughness) in [(0.0, 0.3), (1.0, 0.5), (0.4, 0.9)] {
         let plain = material(color, metallic as f32, roughness as f32);
@@ -104,7 +111,8 @@ fn a_directional_light_gives_the_specifications_reflectance() {
             let dielectric = (1.0 - fresnel(0.04)) * color / PI + fresnel(0.04) * specular;
             (1.0 - metallic) * dielectric + metallic * fresnel(color) * specular
         });
-        let (coat, share) = (microfacets(normal, to_light, 0.2).0, 0.04 + 0.96 * (1.0 - normal.z).powi(5));
+        let coat = microfacets(normal, to_light, 0.2).0;
+        let share = 0.04 + 0.96 * (1.0 - normal.z).powi(5);
         let lit = |reflectance: [f64; 3]| reflectance.map(|part| (2.0 * part * normal.dot(to_light)) as f32);
         let shaded = stage.shade(&[probe, Probe { material: 1, ..probe }]);
         assert_near(shaded[0].color, lit(base), 1e-4);
@@ -149,7 +157,8 @@ fn tone_mapping_has_the_values_of_pbr_neutral() {
         let lamp =
             with(matte([0.0; 3]), |lamp| (lamp.emissive, lamp.emissive_strength) = (light.map(|x| x / 4.0), 2.0));
         let mut stage = Stage::new([lamp]);
-        (stage.settings.hdr, stage.settings.exposure) = (false, 1.0);
+        stage.settings.hdr = false;
+        stage.settings.exposure = 1.0;
         assert_near(stage.shade_one(tilted(1.0)).color, expected, 1e-5);
     }
 }

@@ -88,7 +88,8 @@ impl TileShader for Flatten {
 #[shader]
 #[inline(never)]
 fn flatten<S: Lanes>(words: &[UInt<S>], layers: usize, tile: &mut Tile<'_, S>, block: &Block<S>) {
-    let (samples, has_layers) = (tile.samples() as u32, words[0].ne(0));
+    let samples = tile.samples() as u32;
+    let has_layers = words[0].ne(0);
     let is_edge = has_layers & (tile.is_edge(block) | stack::partial_coverage(words, layers, samples).ne(0));
     // The first sample of a pixel that is no edge stands for all.
     for sample in 0..if is_edge.any() { samples } else { 1 } {
@@ -101,6 +102,7 @@ fn flatten<S: Lanes>(words: &[UInt<S>], layers: usize, tile: &mut Tile<'_, S>, b
 /// One alpha cannot tint a page, so where the picture is transparent, coloured glass is drawn as it looks on white.
 #[inline(always)]
 fn over<S: Lanes>(Veil { color, passed }: &Veil<S>, behind: Vec4<S>) -> Vec4<S> {
-    let (least, open) = (passed.x.min(passed.y).min(passed.z), 1.0 - behind.w);
+    let least = passed.x.min(passed.y).min(passed.z);
+    let open = 1.0 - behind.w;
     (*color + *passed * behind.xyz() + (*passed - least) * open).extend(1.0 - least * open)
 }

@@ -108,7 +108,8 @@ fn merge<S: Lanes>(tail: &mut [UInt<S>], layer: &Layer<S>, samples: u32) {
     for sample in 0..samples {
         covered += (layer.coverage() >> sample) & 1;
     }
-    let (share, Veil { color, passed }) = (to_float(covered) / samples as f32, layer.veil());
+    let share = to_float(covered) / samples as f32;
+    let Veil { color, passed } = layer.veil();
     let opacity = 1.0 - passed.dot(1.0 / 3.0);
     let Vec3 { x, y, z } = passed.max(1.0 / 1024.0);
     for (sum, value) in tail.iter_mut().zip([color.x, color.y, color.z, opacity, -x.log2(), -y.log2(), -z.log2()]) {
@@ -132,8 +133,8 @@ pub(super) fn partial_coverage<S: Lanes>(stack: &[UInt<S>], layers: usize, sampl
 pub(super) fn flatten<S: Lanes>(stack: &[UInt<S>], layers: usize, sample: u32) -> Veil<S> {
     let mut all = Veil { color: 0.0.into(), passed: 1.0.into() };
     for &words in stack[1..].as_chunks().0.iter().take(layers.min(LAYERS)) {
-        let (is_covered, Veil { color, passed }) =
-            ((Layer(words).coverage() & (1 << sample)).ne(0), Layer(words).veil());
+        let is_covered = (Layer(words).coverage() & (1 << sample)).ne(0);
+        let Veil { color, passed } = Layer(words).veil();
         all.color += is_covered.select(all.passed * color, 0.0);
         all.passed *= is_covered.select(passed, 1.0);
     }

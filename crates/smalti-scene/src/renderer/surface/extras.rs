@@ -11,8 +11,11 @@ impl<S: Lanes> Surface<'_, S> {
     /// `first` is where they start among the words of a vertex.
     #[inline(never)]
     pub(super) fn sum_of_extras(&self, first: u32) -> Float<S> {
-        let (words, format, mut sum) = (&*self.bound.words, &self.placed.mesh.format, Vec2::from(0.0));
-        let (mut starts, mut is_alike) = (self.corners, true);
+        let words = &*self.bound.words;
+        let format = &self.placed.mesh.format;
+        let mut sum = Vec2::from(0.0);
+        let mut starts = self.corners;
+        let mut is_alike = true;
         for start in &mut starts {
             *start = attribute_address(self.address, *start, format.stride);
             is_alike &= start.eq(start.lane(0)).all();

@@ -30,11 +30,14 @@ impl<'a, S: Lanes> Plain<'a, S> {
         fragments: &Fragments<'_, S, F>,
     ) -> Option<Self> {
         let placed = fragments.payload();
-        let (format, material) = (&placed.mesh.format, bound.materials.get(placed.mesh.material));
+        let format = &placed.mesh.format;
+        let material = bound.materials.get(placed.mesh.material);
         let has_one_color = format.color.get().or(format.extra.get()).is_none() && bound.film.colors_meshlets == 0;
         let offset = format.normal.get().filter(|_| has_one_color && material.factors.uv_sets == 0)?;
 
-        let (words, address, [a, b, c]) = (&*bound.words, fragments.group(), fragments.corners());
+        let words = &*bound.words;
+        let address = fragments.group();
+        let [a, b, c] = fragments.corners();
         let a = attribute_address(address, a, format.stride) + offset;
         let b = attribute_address(address, b, format.stride) + offset;
         let c = attribute_address(address, c, format.stride) + offset;

@@ -85,14 +85,16 @@ fn meshlet(patch: &Shape, first_vertex: usize, first_triangle: usize) -> Meshlet
 
 /// `side` by `side` rings, each of 3 `detail`² meshlets of 98 triangles.
 pub fn meshlets(size: Size, samples: u32, side: u32, detail: u32) -> Job {
-    let (mut meshlets, mut points, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+    let mut meshlets = Vec::new();
+    let mut points = Vec::new();
+    let mut triangles = Vec::new();
     for index in 0..3 * detail * detail {
         let [column, row, cells] = [index / detail, index % detail, detail].map(|number| number as f32);
         let patch = Shape::surface([7, 7], |u, v| ribbed_torus((column + u) / (3.0 * cells), (row + v) / cells));
         meshlets.push(meshlet(&patch, points.len(), triangles.len()));
         points.extend(patch.vertices.iter().map(|vertex| {
-            let ([x, y, z], [a, b, c]) =
-                (vertex.position.map(f32::to_bits), vertex.normal.map(|part| (part * 127.0) as i8 as u8));
+            let [x, y, z] = vertex.position.map(f32::to_bits);
+            let [a, b, c] = vertex.normal.map(|part| (part * 127.0) as i8 as u8);
             [x, y, z, u32::from_le_bytes([a, b, c, 0])]
         }));
         triangles.extend(patch.indices.as_chunks().0.iter().map(|[a, b, c]| a | b << 8 | c << 16));
@@ -127,7 +129,8 @@ pub struct Lighting {
 
 /// Soft stripes, with the roughness in alpha. Each level samples the same waves, fainter as they grow too fine for it.
 fn stripes(level: u32) -> Vec<u8> {
-    let (side, strength) = (512 >> level, 1.0 - (level as f32 / 6.0).min(1.0));
+    let side = 512 >> level;
+    let strength = 1.0 - (level as f32 / 6.0).min(1.0);
     let texel = |at: u32| {
         let [u, v] = [at % side, at / side].map(|texel| TAU * (texel as f32 + 0.5) / side as f32);
         [4.0 * u, 3.0 * v + u, 5.0 * (u - v), 2.0 * v].map(|phase| (150.0 + 90.0 * strength * libm::sinf(phase)) as u8)

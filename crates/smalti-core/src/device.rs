@@ -92,7 +92,7 @@ impl Device {
     /// Runs `work` on a worker thread, so that any `rayon` code in it uses this device's threads.
     ///
     /// `work` must not wait for a command buffer or for a resource in flight: it occupies a thread that they may need.
-    #[doc(hidden)]
+    /// It fails only if the threads cannot be started.
     pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> Result<R> {
         Ok(self.workers()?.install(work))
     }

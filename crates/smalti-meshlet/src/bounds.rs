@@ -1,8 +1,9 @@
 //! Boxes.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
-use crate::Cone;
+use crate::cone::Planes;
+use crate::{Cone, Options};
 
 /// What culling needs to know of a meshlet, in the mesh's own space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,9 +18,31 @@ pub struct MeshletBounds {
 }
 
 impl MeshletBounds {
-    #[doc(hidden)]
+    /// Bounds that are already known. Lines and points have [`Cone::NONE`].
     pub fn new(min: [f32; 3], max: [f32; 3], cone: Cone) -> Self {
         Self { min, max, cone }
+    }
+
+    /// Measures one meshlet, given its own finite `positions` and the corners of its `triangles` among them. The
+    /// result has the same bits as the bounds that [`build`](crate::build) gives that meshlet.
+    ///
+    /// # Panics
+    ///
+    /// If either list is longer than [`Options::LIMIT`], or a corner is not among the positions.
+    pub fn of_triangles(positions: &[[f32; 3]], triangles: &[[u8; 3]]) -> Self {
+        let limit = Options::LIMIT;
+        let vertices = positions.len();
+        assert!(vertices <= limit, "the meshlet has {vertices} vertices; the limit is {limit}");
+        assert!(triangles.len() <= limit, "the meshlet has {} triangles; the limit is {limit}", triangles.len());
+        if let Some(&corner) = triangles.as_flattened().iter().max() {
+            assert!(usize::from(corner) < vertices, "a triangle uses vertex {corner} of {vertices}");
+        }
+        let mut points = [DVec3::ZERO; Options::LIMIT];
+        for (point, &position) in points.iter_mut().zip(positions) {
+            *point = Vec3::from(position).as_dvec3();
+        }
+        let aabb = Aabb::around(positions.iter().copied().map(Vec3::from));
+        Self { min: aabb.min.into(), max: aabb.max.into(), cone: Planes::new().cone(&points, triangles, aabb) }
     }
 
     pub(crate) fn aabb(&self) -> Aabb {

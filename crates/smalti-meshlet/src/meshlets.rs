@@ -23,12 +23,16 @@ pub struct Meshlet {
 }
 
 impl Meshlet {
-    /// For the model renderer's lines and points. Each pair is a first entry and a count.
-    #[doc(hidden)]
-    pub fn new(vertices: [u32; 2], triangles: [u32; 2], bounds: MeshletBounds) -> Self {
-        let [first_vertex, vertex_count] = vertices;
-        let [first_triangle, triangle_count] = triangles;
-        Self { first_vertex, vertex_count, first_triangle, triangle_count, bounds }
+    /// A meshlet that was cut by other means, from its [`vertex_range`](Self::vertex_range), its
+    /// [`triangle_range`](Self::triangle_range) and its bounds.
+    pub fn new(vertices: Range<u32>, triangles: Range<u32>, bounds: MeshletBounds) -> Self {
+        Self {
+            first_vertex: vertices.start,
+            vertex_count: vertices.len() as u32,
+            first_triangle: triangles.start,
+            triangle_count: triangles.len() as u32,
+            bounds,
+        }
     }
 
     /// Its part of [`Meshlets::vertices`].

@@ -78,11 +78,12 @@ fn along_a_curve(mesh: &Mesh, options: &Options) -> Meshlets {
     let vertices: Vec<u32> = source_triangles.iter().flat_map(|&primitive| indices_of(primitive)).copied().collect();
     let run = options.max_primitives.min(options.max_vertices / corners);
     let corners_of = |at: usize| [0, 1, 2].map(|corner| (at % run * corners + corner.min(corners - 1)) as u8);
+    let range = |first: usize, count: usize| first as u32..(first + count) as u32;
     let meshlet = |(at, vertices): (usize, &[u32])| {
         let fold = |fold: fn(Vec3, Vec3) -> Vec3| vertices.iter().map(position).reduce(fold).unwrap_or_default().into();
         Meshlet::new(
-            [at * run * corners, vertices.len()].map(|number| number as u32),
-            [at * run, vertices.len() / corners].map(|number| number as u32),
+            range(at * run * corners, vertices.len()),
+            range(at * run, vertices.len() / corners),
             MeshletBounds::new(fold(Vec3::min), fold(Vec3::max), Cone::NONE),
         )
     };

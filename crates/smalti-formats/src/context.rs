@@ -10,7 +10,7 @@ use crate::error::{Result, one_line};
 use crate::input::Companions;
 use crate::{Error, ErrorKind, LoadOptions, limits};
 
-const MOST_WARNINGS: usize = 20;
+const MAX_WARNINGS: usize = 20;
 
 pub struct Context<'a> {
     pub options: &'a LoadOptions,
@@ -67,7 +67,7 @@ impl<'a> Context<'a> {
     pub fn warn(&self, message: impl Display) {
         let mut warnings = self.warnings.lock().unwrap_or_else(PoisonError::into_inner);
         warnings.insert(one_line(&message.to_string()));
-        if warnings.len() > MOST_WARNINGS + 1 {
+        if warnings.len() > MAX_WARNINGS + 1 {
             warnings.pop_last();
         }
     }
@@ -75,7 +75,7 @@ impl<'a> Context<'a> {
     /// The warnings, sorted and without repeats.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.warnings.lock().unwrap_or_else(PoisonError::into_inner).clone());
-        if let Some(last) = warnings.get_mut(MOST_WARNINGS) {
+        if let Some(last) = warnings.get_mut(MAX_WARNINGS) {
             *last = "further warnings are left out".into();
         }
         warnings

@@ -4,14 +4,14 @@ use memchr::memmem;
 
 use crate::context::Context;
 use crate::error::{Result, invalid};
-use crate::input::{Cursor, Source, to_utf8, without_mark};
+use crate::input::{ByteSource, Cursor, to_utf8, without_mark};
 use crate::{Error, ErrorKind, Format, off, stl};
 
 const HEAD_BYTES: u64 = 64 << 10;
-const READ: &str = "STL, OBJ, PLY, OFF, 3MF, CSF, glTF and GLB are read";
+const SUPPORTED: &str = "STL, OBJ, PLY, OFF, 3MF, CSF, glTF and GLB are read";
 
-/// Starts of files that people take for models, or for models that are read here.
-const OTHERS: [(&[u8], &str); 17] = [
+/// The magic numbers of files that are often mistaken for a supported model, and what to call each in a message.
+const OTHER_FORMATS: [(&[u8], &str); 17] = [
     (b"Kaydara FBX", "an FBX file"),
     (b"; FBX", "an FBX file"),
     (b"BLENDER", "a Blender file"),
@@ -32,7 +32,7 @@ const OTHERS: [(&[u8], &str); 17] = [
 ];
 
 /// The format, and the source with wide text turned into UTF-8.
-pub fn format<'a>(mut source: Source<'a>, name: &str, context: &Context) -> Result<(Format, Source<'a>)> {
+pub fn format<'a>(mut source: ByteSource<'a>, name: &str, context: &Context) -> Result<(Format, ByteSource<'a>)> {
     let head = source.read(0..HEAD_BYTES)?.into_owned();
     match head[..] {
         _ if stl::count_matches(&head, source.len()) => return Ok((Format::Stl, source)),
@@ -44,7 +44,7 @@ pub fn format<'a>(mut source: Source<'a>, name: &str, context: &Context) -> Resu
     if to_utf8(&head).is_some() {
         context.reserve(source.len())?;
         let text = to_utf8(&source.whole(context)?).unwrap_or_default();
-        source = Source::Memory(text.into());
+        source = ByteSource::Memory(text.into());
     }
     let format = by_head(&source.read(0..HEAD_BYTES)?, source.len(), name)?;
     Ok((format, source))
@@ -57,14 +57,14 @@ fn by_head(head: &[u8], length: u64, name: &str) -> Result<Format> {
     }
     let lower = text.to_ascii_lowercase();
     let has = |part: &str| memmem::find(&lower, part.as_bytes()).is_some();
-    let unsupported = |what: &str| Error::new(ErrorKind::Unsupported, format_args!("it is {what}; {READ}"));
+    let unsupported = |what: &str| Error::new(ErrorKind::Unsupported, format_args!("it is {what}; {SUPPORTED}"));
     let mut cursor = Cursor::new(&lower, 0);
     cursor.find_content();
     let first = cursor.word();
     if first == b"ply" && has("format") {
         return Ok(Format::Ply);
     }
-    if let Some((_, what)) = OTHERS.iter().find(|(magic, _)| head.starts_with(magic)) {
+    if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| head.starts_with(magic)) {
         return Err(unsupported(what));
     }
     let name = name.to_ascii_lowercase();
@@ -103,7 +103,7 @@ fn by_head(head: &[u8], length: u64, name: &str) -> Result<Format> {
         "off" if !binary => Ok(Format::Off),
         "stl" => Ok(Format::Stl),
         "obj" | "off" | "ply" | "3mf" | "csf" | "gltf" | "glb" => {
-            Err(invalid!("it does not start as a .{extension} file does, nor as any other model; {READ}"))
+            Err(invalid!("it does not start as a .{extension} file does, nor as any other model; {SUPPORTED}"))
         }
         _ => Err(unsupported("in no known format")),
     }

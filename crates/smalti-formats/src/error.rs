@@ -86,7 +86,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// Runs another project's decoder, whose panic on a broken file becomes a refusal.
-pub(crate) fn contained<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
+pub(crate) fn catch_panic<T>(decode: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode))
         .unwrap_or_else(|_| Err(invalid!("the data is corrupt")))
 }

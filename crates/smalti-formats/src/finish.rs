@@ -9,7 +9,7 @@ use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::{AlphaMode, Format, Material, Mesh, Model, Up, limits};
 
-const JOB: usize = 1 << 15;
+const JOB_SIZE: usize = 1 << 15;
 
 pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Model> {
     let placed = model.instances.len();
@@ -29,7 +29,7 @@ pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Mod
         instance.part = parts - 1;
     }
 
-    let not_finite: usize = model.meshes.par_iter_mut().map(tidy).sum();
+    let not_finite: usize = model.meshes.par_iter_mut().map(sanitize).sum();
     let vertices: usize = model.meshes.iter().map(|mesh| mesh.positions.len()).sum();
     ensure!(not_finite < vertices, "none of its vertices is a finite number");
     if not_finite > 0 {
@@ -46,9 +46,9 @@ pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Mod
 }
 
 /// Gives normals unit length, drops them if all are zero, and counts the positions that are not finite.
-fn tidy(mesh: &mut Mesh) -> usize {
+fn sanitize(mesh: &mut Mesh) -> usize {
     if let Some(normals) = &mut mesh.normals {
-        normals.par_iter_mut().with_min_len(JOB).for_each(|normal| {
+        normals.par_iter_mut().with_min_len(JOB_SIZE).for_each(|normal| {
             if !(0.99..1.01).contains(&Vec3::from(*normal).length_squared()) {
                 *normal = Vec3::from(*normal).normalize_or_zero().into();
             }
@@ -59,7 +59,7 @@ fn tidy(mesh: &mut Mesh) -> usize {
     mesh.indices.shrink_to_fit();
     let count =
         |positions: &[[f32; 3]]| positions.iter().filter(|&&position| !Vec3::from(position).is_finite()).count();
-    mesh.positions.par_chunks(JOB).map(count).sum()
+    mesh.positions.par_chunks(JOB_SIZE).map(count).sum()
 }
 
 /// Gives meshes with vertex colours a material that says so, and that blends if their alpha decides and asks for it.

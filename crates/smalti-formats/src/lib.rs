@@ -20,6 +20,7 @@ mod input;
 mod limits;
 mod model;
 mod options;
+mod parallel;
 mod pictures;
 
 mod csf;
@@ -39,7 +40,7 @@ use context::Context;
 pub use error::{Error, ErrorKind};
 /// The version of glam whose vectors and transforms a [`Model`] holds.
 pub use glam;
-use input::Source;
+use input::ByteSource;
 pub use model::*;
 pub use options::LoadOptions;
 #[doc(hidden)]
@@ -52,7 +53,7 @@ pub const DEFAULT_CREASE_DEGREES: f32 = 35.0;
 pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Model, Error> {
     let path = path.as_ref();
     let model = Context::new(Some(path), options).and_then(|context| {
-        let source = Source::open(&context.companions.confine(path)?, &context)?;
+        let source = ByteSource::open(&context.companions.confine(path)?, &context)?;
         read(source, &path.to_string_lossy(), &context)
     });
     model.map_err(|error| error.at(path.display()))
@@ -61,17 +62,18 @@ pub fn load(path: impl AsRef<Path>, options: &LoadOptions) -> Result<Model, Erro
 /// Reads a model from memory. `name` appears in errors, and its extension settles what the content leaves open.
 /// Other files are looked for in [`LoadOptions::root`]; without one, none is read.
 pub fn load_bytes(bytes: &[u8], name: &str, options: &LoadOptions) -> Result<Model, Error> {
-    let model = Context::new(None, options).and_then(|context| read(Source::Memory(bytes.into()), name, &context));
+    let model = Context::new(None, options).and_then(|context| read(ByteSource::Memory(bytes.into()), name, &context));
     model.map_err(|error| error.at(name))
 }
 
 /// Reads a model from a stream, such as standard input, as [`load_bytes`] does.
 pub fn load_reader(reader: impl std::io::Read, name: &str, options: &LoadOptions) -> Result<Model, Error> {
-    let model = Context::new(None, options).and_then(|context| read(Source::drain(reader, &context)?, name, &context));
+    let model = Context::new(None, options)
+        .and_then(|context| read(ByteSource::from_stream(reader, &context)?, name, &context));
     model.map_err(|error| error.at(name))
 }
 
-fn read(source: Source, name: &str, context: &Context) -> Result<Model, Error> {
+fn read(source: ByteSource, name: &str, context: &Context) -> Result<Model, Error> {
     context.count_input(source.len());
     let source = input::gunzip(source, context)?;
     let (format, source) = detect::format(source, name, context)?;

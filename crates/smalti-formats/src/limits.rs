@@ -1,4 +1,4 @@
-//! What no model may pass, whatever `LoadOptions::max_memory` says.
+//! Hard limits on a model, which hold whatever `LoadOptions::max_memory` says.
 
 /// Texels along a side of a texture.
 pub const TEXTURE_SIDE: u32 = 16_384;

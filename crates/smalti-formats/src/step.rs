@@ -4,12 +4,12 @@ use glam::{DAffine3, DVec3};
 
 use crate::context::Context;
 use crate::error::{Result, invalid};
-use crate::input::{Source, without_mark};
+use crate::input::{ByteSource, without_mark};
 use crate::{Error, ErrorKind, Material, Model, gltf};
 
 const MILLIMETRES_IN_A_METRE: f64 = 1000.0;
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let Some(tessellate) = context.options.tessellator else {
         let cause = "it is a STEP file, whose surfaces a CAD kernel must turn into triangles first. Use the Python \
             package with its extra, smalti[step], or export glTF or STL from a CAD program such as FreeCAD";
@@ -17,7 +17,7 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     };
     let glb = tessellate(without_mark(&source.whole(context)?)).map_err(|cause| invalid!("{cause}"))?;
     context.count_input(glb.len() as u64);
-    let mut model = gltf::read(&Source::Memory(glb.into()), context)?;
+    let mut model = gltf::read(&ByteSource::Memory(glb.into()), context)?;
     let millimetres = DAffine3::from_scale(DVec3::splat(MILLIMETRES_IN_A_METRE));
     for instance in &mut model.instances {
         instance.world_from_mesh = millimetres * instance.world_from_mesh;

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use super::table::{Record, Table};
+use super::table::{CsfRecord, CsfTable};
 use crate::error::{Result, ensure};
 use crate::geometry::{Selection, select};
 use crate::{Mesh, Topology};
 
 const RESTART: u32 = u32::MAX;
 
-pub struct Geometry<'a> {
-    positions: Table<'a>,
-    normals: Table<'a>,
-    uvs: Table<'a>,
+pub struct CsfGeometry<'a> {
+    positions: CsfTable<'a>,
+    normals: CsfTable<'a>,
+    uvs: CsfTable<'a>,
     indices: &'a [[u8; 4]],
     topology: Topology,
     strips: bool,
@@ -20,8 +20,8 @@ pub struct Geometry<'a> {
     pub parts: Vec<Range<usize>>,
 }
 
-impl<'a> Geometry<'a> {
-    pub fn new(record: Record<'a>, version: i32, strips: bool) -> Result<Self> {
+impl<'a> CsfGeometry<'a> {
+    pub fn new(record: CsfRecord<'a>, version: i32, strips: bool) -> Result<Self> {
         let vertices = record.integer(68);
         let channel = |count_at: usize| if version < 6 || record.integer(count_at) > 0 { vertices } else { 0 };
         let triangles = record.table(104, record.integer(72), 4, "triangle indices")?;
@@ -92,6 +92,6 @@ impl<'a> Geometry<'a> {
     }
 }
 
-fn gather<const N: usize>(table: &Table, selection: &Selection) -> Option<Vec<[f32; N]>> {
+fn gather<const N: usize>(table: &CsfTable, selection: &Selection) -> Option<Vec<[f32; N]>> {
     (0..selection.len()).map(|place| Some(table.get(selection.element(place))?.floats(0))).collect()
 }

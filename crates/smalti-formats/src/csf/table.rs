@@ -4,20 +4,20 @@ use crate::error::{Result, invalid};
 use crate::input::decode;
 
 #[derive(Clone, Copy)]
-pub struct Record<'a> {
+pub struct CsfRecord<'a> {
     pub file: &'a [u8],
-    /// Long enough for every field that is asked for.
+    /// The record's bytes, which must be long enough for every field that is asked for.
     pub bytes: &'a [u8],
 }
 
 #[derive(Clone, Copy)]
-pub struct Table<'a> {
+pub struct CsfTable<'a> {
     file: &'a [u8],
     pub bytes: &'a [u8],
     size: usize,
 }
 
-impl<'a> Record<'a> {
+impl<'a> CsfRecord<'a> {
     fn field<const N: usize>(&self, at: usize) -> [u8; N] {
         bytemuck::pod_read_unaligned(&self.bytes[at..at + N])
     }
@@ -39,9 +39,9 @@ impl<'a> Record<'a> {
     }
 
     /// The `count` records of `size` bytes that the offset at `at` leads to; none if that is absent.
-    pub fn table(&self, at: usize, count: i32, size: usize, what: &str) -> Result<Table<'a>> {
+    pub fn table(&self, at: usize, count: i32, size: usize, what: &str) -> Result<CsfTable<'a>> {
         let offset = self.offset(at);
-        let mut table = Table { file: self.file, bytes: &[], size };
+        let mut table = CsfTable { file: self.file, bytes: &[], size };
         if count != 0 && offset != 0 {
             let within = || {
                 self.file.get(usize::try_from(offset).ok()?..)?.get(..usize::try_from(count).ok()?.checked_mul(size)?)
@@ -54,17 +54,17 @@ impl<'a> Record<'a> {
     }
 }
 
-impl<'a> Table<'a> {
+impl<'a> CsfTable<'a> {
     pub fn len(&self) -> usize {
         self.bytes.len() / self.size
     }
 
-    pub fn get(&self, index: usize) -> Option<Record<'a>> {
-        self.bytes.chunks_exact(self.size).nth(index).map(|bytes| Record { file: self.file, bytes })
+    pub fn get(&self, index: usize) -> Option<CsfRecord<'a>> {
+        self.bytes.chunks_exact(self.size).nth(index).map(|bytes| CsfRecord { file: self.file, bytes })
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
+    pub fn iter(&self) -> impl Iterator<Item = CsfRecord<'a>> + use<'a> {
         let file = self.file;
-        self.bytes.chunks_exact(self.size).map(move |bytes| Record { file, bytes })
+        self.bytes.chunks_exact(self.size).map(move |bytes| CsfRecord { file, bytes })
     }
 }

@@ -8,9 +8,9 @@ use crate::limits;
 #[derive(Clone, Copy, Default)]
 pub struct Corner {
     pub position: u32,
-    /// Counts from 1; 0 for none.
+    /// The index of the texture coordinates, from 1; 0 for none.
     pub uv: u32,
-    /// Counts from 1; 0 for none.
+    /// The index of the normal, from 1; 0 for none.
     pub normal: u32,
     pub color: Color,
 }
@@ -28,7 +28,7 @@ impl Corner {
 
 /// A face of more than three corners, stored as a fan until the positions are known.
 #[derive(Clone, Copy)]
-pub struct Polygon {
+pub struct FanPolygon {
     pub start: u32,
     pub corners: u32,
 }
@@ -40,7 +40,7 @@ pub struct Faces {
     pub uvs: Vec<u32>,
     pub normals: Vec<u32>,
     pub colors: Vec<u32>,
-    pub polygons: Vec<Polygon>,
+    pub polygons: Vec<FanPolygon>,
 }
 
 impl Faces {
@@ -72,7 +72,7 @@ impl Faces {
             return self.positions.extend_from_slice(&[a.position, b.position, c.position]);
         }
         if corners.len() > 3 {
-            self.polygons.push(Polygon { start: self.len() as u32, corners: corners.len() as u32 });
+            self.polygons.push(FanPolygon { start: self.len() as u32, corners: corners.len() as u32 });
         }
         for last in 2..corners.len() {
             self.push(corners[0]);
@@ -92,7 +92,7 @@ impl Faces {
                 list.extend_from_slice(more);
             }
         }
-        let moved = |polygon: &Polygon| Polygon { start: polygon.start + at as u32, ..*polygon };
+        let moved = |polygon: &FanPolygon| FanPolygon { start: polygon.start + at as u32, ..*polygon };
         self.polygons.extend(other.polygons.iter().map(moved));
         Ok(())
     }

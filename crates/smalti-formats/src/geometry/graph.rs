@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::{Instance, limits};
 
 #[derive(Clone, Default)]
-pub struct Node {
+pub struct GraphNode {
     pub parent_from_node: DAffine3,
     pub children: Vec<usize>,
     /// How many instances one visit of the node makes.
@@ -16,7 +16,7 @@ pub struct Node {
 
 /// Visits each node on each way from the roots, parents first, with its number and its place in the world.
 pub fn flatten(
-    nodes: &[Node],
+    nodes: &[GraphNode],
     roots: &[usize],
     context: &Context,
     mut visit: impl FnMut(usize, &DAffine3) -> Result<()>,
@@ -38,13 +38,13 @@ pub fn flatten(
 }
 
 #[derive(Clone, Copy, Default)]
-struct Size {
+struct ExpandedSize {
     visits: u64,
     instances: u64,
     depth: u64,
 }
 
-impl Size {
+impl ExpandedSize {
     fn and(self, other: Self) -> Self {
         let visits = self.visits.saturating_add(other.visits);
         let instances = self.instances.saturating_add(other.instances);
@@ -52,16 +52,18 @@ impl Size {
     }
 }
 
-fn measure(nodes: &[Node], roots: &[usize]) -> Result<Size> {
-    let mut sizes = vec![None::<Size>; nodes.len()];
+/// The size of the expanded hierarchy, by a depth-first search that measures each node once. The stack is explicit,
+/// since a file may nest deeply. A node that is entered again before it has a size lies on a cycle.
+fn measure(nodes: &[GraphNode], roots: &[usize]) -> Result<ExpandedSize> {
+    let mut sizes = vec![None::<ExpandedSize>; nodes.len()];
     let mut entered = vec![false; nodes.len()];
-    let mut path = vec![(None::<usize>, roots.iter(), Size::default())];
+    let mut path = vec![(None::<usize>, roots.iter(), ExpandedSize::default())];
     while let Some((number, mut children, below)) = path.pop() {
         let Some(&child) = children.clone().next() else {
             limits::check(below.depth, limits::NODE_DEPTH as u64, "levels of node depth")?;
             let Some(number) = number else { return Ok(below) };
             sizes[number] =
-                Some(below.and(Size { visits: 1, instances: nodes[number].instances, depth: below.depth + 1 }));
+                Some(below.and(ExpandedSize { visits: 1, instances: nodes[number].instances, depth: below.depth + 1 }));
             continue;
         };
         ensure!(child < nodes.len(), "there is no node {child}; there are {}", nodes.len());
@@ -71,8 +73,11 @@ fn measure(nodes: &[Node], roots: &[usize]) -> Result<Size> {
         } else {
             ensure!(!entered[child], "the hierarchy has a cycle: node {child} contains itself");
             entered[child] = true;
-            path.extend([(number, children, below), (Some(child), nodes[child].children.iter(), Size::default())]);
+            path.extend([
+                (number, children, below),
+                (Some(child), nodes[child].children.iter(), ExpandedSize::default()),
+            ]);
         }
     }
-    Ok(Size::default())
+    Ok(ExpandedSize::default())
 }

@@ -14,9 +14,9 @@ mod weld;
 
 pub use color::{Color, to_linear};
 pub use faces::{Corner, Faces};
-pub use graph::{Node, flatten};
+pub use graph::{GraphNode, flatten};
 pub use normals::make_normals;
 pub use positions::Positions;
 pub use selection::{Selection, select};
-pub use soup::{Soup, Style};
-pub use weld::{Welder, number_roughly, weld};
+pub use soup::{MeshKey, PolygonSoup};
+pub use weld::{Welder, weld, weld_approximately};

@@ -1,9 +1,12 @@
 //! Vertex normals with a crease angle.
 //!
-//! A corner's normal is the mean of the faces at its position that lie within the crease angle of its own face, weighted
-//! by area and by angle. Where all faces lie within half that angle of their mean, every corner gets the same normal.
-//! That holds nearly everywhere on a scan, so only the other positions pay for a list of their faces.
-//! Sums run in the order of the triangles, whatever the number of threads.
+//! A corner's normal is the mean of the faces at its position that lie within the crease angle of its own face,
+//! weighted by area and by angle. Vertices in one position share a *site*, which is the first of them.
+//!
+//! If all faces at a site lie within half the crease angle of their mean, any two lie within the whole angle of each
+//! other, so every corner gets that mean. That holds nearly everywhere on a scan, so only the other sites, the
+//! *creased* ones, pay for a list of their faces. Sums run in the order of the triangles, whatever the number of
+//! threads.
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -14,14 +17,16 @@ use rayon::prelude::*;
 use super::sums::PartialSums;
 use super::weld::first_equal;
 use crate::Mesh;
+use crate::parallel::CollectVec;
 
 /// Triangles or corners in one job.
-const JOB: usize = 1 << 12;
+const JOB_SIZE: usize = 1 << 12;
 const FACES_AT_ONCE: usize = 64;
 /// Where more faces than this meet, a corner looks at a sample of them.
-const MOST_NEIGHBOURS: usize = 48;
+const MAX_NEIGHBOURS: usize = 48;
 
-/// `is_welded` tells that no two vertices need be looked for at one position.
+/// Gives `mesh` normals, and duplicates the vertices that need several. `is_welded` promises that no two vertices share
+/// a position, which saves the search for them.
 pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32, is_welded: bool) {
     let cosine = |degrees: f32| libm::cosf(degrees.to_radians());
     let crease = crease_degrees.clamp(0.0, 180.0);
@@ -30,19 +35,25 @@ pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32, is_welded: bool) {
     if sites.iter().zip(0..).all(|(&site, vertex)| site == vertex) {
         sites = Vec::new();
     }
-    let surface = Surface { positions: &mesh.positions, triangles: mesh.indices.as_chunks().0, sites: &sites };
-    let mut normals = surface.mean_normals();
-    let creased = surface.creased_corners(&normals, cosine(crease / 2.0));
+    let site_mesh = SiteMesh { positions: &mesh.positions, triangles: mesh.indices.as_chunks().0, sites: &sites };
+
+    // Give every site its mean, and find the sites where that will not do.
+    let mut normals = site_mesh.mean_normals();
+    let creased = site_mesh.creased_corners(&normals, cosine(crease / 2.0));
     for (vertex, &site) in sites.iter().enumerate() {
         normals[vertex] = normals[site as usize];
     }
 
+    // Work out each corner of those. A job's range moves back to the start of a site, so that no site is cut in two.
     let boundary =
         |at: usize| creased.get(at).map_or(creased.len(), |&c| creased.partition_point(|d| d >> 32 < c >> 32));
-    let job = |job: usize| surface.split(&creased[boundary(job * JOB)..boundary((job + 1) * JOB)], cosine(crease));
-    let splits: Vec<Split> = (0..creased.len().div_ceil(JOB)).into_par_iter().map(job).collect();
+    let job = |job: usize| {
+        site_mesh.split(&creased[boundary(job * JOB_SIZE)..boundary((job + 1) * JOB_SIZE)], cosine(crease))
+    };
+    let splits: Vec<VertexSplits> = (0..creased.len().div_ceil(JOB_SIZE)).into_par_iter().map(job).collect_vec();
     drop((creased, sites));
 
+    // Append the new vertices, and point their corners at them.
     let mut originals = Vec::new();
     for split in splits {
         split.kept.iter().for_each(|&(vertex, normal)| normals[vertex as usize] = normal);
@@ -63,16 +74,16 @@ fn duplicate<T: Copy>(values: &mut Vec<T>, originals: &[u32]) {
     originals.iter().for_each(|&vertex| values.push(values[vertex as usize]));
 }
 
-struct Surface<'a> {
+struct SiteMesh<'a> {
     positions: &'a [[f32; 3]],
     triangles: &'a [[u32; 3]],
-    /// Empty if each vertex is its own site.
+    /// The site of each vertex; empty if each is its own.
     sites: &'a [u32],
 }
 
 /// What becomes of some creased sites.
 #[derive(Default)]
-struct Split {
+struct VertexSplits {
     /// Vertices with their normals.
     kept: Vec<(u32, Vec3)>,
     /// Copies of vertices with their normals.
@@ -89,13 +100,15 @@ fn face([a, b, c]: [Vec3; 3]) -> (Vec3, [f32; 3], bool) {
     let ca = a - c;
     let cross = ab.cross(bc);
     let area = cross.length_squared().sqrt();
-    // This grows with the angle from 0 to 2, and is exact for two angles that make a right one.
+    // For edges u and v at an angle θ, `area` is |u||v| sin θ and `dot` is |u||v| cos θ. So the second factor is 1 -
+    // cos θ / (|cos θ| + sin θ): a pseudo-angle that needs no arc cosine. It rises through 0, 1 and 2 at 0°, 90° and
+    // 180°, and two angles that make a right one sum to 1, so a rectangle weighs the same however it is cut.
     let weight = |dot: f32| area * (1.0 - dot / (dot.abs() + area));
     let weights = [weight(-ca.dot(ab)), weight(-ab.dot(bc)), weight(-bc.dot(ca))];
     (cross * area.recip(), weights, (f32::MIN_POSITIVE..=f32::MAX).contains(&area))
 }
 
-impl Surface<'_> {
+impl SiteMesh<'_> {
     fn sites_of<'v>(&self, vertices: &'v [u32]) -> Cow<'v, [u32]> {
         if self.sites.is_empty() {
             return vertices.into();
@@ -123,7 +136,7 @@ impl Surface<'_> {
                         [x[lane], y[lane], z[lane]] = point.to_array();
                     }
                 }
-                // On planes of numbers, this loop takes several faces at a time.
+                // With a separate array for each component, this loop vectorises across faces.
                 let mut faces = [[0.0; FACES_AT_ONCE]; 6];
                 for lane in 0..FACES_AT_ONCE {
                     let point = |[x, y, z]: &[[f32; FACES_AT_ONCE]; 3]| Vec3::new(x[lane], y[lane], z[lane]);
@@ -143,25 +156,26 @@ impl Surface<'_> {
         let mut sums: Vec<Vec3> = bytemuck::zeroed_vec(self.positions.len());
         let mut add = |jobs: Vec<PartialSums>| jobs.into_iter().for_each(|job| job.add_to(&mut sums));
         let mut done = Vec::new();
-        for wave in self.triangles.chunks(64 * JOB) {
-            done = rayon::join(|| add(done), || wave.par_chunks(JOB).map(job).collect()).1;
+        // Add up one batch of jobs while the next is computed. Batches bound the memory of the partial sums.
+        for batch in self.triangles.chunks(64 * JOB_SIZE) {
+            done = rayon::join(|| add(done), || batch.par_chunks(JOB_SIZE).map(job).collect_vec()).1;
         }
         add(done);
-        sums.par_chunks_mut(JOB).for_each(|sums| sums.iter_mut().for_each(|sum| *sum = sum.normalize_or_zero()));
+        sums.par_chunks_mut(JOB_SIZE).for_each(|sums| sums.iter_mut().for_each(|sum| *sum = sum.normalize_or_zero()));
         sums
     }
 
     /// The corners at sites where a face strays from the mean, as `site << 32 | corner`, sorted.
-    fn creased_corners(&self, means: &[Vec3], least_cosine: f32) -> Vec<u64> {
+    fn creased_corners(&self, means: &[Vec3], min_cosine: f32) -> Vec<u64> {
         let creased: Vec<AtomicBool> = means.iter().map(|_| AtomicBool::new(false)).collect();
-        self.triangles.par_chunks(JOB).for_each(|triangles| {
+        self.triangles.par_chunks(JOB_SIZE).for_each(|triangles| {
             let sites = self.sites_of(triangles.as_flattened());
             for (triangle, sites) in triangles.iter().zip(sites.as_chunks::<3>().0) {
                 let [a, b, c] = self.points(triangle);
                 let cross = (b - a).cross(c - b);
-                let least = cross.length() * least_cosine;
+                let min_dot = cross.length() * min_cosine;
                 for site in sites.map(|site| site as usize) {
-                    if cross.dot(means[site]) < least {
+                    if cross.dot(means[site]) < min_dot {
                         creased[site].store(true, Relaxed);
                     }
                 }
@@ -169,22 +183,25 @@ impl Surface<'_> {
         });
         let job = |(job, vertices): (usize, &[u32])| {
             let mut corners = Vec::new();
-            for (&site, corner) in self.sites_of(vertices).iter().zip(job * 4 * JOB..) {
+            for (&site, corner) in self.sites_of(vertices).iter().zip(job * 4 * JOB_SIZE..) {
                 if creased[site as usize].load(Relaxed) {
                     corners.push(u64::from(site) << 32 | corner as u64);
                 }
             }
             corners
         };
-        let jobs: Vec<Vec<u64>> = self.triangles.as_flattened().par_chunks(4 * JOB).enumerate().map(job).collect();
+        let jobs: Vec<Vec<u64>> =
+            self.triangles.as_flattened().par_chunks(4 * JOB_SIZE).enumerate().map(job).collect_vec();
         let mut corners = jobs.concat();
         drop(jobs);
         corners.par_sort_unstable();
         corners
     }
 
-    fn split(&self, corners: &[u64], least_cosine: f32) -> Split {
-        let mut split = Split::default();
+    /// Gives each of the creased `corners` its own normal. A vertex keeps one of its normals, and is copied for each
+    /// other.
+    fn split(&self, corners: &[u64], min_cosine: f32) -> VertexSplits {
+        let mut split = VertexSplits::default();
         let mut faces = Vec::new();
         let mut results = Vec::new();
         for site in corners.chunk_by(|a, b| a >> 32 == b >> 32) {
@@ -193,13 +210,14 @@ impl Surface<'_> {
                 let (normal, weights, has_area) = face(self.points(&self.triangles[corner / 3]));
                 has_area.then(|| (corner, normal, normal * weights[corner % 3]))
             }));
-            let neighbours = faces.iter().step_by(faces.len().div_ceil(MOST_NEIGHBOURS).max(1));
+            let neighbours = faces.iter().step_by(faces.len().div_ceil(MAX_NEIGHBOURS).max(1));
             results.clear();
             results.extend(faces.iter().map(|&(corner, own, _)| {
-                let near = neighbours.clone().filter(|(_, other, _)| own.dot(*other) >= least_cosine);
+                let near = neighbours.clone().filter(|(_, other, _)| own.dot(*other) >= min_cosine);
                 let normal = near.fold(Vec3::ZERO, |sum, face| sum + face.2).normalize_or(own) + 0.0;
                 (self.triangles.as_flattened()[corner], normal.to_array().map(f32::to_bits), corner as u32)
             }));
+            // Sorting brings together the corners that agree in vertex and normal, which can share a vertex.
             results.sort_unstable();
             let mut previous = None;
             for same in results.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {

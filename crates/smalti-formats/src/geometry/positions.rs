@@ -9,7 +9,7 @@ use crate::limits;
 #[derive(Default)]
 pub struct Positions {
     pub values: Vec<[f32; 3]>,
-    /// Chosen from the first points that arrive.
+    /// What `values` are relative to. The first finite points decide it.
     origin: Option<DVec3>,
 }
 

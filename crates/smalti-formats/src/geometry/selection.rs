@@ -18,6 +18,7 @@ impl Selection {
         }
     }
 
+    /// The element that is selected at this place.
     #[inline]
     pub fn element(&self, place: usize) -> usize {
         match self {
@@ -26,6 +27,7 @@ impl Selection {
         }
     }
 
+    /// The place of an element in the selection, if it is selected.
     pub fn place(&self, element: u32) -> Option<usize> {
         match self {
             Self::Range(range) => range.contains(&(element as usize)).then(|| element as usize - range.start),

@@ -1,4 +1,5 @@
-//! Everything that a file without a scene graph holds, and its way into meshes of one material and one index list.
+//! A polygon soup: everything that a file without a scene graph holds. It becomes meshes of one material and one index
+//! list each.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -11,35 +12,37 @@ use super::weld::first_equal;
 use super::{Color, Faces, Positions, Welder, polygon};
 use crate::context::Context;
 use crate::error::Result;
+use crate::parallel::CollectVec;
 use crate::{Instance, Mesh, Model, Topology};
 
 /// What primitives must share to be in one mesh.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Style {
+pub struct MeshKey {
     pub part: u32,
     pub topology: Topology,
     pub material: usize,
 }
 
-/// An attribute that no corner refers to belongs to the vertices, if it is as long as the positions.
+/// Vertices and faces as a file lists them. An attribute that no corner refers to belongs to the vertices, if it is as
+/// long as the positions.
 #[derive(Default)]
-pub struct Soup {
+pub struct PolygonSoup {
     pub positions: Positions,
     pub uvs: Vec<[f32; 2]>,
     pub normals: Vec<[f32; 3]>,
-    /// Of the vertices; the list may stop early. A corner's own colour goes first.
+    /// The vertices' colours; the list may stop early. A corner's own colour goes first.
     pub colors: Vec<Color>,
-    /// Every index must be in range.
+    /// The primitives. Every index must be in range.
     pub faces: Faces,
-    /// From which corner on each style holds; before the first, the default does.
-    pub styles: Vec<(usize, Style)>,
+    /// Each mesh key, with the corner from which it holds. Before the first, the default does.
+    pub mesh_keys: Vec<(usize, MeshKey)>,
 }
 
-impl Soup {
+impl PolygonSoup {
     /// Adds all vertices as points.
     pub fn add_points(&mut self, context: &Context) -> Result<()> {
         context.reserve(4 * self.positions.len() as u64)?;
-        self.styles.push((self.faces.len(), Style { topology: Topology::Points, ..Style::default() }));
+        self.mesh_keys.push((self.faces.len(), MeshKey { topology: Topology::Points, ..MeshKey::default() }));
         self.faces.positions.extend(0..self.positions.len() as u32);
         Ok(())
     }
@@ -57,50 +60,55 @@ impl Soup {
 
     /// One mesh for each style, with its part, in the order of the parts.
     pub fn into_meshes(mut self, context: &Context) -> Result<Vec<(u32, Mesh)>> {
-        polygon::cut_concave(&mut self.faces, &self.positions.values);
+        polygon::triangulate_concave(&mut self.faces, &self.positions.values);
         let groups = self.groups();
         context.reserve((groups.len() * (size_of::<Mesh>() + size_of::<Instance>())) as u64)?;
         let vertices = self.positions.len();
-        settle(&mut self.faces.uvs, &mut self.uvs, &self.faces.positions, vertices);
-        settle(&mut self.faces.normals, &mut self.normals, &self.faces.positions, vertices);
+        normalize_attribute(&mut self.faces.uvs, &mut self.uvs, &self.faces.positions, vertices);
+        normalize_attribute(&mut self.faces.normals, &mut self.normals, &self.faces.positions, vertices);
         let Faces { uvs, normals, colors, .. } = &self.faces;
-        if let [(style, _)] = groups[..]
+        if let [(mesh_key, _)] = groups[..]
             && uvs.is_empty()
             && normals.is_empty()
             && colors.is_empty()
         {
-            return Ok(vec![(style.part, self.into_mesh(style, context)?)]);
+            return Ok(vec![(mesh_key.part, self.into_mesh(mesh_key, context)?)]);
         }
-        groups.par_iter().map(|(style, ranges)| Ok((style.part, self.gather(*style, ranges, context)?))).collect()
+        groups
+            .par_iter()
+            .map(|(mesh_key, ranges)| Ok((mesh_key.part, self.gather(*mesh_key, ranges, context)?)))
+            .collect()
     }
 
-    fn groups(&self) -> Vec<(Style, Vec<Range<usize>>)> {
+    /// The ranges of corners that have each key, in the order of the parts.
+    fn groups(&self) -> Vec<(MeshKey, Vec<Range<usize>>)> {
         let mut groups = Vec::new();
         let mut numbers = HashMap::new();
-        let starts = [(0, Style::default())].into_iter().chain(self.styles.iter().copied());
-        let ends = self.styles.iter().map(|&(start, _)| start).chain([self.faces.len()]);
-        for ((start, style), end) in starts.zip(ends).filter(|((start, _), end)| start < end) {
-            let number = *numbers.entry(style).or_insert(groups.len());
+        let starts = [(0, MeshKey::default())].into_iter().chain(self.mesh_keys.iter().copied());
+        let ends = self.mesh_keys.iter().map(|&(start, _)| start).chain([self.faces.len()]);
+        for ((start, mesh_key), end) in starts.zip(ends).filter(|((start, _), end)| start < end) {
+            let number = *numbers.entry(mesh_key).or_insert(groups.len());
             if number == groups.len() {
-                groups.push((style, Vec::new()));
+                groups.push((mesh_key, Vec::new()));
             }
             groups[number].1.push(start..end);
         }
-        groups.sort_by_key(|(style, _)| style.part);
+        groups.sort_by_key(|(mesh_key, _)| mesh_key.part);
         groups
     }
 
-    /// The lists as they stand, where they are one mesh already.
-    fn into_mesh(mut self, style: Style, context: &Context) -> Result<Mesh> {
+    /// Moves the lists into a mesh without copying. All primitives must have one key, and no corner attributes of its
+    /// own.
+    fn into_mesh(mut self, mesh_key: MeshKey, context: &Context) -> Result<Mesh> {
         let mut colors = None;
         if self.colors.iter().any(|&color| color != Color::NONE) {
             context.reserve(8 * self.positions.len() as u64)?;
             self.colors.resize(self.positions.len(), Color::NONE);
-            colors = Some(self.colors.par_iter().with_min_len(1 << 14).map(|color| color.linear()).collect());
+            colors = Some(self.colors.par_iter().with_min_len(1 << 14).map(|color| color.linear()).collect_vec());
         }
         Ok(Mesh {
-            topology: style.topology,
-            material: style.material,
+            topology: mesh_key.topology,
+            material: mesh_key.material,
             positions: self.positions.values,
             indices: self.faces.positions,
             normals: Some(self.normals).filter(|normals| !normals.is_empty()),
@@ -111,7 +119,7 @@ impl Soup {
     }
 
     /// Makes a vertex of each distinct corner in `ranges`.
-    fn gather(&self, style: Style, ranges: &[Range<usize>], context: &Context) -> Result<Mesh> {
+    fn gather(&self, mesh_key: MeshKey, ranges: &[Range<usize>], context: &Context) -> Result<Mesh> {
         let Faces { positions, uvs, normals, colors, .. } = &self.faces;
         let count: usize = ranges.iter().map(Range::len).sum();
         context.reserve(4 * count as u64)?;
@@ -135,7 +143,7 @@ impl Soup {
             let key = [position, attribute(uvs, self.uvs.len(), at), attribute(normals, self.normals.len(), at), color];
             indices.push(match first.get_mut((position - low) as usize) {
                 Some(first @ &mut u32::MAX) => {
-                    *first = welder.number_unlisted(key);
+                    *first = welder.push_unhashed(key);
                     *first
                 }
                 Some(&mut first) if welder.keys[first as usize] == key => first,
@@ -149,24 +157,31 @@ impl Soup {
         context.reserve((keys.len() * vertex_bytes) as u64)?;
         let keys = || keys.par_iter().with_min_len(1 << 14);
         Ok(Mesh {
-            topology: style.topology,
-            material: style.material,
+            topology: mesh_key.topology,
+            material: mesh_key.material,
             indices,
-            positions: keys().map(|key| self.positions.values[key[0] as usize]).collect(),
-            uvs: [has(1).then(|| keys().map(|key| pick(&self.uvs, key[1])).collect()), None],
-            normals: has(2).then(|| keys().map(|key| pick(&self.normals, key[2])).collect()),
-            colors: has(3).then(|| keys().map(|key| Color(key[3]).linear()).collect()),
+            positions: keys().map(|key| self.positions.values[key[0] as usize]).collect_vec(),
+            uvs: [has(1).then(|| keys().map(|key| pick(&self.uvs, key[1])).collect_vec()), None],
+            normals: has(2).then(|| keys().map(|key| pick(&self.normals, key[2])).collect_vec()),
+            colors: has(3).then(|| keys().map(|key| Color(key[3]).linear()).collect_vec()),
             ..Mesh::default()
         })
     }
 }
 
+/// The value with this number, counting from 1; zeros for number 0 or one out of range.
 fn pick<const N: usize>(values: &[[f32; N]], number: u32) -> [f32; N] {
     values.get((number as usize).wrapping_sub(1)).copied().unwrap_or([0.0; N])
 }
 
-/// Leaves an attribute absent, with the vertices (`corners` empty), or with the corners and equal values as one.
-fn settle<const N: usize>(corners: &mut Vec<u32>, values: &mut Vec<[f32; N]>, positions: &[u32], vertices: usize) {
+/// Brings an attribute into one of three forms: absent; one value for each vertex, with `corners` empty; or indexed by
+/// `corners`, where equal values have one index, so that they do not split vertices.
+fn normalize_attribute<const N: usize>(
+    corners: &mut Vec<u32>,
+    values: &mut Vec<[f32; N]>,
+    positions: &[u32],
+    vertices: usize,
+) {
     if corners.is_empty() {
         if values.len() != vertices {
             *values = Vec::new();

@@ -10,7 +10,7 @@ const TABLE: usize = 1 << 12;
 
 pub struct PartialSums {
     first_site: u32,
-    /// The table, and then a place for each corner elsewhere.
+    /// The table, and then an entry for each corner whose site lies outside it.
     sums: Vec<Vec3>,
     other_sites: Vec<u32>,
     others: usize,

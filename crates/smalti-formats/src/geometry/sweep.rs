@@ -1,7 +1,19 @@
 //! Triangulates a polygon of many corners in n log n time, where ear clipping may take n squared.
 //!
-//! A line sweeps upward. Each stretch of it inside the polygon keeps the chain of corners below that still wait for
-//! triangles, as in the triangulation of a monotone polygon; stretches start, split, merge and end at corners.
+//! This is monotone decomposition and the triangulation of each monotone piece, in one pass. A line sweeps upward over
+//! the corners, and meets the polygon in intervals. Each interval keeps a reflex chain: the corners below the line that
+//! still wait for triangles, because they bend away from the inside.
+//!
+//! The polygon is counter-clockwise, so a rising edge bounds an interval on the right, and a falling edge on the left.
+//! What happens at a corner depends on which of its two edges the line has met already:
+//!
+//! | Edges met | Corner | Effect |
+//! |---|---|---|
+//! | neither | convex: a start | A new interval begins. |
+//! | neither | reflex: a split | The interval around it becomes two, by a diagonal to its last corner. |
+//! | one | regular | The corner joins the chain, and cuts off the triangles that it can see. |
+//! | both, of one interval | an end | A fan closes the interval. |
+//! | both, of two intervals | a merge | They become one, which keeps both chains until its next corner. |
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -10,15 +22,17 @@ use glam::DVec2;
 
 /// A left boundary, from its lower end to its upper. Boundaries do not cross, so they are ordered from left to right.
 #[derive(Clone, Copy, PartialEq)]
-struct Edge(DVec2, DVec2);
+struct LeftEdge(DVec2, DVec2);
 
-fn rising(a: DVec2, b: DVec2) -> Ordering {
+/// The order of the sweep: by y and then by x, so that no edge counts as horizontal.
+fn sweep_order(a: DVec2, b: DVec2) -> Ordering {
     a.y.total_cmp(&b.y).then(a.x.total_cmp(&b.x))
 }
 
-impl Ord for Edge {
+impl Ord for LeftEdge {
     fn cmp(&self, other: &Self) -> Ordering {
-        if rising(self.0, other.0).is_gt() {
+        // Test the edge that starts later against the line of the other. If they start together, its upper end decides.
+        if sweep_order(self.0, other.0).is_gt() {
             return other.cmp(self).reverse();
         }
         let side =
@@ -27,44 +41,50 @@ impl Ord for Edge {
     }
 }
 
-impl PartialOrd for Edge {
+impl PartialOrd for LeftEdge {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl Eq for Edge {}
+impl Eq for LeftEdge {}
 
+/// The corners of an interval that wait for triangles, oldest first. All but the first lie on one side.
 #[derive(Default)]
-struct Chain {
+struct ReflexChain {
     corners: Vec<u32>,
-    /// The side on which its last corner lies.
+    /// Whether the last corner lies on the interval's right side.
     right: bool,
 }
 
-/// After a merge there are two chains, until the next corner joins them.
+/// A part of the sweep line that lies inside the polygon.
 #[derive(Default)]
-struct Stretch {
-    chain: Chain,
-    merged: Option<Chain>,
+struct Interval {
+    chain: ReflexChain,
+    /// After a merge, the chain of the right half, until the next corner joins the two.
+    merged: Option<ReflexChain>,
     right_edge: usize,
 }
 
-struct Cutter<'a> {
+struct Triangulator<'a> {
     points: &'a [DVec2],
     triangles: Vec<[u32; 3]>,
 }
 
-impl Cutter<'_> {
-    fn close(&mut self, chain: &Chain, corner: u32) {
+impl Triangulator<'_> {
+    /// Adds a fan from `corner` to all of `chain`.
+    fn close(&mut self, chain: &ReflexChain, corner: u32) {
         self.triangles.extend(chain.corners.windows(2).map(|pair| [pair[0], pair[1], corner]));
     }
 
-    fn extend(&mut self, mut chain: Chain, corner: u32, right: bool) -> Chain {
+    /// Adds `corner`, which lies on the `right` side or else the left, to `chain`.
+    fn extend(&mut self, mut chain: ReflexChain, corner: u32, right: bool) -> ReflexChain {
+        // A corner on the opposite side sees the whole chain, of which only the last corner stays.
         if chain.right != right {
             self.close(&chain, corner);
             chain.corners.drain(..chain.corners.len().saturating_sub(1));
         }
+        // On the same side, cut off ears for as long as the chain's end is convex.
         while let [.., first, second] = chain.corners[..] {
             let [a, b, c] = [first, second, corner].map(|corner| self.points[corner as usize]);
             if ((b - a).perp_dot(c - b) > 0.0) != right {
@@ -74,26 +94,26 @@ impl Cutter<'_> {
             chain.corners.pop();
         }
         chain.corners.push(corner);
-        Chain { right, ..chain }
+        ReflexChain { right, ..chain }
     }
 
-    /// Takes a stretch past a corner on one of its sides.
-    fn pass(&mut self, stretch: &mut Stretch, corner: u32, right: bool) {
-        let mut chain = std::mem::take(&mut stretch.chain);
-        if let Some(mut other) = stretch.merged.take() {
+    /// Takes an interval past a corner on one of its sides. Of two merged chains, this closes the one on that side.
+    fn pass(&mut self, interval: &mut Interval, corner: u32, right: bool) {
+        let mut chain = std::mem::take(&mut interval.chain);
+        if let Some(mut other) = interval.merged.take() {
             if !right {
                 std::mem::swap(&mut chain, &mut other);
             }
             self.close(&other, corner);
         }
-        stretch.chain = self.extend(chain, corner, right);
+        interval.chain = self.extend(chain, corner, right);
     }
 
-    /// The chains to the left and to the right of a corner that rises inside a stretch.
-    fn split(&mut self, stretch: &mut Stretch, corner: u32) -> (Chain, Chain) {
-        let chain = std::mem::take(&mut stretch.chain);
-        let fresh = Chain { corners: chain.corners.last().copied().into_iter().collect(), right: false };
-        let (left, right) = match stretch.merged.take() {
+    /// The chains to the left and to the right of a split corner inside `interval`.
+    fn split(&mut self, interval: &mut Interval, corner: u32) -> (ReflexChain, ReflexChain) {
+        let chain = std::mem::take(&mut interval.chain);
+        let fresh = ReflexChain { corners: chain.corners.last().copied().into_iter().collect(), right: false };
+        let (left, right) = match interval.merged.take() {
             Some(other) => (chain, other),
             None if chain.right => (chain, fresh),
             None => (fresh, chain),
@@ -104,76 +124,84 @@ impl Cutter<'_> {
 
 /// Triangles, in any winding, for a counter-clockwise polygon. If it crosses itself they may be wrong or missing.
 pub fn triangulate(polygon: &[[f64; 2]]) -> Vec<[u32; 3]> {
-    let (kept, points) = opened(polygon);
+    let (kept, points) = inset(polygon);
     let count = points.len();
     let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|&a, &b| rising(points[a], points[b]));
-    let mut cutter = Cutter { points: &points, triangles: Vec::with_capacity(count) };
-    // Edge i runs from corner i to the next; `owners` tells its stretch.
-    let mut stretches = Vec::<Stretch>::new();
+    order.sort_by(|&a, &b| sweep_order(points[a], points[b]));
+    let mut triangulator = Triangulator { points: &points, triangles: Vec::with_capacity(count) };
+    // Edge i runs from corner i to the next. Once the line has met it, `owners[i]` is its interval.
+    let mut intervals = Vec::<Interval>::new();
     let mut owners = vec![None; count];
     let mut by_left_edge = BTreeMap::new();
     for at in order {
         let before = (at + count - 1) % count;
         let after = (at + 1) % count;
         let corner = at as u32;
-        let ending = Edge(points[after], points[at]);
-        let starting = Edge(points[at], points[before]);
+        let ending = LeftEdge(points[after], points[at]);
+        let starting = LeftEdge(points[at], points[before]);
         match (owners[before], owners[at]) {
+            // A start or a split.
             (None, None) => {
-                let mut new =
-                    Stretch { chain: Chain { corners: vec![corner], right: false }, merged: None, right_edge: at };
-                owners[at] = Some(stretches.len());
+                let mut new = Interval {
+                    chain: ReflexChain { corners: vec![corner], right: false },
+                    merged: None,
+                    right_edge: at,
+                };
+                owners[at] = Some(intervals.len());
                 let reflex = (points[at] - points[before]).perp_dot(points[after] - points[at]) < 0.0;
                 if reflex && let Some((_, &around)) = by_left_edge.range(..starting).next_back() {
-                    let old: &mut Stretch = &mut stretches[around];
-                    (old.chain, new.chain) = cutter.split(old, corner);
+                    let old: &mut Interval = &mut intervals[around];
+                    (old.chain, new.chain) = triangulator.split(old, corner);
                     std::mem::swap(&mut old.right_edge, &mut new.right_edge);
                     owners[new.right_edge] = owners[at];
                     owners[at] = Some(around);
                 }
-                owners[before] = Some(stretches.len());
-                by_left_edge.insert(starting, stretches.len());
-                stretches.push(new);
+                owners[before] = Some(intervals.len());
+                by_left_edge.insert(starting, intervals.len());
+                intervals.push(new);
             }
-            (Some(stretch), None) => {
-                cutter.pass(&mut stretches[stretch], corner, true);
-                stretches[stretch].right_edge = at;
-                owners[at] = Some(stretch);
+            // A regular corner on the right side.
+            (Some(interval), None) => {
+                triangulator.pass(&mut intervals[interval], corner, true);
+                intervals[interval].right_edge = at;
+                owners[at] = Some(interval);
             }
-            (None, Some(stretch)) => {
-                cutter.pass(&mut stretches[stretch], corner, false);
+            // A regular corner on the left side.
+            (None, Some(interval)) => {
+                triangulator.pass(&mut intervals[interval], corner, false);
                 by_left_edge.remove(&ending);
-                by_left_edge.insert(starting, stretch);
-                owners[before] = Some(stretch);
+                by_left_edge.insert(starting, interval);
+                owners[before] = Some(interval);
             }
+            // An end or a merge.
             (Some(left), Some(right)) => {
                 by_left_edge.remove(&ending);
-                let mut gone = std::mem::take(&mut stretches[right]);
+                let mut ended = std::mem::take(&mut intervals[right]);
                 if left == right {
-                    [gone.chain].iter().chain(&gone.merged).for_each(|chain| cutter.close(chain, corner));
+                    [ended.chain].iter().chain(&ended.merged).for_each(|chain| triangulator.close(chain, corner));
                 } else {
-                    cutter.pass(&mut stretches[left], corner, true);
-                    cutter.pass(&mut gone, corner, false);
-                    stretches[left].merged = Some(gone.chain);
-                    stretches[left].right_edge = gone.right_edge;
-                    owners[gone.right_edge] = Some(left);
+                    triangulator.pass(&mut intervals[left], corner, true);
+                    triangulator.pass(&mut ended, corner, false);
+                    intervals[left].merged = Some(ended.chain);
+                    intervals[left].right_edge = ended.right_edge;
+                    owners[ended.right_edge] = Some(left);
                 }
             }
         }
     }
-    cutter.triangles.into_iter().map(|triangle| triangle.map(|corner| kept[corner as usize])).collect()
+    triangulator.triangles.into_iter().map(|triangle| triangle.map(|corner| kept[corner as usize])).collect()
 }
 
-/// The corners without repeats, each moved a hair inward. That opens the slits by which files join holes to an outline.
-fn opened(polygon: &[[f64; 2]]) -> (Vec<u32>, Vec<DVec2>) {
+/// The numbers of the corners without repeats, and their points, each moved inward by a tiny step. That opens the slits
+/// by which files join holes to an outline, so that no two edges coincide.
+fn inset(polygon: &[[f64; 2]]) -> (Vec<u32>, Vec<DVec2>) {
     let kept: Vec<u32> =
         (0..polygon.len()).filter(|&i| polygon[i] != polygon[(i + 1) % polygon.len()]).map(|i| i as u32).collect();
     let point = |place: usize| DVec2::from(polygon[kept[place % kept.len()] as usize]);
-    let hair = 1e-11 * polygon.as_flattened().iter().fold(0.0, |size: f64, value| size.max(value.abs()));
+    let epsilon = 1e-11 * polygon.as_flattened().iter().fold(0.0, |size: f64, value| size.max(value.abs()));
     let moved = |place: usize| {
         let [before, at, after] = [kept.len() - 1, 0, 1].map(|step| point(place + step));
-        at + hair * ((at - before).normalize_or_zero() + (after - at).normalize_or_zero()).normalize_or_zero().perp()
+        at + epsilon * ((at - before).normalize_or_zero() + (after - at).normalize_or_zero()).normalize_or_zero().perp()
     };
     let points = (0..kept.len()).map(moved).collect();
     (kept, points)

@@ -1,4 +1,5 @@
-//! Finds equal values. Numbers are given in order of first appearance, so the random hash seed changes nothing.
+//! Vertex welding: finds equal values by hashing. Numbers are given in order of first appearance, so the random hash
+//! seed changes nothing.
 
 use std::hash::BuildHasher;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -6,6 +7,8 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use foldhash::fast::RandomState;
 use hashbrown::{HashTable, hash_table::Entry};
 use rayon::prelude::*;
+
+use crate::parallel::CollectVec;
 
 /// Numbers distinct keys of up to four words.
 pub struct Welder<const N: usize> {
@@ -21,6 +24,7 @@ impl<const N: usize> Welder<N> {
         Self { keys, numbers, state: RandomState::default() }
     }
 
+    /// The number of `key`, which is the next free one if the key is new.
     #[inline]
     pub fn number(&mut self, key: [u32; N]) -> u32 {
         let Self { keys, numbers, state } = self;
@@ -41,7 +45,7 @@ impl<const N: usize> Welder<N> {
 
     /// Gives a key a number without entering it in the table, for a caller that remembers it by itself.
     #[inline]
-    pub fn number_unlisted(&mut self, key: [u32; N]) -> u32 {
+    pub fn push_unhashed(&mut self, key: [u32; N]) -> u32 {
         self.keys.push(key);
         self.keys.len() as u32 - 1
     }
@@ -52,21 +56,28 @@ fn hash<const N: usize>(state: &RandomState, key: [u32; N]) -> u64 {
     state.hash_one(key.into_iter().fold(0, |all, word| all << 32 | u128::from(word)))
 }
 
-/// Numbers up to 65,535 keys without a branch, and returns them with the key of each number. It remembers only one key
-/// for each hash, so now and then a key gets a second number.
+/// Welds up to 65,535 keys without a branch. Returns the number of each key, and the key of each number.
+///
+/// The table is a direct-mapped cache that remembers one key for each hash, so now and then a key gets a second number.
+/// [`weld`] removes those, and by then most duplicates are gone.
 #[inline]
-pub fn number_roughly(keys: &[[u32; 3]]) -> (Vec<u16>, Vec<[u32; 3]>) {
+pub fn weld_approximately(keys: &[[u32; 3]]) -> (Vec<u16>, Vec<[u32; 3]>) {
     const BITS: u32 = 14;
     let len = keys.len();
     assert!(len <= u16::MAX.into());
-    // Looking for the last key of the same hash does not wait for comparisons if it has a loop of its own.
+    // Pass 1: for each key, the index of the last one with the same hash. In a loop of its own, this waits for no
+    // comparison.
     let mut recent = vec![0u16; 1 << BITS];
-    let last_alike = |at: usize| {
+    let last_with_same_hash = |at: usize| {
         let mix = |all: u64, word: u32| (all.rotate_left(23) ^ u64::from(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         std::mem::replace(&mut recent[(keys[at].into_iter().fold(0, mix) >> (64 - BITS)) as usize], at as u16)
     };
-    let (mut numbers, mut firsts, mut count): (Vec<u16>, _, u16) =
-        ((0..len).map(last_alike).collect(), vec![0u16; len], 0);
+    let mut numbers: Vec<u16> = (0..len).map(last_with_same_hash).collect();
+
+    // Pass 2: a key takes the number of that candidate if the two are equal, or else the next. Entries before `at` hold
+    // numbers by now, and the others still hold candidates.
+    let mut firsts = vec![0u16; len];
+    let mut count = 0u16;
     for at in 0..len {
         let earlier = usize::from(numbers[at]);
         let difference = keys[earlier].into_iter().zip(keys[at]).fold(0, |all, (known, word)| all | (known ^ word));
@@ -80,30 +91,36 @@ pub fn number_roughly(keys: &[[u32; 3]]) -> (Vec<u16>, Vec<[u32; 3]>) {
 
 /// For each value, the index of the first that equals it.
 ///
-/// One large table would miss the cache at every step. So the hashes are dealt into shares, each with a small table of
-/// its own, and the values are looked at again only where two hashes are equal.
+/// One large table would miss the cache at every step. So the values are partitioned by hash into shards, each with a
+/// small table of its own, and are looked at again only where two hashes are equal.
 pub fn first_equal<const N: usize>(values: &[[f32; N]]) -> Vec<u32> {
-    const RUN: usize = 1 << 16;
+    const CHUNK: usize = 1 << 16;
     // Adding zero makes -0 and 0 one value.
     let key = |index: u32| values[index as usize].map(|value| (value + 0.0).to_bits());
     let state = RandomState::default();
-    let shares = (values.len() >> 14).clamp(1, 512);
-    let deal = |start: usize| {
-        let run = start as u32..values.len().min(start + RUN) as u32;
-        let mut hands: Vec<Vec<(u32, u32)>> =
-            (0..shares).map(|_| Vec::with_capacity(run.len() / shares * 9 / 8 + 16)).collect();
-        for index in run {
+    let shards = (values.len() >> 14).clamp(1, 512);
+    // The upper half of a hash picks the shard, and the lower half is kept for that shard's table.
+    let partition = |start: usize| {
+        let chunk = start as u32..values.len().min(start + CHUNK) as u32;
+        let mut buckets: Vec<Vec<(u32, u32)>> =
+            (0..shards).map(|_| Vec::with_capacity(chunk.len() / shards * 9 / 8 + 16)).collect();
+        for index in chunk {
             let hash = hash(&state, key(index));
-            hands[(((hash >> 32) * shares as u64) >> 32) as usize].push((hash as u32, index));
+            buckets[(((hash >> 32) * shards as u64) >> 32) as usize].push((hash as u32, index));
         }
-        hands
+        buckets
     };
-    let dealt: Vec<_> = (0..values.len().div_ceil(RUN)).into_par_iter().map(|run| deal(run * RUN)).collect();
+    let partitioned: Vec<_> =
+        (0..values.len().div_ceil(CHUNK)).into_par_iter().map(|chunk| partition(chunk * CHUNK)).collect_vec();
+
+    // Each shard sees its values in ascending order, so the one in its table is the first. No two shards write one
+    // entry.
     let first: Vec<AtomicU32> = (0..values.len() as u32).map(AtomicU32::new).collect();
-    (0..shares).into_par_iter().for_each(|share| {
-        let mut table = HashTable::<(u32, u32)>::with_capacity(2 * values.len() / shares);
+    (0..shards).into_par_iter().for_each(|shard| {
+        let mut table = HashTable::<(u32, u32)>::with_capacity(2 * values.len() / shards);
+        // The table takes its bucket from a hash's low bits and its tag from the high ones, so both need entropy.
         let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        for &(hash, index) in dealt.iter().flat_map(|hands| &hands[share]) {
+        for &(hash, index) in partitioned.iter().flat_map(|buckets| &buckets[shard]) {
             match table.entry(
                 widen(hash),
                 |other| other.0 == hash && key(other.1) == key(index),
@@ -117,9 +134,10 @@ pub fn first_equal<const N: usize>(values: &[[f32; N]]) -> Vec<u32> {
     first.into_iter().map(AtomicU32::into_inner).collect()
 }
 
-/// Keeps the first of each set of equal positions.
+/// Keeps the first of each set of equal positions, and renumbers `indices` to match.
 pub fn weld(positions: &mut Vec<[f32; 3]>, indices: &mut [u32]) {
     let mut numbers = first_equal(positions);
+    // Compact in place. A first occurrence comes before its duplicates, so its new number is known by then.
     let mut count = 0;
     for index in 0..numbers.len() {
         let first = numbers[index] as usize;

@@ -5,15 +5,16 @@ use std::collections::HashSet;
 use glam::{DQuat, DVec4};
 
 use super::accessor::Accessor;
-use super::buffers::Buffers;
-use super::json::{Curve, Node, item};
+use super::buffers::BufferTable;
+use super::json::{AnimationSampler, Node, item};
 use crate::context::Context;
 use crate::error::{Result, ensure};
 use crate::geometry::Selection;
 
 /// Writes the animated values into `nodes`.
-pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<()> {
-    let (Some(time), animations) = (context.options.time, &buffers.document.animations) else { return Ok(()) };
+pub fn pose(nodes: &mut [Node], buffers: &BufferTable, context: &Context) -> Result<()> {
+    let Some(time) = context.options.time else { return Ok(()) };
+    let animations = &buffers.document.animations;
     match context.options.animation {
         Some(number) => drop(item(animations, number, "animation")?),
         None if animations.is_empty() => context.warn("it has no animation, so the time changes nothing"),
@@ -29,7 +30,8 @@ pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<
         moved.extend(targets);
         for channel in &animation.channels {
             let mut play = || {
-                let (Some(node), path) = (channel.target.node, channel.target.path.as_str()) else {
+                let path = channel.target.path.as_str();
+                let Some(node) = channel.target.node else {
                     context.warn("only the animation of nodes is played, not that of materials, cameras or lights");
                     return Ok(());
                 };
@@ -52,13 +54,25 @@ pub fn pose(nodes: &mut [Node], buffers: &Buffers, context: &Context) -> Result<
     Ok(())
 }
 
-fn sample(curve: &Curve, time: f64, path: &str, buffers: &Buffers, context: &Context) -> Result<Vec<f64>> {
+/// The value of an animation sampler at `time`, for the node property `path`.
+fn sample(
+    curve: &AnimationSampler,
+    time: f64,
+    path: &str,
+    buffers: &BufferTable,
+    context: &Context,
+) -> Result<Vec<f64>> {
     let input = Accessor::new(buffers, curve.input, false, context)?;
     let output = Accessor::new(buffers, curve.output, true, context)?;
     let cubic = curve.interpolation == "CUBICSPLINE";
     // A cubic key is three values: the tangent in, the value, and the tangent out.
     let per_key = if cubic { 3 } else { 1 };
-    ensure!(input.count > 0 && output.count >= input.count * per_key, "a sampler has fewer values than keys");
+    ensure!(
+        input.count > 0 && output.count >= input.count * per_key,
+        "a sampler has {} keys and {} values; it needs at least one key, and {per_key} of its values for each",
+        input.count,
+        output.count
+    );
     let width = if path == "weights" { output.count / (input.count * per_key) } else { 1 };
     context.reserve_geometry(128 * width as u64)?;
     let key_time =
@@ -69,6 +83,7 @@ fn sample(curve: &Curve, time: f64, path: &str, buffers: &Buffers, context: &Con
         Ok(elements.iter().flat_map(|element| element.iter().take(output.components)).map(|&x| x.into()).collect())
     };
 
+    // Binary search for the keys on either side of the time.
     let mut key = 0;
     let mut next = input.count;
     while key + 1 < next {

@@ -15,8 +15,9 @@ use crate::ErrorKind;
 use crate::context::Context;
 use crate::error::{Result, invalid};
 use crate::input::decode;
+use crate::parallel::CollectVec;
 
-pub struct Buffers<'a> {
+pub struct BufferTable<'a> {
     pub document: &'a Document,
     contents: Vec<Cow<'a, [u8]>>,
     /// For each buffer, its place in `contents`.
@@ -25,7 +26,7 @@ pub struct Buffers<'a> {
     unpacked: Vec<Option<Result<Vec<u8>>>>,
 }
 
-impl<'a> Buffers<'a> {
+impl<'a> BufferTable<'a> {
     pub fn load(document: &'a Document, mut binary: Option<&'a [u8]>, context: &Context) -> Result<Self> {
         let mut contents = Vec::new();
         let mut buffers = Vec::new();
@@ -67,7 +68,7 @@ impl<'a> Buffers<'a> {
                 meshopt::decode(this.slice(packed.buffer, packed.byte_offset, packed.byte_length)?, packed)
             })
         });
-        this.unpacked = unpacked.collect();
+        this.unpacked = unpacked.collect_vec();
         Ok(this)
     }
 

@@ -8,7 +8,8 @@ use crate::error::{Result, ensure, invalid};
 use crate::input::{decode, without_mark};
 use crate::{Error, ErrorKind};
 
-const READ: [&str; 20] = [
+/// The extensions that are supported.
+const SUPPORTED: [&str; 20] = [
     "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
@@ -41,7 +42,7 @@ pub fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<(Document, Option<
     let drawable = !document.meshes.is_empty();
     ensure!(document.asset.is_object() || drawable, "it is JSON, but not glTF: there is no `asset`");
     check_version(&document.asset)?;
-    for name in document.extensions_required.iter().filter(|name| !READ.contains(&name.as_str())) {
+    for name in document.extensions_required.iter().filter(|name| !SUPPORTED.contains(&name.as_str())) {
         if !COSMETIC.iter().any(|start| name.starts_with(start)) {
             return Err(Error::new(
                 ErrorKind::Unsupported,
@@ -102,31 +103,31 @@ fn parse(json: &str, context: &Context) -> Result<Document> {
         }
         let mut value: Value = serde_json::from_str(finite.as_deref().unwrap_or(json)).map_err(broken)?;
         check_version(&value["asset"])?;
-        tidy(&mut value);
+        repair(&mut value);
         serde_json::from_value(value).map_err(|_| broken(error))
     })
 }
 
 /// The text with `null` for each `NaN` and `Infinity`, which Python writes; `None` if it has neither.
 fn without_non_finite(json: &str) -> Option<String> {
-    let mut mended = String::new();
+    let mut repaired = String::new();
     let mut copied = 0;
     let mut is_quoted = false;
     let mut at = 0;
     while let Some(rest @ [first, ..]) = json.as_bytes().get(at..) {
         let is_word = |word: &&str| !is_quoted && rest.starts_with(word.as_bytes());
         if let Some(word) = ["NaN", "Infinity", "-Infinity"].into_iter().find(is_word) {
-            mended.extend([&json[copied..at], "null"]);
+            repaired.extend([&json[copied..at], "null"]);
             copied = at + word.len();
         }
         is_quoted ^= *first == b'"';
         at = copied.max(at + 1 + usize::from(*first == b'\\'));
     }
-    (copied > 0).then(|| mended + &json[copied..])
+    (copied > 0).then(|| repaired + &json[copied..])
 }
 
 /// Mends what careless writers do: `1.0` for an index, `null` or `-1` for an absent member, a number for a name.
-fn tidy(value: &mut Value) {
+fn repair(value: &mut Value) {
     const OPTIONAL: [&str; 6] = ["mesh", "skin", "camera", "material", "indices", "scene"];
     match value {
         Value::Number(number) => {
@@ -135,9 +136,9 @@ fn tidy(value: &mut Value) {
                 *value = (whole as u64).into();
             }
         }
-        Value::Array(items) => items.iter_mut().for_each(tidy),
+        Value::Array(items) => items.iter_mut().for_each(repair),
         Value::Object(members) => members.retain(|name, member| {
-            tidy(member);
+            repair(member);
             let absent = member.is_null() || (*member == -1 && OPTIONAL.contains(&name.as_str()));
             !absent && (name != "name" || member.is_string())
         }),

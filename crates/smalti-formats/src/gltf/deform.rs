@@ -4,32 +4,33 @@ use glam::{DAffine3, DMat4, DVec3, Mat3, Mat4, Vec3, Vec4};
 use rayon::prelude::*;
 
 use super::accessor::Accessor;
-use super::buffers::Buffers;
+use super::buffers::BufferTable;
 use super::json::{self, item};
-use super::primitive::Vertices;
+use super::primitive::VertexReader;
 use crate::Mesh;
 use crate::context::Context;
 use crate::error::{Result, invalid};
 use crate::geometry::Selection;
+use crate::parallel::CollectVec;
 
-pub fn morph(mesh: &mut Mesh, vertices: &Vertices, weights: &[f64]) -> Result<()> {
-    fn add<const N: usize>(values: &mut [[f32; N]], steps: Option<Vec<[f32; 3]>>, weight: f32) {
-        for (value, step) in values.iter_mut().zip(steps.unwrap_or_default()) {
-            value.iter_mut().zip(step).for_each(|(value, step)| *value += weight * step);
+pub fn morph(mesh: &mut Mesh, vertices: &VertexReader, weights: &[f64]) -> Result<()> {
+    fn add<const N: usize>(values: &mut [[f32; N]], deltas: Option<Vec<[f32; 3]>>, weight: f32) {
+        for (value, delta) in values.iter_mut().zip(deltas.unwrap_or_default()) {
+            value.iter_mut().zip(delta).for_each(|(value, delta)| *value += weight * delta);
         }
     }
     for (target, &weight) in vertices.primitive.targets.iter().zip(weights).filter(|pair| *pair.1 != 0.0) {
-        let steps = |name| vertices.plain(target, name, [0.0; 3]);
+        let deltas = |name| vertices.plain(target, name, [0.0; 3]);
         let weight = weight as f32;
-        add(&mut mesh.positions, steps("POSITION")?, weight);
-        add(mesh.normals.as_deref_mut().unwrap_or_default(), steps("NORMAL")?, weight);
-        add(mesh.tangents.as_deref_mut().unwrap_or_default(), steps("TANGENT")?, weight);
-        add(mesh.uvs[0].as_deref_mut().unwrap_or_default(), steps("TEXCOORD_0")?, weight);
-        for (color, step) in mesh.colors.iter_mut().flatten().zip(steps("COLOR_0")?.unwrap_or_default()) {
+        add(&mut mesh.positions, deltas("POSITION")?, weight);
+        add(mesh.normals.as_deref_mut().unwrap_or_default(), deltas("NORMAL")?, weight);
+        add(mesh.tangents.as_deref_mut().unwrap_or_default(), deltas("TANGENT")?, weight);
+        add(mesh.uvs[0].as_deref_mut().unwrap_or_default(), deltas("TEXCOORD_0")?, weight);
+        for (color, delta) in mesh.colors.iter_mut().flatten().zip(deltas("COLOR_0")?.unwrap_or_default()) {
             color
                 .iter_mut()
-                .zip(step)
-                .for_each(|(c, step)| *c = (f32::from(*c) + weight * step * 65535.0 + 0.5) as u16);
+                .zip(delta)
+                .for_each(|(c, delta)| *c = (f32::from(*c) + weight * delta * 65535.0 + 0.5) as u16);
         }
     }
     Ok(())
@@ -42,7 +43,12 @@ pub struct Skin {
 }
 
 impl Skin {
-    pub fn new(skin: &json::Skin, worlds: &[DAffine3], buffers: &Buffers, context: &Context) -> Result<Self> {
+    pub fn new(
+        skin: &json::Skin,
+        world_transforms: &[DAffine3],
+        buffers: &BufferTable,
+        context: &Context,
+    ) -> Result<Self> {
         context.reserve_geometry(128 * skin.joints.len() as u64)?;
         let all = Selection::Range(0..skin.joints.len());
         let identity = Mat4::IDENTITY.to_cols_array();
@@ -52,7 +58,8 @@ impl Skin {
         };
         let mut joints = Vec::new();
         for (&node, inverse) in skin.joints.iter().zip(&inverses) {
-            joints.push(DMat4::from(*item(worlds, node, "node")?) * Mat4::from_cols_array(inverse).as_dmat4());
+            joints
+                .push(DMat4::from(*item(world_transforms, node, "node")?) * Mat4::from_cols_array(inverse).as_dmat4());
         }
         let origin = joints.first().map_or(DVec3::ZERO, |joint| joint.w_axis.truncate());
         Ok(Self {
@@ -61,7 +68,7 @@ impl Skin {
         })
     }
 
-    pub fn apply(&self, mesh: &mut Mesh, vertices: &Vertices) -> Result<()> {
+    pub fn apply(&self, mesh: &mut Mesh, vertices: &VertexReader) -> Result<()> {
         let mut sets = Vec::new();
         while let Some(joints) = vertices.attribute(&format!("JOINTS_{}", sets.len()), [0.0; 4])?
             && let Some(weights) = vertices.attribute(&format!("WEIGHTS_{}", sets.len()), [0.0; 4])?
@@ -79,11 +86,11 @@ impl Skin {
             }
             Ok(if total > 0.0 { sum * total.recip() } else { self.joints.first().copied().unwrap_or_default() })
         };
-        const RUN: usize = 1 << 16;
-        for start in (0..mesh.positions.len()).step_by(RUN) {
-            let run = start..mesh.positions.len().min(start + RUN);
-            let matrices: Vec<Result<Mat4>> = run.clone().into_par_iter().with_min_len(4096).map(blend).collect();
-            for (vertex, matrix) in run.zip(matrices) {
+        const CHUNK: usize = 1 << 16;
+        for start in (0..mesh.positions.len()).step_by(CHUNK) {
+            let chunk = start..mesh.positions.len().min(start + CHUNK);
+            let matrices: Vec<Result<Mat4>> = chunk.clone().into_par_iter().with_min_len(4096).map(blend).collect_vec();
+            for (vertex, matrix) in chunk.zip(matrices) {
                 transform(mesh, vertex, &matrix?);
             }
         }
@@ -96,6 +103,7 @@ fn transform(mesh: &mut Mesh, vertex: usize, matrix: &Mat4) {
     mesh.positions[vertex] = (linear * Vec3::from(mesh.positions[vertex]) + matrix.w_axis.truncate()).into();
     if let Some(normals) = &mut mesh.normals {
         let Mat3 { x_axis: x, y_axis: y, z_axis: z } = linear;
+        // The cofactor matrix is the inverse transpose times the determinant, and exists even for a flattening skin.
         let cofactors = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * linear.determinant().signum();
         normals[vertex] = (cofactors * Vec3::from(normals[vertex])).normalize_or_zero().into();
     }

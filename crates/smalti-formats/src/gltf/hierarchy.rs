@@ -4,25 +4,25 @@ use glam::{DAffine3, DMat4, DVec3, Vec3};
 
 use super::accessor::Accessor;
 use super::animation::rotation;
-use super::buffers::Buffers;
+use super::buffers::BufferTable;
 use super::json::{self, Document, index, item};
 use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::geometry::{Node, flatten};
+use crate::geometry::{GraphNode, flatten};
 
-const PARTS: [&str; 3] = ["TRANSLATION", "ROTATION", "SCALE"];
+const INSTANCE_ATTRIBUTES: [&str; 3] = ["TRANSLATION", "ROTATION", "SCALE"];
 
-fn copy_accessors(node: &json::Node) -> [Option<usize>; 3] {
-    PARTS.map(|name| index(&node.extensions["EXT_mesh_gpu_instancing"]["attributes"][name]))
+fn instance_accessors(node: &json::Node) -> [Option<usize>; 3] {
+    INSTANCE_ATTRIBUTES.map(|name| index(&node.extensions["EXT_mesh_gpu_instancing"]["attributes"][name]))
 }
 
-pub fn graph(nodes: &[json::Node], document: &Document) -> Vec<Node> {
+pub fn graph(nodes: &[json::Node], document: &Document) -> Vec<GraphNode> {
     let convert = |node: &json::Node| {
         let primitives = node.mesh.and_then(|mesh| document.meshes.get(mesh)).map_or(0, |mesh| mesh.primitives.len());
-        let counts = copy_accessors(node).into_iter().filter_map(|number| document.accessors.get(number?));
-        let copies = counts.map(|accessor| accessor.count as u64).max().unwrap_or(1);
-        let instances = copies.saturating_mul(primitives as u64);
-        Node { parent_from_node: transform(node), children: node.children.clone(), instances }
+        let counts = instance_accessors(node).into_iter().filter_map(|number| document.accessors.get(number?));
+        let gpu_instances = counts.map(|accessor| accessor.count as u64).max().unwrap_or(1);
+        let instances = gpu_instances.saturating_mul(primitives as u64);
+        GraphNode { parent_from_node: transform(node), children: node.children.clone(), instances }
     };
     nodes.iter().map(convert).collect()
 }
@@ -38,7 +38,7 @@ fn transform(node: &json::Node) -> DAffine3 {
     matrix.filter(|matrix| *matrix != DAffine3::IDENTITY).unwrap_or(parts)
 }
 
-fn orphans(graph: &[Node]) -> Vec<usize> {
+fn orphans(graph: &[GraphNode]) -> Vec<usize> {
     let mut orphan = vec![true; graph.len()];
     graph
         .iter()
@@ -49,7 +49,7 @@ fn orphans(graph: &[Node]) -> Vec<usize> {
 }
 
 /// The default scene's nodes, else the first scene's that has any, else all without a parent.
-pub fn roots(document: &Document, graph: &[Node]) -> Result<Vec<usize>> {
+pub fn roots(document: &Document, graph: &[GraphNode]) -> Result<Vec<usize>> {
     let default = document.scene.filter(|_| !document.scenes.is_empty());
     let default = default.map(|number| item(&document.scenes, number, "scene")).transpose()?;
     let scene = default.into_iter().chain(&document.scenes).find(|scene| !scene.nodes.is_empty());
@@ -57,32 +57,33 @@ pub fn roots(document: &Document, graph: &[Node]) -> Result<Vec<usize>> {
 }
 
 /// Every node's place in the world, in the scene or not.
-pub fn worlds(graph: &[Node], context: &Context) -> Result<Vec<DAffine3>> {
-    let mut worlds = vec![DAffine3::IDENTITY; graph.len()];
-    let bare: Vec<Node> = graph.iter().map(|node| Node { instances: 0, ..node.clone() }).collect();
+pub fn world_transforms(graph: &[GraphNode], context: &Context) -> Result<Vec<DAffine3>> {
+    let mut world_transforms = vec![DAffine3::IDENTITY; graph.len()];
+    let bare: Vec<GraphNode> = graph.iter().map(|node| GraphNode { instances: 0, ..node.clone() }).collect();
     flatten(&bare, &orphans(graph), context, |number, world| {
-        worlds[number] = *world;
+        world_transforms[number] = *world;
         Ok(())
     })?;
-    Ok(worlds)
+    Ok(world_transforms)
 }
 
 /// The transforms of a node's copies, if it has any.
-pub fn copies(node: &json::Node, buffers: &Buffers, context: &Context) -> Result<Option<Vec<DAffine3>>> {
+pub fn gpu_instances(node: &json::Node, buffers: &BufferTable, context: &Context) -> Result<Option<Vec<DAffine3>>> {
     let read = |part: usize| {
-        let accessor = copy_accessors(node)[part].map(|number| Accessor::new(buffers, number, part == 1, context));
+        let accessor = instance_accessors(node)[part].map(|number| Accessor::new(buffers, number, part == 1, context));
         accessor.map(|accessor| accessor?.all::<4>(context)).transpose()
     };
     let parts = [read(0)?, read(1)?, read(2)?];
     let Some(count) = parts.iter().flatten().map(Vec::len).max() else { return Ok(None) };
     ensure!(parts.iter().flatten().all(|part| part.len() == count), "its instancing accessors differ in length");
     let copy = |copy: usize| {
-        let [translation, turn, scale] = [0, 1, 2].map(|part: usize| parts[part].as_ref().map(|values| values[copy]));
+        let [translation, orientation, scale] =
+            [0, 1, 2].map(|part: usize| parts[part].as_ref().map(|values| values[copy]));
         let vector = |values: [f32; 4]| Vec3::from_slice(&values).as_dvec3();
-        let turn = turn.map(|turn| rotation(turn.map(f64::from))).unwrap_or_default();
+        let orientation = orientation.map(|orientation| rotation(orientation.map(f64::from))).unwrap_or_default();
         DAffine3::from_scale_rotation_translation(
             scale.map_or(DVec3::ONE, vector),
-            turn,
+            orientation,
             translation.map_or(DVec3::ZERO, vector),
         )
     };

@@ -28,7 +28,7 @@ objects! {
         nodes: Vec<Node>,
         meshes: Vec<Mesh>,
         accessors: Vec<Accessor>,
-        buffer_views: Vec<View>,
+        buffer_views: Vec<BufferView>,
         buffers: Vec<Buffer>,
         skins: Vec<Skin>,
         animations: Vec<Animation>,
@@ -77,7 +77,7 @@ objects! {
     }
     Sparse { count: usize, indices: SparsePart, values: SparsePart }
     SparsePart { buffer_view: usize, byte_offset: usize, component_type: u32 }
-    View { buffer: usize, byte_offset: usize, byte_length: usize, byte_stride: usize, extensions: ViewExtensions }
+    BufferView { buffer: usize, byte_offset: usize, byte_length: usize, byte_stride: usize, extensions: ViewExtensions }
     ViewExtensions {
         #[serde(rename = "EXT_meshopt_compression", alias = "KHR_meshopt_compression")] meshopt: Option<Box<Meshopt>>,
     }
@@ -93,10 +93,10 @@ objects! {
     Buffer { uri: Option<String> }
     Image { name: String, uri: Option<String>, buffer_view: Option<usize> }
     Skin { joints: Vec<usize>, inverse_bind_matrices: Option<usize> }
-    Animation { channels: Vec<Channel>, samplers: Vec<Curve> }
-    Channel { sampler: usize, target: Target }
-    Target { node: Option<usize>, path: String }
-    Curve { input: usize, output: usize, interpolation: String }
+    Animation { channels: Vec<Channel>, samplers: Vec<AnimationSampler> }
+    Channel { sampler: usize, target: ChannelTarget }
+    ChannelTarget { node: Option<usize>, path: String }
+    AnimationSampler { input: usize, output: usize, interpolation: String }
 }
 
 /// The entry that an index names.

@@ -5,26 +5,26 @@ use std::collections::HashMap;
 use glam::{Affine2, Vec2};
 use serde_json::Value;
 
-use super::buffers::{self, Buffers};
+use super::buffers::{self, BufferTable};
 use super::json::{index, item, number, numbers, text};
 use crate::context::Context;
 use crate::error::{Result, invalid};
-use crate::pictures::{Pictures, excuse, slots};
+use crate::pictures::{PictureLoader, texture_slots, warn_and_skip};
 use crate::{
     AlphaMode, Clearcoat, Filter, Material, Model, Sampler, Sheen, Specular, SpecularGlossiness, Texture, Transmission,
     Volume, Wrap,
 };
 
-pub struct Materials<'a> {
-    buffers: &'a Buffers<'a>,
+pub struct MaterialTable<'a> {
+    buffers: &'a BufferTable<'a>,
     context: &'a Context<'a>,
     list: Vec<Material>,
     /// For each material of the file, its place in `list` and the coordinate sets that its meshes need.
     known: HashMap<Option<usize>, (usize, [usize; 2])>,
 }
 
-impl<'a> Materials<'a> {
-    pub fn new(buffers: &'a Buffers, context: &'a Context) -> Self {
+impl<'a> MaterialTable<'a> {
+    pub fn new(buffers: &'a BufferTable, context: &'a Context) -> Self {
         Self { buffers, context, list: Vec::new(), known: HashMap::new() }
     }
 
@@ -41,7 +41,7 @@ impl<'a> Materials<'a> {
                 Material { double_sided: false, ..Material::default() }
             }
         };
-        let mut textures: Vec<&mut Texture> = slots(&mut material).into_iter().flatten().collect();
+        let mut textures: Vec<&mut Texture> = texture_slots(&mut material).into_iter().flatten().collect();
         let mut sets = [0, 1];
         if textures.iter().any(|texture| texture.uv_set > 1) {
             let first = textures[0].uv_set;
@@ -59,10 +59,10 @@ impl<'a> Materials<'a> {
 
     /// Gives `model` the materials and their decoded pictures.
     pub fn finish(mut self, model: &mut Model) -> Result<()> {
-        let mut pictures = Pictures::default();
+        let mut pictures = PictureLoader::default();
         let mut numbers = HashMap::new();
         let mut list = std::mem::take(&mut self.list);
-        for slot in list.iter_mut().flat_map(slots) {
+        for slot in list.iter_mut().flat_map(texture_slots) {
             let Some(texture) = *slot else { continue };
             let image = match numbers.get(&texture.image) {
                 Some(&known) => known,
@@ -74,9 +74,10 @@ impl<'a> Materials<'a> {
         pictures.decode_into(model, self.context)
     }
 
-    fn picture(&self, number: usize, pictures: &mut Pictures<'a>) -> Result<Option<usize>> {
+    fn picture(&self, number: usize, pictures: &mut PictureLoader<'a>) -> Result<Option<usize>> {
         let context = self.context;
-        let Some(image) = excuse(item(&self.buffers.document.images, number, "image"), &number.to_string(), context)?
+        let Some(image) =
+            warn_and_skip(item(&self.buffers.document.images, number, "image"), &number.to_string(), context)?
         else {
             return Ok(None);
         };
@@ -90,7 +91,7 @@ impl<'a> Materials<'a> {
             (None, None) => Err(invalid!("it has no data")),
         };
         let name = if image.name.is_empty() { number.to_string() } else { image.name.clone() };
-        Ok(excuse(bytes, &name, context)?.map(|bytes| pictures.add(&name, bytes)))
+        Ok(warn_and_skip(bytes, &name, context)?.map(|bytes| pictures.add(&name, bytes)))
     }
 
     /// A texture whose `image` is still the file's number.

@@ -14,30 +14,31 @@ mod primitive;
 mod scene;
 mod views;
 
-use buffers::Buffers;
-use materials::Materials;
+use buffers::BufferTable;
+use materials::MaterialTable;
 use rayon::prelude::*;
 
 use crate::Model;
 use crate::context::Context;
 use crate::error::Result;
-use crate::input::Source;
+use crate::input::ByteSource;
+use crate::parallel::CollectVec;
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let bytes = source.whole(context)?;
     let (mut document, binary) = container::open(&bytes, context)?;
     let mut nodes = std::mem::take(&mut document.nodes);
     if nodes.is_empty() {
         nodes.extend((0..document.meshes.len()).map(|mesh| json::Node { mesh: Some(mesh), ..json::Node::default() }));
     }
-    let buffers = Buffers::load(&document, binary, context)?;
+    let buffers = BufferTable::load(&document, binary, context)?;
     animation::pose(&mut nodes, &buffers, context)?;
 
     let mut model = Model::default();
-    let mut materials = Materials::new(&buffers, context);
+    let mut materials = MaterialTable::new(&buffers, context);
     let jobs = scene::walk(&nodes, &buffers, &mut materials, &mut model, context)?;
     let (meshes, textured) = rayon::join(
-        || jobs.par_iter().map(|job| job.run(&buffers, context)).collect::<Vec<_>>(),
+        || jobs.par_iter().map(|job| job.run(&buffers, context)).collect_vec(),
         || materials.finish(&mut model),
     );
     model.meshes = meshes.into_iter().collect::<Result<_>>()?;

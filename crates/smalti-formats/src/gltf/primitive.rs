@@ -2,11 +2,11 @@
 
 use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 
-use super::accessor::{Accessor, full_value};
-use super::buffers::Buffers;
+use super::accessor::{Accessor, normalization_divisor};
+use super::buffers::BufferTable;
 use super::json::{Attributes, Document, Primitive};
 use crate::context::Context;
-use crate::error::{Result, contained, ensure, invalid};
+use crate::error::{Result, catch_panic, ensure, invalid};
 use crate::geometry::{Selection, select};
 use crate::{Mesh, Topology};
 
@@ -28,15 +28,15 @@ pub fn cost(document: &Document, primitive: &Primitive, targets: usize) -> u64 {
 }
 
 /// The vertices that a primitive uses.
-pub struct Vertices<'a> {
+pub struct VertexReader<'a> {
     pub primitive: &'a Primitive,
-    buffers: &'a Buffers<'a>,
+    buffers: &'a BufferTable<'a>,
     context: &'a Context<'a>,
     draco: Option<(draco_core::Mesh, &'a Attributes)>,
     selection: Selection,
 }
 
-impl Vertices<'_> {
+impl VertexReader<'_> {
     pub fn attribute<const N: usize>(&self, name: &str, fill: [f32; N]) -> Result<Option<Vec<[f32; N]>>> {
         let Some((mesh, &id)) = self.draco.as_ref().and_then(|(mesh, ids)| Some((mesh, ids.get(name)?))) else {
             return self.plain(&self.primitive.attributes, name, fill);
@@ -45,7 +45,7 @@ impl Vertices<'_> {
             mesh.attribute_by_unique_id(id as u32).ok_or_else(|| invalid!("the Draco data has no {name}"))?;
         let json = self.primitive.attributes.get(name).and_then(|&number| self.buffers.document.accessors.get(number));
         let integer = attribute.data_type() != draco_core::DataType::Float32;
-        let full = json.and_then(|json| full_value(json, is_fraction(name))).filter(|_| integer);
+        let full = json.and_then(|json| normalization_divisor(json, is_always_normalized(name))).filter(|_| integer);
         let values = attribute.read_f32s(mesh.num_points(), N);
         let components = usize::from(attribute.num_components());
         let element = |place: usize| {
@@ -65,13 +65,13 @@ impl Vertices<'_> {
         fill: [f32; N],
     ) -> Result<Option<Vec<[f32; N]>>> {
         let read = |&number: &usize| {
-            Accessor::new(self.buffers, number, is_fraction(name), self.context)?.floats(&self.selection, fill)
+            Accessor::new(self.buffers, number, is_always_normalized(name), self.context)?.floats(&self.selection, fill)
         };
         attributes.get(name).map(read).transpose().map_err(|error| error.at(name))
     }
 }
 
-fn is_fraction(name: &str) -> bool {
+fn is_always_normalized(name: &str) -> bool {
     name.starts_with("COLOR") || name.starts_with("WEIGHTS")
 }
 
@@ -79,9 +79,9 @@ fn is_fraction(name: &str) -> bool {
 pub fn read<'a>(
     primitive: &'a Primitive,
     uv_sets: [usize; 2],
-    buffers: &'a Buffers,
+    buffers: &'a BufferTable,
     context: &'a Context,
-) -> Result<(Mesh, Vertices<'a>)> {
+) -> Result<(Mesh, VertexReader<'a>)> {
     let mut mode = primitive.mode.unwrap_or(4);
     let mut draco = None;
     let mut restart = u32::MAX;
@@ -106,7 +106,7 @@ pub fn read<'a>(
     let (topology, mut indices) = to_list(mode, indices, restart, context)?;
     crate::limits::check(indices.len() as u64, crate::limits::INDICES, "indices")?;
     let selection = select(&mut indices, count)?;
-    let vertices = Vertices { primitive, buffers, context, draco, selection };
+    let vertices = VertexReader { primitive, buffers, context, draco, selection };
 
     let colors = vertices.attribute("COLOR_0", [1.0; 4])?;
     let uvs = |set: usize| vertices.attribute(&format!("TEXCOORD_{}", uv_sets[set]), [0.0; 2]);
@@ -132,7 +132,7 @@ fn unpack(bytes: &[u8], [vertices, indices]: [u64; 2]) -> Result<draco_core::Mes
     let points = vertices.max(indices).saturating_mul(2).saturating_add(1024);
     let limits = DecodeLimits::default().with_max_points(points).with_max_faces(points);
     let mut buffer = DecoderBuffer::new(bytes).with_limits(limits.with_max_decoded_bytes(points.saturating_mul(256)));
-    contained(|| {
+    catch_panic(|| {
         let mut mesh = draco_core::Mesh::new();
         MeshDecoder::new()
             .decode(&mut buffer, &mut mesh)
@@ -147,7 +147,7 @@ fn to_list(mode: u32, mut indices: Vec<u32>, restart: u32, context: &Context) ->
         0 => Topology::Points,
         1..=3 => Topology::Lines,
         4..=6 => Topology::Triangles,
-        _ => return Err(invalid!("{mode} is not a primitive mode")),
+        _ => return Err(invalid!("{mode} is not a primitive mode; the modes are 0 to 6")),
     };
     if matches!(mode, 0 | 1 | 4) {
         let surplus = indices.len() % topology.corners();

@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::buffers::Buffers;
+use super::buffers::BufferTable;
 use super::deform::{self, Skin};
 use super::json::{Node, Primitive, item};
-use super::materials::Materials;
+use super::materials::MaterialTable;
 use super::{hierarchy, primitive, views};
 use crate::context::Context;
 use crate::error::Result;
 use crate::geometry::flatten;
 use crate::{Error, Instance, Mesh, Model};
 
-/// The making of one mesh of the model.
-pub struct Job<'a> {
+/// What it takes to make one mesh of the model: a primitive, in a pose.
+pub struct MeshJob<'a> {
     /// The numbers of the mesh and of the primitive in it, for messages.
     place: [usize; 2],
     primitive: &'a Primitive,
@@ -25,8 +25,8 @@ pub struct Job<'a> {
     skin: Option<Arc<Skin>>,
 }
 
-impl Job<'_> {
-    pub fn run(&self, buffers: &Buffers, context: &Context) -> Result<Mesh> {
+impl MeshJob<'_> {
+    pub fn run(&self, buffers: &BufferTable, context: &Context) -> Result<Mesh> {
         let made =
             primitive::read(self.primitive, self.material.1, buffers, context).and_then(|(mut mesh, vertices)| {
                 deform::morph(&mut mesh, &vertices, self.weights)?;
@@ -38,35 +38,35 @@ impl Job<'_> {
 }
 
 /// What each visit of a node places.
-struct Shape {
+struct NodeMeshes {
     name: Arc<str>,
     /// Jobs, each with its place in the world if a skin decides that.
     meshes: Vec<(usize, Option<DVec3>)>,
-    copies: Option<Vec<DAffine3>>,
+    gpu_instances: Option<Vec<DAffine3>>,
 }
 
-struct Planner<'a, 'b> {
-    buffers: &'a Buffers<'a>,
+struct GltfPlanner<'a, 'b> {
+    buffers: &'a BufferTable<'a>,
     context: &'a Context<'a>,
-    materials: &'b mut Materials<'a>,
-    worlds: Vec<DAffine3>,
+    materials: &'b mut MaterialTable<'a>,
+    world_transforms: Vec<DAffine3>,
     skins: HashMap<usize, Arc<Skin>>,
-    jobs: Vec<Job<'a>>,
-    /// Equal primitives in equal poses share a job.
+    jobs: Vec<MeshJob<'a>>,
+    /// The job for each primitive, skin and morph weights, so that equal primitives in equal poses share one.
     numbers: HashMap<(&'a Primitive, Option<usize>, Vec<u64>), usize>,
 }
 
-impl<'a> Planner<'a, '_> {
+impl<'a> GltfPlanner<'a, '_> {
     fn skin(&mut self, number: usize) -> Result<Arc<Skin>> {
         if !self.skins.contains_key(&number) {
             let json = item(&self.buffers.document.skins, number, "skin")?;
-            let skin = Skin::new(json, &self.worlds, self.buffers, self.context);
+            let skin = Skin::new(json, &self.world_transforms, self.buffers, self.context);
             self.skins.insert(number, Arc::new(skin.map_err(|error| error.at(format_args!("skin {number}")))?));
         }
         Ok(self.skins[&number].clone())
     }
 
-    fn shape(&mut self, node: &'a Node, mesh_number: usize) -> Result<Shape> {
+    fn shape(&mut self, node: &'a Node, mesh_number: usize) -> Result<NodeMeshes> {
         let mesh = item(&self.buffers.document.meshes, mesh_number, "mesh")?;
         let mut meshes = Vec::new();
         for (place, primitive) in mesh.primitives.iter().enumerate() {
@@ -81,37 +81,46 @@ impl<'a> Planner<'a, '_> {
                 let targets = weights.iter().filter(|&&weight| weight != 0.0).count();
                 self.context.reserve_geometry(primitive::cost(self.buffers.document, primitive, targets))?;
                 let material = self.materials.get(primitive.material)?;
-                self.jobs.push(Job { place: [mesh_number, place], primitive, material, weights, skin });
+                self.jobs.push(MeshJob { place: [mesh_number, place], primitive, material, weights, skin });
             }
         }
         let name = if node.name.is_empty() { &mesh.name } else { &node.name };
         let name = &name[..name.floor_char_boundary(1024)];
-        let copies = if meshes.is_empty() { None } else { hierarchy::copies(node, self.buffers, self.context)? };
-        Ok(Shape { name: name.into(), meshes, copies })
+        let gpu_instances =
+            if meshes.is_empty() { None } else { hierarchy::gpu_instances(node, self.buffers, self.context)? };
+        Ok(NodeMeshes { name: name.into(), meshes, gpu_instances })
     }
 }
 
 /// Fills in all of `model` but its meshes and materials, and returns a job for each mesh.
 pub fn walk<'a>(
     nodes: &'a [Node],
-    buffers: &'a Buffers,
-    materials: &mut Materials<'a>,
+    buffers: &'a BufferTable,
+    materials: &mut MaterialTable<'a>,
     model: &mut Model,
     context: &'a Context,
-) -> Result<Vec<Job<'a>>> {
+) -> Result<Vec<MeshJob<'a>>> {
     let document = buffers.document;
     let mut graph = hierarchy::graph(nodes, document);
     let roots = hierarchy::roots(document, &graph)?;
-    let worlds = if document.skins.is_empty() { Vec::new() } else { hierarchy::worlds(&graph, context)? };
+    let world_transforms =
+        if document.skins.is_empty() { Vec::new() } else { hierarchy::world_transforms(&graph, context)? };
     let hidden: Vec<bool> =
         nodes.iter().map(|node| node.extensions["KHR_node_visibility"]["visible"] == false).collect();
     graph.iter_mut().zip(&hidden).filter(|pair| *pair.1).for_each(|(node, _)| node.children.clear());
     let centre = &document.extensions["CESIUM_RTC"]["center"];
     let centre = DVec3::from([0, 1, 2].map(|axis| centre[axis].as_f64().unwrap_or(0.0)));
 
-    let (skins, numbers) = Default::default();
-    let mut planner = Planner { buffers, context, materials, worlds, skins, jobs: Vec::new(), numbers };
-    let mut first_visits: Vec<Option<(DAffine3, Option<Shape>)>> = nodes.iter().map(|_| None).collect();
+    let mut planner = GltfPlanner {
+        buffers,
+        context,
+        materials,
+        world_transforms,
+        skins: HashMap::new(),
+        jobs: Vec::new(),
+        numbers: HashMap::new(),
+    };
+    let mut first_visits: Vec<Option<(DAffine3, Option<NodeMeshes>)>> = nodes.iter().map(|_| None).collect();
     let mut part = 0;
     flatten(&graph, &roots, context, |number, world| {
         let node = &nodes[number];
@@ -121,7 +130,7 @@ pub fn walk<'a>(
             first_visits[number] = Some((world, shape.map_err(|error| error.at(format_args!("node {number}")))?));
         }
         let Some((_, Some(shape))) = &first_visits[number] else { return Ok(()) };
-        for copy in shape.copies.as_deref().unwrap_or(&[DAffine3::IDENTITY]) {
+        for copy in shape.gpu_instances.as_deref().unwrap_or(&[DAffine3::IDENTITY]) {
             for &(mesh, origin) in &shape.meshes {
                 let world_from_mesh =
                     origin.map_or(world * *copy, |origin| DAffine3::from_translation(origin + centre));

@@ -18,18 +18,19 @@ pub fn camera(document: &Document, node: &Node, world: &DAffine3) -> Result<Opti
     let json = item(&document.cameras, number, "camera")?;
     let kind = text(&json["type"]);
     let member = |name: &str| json[kind][name].as_f64();
-    let needed = |name: &str| member(name).ok_or_else(|| invalid!("camera {number} has no `{name}`"));
+    let required = |name: &str| member(name).ok_or_else(|| invalid!("camera {number} has no `{name}`"));
     ensure!(world.is_finite(), "the transform of camera {number} is not finite");
-    let (near, far) = (needed("znear")?, member("zfar"));
+    let near = required("znear")?;
+    let far = member("zfar");
     let projection = match kind {
         "orthographic" => Projection::Orthographic {
-            half_width: needed("xmag")?,
-            half_height: needed("ymag")?,
+            half_width: required("xmag")?,
+            half_height: required("ymag")?,
             near,
-            far: needed("zfar")?,
+            far: required("zfar")?,
         },
         _ => Projection::Perspective {
-            y_fov: needed("yfov")?,
+            y_fov: required("yfov")?,
             aspect_ratio: member("aspectRatio").filter(|&a| a > 0.0),
             near,
             far,
@@ -51,7 +52,7 @@ pub fn light(document: &Document, node: &Node, world: &DAffine3) -> Result<Optio
             inner_angle: number(&json["spot"]["innerConeAngle"], 0.0),
             outer_angle: number(&json["spot"]["outerConeAngle"], std::f32::consts::FRAC_PI_4),
         },
-        other => return Err(invalid!("`{other}` is not a type of light")),
+        other => return Err(invalid!("`{other}` is not a type of light; the types are directional, point and spot")),
     };
     Ok(Some(Light {
         name: text(&json["name"]).chars().take(256).collect(),

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use super::Source;
+use super::ByteSource;
 use crate::error::Result;
 use crate::{Error, ErrorKind, LoadOptions};
 
@@ -91,13 +91,13 @@ impl Companions {
     }
 
     /// Opens a file that was found. Opening a pipe would wait for ever, so its kind is checked before as well as after.
-    pub fn open(&self, path: &Path) -> Result<Source<'static>> {
+    pub fn open(&self, path: &Path) -> Result<ByteSource<'static>> {
         if !path.is_file() {
             return Err(not_regular());
         }
         let file = File::open(path).map_err(Error::io)?;
         let metadata = file.metadata().map_err(Error::io)?;
-        if metadata.is_file() { Ok(Source::File { file, length: metadata.len() }) } else { Err(not_regular()) }
+        if metadata.is_file() { Ok(ByteSource::File { file, length: metadata.len() }) } else { Err(not_regular()) }
     }
 
     fn local_name(&self, name: &str) -> Result<String> {

@@ -196,16 +196,27 @@ impl<'a> Cursor<'a> {
             number => Err(self.error(format_args!("{number} is not a whole number"))),
         }
     }
+
+    /// The line's next word, which must be a whole number that is not negative.
+    pub fn count(&mut self) -> Result<u64> {
+        let count = self.integer()?;
+        u64::try_from(count)
+            .map_err(|_| self.error(format_args!("a count is negative: it is {count}, and must be 0 or more")))
+    }
 }
 
-/// The value and length of one to seven digits at the start of `bytes`, worked out on all of them at once.
+/// The value and length of one to seven digits at the start of `bytes`, by SIMD within a register (SWAR).
 #[inline(always)]
 fn short_digits(bytes: &[u8; 8]) -> Option<(u64, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
+    // The XOR turns the digits, and no other bytes, into 0 to 9. Adding 0x76 sets the top bit of a byte over 9. Only
+    // such a byte can carry, and only into later ones, so the first mark is right.
     let digits = u64::from_le_bytes(*bytes) ^ (0x30 * EACH);
     let above_nine = (digits.wrapping_add(0x76 * EACH) | digits) & (0x80 * EACH);
     let length @ 1..8 = above_nine.trailing_zeros() / 8 else { return None };
+    // The first digit is in the lowest byte. Shifting the digits to the top drops the rest, and adds leading zeros.
     let digits = digits << (64 - 8 * length);
+    // Each product adds 10, 100 or 10,000 times a field to the next, which joins digits into twos, fours and eight.
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
     Some((fours.wrapping_mul(10_000 << 32 | 1) >> 32, length as usize))

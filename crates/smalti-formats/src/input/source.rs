@@ -1,5 +1,6 @@
 //! A model's bytes, read a block at a time so that a large file is never in memory as a whole.
 
+use std::any::Any;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
@@ -11,17 +12,23 @@ use rayon::prelude::*;
 use super::Cursor;
 use crate::context::{Context, grow};
 use crate::error::Result;
+use crate::parallel::CollectVec;
 use crate::{Error, ErrorKind, limits};
 
 /// The share of a file that one job parses. It is fixed, so results do not depend on the number of threads.
 pub const BLOCK_BYTES: u64 = if cfg!(fuzzing) { 256 } else { 512 << 10 };
 
-pub enum Source<'a> {
+/// What a reader makes of one block.
+type AnyBlock = Box<dyn Any + Send>;
+type ParseBlock<'a> = dyn Fn(usize, &[u8]) -> Result<AnyBlock> + Sync + 'a;
+
+/// The bytes of a file or a stream, which any thread can read at any offset.
+pub enum ByteSource<'a> {
     File { file: File, length: u64 },
     Memory(Cow<'a, [u8]>),
 }
 
-impl Source<'_> {
+impl ByteSource<'_> {
     /// Opens what the user named, which may be a pipe.
     pub fn open(path: &Path, context: &Context) -> Result<Self> {
         if path.is_dir() {
@@ -29,10 +36,14 @@ impl Source<'_> {
         }
         let file = File::open(path).map_err(Error::io)?;
         let metadata = file.metadata().map_err(Error::io)?;
-        if metadata.is_file() { Ok(Self::File { file, length: metadata.len() }) } else { Self::drain(file, context) }
+        if metadata.is_file() {
+            Ok(Self::File { file, length: metadata.len() })
+        } else {
+            Self::from_stream(file, context)
+        }
     }
 
-    pub fn drain(mut stream: impl Read, context: &Context) -> Result<Self> {
+    pub fn from_stream(mut stream: impl Read, context: &Context) -> Result<Self> {
         let mut bytes = Vec::new();
         loop {
             grow(&mut bytes, BLOCK_BYTES as usize)?;
@@ -87,23 +98,36 @@ impl Source<'_> {
 
     /// Parses `blocks` in parallel, and gives the results to `merge` in order while later blocks are being parsed.
     /// `parse` gets a block's number and bytes.
-    pub fn parse_blocks<T: Send>(
+    pub fn parse_blocks<T: Send + 'static>(
         &self,
         blocks: &[Range<u64>],
         context: &Context,
         parse: impl Fn(usize, &[u8]) -> Result<T> + Sync,
         mut merge: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
+        // Boxing costs one allocation a block, and lets all readers share one copy of rayon's generic code.
+        let parse = |number: usize, bytes: &[u8]| Ok(Box::new(parse(number, bytes)?) as AnyBlock);
+        let mut merge = |block: AnyBlock| merge(*block.downcast().expect("`parse` made it"));
+        self.parse_boxed_blocks(blocks, context, &parse, &mut merge)
+    }
+
+    fn parse_boxed_blocks(
+        &self,
+        blocks: &[Range<u64>],
+        context: &Context,
+        parse: &ParseBlock,
+        merge: &mut (dyn FnMut(AnyBlock) -> Result<()> + Send),
+    ) -> Result<()> {
         // One enormous line or record makes an enormous block.
         let longest = blocks.iter().map(|block| block.end - block.start).max().unwrap_or(0);
         context.reserve(longest.saturating_sub(2 * BLOCK_BYTES).saturating_mul(8))?;
-        let wave = (6 * rayon::current_num_threads()).min(96);
-        let mut parsed: Vec<Result<T>> = Vec::new();
-        for first in (0..blocks.len()).step_by(wave) {
-            let numbers = (first..blocks.len().min(first + wave)).into_par_iter().with_max_len(1);
+        let batch = (6 * rayon::current_num_threads()).min(96);
+        let mut parsed: Vec<Result<AnyBlock>> = Vec::new();
+        for first in (0..blocks.len()).step_by(batch) {
+            let numbers = (first..blocks.len().min(first + batch)).into_par_iter().with_max_len(1);
             let (merged, next) = rayon::join(
                 || parsed.into_iter().try_for_each(|block| merge(block?)),
-                || numbers.map(|number| parse(number, &self.read(blocks[number].clone())?)).collect(),
+                || numbers.map(|number| parse(number, &self.read(blocks[number].clone())?)).collect_vec(),
             );
             merged?;
             parsed = next;

@@ -2,24 +2,24 @@
 
 use std::io::Read;
 
-use super::{BLOCK_BYTES, Source};
+use super::{BLOCK_BYTES, ByteSource};
 use crate::context::{Context, grow, size};
 use crate::error::{Result, ensure, invalid};
 use crate::{Error, ErrorKind, limits};
 
 const MAGIC: [u8; 3] = [0x1f, 0x8b, 8];
 /// A `.gz` file that a server packed again has two layers.
-const MOST_LAYERS: usize = 2;
+const MAX_LAYERS: usize = 2;
 
 /// The content of a gzip file; any other source is returned as it is.
-pub fn gunzip<'a>(mut source: Source<'a>, context: &Context) -> Result<Source<'a>> {
+pub fn gunzip<'a>(mut source: ByteSource<'a>, context: &Context) -> Result<ByteSource<'a>> {
     let original = source.len();
     let mut layers = 0;
     while *source.read(0..3)? == MAGIC {
         layers += 1;
-        ensure!(layers <= MOST_LAYERS, "it is packed with gzip more than {MOST_LAYERS} times over");
+        ensure!(layers <= MAX_LAYERS, "it is packed with gzip more than {MAX_LAYERS} times over");
         let unpacked = unpack(&source.whole(context)?, original, context)?;
-        source = Source::Memory(unpacked.into());
+        source = ByteSource::Memory(unpacked.into());
     }
     Ok(source)
 }

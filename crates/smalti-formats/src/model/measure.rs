@@ -4,9 +4,10 @@ use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::{Mesh, Model, Topology};
+use crate::parallel::CollectVec;
 
 /// Vertices or indices in one parallel job.
-const JOB: usize = 1 << 16;
+const JOB_SIZE: usize = 1 << 16;
 
 /// Primitives as drawn: each instance counts, and so do degenerate primitives.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +23,7 @@ pub struct Counts {
 
 /// A box along the axes.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("AABB", "BoundingBox"))]
 pub struct Bounds {
     /// The lowest corner.
     pub min: DVec3,
@@ -73,7 +75,7 @@ impl Model {
 
     /// The tight box, in world space, around the finite vertices that are drawn; `None` if there are none.
     pub fn bounds(&self) -> Option<Bounds> {
-        let meshes: Vec<UsedVertices> = self.meshes.par_iter().map(UsedVertices::new).collect();
+        let meshes: Vec<UsedVertices> = self.meshes.par_iter().map(UsedVertices::new).collect_vec();
         let mut pending: Vec<(&UsedVertices, &DAffine3, Bounds)> = self
             .instances
             .par_iter()
@@ -87,7 +89,7 @@ impl Model {
             if exact { loose } else { mesh.transformed(transform) }
         };
 
-        // The instances that reach furthest in each direction nearly settle the answer, and excuse most others.
+        // The instances that reach furthest in each direction nearly settle the answer, and rule out most others.
         let mut bounds = Bounds::EMPTY;
         for axis in 0..3 {
             let lowest = pending.iter().min_by(|a, b| a.2.min[axis].total_cmp(&b.2.min[axis]));
@@ -136,7 +138,7 @@ impl<'a> UsedVertices<'a> {
     }
 
     fn measure(&self, place: impl Fn(DVec3) -> DVec3 + Sync) -> Bounds {
-        let jobs = self.positions.par_chunks(JOB).zip(self.used.par_chunks(JOB));
+        let jobs = self.positions.par_chunks(JOB_SIZE).zip(self.used.par_chunks(JOB_SIZE));
         jobs.map(|(positions, used)| {
             let points = positions.iter().zip(used).filter(|(_, used)| **used);
             points.fold(Bounds::EMPTY, |all, (&position, _)| all.with(place(Vec3::from(position).as_dvec3())))

@@ -25,6 +25,7 @@ pub use view::{Light, LightKind, ModelCamera, Projection};
 /// In one that is made in memory, measuring passes over an index that is not, and the renderer refuses it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("SceneGraph"))]
 pub struct Model {
     /// Geometry, which instances share.
     pub meshes: Vec<Mesh>,
@@ -64,6 +65,7 @@ pub struct Instance {
     /// The placement. It may mirror, shear or flatten, and is always finite.
     pub world_from_mesh: DAffine3,
     /// Shared by the instances that make up one node or object. Parts count from 0 without gaps, in instance order.
+    #[doc(alias("node", "object"))]
     pub part: u32,
 }
 

@@ -6,22 +6,22 @@ mod parse;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use parse::{BIAS, Block, NORMAL, POSITION, RELATIVE, Reach, Statement, UV};
+use parse::{BIAS, IndexReach, NORMAL, ObjBlock, POSITION, RELATIVE, StateChange, UV};
 
 use crate::Model;
 use crate::context::Context;
 use crate::error::{Result, invalid};
-use crate::geometry::{Color, Soup, Style};
-use crate::input::{Cursor, Source};
+use crate::geometry::{Color, MeshKey, PolygonSoup};
+use crate::input::{ByteSource, Cursor};
 
 /// Numbers names in order of first use.
 #[derive(Default)]
-struct Names {
+struct NameTable {
     list: Vec<Arc<str>>,
     numbers: HashMap<Arc<str>, usize>,
 }
 
-impl Names {
+impl NameTable {
     fn number(&mut self, name: &str) -> usize {
         self.numbers.get(name).copied().unwrap_or_else(|| {
             self.list.push(name.into());
@@ -32,30 +32,30 @@ impl Names {
 }
 
 #[derive(Default)]
-struct File {
-    soup: Soup,
-    style: Style,
+struct ObjBuilder {
+    soup: PolygonSoup,
+    mesh_key: MeshKey,
     parts: Vec<Arc<str>>,
     /// The current object's name, and its parts by the names of their groups.
     object: Arc<str>,
     groups: HashMap<String, u32>,
-    materials: Names,
-    libraries: Names,
+    materials: NameTable,
+    libraries: NameTable,
     colors: Vec<[f32; 4]>,
-    painted: Vec<Color>,
-    highest: [Reach; 3],
+    polypaint: Vec<Color>,
+    highest: [IndexReach; 3],
 }
 
-pub fn read(source: &Source, name: &str, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, name: &str, context: &Context) -> Result<Model> {
     let blocks = source.line_blocks(0)?;
-    let mut file = File { parts: vec![Arc::default()], ..File::default() };
+    let mut file = ObjBuilder { parts: vec![Arc::default()], ..ObjBuilder::default() };
     file.materials.number("");
     let parse = |number: usize, bytes: &[u8]| parse::parse(Cursor::new(bytes, blocks[number].start));
     source.parse_blocks(&blocks, context, parse, |block| file.append(block, context))?;
     file.check_indices(context)?;
 
-    let File { mut soup, colors, painted, .. } = file;
-    soup.colors = if painted.len() == soup.positions.len() { painted } else { vertex_colors(colors) };
+    let ObjBuilder { mut soup, colors, polypaint, .. } = file;
+    soup.colors = if polypaint.len() == soup.positions.len() { polypaint } else { vertex_colors(colors) };
     if soup.faces.len() == 0 {
         soup.add_points(context)?;
     } else {
@@ -79,13 +79,13 @@ fn vertex_colors(written: Vec<[f32; 4]>) -> Vec<Color> {
     written.into_iter().map(color).collect()
 }
 
-impl File {
-    fn append(&mut self, mut block: Block, context: &Context) -> Result<()> {
+impl ObjBuilder {
+    fn append(&mut self, mut block: ObjBlock, context: &Context) -> Result<()> {
         let vertex_bytes =
             12 * (block.points.len() + block.normals.len()) + 8 * block.uvs.len() + 20 * block.colors.len();
         context.reserve((vertex_bytes + 64 * block.statements.len()) as u64 + block.faces.bytes())?;
         let before = [self.soup.positions.len(), self.soup.uvs.len(), self.soup.normals.len()];
-        let Reach { distance, written, offset } = block.behind[POSITION];
+        let IndexReach { distance, written, offset } = block.behind[POSITION];
         if distance > before[POSITION] as i64 {
             return Err(invalid!("vertex index {written} reaches back before the first vertex").at_offset(offset));
         }
@@ -105,8 +105,8 @@ impl File {
         for (corner, statement) in block.statements {
             self.apply(statement);
             let start = self.soup.faces.len() + corner;
-            self.soup.styles.pop_if(|(previous, _)| *previous == start);
-            self.soup.styles.push((start, self.style));
+            self.soup.mesh_keys.pop_if(|(previous, _)| *previous == start);
+            self.soup.mesh_keys.push((start, self.mesh_key));
         }
         if !block.colors.is_empty() {
             self.colors.resize(before[POSITION], [-1.0; 4]);
@@ -118,35 +118,35 @@ impl File {
         if block.has_short_faces {
             context.warn("faces of fewer than three corners are left out");
         }
-        self.painted.extend(block.painted);
+        self.polypaint.extend(block.polypaint);
         self.soup.positions.extend(&block.points)?;
         self.soup.uvs.extend(block.uvs);
         self.soup.normals.extend(block.normals);
         self.soup.faces.append(&block.faces)
     }
 
-    fn apply(&mut self, statement: Statement) {
+    fn apply(&mut self, statement: StateChange) {
         match statement {
-            Statement::Object(name) => {
+            StateChange::Object(name) => {
                 self.object = name.into();
                 self.groups = HashMap::new();
-                self.apply(Statement::Group(String::new()));
+                self.apply(StateChange::Group(String::new()));
             }
-            Statement::Group(name) => {
-                self.style.part = *self.groups.entry(name).or_insert_with_key(|name| {
+            StateChange::Group(name) => {
+                self.mesh_key.part = *self.groups.entry(name).or_insert_with_key(|name| {
                     self.parts.push(if name.is_empty() { self.object.clone() } else { name.as_str().into() });
                     self.parts.len() as u32 - 1
                 });
             }
-            Statement::Material(name) => self.style.material = self.materials.number(&name),
-            Statement::Library(names) => drop(self.libraries.number(&names)),
-            Statement::Topology(topology) => self.style.topology = topology,
+            StateChange::Material(name) => self.mesh_key.material = self.materials.number(&name),
+            StateChange::Library(names) => drop(self.libraries.number(&names)),
+            StateChange::Topology(topology) => self.mesh_key.topology = topology,
         }
     }
 
     /// An index may refer to a later line, so its range is known only at the end.
     fn check_indices(&self, context: &Context) -> Result<()> {
-        let Reach { written, offset, .. } = self.highest[POSITION];
+        let IndexReach { written, offset, .. } = self.highest[POSITION];
         let count = self.soup.positions.len();
         if written > count as i64 {
             return Err(

@@ -10,14 +10,20 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::geometry::to_linear;
 use crate::input::{Cursor, decode, parse_number, to_utf8};
-use crate::pictures::Pictures;
+use crate::pictures::PictureLoader;
 use crate::{AlphaMode, ErrorKind, Material, Model, Texture, Wrap};
 
-const LIBRARY_BYTES: u64 = 256 << 20;
+const MAX_LIBRARY_BYTES: u64 = 256 << 20;
+
+// Indices into `MtlEntry::maps`.
+const COLOR_MAP: usize = 0;
+const EMISSION_MAP: usize = 1;
+const NORMAL_MAP: usize = 2;
+const OPACITY_MAP: usize = 3;
 
 /// A material as written. Its pictures are looked for only if it is used.
 #[derive(Default)]
-struct Entry {
+struct MtlEntry {
     material: Material,
     dissolve: Option<f32>,
     transparency: Option<f32>,
@@ -39,7 +45,7 @@ pub fn read(
     let mut complete = !libraries.is_empty();
     for (number, path) in libraries.iter().enumerate() {
         let parsed = context.companions.open(path).and_then(|source| {
-            crate::limits::check(source.len(), LIBRARY_BYTES, "bytes")?;
+            crate::limits::check(source.len(), MAX_LIBRARY_BYTES, "bytes")?;
             let bytes = source.whole(context)?;
             parse(to_utf8(&bytes).as_deref().unwrap_or(&bytes), number, &mut entries, context)
         });
@@ -56,7 +62,7 @@ pub fn read(
     names.sort();
     let folded: HashMap<String, &String> = names.iter().map(|&name| (name.to_lowercase(), name)).collect();
     context.reserve_geometry((used.len() * size_of::<Material>()) as u64)?;
-    let mut pictures = Pictures::default();
+    let mut pictures = PictureLoader::default();
     for name in used {
         // Some writers never say `usemtl` for their only material.
         let only = names.first().filter(|_| used.len() == 1 && names.len() == 1);
@@ -78,11 +84,12 @@ pub fn read(
     Ok(())
 }
 
-/// A statement is one name with blanks in it, or several names. Failing both, the model's own name is tried.
+/// The libraries that the `mtllib` statements name. A statement is one name with blanks in it, or several names.
+/// Failing both, the model's own name is tried.
 fn find(statements: &[Arc<str>], model: &str, uses_materials: bool, context: &Context) -> Vec<PathBuf> {
     let find = |name: &str| context.companions.find(name.trim_matches('"'), None);
     let stem = Path::new(model.trim_end_matches(".gz")).file_stem().unwrap_or_default();
-    let namesake = || find(&format!("{}.mtl", stem.display())).ok();
+    let named_after_model = || find(&format!("{}.mtl", stem.display())).ok();
     let mut paths = Vec::new();
     for statement in statements {
         match find(statement) {
@@ -90,7 +97,7 @@ fn find(statements: &[Arc<str>], model: &str, uses_materials: bool, context: &Co
             Err(error) => {
                 let found: Vec<_> = statement.split_whitespace().take(64).filter_map(|name| find(name).ok()).collect();
                 if found.is_empty() {
-                    let instead = namesake();
+                    let instead = named_after_model();
                     let outcome =
                         if instead.is_some() { "using the one named after the model" } else { "drawing without it" };
                     context.warn(format_args!("material library {statement}: {error}; {outcome}"));
@@ -101,20 +108,20 @@ fn find(statements: &[Arc<str>], model: &str, uses_materials: bool, context: &Co
         }
     }
     if statements.is_empty() && uses_materials {
-        paths.extend(namesake());
+        paths.extend(named_after_model());
     }
     let mut seen = std::collections::HashSet::new();
     paths.retain(|path| seen.insert(path.clone()));
     paths
 }
 
-fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, Entry>, context: &Context) -> Result<()> {
+fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, MtlEntry>, context: &Context) -> Result<()> {
     // Blender writes linear colours; other programs write what the screen shows.
     let from_blender = bytes.starts_with(b"# Blender");
     let linear = |channel: f32| if from_blender { channel.clamp(0.0, 1.0) } else { to_linear(channel) };
     let mut cursor = Cursor::new(bytes, 0);
-    let mut entry = None::<Entry>;
-    let mut keep = |entry: Option<Entry>| entries.extend(entry.map(|entry| (entry.material.name.clone(), entry)));
+    let mut entry = None::<MtlEntry>;
+    let mut keep = |entry: Option<MtlEntry>| entries.extend(entry.map(|entry| (entry.material.name.clone(), entry)));
     while cursor.find_content() {
         let keyword = cursor.word().to_ascii_lowercase();
         let rest = cursor.name();
@@ -125,33 +132,34 @@ fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, Entry>, con
         let color = numbers.first().map(|&grey| numbers.first_chunk().copied().unwrap_or([grey; 3]));
         match (&keyword[..], &mut entry, color) {
             (b"newmtl", ..) => {
-                context.reserve_geometry(size_of::<Entry>() as u64)?;
+                context.reserve_geometry(size_of::<MtlEntry>() as u64)?;
                 let material = Material { name: rest, ..Material::default() };
-                keep(entry.replace(Entry { material, library, ..Entry::default() }));
+                keep(entry.replace(MtlEntry { material, library, ..MtlEntry::default() }));
             }
-            (b"kd", Some(Entry { material, .. }), Some(color)) => {
+            (b"kd", Some(MtlEntry { material, .. }), Some(color)) => {
                 let full = if color.iter().any(|&channel| channel > 2.0) { 255.0 } else { 1.0 };
                 material.base_color[..3].copy_from_slice(&color.map(|channel| linear(channel / full)));
                 material.colored = true;
             }
             (b"ke", Some(entry), Some(color)) => entry.material.emissive = color.map(linear),
-            (b"ns", Some(Entry { material, .. }), Some([exponent, ..])) if !material.pbr => {
+            (b"ns", Some(MtlEntry { material, .. }), Some([exponent, ..])) if !material.pbr => {
+                // A Phong exponent n matches a microfacet alpha of sqrt(2 / (n + 2)), and roughness is alpha's root.
                 material.roughness = (2.0 / (exponent.max(0.0) + 2.0)).sqrt().sqrt();
             }
-            (b"pr", Some(Entry { material, .. }), Some([value, ..])) => {
+            (b"pr", Some(MtlEntry { material, .. }), Some([value, ..])) => {
                 material.roughness = value.clamp(0.0, 1.0);
                 material.pbr = true;
             }
-            (b"pm", Some(Entry { material, .. }), Some([value, ..])) => {
+            (b"pm", Some(MtlEntry { material, .. }), Some([value, ..])) => {
                 material.metallic = value.clamp(0.0, 1.0);
                 material.pbr = true;
             }
             (b"d", Some(entry), _) => entry.dissolve = fraction,
             (b"tr", Some(entry), _) => entry.transparency = fraction,
-            (b"map_kd", Some(entry), _) => entry.maps[0] = Some(rest),
-            (b"map_ke", Some(entry), _) => entry.maps[1] = Some(rest),
-            (b"norm" | b"map_kn", Some(entry), _) => entry.maps[2] = Some(rest),
-            (b"map_d", Some(entry), _) => entry.maps[3] = Some(rest),
+            (b"map_kd", Some(entry), _) => entry.maps[COLOR_MAP] = Some(rest),
+            (b"map_ke", Some(entry), _) => entry.maps[EMISSION_MAP] = Some(rest),
+            (b"norm" | b"map_kn", Some(entry), _) => entry.maps[NORMAL_MAP] = Some(rest),
+            (b"map_d", Some(entry), _) => entry.maps[OPACITY_MAP] = Some(rest),
             _ => {}
         }
         cursor.skip_line();
@@ -160,8 +168,8 @@ fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, Entry>, con
     Ok(())
 }
 
-impl Entry {
-    fn material(&self, library: &Path, pictures: &mut Pictures, context: &Context) -> Result<Material> {
+impl MtlEntry {
+    fn material(&self, library: &Path, pictures: &mut PictureLoader, context: &Context) -> Result<Material> {
         let mut material = self.material.clone();
         let mut texture = |map: usize| -> Result<Option<Texture>> {
             let Some((name, texture)) = self.maps[map].as_deref().map(map_arguments) else { return Ok(None) };
@@ -171,10 +179,11 @@ impl Entry {
             let image = pictures.add_file(&name, context.companions.find(&name, Some(library)), context)?;
             Ok(image.map(|image| Texture { image, ..texture }))
         };
-        (material.base_color_texture, material.emissive_texture) = (texture(0)?, texture(1)?);
-        material.normal_texture = texture(2)?;
+        material.base_color_texture = texture(COLOR_MAP)?;
+        material.emissive_texture = texture(EMISSION_MAP)?;
+        material.normal_texture = texture(NORMAL_MAP)?;
         // Black beside a map means "the map alone".
-        if self.maps[0].is_some() && material.base_color[..3] == [0.0; 3] {
+        if self.maps[COLOR_MAP].is_some() && material.base_color[..3] == [0.0; 3] {
             material.base_color = [1.0; 4];
             material.colored = false;
         }
@@ -188,9 +197,9 @@ impl Entry {
             material.alpha_mode = AlphaMode::Blend;
         }
         let file = |map: usize| self.maps[map].as_deref().map(|arguments| map_arguments(arguments).0);
-        match file(3) {
+        match file(OPACITY_MAP) {
             None => {}
-            opacity if opacity == file(0) => material.alpha_mode = AlphaMode::Blend,
+            opacity if opacity == file(COLOR_MAP) => material.alpha_mode = AlphaMode::Blend,
             Some(name) => context.warn(format_args!("the opacity map {name} is ignored: it is not the colour map")),
         }
         Ok(material)

@@ -13,7 +13,8 @@ pub const NORMAL: usize = 2;
 pub const RELATIVE: u32 = 1 << 31;
 pub const BIAS: u32 = (1 << 31) - (1 << 24);
 
-pub enum Statement {
+/// A line that changes the object, material or topology of the primitives after it, or names a library.
+pub enum StateChange {
     Object(String),
     Group(String),
     Material(String),
@@ -23,35 +24,37 @@ pub enum Statement {
 
 /// An index as written, how far it reaches, and where in the file it stands.
 #[derive(Clone, Copy, Default)]
-pub struct Reach {
+pub struct IndexReach {
     pub distance: i64,
     pub written: i64,
     pub offset: u64,
 }
 
 #[derive(Default)]
-pub struct Block {
+pub struct ObjBlock {
     pub points: Vec<[f64; 3]>,
-    /// As written: out of 1 or of 255. Negative for a vertex without one; the list may stop early.
+    /// The vertices' colours as written, out of 1 or of 255. Negative for a vertex without one; the list may stop
+    /// early.
     pub colors: Vec<[f32; 4]>,
     pub uvs: Vec<[f32; 2]>,
     pub normals: Vec<[f32; 3]>,
     pub faces: Faces,
-    /// Each with the number of the block's corners before it.
-    pub statements: Vec<(usize, Statement)>,
-    /// For each list, the highest index, and the relative index that reaches furthest before the block.
-    pub ahead: [Reach; 3],
-    pub behind: [Reach; 3],
+    /// The statements, each after the number of the block's corners that precede it.
+    pub statements: Vec<(usize, StateChange)>,
+    /// For each list, the highest positive index.
+    pub ahead: [IndexReach; 3],
+    /// For each list, the relative index that reaches furthest before the block.
+    pub behind: [IndexReach; 3],
     pub has_relative: bool,
     pub has_free_form: bool,
     pub has_short_faces: bool,
     /// ZBrush's vertex colours, which follow the vertices as comments.
-    pub painted: Vec<Color>,
+    pub polypaint: Vec<Color>,
     topology: Option<Topology>,
 }
 
-pub fn parse(mut cursor: Cursor) -> Result<Block> {
-    let mut block = Block::default();
+pub fn parse(mut cursor: Cursor) -> Result<ObjBlock> {
+    let mut block = ObjBlock::default();
     let mut corners = Vec::new();
     while !cursor.rest().is_empty() {
         let keyword = match *cursor.rest() {
@@ -89,7 +92,7 @@ pub fn parse(mut cursor: Cursor) -> Result<Block> {
     Ok(block)
 }
 
-impl Block {
+impl ObjBlock {
     /// Reads a keyword. One of geometry is returned in lower case; the others are dealt with here.
     fn keyword(&mut self, cursor: &mut Cursor) -> [u8; 2] {
         let word = cursor.word();
@@ -99,16 +102,16 @@ impl Block {
                 if let Some(digits) = cursor.clone().line().strip_prefix(b"#MRGB ") {
                     let value = |digits: &[u8; 8]| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
                     let colors = digits.trim_ascii().as_chunks().0.iter().filter_map(value).map(u32::to_be_bytes);
-                    self.painted.extend(colors.map(|[_, red, green, blue]| Color::new([red, green, blue, 255])));
+                    self.polypaint.extend(colors.map(|[_, red, green, blue]| Color::new([red, green, blue, 255])));
                 }
                 return [0; 2];
             }
-            [b'o' | b'O'] => Statement::Object(cursor.name()),
-            [b'g' | b'G'] => Statement::Group(cursor.name()),
+            [b'o' | b'O'] => StateChange::Object(cursor.name()),
+            [b'g' | b'G'] => StateChange::Group(cursor.name()),
             [letter] => return [letter.to_ascii_lowercase(), 0],
             [first, second] => return [first, second].map(|letter| letter.to_ascii_lowercase()),
-            _ if is("usemtl") => Statement::Material(cursor.name()),
-            _ if is("mtllib") => Statement::Library(cursor.name()),
+            _ if is("usemtl") => StateChange::Material(cursor.name()),
+            _ if is("mtllib") => StateChange::Library(cursor.name()),
             _ => {
                 self.has_free_form |= is("surf") || is("curv");
                 return [0; 2];
@@ -138,7 +141,7 @@ impl Block {
     #[inline]
     fn corners(&mut self, cursor: &mut Cursor, topology: Topology, corners: &mut Vec<Corner>) -> Result<()> {
         if self.topology.replace(topology) != Some(topology) {
-            self.statements.push((self.faces.len(), Statement::Topology(topology)));
+            self.statements.push((self.faces.len(), StateChange::Topology(topology)));
         }
         corners.clear();
         // Plain positive indices, which most large files have, take a loop of their own.
@@ -151,7 +154,7 @@ impl Block {
             highest = highest.max(index as i64);
             if end != b' ' {
                 if highest > self.ahead[POSITION].distance {
-                    self.ahead[POSITION] = Reach { distance: highest, written: highest, offset: ahead.offset() };
+                    self.ahead[POSITION] = IndexReach { distance: highest, written: highest, offset: ahead.offset() };
                 }
                 *cursor = ahead;
                 return Ok(());
@@ -193,13 +196,13 @@ impl Block {
         if sign == Some(b'-') && value > 0 {
             let distance = value - length as i64;
             if distance > self.behind[list].distance {
-                self.behind[list] = Reach { distance, written: -value, offset: cursor.offset() };
+                self.behind[list] = IndexReach { distance, written: -value, offset: cursor.offset() };
             }
             self.has_relative = true;
             return RELATIVE | (i64::from(BIAS) + 1 - distance).clamp(1, i64::from(!RELATIVE)) as u32;
         }
         if value > self.ahead[list].distance {
-            self.ahead[list] = Reach { distance: value, written: value, offset: cursor.offset() };
+            self.ahead[list] = IndexReach { distance: value, written: value, offset: cursor.offset() };
         }
         value.min(i64::from(!RELATIVE)) as u32
     }

@@ -2,8 +2,8 @@
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::geometry::{Color, Corner, Faces, Soup, Style};
-use crate::input::{Cursor, Source};
+use crate::geometry::{Color, Corner, Faces, MeshKey, PolygonSoup};
+use crate::input::{ByteSource, Cursor};
 use crate::{ErrorKind, Model, Topology};
 
 const HEADER_BYTES: u64 = 1 << 20;
@@ -20,7 +20,7 @@ pub fn is_keyword(word: &[u8]) -> bool {
 }
 
 #[derive(Default)]
-struct Header {
+struct OffHeader {
     uvs: bool,
     normals: bool,
     homogeneous: bool,
@@ -28,8 +28,8 @@ struct Header {
     faces: u64,
 }
 
-fn header(cursor: &mut Cursor) -> Result<Header> {
-    let mut header = Header::default();
+fn header(cursor: &mut Cursor) -> Result<OffHeader> {
+    let mut header = OffHeader::default();
     cursor.find_content();
     let word = cursor.clone().word();
     // The keyword is optional.
@@ -50,7 +50,7 @@ fn header(cursor: &mut Cursor) -> Result<Header> {
     }
     for count in [&mut header.vertices, &mut header.faces] {
         cursor.find_content();
-        *count = u64::try_from(cursor.integer()?).map_err(|_| cursor.error("a count is negative"))?;
+        *count = cursor.count()?;
     }
     cursor.skip_line();
     // The count of edges, which nothing needs, may have a line of its own.
@@ -62,7 +62,7 @@ fn header(cursor: &mut Cursor) -> Result<Header> {
 }
 
 #[derive(Default)]
-struct Block {
+struct OffBlock {
     points: Vec<[f64; 3]>,
     normals: Vec<[f32; 3]>,
     uvs: Vec<[f32; 2]>,
@@ -90,8 +90,8 @@ fn color(numbers: &[f64]) -> Color {
     Color::from_fractions([red / full, green / full, blue / full, if alpha > 1.5 { alpha / 255.0 } else { alpha }])
 }
 
-impl Block {
-    fn vertex(&mut self, cursor: &mut Cursor, header: &Header) -> Result<()> {
+impl OffBlock {
+    fn vertex(&mut self, cursor: &mut Cursor, header: &OffHeader) -> Result<()> {
         let point = cursor.point()?;
         let weight = if header.homogeneous { cursor.number()? } else { 1.0 };
         self.points.push(point.map(|value| value / weight));
@@ -129,13 +129,13 @@ impl Block {
     }
 }
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let head = source.read(0..HEADER_BYTES)?;
     let mut cursor = Cursor::new(&head, 0);
     let header = header(&mut cursor)?;
     let blocks = source.line_blocks(cursor.offset())?;
     let before = source.count_lines(&blocks, context)?;
-    let Header { vertices, faces, .. } = &header;
+    let OffHeader { vertices, faces, .. } = &header;
     let lines = before[blocks.len()];
     let stated = vertices.saturating_add(*faces);
     ensure!(
@@ -145,7 +145,7 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
 
     let parse = |number: usize, bytes: &[u8]| {
         let mut cursor = Cursor::new(bytes, blocks[number].start);
-        let mut block = Block::default();
+        let mut block = OffBlock::default();
         let mut corners = Vec::new();
         let mut surplus = 0u64;
         for line in before[number]..before[number + 1] {
@@ -162,10 +162,10 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
         }
         Ok((block, surplus))
     };
-    let mut soup = Soup::default();
+    let mut soup = PolygonSoup::default();
     let mut edges = Faces::default();
     let mut surplus = 0;
-    source.parse_blocks(&blocks, context, parse, |(block, more): (Block, u64)| {
+    source.parse_blocks(&blocks, context, parse, |(block, more): (OffBlock, u64)| {
         let vertex_bytes = 16 * block.points.len() + 12 * block.normals.len() + 8 * block.uvs.len();
         context.reserve(vertex_bytes as u64 + block.faces.bytes() + 2 * block.lines.bytes())?;
         surplus += more;
@@ -182,7 +182,7 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
             lines - stated
         ));
     }
-    soup.styles.push((soup.faces.len(), Style { topology: Topology::Lines, ..Style::default() }));
+    soup.mesh_keys.push((soup.faces.len(), MeshKey { topology: Topology::Lines, ..MeshKey::default() }));
     soup.faces.append(&edges)?;
     if soup.faces.len() == 0 {
         soup.add_points(context)?;

@@ -5,22 +5,22 @@ use std::io::Cursor;
 use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use image::{ImageFormat, ImageReader};
 
-use crate::error::{Result, contained, ensure, invalid};
+use crate::error::{Result, catch_panic, ensure, invalid};
 use crate::{Error, ErrorKind, Image, limits};
 
 const KTX2: &[u8] = b"\xabKTX 20\xbb";
 
-pub enum Kind {
+pub enum PictureFormat {
     Ktx2,
     Plain(ImageFormat),
 }
 
 /// The format, by content; TGA has no mark and goes by name.
-pub fn kind(head: &[u8], name: &str) -> Result<Kind> {
+pub fn kind(head: &[u8], name: &str) -> Result<PictureFormat> {
     match image::guess_format(head) {
-        _ if head.starts_with(KTX2) => Ok(Kind::Ktx2),
-        Ok(format) if format.reading_enabled() => Ok(Kind::Plain(format)),
-        _ if name.to_ascii_lowercase().ends_with(".tga") => Ok(Kind::Plain(ImageFormat::Tga)),
+        _ if head.starts_with(KTX2) => Ok(PictureFormat::Ktx2),
+        Ok(format) if format.reading_enabled() => Ok(PictureFormat::Plain(format)),
+        _ if name.to_ascii_lowercase().ends_with(".tga") => Ok(PictureFormat::Plain(ImageFormat::Tga)),
         _ => Err(Error::new(ErrorKind::Unsupported, "it is not a PNG, JPEG, WebP, KTX2, GIF, TGA or BMP picture")),
     }
 }
@@ -28,8 +28,10 @@ pub fn kind(head: &[u8], name: &str) -> Result<Kind> {
 /// Width and height from the header, if they are within the limit.
 pub fn size(bytes: &[u8], name: &str) -> Result<[u32; 2]> {
     let size: [u32; 2] = match kind(bytes, name)? {
-        Kind::Ktx2 => ktx2_size(bytes)?,
-        Kind::Plain(format) => contained(|| reader(bytes, format).into_dimensions().map_err(broken))?.into(),
+        PictureFormat::Ktx2 => ktx2_size(bytes)?,
+        PictureFormat::Plain(format) => {
+            catch_panic(|| reader(bytes, format).into_dimensions().map_err(invalid_picture))?.into()
+        }
     };
     limits::check(size[0].max(size[1]).into(), limits::TEXTURE_SIDE.into(), "texels along a side")?;
     ensure!(!size.contains(&0), "it is empty");
@@ -50,18 +52,18 @@ fn ktx2_size(bytes: &[u8]) -> Result<[u32; 2]> {
 }
 
 pub fn image(bytes: &[u8], name: &str) -> Result<Image> {
-    contained(|| {
+    catch_panic(|| {
         let ((width, height), rgba) = match kind(bytes, name)? {
-            Kind::Ktx2 => {
-                let failed = |error| invalid!("it is not a sound Basis Universal texture ({error:?})");
+            PictureFormat::Ktx2 => {
+                let failed = |error| invalid!("it is not a valid Basis Universal texture ({error:?})");
                 let texture = Transcoder::new(bytes).map_err(failed)?;
                 (
                     texture.base_dimensions(),
                     texture.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(failed)?,
                 )
             }
-            Kind::Plain(format) => {
-                let picture = reader(bytes, format).decode().map_err(broken)?.into_rgba8();
+            PictureFormat::Plain(format) => {
+                let picture = reader(bytes, format).decode().map_err(invalid_picture)?.into_rgba8();
                 (picture.dimensions(), picture.into_raw())
             }
         };
@@ -81,6 +83,6 @@ fn reader(bytes: &[u8], format: ImageFormat) -> ImageReader<Cursor<&[u8]>> {
     reader
 }
 
-fn broken(error: image::ImageError) -> Error {
+fn invalid_picture(error: image::ImageError) -> Error {
     invalid!("{error}")
 }

@@ -13,12 +13,12 @@ use crate::error::Result;
 use crate::{Error, ErrorKind, Image, Material, Model, Texture, limits};
 
 #[derive(Default)]
-pub struct Pictures<'a> {
+pub struct PictureLoader<'a> {
     encoded: Vec<(String, Cow<'a, [u8]>)>,
     files: HashMap<PathBuf, usize>,
 }
 
-impl<'a> Pictures<'a> {
+impl<'a> PictureLoader<'a> {
     /// Returns the number for [`Texture::image`].
     pub fn add(&mut self, name: &str, bytes: Cow<'a, [u8]>) -> usize {
         self.encoded.push((name.into(), bytes));
@@ -35,7 +35,7 @@ impl<'a> Pictures<'a> {
             self.files.insert(path, number);
             Ok(number)
         });
-        excuse(added, name, context)
+        warn_and_skip(added, name, context)
     }
 
     /// Fills [`Model::images`], and takes the textures that failed out of the materials.
@@ -45,7 +45,7 @@ impl<'a> Pictures<'a> {
             let mut readable = Vec::new();
             let mut texels = 0;
             for (name, bytes) in &self.encoded {
-                let size = excuse(decode::size(bytes, name), name, context)?;
+                let size = warn_and_skip(decode::size(bytes, name), name, context)?;
                 let count = size.map_or(0, |[width, height]| u64::from(width) * u64::from(height));
                 texels += count;
                 limits::check(texels, limits::TEXELS, "texels in its textures")?;
@@ -56,7 +56,7 @@ impl<'a> Pictures<'a> {
             let results =
                 jobs.map(
                     |((name, bytes), readable)| {
-                        if readable { excuse(decode::image(&bytes, &name), &name, context) } else { Ok(None) }
+                        if readable { warn_and_skip(decode::image(&bytes, &name), &name, context) } else { Ok(None) }
                     },
                 );
             images = results.collect::<Result<_>>()?;
@@ -68,7 +68,7 @@ impl<'a> Pictures<'a> {
             model.images.len() - 1
         };
         let numbers: Vec<Option<usize>> = images.into_iter().map(|image| image.map(&mut keep)).collect();
-        for slot in model.materials.iter_mut().flat_map(slots) {
+        for slot in model.materials.iter_mut().flat_map(texture_slots) {
             *slot = slot.and_then(|texture| Some(Texture { image: numbers[texture.image]?, ..texture }));
         }
         Ok(())
@@ -86,8 +86,8 @@ fn read(path: &Path, context: &Context) -> Result<Vec<u8>> {
     Ok(source.whole(context)?.into_owned())
 }
 
-/// Turns a picture's failure into a warning, unless it passes a limit.
-pub fn excuse<T>(result: Result<T>, name: &str, context: &Context) -> Result<Option<T>> {
+/// Turns the failure of the picture `name` into a warning and `None`. An exceeded limit stays an error.
+pub fn warn_and_skip<T>(result: Result<T>, name: &str, context: &Context) -> Result<Option<T>> {
     match result.map_err(|error: Error| error.at(format_args!("texture {name}"))) {
         Ok(value) => Ok(Some(value)),
         Err(error) if error.kind() == ErrorKind::Limit => Err(error),
@@ -99,21 +99,22 @@ pub fn excuse<T>(result: Result<T>, name: &str, context: &Context) -> Result<Opt
 }
 
 /// Every place in which a material holds a texture.
-pub fn slots(material: &mut Material) -> Vec<&mut Option<Texture>> {
-    let mut slots = vec![
+pub fn texture_slots(material: &mut Material) -> Vec<&mut Option<Texture>> {
+    let mut texture_slots = vec![
         &mut material.base_color_texture,
         &mut material.metallic_roughness_texture,
         &mut material.normal_texture,
         &mut material.occlusion_texture,
         &mut material.emissive_texture,
     ];
-    slots.extend(material.specular_glossiness.iter_mut().map(|layer| &mut layer.texture));
-    slots.extend(material.transmission.iter_mut().map(|layer| &mut layer.texture));
-    slots.extend(material.volume.iter_mut().map(|layer| &mut layer.thickness_texture));
-    slots.extend(material.specular.iter_mut().flat_map(|layer| [&mut layer.texture, &mut layer.color_texture]));
-    slots.extend(material.sheen.iter_mut().flat_map(|layer| [&mut layer.color_texture, &mut layer.roughness_texture]));
+    texture_slots.extend(material.specular_glossiness.iter_mut().map(|layer| &mut layer.texture));
+    texture_slots.extend(material.transmission.iter_mut().map(|layer| &mut layer.texture));
+    texture_slots.extend(material.volume.iter_mut().map(|layer| &mut layer.thickness_texture));
+    texture_slots.extend(material.specular.iter_mut().flat_map(|layer| [&mut layer.texture, &mut layer.color_texture]));
+    texture_slots
+        .extend(material.sheen.iter_mut().flat_map(|layer| [&mut layer.color_texture, &mut layer.roughness_texture]));
     if let Some(layer) = &mut material.clearcoat {
-        slots.extend([&mut layer.texture, &mut layer.roughness_texture, &mut layer.normal_texture]);
+        texture_slots.extend([&mut layer.texture, &mut layer.roughness_texture, &mut layer.normal_texture]);
     }
-    slots
+    texture_slots
 }

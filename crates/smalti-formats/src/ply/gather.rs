@@ -1,30 +1,30 @@
 //! Joins parsed blocks into a model.
 
-use super::header::{Header, Kind, Scalar, slot};
-use super::records::Block;
+use super::header::{ElementKind, PlyHeader, PlyScalar, slot};
+use super::records::PlyBlock;
 use crate::context::Context;
 use crate::error::Result;
-use crate::geometry::{Color, Faces, Soup, Style};
-use crate::pictures::Pictures;
+use crate::geometry::{Color, Faces, MeshKey, PolygonSoup};
+use crate::pictures::PictureLoader;
 use crate::{Material, Model, Texture, Topology};
 
 /// Colours whose full value is known only when all have been seen: floats may run to 1 or 255, and wide integers to 255
 /// or 65,535. Bytes, the usual case, are packed at once.
 #[derive(Default)]
-struct Palette {
-    scalar: Option<Scalar>,
+struct ColorList {
+    scalar: Option<PlyScalar>,
     written: Vec<[f32; 4]>,
     colors: Vec<Color>,
 }
 
-impl Palette {
+impl ColorList {
     fn len(&self) -> usize {
         self.written.len() + self.colors.len()
     }
 
     fn extend(&mut self, written: Vec<[f32; 4]>) {
         self.written.extend(written);
-        if self.scalar == Some(Scalar::U8) {
+        if self.scalar == Some(PlyScalar::U8) {
             self.pack(255.0);
         }
     }
@@ -38,7 +38,7 @@ impl Palette {
     fn finish(mut self) -> Vec<Color> {
         let highest =
             self.written.iter().flat_map(|color| &color[..3]).fold(0.0, |highest, &channel| channel.max(highest));
-        let fractional = matches!(self.scalar, None | Some(Scalar::F32 | Scalar::F64));
+        let fractional = matches!(self.scalar, None | Some(PlyScalar::F32 | PlyScalar::F64));
         self.pack(match highest {
             ..2.0 if fractional => 1.0,
             ..256.0 => 255.0,
@@ -48,27 +48,34 @@ impl Palette {
     }
 }
 
-pub struct Gathered<'a> {
-    header: &'a Header,
-    soup: Soup,
+pub struct PlyBuilder<'a> {
+    header: &'a PlyHeader,
+    soup: PolygonSoup,
     edges: Faces,
     corner_uvs: Vec<[f32; 2]>,
-    colors: Palette,
-    face_colors: Palette,
+    colors: ColorList,
+    face_colors: ColorList,
 }
 
-impl<'a> Gathered<'a> {
-    pub fn new(header: &'a Header) -> Self {
-        let palette = |kinds: &[Kind]| {
+impl<'a> PlyBuilder<'a> {
+    pub fn new(header: &'a PlyHeader) -> Self {
+        let palette = |kinds: &[ElementKind]| {
             let mut elements = header.elements.iter().filter(|element| kinds.contains(&element.kind));
-            Palette { scalar: elements.find_map(|element| element.scalar(slot::RED)), ..Palette::default() }
+            ColorList { scalar: elements.find_map(|element| element.scalar(slot::RED)), ..ColorList::default() }
         };
-        let colors = palette(&[Kind::Vertex]);
-        let face_colors = palette(&[Kind::Face, Kind::Strips, Kind::Edge]);
-        Self { header, soup: Soup::default(), edges: Faces::default(), corner_uvs: Vec::new(), colors, face_colors }
+        let colors = palette(&[ElementKind::Vertex]);
+        let face_colors = palette(&[ElementKind::Face, ElementKind::Strips, ElementKind::Edge]);
+        Self {
+            header,
+            soup: PolygonSoup::default(),
+            edges: Faces::default(),
+            corner_uvs: Vec::new(),
+            colors,
+            face_colors,
+        }
     }
 
-    pub fn append(&mut self, mut block: Block, context: &Context) -> Result<()> {
+    pub fn append(&mut self, mut block: PlyBlock, context: &Context) -> Result<()> {
         let triples = block.points.len() + block.normals.len() + block.colors.len() + block.face_colors.len();
         let pairs = block.vertex_uvs.len() + block.corner_uvs.len();
         context.reserve((12 * triples + 8 * pairs) as u64 + block.faces.bytes() + block.edges.bytes())?;
@@ -80,7 +87,7 @@ impl<'a> Gathered<'a> {
         shift(&mut block.edges.colors, self.face_colors.len());
         for (corner, texture) in block.textures {
             let material = texture.min(self.header.textures.len());
-            self.soup.styles.push((self.soup.faces.len() + corner, Style { material, ..Style::default() }));
+            self.soup.mesh_keys.push((self.soup.faces.len() + corner, MeshKey { material, ..MeshKey::default() }));
         }
         self.soup.positions.extend(&block.points)?;
         self.soup.normals.extend(block.normals);
@@ -96,7 +103,7 @@ impl<'a> Gathered<'a> {
         let mut soup = self.soup;
         // Edges beside faces are the faces' own, or a modelling aid.
         if soup.faces.len() == 0 {
-            soup.styles = vec![(0, Style { topology: Topology::Lines, ..Style::default() })];
+            soup.mesh_keys = vec![(0, MeshKey { topology: Topology::Lines, ..MeshKey::default() })];
             soup.faces = self.edges;
         }
         if soup.faces.len() == 0 {
@@ -114,7 +121,7 @@ impl<'a> Gathered<'a> {
         soup.faces.colors.iter_mut().filter(|n| **n != 0).for_each(|n| *n = face_colors[*n as usize - 1].0);
 
         let mut model = Model::default();
-        let mut pictures = Pictures::default();
+        let mut pictures = PictureLoader::default();
         for name in &self.header.textures {
             let found = || pictures.add_file(name, context.companions.find(name, None), context);
             let image = (!soup.uvs.is_empty()).then(found).transpose()?.flatten();

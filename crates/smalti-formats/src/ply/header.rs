@@ -4,14 +4,14 @@ use crate::error::{Result, ensure, invalid};
 use crate::input::{Cursor, decode, quote};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Encoding {
+pub enum PlyEncoding {
     Text,
     LittleEndian,
     BigEndian,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Scalar {
+pub enum PlyScalar {
     I8,
     U8,
     I16,
@@ -24,7 +24,7 @@ pub enum Scalar {
     F64,
 }
 
-impl Scalar {
+impl PlyScalar {
     fn parse(word: &[u8]) -> Option<Self> {
         Some(match &word.to_ascii_lowercase()[..] {
             b"char" | b"int8" => Self::I8,
@@ -67,7 +67,7 @@ pub mod slot {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum PropertyRole {
     Number(usize),
     Indices,
     Uvs,
@@ -75,14 +75,14 @@ pub enum Role {
 }
 
 pub struct Property {
-    /// The type of a list's length.
-    pub length: Option<Scalar>,
-    pub scalar: Scalar,
-    pub role: Role,
+    /// The type of a list's length; `None` if the property is one number.
+    pub length: Option<PlyScalar>,
+    pub scalar: PlyScalar,
+    pub role: PropertyRole,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum ElementKind {
     Vertex,
     Face,
     Strips,
@@ -90,40 +90,44 @@ pub enum Kind {
     Other,
 }
 
-pub struct Element {
+pub struct PlyElement {
     pub name: String,
-    pub kind: Kind,
+    pub kind: ElementKind,
     pub count: u64,
     pub properties: Vec<Property>,
 }
 
-impl Element {
+impl PlyElement {
     fn has_indices(&self) -> bool {
-        self.properties.iter().any(|property| property.role == Role::Indices)
+        self.properties.iter().any(|property| property.role == PropertyRole::Indices)
     }
 
-    pub fn scalar(&self, slot: usize) -> Option<Scalar> {
-        self.properties.iter().find(|property| property.role == Role::Number(slot)).map(|property| property.scalar)
+    pub fn scalar(&self, slot: usize) -> Option<PlyScalar> {
+        self.properties
+            .iter()
+            .find(|property| property.role == PropertyRole::Number(slot))
+            .map(|property| property.scalar)
     }
 }
 
-pub struct Header {
-    pub encoding: Encoding,
-    /// Those with records and properties.
-    pub elements: Vec<Element>,
+pub struct PlyHeader {
+    pub encoding: PlyEncoding,
+    /// The elements that have records and properties.
+    pub elements: Vec<PlyElement>,
     pub textures: Vec<String>,
     pub vertices: u64,
+    /// The header's length in bytes, which is where the records start.
     pub length: u64,
-    /// What may be a damaged declaration.
+    /// Lines that may be damaged declarations.
     pub warnings: Vec<String>,
 }
 
-fn role(name: &str, list: bool) -> Role {
+fn role(name: &str, list: bool) -> PropertyRole {
     if list {
         return match name {
-            "vertex_indices" | "vertex_index" | "vertex_ids" | "vertices" | "indices" => Role::Indices,
-            "texcoord" | "texcoords" => Role::Uvs,
-            _ => Role::UnusedList,
+            "vertex_indices" | "vertex_index" | "vertex_ids" | "vertices" | "indices" => PropertyRole::Indices,
+            "texcoord" | "texcoords" => PropertyRole::Uvs,
+            _ => PropertyRole::UnusedList,
         };
     }
     const NAMES: [&[&str]; slot::UNUSED] = [
@@ -146,36 +150,43 @@ fn role(name: &str, list: bool) -> Role {
         &["f_dc_1"],
         &["f_dc_2"],
     ];
-    Role::Number(NAMES.iter().position(|names| names.contains(&name)).unwrap_or(slot::UNUSED))
+    PropertyRole::Number(NAMES.iter().position(|names| names.contains(&name)).unwrap_or(slot::UNUSED))
 }
 
 fn property(cursor: &mut Cursor) -> Result<Property> {
+    const TYPES: &str = "the types are char, uchar, short, ushort, int, uint, float and double";
     let scalar = |cursor: &mut Cursor| {
         let word = cursor.word();
-        Scalar::parse(word).ok_or_else(|| cursor.error(format_args!("{} is not a type of PLY", quote(word))))
+        PlyScalar::parse(word)
+            .ok_or_else(|| cursor.error(format_args!("{} is not a type of PLY; {TYPES}", quote(word))))
     };
     let list = cursor.clone().word().eq_ignore_ascii_case(b"list");
-    let length = list.then(|| (cursor.word(), scalar(cursor)).1).transpose()?;
+    let length = if list {
+        cursor.word();
+        Some(scalar(cursor)?)
+    } else {
+        None
+    };
     Ok(Property { length, scalar: scalar(cursor)?, role: role(&cursor.name().to_lowercase(), list) })
 }
 
-fn element(cursor: &mut Cursor) -> Result<Element> {
+fn element(cursor: &mut Cursor) -> Result<PlyElement> {
     let name = decode(cursor.word()).to_lowercase();
     let kind = match &name[..] {
-        "vertex" | "vertices" => Kind::Vertex,
-        "face" | "faces" | "polygon" => Kind::Face,
-        "tristrips" => Kind::Strips,
-        "edge" => Kind::Edge,
-        _ => Kind::Other,
+        "vertex" | "vertices" => ElementKind::Vertex,
+        "face" | "faces" | "polygon" => ElementKind::Face,
+        "tristrips" => ElementKind::Strips,
+        "edge" => ElementKind::Edge,
+        _ => ElementKind::Other,
     };
-    let count = u64::try_from(cursor.integer()?).map_err(|_| cursor.error("a count is negative"))?;
-    Ok(Element { name, kind, count, properties: Vec::new() })
+    let count = cursor.count()?;
+    Ok(PlyElement { name, kind, count, properties: Vec::new() })
 }
 
-pub fn parse(head: &[u8]) -> Result<Header> {
+pub fn parse(head: &[u8]) -> Result<PlyHeader> {
     let mut cursor = Cursor::new(head, 0);
     let mut encoding = None;
-    let mut elements = Vec::<Element>::new();
+    let mut elements = Vec::<PlyElement>::new();
     let mut textures = Vec::new();
     let mut warnings = Vec::new();
     loop {
@@ -187,10 +198,13 @@ pub fn parse(head: &[u8]) -> Result<Header> {
         match &cursor.word().to_ascii_lowercase()[..] {
             b"format" => {
                 encoding = Some(match &cursor.word().to_ascii_lowercase()[..] {
-                    b"ascii" => Encoding::Text,
-                    b"binary_little_endian" => Encoding::LittleEndian,
-                    b"binary_big_endian" => Encoding::BigEndian,
-                    other => return Err(cursor.error(format_args!("{} is not a format of PLY", quote(other)))),
+                    b"ascii" => PlyEncoding::Text,
+                    b"binary_little_endian" => PlyEncoding::LittleEndian,
+                    b"binary_big_endian" => PlyEncoding::BigEndian,
+                    other => {
+                        let formats = "the formats are ascii, binary_little_endian and binary_big_endian";
+                        return Err(cursor.error(format_args!("{} is not a format of PLY; {formats}", quote(other))));
+                    }
                 });
             }
             b"element" => elements.push(element(&mut cursor)?),
@@ -211,15 +225,16 @@ pub fn parse(head: &[u8]) -> Result<Header> {
     let length = data_start(head, cursor.offset() as usize + 10) as u64;
     // An element that is drawn stays even without properties, so that their lack is reported.
     elements.retain(|element| {
-        element.count > 0 && !(element.properties.is_empty() && matches!(element.kind, Kind::Edge | Kind::Other))
+        element.count > 0
+            && !(element.properties.is_empty() && matches!(element.kind, ElementKind::Edge | ElementKind::Other))
     });
     let vertices = check(&mut elements)?;
-    if !elements.iter().any(|element| matches!(element.kind, Kind::Face | Kind::Strips)) {
-        for Element { name, .. } in elements.iter().filter(|element| element.has_indices()) {
+    if !elements.iter().any(|element| matches!(element.kind, ElementKind::Face | ElementKind::Strips)) {
+        for PlyElement { name, .. } in elements.iter().filter(|element| element.has_indices()) {
             warnings.push(format!("the header has no element `face`; the vertex indices of `{name}` are not drawn"));
         }
     }
-    Ok(Header { encoding, vertices, elements, textures, length, warnings })
+    Ok(PlyHeader { encoding, vertices, elements, textures, length, warnings })
 }
 
 /// Binary data may start with any byte, so just one line end is taken, of the kind that the line before has.
@@ -234,22 +249,24 @@ fn data_start(head: &[u8], keyword_end: usize) -> usize {
 }
 
 /// Makes sure that the elements have what they need, and returns the number of vertices.
-fn check(elements: &mut [Element]) -> Result<u64> {
+fn check(elements: &mut [PlyElement]) -> Result<u64> {
     let mut vertices = None;
     for element in elements {
         match element.kind {
-            Kind::Vertex => {
+            ElementKind::Vertex => {
                 ensure!(vertices.replace(element.count).is_none(), "there are two elements of vertices");
                 ensure!(
                     (0..2).all(|axis| element.scalar(axis).is_some()),
                     "the vertices have no `x` and `y` properties"
                 );
             }
-            Kind::Face | Kind::Strips if !element.has_indices() => {
-                let list = element.properties.iter_mut().find(|property| property.role == Role::UnusedList);
-                list.ok_or_else(|| invalid!("the faces have no `vertex_indices` list"))?.role = Role::Indices;
+            ElementKind::Face | ElementKind::Strips if !element.has_indices() => {
+                let list = element.properties.iter_mut().find(|property| property.role == PropertyRole::UnusedList);
+                list.ok_or_else(|| invalid!("the faces have no `vertex_indices` list"))?.role = PropertyRole::Indices;
             }
-            Kind::Edge if (0..2).any(|end| element.scalar(slot::ENDS + end).is_none()) => element.kind = Kind::Other,
+            ElementKind::Edge if (0..2).any(|end| element.scalar(slot::ENDS + end).is_none()) => {
+                element.kind = ElementKind::Other
+            }
             _ => {}
         }
     }

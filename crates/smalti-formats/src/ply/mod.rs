@@ -1,55 +1,55 @@
 //! Stanford PLY: a header that declares elements, then their records as text or in binary.
 
+mod fast_path;
 mod gather;
 mod header;
 mod layout;
-mod plain;
 mod records;
 mod values;
 
-use gather::Gathered;
-use header::{Encoding, Header, Kind};
-use records::Block;
-use values::{Binary, Text};
+use gather::PlyBuilder;
+use header::{ElementKind, PlyEncoding, PlyHeader};
+use records::PlyBlock;
+use values::{BinaryReader, TextReader};
 
 use crate::Model;
 use crate::context::Context;
 use crate::error::{Result, invalid};
-use crate::input::{Cursor, Source};
+use crate::input::{ByteSource, Cursor};
 
 const HEADER_BYTES: u64 = 1 << 20;
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let header = header::parse(&source.read(0..HEADER_BYTES)?)?;
     header.warnings.iter().for_each(|warning| context.warn(warning));
-    let mut gathered = Gathered::new(&header);
-    let merge = |block| gathered.append(block, context);
+    let mut builder = PlyBuilder::new(&header);
+    let merge = |block| builder.append(block, context);
     match header.encoding {
-        Encoding::Text => text(source, &header, context, merge)?,
-        Encoding::LittleEndian => binary::<false>(source, &header, context, merge)?,
-        Encoding::BigEndian => binary::<true>(source, &header, context, merge)?,
+        PlyEncoding::Text => text(source, &header, context, merge)?,
+        PlyEncoding::LittleEndian => binary::<false>(source, &header, context, merge)?,
+        PlyEncoding::BigEndian => binary::<true>(source, &header, context, merge)?,
     }
-    gathered.into_model(context)
+    builder.into_model(context)
 }
 
 fn binary<const BIG_ENDIAN: bool>(
-    source: &Source,
-    header: &Header,
+    source: &ByteSource,
+    header: &PlyHeader,
     context: &Context,
-    merge: impl FnMut(Block) -> Result<()> + Send,
+    merge: impl FnMut(PlyBlock) -> Result<()> + Send,
 ) -> Result<()> {
     let layout = layout::find::<BIG_ENDIAN>(source, header)?;
     if source.len() > layout.end + 2 {
         context.warn(format_args!("{} bytes after the last element are ignored", source.len() - layout.end));
     }
     let parse = |number: usize, bytes: &[u8]| {
-        let mut block = Block::default();
+        let mut block = PlyBlock::default();
         let (element, records) = layout.records[number].clone();
-        if !BIG_ENDIAN && let Some(block) = plain::read(bytes, element, header.vertices) {
+        if !BIG_ENDIAN && let Some(block) = fast_path::read(bytes, element, header.vertices) {
             return Ok(block);
         }
-        if element.kind != Kind::Other {
-            block.read(&mut Binary::<BIG_ENDIAN>(bytes), element, records, header.vertices)?;
+        if element.kind != ElementKind::Other {
+            block.read(&mut BinaryReader::<BIG_ENDIAN>(bytes), element, records, header.vertices)?;
         }
         Ok(block)
     };
@@ -57,10 +57,10 @@ fn binary<const BIG_ENDIAN: bool>(
 }
 
 fn text(
-    source: &Source,
-    header: &Header,
+    source: &ByteSource,
+    header: &PlyHeader,
     context: &Context,
-    mut merge: impl FnMut(Block) -> Result<()> + Send,
+    mut merge: impl FnMut(PlyBlock) -> Result<()> + Send,
 ) -> Result<()> {
     let blocks = source.line_blocks(header.length)?;
     let before = source.count_lines(&blocks, context)?;
@@ -78,7 +78,7 @@ fn text(
         {
             return merge(block);
         }
-        match spans.iter().find(|(element, span)| span.end > lines && element.kind != Kind::Other) {
+        match spans.iter().find(|(element, span)| span.end > lines && element.kind != ElementKind::Other) {
             Some((element, span)) => {
                 let count = element.count;
                 let name = &element.name;
@@ -92,8 +92,8 @@ fn text(
         }
     }
     let parse = |number: usize, bytes: &[u8]| {
-        let mut block = Block::default();
-        let mut values = Text::<false>(Cursor::new(bytes, blocks[number].start));
+        let mut block = PlyBlock::default();
+        let mut values = TextReader::<false>(Cursor::new(bytes, blocks[number].start));
         for (element, span) in &spans {
             let first = before[number].max(span.start);
             let end = before[number + 1].min(span.end);
@@ -107,11 +107,11 @@ fn text(
 }
 
 /// Reads records that are not one to a line; `None` unless that accounts for every number.
-fn free_text(source: &Source, header: &Header, context: &Context) -> Result<Option<Block>> {
+fn free_text(source: &ByteSource, header: &PlyHeader, context: &Context) -> Result<Option<PlyBlock>> {
     let bytes = source.read_large(header.length..source.len(), context)?;
     context.reserve(bytes.len() as u64)?;
-    let mut block = Block::default();
-    let mut values = Text::<true>(Cursor::new(&bytes, header.length));
+    let mut block = PlyBlock::default();
+    let mut values = TextReader::<true>(Cursor::new(&bytes, header.length));
     let read = header
         .elements
         .iter()

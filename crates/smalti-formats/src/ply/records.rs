@@ -2,56 +2,58 @@
 
 use std::ops::Range;
 
-use super::header::{Element, Kind, Role, Scalar, slot};
-use super::values::Values;
+use super::header::{ElementKind, PlyElement, PlyScalar, PropertyRole, slot};
+use super::values::ValueReader;
 use crate::error::{Result, ensure};
 use crate::geometry::{Color, Corner, Faces};
 
 /// The zeroth spherical harmonic.
 const SPLAT_SCALE: f64 = 0.282_094_791_773_878_14;
 
+/// The vertices and primitives of one block of records.
 #[derive(Default)]
-pub struct Block {
+pub struct PlyBlock {
     pub points: Vec<[f64; 3]>,
     pub normals: Vec<[f32; 3]>,
     pub vertex_uvs: Vec<[f32; 2]>,
-    /// Of vertices, and of faces and edges: as written, with the alpha out of 1.
+    /// The vertices' colours as written, but with the alpha out of 1.
     pub colors: Vec<[f32; 4]>,
+    /// The colours of faces and edges, in the same form.
     pub face_colors: Vec<[f32; 4]>,
     pub corner_uvs: Vec<[f32; 2]>,
     /// A corner's `uv` and `color` count from 1 in this block's lists.
     pub faces: Faces,
     pub edges: Faces,
-    /// From which corner on each texture holds.
+    /// Each texture's number, after the corner from which it holds.
     pub textures: Vec<(usize, usize)>,
 }
 
-struct Record {
+struct PlyRecord {
     numbers: [f64; slot::COUNT],
     indices: Vec<i64>,
     uvs: Vec<f32>,
     corners: Vec<Corner>,
 }
 
-impl Record {
+impl PlyRecord {
     #[inline(always)]
-    fn read(&mut self, values: &mut impl Values, element: &Element) -> Result<()> {
+    fn read(&mut self, values: &mut impl ValueReader, element: &PlyElement) -> Result<()> {
         values.start_record();
         for property in &element.properties {
             let scalar = property.scalar;
             let role = property.role;
             let length = property.length.map_or(Ok(0), |length| values.integer(length))?;
             match role {
-                Role::Number(slot) => self.numbers[slot] = values.number(scalar)?,
-                Role::Indices => {
+                PropertyRole::Number(slot) => self.numbers[slot] = values.number(scalar)?,
+                PropertyRole::Indices => {
                     self.indices.clear();
                     (0..length).try_for_each(|_| values.integer(scalar).map(|index| self.indices.push(index)))?;
                 }
-                Role::Uvs => {
+                PropertyRole::Uvs => {
                     self.uvs.clear();
                     (0..length).try_for_each(|_| values.number(scalar).map(|value| self.uvs.push(value as f32)))?;
                 }
-                Role::UnusedList => (0..length).try_for_each(|_| values.number(scalar).map(drop))?,
+                PropertyRole::UnusedList => (0..length).try_for_each(|_| values.number(scalar).map(drop))?,
             }
         }
         Ok(())
@@ -61,11 +63,11 @@ impl Record {
         std::array::from_fn(|i| self.numbers[slot + i] as f32)
     }
 
-    fn color(&self, alpha_type: Option<Scalar>) -> [f32; 4] {
+    fn color(&self, alpha_type: Option<PlyScalar>) -> [f32; 4] {
         let [red, green, blue, alpha] = self.array(slot::RED);
         let full = match alpha_type {
             None => return [red, green, blue, 1.0],
-            Some(Scalar::F32 | Scalar::F64) if alpha <= 1.0 => 1.0,
+            Some(PlyScalar::F32 | PlyScalar::F64) if alpha <= 1.0 => 1.0,
             Some(_) if alpha > 255.0 => 65535.0,
             Some(_) => 255.0,
         };
@@ -79,12 +81,12 @@ fn corner(index: i64, vertices: u64) -> Result<Corner> {
     Ok(Corner::at(index as u32))
 }
 
-impl Block {
+impl PlyBlock {
     /// Reads the records with these numbers.
     pub fn read(
         &mut self,
-        values: &mut impl Values,
-        element: &Element,
+        values: &mut impl ValueReader,
+        element: &PlyElement,
         numbers: Range<u64>,
         vertices: u64,
     ) -> Result<()> {
@@ -95,10 +97,10 @@ impl Block {
         let splats = has(slot::SPLAT);
         let alpha = element.scalar(slot::ALPHA);
         let mut record =
-            Record { numbers: [0.0; slot::COUNT], indices: Vec::new(), uvs: Vec::new(), corners: Vec::new() };
+            PlyRecord { numbers: [0.0; slot::COUNT], indices: Vec::new(), uvs: Vec::new(), corners: Vec::new() };
         for number in numbers {
             let added = record.read(values, element).and_then(|()| {
-                if element.kind == Kind::Vertex {
+                if element.kind == ElementKind::Vertex {
                     self.points.push([0, 1, 2].map(|axis| record.numbers[slot::X + axis]));
                     if normals {
                         self.normals.push(record.array(slot::NORMAL));
@@ -117,7 +119,7 @@ impl Block {
                     return Ok(());
                 }
                 let mut color = Color::NONE;
-                if colors && element.kind != Kind::Other {
+                if colors && element.kind != ElementKind::Other {
                     self.face_colors.push(record.color(alpha));
                     color = Color(self.face_colors.len() as u32);
                 }
@@ -133,10 +135,10 @@ impl Block {
     }
 
     #[inline(always)]
-    fn primitive(&mut self, record: &mut Record, kind: Kind, color: Color, vertices: u64) -> Result<()> {
+    fn primitive(&mut self, record: &mut PlyRecord, kind: ElementKind, color: Color, vertices: u64) -> Result<()> {
         let corner = |index: i64| corner(index, vertices).map(|corner| Corner { color, ..corner });
         match kind {
-            Kind::Face => {
+            ElementKind::Face => {
                 record.corners.clear();
                 record.indices.iter().try_for_each(|&index| corner(index).map(|corner| record.corners.push(corner)))?;
                 if record.uvs.len() == 2 * record.corners.len() {
@@ -152,7 +154,7 @@ impl Block {
                 }
                 self.faces.push_face(&record.corners);
             }
-            Kind::Strips => {
+            ElementKind::Strips => {
                 for strip in record.indices.split(|&index| index as i32 == -1) {
                     for (number, ends) in strip.windows(3).enumerate() {
                         let odd = number % 2;
@@ -160,11 +162,11 @@ impl Block {
                     }
                 }
             }
-            Kind::Edge => {
+            ElementKind::Edge => {
                 let ends = [corner(record.numbers[slot::ENDS] as i64)?, corner(record.numbers[slot::ENDS + 1] as i64)?];
                 ends.into_iter().for_each(|end| self.edges.push(end));
             }
-            Kind::Vertex | Kind::Other => {}
+            ElementKind::Vertex | ElementKind::Other => {}
         }
         Ok(())
     }

@@ -1,12 +1,12 @@
 //! The three encodings, as streams of numbers.
 
-use super::header::Scalar;
+use super::header::PlyScalar;
 use crate::error::{Result, invalid};
 use crate::input::Cursor;
 
-pub trait Values {
-    fn number(&mut self, scalar: Scalar) -> Result<f64>;
-    fn integer(&mut self, scalar: Scalar) -> Result<i64>;
+pub trait ValueReader {
+    fn number(&mut self, scalar: PlyScalar) -> Result<f64>;
+    fn integer(&mut self, scalar: PlyScalar) -> Result<i64>;
     fn start_record(&mut self) {}
     fn end_record(&mut self) {}
     /// The offset in the file, if it is text.
@@ -15,9 +15,9 @@ pub trait Values {
     }
 }
 
-pub struct Binary<'a, const BIG_ENDIAN: bool>(pub &'a [u8]);
+pub struct BinaryReader<'a, const BIG_ENDIAN: bool>(pub &'a [u8]);
 
-impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
+impl<const BIG_ENDIAN: bool> BinaryReader<'_, BIG_ENDIAN> {
     /// The next bytes, in little-endian order.
     #[inline(always)]
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {
@@ -30,38 +30,38 @@ impl<const BIG_ENDIAN: bool> Binary<'_, BIG_ENDIAN> {
     }
 }
 
-impl<const BIG_ENDIAN: bool> Values for Binary<'_, BIG_ENDIAN> {
+impl<const BIG_ENDIAN: bool> ValueReader for BinaryReader<'_, BIG_ENDIAN> {
     #[inline(always)]
-    fn number(&mut self, scalar: Scalar) -> Result<f64> {
+    fn number(&mut self, scalar: PlyScalar) -> Result<f64> {
         Ok(match scalar {
-            Scalar::F32 => f32::from_le_bytes(self.take()?).into(),
-            Scalar::F64 => f64::from_le_bytes(self.take()?),
+            PlyScalar::F32 => f32::from_le_bytes(self.take()?).into(),
+            PlyScalar::F64 => f64::from_le_bytes(self.take()?),
             _ => self.integer(scalar)? as f64,
         })
     }
 
     #[inline(always)]
-    fn integer(&mut self, scalar: Scalar) -> Result<i64> {
+    fn integer(&mut self, scalar: PlyScalar) -> Result<i64> {
         Ok(match scalar {
-            Scalar::I8 => i8::from_le_bytes(self.take()?).into(),
-            Scalar::U8 => u8::from_le_bytes(self.take()?).into(),
-            Scalar::I16 => i16::from_le_bytes(self.take()?).into(),
-            Scalar::U16 => u16::from_le_bytes(self.take()?).into(),
-            Scalar::I32 => i32::from_le_bytes(self.take()?).into(),
-            Scalar::U32 => u32::from_le_bytes(self.take()?).into(),
-            Scalar::I64 | Scalar::U64 => i64::from_le_bytes(self.take()?),
-            Scalar::F32 => f32::from_le_bytes(self.take()?) as i64,
-            Scalar::F64 => f64::from_le_bytes(self.take()?) as i64,
+            PlyScalar::I8 => i8::from_le_bytes(self.take()?).into(),
+            PlyScalar::U8 => u8::from_le_bytes(self.take()?).into(),
+            PlyScalar::I16 => i16::from_le_bytes(self.take()?).into(),
+            PlyScalar::U16 => u16::from_le_bytes(self.take()?).into(),
+            PlyScalar::I32 => i32::from_le_bytes(self.take()?).into(),
+            PlyScalar::U32 => u32::from_le_bytes(self.take()?).into(),
+            PlyScalar::I64 | PlyScalar::U64 => i64::from_le_bytes(self.take()?),
+            PlyScalar::F32 => f32::from_le_bytes(self.take()?) as i64,
+            PlyScalar::F64 => f64::from_le_bytes(self.take()?) as i64,
         })
     }
 }
 
 /// Text with a record on each line or, if `FREE`, with line ends anywhere.
-pub struct Text<'a, const FREE: bool>(pub Cursor<'a>);
+pub struct TextReader<'a, const FREE: bool>(pub Cursor<'a>);
 
-impl<const FREE: bool> Values for Text<'_, FREE> {
+impl<const FREE: bool> ValueReader for TextReader<'_, FREE> {
     #[inline]
-    fn number(&mut self, _: Scalar) -> Result<f64> {
+    fn number(&mut self, _: PlyScalar) -> Result<f64> {
         if FREE {
             self.0.find_content();
         }
@@ -69,7 +69,7 @@ impl<const FREE: bool> Values for Text<'_, FREE> {
     }
 
     #[inline]
-    fn integer(&mut self, _: Scalar) -> Result<i64> {
+    fn integer(&mut self, _: PlyScalar) -> Result<i64> {
         if FREE {
             self.0.find_content();
         }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::context::{Context, grow};
 use crate::error::{Result, ensure};
-use crate::geometry::{Color, Soup, number_roughly, weld};
-use crate::input::{BLOCK_BYTES, Source};
+use crate::geometry::{Color, PolygonSoup, weld, weld_approximately};
+use crate::input::{BLOCK_BYTES, ByteSource};
 use crate::{Model, limits};
 
 const HEADER: u64 = 84;
@@ -33,7 +33,7 @@ pub fn looks_binary(head: &[u8], length: u64) -> bool {
 }
 
 /// How many facets to read.
-fn facet_count(source: &Source, stated: u32, context: &Context) -> Result<u64> {
+fn facet_count(source: &ByteSource, stated: u32, context: &Context) -> Result<u64> {
     let present = (source.len() - HEADER) / FACET;
     let rest = (source.len() - HEADER) % FACET;
     let count = u64::from(stated);
@@ -59,14 +59,14 @@ fn facet_count(source: &Source, stated: u32, context: &Context) -> Result<u64> {
 
 /// The two conventions for a facet's last two bytes.
 #[derive(Clone, Copy)]
-enum Coloring {
+enum ColorConvention {
     /// Red in the low bits; the top bit asks for the colour in the title.
     Magics(Color),
     /// Blue in the low bits; the top bit says that there is a colour.
     VisCam,
 }
 
-impl Coloring {
+impl ColorConvention {
     fn of(title: &[u8]) -> Self {
         let color = memchr::memmem::find(title, b"COLOR=").and_then(|at| title[at + 6..].first_chunk::<4>());
         color.map_or(Self::VisCam, |&[red, green, blue, _]| Self::Magics(Color::new([red, green, blue, 255])))
@@ -83,22 +83,24 @@ impl Coloring {
     }
 }
 
-struct Block {
+/// The facets of one block, with most of their equal corners welded.
+struct FacetBlock {
     positions: Vec<[u32; 3]>,
     indices: Vec<u16>,
+    /// Each facet's last two bytes.
     words: Vec<u16>,
 }
 
-fn parse(bytes: &[u8]) -> Block {
+fn parse(bytes: &[u8]) -> FacetBlock {
     let facets = bytes.as_chunks::<50>().0;
     let corners_of = |facet: &[u8; 50]| bytemuck::pod_read_unaligned::<[u32; 9]>(&facet[12..48]).map(u32::from_le);
     let corners: Vec<[u32; 9]> = facets.iter().map(corners_of).collect();
-    let (indices, positions) = number_roughly(bytemuck::cast_slice(&corners));
+    let (indices, positions) = weld_approximately(bytemuck::cast_slice(&corners));
     let words = facets.iter().map(|facet| u16::from_le_bytes([facet[48], facet[49]])).collect();
-    Block { positions, indices, words }
+    FacetBlock { positions, indices, words }
 }
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let head = source.read(0..HEADER)?;
     ensure!(head.len() == HEADER as usize, "the file is truncated: it ends inside the header of a binary STL");
     let count = facet_count(source, stated_count(&head).unwrap_or(0), context)?;
@@ -108,11 +110,11 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     let step = BLOCK_BYTES / FACET * FACET;
     let blocks: Vec<Range<u64>> = (HEADER..end).step_by(step as usize).map(|at| at..end.min(at + step)).collect();
 
-    let mut soup = Soup::default();
+    let mut soup = PolygonSoup::default();
     grow(&mut soup.faces.positions, 3 * count as usize)?;
     let mut positions = Vec::<[f32; 3]>::new();
     let mut words = Vec::with_capacity(count as usize);
-    let merge = |block: Block| {
+    let merge = |block: FacetBlock| {
         context.reserve(24 * block.positions.len() as u64)?;
         grow(&mut positions, block.positions.len())?;
         let first = positions.len() as u32;
@@ -125,19 +127,19 @@ pub fn read(source: &Source, context: &Context) -> Result<Model> {
     weld(&mut positions, &mut soup.faces.positions);
     soup.positions = positions.into();
 
-    let coloring = Coloring::of(&head[..80]);
+    let convention = ColorConvention::of(&head[..80]);
     let first = words.first().copied().unwrap_or(0);
     if words.iter().any(|&word| word != first) {
-        if words.iter().any(|&word| coloring.color(word) != Color::NONE) {
+        if words.iter().any(|&word| convention.color(word) != Color::NONE) {
             context.reserve(12 * count)?;
-            soup.faces.colors = words.iter().flat_map(|&word| [coloring.color(word).0; 3]).collect();
+            soup.faces.colors = words.iter().flat_map(|&word| [convention.color(word).0; 3]).collect();
         }
     } else {
         // Zeros or blanks everywhere are filling, not black or dark blue; all ones are no more a colour.
-        let color = match (coloring, first) {
-            (Coloring::Magics(whole), 0 | 0x2020) => whole,
-            (Coloring::VisCam, 0xffff) => Color::NONE,
-            _ => coloring.color(first),
+        let color = match (convention, first) {
+            (ColorConvention::Magics(whole), 0 | 0x2020) => whole,
+            (ColorConvention::VisCam, 0xffff) => Color::NONE,
+            _ => convention.color(first),
         };
         if color != Color::NONE {
             soup.colors = vec![color; soup.positions.len()];

@@ -8,10 +8,10 @@ pub use binary::{count_matches, looks_binary};
 
 use crate::context::Context;
 use crate::error::Result;
-use crate::input::Source;
+use crate::input::ByteSource;
 use crate::{Model, detect};
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let head = source.read(0..4096)?;
     let lower = head.to_ascii_lowercase();
     let has = |word: &[u8]| memchr::memmem::find(&lower, word).is_some();

@@ -5,24 +5,24 @@ use std::sync::Arc;
 use crate::Model;
 use crate::context::Context;
 use crate::error::{Result, ensure, invalid};
-use crate::geometry::{Corner, Positions, Soup, Style, Welder};
-use crate::input::{Cursor, Source, quote};
+use crate::geometry::{Corner, MeshKey, PolygonSoup, Positions, Welder};
+use crate::input::{ByteSource, Cursor, quote};
 
-enum Mark {
+enum Marker {
     Solid(Arc<str>),
     /// The end of a loop, at this offset in the file.
     End(u64),
 }
 
 #[derive(Default)]
-struct Block {
+struct TextBlock {
     points: Vec<[f64; 3]>,
-    /// Each with the number of the block's points before it.
-    marks: Vec<(usize, Mark)>,
+    /// The markers, each after the number of the block's points that precede it.
+    markers: Vec<(usize, Marker)>,
 }
 
-fn parse(mut cursor: Cursor) -> Result<Block> {
-    let mut block = Block::default();
+fn parse(mut cursor: Cursor) -> Result<TextBlock> {
+    let mut block = TextBlock::default();
     while cursor.find_content() {
         let word = cursor.word();
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword.as_bytes());
@@ -41,9 +41,9 @@ fn parse(mut cursor: Cursor) -> Result<Block> {
                 cursor.word();
             }
         } else if starts("solid") {
-            block.marks.push((block.points.len(), Mark::Solid(name(&mut cursor).into())));
+            block.markers.push((block.points.len(), Marker::Solid(name(&mut cursor).into())));
         } else if starts("end") {
-            block.marks.push((block.points.len(), Mark::End(cursor.offset())));
+            block.markers.push((block.points.len(), Marker::End(cursor.offset())));
             if starts("endsolid") || (is("end") && cursor.clone().word().eq_ignore_ascii_case(b"solid")) {
                 name(&mut cursor);
             }
@@ -73,31 +73,31 @@ fn name(cursor: &mut Cursor) -> String {
     crate::input::decode(&words.join(&b' ')).into()
 }
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let blocks = source.line_blocks(0)?;
-    let mut soup = Soup::default();
+    let mut soup = PolygonSoup::default();
     let mut names = vec![Arc::from("")];
     let mut welder = Welder::with_capacity(0);
     let mut shifted = Positions::default();
     let mut open = Vec::new();
-    let merge = |block: Block| {
+    let merge = |block: TextBlock| {
         let before = (welder.keys.len(), soup.faces.bytes());
         shifted.values.clear();
         shifted.extend(&block.points)?;
         let mut corner = |point: &[f32; 3]| Corner::at(welder.number(point.map(|value| (value + 0.0).to_bits())));
         let mut taken = 0;
-        for (count, mark) in block.marks {
+        for (count, marker) in block.markers {
             open.extend(shifted.values[taken..count].iter().map(&mut corner));
             taken = count;
-            match mark {
-                Mark::Solid(name) => {
-                    soup.styles.push((soup.faces.len(), Style { part: names.len() as u32, ..Style::default() }));
+            match marker {
+                Marker::Solid(name) => {
+                    soup.mesh_keys.push((soup.faces.len(), MeshKey { part: names.len() as u32, ..MeshKey::default() }));
                     names.push(name);
                 }
-                Mark::End(offset) if matches!(open.len(), 1 | 2) => {
+                Marker::End(offset) if matches!(open.len(), 1 | 2) => {
                     return Err(invalid!("a facet ends after {} of its three vertices", open.len()).at_offset(offset));
                 }
-                Mark::End(_) => {
+                Marker::End(_) => {
                     soup.faces.push_face(&open);
                     open.clear();
                 }

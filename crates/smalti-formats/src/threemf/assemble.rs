@@ -7,16 +7,17 @@ use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::package::Package;
-use super::paint::{INHERITED, Painter};
-use super::part::{Part, Reference};
-use super::slicer::Project;
+use super::paint::{INHERITED, MaterialResolver};
+use super::part::{ModelPart, Reference};
+use super::slicer::SlicerProject;
 use crate::context::Context;
 use crate::error::{Result, invalid};
-use crate::geometry::{Node, flatten};
+use crate::geometry::{GraphNode, flatten};
+use crate::parallel::CollectVec;
 use crate::{Instance, Mesh, Model};
 
 /// An object's own geometry.
-struct Shape {
+struct ObjectMeshes {
     name: Arc<str>,
     object_from_mesh: DAffine3,
     meshes: std::ops::Range<usize>,
@@ -24,16 +25,16 @@ struct Shape {
 
 /// What a component or build item passes on to its object: a name, and the material that a slicer gives it.
 #[derive(Clone, Default)]
-struct Placing {
+struct Overrides {
     name: Arc<str>,
     material: usize,
 }
 
-/// `parts` start with the root.
-pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Context) -> Result<Model> {
-    let project = Project::read(package);
-    let mut painter = Painter::new(package, &project, context);
-    let (mut nodes, placings, roots) = graph(&parts, &project, &mut painter, context)?;
+/// Builds the model from `parts`, of which the first is the root.
+pub fn model(mut parts: Vec<(String, ModelPart)>, package: &Package, context: &Context) -> Result<Model> {
+    let project = SlicerProject::read(package);
+    let mut resolver = MaterialResolver::new(package, &project, context);
+    let (mut nodes, all_overrides, roots) = graph(&parts, &project, &mut resolver, context)?;
 
     let unit = parts[0].1.millimetres.unwrap_or(1.0);
     let mut soups = Vec::new();
@@ -43,18 +44,18 @@ pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Contex
         for object in std::mem::take(&mut part.objects) {
             let id = object.id;
             let name = object.name.as_str().into();
-            let runs = project.runs.get(&id).filter(|_| number == 0).map_or(&[][..], Vec::as_slice);
+            let volumes = project.volumes.get(&id).filter(|_| number == 0).map_or(&[][..], Vec::as_slice);
             let object_from_mesh = scale * DAffine3::from_translation(object.positions.origin());
             soups.push(
-                painter
-                    .soup(object, &part.groups, runs)
+                resolver
+                    .soup(object, &part.groups, volumes)
                     .map_err(|error| error.at(format_args!("{key}: object {id}")))?,
             );
-            shapes.push(Shape { name, object_from_mesh, meshes: 0..0 });
+            shapes.push(ObjectMeshes { name, object_from_mesh, meshes: 0..0 });
         }
     }
     let mut model = Model::default();
-    let made: Vec<_> = soups.into_par_iter().map(|soup| soup.into_meshes(context)).collect();
+    let made = soups.into_par_iter().map(|soup| soup.into_meshes(context)).collect_vec();
     for ((meshes, shape), node) in made.into_iter().zip(&mut shapes).zip(&mut nodes) {
         let first = model.meshes.len();
         model.meshes.extend(meshes?.into_iter().map(|(_, mesh)| mesh));
@@ -63,23 +64,23 @@ pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Contex
     }
 
     let millimetres = DAffine3::from_scale(DVec3::splat(unit));
-    let mut placing = &Placing::default();
+    let mut overrides = &Overrides::default();
     let mut part = 0;
     let mut repainted = HashMap::new();
     flatten(&nodes, &roots, context, |number, world| {
         let Some(shape) = shapes.get(number) else {
-            placing = &placings[number - shapes.len()];
+            overrides = &all_overrides[number - shapes.len()];
             return Ok(());
         };
-        let name = if placing.name.is_empty() { &shape.name } else { &placing.name };
+        let name = if overrides.name.is_empty() { &shape.name } else { &overrides.name };
         for mut mesh in shape.meshes.clone() {
             // A mesh has one material, so an object in another filament needs a copy.
-            if model.meshes[mesh].material == INHERITED && placing.material != INHERITED {
-                let number = *repainted.entry((mesh, placing.material)).or_insert(model.meshes.len());
+            if model.meshes[mesh].material == INHERITED && overrides.material != INHERITED {
+                let number = *repainted.entry((mesh, overrides.material)).or_insert(model.meshes.len());
                 if number == model.meshes.len() {
                     let original = &model.meshes[mesh];
                     context.reserve_geometry((12 * original.positions.len() + 4 * original.indices.len()) as u64)?;
-                    model.meshes.push(Mesh { material: placing.material, ..original.clone() });
+                    model.meshes.push(Mesh { material: overrides.material, ..original.clone() });
                 }
                 mesh = number;
             }
@@ -89,24 +90,25 @@ pub fn model(mut parts: Vec<(String, Part)>, package: &Package, context: &Contex
         part += 1;
         Ok(())
     })?;
-    painter.finish(&mut model)?;
+    resolver.finish(&mut model)?;
     Ok(model)
 }
 
-/// A node for each object, then one for each reference, with their placings; and the roots.
+/// The hierarchy: a node for each object and then one for each reference, the overrides of each reference, and the
+/// roots.
 fn graph(
-    parts: &[(String, Part)],
-    project: &Project,
-    painter: &mut Painter,
+    parts: &[(String, ModelPart)],
+    project: &SlicerProject,
+    resolver: &mut MaterialResolver,
     context: &Context,
-) -> Result<(Vec<Node>, Vec<Placing>, Vec<usize>)> {
+) -> Result<(Vec<GraphNode>, Vec<Overrides>, Vec<usize>)> {
     let objects = || parts.iter().flat_map(|(key, part)| part.objects.iter().map(move |object| (key.as_str(), object)));
     let numbers: HashMap<_, _> =
         objects().enumerate().map(|(number, (key, object))| ((key, object.id), number)).collect();
-    let mut nodes = vec![Node::default(); objects().count()];
-    let mut placings = Vec::new();
+    let mut nodes = vec![GraphNode::default(); objects().count()];
+    let mut all_overrides = Vec::new();
     let root = parts[0].0.as_str();
-    let mut refer = |nodes: &mut Vec<Node>, from: &str, owner: Option<u32>, reference: &Reference| {
+    let mut refer = |nodes: &mut Vec<GraphNode>, from: &str, owner: Option<u32>, reference: &Reference| {
         let key = reference.part.as_deref().unwrap_or(from);
         let id = reference.id;
         let target = *numbers
@@ -119,9 +121,9 @@ fn graph(
         let name = settings()
             .map(|settings| &settings.name[..settings.name.floor_char_boundary(256)])
             .find(|name| !name.is_empty());
-        let material = painter.filament(filament, own.is_some_and(|own| own.helper));
-        placings.push(Placing { name: name.unwrap_or_default().into(), material });
-        nodes.push(Node { parent_from_node: reference.transform, children: vec![target], instances: 0 });
+        let material = resolver.filament(filament, own.is_some_and(|own| own.is_modifier));
+        all_overrides.push(Overrides { name: name.unwrap_or_default().into(), material });
+        nodes.push(GraphNode { parent_from_node: reference.transform, children: vec![target], instances: 0 });
         Ok(nodes.len() - 1)
     };
     for (number, (key, object)) in objects().enumerate() {
@@ -142,5 +144,5 @@ fn graph(
             )?);
         }
     }
-    Ok((nodes, placings, roots))
+    Ok((nodes, all_overrides, roots))
 }

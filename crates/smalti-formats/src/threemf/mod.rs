@@ -11,27 +11,28 @@ mod xml;
 use std::collections::HashSet;
 
 use package::Package;
-use part::Part;
+use part::ModelPart;
 use rayon::prelude::*;
 
 use crate::Model;
 use crate::context::Context;
 use crate::error::Result;
-use crate::input::Source;
+use crate::input::ByteSource;
+use crate::parallel::CollectVec;
 
-pub fn read(source: &Source, context: &Context) -> Result<Model> {
+pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let bytes = source.whole(context)?;
     let package = Package::open(&bytes, context)?;
-    let mut parts = Vec::<(String, Part)>::new();
+    let mut parts = Vec::<(String, ModelPart)>::new();
     let mut wanted = vec![package.root()?];
     let mut known: HashSet<String> = wanted.iter().cloned().collect();
     while !wanted.is_empty() {
-        let read = |key: String| match package.text(&key).and_then(|text| Part::read(&text, context)) {
+        let read = |key: String| match package.text(&key).and_then(|text| ModelPart::read(&text, context)) {
             Ok(part) => Ok((key, part)),
             Err(error) => Err(error.at(key)),
         };
         let first = parts.len();
-        for part in wanted.into_par_iter().map(read).collect::<Vec<_>>() {
+        for part in wanted.into_par_iter().map(read).collect_vec() {
             parts.push(part?);
         }
         let references = parts[first..]

@@ -5,21 +5,21 @@ use std::collections::HashMap;
 use glam::DAffine3;
 
 use super::package::key;
-use super::properties::Groups;
+use super::properties::PropertyGroups;
 use super::slicer::painted_filament;
 use super::xml::{self, Tag};
 use crate::context::Context;
 use crate::error::{Result, ensure, invalid};
 use crate::geometry::Positions;
-use crate::input::Source;
+use crate::input::ByteSource;
 use crate::{Error, ErrorKind, limits};
 
 /// Extensions that are read, or that leave the meshes as they are.
 const EXTENSIONS: [&str; 5] = ["/production", "/material", "/slice", "/beamlattice", "/trianglesets"];
 
-/// What a triangle says of its look.
+/// A triangle's references to properties: a group, and an entry of it for each corner.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Look {
+pub struct TriangleProperties {
     pub group: Option<u32>,
     pub entries: [Option<u32>; 3],
     /// The filament that it was painted with in a slicer, from 1.
@@ -27,15 +27,15 @@ pub struct Look {
 }
 
 #[derive(Default)]
-pub struct Triangles {
+pub struct TriangleList {
     pub corners: Vec<u32>,
-    /// One for each triangle; the list may stop early.
-    pub looks: Vec<Look>,
+    /// The properties of each triangle; the list may stop early.
+    pub triangle_properties: Vec<TriangleProperties>,
 }
 
 /// A component or a build item.
 pub struct Reference {
-    /// The key of another part.
+    /// The key of the part that holds the object, if that is another.
     pub part: Option<String>,
     pub id: u32,
     pub transform: DAffine3,
@@ -45,44 +45,45 @@ pub struct Reference {
 pub struct Object {
     pub id: u32,
     pub name: String,
-    pub look: Look,
+    pub properties: TriangleProperties,
     pub positions: Positions,
-    pub triangles: Triangles,
+    pub triangles: TriangleList,
     pub beams: Vec<u32>,
     pub components: Vec<Reference>,
 }
 
+/// One XML part of the archive that holds a model.
 #[derive(Default)]
-pub struct Part {
+pub struct ModelPart {
     pub millimetres: Option<f64>,
     pub objects: Vec<Object>,
     pub items: Vec<Reference>,
-    pub groups: Groups,
-    /// In a slice, or in another extension's list, a `vertex` is none of the mesh's.
+    pub groups: PropertyGroups,
+    /// Whether a `<mesh>` is open. In a slice, or in another extension's list, a `vertex` is none of the mesh's.
     in_mesh: bool,
     closed: bool,
 }
 
-enum Item {
+enum ParsedItem {
     Vertices(Vec<[f64; 3]>),
-    Triangles(Triangles),
+    Triangles(TriangleList),
     Other(Tag<'static>),
 }
 
-fn parse(text: &str, offset: u64) -> Result<Vec<Item>> {
+fn parse(text: &str, offset: u64) -> Result<Vec<ParsedItem>> {
     let mut items = Vec::new();
     xml::tags(text, offset, |tag| {
         match (tag.name(), items.last_mut()) {
             ("vertex" | "triangle", _) if tag.closes => {}
-            ("vertex", Some(Item::Vertices(points))) => points.push(vertex(&tag)?),
-            ("vertex", _) => items.push(Item::Vertices(vec![vertex(&tag)?])),
-            ("triangle", Some(Item::Triangles(triangles))) => triangles.push(&tag)?,
+            ("vertex", Some(ParsedItem::Vertices(points))) => points.push(vertex(&tag)?),
+            ("vertex", _) => items.push(ParsedItem::Vertices(vec![vertex(&tag)?])),
+            ("triangle", Some(ParsedItem::Triangles(triangles))) => triangles.push(&tag)?,
             ("triangle", _) => {
-                let mut triangles = Triangles::default();
+                let mut triangles = TriangleList::default();
                 triangles.push(&tag)?;
-                items.push(Item::Triangles(triangles));
+                items.push(ParsedItem::Triangles(triangles));
             }
-            _ => items.push(Item::Other(tag.into_owned())),
+            _ => items.push(ParsedItem::Other(tag.into_owned())),
         }
         Ok(())
     })?;
@@ -99,25 +100,27 @@ fn vertex(tag: &Tag) -> Result<[f64; 3]> {
     Ok(point)
 }
 
-impl Triangles {
+impl TriangleList {
     fn push(&mut self, tag: &Tag) -> Result<()> {
         let mut corners = [None; 3];
-        let mut look = Look::default();
+        let mut properties = TriangleProperties::default();
         for (name, value) in tag.attributes() {
             match *name.as_bytes() {
                 [b'v', corner @ b'1'..=b'3'] => corners[usize::from(corner - b'1')] = Some(xml::index(&value)?),
-                [b'p', corner @ b'1'..=b'3'] => look.entries[usize::from(corner - b'1')] = xml::index(&value).ok(),
-                [b'p', b'i', b'd'] => look.group = xml::index(&value).ok(),
+                [b'p', corner @ b'1'..=b'3'] => {
+                    properties.entries[usize::from(corner - b'1')] = xml::index(&value).ok()
+                }
+                [b'p', b'i', b'd'] => properties.group = xml::index(&value).ok(),
                 _ if name == "paint_color" || name.ends_with("mmu_segmentation") => {
-                    look.filament = painted_filament(&value)
+                    properties.filament = painted_filament(&value)
                 }
                 _ => {}
             }
         }
         let [Some(a), Some(b), Some(c)] = corners else { return Err(invalid!("a triangle lacks `v1`, `v2` or `v3`")) };
-        if look != Look::default() {
-            self.looks.resize(self.corners.len() / 3, Look::default());
-            self.looks.push(look);
+        if properties != TriangleProperties::default() {
+            self.triangle_properties.resize(self.corners.len() / 3, TriangleProperties::default());
+            self.triangle_properties.push(properties);
         }
         self.corners.extend([a, b, c]);
         Ok(())
@@ -131,41 +134,41 @@ impl Reference {
         ensure!(matches!(numbers.len(), 0 | 12), "a transform has {} numbers, not 12", numbers.len());
         let transform = numbers.first_chunk().map(DAffine3::from_cols_array).unwrap_or_default();
         let part = tag.get("path").filter(|path| !path.is_empty()).map(|path| key(&path));
-        Ok(Self { part, id: tag.needed_index("objectid")?, transform })
+        Ok(Self { part, id: tag.required_index("objectid")?, transform })
     }
 }
 
-impl Part {
+impl ModelPart {
     pub fn read(text: &str, context: &Context) -> Result<Self> {
-        let source = Source::Memory(text.as_bytes().into());
+        let source = ByteSource::Memory(text.as_bytes().into());
         let blocks = xml::blocks(text.as_bytes());
         let mut part = Self::default();
         let parse = |number: usize, _: &[u8]| {
             let block = &blocks[number];
             parse(&text[block.start as usize..block.end as usize], block.start)
         };
-        let merge = |items: Vec<Item>| items.into_iter().try_for_each(|item| part.add(item, context));
+        let merge = |items: Vec<ParsedItem>| items.into_iter().try_for_each(|item| part.add(item, context));
         source.parse_blocks(&blocks, context, parse, merge).map_err(|error| source.locate(error))?;
         ensure!(part.closed, "it is truncated: it ends before </model>");
         Ok(part)
     }
 
-    fn add(&mut self, item: Item, context: &Context) -> Result<()> {
+    fn add(&mut self, item: ParsedItem, context: &Context) -> Result<()> {
         match (item, self.objects.last_mut().filter(|_| self.in_mesh)) {
-            (Item::Vertices(points), Some(object)) => {
+            (ParsedItem::Vertices(points), Some(object)) => {
                 context.reserve(12 * points.len() as u64)?;
                 object.positions.extend(&points)
             }
-            (Item::Triangles(more), Some(Object { triangles, .. })) => {
-                context.reserve((4 * more.corners.len() + size_of_val(&more.looks[..])) as u64)?;
-                if !more.looks.is_empty() {
-                    triangles.looks.resize(triangles.corners.len() / 3, Look::default());
-                    triangles.looks.extend(more.looks);
+            (ParsedItem::Triangles(more), Some(Object { triangles, .. })) => {
+                context.reserve((4 * more.corners.len() + size_of_val(&more.triangle_properties[..])) as u64)?;
+                if !more.triangle_properties.is_empty() {
+                    triangles.triangle_properties.resize(triangles.corners.len() / 3, TriangleProperties::default());
+                    triangles.triangle_properties.extend(more.triangle_properties);
                 }
                 triangles.corners.extend(more.corners);
                 limits::check(triangles.corners.len() as u64, limits::INDICES, "indices")
             }
-            (Item::Other(tag), _) => self.tag(&tag, context).map_err(|error| error.at_offset(tag.offset)),
+            (ParsedItem::Other(tag), _) => self.tag(&tag, context).map_err(|error| error.at_offset(tag.offset)),
             _ => Ok(()),
         }
     }
@@ -178,16 +181,17 @@ impl Part {
             ("model", _) => self.millimetres = model(tag)?,
             ("object", _) => {
                 context.reserve_geometry(1024)?;
-                let look = Look { group: tag.index("pid")?, entries: [tag.index("pindex")?; 3], filament: 0 };
+                let properties =
+                    TriangleProperties { group: tag.index("pid")?, entries: [tag.index("pindex")?; 3], filament: 0 };
                 let name = tag.get("name").unwrap_or_default();
-                self.objects.push(Object { id: tag.needed_index("id")?, name, look, ..Object::default() });
+                self.objects.push(Object { id: tag.required_index("id")?, name, properties, ..Object::default() });
             }
             ("component", Some(object)) => {
                 object.components.push(context.reserve_geometry(384).and(Reference::new(tag))?)
             }
             ("item", _) => self.items.push(context.reserve_geometry(384).and(Reference::new(tag))?),
             ("beam", Some(object)) => {
-                object.beams.extend([tag.needed_index("v1")?, tag.needed_index("v2")?]);
+                object.beams.extend([tag.required_index("v1")?, tag.required_index("v2")?]);
                 context.warn("the beams of a lattice are drawn as lines");
             }
             _ => self.groups.tag(tag, context)?,
@@ -215,7 +219,7 @@ fn model(tag: &Tag) -> Result<Option<f64>> {
         "inch" | "inche" => Ok(25.4),
         "foot" | "feet" => Ok(304.8),
         "meter" => Ok(1000.0),
-        _ => Err(invalid!("`{unit}` is not a unit of 3MF")),
+        _ => Err(invalid!("`{unit}` is not a unit of 3MF; use micron, millimeter, centimeter, inch, foot or meter")),
     };
     tag.get("unit").map(millimetres).transpose()
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::geometry::Color;
 use crate::{Filter, Sampler, Wrap};
 
-pub enum Group {
+pub enum PropertyGroup {
     /// Base materials, or mixtures of them: one colour for a whole triangle.
     Materials(Vec<Color>),
     Colors(Vec<Color>),
@@ -30,11 +30,11 @@ pub enum Group {
 }
 
 #[derive(Default)]
-pub struct Groups {
-    pub by_id: HashMap<u32, Group>,
+pub struct PropertyGroups {
+    pub by_id: HashMap<u32, PropertyGroup>,
     open: u32,
     /// What the open group of mixtures mixes.
-    ingredients: Vec<Color>,
+    constituents: Vec<Color>,
 }
 
 /// `#rrggbb` or `#rrggbbaa`. An alpha of zero is a writer's slip: nobody prints what cannot be seen.
@@ -47,7 +47,7 @@ pub fn color(text: &str) -> Color {
     }
 }
 
-impl Groups {
+impl PropertyGroups {
     pub fn tag(&mut self, tag: &Tag, context: &Context) -> Result<()> {
         let text = |name: &str| tag.get(name).unwrap_or_default();
         let indices = |name: &str| text(name).split_whitespace().map(xml::index).collect::<Result<Vec<u32>>>();
@@ -57,56 +57,56 @@ impl Groups {
             _ => Wrap::Repeat,
         };
         let group = match tag.name() {
-            "basematerials" => Group::Materials(Vec::new()),
+            "basematerials" => PropertyGroup::Materials(Vec::new()),
             "compositematerials" => {
-                let bases = match self.by_id.get(&tag.needed_index("matid")?) {
-                    Some(Group::Materials(colors)) => &colors[..],
+                let bases = match self.by_id.get(&tag.required_index("matid")?) {
+                    Some(PropertyGroup::Materials(colors)) => &colors[..],
                     _ => &[],
                 };
-                self.ingredients = indices("matindices")?
+                self.constituents = indices("matindices")?
                     .iter()
                     .map(|&i| bases.get(i as usize).copied().unwrap_or_default())
                     .collect();
-                Group::Materials(Vec::new())
+                PropertyGroup::Materials(Vec::new())
             }
-            "colorgroup" => Group::Colors(Vec::new()),
+            "colorgroup" => PropertyGroup::Colors(Vec::new()),
             "texture2d" => {
                 let mag_filter = if text("filter") == "nearest" { Filter::Nearest } else { Filter::Linear };
                 let sampler =
                     Sampler { wrap: [wrap("tilestyleu"), wrap("tilestylev")], mag_filter, ..Sampler::default() };
-                Group::Picture { part: key(&text("path")), sampler }
+                PropertyGroup::Picture { part: key(&text("path")), sampler }
             }
-            "texture2dgroup" => Group::Coordinates { picture: tag.needed_index("texid")?, uvs: Vec::new() },
+            "texture2dgroup" => PropertyGroup::Coordinates { picture: tag.required_index("texid")?, uvs: Vec::new() },
             "multiproperties" => {
                 let multiply = text("blendmethods").split_whitespace().map(|method| method == "multiply").collect();
-                Group::Layers { groups: indices("pids")?, multiply, entries: Vec::new() }
+                PropertyGroup::Layers { groups: indices("pids")?, multiply, entries: Vec::new() }
             }
             name => {
                 match (name, self.by_id.get_mut(&self.open)) {
-                    ("base", Some(Group::Materials(colors))) => colors.push(color(&text("displaycolor"))),
-                    ("composite", Some(Group::Materials(colors))) => {
-                        colors.push(mixture(&self.ingredients, &text("values")))
+                    ("base", Some(PropertyGroup::Materials(colors))) => colors.push(color(&text("displaycolor"))),
+                    ("composite", Some(PropertyGroup::Materials(colors))) => {
+                        colors.push(mixture(&self.constituents, &text("values")))
                     }
-                    ("color", Some(Group::Colors(colors))) => colors.push(color(&text("color"))),
-                    ("tex2coord", Some(Group::Coordinates { uvs, .. })) => {
+                    ("color", Some(PropertyGroup::Colors(colors))) => colors.push(color(&text("color"))),
+                    ("tex2coord", Some(PropertyGroup::Coordinates { uvs, .. })) => {
                         uvs.push([xml::number(&text("u"))? as f32, 1.0 - xml::number(&text("v"))? as f32]);
                     }
-                    ("multi", Some(Group::Layers { entries, .. })) => entries.push(indices("pindices")?),
+                    ("multi", Some(PropertyGroup::Layers { entries, .. })) => entries.push(indices("pindices")?),
                     _ => {}
                 }
                 return context.reserve(16);
             }
         };
-        self.open = tag.needed_index("id")?;
+        self.open = tag.required_index("id")?;
         self.by_id.insert(self.open, group);
         context.reserve_geometry(256)
     }
 }
 
-fn mixture(ingredients: &[Color], shares: &str) -> Color {
+fn mixture(constituents: &[Color], shares: &str) -> Color {
     let mut sum = glam::DVec4::ZERO;
     let mut total = 0.0;
-    for (color, share) in ingredients.iter().zip(shares.split_whitespace().filter_map(|share| xml::number(share).ok()))
+    for (color, share) in constituents.iter().zip(shares.split_whitespace().filter_map(|share| xml::number(share).ok()))
     {
         sum += glam::DVec4::from(color.0.to_le_bytes().map(f64::from)) * share;
         total += share;
@@ -114,6 +114,6 @@ fn mixture(ingredients: &[Color], shares: &str) -> Color {
     if total > 0.0 {
         Color::from_fractions((sum / (255.0 * total)).into())
     } else {
-        ingredients.first().copied().unwrap_or_default()
+        constituents.first().copied().unwrap_or_default()
     }
 }

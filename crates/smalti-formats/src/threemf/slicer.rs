@@ -6,34 +6,34 @@ use super::package::Package;
 use super::{properties, xml};
 use crate::geometry::Color;
 
-/// An object, or a volume of one.
+/// What a slicer records of an object, or of one of its volumes.
 #[derive(Clone, Default)]
-pub struct Settings {
+pub struct SlicerSettings {
     pub name: String,
-    /// From 1; 0 for that of the whole.
+    /// The filament's number, from 1; 0 to inherit that of the whole object.
     pub filament: u32,
-    /// It shapes or steers the print, and is not printed itself.
-    pub helper: bool,
+    /// Whether the volume only shapes or steers the print, as a modifier or a support blocker does.
+    pub is_modifier: bool,
 }
 
 #[derive(Default)]
-pub struct Project {
+pub struct SlicerProject {
     filaments: Vec<Color>,
-    pub objects: HashMap<u32, Settings>,
+    pub objects: HashMap<u32, SlicerSettings>,
     /// Volumes that are components, by the ids of the object and of the component's object.
-    pub components: HashMap<(u32, u32), Settings>,
+    pub components: HashMap<(u32, u32), SlicerSettings>,
     /// Volumes that are runs of an object's triangles, each with its first.
-    pub runs: HashMap<u32, Vec<(u32, Settings)>>,
+    pub volumes: HashMap<u32, Vec<(u32, SlicerSettings)>>,
 }
 
-impl Project {
-    /// Whatever cannot be read here is only decoration, and is passed over.
+impl SlicerProject {
+    /// Reads the slicer's files. They are only decoration, so whatever cannot be read is skipped.
     pub fn read(package: &Package) -> Self {
         let mut project = Self { filaments: filaments(package), ..Self::default() };
         for name in ["metadata/model_settings.config", "metadata/slic3r_pe_model.config"] {
             project.read_objects(&package.text(name).unwrap_or_default());
         }
-        project.runs.values_mut().for_each(|runs| runs.sort_by_key(|run| run.0));
+        project.volumes.values_mut().for_each(|volumes| volumes.sort_by_key(|volume| volume.0));
         project
     }
 
@@ -43,40 +43,47 @@ impl Project {
     }
 
     fn read_objects(&mut self, text: &str) {
-        enum Open {
+        enum OpenElement {
             Nothing,
             Object,
             Component(u32),
-            Run,
+            Volume,
         }
         let mut object = 0;
-        let mut open = Open::Nothing;
+        let mut open = OpenElement::Nothing;
         let _ = xml::tags(text, 0, |tag| {
             match (tag.name(), tag.closes) {
-                ("object", false) => (object, open) = (tag.needed_index("id")?, Open::Object),
+                ("object", false) => (object, open) = (tag.required_index("id")?, OpenElement::Object),
                 ("part", false) => {
-                    let id = tag.needed_index("id")?;
-                    let helper = tag.get("subtype").is_some_and(|kind| kind != "normal_part");
-                    self.components.insert((object, id), Settings { helper, ..Settings::default() });
-                    open = Open::Component(id);
+                    let id = tag.required_index("id")?;
+                    let is_modifier = tag.get("subtype").is_some_and(|kind| kind != "normal_part");
+                    self.components.insert((object, id), SlicerSettings { is_modifier, ..SlicerSettings::default() });
+                    open = OpenElement::Component(id);
                 }
                 ("volume", false) => {
-                    self.runs.entry(object).or_default().push((tag.needed_index("firstid")?, Settings::default()));
-                    open = Open::Run;
+                    self.volumes
+                        .entry(object)
+                        .or_default()
+                        .push((tag.required_index("firstid")?, SlicerSettings::default()));
+                    open = OpenElement::Volume;
                 }
-                ("part" | "volume", true) => open = Open::Object,
-                ("object", true) => open = Open::Nothing,
+                ("part" | "volume", true) => open = OpenElement::Object,
+                ("object", true) => open = OpenElement::Nothing,
                 ("metadata", false) => {
                     let settings = match open {
-                        Open::Nothing => None,
-                        Open::Object => Some(self.objects.entry(object).or_default()),
-                        Open::Component(id) => self.components.get_mut(&(object, id)),
-                        Open::Run => self.runs.get_mut(&object).and_then(|runs| runs.last_mut()).map(|run| &mut run.1),
+                        OpenElement::Nothing => None,
+                        OpenElement::Object => Some(self.objects.entry(object).or_default()),
+                        OpenElement::Component(id) => self.components.get_mut(&(object, id)),
+                        OpenElement::Volume => self
+                            .volumes
+                            .get_mut(&object)
+                            .and_then(|volumes| volumes.last_mut())
+                            .map(|volume| &mut volume.1),
                     };
                     match (settings, tag.get("key").as_deref(), tag.get("value").unwrap_or_default()) {
                         (Some(settings), Some("name"), value) => settings.name = value,
                         (Some(settings), Some("extruder"), value) => settings.filament = value.parse().unwrap_or(0),
-                        (Some(settings), Some("volume_type"), value) => settings.helper = value != "ModelPart",
+                        (Some(settings), Some("volume_type"), value) => settings.is_modifier = value != "ModelPart",
                         _ => {}
                     }
                 }
@@ -108,12 +115,21 @@ fn filaments(package: &Package) -> Vec<Color> {
     if colors.iter().all(|&color| color == colors[0]) { Vec::new() } else { colors }
 }
 
-/// The filament that covers most of a painted triangle, or 0.
+/// The filament that covers most of a painted triangle, or 0 for the object's own.
 ///
-/// The paint is a tree in hexadecimal digits, read from the end. A digit's low two bits count the sides that are split;
-/// in a leaf the high two give the filament, where 3 means "3 plus the digits that follow".
+/// A slicer subdivides a painted triangle, and stores the tree depth first, in hexadecimal digits that are read from
+/// the end. Each node is one digit, of the bits `ffss`:
+///
+/// | `ss` | `ff` | Node |
+/// |---|---|---|
+/// | 1 to 3 | any | That many sides are split, so `ss + 1` children follow. |
+/// | 0 | 0 to 2 | A leaf of filament `ff`. |
+/// | 0 | 3 | A leaf of filament 3 plus the next digit; a digit of 15 adds the one after it too. |
+///
+/// The children of a node count as equal in area, which is only roughly so for three.
 pub fn painted_filament(digits: &str) -> u32 {
     let mut digits = digits.chars().rev().map_while(|digit| digit.to_digit(16));
+    // The areas of the nodes that are still to be read, as shares of the triangle.
     let mut pending = vec![1.0f64];
     let mut areas = [0.0; 64];
     while let (Some(area), Some(digit)) = (pending.pop(), digits.next()) {
@@ -123,12 +139,13 @@ pub fn painted_filament(digits: &str) -> u32 {
             continue;
         }
         let mut filament = digit as usize >> 2;
-        let mut goes_on = digit >> 2 == 3;
-        while goes_on && let Some(more) = digits.next() {
-            filament = filament + more as usize;
-            goes_on = more == 15;
+        let mut continues = digit >> 2 == 3;
+        while continues && let Some(more) = digits.next() {
+            filament += more as usize;
+            continues = more == 15;
         }
         areas[filament.min(63)] += area;
     }
+    // The last maximum wins, so a tie goes to the lowest filament.
     (0..64).rev().max_by(|&a, &b| areas[a].total_cmp(&areas[b])).unwrap_or(0) as u32
 }

@@ -46,7 +46,7 @@ impl Tag<'_> {
         self.get(name).filter(|value| !value.is_empty()).map(|value| index(&value)).transpose()
     }
 
-    pub fn needed_index(&self, name: &str) -> Result<u32> {
+    pub fn required_index(&self, name: &str) -> Result<u32> {
         self.index(name)?.ok_or_else(|| invalid!("<{}> has no `{name}`", self.name()))
     }
 }

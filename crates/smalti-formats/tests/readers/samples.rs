@@ -34,8 +34,8 @@ pub const MESH_3MF: &str = r#"<mesh><vertices><vertex x="0" y="0" z="0"/><vertex
 
 fn three_mf() -> String {
     let mesh = |first, second| MESH_3MF.replace("FIRST", first).replace("SECOND", second);
-    let (layered, painted) =
-        (mesh(r#"pid="5" p1="0" p2="1" p3="0""#, r#"pid="2" p1="0""#), mesh(r#"paint_color="481C2""#, ""));
+    let layered = mesh(r#"pid="5" p1="0" p2="1" p3="0""#, r#"pid="2" p1="0""#);
+    let painted = mesh(r#"paint_color="481C2""#, "");
     [
         &format!(
             r##"<model unit="inch" xmlns:p="a/production" requiredextensions="p"><!-- <vertex/> --><resources>

@@ -89,8 +89,8 @@ fn a_slicer_project_shows_its_filaments_paint_and_helpers() {
 
 #[test]
 fn broken_packages_are_refused_with_the_part_and_the_cause() {
-    let (sound, looped) =
-        (square("", "", ""), r#"<object id="1"><components><component objectid="1"/></components></object>"#);
+    let sound = square("", "", "");
+    let looped = r#"<object id="1"><components><component objectid="1"/></components></object>"#;
     assert_refused(package("", looped, &[]), Invalid, "cycle");
     assert_refused(package("", "", &[]), Invalid, "object 1");
     assert_refused(

@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec3};
 
-use crate::cone::Planes;
+use crate::cone::TrianglePlanes;
 use crate::{Cone, Options};
 
 /// What culling needs to know of a meshlet, in the mesh's own space.
@@ -42,7 +42,7 @@ impl MeshletBounds {
             *point = Vec3::from(position).as_dvec3();
         }
         let aabb = Aabb::around(positions.iter().copied().map(Vec3::from));
-        Self { min: aabb.min.into(), max: aabb.max.into(), cone: Planes::new().cone(&points, triangles, aabb) }
+        Self { min: aabb.min.into(), max: aabb.max.into(), cone: TrianglePlanes::new().cone(&points, triangles, aabb) }
     }
 
     pub(crate) fn aabb(&self) -> Aabb {

@@ -21,27 +21,32 @@ pub fn build(positions: &[[f32; 3]], indices: &[u32], options: &Options) -> Mesh
     let pieces = pieces.unwrap_or_else(|| build_pieces(positions, triangles, options));
     let unordered: Vec<_> = pieces.iter().flat_map(Meshlets::borrowed).collect();
     let centres = unordered.iter().map(|(_, meshlet)| meshlet.bounds.aabb().centre());
-    Meshlets::gather(&order::coherent(centres).map(|at| unordered[at]).collect::<Vec<_>>())
+    Meshlets::gather(&order::kd_order(centres).map(|at| unordered[at]).collect::<Vec<_>>())
 }
 
-/// Saves the fast builder its sorting, if samples of a large mesh show that its own order serves.
+/// Builds meshlets in the input's own order, if samples of a large mesh show that to be compact enough. This saves the
+/// fast builder its sorting.
 fn build_in_sequence(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Options) -> Option<Vec<Meshlets>> {
-    const RUN: usize = 4_096;
+    const CHUNK_TRIANGLES: usize = 4_096;
     const SAMPLES: usize = 16;
-    let runs = triangles.len().div_ceil(RUN);
-    if options.builder != Builder::Fast || runs < 2 * SAMPLES {
+    let chunk_count = triangles.len().div_ceil(CHUNK_TRIANGLES);
+    if options.builder != Builder::Fast || chunk_count < 2 * SAMPLES {
         return None;
     }
-    let chunk = |run: usize| {
-        let sources: Vec<u32> = (run * RUN..triangles.len().min((run + 1) * RUN)).map(|at| at as u32).collect();
+    let chunk = |chunk_index: usize| {
+        let sources: Vec<u32> = (chunk_index * CHUNK_TRIANGLES
+            ..triangles.len().min((chunk_index + 1) * CHUNK_TRIANGLES))
+            .map(|at| at as u32)
+            .collect();
         Chunk::new(positions, triangles, &sources)
     };
-    let is_good = |sample: &usize| sequence::is_good(&chunk(sample * runs / SAMPLES), options);
-    let serves = (0..SAMPLES).into_par_iter().filter(is_good).count() >= SAMPLES - 2;
+    let is_good = |sample: &usize| sequence::is_good(&chunk(sample * chunk_count / SAMPLES), options);
+    let is_coherent = (0..SAMPLES).into_par_iter().filter(is_good).count() >= SAMPLES - 2;
     let build = |chunk: Chunk| chunk.meshlets(&sequence::in_sequence(&chunk, options), options);
-    serves.then(|| (0..runs).into_par_iter().map(chunk).map(build).collect())
+    is_coherent.then(|| (0..chunk_count).into_par_iter().map(chunk).map(build).collect())
 }
 
+/// Partitions the mesh into cells, and clusters each in parallel.
 fn build_pieces(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Options) -> Vec<Meshlets> {
     // Small cells stay in cache; large ones have less border, where meshlets come out ragged.
     let cell_size = match options.builder {
@@ -54,7 +59,7 @@ fn build_pieces(positions: &[[f32; 3]], triangles: &[[u32; 3]], options: &Option
             let chunk = Chunk::new(positions, triangles, sources);
             chunk.meshlets(&cluster::cluster(&chunk, options, triangles.len()), options)
         };
-        partition.cell(cell).chunks(Chunk::MOST_TRIANGLES).map(build_chunk).collect::<Vec<_>>()
+        partition.cell(cell).chunks(Chunk::MAX_TRIANGLES).map(build_chunk).collect::<Vec<_>>()
     };
     (0..partition.cell_count()).into_par_iter().flat_map_iter(build_cell).collect()
 }

@@ -4,9 +4,9 @@ use std::hint::select_unpredictable;
 
 use glam::{DVec3, Vec3};
 
-use crate::{Cone, Meshlet, MeshletBounds, Meshlets, Options, bounds::Aabb, cone::Planes};
+use crate::{Cone, Meshlet, MeshletBounds, Meshlets, Options, bounds::Aabb, cone::TrianglePlanes};
 
-/// Triangles that are drawable: their corners exist, are finite and differ.
+/// Some triangles of a mesh, with 16-bit vertex numbers. All are drawable: their corners exist, are finite and differ.
 pub(crate) struct Chunk {
     /// Each vertex's number in the input.
     pub vertices: Vec<u32>,
@@ -19,13 +19,13 @@ pub(crate) struct Chunk {
 /// Which meshlet each triangle of a chunk belongs to.
 pub(crate) struct Clusters {
     pub labels: Vec<u16>,
-    /// Every label below this is in use.
+    /// The number of meshlets. Every label below it is in use.
     pub count: usize,
 }
 
 impl Chunk {
-    /// Even if no vertex is shared, their numbers fit in 16 bits.
-    pub const MOST_TRIANGLES: usize = u16::MAX as usize / 3;
+    /// With this many triangles the vertex numbers fit in 16 bits, even if no vertex is shared.
+    pub const MAX_TRIANGLES: usize = u16::MAX as usize / 3;
 
     /// Takes the drawable ones of the triangles that `sources` names.
     pub fn new(positions: &[[f32; 3]], triangles: &[[u32; 3]], sources: &[u32]) -> Self {
@@ -52,6 +52,7 @@ impl Chunk {
         corners(&self.points, self.triangles[triangle])
     }
 
+    /// Packs each cluster into a meshlet, with its own vertex list and bounds.
     pub fn meshlets(&self, clusters: &Clusters, options: &Options) -> Meshlets {
         let (members, starts) = clusters.members();
         let mut out = Meshlets {
@@ -60,8 +61,8 @@ impl Chunk {
             triangles: Vec::with_capacity(members.len()),
             source_triangles: members.iter().map(|&triangle| self.sources[usize::from(triangle)]).collect(),
         };
-        let mut slots = Slots::new(self);
-        let mut planes = Planes::new();
+        let mut slots = LocalIndexer::new(self);
+        let mut planes = TrianglePlanes::new();
         let mut points = [DVec3::ZERO; Options::LIMIT];
         for range in starts.windows(2) {
             let first_vertex = out.vertices.len();
@@ -93,7 +94,8 @@ fn corners(points: &[Vec3], [a, b, c]: [u16; 3]) -> [Vec3; 3] {
 }
 
 impl Clusters {
-    /// The triangles sorted by label, ascending within each; and where each label begins and the last ends.
+    /// The triangles sorted by label, ascending within each; and where each label begins and the last ends. This is a
+    /// counting sort.
     pub fn members(&self) -> (Vec<u16>, Vec<usize>) {
         let mut starts = vec![0; self.count + 1];
         self.labels.iter().for_each(|&label| starts[usize::from(label)] += 1);
@@ -109,14 +111,15 @@ impl Clusters {
 }
 
 /// Numbers the vertices of one meshlet after another, in order of first use.
-struct Slots {
-    /// For each vertex of the chunk, one more than its latest place among the vertices of all meshlets so far.
+struct LocalIndexer {
+    /// For each vertex of the chunk, one more than its latest index among the vertices of all meshlets so far. An entry
+    /// below the present meshlet's first is stale, so the table is never cleared.
     places: Vec<u32>,
     total: u32,
     used: [u16; Options::LIMIT + 1],
 }
 
-impl Slots {
+impl LocalIndexer {
     fn new(chunk: &Chunk) -> Self {
         Self { places: vec![0; chunk.vertices.len()], total: 0, used: [0; Options::LIMIT + 1] }
     }
@@ -147,7 +150,8 @@ impl Slots {
 /// The distinct vertices of `triangles` in order of first use, and the triangles in terms of that list.
 pub(crate) fn renumber(triangles: &[[u32; 3]]) -> (Vec<u32>, Vec<[u16; 3]>) {
     const FREE: u16 = u16::MAX;
-    assert!(triangles.len() <= Chunk::MOST_TRIANGLES);
+    assert!(triangles.len() <= Chunk::MAX_TRIANGLES);
+    // An open-addressing hash table, at most half full, with Fibonacci hashing and linear probing.
     let bits = (triangles.len() * 6).max(2).next_power_of_two().ilog2();
     let mut table = vec![FREE; 1 << bits];
     let mut vertices = Vec::with_capacity(triangles.len());

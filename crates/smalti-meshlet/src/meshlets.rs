@@ -61,7 +61,7 @@ pub struct Meshlets {
 }
 
 /// A meshlet and the arrays that its ranges point into.
-pub(crate) type Borrowed<'a> = (&'a Meshlets, &'a Meshlet);
+pub(crate) type MeshletRef<'a> = (&'a Meshlets, &'a Meshlet);
 
 impl Meshlets {
     /// The triangles of `meshlet`, as vertex numbers of the input.
@@ -70,10 +70,11 @@ impl Meshlets {
         self.triangles[meshlet.triangle_range()].iter().map(|corners| corners.map(|c| vertices[usize::from(c)]))
     }
 
-    pub(crate) fn borrowed(&self) -> impl Iterator<Item = Borrowed<'_>> {
+    pub(crate) fn borrowed(&self) -> impl Iterator<Item = MeshletRef<'_>> {
         self.meshlets.iter().map(move |meshlet| (self, meshlet))
     }
 
+    /// Adds the meshlets of `other` after these.
     pub(crate) fn append(&mut self, other: Self) {
         let shifted = |first: u32, count: u32, by: usize| {
             u32::try_from(by + (first + count) as usize).expect("under 2^32 meshlet vertices and triangles") - count
@@ -89,11 +90,11 @@ impl Meshlets {
     }
 
     /// Copies meshlets from many sets into one, in the order given.
-    pub(crate) fn gather(sources: &[Borrowed]) -> Self {
+    pub(crate) fn gather(sources: &[MeshletRef]) -> Self {
         const BATCH: usize = 256;
         let mut vertex_total = 0u32;
         let mut triangle_total = 0u32;
-        let place = |&(_, meshlet): &Borrowed| {
+        let place = |&(_, meshlet): &MeshletRef| {
             let placed = Meshlet { first_vertex: vertex_total, first_triangle: triangle_total, ..*meshlet };
             vertex_total = vertex_total.checked_add(meshlet.vertex_count).expect("under 2^32 meshlet vertices");
             triangle_total = triangle_total.checked_add(meshlet.triangle_count).expect("under 2^32 triangles");
@@ -114,8 +115,8 @@ impl Meshlets {
 /// Writes each meshlet's `part` into `out`, one after another; batches run in parallel.
 fn fill<'a, T: Copy + Send + Sync + 'a>(
     mut out: &mut [T],
-    batches: impl Iterator<Item = &'a [Borrowed<'a>]>,
-    part: impl Fn(Borrowed<'a>) -> &'a [T] + Sync,
+    batches: impl Iterator<Item = &'a [MeshletRef<'a>]>,
+    part: impl Fn(MeshletRef<'a>) -> &'a [T] + Sync,
 ) {
     let mut jobs = Vec::new();
     for batch in batches {

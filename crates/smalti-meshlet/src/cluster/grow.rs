@@ -42,7 +42,7 @@ pub(super) fn grow(chunk: &Chunk, options: &Options) -> Clusters {
     Clusters { labels, count: built.meshlets.len() }
 }
 
-/// Sorts by the set of corners, and keeps `tag` in the low 16 bits.
+/// A key that sorts triangles by their set of corners, with `tag` in its low 16 bits.
 fn tagged(mut corners: [u16; 3], tag: u16) -> u64 {
     corners.sort_unstable();
     corners.into_iter().chain([tag]).fold(0, |key, part| key << 16 | u64::from(part))

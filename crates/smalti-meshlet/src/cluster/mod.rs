@@ -11,7 +11,7 @@ use crate::{
     chunk::{Chunk, Clusters},
 };
 
-/// The chunk is part of a mesh of `mesh_triangles`.
+/// Assigns the triangles of `chunk` to meshlets. The whole mesh has `mesh_triangles` triangles.
 pub(crate) fn cluster(chunk: &Chunk, options: &Options, mesh_triangles: usize) -> Clusters {
     if chunk.triangles.is_empty() {
         return Clusters { labels: Vec::new(), count: 0 };
@@ -28,13 +28,14 @@ pub(crate) fn cluster(chunk: &Chunk, options: &Options, mesh_triangles: usize) -
 /// and suits machined parts.
 fn best(chunk: &Chunk, options: &Options, mesh_triangles: usize) -> Clusters {
     /// Merging is slow and leaves meshlets emptier; it is tried only if cones leave more than this share to draw.
-    const WORTH_MERGING: f32 = 0.6;
-    let model = cost::Model::new(chunk, mesh_triangles);
-    let judged = |clusters| (model.judge(chunk, &clusters), clusters);
-    let cheaper = |a: (cost::Verdict, Clusters), b: (cost::Verdict, Clusters)| if b.0.cost < a.0.cost { b } else { a };
-    let mut best = cheaper(judged(slice::slice(chunk, options)), judged(grow::grow(chunk, options)));
-    if best.0.drawn_share > WORTH_MERGING {
-        best = cheaper(best, judged(merge::merge(chunk, &model, options)));
+    const MERGE_THRESHOLD: f32 = 0.6;
+    let model = cost::CostModel::new(chunk, mesh_triangles);
+    let with_estimate = |clusters| (model.estimate(chunk, &clusters), clusters);
+    let cheaper =
+        |a: (cost::CostEstimate, Clusters), b: (cost::CostEstimate, Clusters)| if b.0.cost < a.0.cost { b } else { a };
+    let mut best = cheaper(with_estimate(slice::slice(chunk, options)), with_estimate(grow::grow(chunk, options)));
+    if best.0.drawn_share > MERGE_THRESHOLD {
+        best = cheaper(best, with_estimate(merge::merge(chunk, &model, options)));
     }
     best.1
 }

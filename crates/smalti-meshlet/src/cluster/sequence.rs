@@ -8,9 +8,10 @@ use crate::{
     chunk::{Chunk, Clusters},
 };
 
-/// The most that the squares on meshlets' longest sides may outmeasure their triangles. Slicing gives about 2,
-/// and a scanner's patches 5 to 10, which costs a few pictures less than slicing would. Rows of a grid give over 40.
-const MOST_SPRAWL: f32 = 12.0;
+/// The limit on how stretched meshlets are: the squares of their boxes' longest sides, over the area of their
+/// triangles. Slicing gives about 2, and a scanner's patches 5 to 10, which over a few pictures costs less than slicing
+/// would. Rows of a grid give over 40.
+const MAX_ELONGATION: f32 = 12.0;
 
 /// Starts a new meshlet where one is full, or the list jumps.
 pub(crate) fn in_sequence(chunk: &Chunk, options: &Options) -> Clusters {
@@ -24,7 +25,7 @@ pub(crate) fn in_sequence(chunk: &Chunk, options: &Options) -> Clusters {
         let new = usize::from(seen[a] != label) + usize::from(seen[b] != label) + usize::from(seen[c] != label);
         vertices += new;
         if !options.fits(vertices, at + 1 - first) || (new == 3 && at > first && jumps(chunk, first, at)) {
-            label = label + 1;
+            label += 1;
             first = at;
             vertices = 3;
         }
@@ -57,5 +58,5 @@ pub(crate) fn is_good(chunk: &Chunk, options: &Options) -> bool {
         squares += side * side;
         area += triangles.map(|[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).length() / 2.0).sum::<f32>();
     }
-    squares < MOST_SPRAWL * area && clusters.count <= 2 * super::slice::slice(chunk, options).count
+    squares < MAX_ELONGATION * area && clusters.count <= 2 * super::slice::slice(chunk, options).count
 }

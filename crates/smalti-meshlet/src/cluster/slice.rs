@@ -12,21 +12,21 @@ use crate::{
 };
 
 /// A node that should need this many meshlets, or fewer, is cut into them in one go.
-const FEW: usize = 4;
-/// Sites that span fewer steps of the grid than this get a finer one.
-const LEAST_SPAN: i16 = 32;
+const MAX_DIRECT_PIECES: usize = 4;
+/// Points that span fewer steps of the grid than this get a finer grid.
+const MIN_SPAN: i16 = 32;
 
-/// A triangle's centre on a grid, and its number.
+/// A triangle's centre on a grid, and the triangle's number: `[x, y, z, triangle]`.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
-struct Site([i16; 4]);
+struct GridPoint([i16; 4]);
 
-impl Site {
+impl GridPoint {
     fn triangle(self) -> usize {
         self.0[3] as usize
     }
 
-    /// Unique, and ordered by `axis` first.
+    /// A sort key: the four lanes, rotated so that `axis` is on top. It holds the triangle's number, so it is unique.
     #[inline]
     fn key(self, axis: usize) -> u64 {
         let [x, y, z, triangle] = self.0.map(|lane| u64::from(lane as u16));
@@ -39,9 +39,9 @@ struct Slicer<'a> {
     options: &'a Options,
     /// The triangles that a meshlet is expected to hold.
     expected: f32,
-    /// For each vertex, the count that last met it.
+    /// For each vertex, the value of `stamp` when it was last counted. A new stamp clears all marks at once.
     seen: Vec<u32>,
-    counts: u32,
+    stamp: u32,
     clusters: Clusters,
 }
 
@@ -52,16 +52,20 @@ pub(super) fn slice(chunk: &Chunk, options: &Options) -> Clusters {
         options,
         expected: expected_triangles(chunk, options),
         seen: vec![0; chunk.vertices.len()],
-        counts: 0,
+        stamp: 0,
         clusters: Clusters { labels: vec![0; count], count: 0 },
     };
-    let mut sites: Vec<Site> = (0..count).map(|triangle| Site([0, 0, 0, triangle as i16])).collect();
-    place_on_grid(chunk, &mut sites);
-    slicer.divide(&mut sites);
+    let mut points: Vec<GridPoint> = (0..count).map(|triangle| GridPoint([0, 0, 0, triangle as i16])).collect();
+    place_on_grid(chunk, &mut points);
+    slicer.divide(&mut points);
     slicer.clusters
 }
 
-/// A patch of `t` triangles has about `ratio * t + border * sqrt(t)` vertices; this solves for `t`.
+/// How many triangles a meshlet should hold before it runs out of vertices.
+///
+/// A patch of `t` triangles has about `ratio * t` vertices, as the whole chunk does, and `border * sqrt(t)` more that
+/// it shares with its neighbours. The border is 0 where no vertex is shared, at a ratio of 3. Setting the sum to
+/// `max_vertices` gives a quadratic in `sqrt(t)`.
 fn expected_triangles(chunk: &Chunk, options: &Options) -> f32 {
     let ratio = chunk.vertices.len() as f32 / chunk.triangles.len() as f32;
     let border = 0.77 * (3.0 - ratio).max(0.0);
@@ -70,62 +74,63 @@ fn expected_triangles(chunk: &Chunk, options: &Options) -> f32 {
 }
 
 impl Slicer<'_> {
-    fn divide(&mut self, sites: &mut [Site]) {
-        let pieces = (sites.len() as f32 / self.expected).ceil() as usize;
-        if pieces <= FEW {
-            let by_vertices = self.count_vertices(sites).div_ceil(self.options.max_vertices);
-            let least = by_vertices.max(sites.len().div_ceil(self.options.max_primitives));
+    fn divide(&mut self, points: &mut [GridPoint]) {
+        let pieces = (points.len() as f32 / self.expected).ceil() as usize;
+        if pieces <= MAX_DIRECT_PIECES {
+            let by_vertices = self.count_vertices(points).div_ceil(self.options.max_vertices);
+            let min_pieces = by_vertices.max(points.len().div_ceil(self.options.max_primitives));
             let kept = self.clusters.count;
-            let most = (least + 1).min(sites.len());
-            if least == 1 {
-                return self.label(sites);
+            let max_pieces = (min_pieces + 1).min(points.len());
+            if min_pieces == 1 {
+                return self.label(points);
             }
-            for pieces in least..=most {
-                if self.divide_evenly(sites, pieces) {
+            // Try the fewest meshlets that could hold the node, and then one more. A failed try is undone.
+            for pieces in min_pieces..=max_pieces {
+                if self.divide_evenly(points, pieces) {
                     return;
                 }
                 self.clusters.count = kept;
             }
         }
-        let (front, back) = self.cut(sites, pieces.max(2));
+        let (front, back) = self.cut(points, pieces.max(2));
         self.divide(front);
         self.divide(back);
     }
 
-    /// Returns false as soon as a piece does not fit in a meshlet.
-    fn divide_evenly(&mut self, sites: &mut [Site], pieces: usize) -> bool {
+    /// Cuts `points` into `pieces` meshlets of equal size. Returns false as soon as one exceeds the limits.
+    fn divide_evenly(&mut self, points: &mut [GridPoint], pieces: usize) -> bool {
         if pieces == 1 {
-            self.label(sites);
-            return self.options.fits(self.count_vertices(sites), sites.len());
+            self.label(points);
+            return self.options.fits(self.count_vertices(points), points.len());
         }
-        let (front, back) = self.cut(sites, pieces);
+        let (front, back) = self.cut(points, pieces);
         self.divide_evenly(front, pieces / 2) && self.divide_evenly(back, pieces - pieces / 2)
     }
 
     /// Cuts across the longest side, leaving `pieces / 2` of `pieces` equal shares in front.
-    fn cut<'s>(&self, sites: &'s mut [Site], pieces: usize) -> (&'s mut [Site], &'s mut [Site]) {
-        let (mut axis, span) = longest_side(sites);
-        if span < LEAST_SPAN {
-            place_on_grid(self.chunk, sites);
-            axis = longest_side(sites).0;
+    fn cut<'s>(&self, points: &'s mut [GridPoint], pieces: usize) -> (&'s mut [GridPoint], &'s mut [GridPoint]) {
+        let (mut axis, span) = longest_side(points);
+        if span < MIN_SPAN {
+            place_on_grid(self.chunk, points);
+            axis = longest_side(points).0;
         }
-        let count = sites.len() * (pieces / 2) / pieces;
-        sites.select_nth_unstable_by_key(count, |site| site.key(axis));
-        sites.split_at_mut(count)
+        let count = points.len() * (pieces / 2) / pieces;
+        points.select_nth_unstable_by_key(count, |point| point.key(axis));
+        points.split_at_mut(count)
     }
 
-    fn label(&mut self, sites: &[Site]) {
-        sites.iter().for_each(|site| self.clusters.labels[site.triangle()] = self.clusters.count as u16);
+    fn label(&mut self, points: &[GridPoint]) {
+        points.iter().for_each(|point| self.clusters.labels[point.triangle()] = self.clusters.count as u16);
         self.clusters.count += 1;
     }
 
-    fn count_vertices(&mut self, sites: &[Site]) -> usize {
-        self.counts += 1;
+    fn count_vertices(&mut self, points: &[GridPoint]) -> usize {
+        self.stamp += 1;
         let seen = &mut self.seen[..];
-        let mark = self.counts;
+        let mark = self.stamp;
         let mut total = 0;
-        for site in sites {
-            for vertex in self.chunk.triangles[site.triangle()] {
+        for point in points {
+            for vertex in self.chunk.triangles[point.triangle()] {
                 total += usize::from(std::mem::replace(&mut seen[usize::from(vertex)], mark) != mark);
             }
         }
@@ -133,22 +138,24 @@ impl Slicer<'_> {
     }
 }
 
-/// Spreads the sites over a grid of 15 bits a side. The centre is the box's, which a quad's two halves share.
-fn place_on_grid(chunk: &Chunk, sites: &mut [Site]) {
-    let centres: Vec<Vec3> = sites.iter().map(|s| Aabb::of_triangle(chunk.corners(s.triangle())).centre()).collect();
+/// Spreads the points over a grid of 15 bits a side. A triangle's centre is that of its box, which the two halves of an
+/// axis-aligned quad share, so they stay together.
+fn place_on_grid(chunk: &Chunk, points: &mut [GridPoint]) {
+    let centres: Vec<Vec3> = points.iter().map(|s| Aabb::of_triangle(chunk.corners(s.triangle())).centre()).collect();
     let aabb = Aabb::around(centres.iter().copied());
     let scale = 16_383.0 / aabb.half_size().max_element();
-    for (site, centre) in sites.iter_mut().zip(centres) {
+    for (point, centre) in points.iter_mut().zip(centres) {
         let [x, y, z] = ((centre - aabb.min) * scale).to_array().map(|steps| steps as i16);
-        site.0 = [x, y, z, site.0[3]];
+        point.0 = [x, y, z, point.0[3]];
     }
 }
 
-fn longest_side(sites: &[Site]) -> (usize, i16) {
+/// The axis along which the points spread most, and their span on it.
+fn longest_side(points: &[GridPoint]) -> (usize, i16) {
     let (mut low, mut high) = ([i16::MAX; 4], [0; 4]);
-    for site in sites {
-        low = std::array::from_fn(|lane| low[lane].min(site.0[lane]));
-        high = std::array::from_fn(|lane| high[lane].max(site.0[lane]));
+    for point in points {
+        low = std::array::from_fn(|lane| low[lane].min(point.0[lane]));
+        high = std::array::from_fn(|lane| high[lane].max(point.0[lane]));
     }
     (0..3).map(|axis| (axis, high[axis] - low[axis])).fold((0, 0), |a, b| if b.1 > a.1 { b } else { a })
 }

@@ -9,6 +9,7 @@ const GROWTH: f64 = 1e-4;
 
 /// How far a group's surface lies from the original, and a sphere around both; in the mesh's own space.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("LodError", "LodBounds"))]
 pub struct Deviation {
     /// The sphere's centre.
     pub center: [f32; 3],
@@ -22,10 +23,11 @@ pub struct Deviation {
 ///
 /// The parent's error is the greater, and its sphere contains the meshlet's own.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[doc(alias("ClusterLod"))]
 pub struct Detail {
-    /// That of the group that the meshlet came from. The error is 0 at level 0, and only there.
+    /// The deviation of the group that the meshlet came from. The error is 0 at level 0, and only there.
     pub own: Deviation,
-    /// That of the group that replaces it. The error is infinite if none does.
+    /// The deviation of the group that replaces the meshlet. The error is infinite if none does.
     pub parent: Deviation,
 }
 
@@ -52,7 +54,7 @@ impl Deviation {
         f64::from(self.error) > f64::from(tolerance) * distance.max(0.0)
     }
 
-    /// That of a meshlet of the original surface.
+    /// The deviation of a meshlet of the original surface: no error, and a sphere around its box.
     pub(super) fn none(bounds: &MeshletBounds) -> Self {
         let corners = [bounds.min, bounds.max].map(|center| Self { center, radius: 0.0, error: 0.0 });
         // A rounded centre may lie nearer to these two corners than to the others.
@@ -61,7 +63,7 @@ impl Deviation {
         Self { center: center.as_vec3().into(), radius: (reach.length() as f32).next_up(), error: 0.0 }
     }
 
-    /// That of a group of `members` that now has this `error`, which is no less than theirs.
+    /// The deviation of a group of `members` that now has this `error`, which is no less than theirs.
     pub(super) fn above(members: &[Self], error: f32) -> Self {
         let (mut low, mut high) = (DVec3::INFINITY, DVec3::NEG_INFINITY);
         for member in members {

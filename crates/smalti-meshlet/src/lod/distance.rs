@@ -1,4 +1,4 @@
-//! An upper bound on the distance between a surface and its simplification, both ways.
+//! An upper bound on the Hausdorff distance between a surface and its simplification.
 //!
 //! A simplifier's quadric error is a mean over planes, and samples miss what lies between them; so this proves a bound.
 //! The distance to one triangle is a convex function, so over a convex piece it is greatest at a corner. Each face of
@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::surface::{Face, Surface};
+use super::surface::{BvhFace, TriangleBvh};
 use crate::bounds::Aabb;
 
 /// A piece is near enough within this multiple of the greatest true distance found; squared.
@@ -17,37 +17,37 @@ const SLACK: f64 = 1.25 * 1.25;
 /// Cuts are made at this share of the allowed distance, so that a few of them round a corner; squared.
 const CUT_AT: f64 = 0.85 * 0.85;
 /// One face in so many is sampled beforehand.
-const SCOUT_STEP: usize = 8;
+const SAMPLE_STRIDE: usize = 8;
 /// After this many cuts in one face, its pieces count as they are.
-const MOST_CUTS: usize = 1024;
+const MAX_CUTS: usize = 1024;
 
-/// No point of either surface is farther from the other than this. A bound under `enough` is not worth tightening.
+/// A distance that no point of either surface exceeds from the other. A bound under `enough` is not worth tightening.
 pub(super) fn between(points: &[[f32; 3]], before: &[[u32; 3]], after: &[[u32; 3]], enough: f32) -> f32 {
-    let (before, after) = (Surface::new(points, before), Surface::new(points, after));
-    let mut proof = Proof { allowed: f64::from(enough) * f64::from(enough), ..Proof::default() };
+    let (before, after) = (TriangleBvh::new(points, before), TriangleBvh::new(points, after));
+    let mut search = BoundSearch { allowed: f64::from(enough) * f64::from(enough), ..BoundSearch::default() };
     let both_ways = [(&before, &after), (&after, &before)];
     // The more is allowed from the start, the fewer cuts it takes.
     for (from, to) in both_ways {
         let mut guess = &to.faces[0];
-        for centre in from.faces.iter().step_by(SCOUT_STEP).map(|face| face.corners.iter().sum::<DVec3>() / 3.0) {
-            guess = proof.find(centre, to, guess);
+        for centre in from.faces.iter().step_by(SAMPLE_STRIDE).map(|face| face.corners.iter().sum::<DVec3>() / 3.0) {
+            guess = search.find(centre, to, guess);
         }
     }
     for (from, to) in both_ways {
-        from.faces.iter().for_each(|face| proof.bound_face(face, to));
+        from.faces.iter().for_each(|face| search.bound_face(face, to));
     }
-    proof.bound.sqrt() as f32
+    search.bound.sqrt() as f32
 }
 
-/// Distances are squared.
+/// The state of the search for a bound. Distances are squared.
 #[derive(Default)]
-struct Proof<'a> {
-    /// Holds for every piece that is done.
+struct BoundSearch<'a> {
+    /// The bound for the pieces that are done.
     bound: f64,
     /// A piece within this distance is cut no further.
     allowed: f64,
     /// The faces of the other surface that are near the present face.
-    nearby: Vec<&'a Face>,
+    nearby: Vec<&'a BvhFace>,
     /// The corners of the present face's pieces.
     corners: Vec<DVec3>,
     /// The pieces still to do, as ranges of `corners`.
@@ -55,8 +55,8 @@ struct Proof<'a> {
     cuts: usize,
 }
 
-impl<'a> Proof<'a> {
-    fn bound_face(&mut self, face: &Face, other: &'a Surface) {
+impl<'a> BoundSearch<'a> {
+    fn bound_face(&mut self, face: &BvhFace, other: &'a TriangleBvh) {
         let mut guess = self.nearby.first().copied().unwrap_or(&other.faces[0]);
         self.nearby.clear();
         let aabb = Aabb::of_triangle(face.corners.map(|corner| corner.as_vec3()));
@@ -73,7 +73,7 @@ impl<'a> Proof<'a> {
     }
 
     /// A face that `point` is near, with slack to spare. If there is none, more is allowed from now on.
-    fn find(&mut self, point: DVec3, other: &'a Surface, guess: &'a Face) -> &'a Face {
+    fn find(&mut self, point: DVec3, other: &'a TriangleBvh, guess: &'a BvhFace) -> &'a BvhFace {
         let reach = self.allowed / SLACK;
         let covering = self.nearby.iter().find(|near| near.covers(point, reach));
         let beside = || self.nearby.iter().find(|near| near.is_within(point, reach));
@@ -86,14 +86,14 @@ impl<'a> Proof<'a> {
     }
 
     /// Cuts off, for later, the parts of `piece` that are far from `target`.
-    fn trim(&mut self, mut piece: Range<usize>, target: &Face) {
+    fn trim(&mut self, mut piece: Range<usize>, target: &BvhFace) {
         loop {
             let offsets = self.corners[piece.clone()].iter().map(|&corner| (corner, target.offset(corner)));
             let farther =
                 |a: (DVec3, DVec3), b: (DVec3, DVec3)| if b.1.length_squared() > a.1.length_squared() { b } else { a };
             let (corner, offset) = offsets.fold(Default::default(), farther);
             let distance = offset.length_squared();
-            if distance <= self.allowed || self.cuts == MOST_CUTS {
+            if distance <= self.allowed || self.cuts == MAX_CUTS {
                 self.bound = self.bound.max(distance);
                 return;
             }

@@ -12,9 +12,9 @@ use crate::{
 const GROUP_TRIANGLES: usize = 2048;
 
 /// For each vertex, the first vertex with the same position: its place.
-pub(super) struct Places(Vec<u32>);
+pub(super) struct PositionRemap(Vec<u32>);
 
-impl Places {
+impl PositionRemap {
     pub fn new(positions: &[[f32; 3]]) -> Self {
         // Adding zero turns -0 into 0.
         let keyed = |(vertex, position): (usize, &[f32; 3])| (position.map(|x| (x + 0.0).to_bits()), vertex as u32);
@@ -38,8 +38,8 @@ impl Places {
     /// Groups the `open` meshlets. Those that share most vertices go together, so old borders end up inside.
     pub fn group(&self, positions: &[[f32; 3]], all: &Meshlets, open: &[usize], options: &Options) -> Vec<Vec<usize>> {
         // A group may come out a third over this size, and must fit in a chunk even if all its meshlets are full.
-        let most = (Chunk::MOST_TRIANGLES / 2 / options.max_primitives).min(256);
-        let size = (GROUP_TRIANGLES / options.max_primitives.min(2 * options.max_vertices)).min(most);
+        let max_size = (Chunk::MAX_TRIANGLES / 2 / options.max_primitives).min(256);
+        let size = (GROUP_TRIANGLES / options.max_primitives.min(2 * options.max_vertices)).min(max_size);
         if open.len() <= size {
             return vec![open.to_vec()];
         }
@@ -60,13 +60,13 @@ impl Places {
 
     /// For each place, whether more than one of `groups` uses it.
     pub fn shared(&self, all: &Meshlets, groups: &[Vec<usize>]) -> Vec<bool> {
-        const NOBODY: u32 = u32::MAX;
-        let mut users = vec![NOBODY; self.0.len()];
+        const UNUSED: u32 = u32::MAX;
+        let mut users = vec![UNUSED; self.0.len()];
         let mut shared = vec![false; self.0.len()];
         for (members, group) in groups.iter().zip(0..) {
             for place in members.iter().flat_map(|&meshlet| self.in_meshlet(all, meshlet)) {
                 let earlier = std::mem::replace(&mut users[place as usize], group);
-                shared[place as usize] |= earlier != NOBODY && earlier != group;
+                shared[place as usize] |= earlier != UNUSED && earlier != group;
             }
         }
         shared

@@ -10,8 +10,10 @@
 //!
 //! # let (positions, indices) = ([[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], [0, 1, 2]);
 //! let hierarchy = lod::build(&positions, &indices, &lod::Attributes::default(), &Options::default());
-//! let (eye, pixels, focal_length_in_pixels) = ([0.0, 0.0, 5.0], 1.0, 1900.0);
-//! let cut = hierarchy.details.iter().filter(|detail| detail.is_drawn(eye, pixels / focal_length_in_pixels));
+//! let eye = [0.0, 0.0, 5.0];
+//! let allowed_pixels = 1.0;
+//! let focal_length_in_pixels = 1900.0;
+//! let cut = hierarchy.details.iter().filter(|detail| detail.is_drawn(eye, allowed_pixels / focal_length_in_pixels));
 //! assert_eq!(cut.count(), 1);
 //! ```
 
@@ -43,6 +45,7 @@ pub struct Attributes<'a> {
 /// A mesh at every level of detail. All levels use the input's vertices.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("DAG", "LodChain"))]
 pub struct Hierarchy {
     /// The meshlets, level by level, and spatially coherent counting from each level's start.
     ///

@@ -1,4 +1,5 @@
-//! Triangles under a tree of boxes, to find those near a place.
+//! A bounding volume hierarchy (BVH) over triangles, for nearest-point queries. It is implicit: three levels of boxes
+//! around runs of faces in k-d order.
 
 use glam::{DVec3, Vec3};
 
@@ -7,30 +8,30 @@ use crate::{bounds::Aabb, order};
 /// The triangles under one box, and the boxes under a larger one.
 const FAN_OUT: usize = 8;
 
-/// At least one triangle.
-pub(super) struct Surface {
-    /// In a spatially coherent order.
-    pub faces: Vec<Face>,
-    /// Around each face, each run of `FAN_OUT` of those, and each run of those.
+/// A BVH over at least one triangle.
+pub(super) struct TriangleBvh {
+    /// The triangles, in k-d order.
+    pub faces: Vec<BvhFace>,
+    /// The boxes around each face, around each run of `FAN_OUT` of those, and around each run of those.
     boxes: [Vec<Aabb>; 3],
 }
 
 /// A triangle with distinct corners; in double precision, since the normals of slivers need it.
-pub(super) struct Face {
+pub(super) struct BvhFace {
     pub corners: [DVec3; 3],
-    /// Of unit length, or zero if the face has no area.
+    /// The unit normal, or zero if the face has no area.
     normal: DVec3,
     /// For the edge from each corner to the next, a direction in the plane that points out of the face.
     outward: [DVec3; 3],
 }
 
-impl Surface {
+impl TriangleBvh {
     pub fn new(points: &[[f32; 3]], triangles: &[[u32; 3]]) -> Self {
         let fetch = |at: usize| triangles[at].map(|vertex| Vec3::from(points[vertex as usize]));
         let centres = (0..triangles.len()).map(|at| Aabb::of_triangle(fetch(at)).centre());
-        let ordered = order::in_runs(centres, FAN_OUT).map(fetch);
+        let ordered = order::kd_order_in_runs(centres, FAN_OUT).map(fetch);
         let (faces, small): (_, Vec<_>) =
-            ordered.map(|corners| (Face::new(corners), Aabb::of_triangle(corners))).unzip();
+            ordered.map(|corners| (BvhFace::new(corners), Aabb::of_triangle(corners))).unzip();
         let around_runs = |boxes: &[Aabb]| -> Vec<Aabb> {
             boxes.chunks(FAN_OUT).filter_map(|run| run.iter().copied().reduce(Aabb::union)).collect()
         };
@@ -39,9 +40,9 @@ impl Surface {
         Self { faces, boxes: [small, middle, large] }
     }
 
-    /// Visits the faces whose boxes, grown by `reach`, meet `aabb`.
-    pub fn visit_near<'a>(&'a self, aabb: Aabb, reach: f64, mut visit: impl FnMut(&'a Face)) {
-        let (low, high) = (aabb.min - reach as f32, aabb.max + reach as f32);
+    /// Visits the faces whose boxes, grown by `radius`, meet `aabb`.
+    pub fn visit_near<'a>(&'a self, aabb: Aabb, radius: f64, mut visit: impl FnMut(&'a BvhFace)) {
+        let (low, high) = (aabb.min - radius as f32, aabb.max + radius as f32);
         let meets = |level: usize, at: usize| {
             let other = self.boxes[level][at];
             (other.min.cmple(high) & other.max.cmpge(low)).all()
@@ -55,7 +56,7 @@ impl Surface {
     }
 
     /// The face nearest to `point`, and its squared distance. The nearer `guess` is, the shorter the search.
-    pub fn nearest<'a>(&'a self, point: DVec3, guess: &'a Face) -> (&'a Face, f64) {
+    pub fn nearest<'a>(&'a self, point: DVec3, guess: &'a BvhFace) -> (&'a BvhFace, f64) {
         let mut best = (guess, guess.offset(point).length_squared());
         self.visit_near(Aabb::around([point.as_vec3()]), best.1.sqrt(), |face| {
             if face.is_within(point, best.1) {
@@ -66,7 +67,7 @@ impl Surface {
     }
 }
 
-impl Face {
+impl BvhFace {
     fn new(corners: [Vec3; 3]) -> Self {
         let corners @ [a, b, c] = corners.map(|corner| corner.as_dvec3());
         let normal = (b - a).cross(c - a).normalize_or_zero();
@@ -79,21 +80,23 @@ impl Face {
         self.outward[edge].dot(point - self.corners[edge])
     }
 
-    /// Whether `point` is straight above or below the face, and within the squared distance `reach`.
+    /// Whether `point` is straight above or below the face, and within the squared distance `radius_squared`.
     #[inline]
-    pub fn covers(&self, point: DVec3, reach: f64) -> bool {
+    pub fn covers(&self, point: DVec3, radius_squared: f64) -> bool {
         let is_inside = |edge| self.beyond(edge, point) < 0.0;
-        is_inside(0) & is_inside(1) & is_inside(2) && self.height_squared(point) <= reach
+        is_inside(0) & is_inside(1) & is_inside(2) && self.height_squared(point) <= radius_squared
     }
 
-    /// Whether `point` is within the squared distance `reach`.
+    /// Whether `point` is within the squared distance `radius_squared`.
     #[inline]
-    pub fn is_within(&self, point: DVec3, reach: f64) -> bool {
+    pub fn is_within(&self, point: DVec3, radius_squared: f64) -> bool {
         let is_near = |edge| {
             let beyond = self.beyond(edge, point).max(0.0);
-            beyond * beyond <= reach * self.outward[edge].length_squared()
+            beyond * beyond <= radius_squared * self.outward[edge].length_squared()
         };
-        self.height_squared(point) <= reach && (0..3).all(is_near) && self.offset(point).length_squared() <= reach
+        self.height_squared(point) <= radius_squared
+            && (0..3).all(is_near)
+            && self.offset(point).length_squared() <= radius_squared
     }
 
     #[inline]
@@ -105,6 +108,8 @@ impl Face {
     /// The shortest way from the face to `point`.
     #[inline]
     pub fn offset(&self, point: DVec3) -> DVec3 {
+        // If the point projects outside an edge, the nearest point lies on such an edge. Otherwise it is the foot of
+        // the perpendicular.
         let mut shortest = DVec3::INFINITY;
         for (from, to) in [(0, 1), (1, 2), (2, 0)] {
             if self.beyond(from, point) >= 0.0 {

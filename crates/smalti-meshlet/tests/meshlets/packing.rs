@@ -54,7 +54,8 @@ fn every_triangle_lands_once_whatever_the_limits() {
                 assert_faithful(
                     mesh,
                     &with(Options::new(max_vertices, max_primitives), |options| {
-                        (options.builder, options.cones) = (builder, true)
+                        options.builder = builder;
+                        options.cones = true;
                     }),
                 )
             });

@@ -58,22 +58,22 @@ impl std::error::Error for Error {}
 
 /// Valid WGSL that cannot run here.
 #[derive(Debug)]
-pub(crate) struct Refusal {
+pub(crate) struct LoweringError {
     pub reason: String,
     pub span: Span,
 }
 
-impl Refusal {
+impl LoweringError {
     pub fn in_source(self, source: &Source) -> Error {
         let span = self.span;
         Error::spanned(source, &WithSpan::new(self).with_span(span, "here"))
     }
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for LoweringError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.reason)
     }
 }
 
-impl std::error::Error for Refusal {}
+impl std::error::Error for LoweringError {}

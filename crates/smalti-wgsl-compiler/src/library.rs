@@ -40,7 +40,7 @@ fn this_compiler() -> String {
 
 /// One entry point.
 #[derive(Serialize, Deserialize)]
-pub struct Entry {
+pub struct CompiledEntry {
     pub name: String,
     pub stage: Stage,
     /// With the default of each override; `None` if one has none.
@@ -50,7 +50,7 @@ pub struct Entry {
 /// A source with its entry points.
 pub struct Compiled {
     pub source: Source,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<CompiledEntry>,
 }
 
 impl Compiled {

@@ -2,14 +2,14 @@
 //! process, so it is measured before parsing. The measure may be too high, and is never far too low.
 
 /// Operators, brackets and `else`s, one inside or after another.
-pub(crate) const MOST_DEPTH: usize = 1_024;
+pub(crate) const MAX_DEPTH: usize = 1_024;
 
 /// What lies between a pair of brackets: statements, or items of a list.
 #[derive(Default)]
-struct Level {
+struct BracketLevel {
     /// The depth of the deepest item that has ended.
     deepest: usize,
-    /// Of the present item: the `else`s that lead to it, its operators, and the depth of its deepest brackets.
+    /// For the present item: the `else`s that lead to it, its operators, and the depth of its deepest brackets.
     elses: usize,
     operators: usize,
     inner: usize,
@@ -17,7 +17,7 @@ struct Level {
     angles: usize,
 }
 
-impl Level {
+impl BracketLevel {
     fn depth(&self) -> usize {
         self.deepest.max(self.elses + self.operators + self.inner)
     }
@@ -27,10 +27,10 @@ impl Level {
     }
 }
 
-/// The byte at which the text gets deeper than [`MOST_DEPTH`].
+/// The byte at which the text gets deeper than [`MAX_DEPTH`].
 pub(crate) fn first_too_deep(text: &str) -> Option<usize> {
     let mut outer = Vec::new();
-    let mut level = Level::default();
+    let mut level = BracketLevel::default();
     let mut previous = "";
     for (at, token) in tokens(text) {
         if previous == "}" && token != "else" {
@@ -55,7 +55,7 @@ pub(crate) fn first_too_deep(text: &str) -> Option<usize> {
             }
             _ => {}
         }
-        if outer.len() + level.depth() > MOST_DEPTH {
+        if outer.len() + level.depth() > MAX_DEPTH {
             return Some(at);
         }
     }

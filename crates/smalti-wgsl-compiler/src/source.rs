@@ -12,7 +12,7 @@ use naga::front::wgsl::{Frontend, Options, ParseError};
 use naga::valid::{Capabilities, ModuleInfo, ValidationError, ValidationFlags, Validator};
 use naga::{EntryPoint, Module, Span, WithSpan};
 
-use crate::library::Entry;
+use crate::library::CompiledEntry;
 use crate::program::Program;
 use crate::{Error, lower, nesting, passes};
 
@@ -28,14 +28,15 @@ const CAPABILITIES: Capabilities = Capabilities::IMMEDIATES
     .union(Capabilities::MESH_SHADER)
     .union(Capabilities::MESH_SHADER_POINT_TOPOLOGY);
 
-/// The front end recurses through the [`nesting`], and from each declaration to those that it names.
+/// The compiling thread's stack. The front end recurses through the [`nesting`], and from each declaration to those
+/// that it names.
 const STACK_BYTES: usize = 128 << 20;
 const STACK_FOR_EACH_STATEMENT: usize = 2 << 10;
-const MOST_SOURCE_BYTES: usize = 4 << 20;
-/// Of a file that may be a library, or never end.
-const MOST_FILE_BYTES: u64 = 256 << 20;
-/// Each takes a pass over the whole module.
-const MOST_ENTRY_POINTS: usize = 1_024;
+const MAX_SOURCE_BYTES: usize = 4 << 20;
+/// The most that is read of a file, which may be a library, or a device that never ends.
+const MAX_FILE_BYTES: u64 = 256 << 20;
+/// The limit on entry points, each of which takes a pass over the whole module.
+const MAX_ENTRY_POINTS: usize = 1_024;
 
 /// WGSL text, and the name that errors call it by.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -71,7 +72,7 @@ impl Source {
     }
 
     /// Compiles every entry point, but for those that need the value of an override.
-    pub(crate) fn compile_all(&self) -> Result<Vec<Entry>, Error> {
+    pub(crate) fn compile_all(&self) -> Result<Vec<CompiledEntry>, Error> {
         self.with_module(|module, info| {
             let compile = |entry: &EntryPoint| {
                 let program = match process_overrides(module, info, Some((entry.stage, &entry.name)), &<_>::default()) {
@@ -79,8 +80,8 @@ impl Source {
                     Err(error) => return Err(self.override_error(entry, error)),
                     Ok((module, info)) => Some(self.program(&module, &info, &entry.name)?),
                 };
-                let stage = lower::stage_of(entry).map_err(|refusal| refusal.in_source(self))?;
-                Ok(Entry { name: entry.name.clone(), stage, program })
+                let stage = lower::stage_of(entry).map_err(|error| error.in_source(self))?;
+                Ok(CompiledEntry { name: entry.name.clone(), stage, program })
             };
             module.entry_points.iter().map(compile).collect()
         })
@@ -105,7 +106,7 @@ impl Source {
 
     fn program(&self, module: &Module, info: &ModuleInfo, name: &str) -> Result<Program, Error> {
         let index = module.entry_points.iter().position(|entry| entry.name == name).expect("it was asked to be kept");
-        lower::entry_point(module, info, index).and_then(passes::finish).map_err(|refusal| refusal.in_source(self))
+        lower::entry_point(module, info, index).and_then(passes::finish).map_err(|error| error.in_source(self))
     }
 
     fn override_error(&self, entry: &EntryPoint, error: PipelineConstantError) -> Error {
@@ -121,14 +122,14 @@ impl Source {
         work: impl FnOnce(&Module, &ModuleInfo) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
         let Self { name, text } = self;
-        if text.len() > MOST_SOURCE_BYTES {
-            return Err(Error::in_file(name, format!("it has {} bytes; the limit is {MOST_SOURCE_BYTES}", text.len())));
+        if text.len() > MAX_SOURCE_BYTES {
+            return Err(Error::in_file(name, format!("it has {} bytes; the limit is {MAX_SOURCE_BYTES}", text.len())));
         }
         if let Some(at) = nesting::first_too_deep(text) {
             // Without the line itself, which is likely to be very long.
             let reason = format!(
                 "over {} operators, brackets or `else`s are chained here; split them into several statements",
-                nesting::MOST_DEPTH
+                nesting::MAX_DEPTH
             );
             return Err(Error::rendered(name, Some(Span::from(at..at).location(text)), &reason));
         }
@@ -137,10 +138,10 @@ impl Source {
                 Error::rendered(name, error.location(text), &error.emit_to_string_with_path(text, name))
             })?;
             let count = module.entry_points.len();
-            if count > MOST_ENTRY_POINTS {
+            if count > MAX_ENTRY_POINTS {
                 return Err(Error::in_file(
                     name,
-                    format!("it has {count} entry points; the limit is {MOST_ENTRY_POINTS}"),
+                    format!("it has {count} entry points; the limit is {MAX_ENTRY_POINTS}"),
                 ));
             }
             let info = Validator::new(ValidationFlags::all(), CAPABILITIES).validate(&module);
@@ -160,9 +161,9 @@ impl Source {
 pub(crate) fn read_file(path: &Path) -> Result<(String, Vec<u8>), Error> {
     let name = path.display().to_string();
     let mut bytes = Vec::new();
-    match File::open(path).and_then(|file| file.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes)) {
-        Ok(length) if length as u64 <= MOST_FILE_BYTES => Ok((name, bytes)),
-        Ok(_) => Err(Error::in_file(&name, format!("it has over {MOST_FILE_BYTES} bytes"))),
+    match File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)) {
+        Ok(length) if length as u64 <= MAX_FILE_BYTES => Ok((name, bytes)),
+        Ok(_) => Err(Error::in_file(&name, format!("it has over {MAX_FILE_BYTES} bytes, which is the limit"))),
         Err(cause) => Err(Error::in_file(&name, cause)),
     }
 }

@@ -11,7 +11,7 @@ use smalti::__private::{self as hooks, Call, Interface, RuntimeShader, Selected,
 use smalti_wgsl_compiler::program::Program;
 
 use crate::engine::{Executable, with_machine};
-use crate::resources::{self, Bound};
+use crate::resources::{self, BoundResources};
 use crate::{Error, Library, LineCost, Resources, Stage, stages};
 
 /// Which entry point of a library to run, and how. With the library's [`Source`](crate::Source), it is all that is
@@ -40,6 +40,7 @@ impl FunctionDescriptor {
     /// How many instructions, each on sixteen threads, the loops of the threads that run together may take before the
     /// command buffer fails. The default, 2^30, is a few seconds.
     #[must_use]
+    #[doc(alias("timeout", "fuel"))]
     pub fn budget(self, budget: u64) -> Self {
         Self { budget, ..self }
     }
@@ -59,21 +60,22 @@ impl From<&str> for FunctionDescriptor {
 
 /// An entry point that is ready to run. Give it to a pipeline's descriptor in place of a Rust shader.
 #[derive(Clone)]
-pub struct Function(Arc<Shader>);
+#[doc(alias("EntryPoint"))]
+pub struct Function(Arc<WgslShader>);
 
 #[derive(Clone)]
-struct Shader {
+struct WgslShader {
     library: Library,
     descriptor: FunctionDescriptor,
     executable: Arc<Executable>,
     interface: Interface,
     resources: Option<Resources>,
-    twin: Arc<Twin>,
+    instrumented: Arc<Instrumented>,
 }
 
 /// The same code with counters, which runs in its place while a capture asks for them.
 #[derive(Default)]
-struct Twin {
+struct Instrumented {
     executable: OnceLock<Option<Arc<Executable>>>,
     is_on: AtomicBool,
 }
@@ -92,23 +94,23 @@ impl LineCounter {
 
 impl Drop for LineCounter {
     fn drop(&mut self) {
-        self.0.0.twin.is_on.store(false, Relaxed);
+        self.0.0.instrumented.is_on.store(false, Relaxed);
     }
 }
 
-impl Shader {
+impl WgslShader {
     fn take_profile(&self, Executable { program, counters, .. }: &Executable) -> Vec<LineCost> {
         crate::profile::take(counters, &program.body, &self.library.source().text)
     }
 
     fn running(&self) -> &Arc<Executable> {
-        if !self.twin.is_on.load(Relaxed) {
+        if !self.instrumented.is_on.load(Relaxed) {
             return &self.executable;
         }
         let program = &self.executable.program;
         let descriptor = &self.descriptor;
         let make = || Executable::new(program.clone(), &descriptor.clone().profile(true), self.library.source());
-        self.twin.executable.get_or_init(|| make().map(Arc::new)).as_ref().unwrap_or(&self.executable)
+        self.instrumented.executable.get_or_init(|| make().map(Arc::new)).as_ref().unwrap_or(&self.executable)
     }
 }
 
@@ -119,8 +121,8 @@ impl Function {
         let executable =
             executable.ok_or_else(|| Error::in_file(&library.source().name, "its compiled code is damaged"))?;
         let executable = Arc::new(executable);
-        let twin = Arc::default();
-        Ok(Self(Arc::new(Shader { library, descriptor, executable, interface, resources: None, twin })))
+        let instrumented = Arc::default();
+        Ok(Self(Arc::new(WgslShader { library, descriptor, executable, interface, resources: None, instrumented })))
     }
 
     /// The library that it comes from.
@@ -147,7 +149,11 @@ impl Function {
     /// shader. Those that an encoder sets take their place, one by one.
     #[must_use]
     pub fn with_resources(&self, resources: Resources) -> Self {
-        Self(Arc::new(Shader { resources: Some(resources), twin: Arc::default(), ..Shader::clone(&self.0) }))
+        Self(Arc::new(WgslShader {
+            resources: Some(resources),
+            instrumented: Arc::default(),
+            ..WgslShader::clone(&self.0)
+        }))
     }
 
     /// The work of each line that has run since the last call, in the order of the lines. It is empty unless the
@@ -159,7 +165,7 @@ impl Function {
     /// For a capture.
     #[doc(hidden)]
     pub fn count_lines(&self) -> LineCounter {
-        self.0.twin.is_on.store(true, Relaxed);
+        self.0.instrumented.is_on.store(true, Relaxed);
         LineCounter(self.clone())
     }
 
@@ -176,7 +182,7 @@ impl fmt::Debug for Function {
     }
 }
 
-impl RuntimeShader for Shader {
+impl RuntimeShader for WgslShader {
     fn interface(&self) -> &Interface {
         &self.interface
     }
@@ -191,8 +197,8 @@ impl RuntimeShader for Shader {
     }
 
     fn run(&self, simd: Simd, bound: &(dyn Any + Send + Sync), call: Call<'_>) {
-        let bound: &Bound = bound.downcast_ref().expect("it is given what it selected");
-        with_machine(self.running(), |machine| simd.run(stages::Work { machine, bound, call }));
+        let bound: &BoundResources = bound.downcast_ref().expect("it is given what it selected");
+        with_machine(self.running(), |machine| simd.run(stages::StageCall { machine, bound, call }));
     }
 }
 

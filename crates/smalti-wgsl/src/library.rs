@@ -10,6 +10,7 @@ use crate::{Error, Function, FunctionDescriptor, Source, Stage};
 
 /// Checked and compiled WGSL, with its source. It serves every device, and clones share it.
 #[derive(Clone)]
+#[doc(alias("ShaderModule"))]
 pub struct Library(Arc<Compiled>);
 
 impl Library {

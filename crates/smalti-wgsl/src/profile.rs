@@ -12,7 +12,7 @@ use smalti_wgsl_compiler::program::{Instruction, LANES, Op};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LineCost {
-    /// From 1.
+    /// The line's number, from 1.
     pub line: u32,
     /// How many instructions ran, each on sixteen lanes.
     pub instructions: u64,
@@ -24,14 +24,14 @@ pub struct LineCost {
 
 /// Counts the passes through some instructions that always run together.
 #[derive(Default)]
-pub(crate) struct Counter {
+pub(crate) struct BlockCounter {
     instructions: Range<usize>,
     passes: AtomicU64,
     rows: AtomicU64,
     lanes: AtomicU64,
 }
 
-impl Counter {
+impl BlockCounter {
     pub fn count(&self, rows: usize, lanes: u32) {
         self.passes.fetch_add(1, Relaxed);
         self.rows.fetch_add(rows as u64, Relaxed);
@@ -40,7 +40,7 @@ impl Counter {
 }
 
 /// The body with a count before each straight run, and the counters. Its jumps must have been checked.
-pub(crate) fn instrument(body: &[Instruction]) -> (Vec<Instruction>, Vec<Counter>) {
+pub(crate) fn instrument(body: &[Instruction]) -> (Vec<Instruction>, Vec<BlockCounter>) {
     let mut starts_run = vec![false; body.len() + 1];
     starts_run[0] = true;
     for (index, instruction) in body.iter().enumerate() {
@@ -50,13 +50,13 @@ pub(crate) fn instrument(body: &[Instruction]) -> (Vec<Instruction>, Vec<Counter
         }
     }
     let mut counted = Vec::new();
-    let mut counters = Vec::<Counter>::new();
+    let mut counters = Vec::<BlockCounter>::new();
     let mut places = Vec::new();
     for (index, instruction) in body.iter().enumerate() {
         places.push(counted.len() as u32);
         if starts_run[index] {
             counted.push(Instruction { op: Op::Count(counters.len() as u32), operands: Vec::new(), span: [0; 2] });
-            counters.push(Counter { instructions: index..index, ..Counter::default() });
+            counters.push(BlockCounter { instructions: index..index, ..BlockCounter::default() });
         }
         counters.last_mut().expect("the first starts a run").instructions.end += 1;
         counted.push(instruction.clone());
@@ -71,7 +71,7 @@ pub(crate) fn line_finder(text: &str) -> impl Fn(u32) -> u32 {
     move |byte| ends.partition_point(|&end| end < byte) as u32 + 1
 }
 
-pub(crate) fn take(counters: &[Counter], body: &[Instruction], text: &str) -> Vec<LineCost> {
+pub(crate) fn take(counters: &[BlockCounter], body: &[Instruction], text: &str) -> Vec<LineCost> {
     let line_of = line_finder(text);
     let mut lines = BTreeMap::new();
     for counter in counters {

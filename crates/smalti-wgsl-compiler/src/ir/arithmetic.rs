@@ -15,7 +15,7 @@ impl Builder {
         self.with_word(op, a, float.to_bits())
     }
 
-    /// With the constant on the left.
+    /// An operation with a constant on the left.
     pub fn word_with(&mut self, word: u32, op: Op, b: Value) -> Value {
         let a = self.word(word);
         self.op(op, &[a, b])

@@ -1,10 +1,11 @@
-//! Makes values, each only once, and puts those that depend on the bindings alone into the prologue.
+//! Makes values. Equal computations share one value (value numbering), and those that depend on the bindings alone are
+//! hoisted into the prologue.
 
 use std::collections::HashMap;
 
 use naga::Span;
 
-use super::{Code, Definition, Facts, Kind, Label, Node, Value};
+use super::{Code, Definition, IrNode, Label, NodeKind, Value, ValueInfo};
 use crate::program::{Input, Op, Space};
 
 type Key = (Op, Vec<Value>);
@@ -28,17 +29,17 @@ impl Builder {
         Self { wave_lanes, ..Self::default() }
     }
 
-    pub fn facts(&self, value: Value) -> &Facts {
+    pub fn value_info(&self, value: Value) -> &ValueInfo {
         &self.code.values[value.index()]
     }
 
     pub fn constant(&self, value: Value) -> Option<u32> {
-        if let Definition::Constant(word) = self.facts(value).definition { Some(word) } else { None }
+        if let Definition::Constant(word) = self.value_info(value).definition { Some(word) } else { None }
     }
 
-    fn define(&mut self, definition: Definition, is_hoisted: bool, most: u32) -> Value {
+    fn define(&mut self, definition: Definition, is_hoisted: bool, upper_bound: u32) -> Value {
         let loops = if is_hoisted || matches!(definition, Definition::Input(_)) { 0 } else { self.loops };
-        self.code.values.push(Facts { definition, is_hoisted, loops, most });
+        self.code.values.push(ValueInfo { definition, is_hoisted, loops, upper_bound });
         Value(self.code.values.len() as u32 - 1)
     }
 
@@ -60,14 +61,14 @@ impl Builder {
 
     pub fn input(&mut self, input: Input) -> Value {
         if !self.inputs.contains_key(&input) {
-            let most = if input == Input::Lane { self.wave_lanes - 1 } else { u32::MAX };
-            let value = self.define(Definition::Input(input), input == Input::Lane, most);
+            let upper_bound = if input == Input::Lane { self.wave_lanes - 1 } else { u32::MAX };
+            let value = self.define(Definition::Input(input), input == Input::Lane, upper_bound);
             self.inputs.insert(input, value);
         }
         self.inputs[&input]
     }
 
-    /// Arithmetic.
+    /// The result of an arithmetic operation, simplified where that changes no bit.
     pub fn op(&mut self, op: Op, arguments: &[Value]) -> Value {
         self.simplify(op, arguments).unwrap_or_else(|| self.pure(op, arguments, 1)[0])
     }
@@ -80,11 +81,12 @@ impl Builder {
         }
         let reads_payload = matches!(op, Op::Load(access) if access.space == Space::Payload);
         let is_hoisted =
-            op.keeps_uniform() && !reads_payload && arguments.iter().all(|&value| self.facts(value).is_hoisted);
+            op.keeps_uniform() && !reads_payload && arguments.iter().all(|&value| self.value_info(value).is_hoisted);
         let definition = if results == 1 { Definition::Pure(op, key.1.clone()) } else { Definition::Other };
-        let most = self.most_of(op, arguments);
-        let results: Vec<_> = (0..results).map(|_| self.define(definition.clone(), is_hoisted, most)).collect();
-        let node = Node { kind: Kind::Op(op), arguments: key.1.clone(), results: results.clone(), span: self.span };
+        let upper_bound = self.upper_bound_of(op, arguments);
+        let results: Vec<_> = (0..results).map(|_| self.define(definition.clone(), is_hoisted, upper_bound)).collect();
+        let node =
+            IrNode { kind: NodeKind::Op(op), arguments: key.1.clone(), results: results.clone(), span: self.span };
         if is_hoisted {
             self.code.prologue.push(node);
         } else {
@@ -98,14 +100,14 @@ impl Builder {
     /// An instruction that must stay where it is.
     pub fn ordered(&mut self, op: Op, arguments: &[Value], results: usize) -> Vec<Value> {
         let results: Vec<_> = (0..results).map(|_| self.phi()).collect();
-        let at = self.mark(Kind::Op(op), arguments);
+        let at = self.mark(NodeKind::Op(op), arguments);
         self.code.body[at].results = results.clone();
         results
     }
 
     /// Adds a node without results, and tells its place.
-    pub fn mark(&mut self, kind: Kind, arguments: &[Value]) -> usize {
-        self.code.body.push(Node { kind, arguments: arguments.to_vec(), results: Vec::new(), span: self.span });
+    pub fn mark(&mut self, kind: NodeKind, arguments: &[Value]) -> usize {
+        self.code.body.push(IrNode { kind, arguments: arguments.to_vec(), results: Vec::new(), span: self.span });
         self.code.body.len() - 1
     }
 

@@ -1,4 +1,4 @@
-//! Simplifications that change no bit.
+//! Constant folding and strength reduction: simplifications that change no bit.
 
 use super::{Builder, Definition, Value};
 use crate::program::Op::{self, *};
@@ -8,6 +8,7 @@ fn evaluate(op: Op, words: &[u32]) -> Option<u32> {
     let x = f32::from_bits(a);
     let y = f32::from_bits(b);
     let truth = |holds: bool| u32::from(holds).wrapping_neg();
+    // A NaN is left to the engine, since its bits differ between machines.
     let float = |value: f32| (!value.is_nan()).then_some(value.to_bits());
     Some(match op {
         Add => float(x + y)?,
@@ -51,7 +52,7 @@ impl Builder {
                 Some(self.op(op, &[b, a]))
             }
             [a, b] => self.simplify_with(op, a, self.constant(b)?),
-            [a] if op == FromUint && self.facts(a).most < 1 << 31 => Some(self.op(FromInt, &[a])),
+            [a] if op == FromUint && self.value_info(a).upper_bound < 1 << 31 => Some(self.op(FromInt, &[a])),
             _ => None,
         }
     }
@@ -70,16 +71,17 @@ impl Builder {
     }
 
     fn simplify_with(&mut self, op: Op, a: Value, word: u32) -> Option<Value> {
+        // A power of two whose reciprocal is a normal float, so that multiplying rounds as dividing does.
         let is_exact_divisor = word & 0x007f_ffff == 0 && (2..253).contains(&(word >> 23 & 255));
-        let most = self.facts(a).most;
+        let upper_bound = self.value_info(a).upper_bound;
         Some(match (op, word) {
             (IAdd | ISub | Or | Xor | Shl | UShr | SShr, 0) | (And, u32::MAX) | (IMul | UDiv, 1) => a,
             (IMul | And, 0) | (Or, u32::MAX) => self.word(word),
             (Mul, _) if word == 1f32.to_bits() => a,
             (Div, _) if is_exact_divisor => self.with_float(Mul, a, 1.0 / f32::from_bits(word)),
             (Xor, u32::MAX) => self.negation_of(a)?,
-            (UMin, _) if most <= word => a,
-            (ULess, _) if most < word => self.word(u32::MAX),
+            (UMin, _) if upper_bound <= word => a,
+            (ULess, _) if upper_bound < word => self.word(u32::MAX),
             (IMul, _) if word.is_power_of_two() => self.with_word(Shl, a, word.ilog2()),
             (UDiv, _) if word.is_power_of_two() => self.with_word(UShr, a, word.ilog2()),
             (UDiv, 2..) => self.divide_by(a, word),
@@ -99,7 +101,12 @@ impl Builder {
         self.op(ISub, &[flipped, sign])
     }
 
-    /// Granlund and Montgomery's division by multiplying.
+    /// Unsigned division by a constant that is no power of two, by Granlund and Montgomery's method.
+    ///
+    /// With `bits = ceil(log2(divisor))` and `m = floor(2^(32 + bits) / divisor) + 1`, the quotient is
+    /// `value * m >> (32 + bits)`. That `m` has 33 bits, so the product is split: `high` is the upper word of
+    /// `value * (m - 2^32)`, and the quotient is `(value + high) >> bits`. The sum could overflow, so its half is taken
+    /// as `high + (value - high) / 2`.
     fn divide_by(&mut self, value: Value, divisor: u32) -> Value {
         let bits = divisor.ilog2() + 1;
         let divisor = u64::from(divisor);
@@ -112,23 +119,24 @@ impl Builder {
 
     /// What `value` is the complement of, if it is known to be one.
     pub fn negation_of(&self, value: Value) -> Option<Value> {
-        match &self.facts(value).definition {
+        match &self.value_info(value).definition {
             Definition::Pure(Xor, both) if self.constant(both[1]) == Some(u32::MAX) => Some(both[0]),
             _ => None,
         }
     }
 
-    pub(super) fn most_of(&self, op: Op, arguments: &[Value]) -> u32 {
+    /// An upper bound on the result of `op`, from those of its arguments.
+    pub(super) fn upper_bound_of(&self, op: Op, arguments: &[Value]) -> u32 {
         let &[a, b] = arguments else { return u32::MAX };
-        let most = self.facts(a).most;
-        let other = self.facts(b).most;
+        let upper_bound = self.value_info(a).upper_bound;
+        let other = self.value_info(b).upper_bound;
         let shift = self.constant(b);
         match (op, shift) {
-            (And | UMin, _) => most.min(other),
-            (IAdd, _) => most.saturating_add(other),
-            (IMul, _) => most.saturating_mul(other),
-            (Shl, Some(shift)) => most.saturating_mul(1 << (shift % 32)),
-            (UShr, Some(shift)) => most.wrapping_shr(shift),
+            (And | UMin, _) => upper_bound.min(other),
+            (IAdd, _) => upper_bound.saturating_add(other),
+            (IMul, _) => upper_bound.saturating_mul(other),
+            (Shl, Some(shift)) => upper_bound.saturating_mul(1 << (shift % 32)),
+            (UShr, Some(shift)) => upper_bound.wrapping_shr(shift),
             _ => u32::MAX,
         }
     }

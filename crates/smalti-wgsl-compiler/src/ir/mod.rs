@@ -1,7 +1,9 @@
-//! The compiler's own form of an entry point: one flat list of nodes on words, with markers for control flow.
+//! The intermediate representation (IR) of an entry point: one flat list of nodes on words, with markers for control
+//! flow.
 //!
-//! A value is defined once, but for a *phi*, which a move on each way into a loop or out of a block sets. A value never
-//! leaves its loop except through a phi, so a lane that has left is not harmed by the turns of the others.
+//! It is in static single assignment (SSA) form. A value is defined once, except for a *phi*, which a move on each way
+//! into a loop or out of a block sets. A value never leaves its loop except through a phi, so a lane that has left is
+//! not harmed by the iterations of the others.
 
 mod arithmetic;
 mod builder;
@@ -25,26 +27,26 @@ impl Value {
 pub(crate) enum Definition {
     Constant(u32),
     Input(Input),
-    /// Of its arguments alone.
+    /// The result of an operation that depends on its arguments alone.
     Pure(Op, Vec<Value>),
     Other,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Facts {
+pub(crate) struct ValueInfo {
     pub definition: Definition,
     /// Whether it is known after the prologue.
     pub is_hoisted: bool,
     /// How many loops enclose it.
     pub loops: u32,
-    /// The most that it can be, as an unsigned integer.
-    pub most: u32,
+    /// An upper bound on the value, as an unsigned integer.
+    pub upper_bound: u32,
 }
 
 pub(crate) type Label = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum NodeKind {
     Op(Op),
     /// Each argument goes to its phi, on the way out of a block.
     Leave(Label),
@@ -61,8 +63,8 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
-    pub kind: Kind,
+pub(crate) struct IrNode {
+    pub kind: NodeKind,
     pub arguments: Vec<Value>,
     pub results: Vec<Value>,
     pub span: Span,
@@ -70,9 +72,9 @@ pub(crate) struct Node {
 
 #[derive(Default)]
 pub(crate) struct Code {
-    pub values: Vec<Facts>,
-    pub prologue: Vec<Node>,
-    pub body: Vec<Node>,
+    pub values: Vec<ValueInfo>,
+    pub prologue: Vec<IrNode>,
+    pub body: Vec<IrNode>,
     pub outputs: Vec<Value>,
     pub labels: u32,
 }

@@ -60,9 +60,9 @@ fn field(code: &mut Builder, offset: Value, count: Value) -> [Value; 2] {
     [offset, code.op(UMin, &[count, room])]
 }
 
-/// What the parts of a packed word hold.
+/// What the fields of a packed word hold.
 #[derive(Clone, Copy, PartialEq)]
-enum Part {
+enum PackedFormat {
     Snorm,
     Unorm,
     Half,
@@ -74,22 +74,22 @@ enum Part {
 
 pub(super) fn of_packed(code: &mut Builder, function: F, a: &[Value], b: &[Value]) -> Option<Vec<Value>> {
     Some(match function {
-        F::Pack4x8snorm | F::Pack2x16snorm => pack(code, a, Part::Snorm),
-        F::Pack4x8unorm | F::Pack2x16unorm => pack(code, a, Part::Unorm),
-        F::Pack2x16float => pack(code, a, Part::Half),
-        F::Pack4xI8 | F::Pack4xU8 => pack(code, a, Part::Uint),
-        F::Pack4xI8Clamp => pack(code, a, Part::ClampedSint),
-        F::Pack4xU8Clamp => pack(code, a, Part::ClampedUint),
-        F::Unpack4x8snorm => unpack(code, a[0], 8, Part::Snorm),
-        F::Unpack4x8unorm => unpack(code, a[0], 8, Part::Unorm),
-        F::Unpack2x16snorm => unpack(code, a[0], 16, Part::Snorm),
-        F::Unpack2x16unorm => unpack(code, a[0], 16, Part::Unorm),
-        F::Unpack2x16float => unpack(code, a[0], 16, Part::Half),
-        F::Unpack4xI8 => unpack(code, a[0], 8, Part::Sint),
-        F::Unpack4xU8 => unpack(code, a[0], 8, Part::Uint),
+        F::Pack4x8snorm | F::Pack2x16snorm => pack(code, a, PackedFormat::Snorm),
+        F::Pack4x8unorm | F::Pack2x16unorm => pack(code, a, PackedFormat::Unorm),
+        F::Pack2x16float => pack(code, a, PackedFormat::Half),
+        F::Pack4xI8 | F::Pack4xU8 => pack(code, a, PackedFormat::Uint),
+        F::Pack4xI8Clamp => pack(code, a, PackedFormat::ClampedSint),
+        F::Pack4xU8Clamp => pack(code, a, PackedFormat::ClampedUint),
+        F::Unpack4x8snorm => unpack(code, a[0], 8, PackedFormat::Snorm),
+        F::Unpack4x8unorm => unpack(code, a[0], 8, PackedFormat::Unorm),
+        F::Unpack2x16snorm => unpack(code, a[0], 16, PackedFormat::Snorm),
+        F::Unpack2x16unorm => unpack(code, a[0], 16, PackedFormat::Unorm),
+        F::Unpack2x16float => unpack(code, a[0], 16, PackedFormat::Half),
+        F::Unpack4xI8 => unpack(code, a[0], 8, PackedFormat::Sint),
+        F::Unpack4xU8 => unpack(code, a[0], 8, PackedFormat::Uint),
         F::Dot4I8Packed | F::Dot4U8Packed => {
-            let part = if function == F::Dot4I8Packed { Part::Sint } else { Part::Uint };
-            let (a, b) = (unpack(code, a[0], 8, part), unpack(code, b[0], 8, part));
+            let format = if function == F::Dot4I8Packed { PackedFormat::Sint } else { PackedFormat::Uint };
+            let (a, b) = (unpack(code, a[0], 8, format), unpack(code, b[0], 8, format));
             let products = code.each(IMul, &a, &b);
             vec![code.fold(IAdd, &products)]
         }
@@ -97,26 +97,26 @@ pub(super) fn of_packed(code: &mut Builder, function: F, a: &[Value], b: &[Value
     })
 }
 
-fn pack(code: &mut Builder, words: &[Value], part: Part) -> Vec<Value> {
+fn pack(code: &mut Builder, words: &[Value], format: PackedFormat) -> Vec<Value> {
     let bits = 32 / words.len() as u32;
     let ones = (1 << bits) - 1;
     let place = |(&word, at)| {
-        let number = match part {
-            Part::Snorm | Part::Unorm => {
-                let (low, scale) = if part == Part::Snorm { (-1.0, ones / 2) } else { (0.0, ones) };
+        let number = match format {
+            PackedFormat::Snorm | PackedFormat::Unorm => {
+                let (low, scale) = if format == PackedFormat::Snorm { (-1.0, ones / 2) } else { (0.0, ones) };
                 let inside = code.clamp(word, low, 1.0);
                 let scaled = code.with_float(Mul, inside, scale as f32);
                 let raised = code.with_float(Add, scaled, 0.5);
                 let whole = code.op(Floor, &[raised]);
                 code.op(ToInt, &[whole])
             }
-            Part::Half => code.op(ToHalf, &[word]),
-            Part::ClampedSint => {
+            PackedFormat::Half => code.op(ToHalf, &[word]),
+            PackedFormat::ClampedSint => {
                 let raised = code.with_word(SMax, word, -128i32 as u32);
                 code.with_word(SMin, raised, 127)
             }
-            Part::ClampedUint => code.with_word(UMin, word, ones),
-            Part::Sint | Part::Uint => word,
+            PackedFormat::ClampedUint => code.with_word(UMin, word, ones),
+            PackedFormat::Sint | PackedFormat::Uint => word,
         };
         let low = code.with_word(And, number, ones);
         code.with_word(Shl, low, at * bits)
@@ -125,19 +125,19 @@ fn pack(code: &mut Builder, words: &[Value], part: Part) -> Vec<Value> {
     vec![code.fold(Or, &parts)]
 }
 
-fn unpack(code: &mut Builder, word: Value, bits: u32, part: Part) -> Vec<Value> {
+fn unpack(code: &mut Builder, word: Value, bits: u32, format: PackedFormat) -> Vec<Value> {
     let ones = (1u32 << bits) - 1;
-    let is_signed = matches!(part, Part::Snorm | Part::Sint);
+    let is_signed = matches!(format, PackedFormat::Snorm | PackedFormat::Sint);
     let take = |at: u32| {
         let at_top = code.with_word(Shl, word, 32 - bits * (at + 1));
         let number = code.with_word(if is_signed { SShr } else { UShr }, at_top, 32 - bits);
-        match part {
-            Part::Snorm | Part::Unorm => {
+        match format {
+            PackedFormat::Snorm | PackedFormat::Unorm => {
                 let float = code.op(FromInt, &[number]);
                 let ratio = code.with_float(Div, float, (ones >> u32::from(is_signed)) as f32);
                 if is_signed { code.with_float(Max, ratio, -1.0) } else { ratio }
             }
-            Part::Half => code.op(FromHalf, &[number]),
+            PackedFormat::Half => code.op(FromHalf, &[number]),
             _ => number,
         }
     };

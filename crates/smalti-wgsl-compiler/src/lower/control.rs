@@ -8,32 +8,32 @@ use std::ops::Range;
 use naga::proc::any_statement;
 use naga::{Block, Expression, Handle, Statement, SwitchCase, SwitchValue};
 
-use super::place::Home;
+use super::place::PlaceBase;
 use super::{Lowering, Operand, Result};
-use crate::ir::{Kind, Label, Value};
+use crate::ir::{Label, NodeKind, Value};
 use crate::program::Op;
 
 /// The statement that leaves a block.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Leaver {
+pub(super) enum ExitKind {
     Break,
     Continue,
     Return,
 }
 
 /// An open block.
-pub(super) struct Target {
-    leaver: Leaver,
+pub(super) struct ExitTarget {
+    exit_kind: ExitKind,
     label: Label,
     /// How many variables outlive it.
     variables: usize,
     /// The node for the moves of each way out, and the variables' values there.
-    ways_out: Vec<(usize, Vec<Value>)>,
+    exits: Vec<(usize, Vec<Value>)>,
 }
 
 impl Lowering<'_> {
-    /// `branch` lowers the side for which the condition has the given value.
-    pub(super) fn choose(&mut self, condition: Value, mut branch: impl FnMut(&mut Self, bool) -> Result) -> Result {
+    /// Lowers an `if`. `branch` lowers the side for which the condition has the given value.
+    pub(super) fn lower_if(&mut self, condition: Value, mut branch: impl FnMut(&mut Self, bool) -> Result) -> Result {
         if let Some(holds) = self.code.constant(condition) {
             return branch(self, holds != 0);
         }
@@ -41,18 +41,18 @@ impl Lowering<'_> {
         let before = self.variables.clone();
         let scope = self.code.scope();
         let span = self.code.span;
-        self.spend(before.len() / 64)?;
-        self.code.mark(Kind::If(wanted), &[tested]);
+        self.charge(before.len() / 64)?;
+        self.code.mark(NodeKind::If(wanted), &[tested]);
         branch(self, true)?;
         self.code.end_scope(scope);
         let accepted = std::mem::replace(&mut self.variables, before);
         let accepted = std::mem::replace(&mut self.is_reachable, true).then_some(accepted);
         self.code.span = span;
-        self.code.mark(Kind::Else, &[]);
+        self.code.mark(NodeKind::Else, &[]);
         branch(self, false)?;
         self.code.end_scope(scope);
         self.code.span = span;
-        self.code.mark(Kind::End, &[]);
+        self.code.mark(NodeKind::End, &[]);
         match accepted {
             Some(accepted) if self.is_reachable => {
                 for (variable, accepted) in self.variables.iter_mut().zip(accepted) {
@@ -61,59 +61,64 @@ impl Lowering<'_> {
                     }
                 }
             }
-            Some(accepted) => (self.variables, self.is_reachable) = (accepted, true),
+            Some(accepted) => {
+                self.variables = accepted;
+                self.is_reachable = true;
+            }
             None => {}
         }
         Ok(())
     }
 
-    /// Lowers a block that `leaver` leaves. The variables that `body` adds end with it.
-    pub(super) fn leavable(&mut self, leaver: Leaver, body: impl FnOnce(&mut Self) -> Result) -> Result {
+    /// Lowers a block that `exit_kind` leaves. The variables that `body` adds end with it.
+    pub(super) fn exitable_block(&mut self, exit_kind: ExitKind, body: impl FnOnce(&mut Self) -> Result) -> Result {
         let label = self.code.label();
         let scope = self.code.scope();
         let span = self.code.span;
-        let start = self.code.mark(Kind::Block(label), &[]);
-        self.targets.push(Target { leaver, label, variables: self.variables.len(), ways_out: Vec::new() });
+        let start = self.code.mark(NodeKind::Block(label), &[]);
+        self.targets.push(ExitTarget { exit_kind, label, variables: self.variables.len(), exits: Vec::new() });
         body(self)?;
         self.code.span = span;
         if self.is_reachable {
-            self.leave(leaver)?;
+            self.leave(exit_kind)?;
         }
-        let Target { variables, ways_out, .. } = self.targets.pop().expect("it was pushed above");
+        let ExitTarget { variables, exits, .. } = self.targets.pop().expect("it was pushed above");
         self.variables.truncate(variables);
-        self.is_reachable = !ways_out.is_empty();
+        self.is_reachable = !exits.is_empty();
 
         // The lanes that get to the end need not jump there.
-        let falls_out = self.code.code.body.pop_if(|last| last.kind == Kind::Exit(label)).is_some();
-        if ways_out.len() == usize::from(falls_out) {
-            self.code.code.body[start].kind = Kind::Nothing;
+        let falls_out = self.code.code.body.pop_if(|last| last.kind == NodeKind::Exit(label)).is_some();
+        if exits.len() == usize::from(falls_out) {
+            self.code.code.body[start].kind = NodeKind::Nothing;
         } else {
             self.code.end_scope(scope);
-            self.code.mark(Kind::End, &[]);
+            self.code.mark(NodeKind::End, &[]);
         }
-        let Some((_, first)) = ways_out.first() else { return Ok(()) };
+        // A variable needs a phi if the exits disagree on it, or if its value was made inside a loop that ends here.
+        let Some((_, first)) = exits.first() else { return Ok(()) };
         for (index, &value) in first.iter().enumerate() {
             self.variables[index] = value;
-            if self.code.facts(value).loops > self.code.loops || ways_out.iter().any(|(_, all)| all[index] != value) {
+            if self.code.value_info(value).loops > self.code.loops || exits.iter().any(|(_, all)| all[index] != value) {
                 let phi = self.code.phi();
-                ways_out.iter().for_each(|(moves, all)| self.code.add_move(*moves, all[index], phi));
+                exits.iter().for_each(|(moves, all)| self.code.add_move(*moves, all[index], phi));
                 self.variables[index] = phi;
             }
         }
         Ok(())
     }
 
-    pub(super) fn leave(&mut self, leaver: Leaver) -> Result {
-        let target = self.targets.iter_mut().rfind(|target| target.leaver == leaver).expect("it is validated");
-        let moves = self.code.mark(Kind::Leave(target.label), &[]);
-        target.ways_out.push((moves, self.variables[..target.variables].to_vec()));
-        self.code.mark(Kind::Exit(target.label), &[]);
+    /// Lowers a `break`, `continue` or `return`.
+    pub(super) fn leave(&mut self, exit_kind: ExitKind) -> Result {
+        let target = self.targets.iter_mut().rfind(|target| target.exit_kind == exit_kind).expect("it is validated");
+        let moves = self.code.mark(NodeKind::Leave(target.label), &[]);
+        target.exits.push((moves, self.variables[..target.variables].to_vec()));
+        self.code.mark(NodeKind::Exit(target.label), &[]);
         self.is_reachable = false;
-        self.spend(self.variables.len() / 16)
+        self.charge(self.variables.len() / 16)
     }
 
     pub(super) fn switch(&mut self, selector: Value, cases: &[SwitchCase]) -> Result {
-        self.leavable(Leaver::Break, |this| {
+        self.exitable_block(ExitKind::Break, |this| {
             let mut default = None;
             // In WGSL only an empty case falls through: it is one of several values for the next body.
             for clause in cases.split_inclusive(|case| !case.fall_through) {
@@ -130,7 +135,7 @@ impl Lowering<'_> {
                 }
                 if matches.len() == clause.len() && this.is_reachable {
                     let is_chosen = this.code.fold(Op::Or, &matches);
-                    this.choose(is_chosen, |this, is_chosen| if is_chosen { this.last_block(body) } else { Ok(()) })?;
+                    this.lower_if(is_chosen, |this, is_chosen| if is_chosen { this.last_block(body) } else { Ok(()) })?;
                 }
             }
             default.map_or(Ok(()), |body| this.block(body))
@@ -140,41 +145,48 @@ impl Lowering<'_> {
     /// A block, and then a `break`.
     fn last_block(&mut self, body: &Block) -> Result {
         self.block(body)?;
-        if self.is_reachable { self.leave(Leaver::Break) } else { Ok(()) }
+        if self.is_reachable { self.leave(ExitKind::Break) } else { Ok(()) }
     }
 
-    pub(super) fn repeat(&mut self, body: &Block, continuing: &Block, break_if: Option<Handle<Expression>>) -> Result {
+    /// Lowers a loop, as a block for `break` around the loop itself, whose body is a block for `continue`.
+    pub(super) fn lower_loop(
+        &mut self,
+        body: &Block,
+        continuing: &Block,
+        break_if: Option<Handle<Expression>>,
+    ) -> Result {
         let carried = self.written_variables([body, continuing]);
         let span = self.code.span;
-        let turn = |this: &mut Self| -> Result {
-            this.leavable(Leaver::Continue, |this| this.block(body))?;
+        let iteration = |this: &mut Self| -> Result {
+            this.exitable_block(ExitKind::Continue, |this| this.block(body))?;
             this.block(continuing)?;
             if let Some(condition) = break_if.filter(|_| this.is_reachable) {
                 let condition = this.word(condition)?;
-                this.choose(condition, |this, holds| if holds { this.leave(Leaver::Break) } else { Ok(()) })?;
+                this.lower_if(condition, |this, holds| if holds { this.leave(ExitKind::Break) } else { Ok(()) })?;
             }
             Ok(())
         };
-        self.leavable(Leaver::Break, |this| {
-            this.unroll(body, continuing, turn)?;
+        self.exitable_block(ExitKind::Break, |this| {
+            this.unroll(body, continuing, iteration)?;
             if !this.is_reachable {
                 return Ok(());
             }
             this.code.span = span;
-            let entry = this.code.mark(Kind::Carry, &[]);
+            // Each variable that the loop may write enters it through a phi.
+            let entry = this.code.mark(NodeKind::Carry, &[]);
             let scope = this.code.scope();
             this.code.loops += 1;
             let phis: Vec<_> = carried.iter().map(|_| this.code.phi()).collect();
             for (&variable, &phi) in carried.iter().zip(&phis) {
                 this.code.add_move(entry, std::mem::replace(&mut this.variables[variable], phi), phi);
             }
-            this.code.mark(Kind::Loop, &[]);
-            turn(this)?;
+            this.code.mark(NodeKind::Loop, &[]);
+            iteration(this)?;
             this.code.span = span;
             if this.is_reachable {
                 this.carry(&carried, &phis);
             }
-            this.code.mark(Kind::End, &[]);
+            this.code.mark(NodeKind::End, &[]);
             this.code.end_scope(scope);
             this.code.loops -= 1;
             this.is_reachable = false;
@@ -182,7 +194,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// The moves to the next turn happen one by one, so a phi that feeds another is saved first.
+    /// Moves the variables into their phis for the next iteration. The moves happen one by one, so a phi that feeds
+    /// another is saved first.
     fn carry(&mut self, variables: &[usize], phis: &[Value]) {
         let mut moves = Vec::new();
         for (&variable, &phi) in variables.iter().zip(phis) {
@@ -192,7 +205,7 @@ impl Lowering<'_> {
                 value => moves.push((value, phi)),
             }
         }
-        let node = self.code.mark(Kind::Carry, &[]);
+        let node = self.code.mark(NodeKind::Carry, &[]);
         moves.into_iter().for_each(|(value, phi)| self.code.add_move(node, value, phi));
     }
 
@@ -242,5 +255,5 @@ impl Lowering<'_> {
 
 fn variables_of(operand: &Operand) -> Option<Range<usize>> {
     let Operand::Pointer(place) = operand else { return None };
-    if let Home::Variables(range) = &place.home { Some(range.clone()) } else { None }
+    if let PlaceBase::Variables(range) = &place.base { Some(range.clone()) } else { None }
 }

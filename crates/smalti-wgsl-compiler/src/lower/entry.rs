@@ -5,13 +5,13 @@ use naga::valid::{GlobalUse, ModuleInfo};
 use naga::{AddressSpace, EntryPoint, Module, ShaderStage, Span, Statement};
 
 use super::{Lowered, Lowering, Result};
-use crate::error::Refusal;
+use crate::error::LoweringError;
 use crate::ir::Builder;
 use crate::program::{Interface, LANES, Stage};
 
 /// The rows of a wave, where a group may be cut into several. More would push its registers out of the nearest cache.
 const WAVE_ROWS: u32 = 8;
-const MOST_THREADS: u64 = 1_024;
+const MAX_THREADS: u64 = 1_024;
 
 /// The first statement stands for the function, which has no span of its own.
 fn span_of(entry: &EntryPoint) -> Span {
@@ -25,15 +25,20 @@ pub(crate) fn stage_of(entry: &EntryPoint) -> Result<Stage> {
         ShaderStage::Vertex => Stage::Vertex,
         ShaderStage::Fragment => Stage::Fragment,
         ShaderStage::Compute => Stage::Compute,
-        other => return Err(Refusal { reason: format!("the stage {other:?} is not supported"), span: span_of(entry) }),
+        other => {
+            return Err(LoweringError {
+                reason: format!("the stage {other:?} is not supported"),
+                span: span_of(entry),
+            });
+        }
     })
 }
 
 fn wave_rows(module: &Module, entry: &EntryPoint, stage: Stage) -> Result<u32> {
     let threads = entry.workgroup_size.iter().fold(1u64, |product, &side| product.saturating_mul(side.into()));
-    if threads > MOST_THREADS {
-        let reason = format!("`{}` has {threads} threads in a workgroup; the limit is {MOST_THREADS}", entry.name);
-        return Err(Refusal { reason, span: span_of(entry) });
+    if threads > MAX_THREADS {
+        let reason = format!("`{}` has {threads} threads in a workgroup; the limit is {MAX_THREADS}", entry.name);
+        return Err(LoweringError { reason, span: span_of(entry) });
     }
     let mut functions = module.functions.iter().map(|(_, function)| function).chain([&entry.function]);
     let mut is_barrier =
@@ -70,7 +75,7 @@ pub(crate) fn entry_point(module: &Module, info: &ModuleInfo, index: usize) -> R
         scratch_top: 0,
         scratch_words: 0,
         table: Vec::new(),
-        tabled: <_>::default(),
+        table_offsets: <_>::default(),
     };
     lowering.measure_types();
     lowering.declare_globals(uses, |space| space != AddressSpace::Private)?;

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use naga::{Expression, Handle, Literal, RelationalFunction};
 
-use super::place::{Home, Place};
-use super::shape::{Layout, Parts};
+use super::place::{PlaceBase, PlaceRef};
+use super::shape::{Components, MemoryLayout};
 use super::{Lowering, Operand, Result};
 use crate::ir::Value;
 use crate::program::Op;
@@ -18,7 +18,7 @@ impl Lowering<'_> {
         if span.is_defined() {
             self.code.span = span;
         }
-        self.spend(0)?;
+        self.charge(0)?;
         let operand = self.evaluate(expression)?;
         self.set(expression, operand);
         Ok(())
@@ -47,7 +47,7 @@ impl Lowering<'_> {
         Ok(self.words(expression)?[0])
     }
 
-    pub(super) fn pointer(&mut self, expression: Id) -> Result<Place> {
+    pub(super) fn pointer(&mut self, expression: Id) -> Result<PlaceRef> {
         let Operand::Pointer(place) = self.operand(expression)? else { return self.refuse("this must be a pointer") };
         Ok(place)
     }
@@ -88,10 +88,10 @@ impl Lowering<'_> {
             }
             // One that is named but not used was not declared, and nothing is read through it.
             Expression::GlobalVariable(global) => {
-                let unused = Place::new(
-                    Home::Words([].into()),
+                let unused = PlaceRef::new(
+                    PlaceBase::Words([].into()),
                     self.shape(self.module.global_variables[global].ty),
-                    Layout::Packed,
+                    MemoryLayout::Packed,
                 );
                 return Ok(self.globals[global.index()].clone().unwrap_or(Operand::Pointer(unused)));
             }
@@ -154,13 +154,13 @@ impl Lowering<'_> {
         let (whole, is_pointer) = match self.operand(base)? {
             Operand::Pointer(place) => (place, true),
             Operand::Words(words) => {
-                (Place::new(Home::Words(words), self.shape_of(self.type_of(base)), Layout::Packed), false)
+                (PlaceRef::new(PlaceBase::Words(words), self.shape_of(self.type_of(base)), MemoryLayout::Packed), false)
             }
             _ => return self.refuse("arrays of bindings are not supported"),
         };
-        let part = match (&whole.shape.parts, &whole.home, self.code.constant(index)) {
-            (Parts::Members(_), _, Some(member)) => whole.part(member),
-            (_, Home::Words(words), _) if words.is_empty() => whole.part(0),
+        let part = match (&whole.shape.parts, &whole.base, self.code.constant(index)) {
+            (Components::Members(_), _, Some(member)) => whole.part(member),
+            (_, PlaceBase::Words(words), _) if words.is_empty() => whole.part(0),
             _ => self.element(&whole, index),
         };
         Ok(if is_pointer { Operand::Pointer(part) } else { self.load(&part)?.into() })

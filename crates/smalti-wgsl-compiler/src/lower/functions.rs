@@ -102,7 +102,7 @@ fn refract(code: &mut Builder, incident: &[Value], normal: &[Value], ratio: Valu
     code.each(And, &refracted, &[passes])
 }
 
-/// Of these columns from `row` down, by Laplace's expansion. The builder shares equal minors.
+/// The determinant of `columns` from `row` down, by Laplace's expansion. The builder shares equal minors.
 fn determinant(code: &mut Builder, columns: &[&[Value]], row: usize) -> Value {
     if let [column] = columns {
         return column[row];

@@ -4,8 +4,8 @@ use naga::common::wgsl::TypeContext;
 use naga::valid::{FunctionInfo, GlobalUse};
 use naga::{AddressSpace, GlobalVariable, ImageClass, ImageDimension, StorageAccess, TypeInner};
 
-use super::place::{Home, Place};
-use super::shape::{Layout, Parts, Shape, numbers_of};
+use super::place::{PlaceBase, PlaceRef};
+use super::shape::{Components, MemoryLayout, TypeShape, numbers_of};
 use super::{Lowering, Operand, Result};
 use crate::program::{Binding, BindingKind, Dimension, Image, Numbers, Space};
 
@@ -18,11 +18,13 @@ pub(super) fn dimension_of(dimension: ImageDimension, is_array: bool) -> Dimensi
     }
 }
 
-/// The words before the runtime-sized array, if it has one.
-fn words_before_array(shape: &Shape) -> Option<u32> {
+/// The words before a type's runtime-sized array, if it has one.
+fn words_before_array(shape: &TypeShape) -> Option<u32> {
     match &shape.parts {
-        Parts::List { count: 0, .. } => Some(0),
-        Parts::Members(members) => members.last().and_then(|(offset, last)| Some(offset + words_before_array(last)?)),
+        Components::List { count: 0, .. } => Some(0),
+        Components::Members(members) => {
+            members.last().and_then(|(offset, last)| Some(offset + words_before_array(last)?))
+        }
         _ => None,
     }
 }
@@ -50,27 +52,29 @@ impl Lowering<'_> {
         let bytes = inner.size(self.module.to_ctx());
         let place = match global.space {
             AddressSpace::Private => match global.init.map(|init| self.constant(init)).transpose()? {
-                Some(words) if !self.may_write(uses) => Place::new(Home::Words(words.into()), shape, Layout::Packed),
+                Some(words) if !self.may_write(uses) => {
+                    PlaceRef::new(PlaceBase::Words(words.into()), shape, MemoryLayout::Packed)
+                }
                 words => self.variable(shape, words.as_deref())?,
             },
             AddressSpace::WorkGroup => {
                 let first = self.reserve_scratch(shape.words)?;
-                Place::new(Home::Memory(Space::Scratch), shape, Layout::Planes(1)).at(first)
+                PlaceRef::new(PlaceBase::Memory(Space::Scratch), shape, MemoryLayout::Planes(1)).at(first)
             }
             AddressSpace::TaskPayload => {
                 // A boolean has no layout that the host could share.
                 let (layout, words) =
-                    if shape.has_bool { (Layout::Packed, shape.words) } else { (Layout::Host, bytes / 4) };
+                    if shape.has_bool { (MemoryLayout::Packed, shape.words) } else { (MemoryLayout::Host, bytes / 4) };
                 self.interface.payload_words = words;
-                Place::new(Home::Memory(Space::Payload), shape, layout)
+                PlaceRef::new(PlaceBase::Memory(Space::Payload), shape, layout)
             }
             AddressSpace::Uniform | AddressSpace::Immediate | AddressSpace::Storage { .. } => {
                 let is_writable = global.space.access().contains(StorageAccess::STORE);
-                let least_bytes = words_before_array(&shape).map_or(bytes, |words| 4 * words);
+                let min_bytes = words_before_array(&shape).map_or(bytes, |words| 4 * words);
                 let stride = if let TypeInner::Array { stride, .. } = *inner { Some(stride) } else { None };
-                let index = self.bind(global, BindingKind::Buffer { is_writable, least_bytes, stride })?;
+                let index = self.bind(global, BindingKind::Buffer { is_writable, min_bytes, stride })?;
                 let space = if is_writable { Space::Writable(index) } else { Space::Buffer(index) };
-                Place::new(Home::Memory(space), shape, Layout::Host)
+                PlaceRef::new(PlaceBase::Memory(space), shape, MemoryLayout::Host)
             }
             _ => return self.handle(global, inner),
         };
@@ -98,7 +102,7 @@ impl Lowering<'_> {
         Ok(Operand::Image(Image::Sampled(self.bind(global, kind)?)))
     }
 
-    /// Gives its number among the bindings of its kind.
+    /// Adds a binding to the interface, and returns its number among those of its kind.
     fn bind(&mut self, global: &GlobalVariable, kind: BindingKind) -> Result<u16> {
         let class = |kind: &BindingKind| {
             (std::mem::discriminant(kind), matches!(kind, BindingKind::Buffer { is_writable: true, .. }))
@@ -110,6 +114,8 @@ impl Lowering<'_> {
             declared: self.module.to_ctx().type_to_string(global.ty),
             kind,
         });
-        u16::try_from(earlier).or_else(|_| self.refuse("the shader has too many bindings"))
+        u16::try_from(earlier).or_else(|_| {
+            self.refuse(format!("the shader has too many bindings: {} of one kind; the limit is 65536", earlier + 1))
+        })
     }
 }

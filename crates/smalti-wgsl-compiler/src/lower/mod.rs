@@ -2,11 +2,11 @@
 
 mod bits;
 mod control;
-mod conventions;
 mod entry;
 mod expression;
 mod functions;
 mod globals;
+mod intrinsics;
 mod math;
 mod operators;
 mod place;
@@ -24,19 +24,19 @@ pub(crate) use entry::{entry_point, stage_of};
 use naga::valid::{FunctionInfo, ModuleInfo};
 use naga::{Expression, Function, Handle, Module, TypeInner};
 
-use self::control::Target;
-use self::place::Place;
-use self::shape::Shape;
-use crate::error::Refusal;
+use self::control::ExitTarget;
+use self::place::PlaceRef;
+use self::shape::TypeShape;
+use crate::error::LoweringError;
 use crate::ir::{Builder, Code, Value};
 use crate::program::{Image, Interface, Numbers};
 
-/// Statements and values after inlining. It keeps a small source from taking all memory or time.
-const MOST_WORK: usize = 1 << 20;
+/// The limit on statements and values after inlining. It keeps a small source from taking all memory or time.
+const MAX_WORK: usize = 1 << 20;
 /// The words of a value that is loaded, stored or passed whole.
-const MOST_VALUE_WORDS: u32 = 1 << 16;
+const MAX_VALUE_WORDS: u32 = 1 << 16;
 
-type Result<T = ()> = std::result::Result<T, Refusal>;
+type Result<T = ()> = std::result::Result<T, LoweringError>;
 
 /// An entry point, before it has registers.
 pub(crate) struct Lowered {
@@ -52,7 +52,7 @@ pub(crate) struct Lowered {
 #[derive(Clone)]
 enum Operand {
     Words(Rc<[Value]>),
-    Pointer(Place),
+    Pointer(PlaceRef),
     Image(Image),
     Sampler(u16),
 }
@@ -64,11 +64,11 @@ impl From<Vec<Value>> for Operand {
 }
 
 /// One inlined call.
-struct Frame<'a> {
+struct CallFrame<'a> {
     function: &'a Function,
     info: &'a FunctionInfo,
     arguments: Vec<Operand>,
-    locals: Vec<Place>,
+    locals: Vec<PlaceRef>,
     expressions: Vec<Option<Operand>>,
     /// The first variable of its result.
     result: usize,
@@ -79,15 +79,15 @@ struct Lowering<'a> {
     info: &'a ModuleInfo,
     code: Builder,
     interface: Interface,
-    shapes: Vec<Rc<Shape>>,
+    shapes: Vec<Rc<TypeShape>>,
     globals: Vec<Option<Operand>>,
     /// Whether some function takes a pointer to a private variable.
     passes_private: bool,
-    frames: Vec<Frame<'a>>,
+    frames: Vec<CallFrame<'a>>,
     /// The present value of each word of the variables that are not in memory.
     variables: Vec<Value>,
     /// The open blocks, innermost last.
-    targets: Vec<Target>,
+    targets: Vec<ExitTarget>,
     is_reachable: bool,
     depth: usize,
     work: usize,
@@ -95,28 +95,27 @@ struct Lowering<'a> {
     scratch_words: u32,
     table: Vec<u32>,
     /// Where each constant array starts in `table`.
-    tabled: HashMap<Vec<u32>, u32>,
+    table_offsets: HashMap<Vec<u32>, u32>,
 }
 
 impl<'a> Lowering<'a> {
     fn refuse<T>(&self, reason: impl Into<String>) -> Result<T> {
-        Err(Refusal { reason: reason.into(), span: self.code.span })
+        Err(LoweringError { reason: reason.into(), span: self.code.span })
     }
 
-    fn spend(&mut self, work: usize) -> Result {
+    fn charge(&mut self, work: usize) -> Result {
         self.work += work;
-        if self.work + self.code.code.values.len() > MOST_WORK {
-            return self.refuse(format!("with its calls inlined, the shader has over {MOST_WORK} operations"));
+        if self.work + self.code.code.values.len() > MAX_WORK {
+            return self.refuse(format!("with its calls inlined, the shader has over {MAX_WORK} operations"));
         }
         Ok(())
     }
 
     fn check_value(&mut self, words: u32) -> Result {
-        if words > MOST_VALUE_WORDS {
-            return self
-                .refuse(format!("a value of {words} numbers is handled whole; the limit is {MOST_VALUE_WORDS}"));
+        if words > MAX_VALUE_WORDS {
+            return self.refuse(format!("a value of {words} numbers is handled whole; the limit is {MAX_VALUE_WORDS}"));
         }
-        self.spend(words as usize / 16)
+        self.charge(words as usize / 16)
     }
 
     fn zeros(&mut self, words: u32) -> Result<Vec<Value>> {
@@ -124,7 +123,7 @@ impl<'a> Lowering<'a> {
         Ok(vec![self.code.word(0); words as usize])
     }
 
-    fn frame(&self) -> &Frame<'a> {
+    fn frame(&self) -> &CallFrame<'a> {
         self.frames.last().expect("only a function has statements")
     }
 

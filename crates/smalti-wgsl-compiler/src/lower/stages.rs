@@ -2,14 +2,14 @@
 
 use naga::{Binding, BuiltIn, Function, Handle, Interpolation, MeshStageInfo, Sampling, Type, TypeInner};
 
-use super::place::Place;
+use super::place::PlaceRef;
 use super::shape::numbers_of;
 use super::{Lowering, Operand, Result};
 use crate::ir::Value;
 use crate::program::{Field, Input, LANES, MeshPlanes, Numbers, Op, PRIMITIVE_INDEX, Stage, Weights};
 
-/// An argument or a result, or a member of one, that has an attribute.
-struct Port<'a> {
+/// An argument or a result of an entry point, or a member of one, that has a `@location` or is a `@builtin`.
+struct IoVariable<'a> {
     binding: &'a Binding,
     numbers: Numbers,
     /// Its place among the words of the whole.
@@ -18,75 +18,75 @@ struct Port<'a> {
 }
 
 /// The ports at a location that `wanted` picks, in the order of their locations.
-fn located<'p>(ports: &'p [Port<'p>], wanted: impl Fn(&Binding) -> bool) -> Vec<(Field, &'p Port<'p>)> {
-    let field = |port: &'p Port<'p>| {
-        let location = match *port.binding {
+fn located<'p>(variables: &'p [IoVariable<'p>], wanted: impl Fn(&Binding) -> bool) -> Vec<(Field, &'p IoVariable<'p>)> {
+    let field = |variable: &'p IoVariable<'p>| {
+        let location = match *variable.binding {
             Binding::Location { location, .. } => location,
             Binding::BuiltIn(BuiltIn::PrimitiveIndex) => PRIMITIVE_INDEX,
             Binding::BuiltIn(_) => return None,
         };
-        Some((Field { location, numbers: port.numbers, words: port.words as u32 }, port))
+        Some((Field { location, numbers: variable.numbers, words: variable.words as u32 }, variable))
     };
-    let mut fields: Vec<_> = ports.iter().filter(|port| wanted(port.binding)).filter_map(field).collect();
+    let mut fields: Vec<_> = variables.iter().filter(|variable| wanted(variable.binding)).filter_map(field).collect();
     fields.sort_by_key(|(field, _)| field.location);
     fields
 }
 
 /// The fields of such ports, and their parts of `whole` in that order.
-fn fields<T: Copy>(ports: &[Port], whole: &[T]) -> (Vec<Field>, Vec<T>) {
-    let located = located(ports, |_| true);
-    let words = located.iter().flat_map(|(_, port)| &whole[port.first..][..port.words]).copied().collect();
+fn fields<T: Copy>(variables: &[IoVariable], whole: &[T]) -> (Vec<Field>, Vec<T>) {
+    let located = located(variables, |_| true);
+    let words = located.iter().flat_map(|(_, variable)| &whole[variable.first..][..variable.words]).copied().collect();
     (located.into_iter().map(|(field, _)| field).collect(), words)
 }
 
 /// The part of `whole` that is a built-in value of some kind; empty if there is none.
-fn built_in<'w, T>(ports: &[Port], whole: &'w [T], is_wanted: impl Fn(BuiltIn) -> bool) -> &'w [T] {
-    let port = ports.iter().find(|port| port.binding.to_built_in().is_some_and(&is_wanted));
-    port.map_or(&[], |port| &whole[port.first..][..port.words])
+fn built_in<'w, T>(variables: &[IoVariable], whole: &'w [T], is_wanted: impl Fn(BuiltIn) -> bool) -> &'w [T] {
+    let variable = variables.iter().find(|variable| variable.binding.to_built_in().is_some_and(&is_wanted));
+    variable.map_or(&[], |variable| &whole[variable.first..][..variable.words])
 }
 
 impl<'a> Lowering<'a> {
-    fn add_ports(&self, of: Handle<Type>, binding: Option<&'a Binding>, ports: &mut Vec<Port<'a>>) {
+    fn add_io_variables(&self, of: Handle<Type>, binding: Option<&'a Binding>, variables: &mut Vec<IoVariable<'a>>) {
         match (&self.module.types[of].inner, binding) {
-            (inner, Some(binding)) => ports.push(Port {
+            (inner, Some(binding)) => variables.push(IoVariable {
                 binding,
                 numbers: inner.scalar_kind().map_or(Numbers::Float, numbers_of),
-                first: ports.last().map_or(0, |last| last.first + last.words),
+                first: variables.last().map_or(0, |last| last.first + last.words),
                 words: self.shape(of).words as usize,
             }),
             (TypeInner::Struct { members, .. }, None) => {
-                members.iter().for_each(|member| self.add_ports(member.ty, member.binding.as_ref(), ports));
+                members.iter().for_each(|member| self.add_io_variables(member.ty, member.binding.as_ref(), variables));
             }
             _ => {}
         }
     }
 
-    fn ports(&self, of: Handle<Type>, binding: Option<&'a Binding>) -> Vec<Port<'a>> {
-        let mut ports = Vec::new();
-        self.add_ports(of, binding, &mut ports);
-        ports
+    fn io_variables(&self, of: Handle<Type>, binding: Option<&'a Binding>) -> Vec<IoVariable<'a>> {
+        let mut variables = Vec::new();
+        self.add_io_variables(of, binding, &mut variables);
+        variables
     }
 
     pub(super) fn take_inputs(&mut self, function: &'a Function) -> Result<Vec<Operand>> {
-        let mut ports = Vec::new();
+        let mut variables = Vec::new();
         function
             .arguments
             .iter()
-            .for_each(|argument| self.add_ports(argument.ty, argument.binding.as_ref(), &mut ports));
-        let mut words = self.zeros(ports.iter().map(|port| port.words as u32).sum())?;
-        for port in &ports {
-            if let Binding::BuiltIn(built_in) = *port.binding {
-                for axis in 0..port.words {
-                    words[port.first + axis] = self.built_in_input(built_in, axis)?;
+            .for_each(|argument| self.add_io_variables(argument.ty, argument.binding.as_ref(), &mut variables));
+        let mut words = self.zeros(variables.iter().map(|variable| variable.words as u32).sum())?;
+        for variable in &variables {
+            if let Binding::BuiltIn(built_in) = *variable.binding {
+                for axis in 0..variable.words {
+                    words[variable.first + axis] = self.built_in_input(built_in, axis)?;
                 }
             }
         }
         for of_primitive in [false, true] {
             let is_wanted = |binding: &Binding| matches!(*binding, Binding::Location { per_primitive, .. } if per_primitive == of_primitive);
             let mut at = 0..;
-            for (field, port) in located(&ports, is_wanted) {
-                for (word, at) in words[port.first..][..port.words].iter_mut().zip(&mut at) {
-                    *word = self.code.input(attribute(self.interface.stage, port.binding, at));
+            for (field, variable) in located(&variables, is_wanted) {
+                for (word, at) in words[variable.first..][..variable.words].iter_mut().zip(&mut at) {
+                    *word = self.code.input(attribute(self.interface.stage, variable.binding, at));
                 }
                 match (self.interface.stage, of_primitive) {
                     (Stage::Vertex, _) => self.interface.external.push(field),
@@ -157,10 +157,10 @@ impl<'a> Lowering<'a> {
     }
 
     /// The position, the attributes and the clip distances.
-    fn vertex_words<T: Copy>(&mut self, ports: &[Port], whole: &[T]) -> Vec<T> {
-        let position = built_in(ports, whole, |kind| matches!(kind, BuiltIn::Position { .. }));
-        let distances = built_in(ports, whole, |kind| kind == BuiltIn::ClipDistances);
-        let (fields, words) = fields(ports, whole);
+    fn vertex_words<T: Copy>(&mut self, variables: &[IoVariable], whole: &[T]) -> Vec<T> {
+        let position = built_in(variables, whole, |kind| matches!(kind, BuiltIn::Position { .. }));
+        let distances = built_in(variables, whole, |kind| kind == BuiltIn::ClipDistances);
+        let (fields, words) = fields(variables, whole);
         self.interface.vertex = fields;
         self.interface.clip_distances = distances.len() as u32;
         [position, &words, distances].concat()
@@ -168,28 +168,28 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn give_outputs(&mut self, function: &'a Function, words: &[Value]) -> Result {
         let Some(result) = &function.result else { return Ok(()) };
-        let ports = self.ports(result.ty, result.binding.as_ref());
+        let variables = self.io_variables(result.ty, result.binding.as_ref());
         self.code.code.outputs = match self.interface.stage {
-            Stage::Vertex => self.vertex_words(&ports, words),
-            Stage::Fragment => self.fragment_words(&ports, words)?,
+            Stage::Vertex => self.vertex_words(&variables, words),
+            Stage::Fragment => self.fragment_words(&variables, words)?,
             _ => words.to_vec(),
         };
         Ok(())
     }
 
-    fn fragment_words(&mut self, ports: &[Port], whole: &[Value]) -> Result<Vec<Value>> {
+    fn fragment_words(&mut self, variables: &[IoVariable], whole: &[Value]) -> Result<Vec<Value>> {
         let mut words = Vec::new();
-        for ((field, port), expected) in located(ports, |_| true).into_iter().zip(0..) {
+        for ((field, variable), expected) in located(variables, |_| true).into_iter().zip(0..) {
             if field.location != expected {
                 return self.refuse(format!("`{}` returns nothing at @location({expected})", self.interface.name));
             }
             let opaque = if field.numbers == Numbers::Float { 1f32.to_bits() } else { 1 };
-            words.extend(&whole[port.first..][..port.words]);
-            words.extend([0, 0, 0, opaque][port.words..].iter().map(|&word| self.code.word(word)));
+            words.extend(&whole[variable.first..][..variable.words]);
+            words.extend([0, 0, 0, opaque][variable.words..].iter().map(|&word| self.code.word(word)));
             self.interface.external.push(field);
         }
         let [depth, samples] =
-            [BuiltIn::FragDepth, BuiltIn::SampleMask].map(|wanted| built_in(ports, whole, |kind| kind == wanted));
+            [BuiltIn::FragDepth, BuiltIn::SampleMask].map(|wanted| built_in(variables, whole, |kind| kind == wanted));
         self.interface.effects.writes_depth = !depth.is_empty();
         self.interface.effects.writes_samples = !samples.is_empty();
         Ok([&words, depth, samples].concat())
@@ -197,15 +197,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn describe_mesh(&mut self, mesh: &MeshStageInfo, output: Operand) -> Result {
         let Operand::Pointer(output) = output else { return self.refuse("a mesh must be a variable") };
-        let members = self.ports(self.module.global_variables[mesh.output_variable].ty, None);
-        let member = |wanted: BuiltIn| -> Place {
-            let index = members.iter().position(|port| port.binding.to_built_in() == Some(wanted));
+        let members = self.io_variables(self.module.global_variables[mesh.output_variable].ty, None);
+        let member = |wanted: BuiltIn| -> PlaceRef {
+            let index = members.iter().position(|variable| variable.binding.to_built_in() == Some(wanted));
             output.part(index.expect("validation finds all four members") as u32)
         };
         let [vertex, primitive] = [BuiltIn::Vertices, BuiltIn::Primitives].map(|array| member(array).part(0).offsets());
-        let vertices = self.vertex_words(&self.ports(mesh.vertex_output_type, None), &vertex);
-        let ports = self.ports(mesh.primitive_output_type, None);
-        let (fields, primitives) = fields(&ports, &primitive);
+        let vertices = self.vertex_words(&self.io_variables(mesh.vertex_output_type, None), &vertex);
+        let variables = self.io_variables(mesh.primitive_output_type, None);
+        let (fields, primitives) = fields(&variables, &primitive);
         self.interface.primitive = fields;
         self.interface.mesh = Some(MeshPlanes {
             max_vertices: mesh.max_vertices,
@@ -213,8 +213,8 @@ impl<'a> Lowering<'a> {
             vertex_count: member(BuiltIn::VertexCount).offset,
             primitive_count: member(BuiltIn::PrimitiveCount).offset,
             vertices,
-            corners: built_in(&ports, &primitive, |kind| kind == mesh.topology.to_builtin()).to_vec(),
-            cull: built_in(&ports, &primitive, |kind| kind == BuiltIn::CullPrimitive).first().copied(),
+            corners: built_in(&variables, &primitive, |kind| kind == mesh.topology.to_builtin()).to_vec(),
+            cull: built_in(&variables, &primitive, |kind| kind == BuiltIn::CullPrimitive).first().copied(),
             primitives,
         });
         Ok(())

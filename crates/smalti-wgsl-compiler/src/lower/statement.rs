@@ -3,20 +3,20 @@
 use naga::valid::FunctionInfo;
 use naga::{AtomicFunction, Block, Expression, Function, Handle, Statement};
 
-use super::control::Leaver;
-use super::place::Home;
-use super::{Frame, Lowering, Operand, Result};
+use super::control::ExitKind;
+use super::place::PlaceBase;
+use super::{CallFrame, Lowering, Operand, Result};
 use crate::ir::Value;
-use crate::program::{Atomic, Fold, Op};
+use crate::program::{Atomic, Op, ReduceOp};
 
 /// Blocks inside blocks, through calls too.
-const MOST_DEPTH: usize = 1_000;
+const MAX_BLOCK_DEPTH: usize = 1_000;
 
 impl<'a> Lowering<'a> {
     pub(super) fn block(&mut self, block: &Block) -> Result {
         self.depth += 1;
-        if self.depth > MOST_DEPTH {
-            return self.refuse(format!("blocks and calls are nested over {MOST_DEPTH} deep"));
+        if self.depth > MAX_BLOCK_DEPTH {
+            return self.refuse(format!("blocks and calls are nested over {MAX_BLOCK_DEPTH} deep"));
         }
         for (statement, &span) in block.span_iter() {
             if !self.is_reachable {
@@ -25,7 +25,7 @@ impl<'a> Lowering<'a> {
             if span.is_defined() {
                 self.code.span = span;
             }
-            self.spend(1)?;
+            self.charge(1)?;
             self.statement(statement)?;
         }
         self.depth -= 1;
@@ -38,22 +38,22 @@ impl<'a> Lowering<'a> {
             Statement::Block(ref block) => self.block(block)?,
             Statement::If { condition, ref accept, ref reject } => {
                 let condition = self.word(condition)?;
-                self.choose(condition, |this, holds| this.block(if holds { accept } else { reject }))?;
+                self.lower_if(condition, |this, holds| this.block(if holds { accept } else { reject }))?;
             }
             Statement::Switch { selector, ref cases } => {
                 let selector = self.word(selector)?;
                 self.switch(selector, cases)?;
             }
-            Statement::Loop { ref body, ref continuing, break_if } => self.repeat(body, continuing, break_if)?,
-            Statement::Break => self.leave(Leaver::Break)?,
-            Statement::Continue => self.leave(Leaver::Continue)?,
+            Statement::Loop { ref body, ref continuing, break_if } => self.lower_loop(body, continuing, break_if)?,
+            Statement::Break => self.leave(ExitKind::Break)?,
+            Statement::Continue => self.leave(ExitKind::Continue)?,
             Statement::Return { value } => {
                 if let Some(value) = value {
                     let words = self.words(value)?;
                     let first = self.frame().result;
                     self.variables[first..][..words.len()].copy_from_slice(&words);
                 }
-                self.leave(Leaver::Return)?;
+                self.leave(ExitKind::Return)?;
             }
             Statement::Kill => {
                 self.interface.effects.discards = true;
@@ -82,7 +82,7 @@ impl<'a> Lowering<'a> {
                 let arguments = arguments.iter().map(|&argument| self.operand(argument)).collect::<Result<Vec<_>>>()?;
                 let callee = &self.module.functions[function];
                 let info = &self.info[function];
-                let words = match self.convention(callee, &arguments)? {
+                let words = match self.intrinsic(callee, &arguments)? {
                     Some(words) => words,
                     None => self.call(callee, info, arguments)?,
                 };
@@ -104,9 +104,9 @@ impl<'a> Lowering<'a> {
         let zeros = self.zeros(function.result.as_ref().map_or(0, |result| self.shape(result.ty).words))?;
         self.variables.extend(zeros);
         let expressions = vec![None; function.expressions.len()];
-        self.spend(expressions.len() / 16)?;
-        self.frames.push(Frame { function, info, arguments, locals: Vec::new(), expressions, result });
-        self.leavable(Leaver::Return, |this| {
+        self.charge(expressions.len() / 16)?;
+        self.frames.push(CallFrame { function, info, arguments, locals: Vec::new(), expressions, result });
+        self.exitable_block(ExitKind::Return, |this| {
             for (handle, local) in function.local_variables.iter() {
                 this.code.span = function.local_variables.get_span(handle);
                 let first_value = local.init.map(|init| this.words(init)).transpose()?;
@@ -129,19 +129,19 @@ impl<'a> Lowering<'a> {
         let place = self.pointer(pointer)?;
         let numbers = self.numbers(value);
         let mut operand = self.word(value)?;
-        let Home::Memory(space) = place.home else { return self.refuse("an atomic must be in shared memory") };
+        let PlaceBase::Memory(space) = place.base else { return self.refuse("an atomic must be in shared memory") };
         let mut expected = operand;
         let atomic = match function {
-            AtomicFunction::Add => Atomic::Fold(Fold::Add(numbers)),
+            AtomicFunction::Add => Atomic::Fold(ReduceOp::Add(numbers)),
             AtomicFunction::Subtract => {
                 operand = self.code.word_with(0, Op::ISub, operand);
-                Atomic::Fold(Fold::Add(numbers))
+                Atomic::Fold(ReduceOp::Add(numbers))
             }
-            AtomicFunction::And => Atomic::Fold(Fold::And),
-            AtomicFunction::ExclusiveOr => Atomic::Fold(Fold::Xor),
-            AtomicFunction::InclusiveOr => Atomic::Fold(Fold::Or),
-            AtomicFunction::Min => Atomic::Fold(Fold::Min(numbers)),
-            AtomicFunction::Max => Atomic::Fold(Fold::Max(numbers)),
+            AtomicFunction::And => Atomic::Fold(ReduceOp::And),
+            AtomicFunction::ExclusiveOr => Atomic::Fold(ReduceOp::Xor),
+            AtomicFunction::InclusiveOr => Atomic::Fold(ReduceOp::Or),
+            AtomicFunction::Min => Atomic::Fold(ReduceOp::Min(numbers)),
+            AtomicFunction::Max => Atomic::Fold(ReduceOp::Max(numbers)),
             AtomicFunction::Exchange { compare: None } => Atomic::Exchange,
             AtomicFunction::Exchange { compare: Some(compare) } => {
                 expected = self.word(compare)?;

@@ -4,10 +4,10 @@ use naga::{CollectiveOperation, DerivativeAxis, Direction, GatherMode, Statement
 
 use super::{Lowering, Result};
 use crate::ir::{Definition, Value};
-use crate::program::{Fold, Input, LANES, Op, Scan, Weights};
+use crate::program::{Input, LANES, Op, ReduceOp, Scan, Weights};
 
-/// How much of a value's computation is done again for a neighbour, before quads are cheaper.
-const MOST_REPEATED: u32 = 24;
+/// The cost up to which a value is computed again for a neighbouring pixel. Beyond it, quads are cheaper.
+const MAX_RECOMPUTED_COST: u32 = 24;
 
 impl Lowering<'_> {
     pub(super) fn subgroup_statement(&mut self, statement: &Statement) -> Result {
@@ -33,13 +33,13 @@ impl Lowering<'_> {
                 let words = self.words(argument)?;
                 let numbers = self.numbers(argument);
                 let fold = match op {
-                    SubgroupOperation::All | SubgroupOperation::And => Fold::And,
-                    SubgroupOperation::Any | SubgroupOperation::Or => Fold::Or,
-                    SubgroupOperation::Xor => Fold::Xor,
-                    SubgroupOperation::Add => Fold::Add(numbers),
-                    SubgroupOperation::Mul => Fold::Mul(numbers),
-                    SubgroupOperation::Min => Fold::Min(numbers),
-                    SubgroupOperation::Max => Fold::Max(numbers),
+                    SubgroupOperation::All | SubgroupOperation::And => ReduceOp::And,
+                    SubgroupOperation::Any | SubgroupOperation::Or => ReduceOp::Or,
+                    SubgroupOperation::Xor => ReduceOp::Xor,
+                    SubgroupOperation::Add => ReduceOp::Add(numbers),
+                    SubgroupOperation::Mul => ReduceOp::Mul(numbers),
+                    SubgroupOperation::Min => ReduceOp::Min(numbers),
+                    SubgroupOperation::Max => ReduceOp::Max(numbers),
                 };
                 let scan = match collective_op {
                     CollectiveOperation::Reduce => Scan::Reduce,
@@ -59,7 +59,7 @@ impl Lowering<'_> {
         self.code.with_word(Op::And, lane, LANES - 1)
     }
 
-    /// `None` for the first active one.
+    /// The lane that a gather reads; `None` for the first active one.
     fn lane_to_read(&mut self, mode: GatherMode) -> Result<Option<Value>> {
         let own = self.subgroup_lane();
         self.interface.effects.needs_quads |= matches!(mode, GatherMode::QuadBroadcast(_) | GatherMode::QuadSwap(_));
@@ -94,7 +94,7 @@ impl Lowering<'_> {
     /// The changes of some words across or down their quad, all forward or all backward.
     pub(super) fn changes(&mut self, axis: u8, words: &[Value]) -> Vec<Value> {
         let others: Option<Vec<_>> =
-            words.iter().map(|&word| self.at_neighbour(axis, word, &mut { MOST_REPEATED })).collect();
+            words.iter().map(|&word| self.at_neighbour(axis, word, &mut { MAX_RECOMPUTED_COST })).collect();
         match others {
             Some(others) => self.code.each(Op::Sub, &others, words),
             None => words.iter().map(|&word| self.in_quad(axis, word)).collect(),
@@ -103,7 +103,7 @@ impl Lowering<'_> {
 
     /// The change across or down the quad, and whether it has the derivative's sign.
     fn change(&mut self, axis: u8, word: Value) -> (Value, bool) {
-        match self.at_neighbour(axis, word, &mut { MOST_REPEATED }) {
+        match self.at_neighbour(axis, word, &mut { MAX_RECOMPUTED_COST }) {
             Some(other) => (self.code.op(Op::Sub, &[other, word]), false),
             None => (self.in_quad(axis, word), true),
         }
@@ -118,7 +118,7 @@ impl Lowering<'_> {
     /// fragments need no quads, in which small triangles waste most lanes.
     fn at_neighbour(&mut self, axis: u8, word: Value, budget: &mut u32) -> Option<Value> {
         let weights = [Weights::Across, Weights::Down][usize::from(axis)];
-        match self.code.facts(word).definition.clone() {
+        match self.code.value_info(word).definition.clone() {
             Definition::Input(Input::Interpolated(at, Weights::Centre)) => {
                 Some(self.code.input(Input::Interpolated(at, weights)))
             }
@@ -127,7 +127,7 @@ impl Lowering<'_> {
                 Some(word)
             }
             Definition::Input(_) => None,
-            _ if self.code.facts(word).is_hoisted => Some(word),
+            _ if self.code.value_info(word).is_hoisted => Some(word),
             Definition::Pure(op, arguments) if !matches!(op, Op::Load(_)) => {
                 *budget = budget.checked_sub(op.cost())?;
                 let others = arguments.iter().map(|&argument| self.at_neighbour(axis, argument, budget));

@@ -42,9 +42,8 @@ impl Lowering<'_> {
         else {
             unreachable!("it is called for samples");
         };
-        let ((image @ Image::Sampled(texture), dimension, is_array), Operand::Sampler(sampler)) =
-            (self.image(image)?, self.operand(sampler)?)
-        else {
+        let (image, dimension, is_array) = self.image(image)?;
+        let (Image::Sampled(texture), Operand::Sampler(sampler)) = (image, self.operand(sampler)?) else {
             return self.refuse("this texture cannot be sampled");
         };
         let mut point = self.words(coordinate)?.to_vec();
@@ -110,7 +109,10 @@ impl Lowering<'_> {
         for (texels, &word) in texels.iter_mut().zip(&*self.words(offset)?) {
             match self.code.constant(word).map(|word| word as i32) {
                 Some(value @ -8..=7) => *texels = value as i8,
-                _ => return self.refuse("a texel offset must be a constant from -8 to 7"),
+                Some(value) => {
+                    return self.refuse(format!("a texel offset is {value}; it must be a constant from -8 to 7"));
+                }
+                None => return self.refuse("a texel offset must be a constant from -8 to 7"),
             }
         }
         Ok(texels)

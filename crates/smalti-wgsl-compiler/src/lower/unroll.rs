@@ -1,45 +1,47 @@
-//! Short counted loops are written out. Their indices become constants, so their loads can be hoisted and their arrays
-//! stay in registers.
+//! Loop unrolling, for short counted loops. Their indices become constants, so their loads can be hoisted and their
+//! arrays stay in registers.
 
 use naga::{Block, Statement};
 
 use super::{Lowering, Result};
 
-const MOST_TURNS: usize = 16;
+const MAX_ITERATIONS: usize = 16;
 /// The nodes that one loop may grow to.
-const MOST_NODES: usize = 1_024;
+const MAX_LOOP_NODES: usize = 1_024;
 /// A function with more nodes grows no further.
-const MOST_NODES_IN_ALL: usize = 16_384;
+const MAX_FUNCTION_NODES: usize = 16_384;
 
 impl Lowering<'_> {
-    /// Lowers the first turns of a loop by `turn`: all of them, unless it proves long or its body changes its counter.
+    /// Lowers the first iterations of a loop by calling `iteration`: all of them, unless the loop proves long or its
+    /// body changes its counter.
     pub(super) fn unroll(
         &mut self,
         body: &Block,
         continuing: &Block,
-        mut turn: impl FnMut(&mut Self) -> Result,
+        mut iteration: impl FnMut(&mut Self) -> Result,
     ) -> Result {
+        // Counting lowers the test and the step on trial, so what it emits is undone.
         let start = self.code.code.body.len();
         let scope = self.code.scope();
         let variables = self.variables.clone();
-        let turns = if start < MOST_NODES_IN_ALL { self.count_turns(body, continuing)? } else { None };
+        let iterations = if start < MAX_FUNCTION_NODES { self.trip_count(body, continuing)? } else { None };
         self.code.code.body.truncate(start);
         self.code.end_scope(scope);
         self.variables = variables;
 
-        // One more finds that it is over.
-        let turns = turns.map_or(0, |turns| turns + 1);
-        for done in 0..turns {
-            if !self.is_reachable || (self.code.code.body.len() - start) * turns > MOST_NODES * done.max(1) {
+        // One more iteration runs the test that ends the loop.
+        let iterations = iterations.map_or(0, |iterations| iterations + 1);
+        for done in 0..iterations {
+            if !self.is_reachable || (self.code.code.body.len() - start) * iterations > MAX_LOOP_NODES * done.max(1) {
                 break;
             }
-            turn(self)?;
+            iteration(self)?;
         }
         Ok(())
     }
 
-    /// Tries out the test and the step of a `for` loop, without its body.
-    fn count_turns(&mut self, body: &Block, continuing: &Block) -> Result<Option<usize>> {
+    /// The trip count of a `for` loop, found by folding its test and its step without its body.
+    fn trip_count(&mut self, body: &Block, continuing: &Block) -> Result<Option<usize>> {
         let test = body.iter().take_while(|statement| matches!(statement, Statement::Emit(_))).count();
         let is_plain =
             continuing.iter().all(|statement| matches!(statement, Statement::Emit(_) | Statement::Store { .. }));
@@ -55,11 +57,11 @@ impl Lowering<'_> {
         if !body[test + 1..].iter().all(|rest| matches!(rest, Statement::Block(_))) {
             return Ok(None);
         }
-        for turns in 0..=MOST_TURNS {
+        for iterations in 0..=MAX_ITERATIONS {
             body[..test].iter().try_for_each(|statement| self.statement(statement))?;
-            let goes_on = self.word(condition)?;
-            match self.code.constant(goes_on) {
-                Some(0) => return Ok(Some(turns)),
+            let continues = self.word(condition)?;
+            match self.code.constant(continues) {
+                Some(0) => return Ok(Some(iterations)),
                 Some(_) => self.block(continuing)?,
                 None => break,
             }

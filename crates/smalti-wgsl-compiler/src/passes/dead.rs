@@ -1,6 +1,6 @@
-//! Drops what no effect, branch or output needs, and splits lists of moves into single ones.
+//! Dead-code elimination: drops what no effect, branch or output needs, and splits lists of moves into single ones.
 
-use crate::ir::{Code, Kind, Node, Value};
+use crate::ir::{Code, IrNode, NodeKind, Value};
 use crate::program::Op;
 
 pub(super) fn remove(code: &mut Code) {
@@ -8,7 +8,8 @@ pub(super) fn remove(code: &mut Code) {
     let is_needed = needed(code);
     for nodes in [&mut code.prologue, &mut code.body] {
         nodes.retain_mut(|node| {
-            if let Kind::Op(Op::Load(access)) = &mut node.kind {
+            // A load keeps only the words that are needed.
+            if let NodeKind::Op(Op::Load(access)) = &mut node.kind {
                 let words = std::mem::take(&mut access.words);
                 let mut results = node.results.iter();
                 for word in (0..4).filter(|word| words >> word & 1 != 0) {
@@ -21,17 +22,19 @@ pub(super) fn remove(code: &mut Code) {
     }
 }
 
-fn split_moves(node: Node) -> Vec<Node> {
-    let Node { kind: kind @ (Kind::Leave(_) | Kind::Carry), span, .. } = node else { return vec![node] };
-    let one = |(from, to)| Node { kind, arguments: vec![from], results: vec![to], span };
+fn split_moves(node: IrNode) -> Vec<IrNode> {
+    let IrNode { kind: kind @ (NodeKind::Leave(_) | NodeKind::Carry), span, .. } = node else { return vec![node] };
+    let one = |(from, to)| IrNode { kind, arguments: vec![from], results: vec![to], span };
     node.arguments.into_iter().zip(node.results).map(one).collect()
 }
 
-fn is_root(node: &Node) -> bool {
+fn is_root(node: &IrNode) -> bool {
     match node.kind {
-        Kind::Op(op) => op.has_effect(),
-        Kind::Leave(_) | Kind::Carry | Kind::Nothing => false,
-        Kind::If(_) | Kind::Else | Kind::Block(_) | Kind::Loop | Kind::End | Kind::Exit(_) => true,
+        NodeKind::Op(op) => op.has_effect(),
+        NodeKind::Leave(_) | NodeKind::Carry | NodeKind::Nothing => false,
+        NodeKind::If(_) | NodeKind::Else | NodeKind::Block(_) | NodeKind::Loop | NodeKind::End | NodeKind::Exit(_) => {
+            true
+        }
     }
 }
 

@@ -1,38 +1,38 @@
-//! Joins a product to the sum or product that is its only use. That saves an instruction and a register, and rounds as
-//! before.
+//! Superinstructions: joins a product to the sum or product that is its only use. That saves an instruction and a
+//! register, and rounds as before.
 
 use std::collections::HashMap;
 
-use crate::ir::{Code, Kind, Value};
+use crate::ir::{Code, NodeKind, Value};
 use crate::program::Op::{self, *};
 
-/// The instruction and arguments of each such value since control last flowed.
-type Joinable = HashMap<Value, (Op, Vec<Value>)>;
+/// The operation and arguments of each value that has one use, and was made in the present basic block.
+type Fusable = HashMap<Value, (Op, Vec<Value>)>;
 
 pub(super) fn products(code: &mut Code) {
     let mut uses = vec![0u32; code.values.len()];
     for value in code.body.iter().flat_map(|node| &node.arguments).chain(&code.outputs) {
         uses[value.index()] += 1;
     }
-    let mut joinable = Joinable::new();
+    let mut fusable = Fusable::new();
     for node in &mut code.body {
         match (node.kind, &node.arguments[..]) {
-            (Kind::Op(op @ (Add | Sub | Mul)), &[left, right]) => {
-                let (op, arguments) = join(op, left, right, &joinable);
-                node.kind = Kind::Op(op);
+            (NodeKind::Op(op @ (Add | Sub | Mul)), &[left, right]) => {
+                let (op, arguments) = fuse(op, left, right, &fusable);
+                node.kind = NodeKind::Op(op);
                 node.arguments = arguments.clone();
                 if uses[node.results[0].index()] == 1 {
-                    joinable.insert(node.results[0], (op, arguments));
+                    fusable.insert(node.results[0], (op, arguments));
                 }
             }
-            (Kind::Op(_), _) => {}
-            _ => joinable = Joinable::new(),
+            (NodeKind::Op(_), _) => {}
+            _ => fusable = Fusable::new(),
         }
     }
 }
 
-fn join(op: Op, left: Value, right: Value, joinable: &Joinable) -> (Op, Vec<Value>) {
-    let [a, b] = [left, right].map(|value| joinable.get(&value).map_or((Copy, &[][..]), |(op, all)| (*op, &all[..])));
+fn fuse(op: Op, left: Value, right: Value, fusable: &Fusable) -> (Op, Vec<Value>) {
+    let [a, b] = [left, right].map(|value| fusable.get(&value).map_or((Copy, &[][..]), |(op, all)| (*op, &all[..])));
     let (op, first, second) = match (op, a.0, b.0) {
         (Add, Dot2, Mul) => (Dot3, a.1, b.1),
         (Add, Mul, Mul) => (Dot2, a.1, b.1),

@@ -10,12 +10,12 @@ mod uniform;
 
 use naga::Span;
 
-use crate::error::Refusal;
+use crate::error::LoweringError;
 use crate::ir::{Definition, Value};
 use crate::lower::Lowered;
-use crate::program::{MOST_ROWS, Program};
+use crate::program::{MAX_ROWS, Program};
 
-pub(crate) fn finish(lowered: Lowered) -> Result<Program, Refusal> {
+pub(crate) fn finish(lowered: Lowered) -> Result<Program, LoweringError> {
     let Lowered { mut code, interface, wave_rows, workgroup_words, scratch_words, table } = lowered;
     dead::remove(&mut code);
     branches::simplify(&mut code);
@@ -26,15 +26,18 @@ pub(crate) fn finish(lowered: Lowered) -> Result<Program, Refusal> {
     }
     let divergence = uniform::analyse(&code);
     let (registers, register_rows) = registers::allocate(&code, &divergence, wave_rows);
-    if register_rows > MOST_ROWS {
-        let reason = format!("`{}` holds too many values at once", interface.name);
-        return Err(Refusal { reason, span: Span::UNDEFINED });
+    if register_rows > MAX_ROWS {
+        let reason = format!(
+            "`{}` holds too many values at once: they take {register_rows} rows of registers, and the limit is {MAX_ROWS}",
+            interface.name
+        );
+        return Err(LoweringError { reason, span: Span::UNDEFINED });
     }
 
     let mut constants = Vec::new();
     let mut inputs = Vec::new();
-    for (facts, register) in code.values.iter().zip(&registers) {
-        match (&facts.definition, *register) {
+    for (value_info, register) in code.values.iter().zip(&registers) {
+        match (&value_info.definition, *register) {
             (&Definition::Constant(word), Some(register)) => constants.push((register, word)),
             (&Definition::Input(input), Some(register)) => inputs.push((input, register)),
             _ => {}

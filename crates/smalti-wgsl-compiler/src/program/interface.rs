@@ -116,7 +116,7 @@ pub enum BindingKind {
     /// `stride` is that of an array which is the whole buffer.
     Buffer {
         is_writable: bool,
-        least_bytes: u32,
+        min_bytes: u32,
         stride: Option<u32>,
     },
     Texture {

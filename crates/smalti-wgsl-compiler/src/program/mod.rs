@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 /// The lanes of a row, and of a subgroup.
 pub const LANES: u32 = 16;
 /// Rows of registers that a program may have.
-pub const MOST_ROWS: u32 = 1 << 20;
+pub const MAX_ROWS: u32 = 1 << 20;
 /// Words of workgroup and private memory that a wave may have.
-pub const MOST_SCRATCH_WORDS: u32 = 1 << 24;
+pub const MAX_SCRATCH_WORDS: u32 = 1 << 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Register {
@@ -91,10 +91,10 @@ pub struct Program {
     /// Constant arrays that are indexed at run time.
     pub table: Vec<u32>,
     pub constants: Vec<(Register, u32)>,
-    /// Sorted.
+    /// The inputs with their registers, sorted.
     pub inputs: Vec<(Input, Register)>,
-    /// Of a vertex function, its position, attributes and clip distances. Of a fragment function, four channels for
-    /// each colour, then any depth and sample mask. Of a task function, its grid.
+    /// The registers of the results. A vertex function gives its position, attributes and clip distances; a fragment
+    /// function four channels for each colour, then any depth and sample mask; and a task function its grid.
     pub outputs: Vec<Register>,
     /// What depends only on the bindings. Its results outlast every run of `body`.
     pub prologue: Vec<Instruction>,

@@ -82,9 +82,9 @@ pub enum Op {
     Move,
 
     /// The address; a result for each word. Outside the memory, they are zeros.
-    Load(Access),
+    Load(MemoryAccess),
     /// The address, and each word. Outside the memory, nothing is written.
-    Store(Access),
+    Store(MemoryAccess),
     /// The address, the operand and what `CompareExchange` expects; gives the old value.
     Atomic(Atomic, Space, u32),
     /// Gives the words in a buffer.
@@ -110,7 +110,7 @@ pub enum Op {
     First,
     /// The value, and the lane to take it from.
     Shuffle,
-    Collect(Fold, Scan),
+    Collect(ReduceOp, Scan),
 
     /// A matrix and the corners of a box; gives the corners of its bounds.
     ProjectBox,
@@ -170,7 +170,7 @@ pub enum Space {
 
 /// The words at `address + offset + stride * k`, for each bit `k` of the four in `words`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Access {
+pub struct MemoryAccess {
     pub space: Space,
     pub words: u8,
     pub offset: u32,
@@ -179,14 +179,14 @@ pub struct Access {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Atomic {
-    Fold(Fold),
+    Fold(ReduceOp),
     Exchange,
     CompareExchange,
 }
 
 /// An associative operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Fold {
+pub enum ReduceOp {
     Add(Numbers),
     Mul(Numbers),
     Min(Numbers),

@@ -3,15 +3,15 @@
 use smalti::{Lanes, Mask, ScreenBounds, Vec3, limits, shader};
 
 use super::bits_of;
-use super::interpret::Context;
+use super::interpret::OpContext;
 
 const MATRIX_WORDS: usize = 16;
 
-/// The operands are a matrix, the two corners of a box, and the two of its bounds.
+/// Projects boxes to screen bounds. The operands are a matrix, the two corners of a box, and the two of its bounds.
 #[shader]
 #[inline(never)]
-pub(super) fn project<S: Lanes>(context: Context) {
-    let Context { operands, registers, rows, state, .. } = context;
+pub(super) fn project<S: Lanes>(context: OpContext) {
+    let OpContext { operands, registers, rows, state, .. } = context;
     let (matrix, corners) = operands.split_at(MATRIX_WORDS);
     let is_one_matrix = matrix.iter().all(|word| !word.is_varying);
     let varies = corners[6].is_varying;
@@ -37,9 +37,9 @@ pub(super) fn project<S: Lanes>(context: Context) {
     }
 }
 
-/// The operands are a mesh group and the corners of its bounds.
+/// Records the bounds of mesh groups. The operands are a mesh group and the corners of its bounds.
 #[inline(never)]
-pub(super) fn note(Context { operands, registers, rows, state, .. }: Context) {
+pub(super) fn record(OpContext { operands, registers, rows, state, .. }: OpContext) {
     for row in rows {
         let [groups, corners @ ..] = std::array::from_fn::<_, 7, _>(|at| registers.cell(operands[at], row).get().0);
         for lane in bits_of(state.masks.active.row(row)) {

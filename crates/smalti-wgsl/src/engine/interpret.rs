@@ -1,37 +1,38 @@
-//! The loop over instructions.
+//! The interpreter's loop. `masks.rs` explains the control flow.
 
 use std::ops::Range;
 
 use smalti::{Float, LANES, Lanes, Mask, UInt, shader};
 use smalti_wgsl_compiler::program::{Jump, Op, Register};
 
-use super::machine::{Executable, Payload, State};
-use super::registers::{Cursor, Registers, Row, Steps};
+use super::machine::{Executable, MachineState, PayloadAccess};
+use super::registers::{DecodedSteps, RegisterRow, Registers, StepCursor};
 use super::{bounds, fail, memory, subgroups, textures};
-use crate::resources::Bound;
+use crate::resources::BoundResources;
 
-/// The largest floats that fit an `i32` and a `u32`, where WGSL's conversions stop.
-const MOST_INT: f32 = 2_147_483_520.0;
-const MOST_UINT: f32 = 4_294_967_040.0;
+/// The largest float that fits an `i32`, where WGSL's conversion saturates.
+const MAX_I32_FLOAT: f32 = 2_147_483_520.0;
+/// The largest float that fits a `u32`.
+const MAX_U32_FLOAT: f32 = 4_294_967_040.0;
 
 /// One instruction that is not arithmetic, and all that it may touch.
-pub(super) struct Context<'a> {
+pub(super) struct OpContext<'a> {
     pub operands: &'a [Register],
     pub registers: Registers<'a>,
-    /// Those with an active thread, and any between.
+    /// The rows that have an active thread, and any between them.
     pub rows: Range<usize>,
-    pub state: &'a mut State,
-    pub bound: &'a Bound,
+    pub state: &'a mut MachineState,
+    pub bound: &'a BoundResources,
 }
 
-/// What an arithmetic instruction gives.
-trait Word<S: Lanes> {
+/// The result of an arithmetic instruction, as the bits that go into a register.
+trait IntoWord<S: Lanes> {
     fn word(self) -> UInt<S>;
 }
 
 macro_rules! words {
     ($($lanes:ty: $value:ident => $word:expr;)*) => {$(
-        impl<S: Lanes> Word<S> for $lanes {
+        impl<S: Lanes> IntoWord<S> for $lanes {
             #[inline(always)]
             fn word(self) -> UInt<S> {
                 let $value = self;
@@ -49,10 +50,11 @@ words! {
     [u32; LANES]: words => UInt::from_array(words);
 }
 
-/// For what has no vector instruction at every level. The compiler uses those that there are.
+/// Applies an operation that not every SIMD level has an instruction for. The optimiser vectorises it where it can.
 #[inline(always)]
 fn lane_by_lane<S: Lanes>(a: UInt<S>, b: UInt<S>, function: impl Fn(u32, u32) -> u32) -> [u32; LANES] {
-    let (mut a, b) = (a.to_array(), b.to_array());
+    let mut a = a.to_array();
+    let b = b.to_array();
     for lane in 0..LANES {
         a[lane] = function(a[lane], b[lane]);
     }
@@ -62,16 +64,16 @@ fn lane_by_lane<S: Lanes>(a: UInt<S>, b: UInt<S>, function: impl Fn(u32, u32) ->
 /// Runs `steps` on the active threads.
 #[shader]
 #[inline(never)]
-pub(super) fn interpret<S: Lanes, const NARROW: bool>(
+pub(super) fn interpret<S: Lanes, const SINGLE_ROW: bool>(
     executable: &Executable,
-    steps: &Steps,
+    steps: &DecodedSteps,
     registers: Registers,
-    state: &mut State,
-    bound: &Bound,
-    payload: &mut Payload,
+    state: &mut MachineState,
+    bound: &BoundResources,
+    payload: &mut PayloadAccess,
 ) {
-    let mut cursor = Cursor::<NARROW>::new(steps, registers);
-    let Some(rows) = state.masks.rows::<NARROW>() else { return };
+    let mut cursor = StepCursor::<SINGLE_ROW>::new(steps, registers);
+    let Some(rows) = state.masks.rows::<SINGLE_ROW>() else { return };
     cursor.set_rows(rows);
     let mut budget = if bound.overrun_at.get().is_some() { 0 } else { executable.budget };
 
@@ -79,7 +81,7 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
         ($convert:path, |$($name:ident),*| $value:expr) => {
             cursor.compute(#[inline(always)] |[$($name),*]: [UInt<S>; _]| {
                 $(let $name = $convert($name);)*
-                Word::<S>::word($value)
+                IntoWord::<S>::word($value)
             })
         };
     }
@@ -88,14 +90,14 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
     macro_rules! ints { ($($rest:tt)*) => { compute!(UInt::to_int, $($rest)*) } }
     macro_rules! context {
         () => {
-            Context { operands: cursor.operands(), registers, rows: cursor.rows(), state, bound }
+            OpContext { operands: cursor.operands(), registers, rows: cursor.rows(), state, bound }
         };
     }
-    // After the active threads have changed.
-    macro_rules! go_on_or {
+    // After the active threads have changed: narrows the rows to those that have one, or jumps if none has.
+    macro_rules! resume_or_jump {
         ($target:expr) => {
-            match state.masks.rows::<NARROW>() {
-                Some(_) if NARROW => {}
+            match state.masks.rows::<SINGLE_ROW>() {
+                Some(_) if SINGLE_ROW => {}
                 Some(rows) => cursor.set_rows(rows),
                 None => cursor.jump($target),
             }
@@ -133,8 +135,8 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::Equal => floats!(|a, b| a.eq(b)),
             Op::Less => floats!(|a, b| a.lt(b)),
             Op::LessEqual => floats!(|a, b| a.le(b)),
-            Op::ToInt => floats!(|a| Float::from(MOST_INT).min(a).to_int()),
-            Op::ToUint => floats!(|a| Float::from(MOST_UINT).min(a).to_uint()),
+            Op::ToInt => floats!(|a| Float::from(MAX_I32_FLOAT).min(a).to_int()),
+            Op::ToUint => floats!(|a| Float::from(MAX_U32_FLOAT).min(a).to_uint()),
             Op::ToHalf => floats!(|a| a.to_half()),
             Op::FromInt => ints!(|a| a.to_float()),
             Op::FromUint => uints!(|a| a.to_float()),
@@ -165,10 +167,10 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::Copy => uints!(|a| a),
             Op::Move => {
                 for row in cursor.rows() {
-                    let (from, to) = (cursor.cell(0, row).get().0, cursor.cell(1, row));
-                    let from = UInt::<S>::from_array(from);
+                    let from = UInt::<S>::from_array(cursor.cell(0, row).get().0);
+                    let to = cursor.cell(1, row);
                     let active = Mask::from_bits(state.masks.active.row(row));
-                    to.set(Row(active.select(from, UInt::from_array(to.get().0)).to_array()));
+                    to.set(RegisterRow(active.select(from, UInt::from_array(to.get().0)).to_array()));
                 }
             }
 
@@ -186,6 +188,7 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::WriteTexel(image, numbers) => textures::write::<S>(context!(), image, numbers),
             Op::Extent(image) => textures::extent(context!(), image),
             Op::Derivative(axis) => {
+                // A quad is four consecutive lanes, in which bit 0 of the lane is x and bit 1 is y.
                 let lane = UInt::<S>::lane_index();
                 let bit = 1 << (axis & 1);
                 floats!(|a| a.shuffle(lane | bit) - a.shuffle(lane & !bit));
@@ -193,28 +196,28 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             Op::Shuffle => uints!(|a, lane| a.shuffle(lane)),
             ref op @ (Op::Ballot | Op::First | Op::Collect(..)) => subgroups::run::<S>(context!(), op),
             Op::ProjectBox => bounds::project::<S>(context!()),
-            Op::Bound => bounds::note(context!()),
+            Op::Bound => bounds::record(context!()),
             Op::Demote => state.alive &= !state.masks.active.row(0),
 
             Op::If { wanted, to: Jump { slot, target } } => {
                 let flip = if wanted { 0 } else { u16::MAX };
                 let taken = |row| UInt::<S>::from_array(cursor.cell(0, row).get().0).to_int().lt(0).bits() ^ flip;
-                if state.masks.split::<NARROW>(slot, cursor.rows(), taken) {
-                    go_on_or!(target);
+                if state.masks.split::<SINGLE_ROW>(slot, cursor.rows(), taken) {
+                    resume_or_jump!(target);
                 } else {
                     cursor.jump(target);
                 }
             }
             Op::Else(Jump { slot, target }) => {
-                state.masks.change::<NARROW>(slot, swap);
-                go_on_or!(target);
+                state.masks.change::<SINGLE_ROW>(slot, swap);
+                resume_or_jump!(target);
             }
             Op::End(Jump { slot, target }) => {
-                state.masks.change::<NARROW>(slot, rejoin);
-                go_on_or!(target);
+                state.masks.change::<SINGLE_ROW>(slot, reconverge);
+                resume_or_jump!(target);
             }
             Op::Exit(Jump { slot, target }) => {
-                state.masks.change::<NARROW>(slot, wait);
+                state.masks.change::<SINGLE_ROW>(slot, park);
                 cursor.jump(target);
             }
             Op::Discard { target } => {
@@ -229,8 +232,9 @@ pub(super) fn interpret<S: Lanes, const NARROW: bool>(
             }
             Op::Goto { target } => cursor.jump(target),
             Op::Repeat { target } => {
-                let turn = (cursor.place() - target as usize) * cursor.rows().len();
-                let Some(left) = budget.checked_sub(turn as u64) else {
+                // Charge the loop's whole length for each row, whichever branches ran.
+                let iteration_cost = (cursor.place() - target as usize) * cursor.rows().len();
+                let Some(left) = budget.checked_sub(iteration_cost as u64) else {
                     overrun(executable, bound, cursor.place());
                 };
                 budget = left;
@@ -250,17 +254,17 @@ fn swap(active: u64, waiting: u64) -> (u64, u64) {
 }
 
 #[inline(always)]
-fn rejoin(active: u64, waiting: u64) -> (u64, u64) {
+fn reconverge(active: u64, waiting: u64) -> (u64, u64) {
     (active | waiting, 0)
 }
 
 #[inline(always)]
-fn wait(active: u64, waiting: u64) -> (u64, u64) {
+fn park(active: u64, waiting: u64) -> (u64, u64) {
     (0, active | waiting)
 }
 
 #[cold]
-fn overrun(Executable { program, budget, loops, .. }: &Executable, bound: &Bound, place: usize) -> ! {
+fn overrun(Executable { program, budget, loops, .. }: &Executable, bound: &BoundResources, place: usize) -> ! {
     let place = *bound.overrun_at.get_or_init(|| place);
     let line = loops.iter().find(|(after, _)| *after == place).map_or("", |(_, line)| line);
     fail(format!("`{}` has spent its budget of {budget} instructions, in the loop at {line}", program.interface.name))

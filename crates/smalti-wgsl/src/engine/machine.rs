@@ -4,31 +4,31 @@ use std::cell::RefCell;
 use std::sync::Arc;
 
 use smalti::{LANES, Lanes, limits, shader};
-use smalti_wgsl_compiler::program::{Input, Instruction, MOST_ROWS, MOST_SCRATCH_WORDS, Op, Program, Register};
+use smalti_wgsl_compiler::program::{Input, Instruction, MAX_ROWS, MAX_SCRATCH_WORDS, Op, Program, Register};
 
 use super::interpret::interpret;
-use super::masks::Masks;
-use super::registers::{Registers, Row, Steps};
-use crate::profile::{Counter, instrument, line_finder};
-use crate::resources::Bound;
+use super::masks::ExecutionMasks;
+use super::registers::{DecodedSteps, RegisterRow, Registers};
+use crate::profile::{BlockCounter, instrument, line_finder};
+use crate::resources::BoundResources;
 use crate::{FunctionDescriptor, Source};
 
 /// How many programs a thread keeps its memory for.
-const KEPT_MACHINES: usize = 16;
-const MOST_MASK_SLOTS: u32 = 4_096;
+const MACHINE_CACHE_SIZE: usize = 16;
+const MAX_MASK_SLOTS: u32 = 4_096;
 
 pub(crate) struct Executable {
     pub program: Program,
-    pub counters: Vec<Counter>,
+    pub counters: Vec<BlockCounter>,
     pub(super) budget: u64,
     /// The file and line of each loop, after the number of the step that follows it.
     pub(super) loops: Vec<(usize, String)>,
-    prologue: Steps,
-    body: Steps,
+    prologue: DecodedSteps,
+    body: DecodedSteps,
 }
 
-/// Only a repeat may jump backward, so that the budget ends every program.
-fn jumps_are_sound(instructions: &[Instruction]) -> bool {
+/// Whether every jump stays inside the program. Only `Repeat` may jump backward, so that the budget ends every program.
+fn jumps_are_valid(instructions: &[Instruction]) -> bool {
     instructions.iter().enumerate().all(|(at, &Instruction { mut op, .. })| {
         let allowed = if matches!(op, Op::Repeat { .. }) { 0..at + 1 } else { at + 1..instructions.len() };
         op.target_mut().is_none_or(|target| allowed.contains(&(*target as usize)))
@@ -36,15 +36,15 @@ fn jumps_are_sound(instructions: &[Instruction]) -> bool {
 }
 
 impl Executable {
-    /// `None` if the program could not have come from the compiler.
+    /// Checks `program` and prepares it to run. `None` if it could not have come from the compiler.
     pub fn new(program: Program, descriptor: &FunctionDescriptor, source: &Source) -> Option<Self> {
-        let is_sound = (1..=limits::GROUP_THREADS / LANES).contains(&(program.wave_rows as usize))
-            && program.register_rows <= MOST_ROWS
-            && program.scratch_words <= MOST_SCRATCH_WORDS
-            && program.mask_slots <= MOST_MASK_SLOTS
-            && jumps_are_sound(&program.prologue)
-            && jumps_are_sound(&program.body);
-        if !is_sound {
+        let is_valid = (1..=limits::GROUP_THREADS / LANES).contains(&(program.wave_rows as usize))
+            && program.register_rows <= MAX_ROWS
+            && program.scratch_words <= MAX_SCRATCH_WORDS
+            && program.mask_slots <= MAX_MASK_SLOTS
+            && jumps_are_valid(&program.prologue)
+            && jumps_are_valid(&program.body);
+        if !is_valid {
             return None;
         }
         let (body, counters) =
@@ -54,7 +54,7 @@ impl Executable {
         let loops = repeats
             .map(|(one, next)| (next, format!("{}:{}", source.name.escape_debug(), line_of(one.span[0]))))
             .collect();
-        let steps = |instructions| Steps::new(instructions, program.register_rows.max(1), program.wave_rows);
+        let steps = |instructions| DecodedSteps::new(instructions, program.register_rows.max(1), program.wave_rows);
         let prologue = steps(&program.prologue)?;
         let body = steps(&body)?;
         Some(Self { program, counters, budget: descriptor.budget, loops, prologue, body })
@@ -62,14 +62,14 @@ impl Executable {
 }
 
 /// The payload, as a stage may touch it.
-pub(crate) enum Payload<'a> {
+pub(crate) enum PayloadAccess<'a> {
     Read(&'a [u32]),
     Write(&'a mut [u32]),
 }
 
 /// What instructions change, besides registers.
-pub(crate) struct State {
-    pub masks: Masks,
+pub(crate) struct MachineState {
+    pub masks: ExecutionMasks,
     /// The lanes of each row that may write to buffers and textures: all, but for fragments that are not drawn.
     pub alive: u16,
     pub scratch: Vec<u32>,
@@ -77,12 +77,13 @@ pub(crate) struct State {
     pub bounds: Vec<Option<[f32; 6]>>,
 }
 
+/// A virtual machine: the registers and memory with which one CPU thread runs one program.
 pub(crate) struct Machine {
     pub executable: Arc<Executable>,
-    pub state: State,
-    pub rows: Vec<Row>,
+    pub state: MachineState,
+    pub rows: Vec<RegisterRow>,
     /// A fragment's weights of its corners, for each way of interpolating.
-    pub weights: [[Row; 3]; 6],
+    pub weights: [[RegisterRow; 3]; 6],
     /// The serial number of the bindings that the prologue last ran with.
     prepared_for: u64,
     /// Still set if the last run failed.
@@ -93,18 +94,21 @@ pub(crate) struct Machine {
 impl Machine {
     fn new(executable: Arc<Executable>) -> Self {
         let program = &executable.program;
-        let mut rows = vec![Row::default(); program.register_rows.max(1) as usize];
+        let mut rows = vec![RegisterRow::default(); program.register_rows.max(1) as usize];
         let registers = Registers::new(&mut rows);
-        program.constants.iter().for_each(|&(register, word)| registers.cell(register, 0).set(Row([word; LANES])));
+        program
+            .constants
+            .iter()
+            .for_each(|&(register, word)| registers.cell(register, 0).set(RegisterRow([word; LANES])));
         if let Some(&(Input::Lane, register)) = program.inputs.first() {
             for row in 0..program.wave_rows as usize {
-                registers.cell(register, row).set(Row(std::array::from_fn(|lane| (row * LANES + lane) as u32)));
+                registers.cell(register, row).set(RegisterRow(std::array::from_fn(|lane| (row * LANES + lane) as u32)));
             }
         }
         // A whole row can be read from any word on.
         let scratch = vec![0; program.scratch_words as usize + LANES];
-        let state = State {
-            masks: Masks::new(program.mask_slots, program.wave_rows),
+        let state = MachineState {
+            masks: ExecutionMasks::new(program.mask_slots, program.wave_rows),
             alive: u16::MAX,
             scratch,
             bounds: Vec::new(),
@@ -125,23 +129,23 @@ impl Machine {
 
     /// Runs the prologue, unless its results still hold.
     #[inline(always)]
-    pub fn prepare<S: Lanes>(&mut self, bound: &Bound) {
+    pub fn prepare<S: Lanes>(&mut self, bound: &BoundResources) {
         if self.is_running || self.prepared_for != bound.serial {
-            self.state.masks.forget_waiting();
+            self.state.masks.clear_slots();
             self.state.masks.start(self.executable.program.wave_rows as usize * LANES);
-            self.execute::<S>(false, bound, &mut Payload::Read(&[]));
+            self.execute::<S>(false, bound, &mut PayloadAccess::Read(&[]));
             self.prepared_for = bound.serial;
         }
     }
 
     /// Runs the body on the active threads.
     #[inline(always)]
-    pub fn run<S: Lanes>(&mut self, bound: &Bound, payload: &mut Payload) {
+    pub fn run<S: Lanes>(&mut self, bound: &BoundResources, payload: &mut PayloadAccess) {
         self.execute::<S>(true, bound, payload);
     }
 
     #[inline(always)]
-    fn execute<S: Lanes>(&mut self, is_body: bool, bound: &Bound, payload: &mut Payload) {
+    fn execute<S: Lanes>(&mut self, is_body: bool, bound: &BoundResources, payload: &mut PayloadAccess) {
         let executable = &*self.executable;
         let registers = Registers::new(&mut self.rows);
         let steps = if is_body { &executable.body } else { &executable.prologue };
@@ -168,7 +172,7 @@ pub(crate) fn with_machine(executable: &Arc<Executable>, work: impl FnOnce(&mut 
 
 #[cold]
 fn add_machine(machines: &mut Vec<Machine>, executable: &Arc<Executable>) -> usize {
-    if machines.len() == KEPT_MACHINES {
+    if machines.len() == MACHINE_CACHE_SIZE {
         machines.remove(0);
     }
     machines.push(Machine::new(executable.clone()));

@@ -1,4 +1,4 @@
-//! The interpreter. Each instruction works on all rows of a wave, so the cost of choosing it is shared by up to 1,024
+//! The interpreter. Each instruction works on all rows of a wave, so the cost of dispatching it is shared by up to 1,024
 //! threads, and the threads of a group never get ahead of one another.
 
 mod bounds;
@@ -10,8 +10,8 @@ mod registers;
 mod subgroups;
 mod textures;
 
-pub(crate) use machine::{Executable, Machine, Payload, with_machine};
-pub(crate) use registers::{Registers, Row};
+pub(crate) use machine::{Executable, Machine, PayloadAccess, with_machine};
+pub(crate) use registers::{RegisterRow, Registers};
 
 /// Fails the command buffer. Unlike a panic, it writes nothing to standard error.
 #[cold]

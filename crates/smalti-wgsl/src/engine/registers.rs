@@ -1,7 +1,7 @@
 //! The registers, and a cursor over instructions whose operands are known to lie among them.
 //!
 //! Arithmetic is two loads and a store for each vector instruction, so it skips the bounds checks that all else makes.
-//! [`Steps::new`] makes them once instead; with them, the benchmark's kernel takes 45% longer.
+//! [`DecodedSteps::new`] makes them once instead; with them, the benchmark's kernel takes 45% longer.
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
@@ -11,25 +11,25 @@ use smalti::{Float, LANES, Lanes, UInt};
 use smalti_wgsl_compiler::program::{Instruction, Op, Register};
 
 /// The most operands of an arithmetic instruction.
-const NEAR: usize = 7;
-const ROW_BYTES: usize = size_of::<Row>();
+const INLINE_OPERANDS: usize = 7;
+const ROW_BYTES: usize = size_of::<RegisterRow>();
 
 /// One word for each lane.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(crate) struct Row(pub [u32; LANES]);
+pub(crate) struct RegisterRow(pub [u32; LANES]);
 
 #[derive(Clone, Copy)]
-pub(crate) struct Registers<'a>(&'a [Cell<Row>]);
+pub(crate) struct Registers<'a>(&'a [Cell<RegisterRow>]);
 
 impl<'a> Registers<'a> {
     #[inline(always)]
-    pub fn new(rows: &'a mut [Row]) -> Self {
+    pub fn new(rows: &'a mut [RegisterRow]) -> Self {
         Self(Cell::from_mut(rows).as_slice_of_cells())
     }
 
     #[inline(always)]
-    pub fn cell(self, register: Register, row: usize) -> &'a Cell<Row> {
+    pub fn cell(self, register: Register, row: usize) -> &'a Cell<RegisterRow> {
         &self.0[register.row as usize + if register.is_varying { row } else { 0 }]
     }
 
@@ -45,7 +45,7 @@ impl<'a> Registers<'a> {
 
     #[inline(always)]
     pub fn set<S: Lanes>(self, register: Register, row: usize, word: UInt<S>) {
-        self.cell(register, row).set(Row(word.to_array()));
+        self.cell(register, row).set(RegisterRow(word.to_array()));
     }
 
     /// The first lane.
@@ -56,38 +56,39 @@ impl<'a> Registers<'a> {
 }
 
 #[repr(align(64))]
-struct Step {
+struct DecodedStep {
     op: Op,
     /// Where the first operands start, in bytes.
-    offsets: [u32; NEAR],
-    /// All ones for those that vary.
-    varying: [i8; NEAR],
-    /// Its part of [`Steps::operands`].
+    offsets: [u32; INLINE_OPERANDS],
+    /// All ones for each operand that varies, and zero for a uniform one. ANDed with a row's offset, it keeps a uniform
+    /// operand on its only row without a branch.
+    varying: [i8; INLINE_OPERANDS],
+    /// Where its operands start in [`DecodedSteps::operands`].
     first_operand: u32,
     operands: u8,
-    /// Whether the next step is of the same kind, and so can run without being chosen again.
+    /// Whether the next step has the same operation, and so can run without being dispatched again.
     is_repeated: bool,
 }
 
 /// Instructions whose operands all lie in `register_rows`, for every row of the wave.
-pub(crate) struct Steps {
-    steps: Vec<Step>,
+pub(crate) struct DecodedSteps {
+    steps: Vec<DecodedStep>,
     operands: Vec<Register>,
     register_rows: usize,
     wave_rows: usize,
 }
 
-impl Steps {
+impl DecodedSteps {
     pub fn new(instructions: &[Instruction], register_rows: u32, wave_rows: u32) -> Option<Self> {
-        let mut steps = Vec::<Step>::new();
+        let mut steps = Vec::<DecodedStep>::new();
         let mut operands = Vec::new();
         let fits = |register: &Register| {
             register.row.saturating_add(if register.is_varying { wave_rows } else { 1 }) <= register_rows
         };
         for Instruction { op, operands: own, .. } in instructions {
-            let mut offsets = [0; NEAR];
-            let mut varying = [0; NEAR];
-            for (at, register) in own.iter().take(NEAR).enumerate() {
+            let mut offsets = [0; INLINE_OPERANDS];
+            let mut varying = [0; INLINE_OPERANDS];
+            for (at, register) in own.iter().take(INLINE_OPERANDS).enumerate() {
                 offsets[at] = register.row.checked_mul(ROW_BYTES as u32)?;
                 varying[at] = -i8::from(register.is_varying);
             }
@@ -96,11 +97,11 @@ impl Steps {
             if let Some(last) = steps.last_mut() {
                 last.is_repeated = last.op == *op;
             }
-            steps.push(Step { op: *op, offsets, varying, first_operand, operands: count, is_repeated: false });
+            steps.push(DecodedStep { op: *op, offsets, varying, first_operand, operands: count, is_repeated: false });
             operands.extend(own);
         }
-        let is_sound = register_rows > 0 && wave_rows > 0 && operands.iter().all(fits) && !steps.is_empty();
-        is_sound.then_some(Self {
+        let is_valid = register_rows > 0 && wave_rows > 0 && operands.iter().all(fits) && !steps.is_empty();
+        is_valid.then_some(Self {
             steps,
             operands,
             register_rows: register_rows as usize,
@@ -109,20 +110,20 @@ impl Steps {
     }
 }
 
-/// A place in some steps. With `NARROW`, only the first row of a wave is worked on.
-pub(crate) struct Cursor<'a, const NARROW: bool> {
-    all: &'a Steps,
+/// A place in some steps. With `SINGLE_ROW`, only the first row of a wave is worked on.
+pub(crate) struct StepCursor<'a, const SINGLE_ROW: bool> {
+    all: &'a DecodedSteps,
     registers: Registers<'a>,
-    step: &'a Step,
-    rest: std::slice::Iter<'a, Step>,
+    step: &'a DecodedStep,
+    rest: std::slice::Iter<'a, DecodedStep>,
     /// The rows that arithmetic works on, in bytes: at least one, and all inside the wave.
     start: usize,
     end: usize,
 }
 
-impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
+impl<'a, const SINGLE_ROW: bool> StepCursor<'a, SINGLE_ROW> {
     #[inline(always)]
-    pub fn new(all: &'a Steps, registers: Registers<'a>) -> Self {
+    pub fn new(all: &'a DecodedSteps, registers: Registers<'a>) -> Self {
         assert!(registers.0.len() >= all.register_rows);
         Self { all, registers, step: &all.steps[0], rest: all.steps.iter(), start: 0, end: ROW_BYTES }
     }
@@ -151,7 +152,7 @@ impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
 
     #[inline(always)]
     pub fn rows(&self) -> Range<usize> {
-        if NARROW { 0..1 } else { self.start / ROW_BYTES..self.end / ROW_BYTES }
+        if SINGLE_ROW { 0..1 } else { self.start / ROW_BYTES..self.end / ROW_BYTES }
     }
 
     #[inline(always)]
@@ -163,18 +164,20 @@ impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
 
     /// A row of one of the first operands. One past the wave means the last.
     #[inline(always)]
-    pub fn cell(&self, operand: usize, row: usize) -> &'a Cell<Row> {
+    pub fn cell(&self, operand: usize, row: usize) -> &'a Cell<RegisterRow> {
         // SAFETY: the row lies in the wave.
-        unsafe { self.near(operand, if NARROW { 0 } else { row.min(self.all.wave_rows - 1) * ROW_BYTES }) }
+        unsafe {
+            self.cell_unchecked(operand, if SINGLE_ROW { 0 } else { row.min(self.all.wave_rows - 1) * ROW_BYTES })
+        }
     }
 
     /// # Safety
     /// `row_bytes` is where a row of the wave starts.
     #[inline(always)]
-    unsafe fn near(&self, operand: usize, row_bytes: usize) -> &'a Cell<Row> {
+    unsafe fn cell_unchecked(&self, operand: usize, row_bytes: usize) -> &'a Cell<RegisterRow> {
         let offset = self.step.offsets[operand] as usize;
         let varying = self.step.varying[operand] as usize;
-        // SAFETY: `Steps::new` found every row of every operand, and row 0 for those that the step lacks, inside
+        // SAFETY: `DecodedSteps::new` found every row of every operand, and row 0 for those that the step lacks, inside
         // `register_rows`; `new` found that many registers.
         unsafe { &*self.registers.0.as_ptr().byte_add(offset).byte_add(row_bytes & varying) }
     }
@@ -192,21 +195,21 @@ impl<'a, const NARROW: bool> Cursor<'a, NARROW> {
         }
     }
 
-    /// A uniform result is computed once.
+    /// Computes this step for each row, or only once if its result is uniform.
     #[inline(always)]
     fn compute_one<S: Lanes, const N: usize>(&self, function: impl Fn([UInt<S>; N]) -> UInt<S>) {
         // A copy, which the compiler knows that no store changes.
-        let step = Step { op: Op::Stop, ..*self.step };
-        let this = Cursor::<NARROW> { step: &step, rest: self.rest.clone(), ..*self };
-        let (mut at, end) = if NARROW { (0, 0) } else { (self.start, self.end & step.varying[N] as usize) };
+        let step = DecodedStep { op: Op::Stop, ..*self.step };
+        let this = StepCursor::<SINGLE_ROW> { step: &step, rest: self.rest.clone(), ..*self };
+        let (mut at, end) = if SINGLE_ROW { (0, 0) } else { (self.start, self.end & step.varying[N] as usize) };
         loop {
             let mut arguments = [UInt::from(0); N];
             for (operand, argument) in arguments.iter_mut().enumerate() {
                 // SAFETY: `at` is 0, `start`, or a row between that and `end`.
-                *argument = UInt::from_array(unsafe { this.near(operand, at) }.get().0);
+                *argument = UInt::from_array(unsafe { this.cell_unchecked(operand, at) }.get().0);
             }
             // SAFETY: as above.
-            unsafe { this.near(N, at) }.set(Row(function(arguments).to_array()));
+            unsafe { this.cell_unchecked(N, at) }.set(RegisterRow(function(arguments).to_array()));
             at += ROW_BYTES;
             if at >= end {
                 return;

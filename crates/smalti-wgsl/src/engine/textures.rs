@@ -4,8 +4,8 @@ use smalti::__private::Extras;
 use smalti::{Coordinates, Float, Gradient, Int, LANES, Lanes, Lod, Mask, Texel, UInt, Vec2, Vec3, Vec4, shader};
 use smalti_wgsl_compiler::program::{Dimension, Image, Numbers, Register, Sampling};
 
-use super::interpret::Context;
-use super::registers::{Registers, Row};
+use super::interpret::OpContext;
+use super::registers::{RegisterRow, Registers};
 
 #[inline(always)]
 fn bits<S: Lanes>(color: Vec4<S>) -> [UInt<S>; 4] {
@@ -17,9 +17,9 @@ fn unsigned<S: Lanes>([r, g, b, a]: [Int<S>; 4]) -> [UInt<S>; 4] {
     [r.to_uint(), g.to_uint(), b.to_uint(), a.to_uint()]
 }
 
-/// The results are the last operands.
+/// Writes four channels to the results, which are the last operands.
 #[inline(always)]
-fn give<S: Lanes>(registers: Registers, operands: &[Register], row: usize, channels: [UInt<S>; 4]) {
+fn write_results<S: Lanes>(registers: Registers, operands: &[Register], row: usize, channels: [UInt<S>; 4]) {
     let results: &[_; 4] = operands.last_chunk().expect("a result for each channel");
     for channel in 0..4 {
         registers.set(results[channel], row, channels[channel]);
@@ -28,8 +28,8 @@ fn give<S: Lanes>(registers: Registers, operands: &[Register], row: usize, chann
 
 #[shader]
 #[inline(never)]
-pub(super) fn sample<S: Lanes>(context: Context, sampling: &Sampling) {
-    let Context { operands, registers, rows, state, bound } = context;
+pub(super) fn sample<S: Lanes>(context: OpContext, sampling: &Sampling) {
+    let OpContext { operands, registers, rows, state, bound } = context;
     let view = &bound.textures[usize::from(sampling.texture)];
     let sampler = &bound.samplers[usize::from(sampling.sampler)];
     let offset = (sampling.offset != [0; 3]).then_some(sampling.offset.map(i32::from));
@@ -51,14 +51,19 @@ pub(super) fn sample<S: Lanes>(context: Context, sampling: &Sampling) {
             }
         };
         let reference = if sampling.compares { Some(float(next)) } else { None };
-        give(registers, operands, row, bits(view.sample_with(sampler, &coordinates, &lod, reference, &extras)));
+        write_results(
+            registers,
+            operands,
+            row,
+            bits(view.sample_with(sampler, &coordinates, &lod, reference, &extras)),
+        );
     }
 }
 
 #[shader]
 #[inline(never)]
-pub(super) fn read<S: Lanes>(context: Context, image: Image, numbers: Numbers) {
-    let Context { operands, registers, rows, state, bound } = context;
+pub(super) fn read<S: Lanes>(context: OpContext, image: Image, numbers: Numbers) {
+    let OpContext { operands, registers, rows, state, bound } = context;
     for row in rows.filter(|&row| state.masks.active.row(row) != 0) {
         let word = |at: usize| registers.word::<S>(operands[at], row);
         let texel = Texel::from([word(0), word(1), word(2)]).level(word(3)).sample(word(4));
@@ -75,14 +80,14 @@ pub(super) fn read<S: Lanes>(context: Context, image: Image, numbers: Numbers) {
             Image::Sampled(index) => read!(bound.textures[usize::from(index)]),
             Image::Storage(index) => read!(bound.images[usize::from(index)]),
         };
-        give(registers, operands, row, channels);
+        write_results(registers, operands, row, channels);
     }
 }
 
 #[shader]
 #[inline(never)]
-pub(super) fn write<S: Lanes>(context: Context, image: u16, numbers: Numbers) {
-    let Context { operands, registers, rows, state, bound } = context;
+pub(super) fn write<S: Lanes>(context: OpContext, image: u16, numbers: Numbers) {
+    let OpContext { operands, registers, rows, state, bound } = context;
     for row in rows {
         let word = |at: usize| registers.word::<S>(operands[at], row);
         let view = &bound.images[usize::from(image)];
@@ -99,7 +104,7 @@ pub(super) fn write<S: Lanes>(context: Context, image: u16, numbers: Numbers) {
 }
 
 #[inline(never)]
-pub(super) fn extent(Context { operands, registers, bound, .. }: Context, image: Image) {
+pub(super) fn extent(OpContext { operands, registers, bound, .. }: OpContext, image: Image) {
     let (size, counts) = match image {
         Image::Sampled(index) => {
             let view = &bound.textures[usize::from(index)];
@@ -108,6 +113,6 @@ pub(super) fn extent(Context { operands, registers, bound, .. }: Context, image:
         Image::Storage(index) => (bound.images[usize::from(index)].size(), [1, 1]),
     };
     for (&result, word) in operands.iter().zip(size.into_iter().chain(counts)) {
-        registers.cell(result, 0).set(Row([word; LANES]));
+        registers.cell(result, 0).set(RegisterRow([word; LANES]));
     }
 }

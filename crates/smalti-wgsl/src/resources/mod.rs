@@ -5,7 +5,7 @@ mod select;
 
 use std::sync::Arc;
 
-pub(crate) use bound::Bound;
+pub(crate) use bound::BoundResources;
 use bytemuck::Pod;
 pub(crate) use select::select;
 use smalti::__private::{Access, BufferWords, Uses};
@@ -36,10 +36,10 @@ impl From<(u32, u32)> for Key {
 /// One resource. Make it from a `&Buffer`, a [`Constant`], a `&Texture`, an `&Image`, [`TextureLevels`], a
 /// [`WritableImage`] or a `&Sampler`.
 #[derive(Clone, Debug)]
-pub struct Resource(Given);
+pub struct Resource(ResourceKind);
 
 #[derive(Clone, Debug)]
-pub(crate) enum Given {
+pub(crate) enum ResourceKind {
     /// The shader's declaration says whether it is written.
     Buffer {
         words: Buffer<u32>,
@@ -59,14 +59,14 @@ impl Resource {
     pub fn constant(bytes: &[u8]) -> Self {
         let mut words = vec![0u32; bytes.len().next_multiple_of(16) / 4];
         bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
-        Self(Given::Constant(words.into()))
+        Self(ResourceKind::Constant(words.into()))
     }
 }
 
 impl<T: Pod> From<&Buffer<T>> for Resource {
     fn from(buffer: &Buffer<T>) -> Self {
-        let given = |words| Given::Buffer { words, element_bytes: size_of::<T>() };
-        Self(BufferWords::of(buffer).map_or(Given::Misaligned, given))
+        let given = |words| ResourceKind::Buffer { words, element_bytes: size_of::<T>() };
+        Self(BufferWords::of(buffer).map_or(ResourceKind::Misaligned, given))
     }
 }
 
@@ -87,16 +87,17 @@ macro_rules! conversions {
 }
 
 conversions! {
-    &Texture: texture => Given::Texture(texture.into());
-    &Image: image => Given::Texture(image.into());
-    TextureLevels: levels => Given::Texture(levels);
-    WritableImage: image => Given::StorageTexture(image);
-    &Sampler: sampler => Given::Sampler(sampler.clone());
+    &Texture: texture => ResourceKind::Texture(texture.into());
+    &Image: image => ResourceKind::Texture(image.into());
+    TextureLevels: levels => ResourceKind::Texture(levels);
+    WritableImage: image => ResourceKind::StorageTexture(image);
+    &Sampler: sampler => ResourceKind::Sampler(sampler.clone());
 }
 
 /// Resources for WGSL functions: give it to an encoder as the bindings of a stage. A function takes those that it
 /// uses and ignores the rest, so one value can serve every stage.
 #[derive(Clone, Debug, Default)]
+#[doc(alias("BindGroup"))]
 pub struct Resources(Vec<(Key, Resource)>);
 
 impl Resources {

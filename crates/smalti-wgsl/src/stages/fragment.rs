@@ -4,22 +4,23 @@ use smalti::__private::RuntimeFragments;
 use smalti::{Float, Int, Lanes, Mask, UInt, Vec2, Vec3, Vec4, shader};
 use smalti_wgsl_compiler::program::{Input, Numbers, Weights};
 
-use crate::engine::{Machine, Payload, Registers, Row};
-use crate::resources::Bound;
+use crate::engine::{Machine, PayloadAccess, RegisterRow, Registers};
+use crate::resources::BoundResources;
 
 #[shader]
 #[inline(never)]
-pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut batch: RuntimeFragments<S>) {
+pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &BoundResources, mut batch: RuntimeFragments<S>) {
     let interface = &machine.executable.program.interface;
     let covered = batch.fragments.active().bits();
     let effects = interface.effects;
     let colors = interface.external.len();
-    // Whole quads run where any of their four lanes is covered.
+    // A whole quad runs if any of its four lanes is covered: OR each group of four bits into its lowest, and multiply
+    // by 15 to copy that to all four.
     let quads = ((covered | covered >> 1 | covered >> 2 | covered >> 3) & 0x1111) * 15;
     machine.state.masks.start_row(if effects.needs_quads { quads } else { covered });
     machine.state.alive = covered;
     take_inputs(machine, &batch);
-    machine.run::<S>(bound, &mut Payload::Read(&[]));
+    machine.run::<S>(bound, &mut PayloadAccess::Read(&[]));
 
     if effects.discards {
         batch.fragments.discard(Mask::from_bits(!machine.state.alive));
@@ -41,6 +42,7 @@ pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut batch: Run
 fn take_inputs<S: Lanes>(machine: &mut Machine, batch: &RuntimeFragments<S>) {
     let registers = Registers::new(&mut machine.rows);
     let mut attributes = batch.attributes();
+    // One bit for each way of interpolating whose weights have been computed.
     let mut known = 0u8;
     for &(input, register) in &machine.executable.program.inputs {
         let word = match input {
@@ -48,7 +50,7 @@ fn take_inputs<S: Lanes>(machine: &mut Machine, batch: &RuntimeFragments<S>) {
                 let rows = &mut machine.weights[how as usize];
                 if known & 1 << how as u8 == 0 {
                     known |= 1 << how as u8;
-                    weigh(batch, how, rows);
+                    compute_weights(batch, how, rows);
                 }
                 match input {
                     Input::Interpolated(word, _) => {
@@ -68,7 +70,7 @@ fn take_inputs<S: Lanes>(machine: &mut Machine, batch: &RuntimeFragments<S>) {
 }
 
 #[inline(always)]
-fn float<S: Lanes>(row: &Row) -> Float<S> {
+fn float<S: Lanes>(row: &RegisterRow) -> Float<S> {
     Float::from_bits(UInt::from_array(row.0))
 }
 
@@ -80,7 +82,7 @@ fn side<S: Lanes>(pixel: UInt<S>) -> Float<S> {
 
 #[shader]
 #[inline(never)]
-fn weigh<S: Lanes>(batch: &RuntimeFragments<S>, how: Weights, rows: &mut [Row; 3]) {
+fn compute_weights<S: Lanes>(batch: &RuntimeFragments<S>, how: Weights, rows: &mut [RegisterRow; 3]) {
     let fragments = &batch.fragments;
     let mut weights = match how {
         Weights::Linear | Weights::LinearCentroid => fragments.screen_barycentrics(),
@@ -99,8 +101,11 @@ fn weigh<S: Lanes>(batch: &RuntimeFragments<S>, how: Weights, rows: &mut [Row; 3
         weights = weights.max(0.0);
         weights *= 1.0 / (weights.x + weights.y + weights.z);
     }
-    *rows =
-        [Row(weights.x.to_bits().to_array()), Row(weights.y.to_bits().to_array()), Row(weights.z.to_bits().to_array())];
+    *rows = [
+        RegisterRow(weights.x.to_bits().to_array()),
+        RegisterRow(weights.y.to_bits().to_array()),
+        RegisterRow(weights.z.to_bits().to_array()),
+    ];
 }
 
 #[shader]

@@ -4,12 +4,12 @@ use smalti::__private::ComputeRun;
 use smalti::{LANES, Lanes, shader};
 use smalti_wgsl_compiler::program::Input;
 
-use crate::engine::{Machine, Payload, fail};
-use crate::resources::Bound;
+use crate::engine::{Machine, PayloadAccess, fail};
+use crate::resources::BoundResources;
 
-pub(super) struct Group {
+pub(super) struct Workgroup {
     pub position: [u32; 3],
-    /// A mesh group that was launched with bounds has none.
+    /// The size of the grid. A mesh group that was launched with bounds has none.
     pub grid: Option<[u32; 3]>,
     /// How many threads it has along each axis, if the edge of the grid cuts it.
     pub cut_to: Option<[u32; 3]>,
@@ -24,9 +24,9 @@ fn position(index: u32, [width, height, _]: [u32; 3]) -> [u32; 3] {
 #[inline(never)]
 pub(super) fn run_group<S: Lanes>(
     machine: &mut Machine,
-    bound: &Bound,
-    group: &Group,
-    mut payload: Payload,
+    bound: &BoundResources,
+    group: &Workgroup,
+    mut payload: PayloadAccess,
 ) -> [u32; 3] {
     let program = &machine.executable.program;
     let sides = program.interface.threads;
@@ -66,12 +66,12 @@ pub(super) fn run_group<S: Lanes>(
 }
 
 #[inline(never)]
-pub(super) fn compute<S: Lanes>(machine: &mut Machine, bound: &Bound, run: ComputeRun) {
+pub(super) fn compute<S: Lanes>(machine: &mut Machine, bound: &BoundResources, run: ComputeRun) {
     let sides = machine.executable.program.interface.threads;
     for index in run.groups {
         let position = position(index, run.groups_in_grid);
         let left = [0, 1, 2].map(|axis| (run.threads_in_grid[axis] - position[axis] * sides[axis]).min(sides[axis]));
-        let group = Group { position, grid: Some(run.groups_in_grid), cut_to: (left != sides).then_some(left) };
-        run_group::<S>(machine, bound, &group, Payload::Read(&[]));
+        let group = Workgroup { position, grid: Some(run.groups_in_grid), cut_to: (left != sides).then_some(left) };
+        run_group::<S>(machine, bound, &group, PayloadAccess::Read(&[]));
     }
 }

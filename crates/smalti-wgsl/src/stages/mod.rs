@@ -11,15 +11,15 @@ use smalti::{Effects, Lanes, Topology};
 use smalti_wgsl_compiler::program::{self, BindingKind};
 
 use crate::engine::Machine;
-use crate::resources::Bound;
+use crate::resources::BoundResources;
 
-pub(crate) struct Work<'a, 'b> {
+pub(crate) struct StageCall<'a, 'b> {
     pub machine: &'a mut Machine,
-    pub bound: &'a Bound,
+    pub bound: &'a BoundResources,
     pub call: Call<'b>,
 }
 
-impl AtLevel for Work<'_, '_> {
+impl AtLevel for StageCall<'_, '_> {
     #[inline(always)]
     fn run<S: Lanes>(self) {
         let Self { machine, bound, call } = self;

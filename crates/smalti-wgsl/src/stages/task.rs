@@ -3,17 +3,17 @@
 use smalti::__private::ObjectRun;
 use smalti::{Float, LANES, Lanes, Mask, ScreenBounds, UInt, Vec3, shader};
 
-use super::groups::{Group, run_group};
-use crate::engine::{Machine, Payload};
-use crate::resources::Bound;
+use super::groups::{Workgroup, run_group};
+use crate::engine::{Machine, PayloadAccess};
+use crate::resources::BoundResources;
 
 #[shader]
 #[inline(never)]
-pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: ObjectRun) {
+pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &BoundResources, mut run: ObjectRun) {
     let (position, grid) = run.position_and_grid();
     machine.state.bounds.clear();
-    let group = Group { position, grid: Some(grid), cut_to: None };
-    let launched = run_group::<S>(machine, bound, &group, Payload::Write(run.payload()));
+    let group = Workgroup { position, grid: Some(grid), cut_to: None };
+    let launched = run_group::<S>(machine, bound, &group, PayloadAccess::Write(run.payload()));
 
     // Bounds are only a promise, so a grid that does not have them all can do without.
     let given = machine.state.bounds.get(..launched[0] as usize);

@@ -4,12 +4,12 @@ use smalti::__private::{VertexRun, WordSource};
 use smalti::{LANES, Lanes, Mask, UInt, shader};
 use smalti_wgsl_compiler::program::Input;
 
-use crate::engine::{Machine, Payload};
-use crate::resources::Bound;
+use crate::engine::{Machine, PayloadAccess};
+use crate::resources::BoundResources;
 
-struct Outputs<F>(F);
+struct VertexOutputs<F>(F);
 
-impl<S: Lanes, F: Fn(usize) -> UInt<S>> WordSource<S> for Outputs<F> {
+impl<S: Lanes, F: Fn(usize) -> UInt<S>> WordSource<S> for VertexOutputs<F> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> UInt<S> {
         self.0(at)
@@ -18,7 +18,7 @@ impl<S: Lanes, F: Fn(usize) -> UInt<S>> WordSource<S> for Outputs<F> {
 
 #[shader]
 #[inline(never)]
-pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: VertexRun) {
+pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &BoundResources, mut run: VertexRun) {
     let wave = machine.executable.program.wave_rows as usize * LANES;
     for first in (0..run.count()).step_by(wave) {
         let count = wave.min(run.count() - first);
@@ -35,10 +35,10 @@ pub(super) fn run<S: Lanes>(machine: &mut Machine, bound: &Bound, mut run: Verte
             }
         }
         machine.state.masks.start(count);
-        machine.run::<S>(bound, &mut Payload::Read(&[]));
+        machine.run::<S>(bound, &mut PayloadAccess::Read(&[]));
         let (outputs, registers) = machine.outputs();
         for row in 0..count.div_ceil(LANES) {
-            let mut words = Outputs(|at: usize| registers.word::<S>(outputs[at], row));
+            let mut words = VertexOutputs(|at: usize| registers.word::<S>(outputs[at], row));
             run.push_vertices(Mask::first(count - row * LANES), &mut words);
         }
     }

@@ -107,7 +107,7 @@ fn framebuffer_fetch_sees_each_earlier_primitive() {
 }
 
 #[test]
-fn misused_conventions_are_refused() {
+fn misused_intrinsics_are_refused() {
     let calling = |declaration: &str, call: &str| {
         refusal(&format!("{declaration} @fragment fn f(@builtin(position) at: vec4f) {{ {call}; }}"))
     };

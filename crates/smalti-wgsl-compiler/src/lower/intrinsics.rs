@@ -1,5 +1,5 @@
-//! What WGSL has no words for. A shader declares a function with one of these names and any body, so that it stays
-//! valid elsewhere; here its calls are replaced.
+//! Intrinsics: operations that WGSL lacks. A shader declares a function with one of these names and any body, so that
+//! it stays valid elsewhere; here its calls are replaced.
 
 use naga::Function;
 use naga::common::wgsl::TypeContext;
@@ -13,7 +13,7 @@ const PREFIX: &str = "smalti_";
 const COLOR_ATTACHMENTS: u32 = 8;
 
 /// The name after the prefix, the stage and the signature.
-const CONVENTIONS: [(&str, Stage, &str); 5] = [
+const INTRINSICS: [(&str, Stage, &str); 5] = [
     ("bounds", Stage::Task, "(u32, vec3<f32>, vec3<f32>)"),
     ("box_bounds", Stage::Task, "(u32, mat4x4<f32>, vec3<f32>, vec3<f32>)"),
     ("framebuffer", Stage::Fragment, "(u32) -> vec4<f32>"),
@@ -22,11 +22,11 @@ const CONVENTIONS: [(&str, Stage, &str); 5] = [
 ];
 
 impl Lowering<'_> {
-    /// The result, if `function` is one of them.
-    pub(super) fn convention(&mut self, function: &Function, arguments: &[Operand]) -> Result<Option<Vec<Value>>> {
+    /// Lowers a call of `function` if it is an intrinsic, and returns its result.
+    pub(super) fn intrinsic(&mut self, function: &Function, arguments: &[Operand]) -> Result<Option<Vec<Value>>> {
         let Some(name) = function.name.as_deref().and_then(|name| name.strip_prefix(PREFIX)) else { return Ok(None) };
-        let Some(&(_, stage, signature)) = CONVENTIONS.iter().find(|(known, ..)| *known == name) else {
-            let known = CONVENTIONS.map(|(name, ..)| format!("`{PREFIX}{name}`")).join(", ");
+        let Some(&(_, stage, signature)) = INTRINSICS.iter().find(|(known, ..)| *known == name) else {
+            let known = INTRINSICS.map(|(name, ..)| format!("`{PREFIX}{name}`")).join(", ");
             return self.refuse(format!("`{PREFIX}{name}` is not known; the prefix is kept for {known}"));
         };
         if self.signature(function) != signature {
@@ -55,7 +55,7 @@ impl Lowering<'_> {
         ))
     }
 
-    /// Aliases are seen through.
+    /// The types of a function's arguments and result as WGSL, with aliases resolved.
     fn signature(&self, function: &Function) -> String {
         let name = |of| self.module.to_ctx().type_resolution_to_string(&naga::proc::TypeResolution::Handle(of));
         let arguments: Vec<_> = function.arguments.iter().map(|argument| name(argument.ty)).collect();

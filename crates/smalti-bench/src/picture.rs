@@ -6,12 +6,12 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 /// Rows from the top.
-pub struct Picture {
+pub struct SquarePicture {
     pub side: u32,
     pub pixels: Vec<[u8; 4]>,
 }
 
-impl Picture {
+impl SquarePicture {
     pub fn read(path: &Path) -> Result<Self> {
         let read = || -> Result<Self> {
             let mut reader = png::Decoder::new(Cursor::new(std::fs::read(path)?)).read_info()?;
@@ -37,12 +37,12 @@ impl Picture {
     }
 
     /// The share of the pixels in which a channel differs by more than `levels`.
-    pub fn unlike(&self, other: &Self, levels: u8) -> f64 {
+    pub fn differing(&self, other: &Self, levels: u8) -> f64 {
         self.share(other, |a, b| a.iter().zip(b).any(|(a, b)| a.abs_diff(*b) > levels))
     }
 
     /// The share of the pixels that only one of the two covers.
-    pub fn unlike_in_outline(&self, other: &Self) -> f64 {
+    pub fn differing_in_outline(&self, other: &Self) -> f64 {
         self.share(other, |a, b| (a[3] > 127) != (b[3] > 127))
     }
 
@@ -56,13 +56,16 @@ impl Picture {
 
 #[cfg(test)]
 mod tests {
-    use super::Picture;
+    use super::SquarePicture;
 
     #[test]
     fn only_pixels_beyond_the_allowed_levels_count_as_unlike() {
-        let grey = Picture { side: 2, pixels: vec![[100, 100, 100, 255]; 4] };
+        let grey = SquarePicture { side: 2, pixels: vec![[100, 100, 100, 255]; 4] };
         let other =
-            Picture { side: 2, pixels: vec![[100, 100, 100, 255], [104, 96, 100, 255], [0, 0, 0, 255], [0; 4]] };
-        assert_eq!([grey.unlike(&other, 0), grey.unlike(&other, 4), grey.unlike_in_outline(&other)], [0.75, 0.5, 0.25]);
+            SquarePicture { side: 2, pixels: vec![[100, 100, 100, 255], [104, 96, 100, 255], [0, 0, 0, 255], [0; 4]] };
+        assert_eq!(
+            [grey.differing(&other, 0), grey.differing(&other, 4), grey.differing_in_outline(&other)],
+            [0.75, 0.5, 0.25]
+        );
     }
 }

@@ -36,7 +36,7 @@ pub fn ratio(above: f64, below: f64) -> String {
     format!("{:.2}", above / below)
 }
 
-/// With two digits that count, however small it is.
+/// A percentage with two significant digits, however small it is.
 pub fn percent(share: f64) -> String {
     let value = 100.0 * share;
     let decimals = if value > 0.0 { (1.0 - value.log10().floor()).clamp(0.0, 7.0) as usize } else { 0 };

@@ -8,12 +8,12 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::parts::Bench;
-use crate::scenes::Scene;
+use crate::benchmarks::Bench;
+use crate::scenes::BenchScene;
 
 /// What `smalti bench --json` prints.
 #[derive(Deserialize)]
-pub struct Report {
+pub struct BenchReport {
     pub median_ms: f64,
     pub prepare_ms: f64,
     pub triangles: u64,
@@ -22,7 +22,7 @@ pub struct Report {
     stats: Option<BTreeMap<String, f64>>,
 }
 
-impl Report {
+impl BenchReport {
     pub fn counter(&self, name: &str) -> Result<f64> {
         self.stats
             .as_ref()
@@ -33,12 +33,12 @@ impl Report {
 
 impl Bench {
     /// Draws from the scene's cameras. The options are split at spaces.
-    pub fn draw(&self, scene: &Scene, options: &str) -> Result<Report> {
+    pub fn draw(&self, scene: &BenchScene, options: &str) -> Result<BenchReport> {
         json_from(self.command(scene, options).arg("--cameras").arg(&scene.cameras_file))
     }
 
     /// The same, and saves the last frame as the picture of this name.
-    pub fn draw_and_save(&self, scene: &Scene, options: &str, name: &str) -> Result<Report> {
+    pub fn draw_and_save(&self, scene: &BenchScene, options: &str, name: &str) -> Result<BenchReport> {
         // Braces in a folder's name would be placeholders in an output path.
         let mut command = self.command(scene, options);
         command.current_dir(&self.folder).arg("-o").arg(format!("{name}.png"));
@@ -46,11 +46,11 @@ impl Bench {
     }
 
     /// Draws from the camera that the options name.
-    pub fn draw_view(&self, scene: &Scene, options: &str) -> Result<Report> {
+    pub fn draw_view(&self, scene: &BenchScene, options: &str) -> Result<BenchReport> {
         json_from(&mut self.command(scene, options))
     }
 
-    fn command(&self, scene: &Scene, options: &str) -> Command {
+    fn command(&self, scene: &BenchScene, options: &str) -> Command {
         // A bare name is left to the search path.
         let mut command = Command::new(self.smalti.canonicalize().unwrap_or_else(|_| self.smalti.clone()));
         command.arg("bench").arg(&scene.path).arg("--json").args(options.split_whitespace());
@@ -71,7 +71,7 @@ pub fn json_from<T: DeserializeOwned>(command: &mut Command) -> Result<T> {
 /// Makes a release build, and returns its path.
 pub fn build() -> Result<PathBuf> {
     #[derive(Deserialize)]
-    struct Message {
+    struct CargoMessage {
         executable: Option<PathBuf>,
     }
     let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
@@ -79,6 +79,6 @@ pub fn build() -> Result<PathBuf> {
     let output = cargo.current_dir(crate::workspace_root()).stderr(Stdio::inherit()).output();
     let output = output.context("cannot run cargo")?;
     ensure!(output.status.success(), "the release build failed");
-    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Message>();
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<CargoMessage>();
     messages.filter_map(|message| message.ok()?.executable).last().context("cargo named no binary")
 }

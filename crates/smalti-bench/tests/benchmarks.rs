@@ -42,7 +42,8 @@ fn folder_with_pyramid() -> tempfile::TempDir {
 
 #[test]
 fn every_part_prints_its_table_for_a_given_file_and_a_missing_peer_is_skipped() {
-    let (Some(smalti), folder) = (smalti(), folder_with_pyramid()) else { return };
+    let Some(smalti) = smalti() else { return };
+    let folder = folder_with_pyramid();
     let output = bench(&smalti, folder.path(), "a|b.obj --python ./absent --keep {kept}");
     let printed = text(&output.stdout);
     assert!(output.status.success(), "{printed}{}", text(&output.stderr));
@@ -53,7 +54,8 @@ fn every_part_prints_its_table_for_a_given_file_and_a_missing_peer_is_skipped() 
 
 #[test]
 fn a_made_scene_is_a_model_that_llvmpipe_draws_alike() {
-    let (Some(smalti), folder) = (smalti(), tempfile::tempdir().unwrap()) else { return };
+    let Some(smalti) = smalti() else { return };
+    let folder = tempfile::tempdir().unwrap();
     assert!(bench(&smalti, folder.path(), "--only samples --keep .").status.success());
     let output = bench(&smalti, folder.path(), "--only frames part.glb");
     assert!(output.status.success(), "{}", text(&output.stderr));
@@ -64,7 +66,8 @@ fn a_made_scene_is_a_model_that_llvmpipe_draws_alike() {
 #[cfg(unix)]
 fn a_renderer_that_draws_another_picture_fails_the_run() {
     use std::os::unix::fs::symlink;
-    let (Some(smalti), folder) = (smalti(), folder_with_pyramid()) else { return };
+    let Some(smalti) = smalti() else { return };
+    let folder = folder_with_pyramid();
     // A shell in the place of smalti runs the script `bench`, since that is its first argument.
     symlink(smalti, folder.path().join("real")).unwrap();
     let script = r#"case "$*" in *standard*) exec ./real bench "$@" --color f00;; *) exec ./real bench "$@";; esac"#;

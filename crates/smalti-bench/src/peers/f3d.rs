@@ -6,8 +6,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
 
-use crate::parts::Bench;
-use crate::scenes::Scene;
+use crate::benchmarks::Bench;
+use crate::scenes::BenchScene;
 use crate::smalti::json_from;
 
 /// Its version and its OpenGL renderer, if that is llvmpipe.
@@ -18,7 +18,7 @@ pub fn name(bench: &Bench) -> Result<String> {
 }
 
 /// Times the frames, and saves the last.
-pub fn median_ms(bench: &Bench, scene: &Scene, picture: &Path) -> Result<f64> {
+pub fn median_ms(bench: &Bench, scene: &BenchScene, picture: &Path) -> Result<f64> {
     let cameras = scene.cameras.iter().cycle().take(bench.frames as usize).map(|camera| {
         let pose = camera.world_from_camera;
         json!({

@@ -13,7 +13,7 @@ pub fn ask_for_llvmpipe() {
     }
 }
 
-/// Of at least one time.
+/// The median of at least one time.
 fn median(mut times: Vec<f64>) -> f64 {
     times.sort_by(f64::total_cmp);
     times[(times.len() - 1) / 2].midpoint(times[times.len() / 2])

@@ -1,12 +1,12 @@
-//! Writes what the made scenes use of a model as binary glTF: single-sided triangles with square textures.
+//! Writes what the generated scenes use of a model as binary glTF: single-sided triangles with square textures.
 
 use anyhow::Result;
 use glam::{DAffine3, DMat4, Vec3};
 use serde_json::{Value, json};
 use smalti_formats::{Image, Material, Mesh, Model, Texture};
 
-use super::Camera;
-use crate::picture::Picture;
+use super::BenchCamera;
+use crate::picture::SquarePicture;
 
 const UNSIGNED_INT: u32 = 5125;
 const FLOAT: u32 = 5126;
@@ -14,20 +14,20 @@ const LINEAR: u32 = 9729;
 const LINEAR_MIPMAP_LINEAR: u32 = 9987;
 
 #[derive(Default)]
-struct Binary {
+struct GlbBuilder {
     bytes: Vec<u8>,
     views: Vec<Value>,
     accessors: Vec<Value>,
 }
 
-pub fn encode(model: &Model, cameras: &[Camera]) -> Result<Vec<u8>> {
-    let mut binary = Binary::default();
+pub fn encode(model: &Model, cameras: &[BenchCamera]) -> Result<Vec<u8>> {
+    let mut binary = GlbBuilder::default();
     let node =
         |key: &str, index: usize, pose: DAffine3| json!({ key: index, "matrix": DMat4::from(pose).to_cols_array() });
     let parts = model.instances.iter().map(|instance| node("mesh", instance.mesh, instance.world_from_mesh));
     let views = cameras.iter().enumerate().map(|(index, camera)| node("camera", index, camera.world_from_camera));
     let nodes: Vec<_> = parts.chain(views).collect();
-    let lens = |&Camera { y_fov, near, far, .. }: &Camera| json!({ "type": "perspective", "perspective": { "yfov": y_fov, "znear": near, "zfar": far } });
+    let lens = |&BenchCamera { y_fov, near, far, .. }: &BenchCamera| json!({ "type": "perspective", "perspective": { "yfov": y_fov, "znear": near, "zfar": far } });
     let mut document = json!({
         "asset": { "version": "2.0" },
         "scene": 0,
@@ -71,7 +71,7 @@ fn material(material: &Material) -> Value {
     entry
 }
 
-impl Binary {
+impl GlbBuilder {
     fn mesh(&mut self, mesh: &Mesh) -> Value {
         let position = self.accessor(&mesh.positions, "VEC3", FLOAT);
         let points = mesh.positions.iter().copied().map(Vec3::from);
@@ -89,7 +89,7 @@ impl Binary {
     }
 
     fn image(&mut self, image: &Image) -> Result<Value> {
-        let picture = Picture { side: image.width, pixels: image.rgba.as_chunks().0.to_vec() };
+        let picture = SquarePicture { side: image.width, pixels: image.rgba.as_chunks().0.to_vec() };
         Ok(json!({ "bufferView": self.view(&picture.to_png()?), "mimeType": "image/png" }))
     }
 

@@ -1,7 +1,7 @@
 //! A model file and the cameras that every renderer sees it from.
 
+mod generated;
 mod glb;
-mod made;
 mod shapes;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -13,31 +13,31 @@ use glam::{DAffine3, DMat4, DQuat, DVec3};
 use serde_json::json;
 use smalti_formats::{Bounds, Model, Projection, Up};
 
-pub use made::Made;
+pub use generated::GeneratedScene;
 
 const VIEWS: u32 = 8;
 const Y_FOV: f64 = 0.7;
 
-pub struct Scene {
+pub struct BenchScene {
     pub name: String,
     /// Absolute.
     pub path: PathBuf,
     /// At least one.
-    pub cameras: Vec<Camera>,
+    pub cameras: Vec<BenchCamera>,
     /// The same, for `--cameras`.
     pub cameras_file: PathBuf,
 }
 
 /// A pinhole that looks along its own -z.
 #[derive(Clone, Copy)]
-pub struct Camera {
+pub struct BenchCamera {
     pub world_from_camera: DAffine3,
     pub y_fov: f64,
     pub near: f64,
     pub far: f64,
 }
 
-impl Scene {
+impl BenchScene {
     /// Takes the file's perspective cameras, or else an orbit, and writes them into `folder`.
     pub fn load(path: &Path, folder: &Path) -> Result<Self> {
         let model = smalti_formats::load(path, &Default::default())?;
@@ -49,7 +49,12 @@ impl Scene {
         let own = model.cameras.iter().filter_map(|camera| {
             let Projection::Perspective { y_fov, near, far, .. } = camera.projection else { return None };
             let behind_all = camera.world_from_camera.translation.distance(centre) + radius + near;
-            Some(Camera { world_from_camera: camera.world_from_camera, y_fov, near, far: far.unwrap_or(behind_all) })
+            Some(BenchCamera {
+                world_from_camera: camera.world_from_camera,
+                y_fov,
+                near,
+                far: far.unwrap_or(behind_all),
+            })
         });
         let mut cameras: Vec<_> = own.collect();
         if cameras.is_empty() {
@@ -62,14 +67,14 @@ impl Scene {
         Self::new(path, folder, cameras)
     }
 
-    fn new(path: &Path, folder: &Path, cameras: Vec<Camera>) -> Result<Self> {
+    fn new(path: &Path, folder: &Path, cameras: Vec<BenchCamera>) -> Result<Self> {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
         let path = std::path::absolute(path)?;
         // Two models may have one name.
         let mut hasher = DefaultHasher::new();
         path.hash(&mut hasher);
         let cameras_file = folder.join(format!("cameras-{:016x}.json", hasher.finish()));
-        let entry = |&Camera { world_from_camera, y_fov, near, far }: &Camera| {
+        let entry = |&BenchCamera { world_from_camera, y_fov, near, far }: &BenchCamera| {
             let rows = DMat4::from(world_from_camera).transpose().to_cols_array_2d();
             json!({ "convention": "opengl", "world_from_camera": rows, "fov": y_fov.to_degrees(), "near": near, "far": far })
         };
@@ -83,13 +88,13 @@ impl Scene {
     }
 }
 
-/// Cameras on an arc around y, which look at a ball around the origin. Angles are in degrees.
-fn orbit(distance: f64, elevation: f64, arc: f64, radius: f64) -> Vec<Camera> {
+/// Cameras on an arc around y, which look at a bounding sphere around the origin. Angles are in degrees.
+fn orbit(distance: f64, elevation: f64, arc: f64, radius: f64) -> Vec<BenchCamera> {
     let camera = |view: u32| {
         let azimuth = arc * ((f64::from(view) + 0.5) / f64::from(VIEWS) - 0.5);
         let turn = DQuat::from_rotation_y(azimuth.to_radians()) * DQuat::from_rotation_x(-elevation.to_radians());
         let world_from_camera = look_at_affine3(turn * DVec3::Z * distance, DVec3::ZERO, DVec3::Y).inverse();
-        Camera {
+        BenchCamera {
             world_from_camera,
             y_fov: Y_FOV,
             near: (distance - radius).max(distance / 8.0),

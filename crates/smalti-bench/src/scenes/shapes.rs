@@ -3,12 +3,12 @@
 use glam::{DQuat, DVec3};
 use smalti_formats::Mesh;
 
-/// From -1 to 1.
+/// The cube from -1 to 1.
 pub fn cube() -> Mesh {
     sides(1, |point, normal| (point, normal))
 }
 
-/// A ball of `12 steps²` triangles and a radius of about 1, with bumps of many sizes.
+/// A sphere of `12 steps²` triangles and a radius of about 1, with bumps of many sizes.
 pub fn stone(steps: u32) -> Mesh {
     const STEP: f64 = 1e-5;
     sides(steps, |point, _| {

@@ -39,12 +39,12 @@ use wgsl::ours::Ours;
 use wgsl::scenes;
 
 const AIR: Sunlit = Sunlit { haze: [0.55, 0.68, 0.82], visibility: 17.0 };
-const TURNS: usize = 7;
+const ROUNDS: usize = 7;
 const RUNNERS: [&str; 3] = ["wgsl", "lavapipe", "rust"];
 
-type Twin = fn(&Device, &Job) -> Result<Ours>;
+type RustVersion = fn(&Device, &Job) -> Result<Ours>;
 
-fn case(device: &Device, name: &str, samples: u32) -> (Job, Twin) {
+fn case(device: &Device, name: &str, samples: u32) -> (Job, RustVersion) {
     match name {
         "fur" => (scenes::fur(device, SIZE, samples, 14_000.0), twins::fur),
         "meshlets" => (scenes::meshlets(SIZE, samples, 9, 10), twins::meshlets),
@@ -53,18 +53,18 @@ fn case(device: &Device, name: &str, samples: u32) -> (Job, Twin) {
     }
 }
 
-/// In milliseconds.
+/// Each runner's median time, in milliseconds.
 fn medians(runners: [&dyn Prepared; 3]) -> [f64; 3] {
-    let turns: Vec<_> = (0..=TURNS).map(|_| runners.map(Prepared::run)).collect();
+    let turns: Vec<_> = (0..=ROUNDS).map(|_| runners.map(Prepared::run)).collect();
     [0, 1, 2].map(|runner| {
         let mut times: Vec<Duration> = turns[1..].iter().map(|turn| turn[runner]).collect();
         times.sort();
-        times[TURNS / 2].as_secs_f64() * 1e3
+        times[ROUNDS / 2].as_secs_f64() * 1e3
     })
 }
 
 /// The share of the pixels that differ by over 8 steps, or of the numbers that differ by over a part in 100.
-fn share_unlike(job: &Job, a: &[u32], b: &[u32]) -> f64 {
+fn differing_share(job: &Job, a: &[u32], b: &[u32]) -> f64 {
     let differs =
         |&(&a, &b): &(&u32, &u32)| (f32::from_bits(a) - f32::from_bits(b)).abs() > f32::from_bits(b).abs() / 100.0;
     match job.work {
@@ -89,7 +89,8 @@ fn main() -> Result {
             [&Ours::new(&device, &job)?, &lavapipe.prepare(&job, false), &twin(&device, &job)?];
         let [ours, theirs, rust] = medians(runners);
         let results = runners.map(Prepared::result);
-        let [unlike_theirs, unlike_rust] = [1, 2].map(|other| 100.0 * share_unlike(&job, &results[0], &results[other]));
+        let [unlike_theirs, unlike_rust] =
+            [1, 2].map(|other| 100.0 * differing_share(&job, &results[0], &results[other]));
         let times = format!("{ours:.1} | {theirs:.1} | {rust:.1} | {:.2} | {:.2}", theirs / ours, ours / rust);
         println!("| {name} | {samples} | {times} | {unlike_theirs:.2}% | {unlike_rust:.2}% |");
         if options.iter().any(|option| option == "--pictures") && matches!(job.work, Work::Render(_)) {

@@ -30,7 +30,7 @@ fn rendering(device: &Device, job: &Job, draw: impl Fn(&mut RenderEncoder) -> Re
     Ours::rendering(device, frame(job), vec![Box::new(draw)])
 }
 
-/// With the shaders of the `fur` example.
+/// The job, with the Rust shaders of the `fur` example.
 pub fn fur(device: &Device, job: &Job) -> Result<Ours> {
     let camera = values::<Camera>(job, 0)[0];
     let tiles = device.buffer("tiles", values::<SkinTile>(job, 1))?;

@@ -6,10 +6,10 @@ use smalti::*;
 
 use crate::scene::*;
 
-struct Place;
+struct PassThroughVertex;
 
 #[shader]
-impl VertexShader for Place {
+impl VertexShader for PassThroughVertex {
     type Input = Vertex;
     type Vertex = [f32; 4];
 
@@ -19,10 +19,10 @@ impl VertexShader for Place {
     }
 }
 
-struct Launch;
+struct LaunchMeshes;
 
 #[shader]
-impl ObjectShader for Launch {
+impl ObjectShader for LaunchMeshes {
     type Payload = u32;
 
     fn object<S: Lanes>(&self, _: &(), group: &mut ObjectGroup<'_, S, u32>) {
@@ -31,10 +31,10 @@ impl ObjectShader for Launch {
     }
 }
 
-struct Cut;
+struct TriangleMesh;
 
 #[shader]
-impl MeshShader for Cut {
+impl MeshShader for TriangleMesh {
     type Bindings = Buffer<Vertex>;
     type Payload = u32;
     type Vertex = [f32; 4];
@@ -55,10 +55,10 @@ impl MeshShader for Cut {
     }
 }
 
-struct Paint;
+struct VertexColor;
 
 #[shader]
-impl FragmentShader for Paint {
+impl FragmentShader for VertexColor {
     type Vertex = [f32; 4];
 
     fn fragment<S: Lanes>(&self, _: &(), fragments: &mut Fragments<'_, S, Self>) -> Vec4<S> {
@@ -172,10 +172,10 @@ fn encode(pass: &mut RenderEncoder, draw: &Draw, format: PixelFormat, texture: &
 fn pipeline(draw: &Draw, format: PixelFormat) -> RenderPipelineDescriptor {
     let layout = VertexLayout::default().buffer(32, VertexStep::Vertex).attribute(0, 0, VertexFormat::Float32, 8);
     let geometry = match draw.uses_meshes {
-        true => RenderPipelineDescriptor::mesh(Cut).object(Launch),
-        false => RenderPipelineDescriptor::vertex(Place, layout),
+        true => RenderPipelineDescriptor::mesh(TriangleMesh).object(LaunchMeshes),
+        false => RenderPipelineDescriptor::vertex(PassThroughVertex, layout),
     };
-    let shaders = if draw.sampling.is_some() { geometry.fragment(Textured) } else { geometry.fragment(Paint) };
+    let shaders = if draw.sampling.is_some() { geometry.fragment(Textured) } else { geometry.fragment(VertexColor) };
     let target = ColorTarget::new(format).write_mask(draw.write_mask);
     shaders.color(match draw.blend {
         Some([color, alpha]) => target.blend(Blend::new(color.0, color.1, color.2).alpha(alpha.0, alpha.1, alpha.2)),

@@ -46,10 +46,10 @@ pub struct Draw {
     pub depth_compare: CompareFunction,
     pub depth_write: bool,
     pub depth_bias: DepthBias,
-    /// For the front and the back, with the same masks.
+    /// The tests for the front and the back, with the same masks.
     pub stencil: [StencilTest; 2],
     pub reference: u8,
-    /// For colour and alpha.
+    /// The equations for colour and alpha.
     pub blend: Option<[Equation; 2]>,
     pub blend_color: [f32; 4],
     pub write_mask: [bool; 4],

@@ -4,9 +4,9 @@ use glam::dcamera::rh::proj::opengl;
 use glam::{BVec3, DMat4, DVec3, DVec4, Vec3};
 use smalti_formats::{Bounds, Instance, Mesh};
 
-use crate::scenes::Camera;
+use crate::scenes::BenchCamera;
 
-pub struct Draw {
+pub struct GlDraw {
     pub mesh: usize,
     pub is_mirrored: bool,
     pub clip_from_mesh: [f32; 16],
@@ -21,7 +21,7 @@ pub fn bounds(mesh: &Mesh) -> Bounds {
 }
 
 /// A draw for each instance whose mesh's box is not wholly beyond one side of the view.
-pub fn in_view(camera: &Camera, instances: &[Instance], boxes: &[Bounds]) -> Vec<Draw> {
+pub fn in_view(camera: &BenchCamera, instances: &[Instance], boxes: &[Bounds]) -> Vec<GlDraw> {
     let view_from_world = camera.world_from_camera.inverse();
     let clip_from_view = opengl::perspective(camera.y_fov, 1.0, camera.near, camera.far);
     let draw = |&Instance { mesh, world_from_mesh, .. }: &Instance| {
@@ -35,7 +35,7 @@ pub fn in_view(camera: &Camera, instances: &[Instance], boxes: &[Bounds]) -> Vec
             point.cmpgt(limit).bitmask() | point.cmplt(-limit).bitmask() << 3
         };
         let shared_sides = (0..8).fold(!0, |shared, at| shared & sides(clip_from_mesh * corner(at)));
-        (shared_sides == 0).then(|| Draw {
+        (shared_sides == 0).then(|| GlDraw {
             mesh,
             is_mirrored: world_from_mesh.matrix3.determinant() < 0.0,
             clip_from_mesh: clip_from_mesh.as_mat4().to_cols_array(),

@@ -8,7 +8,7 @@ use anyhow::{Context as _, Result, anyhow, ensure};
 use glow::HasContext;
 use khronos_egl as egl;
 
-use crate::picture::Picture;
+use crate::picture::SquarePicture;
 
 /// From `EGL_MESA_platform_surfaceless`.
 const SURFACELESS: egl::Enum = 0x31DD;
@@ -25,11 +25,11 @@ impl Llvmpipe {
         let gl = context().context("it needs Mesa's EGL (on Debian: libegl1, libegl-mesa0 and libgl1-mesa-dri)")?;
         // SAFETY: the context is current, and these calls take no pointers.
         let name = unsafe {
-            gl.bind_framebuffer(glow::FRAMEBUFFER, Some(made(gl.create_framebuffer())?));
+            gl.bind_framebuffer(glow::FRAMEBUFFER, Some(gl_result(gl.create_framebuffer())?));
             let attachments =
                 [(glow::COLOR_ATTACHMENT0, glow::SRGB8_ALPHA8), (glow::DEPTH_ATTACHMENT, glow::DEPTH_COMPONENT24)];
             for (attachment, format) in attachments {
-                let buffer = Some(made(gl.create_renderbuffer())?);
+                let buffer = Some(gl_result(gl.create_renderbuffer())?);
                 gl.bind_renderbuffer(glow::RENDERBUFFER, buffer);
                 gl.renderbuffer_storage(glow::RENDERBUFFER, format, side as i32, side as i32);
                 gl.framebuffer_renderbuffer(glow::FRAMEBUFFER, attachment, glow::RENDERBUFFER, buffer);
@@ -46,13 +46,13 @@ impl Llvmpipe {
     }
 
     /// The last frame.
-    pub fn picture(&self) -> Picture {
+    pub fn picture(&self) -> SquarePicture {
         let side = self.side as usize;
         let mut pixels = vec![[0; 4]; side * side];
         let into = glow::PixelPackData::Slice(Some(pixels.as_flattened_mut()));
         // SAFETY: the context is current, and the slice has four bytes for each pixel.
         unsafe { self.gl.read_pixels(0, 0, side as i32, side as i32, glow::RGBA, glow::UNSIGNED_BYTE, into) };
-        Picture { side: self.side, pixels: pixels.rchunks(side).flatten().copied().collect() }
+        SquarePicture { side: self.side, pixels: pixels.rchunks(side).flatten().copied().collect() }
     }
 }
 
@@ -75,6 +75,6 @@ fn context() -> Result<glow::Context> {
     Ok(unsafe { glow::Context::from_loader_function(find) })
 }
 
-fn made<T>(object: Result<T, String>) -> Result<T> {
+fn gl_result<T>(object: Result<T, String>) -> Result<T> {
     object.map_err(|cause| anyhow!("OpenGL: {cause}"))
 }

@@ -6,9 +6,9 @@ use anyhow::{Result, ensure};
 use glow::HasContext;
 use smalti_formats::{AlphaMode, Bounds, DEFAULT_CREASE_DEGREES, Instance, Material, Mesh, Model, Topology};
 
-use super::draws::{self, Draw};
-use super::{Llvmpipe, made};
-use crate::scenes::Camera;
+use super::draws::{self, GlDraw};
+use super::{Llvmpipe, gl_result};
+use crate::scenes::BenchCamera;
 
 /// Without normals, the fragment shader gets the position, and crosses its derivatives.
 const VERTEX_SHADER: &str = "
@@ -31,25 +31,25 @@ const FRAGMENT_SHADER: &str = "
         color = vec4(base_color * (0.15 + 0.85 * abs(normal.z) / length(normal)), 1.0);
     }";
 
-pub struct Loaded<'a> {
+pub struct GlModel<'a> {
     /// The model has textures or vertex colours, which these shaders lack, so it is drawn in white.
     pub is_white: bool,
     gl: &'a glow::Context,
-    /// For meshes with normals, and without.
-    programs: [Program; 2],
-    meshes: Vec<Buffers>,
+    /// The programs for meshes with normals, and without.
+    programs: [GlProgram; 2],
+    meshes: Vec<GlBuffers>,
     boxes: Vec<Bounds>,
     instances: Vec<Instance>,
 }
 
-struct Program {
+struct GlProgram {
     name: glow::Program,
     clip_from_mesh: Option<glow::UniformLocation>,
     turn_normal: Option<glow::UniformLocation>,
     base_color: Option<glow::UniformLocation>,
 }
 
-struct Buffers {
+struct GlBuffers {
     array: glow::VertexArray,
     buffers: Vec<glow::Buffer>,
     indices: i32,
@@ -59,7 +59,7 @@ struct Buffers {
 }
 
 impl Llvmpipe {
-    pub fn load(&self, mut model: Model) -> Result<Loaded<'_>> {
+    pub fn load(&self, mut model: Model) -> Result<GlModel<'_>> {
         let material = |mesh: &Mesh| &model.materials[mesh.material];
         let is_plain = |mesh| material(mesh).alpha_mode == AlphaMode::Opaque && mesh.topology == Topology::Triangles;
         ensure!(model.meshes.iter().all(is_plain), "this comparison takes only opaque triangles");
@@ -67,11 +67,11 @@ impl Llvmpipe {
             model.meshes.iter().any(|mesh| mesh.colors.is_some() || material(mesh).base_color_texture.is_some());
         model.make_normals(DEFAULT_CREASE_DEGREES);
         let gl = &self.gl;
-        let upload = |mesh: &Mesh| Buffers::new(gl, mesh, &model.materials[mesh.material], is_white);
-        Ok(Loaded {
+        let upload = |mesh: &Mesh| GlBuffers::new(gl, mesh, &model.materials[mesh.material], is_white);
+        Ok(GlModel {
             is_white,
             gl,
-            programs: [Program::new(gl, false)?, Program::new(gl, true)?],
+            programs: [GlProgram::new(gl, false)?, GlProgram::new(gl, true)?],
             meshes: model.meshes.iter().map(upload).collect::<Result<_>>()?,
             boxes: model.meshes.iter().map(draws::bounds).collect(),
             instances: model.instances,
@@ -79,15 +79,15 @@ impl Llvmpipe {
     }
 }
 
-impl Loaded<'_> {
+impl GlModel<'_> {
     /// Draws one frame to warm up, and then times these, cycling through the cameras.
-    pub fn median_ms(&self, cameras: &[Camera], frames: u32) -> Result<f64> {
+    pub fn median_ms(&self, cameras: &[BenchCamera], frames: u32) -> Result<f64> {
         let time = |camera| self.draw(&draws::in_view(camera, &self.instances, &self.boxes));
         time(&cameras[0])?;
         Ok(crate::peers::median(cameras.iter().cycle().take(frames as usize).map(time).collect::<Result<_>>()?))
     }
 
-    fn draw(&self, draws: &[Draw]) -> Result<f64> {
+    fn draw(&self, draws: &[GlDraw]) -> Result<f64> {
         let gl = self.gl;
         let start = Instant::now();
         // SAFETY: the context is current, and every index of a loaded model is in the range of its buffers.
@@ -117,7 +117,7 @@ impl Loaded<'_> {
     }
 }
 
-impl Drop for Loaded<'_> {
+impl Drop for GlModel<'_> {
     fn drop(&mut self) {
         for mesh in &self.meshes {
             // SAFETY: the context is current, and nothing draws from these again.
@@ -129,13 +129,13 @@ impl Drop for Loaded<'_> {
     }
 }
 
-impl Program {
+impl GlProgram {
     fn new(gl: &glow::Context, is_flat: bool) -> Result<Self> {
         // SAFETY: the context is current, and glow passes each text with its length.
         unsafe {
-            let name = made(gl.create_program())?;
+            let name = gl_result(gl.create_program())?;
             for (stage, source) in [(glow::VERTEX_SHADER, VERTEX_SHADER), (glow::FRAGMENT_SHADER, FRAGMENT_SHADER)] {
-                let shader = made(gl.create_shader(stage))?;
+                let shader = gl_result(gl.create_shader(stage))?;
                 gl.shader_source(shader, &format!("#version 330\n#define FLAT {is_flat}\n{source}"));
                 gl.compile_shader(shader);
                 ensure!(gl.get_shader_compile_status(shader), "{}", gl.get_shader_info_log(shader));
@@ -150,15 +150,15 @@ impl Program {
     }
 }
 
-impl Buffers {
+impl GlBuffers {
     fn new(gl: &glow::Context, mesh: &Mesh, material: &Material, is_white: bool) -> Result<Self> {
         let mut buffers = Vec::new();
         // SAFETY: the context is current, and glow passes each slice with its length.
         let array = unsafe {
-            let array = made(gl.create_vertex_array())?;
+            let array = gl_result(gl.create_vertex_array())?;
             gl.bind_vertex_array(Some(array));
             let mut fill = |target, bytes: &[u8]| -> Result<()> {
-                let buffer = made(gl.create_buffer())?;
+                let buffer = gl_result(gl.create_buffer())?;
                 buffers.push(buffer);
                 gl.bind_buffer(target, Some(buffer));
                 gl.buffer_data_u8_slice(target, bytes, glow::STATIC_DRAW);

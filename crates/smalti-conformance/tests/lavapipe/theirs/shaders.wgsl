@@ -8,7 +8,7 @@ struct Vertex {
     color: vec4f,
 }
 
-struct Placed {
+struct VertexOutput {
     @builtin(position) clip: vec4f,
     @location(0) color: vec4f,
 }
@@ -18,7 +18,7 @@ struct Triangle {
 }
 
 struct Mesh {
-    @builtin(vertices) vertices: array<Placed, 3 * MESH_TRIANGLES>,
+    @builtin(vertices) vertices: array<VertexOutput, 3 * MESH_TRIANGLES>,
     @builtin(primitives) triangles: array<Triangle, MESH_TRIANGLES>,
     @builtin(vertex_count) vertex_count: u32,
     @builtin(primitive_count) triangle_count: u32,
@@ -32,8 +32,8 @@ var<task_payload> first_mesh: u32;
 var<workgroup> made: Mesh;
 
 @vertex
-fn place(@builtin(vertex_index) index: u32) -> Placed {
-    return Placed(vertices[index].clip, vertices[index].color);
+fn place(@builtin(vertex_index) index: u32) -> VertexOutput {
+    return VertexOutput(vertices[index].clip, vertices[index].color);
 }
 
 @task @payload(first_mesh) @workgroup_size(1)
@@ -50,7 +50,7 @@ fn cut(@builtin(workgroup_id) group: vec3u) {
         if triangle % 3 != 2 {
             for (var corner = 0u; corner < 3; corner++) {
                 let vertex = vertices[3 * triangle + corner];
-                made.vertices[3 * kept + corner] = Placed(vertex.clip, vertex.color);
+                made.vertices[3 * kept + corner] = VertexOutput(vertex.clip, vertex.color);
             }
             made.triangles[kept].corners = 3 * kept + vec3u(0, 1, 2);
             kept++;
@@ -61,12 +61,12 @@ fn cut(@builtin(workgroup_id) group: vec3u) {
 }
 
 @fragment
-fn paint(fragment: Placed) -> @location(0) vec4f {
+fn paint(fragment: VertexOutput) -> @location(0) vec4f {
     return fragment.color;
 }
 
 @fragment
-fn textured(fragment: Placed) -> @location(0) vec4f {
+fn textured(fragment: VertexOutput) -> @location(0) vec4f {
     let at = fragment.color.xy;
     return textureSampleGrad(picture, filtering, at, dpdxFine(at), dpdyFine(at));
 }

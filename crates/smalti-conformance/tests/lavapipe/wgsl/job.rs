@@ -51,7 +51,7 @@ pub struct Draw {
     pub culls_back: bool,
 }
 
-/// With a depth test that lets nearer fragments pass.
+/// A frame, whose depth test lets nearer fragments pass.
 pub struct Frame {
     pub size: [u32; 2],
     pub samples: u32,

@@ -13,11 +13,11 @@ use crate::theirs::Lavapipe;
 pub struct Theirs {
     driver: &'static Lavapipe,
     encode: Box<dyn Fn(&mut CommandEncoder)>,
-    output: Held,
+    output: WgpuResource,
 }
 
 #[derive(Clone)]
-enum Held {
+enum WgpuResource {
     Buffer(Buffer),
     Texture(Texture, TextureView),
     Sampler(Sampler),
@@ -55,11 +55,11 @@ fn describe(
 }
 
 /// The parts of a job that its pipelines share.
-struct Parts<'a> {
+struct PipelineInputs<'a> {
     device: &'a Device,
     job: &'a Job,
     module: ShaderModule,
-    held: Vec<Held>,
+    held: Vec<WgpuResource>,
 }
 
 impl Lavapipe {
@@ -71,7 +71,7 @@ impl Lavapipe {
         })
     }
 
-    fn image(&self, image: &Image) -> Held {
+    fn image(&self, image: &Image) -> WgpuResource {
         let (dimension, seen_as) = match image.kind {
             TextureKind::D2Array => (TextureDimension::D2, TextureViewDimension::D2Array),
             TextureKind::Cube => (TextureDimension::D2, TextureViewDimension::Cube),
@@ -94,20 +94,20 @@ impl Lavapipe {
             )
         };
         let view = texture.create_view(&TextureViewDescriptor { dimension: Some(seen_as), ..Default::default() });
-        Held::Texture(texture, view)
+        WgpuResource::Texture(texture, view)
     }
 
-    fn hold(&self, data: &Data) -> Held {
+    fn upload(&self, data: &Data) -> WgpuResource {
         match *data {
-            Data::Uniform(ref words) => Held::Buffer(self.filled(words, BufferUsages::UNIFORM)),
+            Data::Uniform(ref words) => WgpuResource::Buffer(self.filled(words, BufferUsages::UNIFORM)),
             Data::Storage(ref words) => {
-                Held::Buffer(self.filled(words, BufferUsages::STORAGE | BufferUsages::COPY_SRC))
+                WgpuResource::Buffer(self.filled(words, BufferUsages::STORAGE | BufferUsages::COPY_SRC))
             }
             Data::Texture(ref image) => self.image(image),
             Data::Sampler([is_linear, repeats, compares]) => {
                 let filter = if is_linear { FilterMode::Linear } else { FilterMode::Nearest };
                 let mode = if repeats { AddressMode::Repeat } else { AddressMode::ClampToEdge };
-                Held::Sampler(self.device.create_sampler(&SamplerDescriptor {
+                WgpuResource::Sampler(self.device.create_sampler(&SamplerDescriptor {
                     address_mode_u: mode,
                     address_mode_v: mode,
                     address_mode_w: mode,
@@ -130,11 +130,11 @@ impl Lavapipe {
         let checks = if checks { ShaderRuntimeChecks::checked() } else { ShaderRuntimeChecks::unchecked() };
         // SAFETY: only the benchmark's own scenes run unchecked, and the tests run those with the checks.
         let module = unsafe { self.device.create_shader_module_trusted(source, checks) };
-        let parts = Parts {
+        let parts = PipelineInputs {
             device: &self.device,
             job,
             module,
-            held: job.resources.iter().map(|data| self.hold(data)).collect(),
+            held: job.resources.iter().map(|data| self.upload(data)).collect(),
         };
         match job.work {
             Work::Render(ref frame) => {
@@ -161,7 +161,7 @@ impl Lavapipe {
         }
     }
 
-    fn draw(&self, parts: &Parts, frame: &Frame, draw: &Draw) -> Encoded {
+    fn draw(&self, parts: &PipelineInputs, frame: &Frame, draw: &Draw) -> Encoded {
         let (pipeline, entries) = parts.pipeline(frame, draw);
         let group = parts.group(&entries, || pipeline.get_bind_group_layout(0));
         let launch: Encoded = match draw.geometry {
@@ -196,7 +196,7 @@ impl Lavapipe {
         let samples =
             (frame.samples > 1).then(|| target(format(frame.format), frame.samples, TextureUsages::empty()).0);
         let depth = target(TextureFormat::Depth32Float, frame.samples, TextureUsages::empty()).0;
-        let output = Held::Texture(picture, view.clone());
+        let output = WgpuResource::Texture(picture, view.clone());
         let encode = move |encoder: &mut CommandEncoder| {
             let mut pass = encoder.begin_render_pass(&RenderPassDescriptor {
                 color_attachments: &[Some(RenderPassColorAttachment {
@@ -226,7 +226,7 @@ fn unzeroed(is_zeroed: bool) -> PipelineCompilationOptions<'static> {
     PipelineCompilationOptions { zero_initialize_workgroup_memory: is_zeroed, ..Default::default() }
 }
 
-impl Parts<'_> {
+impl PipelineInputs<'_> {
     /// wgpu derives the layout from what the entry points use, so this also checks Smalti's reflection against it.
     fn group(&self, entries: &[&str], layout: impl FnOnce() -> BindGroupLayout) -> Option<BindGroup> {
         let library = self.job.library();
@@ -236,9 +236,9 @@ impl Parts<'_> {
         let entry = |&[_, binding]: &[u32; 2]| BindGroupEntry {
             binding,
             resource: match &self.held[binding as usize] {
-                Held::Buffer(buffer) => buffer.as_entire_binding(),
-                Held::Texture(_, view) => BindingResource::TextureView(view),
-                Held::Sampler(sampler) => BindingResource::Sampler(sampler),
+                WgpuResource::Buffer(buffer) => buffer.as_entire_binding(),
+                WgpuResource::Texture(_, view) => BindingResource::TextureView(view),
+                WgpuResource::Sampler(sampler) => BindingResource::Sampler(sampler),
             },
         };
         let entries: &Vec<_> = &used.iter().map(entry).collect();
@@ -246,7 +246,7 @@ impl Parts<'_> {
             .then(|| self.device.create_bind_group(&BindGroupDescriptor { label: None, layout: &layout(), entries }))
     }
 
-    /// With the names of its entry points. No draw reads workgroup memory that it has not written.
+    /// A draw's pipeline and its entry points. No draw reads workgroup memory that it has not written.
     fn pipeline(&self, frame: &Frame, draw: &Draw) -> (RenderPipeline, Vec<&'static str>) {
         let module = &self.module;
         let targets = &[Some(format(frame.format).into())];
@@ -331,12 +331,12 @@ impl Prepared for Theirs {
             self.driver.device.create_buffer(&BufferDescriptor { label: None, size, usage, mapped_at_creation: false })
         };
         let copy = match &self.output {
-            Held::Buffer(buffer) => {
+            WgpuResource::Buffer(buffer) => {
                 let copy = readable(buffer.size());
                 self.submit(|encoder| encoder.copy_buffer_to_buffer(buffer, 0, &copy, 0, None));
                 copy
             }
-            Held::Texture(texture, _) => {
+            WgpuResource::Texture(texture, _) => {
                 let row = texture.width() * texture.format().block_copy_size(None).unwrap();
                 let copy = readable((row * texture.height()).into());
                 let layout = TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() };
@@ -349,7 +349,7 @@ impl Prepared for Theirs {
                 });
                 copy
             }
-            Held::Sampler(_) => unreachable!("a sampler is no output"),
+            WgpuResource::Sampler(_) => unreachable!("a sampler is no output"),
         };
         let (sender, mapped) = std::sync::mpsc::channel();
         copy.map_async(MapMode::Read, .., move |result| sender.send(result).unwrap());

@@ -53,7 +53,7 @@ pub struct Meshlet {
     pub first_triangle: u32,
     pub axis: [f32; 3],
     pub cutoff: f32,
-    /// Of its vertices and its triangles, and padding.
+    /// The numbers of its vertices and its triangles, and padding.
     pub counts: [u32; 4],
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Bench, PLAIN};
 use crate::report::{self, percent, time};
-use crate::scenes::Scene;
+use crate::scenes::BenchScene;
 
 /// The name of each column's picture, and its options.
 const RENDERERS: [(&str, &str); 3] =
@@ -14,25 +14,25 @@ const ATTRIBUTES: [u32; 2] = [8, 24];
 /// Three planes that keep about a fifth of the model's box.
 const SECTIONS: [(&str, &str); 2] = [("", ""), (", clipped", "--clip-x 0.6 --clip-y 0.6 --clip-z 0.6")];
 /// The standard renderer may settle a tie in depth the other way.
-const MOST_TIES: f64 = 1e-4;
+const MAX_TIED_SHARE: f64 = 1e-4;
 
-pub fn table(bench: &mut Bench, scene: &Scene) -> Result<()> {
+pub fn table(bench: &mut Bench, scene: &BenchScene) -> Result<()> {
     let columns = ["", "Standard", "Object culling", "Object and per-primitive culling", "Pixels that differ"];
     report::table(&format!("Culling: {}", report::printable(&scene.name)), &columns)?;
     for attributes in ATTRIBUTES {
         for (clipped, section) in SECTIONS {
             let options = format!("{PLAIN} {section} --extra-attributes {}", attributes / 4 - 1);
-            let times: [f64; 3] = bench.race(|column| {
+            let times: [f64; 3] = bench.best_times(|column| {
                 let (name, renderer) = RENDERERS[column];
                 Ok(bench.draw_and_save(scene, &format!("{options} {renderer}"), name)?.median_ms)
             })?;
             let [standard, object, primitive] = RENDERERS.map(|(name, _)| bench.picture(name));
             let label = format!("{attributes} attributes{clipped}");
             let primitive = primitive?;
-            let unlike = [standard?.unlike(&primitive, 0), object?.unlike(&primitive, 0)];
-            bench.judge(scene, &format!("{label}, standard renderer"), unlike[0], MOST_TIES);
-            bench.judge(scene, &format!("{label}, object culling"), unlike[1], 0.0);
-            report::row(&[&[label][..], &times.map(time), &[percent(unlike[0].max(unlike[1]))]].concat())?;
+            let differing = [standard?.differing(&primitive, 0), object?.differing(&primitive, 0)];
+            bench.check_difference(scene, &format!("{label}, standard renderer"), differing[0], MAX_TIED_SHARE);
+            bench.check_difference(scene, &format!("{label}, object culling"), differing[1], 0.0);
+            report::row(&[&[label][..], &times.map(time), &[percent(differing[0].max(differing[1]))]].concat())?;
         }
     }
     for (clipped, section) in SECTIONS {

@@ -5,14 +5,14 @@ use anyhow::{Context, Result};
 use super::{Bench, PLAIN};
 use crate::peers::{f3d, llvmpipe::Llvmpipe};
 use crate::report::{self, millions, ratio, time};
-use crate::scenes::Scene;
+use crate::scenes::BenchScene;
 
 /// Renderers round colours differently, by up to this much of 255.
 const LEVELS: u8 = 4;
-/// And they may disagree on a pixel whose centre is on an edge, or where two surfaces nearly meet.
-const MOST_UNLIKE: f64 = 1e-3;
+/// The share of pixels on which renderers may disagree: where a centre is on an edge, or two surfaces nearly meet.
+const MAX_DIFFERING_SHARE: f64 = 1e-3;
 
-pub fn beside_llvmpipe(bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
+pub fn beside_llvmpipe(bench: &mut Bench, scenes: &[BenchScene]) -> Result<()> {
     let llvmpipe = match Llvmpipe::new(bench.size) {
         Ok(llvmpipe) => llvmpipe,
         Err(cause) => return report::skipped("Beside llvmpipe", &cause),
@@ -25,13 +25,18 @@ pub fn beside_llvmpipe(bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
         let instances = model.instances.len().to_string();
         let loaded = llvmpipe.load(model).with_context(|| format!("llvmpipe cannot draw {}", scene.name))?;
         let options = format!("{PLAIN} {}", if loaded.is_white { "--color white" } else { "" });
-        let [ours, theirs] = bench.race(|turn| match turn {
+        let [ours, theirs] = bench.best_times(|turn| match turn {
             0 => Ok(bench.draw_and_save(scene, &options, "smalti")?.median_ms),
             _ => loaded.median_ms(&scene.cameras, bench.frames),
         })?;
         let picture = llvmpipe.picture();
         std::fs::write(bench.picture_path("llvmpipe"), picture.to_png()?).context("cannot save a picture")?;
-        let unlike = bench.judge(scene, "llvmpipe", picture.unlike(&bench.picture("smalti")?, LEVELS), MOST_UNLIKE);
+        let differing = bench.check_difference(
+            scene,
+            "llvmpipe",
+            picture.differing(&bench.picture("smalti")?, LEVELS),
+            MAX_DIFFERING_SHARE,
+        );
         report::row(&[
             scene.name.clone(),
             triangles,
@@ -39,14 +44,14 @@ pub fn beside_llvmpipe(bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
             time(ours),
             time(theirs),
             ratio(theirs, ours),
-            unlike,
+            differing,
         ])?;
     }
     Ok(())
 }
 
 /// The two light a model in their own ways, so only the outlines are compared.
-pub fn beside_f3d(bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
+pub fn beside_f3d(bench: &mut Bench, scenes: &[BenchScene]) -> Result<()> {
     let name = match f3d::name(bench) {
         Ok(name) => name,
         Err(cause) => return report::skipped("pbr beside f3d", &cause),
@@ -54,13 +59,13 @@ pub fn beside_f3d(bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
     let columns = ["Scene", "Smalti", "f3d", "Times as fast (target: at least 3)", "Pixels of another outline"];
     report::table(&format!("pbr beside {}", report::printable(&name)), &columns)?;
     for scene in scenes {
-        let [ours, theirs] = bench.race(|turn| match turn {
+        let [ours, theirs] = bench.best_times(|turn| match turn {
             0 => Ok(bench.draw_and_save(scene, "--shading pbr --samples 1", "pbr")?.median_ms),
             _ => f3d::median_ms(bench, scene, &bench.picture_path("f3d")),
         })?;
-        let unlike = bench.picture("f3d")?.unlike_in_outline(&bench.picture("pbr")?);
-        let unlike = bench.judge(scene, "f3d", unlike, MOST_UNLIKE);
-        report::row(&[scene.name.clone(), time(ours), time(theirs), ratio(theirs, ours), unlike])?;
+        let differing = bench.picture("f3d")?.differing_in_outline(&bench.picture("pbr")?);
+        let differing = bench.check_difference(scene, "f3d", differing, MAX_DIFFERING_SHARE);
+        report::row(&[scene.name.clone(), time(ours), time(theirs), ratio(theirs, ours), differing])?;
     }
     Ok(())
 }

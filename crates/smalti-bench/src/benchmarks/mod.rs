@@ -8,15 +8,15 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::picture::Picture;
+use crate::picture::SquarePicture;
 use crate::report;
-use crate::scenes::{Made, Scene};
+use crate::scenes::{BenchScene, GeneratedScene};
 
 /// The simplest lit picture, which any renderer can match.
 const PLAIN: &str = "--shading headlight --samples 1";
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum Part {
+pub enum Benchmark {
     /// Time per frame beside llvmpipe.
     Frames,
     /// The standard renderer, object culling, and object plus per-primitive culling.
@@ -31,18 +31,18 @@ pub enum Part {
     Pbr,
 }
 
-impl Part {
-    pub fn scenes(self) -> &'static [Made] {
+impl Benchmark {
+    pub fn scenes(self) -> &'static [GeneratedScene] {
         match self {
-            Self::Frames => &[Made::Scan, Made::Cad, Made::Part, Made::Fill],
-            Self::Culling | Self::Threads => &[Made::Scan, Made::Cad],
-            Self::Samples => &[Made::Part],
-            Self::Lod => &[Made::Scan],
-            Self::Pbr => &[Made::Textured],
+            Self::Frames => &[GeneratedScene::Scan, GeneratedScene::Cad, GeneratedScene::Part, GeneratedScene::Fill],
+            Self::Culling | Self::Threads => &[GeneratedScene::Scan, GeneratedScene::Cad],
+            Self::Samples => &[GeneratedScene::Part],
+            Self::Lod => &[GeneratedScene::Scan],
+            Self::Pbr => &[GeneratedScene::Textured],
         }
     }
 
-    pub fn run(self, bench: &mut Bench, scenes: &[Scene]) -> Result<()> {
+    pub fn run(self, bench: &mut Bench, scenes: &[BenchScene]) -> Result<()> {
         match self {
             Self::Frames => peers::beside_llvmpipe(bench, scenes),
             Self::Culling => scenes.iter().try_for_each(|scene| culling::table(bench, scene)),
@@ -58,7 +58,7 @@ impl Part {
 pub struct Bench {
     pub smalti: PathBuf,
     pub python: PathBuf,
-    /// For scenes and pictures.
+    /// The folder for scenes and pictures.
     pub folder: PathBuf,
     pub size: u32,
     pub rounds: u32,
@@ -67,12 +67,12 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// The best time of each contestant. They take turns, so that a slow minute of the machine hits them all.
-    fn race<const N: usize>(&self, mut turn: impl FnMut(usize) -> Result<f64>) -> Result<[f64; N]> {
+    /// The best time of each program. They take turns, so that a slow minute of the machine hits them all.
+    fn best_times<const N: usize>(&self, mut turn: impl FnMut(usize) -> Result<f64>) -> Result<[f64; N]> {
         let mut best = [f64::INFINITY; N];
         for _ in 0..self.rounds {
-            for (contestant, best) in best.iter_mut().enumerate() {
-                *best = best.min(turn(contestant)?);
+            for (program, best) in best.iter_mut().enumerate() {
+                *best = best.min(turn(program)?);
             }
         }
         Ok(best)
@@ -82,15 +82,15 @@ impl Bench {
         self.folder.join(format!("{name}.png"))
     }
 
-    fn picture(&self, name: &str) -> Result<Picture> {
-        Picture::read(&self.picture_path(name))
+    fn picture(&self, name: &str) -> Result<SquarePicture> {
+        SquarePicture::read(&self.picture_path(name))
     }
 
-    /// Notes a mismatch if more than the `allowed` share of the pixels is `unlike`, and returns the table's cell.
-    fn judge(&mut self, scene: &Scene, what: &str, unlike: f64, allowed: f64) -> String {
-        if unlike > allowed {
-            self.mismatches.push(format!("{}, {what}: {}", scene.name, report::percent(unlike)));
+    /// Notes a mismatch if the `differing` share of the pixels is over the `allowed` one, and returns the table's cell.
+    fn check_difference(&mut self, scene: &BenchScene, what: &str, differing: f64, allowed: f64) -> String {
+        if differing > allowed {
+            self.mismatches.push(format!("{}, {what}: {}", scene.name, report::percent(differing)));
         }
-        report::percent(unlike)
+        report::percent(differing)
     }
 }

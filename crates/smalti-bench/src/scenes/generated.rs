@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 use glam::{DAffine3, DQuat, DVec3};
 use smalti_formats::{Image, Instance, Material, Model, Texture};
 
-use super::{Camera, Scene, glb, orbit, shapes};
+use super::{BenchCamera, BenchScene, glb, orbit, shapes};
 
 #[derive(Clone, Copy)]
-pub enum Made {
+pub enum GeneratedScene {
     /// 32 dense stones in full view, whose triangles are smaller than a pixel.
     Scan,
     /// 361 gearboxes, seen from among them: slivers, hidden parts, and most out of view.
@@ -23,9 +23,9 @@ pub enum Made {
     Textured,
 }
 
-impl Made {
+impl GeneratedScene {
     /// Writes it as a GLB file with its cameras.
-    pub fn write(self, folder: &Path) -> Result<Scene> {
+    pub fn write(self, folder: &Path) -> Result<BenchScene> {
         let (name, (model, cameras)) = match self {
             Self::Scan => ("scan", scan()),
             Self::Cad => ("cad", (gearboxes(9)?, orbit(2.4, 22.0, 360.0, 15.0))),
@@ -36,7 +36,7 @@ impl Made {
         let path = folder.join(format!("{name}.glb"));
         let bytes = glb::encode(&model, &cameras)?;
         std::fs::write(&path, bytes).with_context(|| format!("cannot write {}", path.display()))?;
-        Scene::new(&path, folder, cameras)
+        BenchScene::new(&path, folder, cameras)
     }
 }
 
@@ -51,7 +51,7 @@ fn instance(mesh: usize, scale: DVec3, turn: f64, place: DVec3) -> Instance {
     Instance::new(mesh, world_from_mesh)
 }
 
-fn scan() -> (Model, Vec<Camera>) {
+fn scan() -> (Model, Vec<BenchCamera>) {
     let place = |at: u32| DVec3::new(f64::from(at % 6) - 2.5, 2.5 - f64::from(at / 6), 0.0) * 2.3;
     let instances = (0..32).map(|at| instance(0, DVec3::ONE, f64::from(at), place(at))).collect();
     let meshes = vec![shapes::stone(300)];
@@ -78,7 +78,7 @@ fn gearboxes(rings: i32) -> Result<Model> {
     Ok(model)
 }
 
-fn fill() -> (Model, Vec<Camera>) {
+fn fill() -> (Model, Vec<BenchCamera>) {
     const COLORS: usize = 12;
     let mut random = fastrand::Rng::with_seed(5);
     let mut vector = || DVec3::from_array([(); 3].map(|()| random.f64()));
@@ -90,7 +90,7 @@ fn fill() -> (Model, Vec<Camera>) {
     (Model::new(meshes, instances, materials), orbit(3.6, 25.0, 360.0, 2.1))
 }
 
-fn textured() -> (Model, Vec<Camera>) {
+fn textured() -> (Model, Vec<BenchCamera>) {
     const SIDE: u32 = 1024;
     // Each map is a function of a wave across and a wave down, both from -1 to 1.
     let map = |texel: fn(f64, f64) -> DVec3| {

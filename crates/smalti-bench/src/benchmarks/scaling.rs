@@ -4,25 +4,25 @@ use anyhow::{Context, Result};
 
 use super::{Bench, PLAIN};
 use crate::report::{self, millions, percent, ratio, time};
-use crate::scenes::Scene;
+use crate::scenes::BenchScene;
 
-pub fn samples(bench: &Bench, scenes: &[Scene]) -> Result<()> {
+pub fn samples(bench: &Bench, scenes: &[BenchScene]) -> Result<()> {
     report::table("Samples", &["Scene", "1 sample", "4 samples", "Ratio (target: at most 2)"])?;
     for scene in scenes {
         let options = [1, 4].map(|samples| format!("--shading headlight --samples {samples}"));
-        let [one, four] = bench.race(|turn| Ok(bench.draw(scene, &options[turn])?.median_ms))?;
+        let [one, four] = bench.best_times(|turn| Ok(bench.draw(scene, &options[turn])?.median_ms))?;
         report::row(&[scene.name.clone(), time(one), time(four), ratio(four, one)])?;
     }
     Ok(())
 }
 
-pub fn threads(bench: &Bench, scenes: &[Scene]) -> Result<()> {
+pub fn threads(bench: &Bench, scenes: &[BenchScene]) -> Result<()> {
     let columns =
         ["Scene", "1 thread", "2 threads", "Ratio (target: at least 1.8)", "Serial share of 1 thread's frame"];
     report::table("Threads", &columns)?;
     for scene in scenes {
         let options = [1, 2].map(|threads| format!("{PLAIN} --threads {threads}"));
-        let [one, two] = bench.race(|turn| Ok(bench.draw(scene, &options[turn])?.median_ms))?;
+        let [one, two] = bench.best_times(|turn| Ok(bench.draw(scene, &options[turn])?.median_ms))?;
         let counted = bench.draw(scene, &format!("{} --stats", options[0]))?;
         let serial = counted.serial_share.context("smalti gave no serial share")?;
         report::row(&[scene.name.clone(), time(one), time(two), ratio(one, two), percent(serial)])?;
@@ -30,7 +30,7 @@ pub fn threads(bench: &Bench, scenes: &[Scene]) -> Result<()> {
     Ok(())
 }
 
-pub fn levels_of_detail(bench: &Bench, scenes: &[Scene]) -> Result<()> {
+pub fn levels_of_detail(bench: &Bench, scenes: &[BenchScene]) -> Result<()> {
     let columns = [
         "Scene",
         "Every triangle",
@@ -43,7 +43,7 @@ pub fn levels_of_detail(bench: &Bench, scenes: &[Scene]) -> Result<()> {
     report::table("Levels of detail", &columns)?;
     for scene in scenes {
         let mut last = None;
-        let [plain, copies] = bench.race(|turn| {
+        let [plain, copies] = bench.best_times(|turn| {
             if turn == 0 {
                 return Ok(bench.draw(scene, PLAIN)?.median_ms);
             }

@@ -87,7 +87,8 @@ try {
   console.log(`warm after ${((performance.now() - start) / 1000).toFixed(1)} s`);
 
   if (!frames) console.log(`dragging at ${width}x${height}: ${describe(await drag(page, DRAG_PICTURES))}`);
-  const [session, inPage] = [await browser.newBrowserCDPSession(), await page.context().newCDPSession(page)];
+  const session = await browser.newBrowserCDPSession();
+  const inPage = await page.context().newCDPSession(page);
   for (let step = 1; frames && step <= MEMORY_STEPS; step++) {
     await drag(page, frames / MEMORY_STEPS);
     await inPage.send("HeapProfiler.collectGarbage");

@@ -23,7 +23,7 @@ async function open(bench: Bench, ...words: string[]): Promise<Page> {
 
 async function shown(page: Page, canvas = ".picture"): Promise<Picture> {
   await page.locator('.pictures[aria-busy="false"]').waitFor();
-  return canvasPicture(page.locator(`.surface ${canvas}`));
+  return canvasPicture(page.locator(`.zoom-view ${canvas}`));
 }
 
 /** The colours at these pixels of the diagonal. */
@@ -87,7 +87,7 @@ scenario("a click gives a pixel's values and history, and heat maps count its fr
   await page.mouse.click(box.x + (30.5 * box.width) / 64, box.y + (29.5 * box.height) / 64);
   await page.getByRole("heading", { name: "Pixel 30, 29" }).waitFor();
   assert.deepEqual(await texts(page.locator(".now .value")), ["Colour 0 0.2 1 0.2 1", "Depth 0.25", "Stencil 3"]);
-  assert.deepEqual(await texts(page.locator(".touch")), [
+  assert.deepEqual(await texts(page.locator(".pixel-event")), [
     "Start of the pass Colour 0 0 0 0 1 Depth 1 Stencil 0",
     "1. solid (opaque) 1 fragment, 1 shaded Colour 0 1 0 0 1 Depth 0.5 Stencil 1",
     "2. solid (opaque) 1 fragment, 1 shaded Colour 0 0 1 0 1 Depth 0.25 Stencil 2",
@@ -111,7 +111,7 @@ scenario("a click gives a pixel's values and history, and heat maps count its fr
   assert.deepEqual(diagonal(times, 31, 63), [tiles[0], tiles[3]]);
 
   await thumbnail(page, "Colour 0");
-  await page.locator(".touch", { hasText: "1. solid" }).click();
+  await page.locator(".pixel-event", { hasText: "1. solid" }).click();
   assert.deepEqual(diagonal(await shown(page), 30), [RED]);
 });
 
@@ -223,7 +223,8 @@ scenario("the viewer's button captures what it shows, and that replays", async (
     ROW[0]?.name ?? "",
   ]);
   const save = (name: string) => downloaded(viewer.page, () => viewer.page.getByRole("button", { name }).click());
-  const [capture, picture] = [await save("Capture"), readPicture((await save("Save picture")).path)];
+  const capture = await save("Capture");
+  const picture = readPicture((await save("Save picture")).path);
   assert.equal(capture.name, "row.smalticap");
   const page = await open(bench, capture.path);
   await thumbnail(page, "Resolved 0");
@@ -244,9 +245,9 @@ scenario("the imageblock shows word by word, and in a pixel's history", async (b
   // The first word counts the layers of glass.
   const [outside, layers] = diagonal(await shown(page), 1, 32);
   assert.deepEqual([outside, layers === BLACK], [BLACK, false]);
-  await page.locator(".surface .picture").click({ force: true });
+  await page.locator(".zoom-view .picture").click({ force: true });
   await tab(page, "Pixel");
-  await page.locator(".touch", { hasText: "Imageblock" }).waitFor();
+  await page.locator(".pixel-event", { hasText: "Imageblock" }).waitFor();
   assert.match((await texts(page.locator(".summary .value.samples"))).join(), /^Imageblock 0: 1 \d+/);
   await page.getByRole("combobox", { name: "Word" }).selectOption("40");
   assert.deepEqual(diagonal(await shown(page), 1, 32), [BLACK, BLACK]);

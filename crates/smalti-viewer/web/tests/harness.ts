@@ -15,7 +15,7 @@ import { PNG } from "pngjs";
 export const ROOT = resolve("../../..");
 export const SMALTI = resolve(process.env.INIT_CWD ?? ".", process.env.SMALTI ?? join(ROOT, "target/debug/smalti"));
 /** Only a fault waits this long. */
-const PATIENCE = 120_000;
+const TIMEOUT_MILLISECONDS = 120_000;
 
 export function launch(): Promise<Browser> {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -64,7 +64,7 @@ export class Bench {
     const permissions = ["clipboard-read", "clipboard-write"];
     const page = await this.browser.newPage({ viewport: { width: 1000, height: 640 }, permissions, ...options });
     this.pages.push(page);
-    page.setDefaultTimeout(PATIENCE);
+    page.setDefaultTimeout(TIMEOUT_MILLISECONDS);
     page.on("pageerror", (error) => this.faults.push(String(error.stack)));
     page.on("console", (line) => line.text().includes("Content Security Policy") && this.faults.push(line.text()));
     page.on("request", (request) => {

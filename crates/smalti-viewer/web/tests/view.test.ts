@@ -25,7 +25,8 @@ function openRow(bench: Bench, words: string[] = [], boxes: Box[] = ROW): Promis
 function runs(picture: Picture): [string, number, number][] {
   const found: [string, number, number][] = [];
   for (let x = 0; x < picture.width; x++) {
-    const [color, last] = [pixel(picture, x, picture.height / 2).join(), found.at(-1)];
+    const color = pixel(picture, x, picture.height / 2).join();
+    const last = found.at(-1);
     if (last?.[0] === color) last[2] = x + 1;
     else if ([RED, GREEN, BLUE].includes(color)) found.push([color, x, x + 1]);
   }
@@ -49,8 +50,10 @@ function assertSame(actual: Picture, expected: Picture, what: string): void {
 scenario("the mouse and the keyboard orbit, pan, zoom and fit", async (bench) => {
   const viewer = await openRow(bench);
   const { mouse } = viewer.page;
-  const [first, centre] = [await viewer.picture(), await viewer.place([0.5, 0.5])];
-  const [middle, unit] = [first.width / 2, first.width * UNIT];
+  const first = await viewer.picture();
+  const centre = await viewer.place([0.5, 0.5]);
+  const middle = first.width / 2;
+  const unit = first.width * UNIT;
   assert.deepEqual(await colors(viewer), [RED, GREEN, BLUE]);
 
   await viewer.drag(centre, [30, 0], "right");

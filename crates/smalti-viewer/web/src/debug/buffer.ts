@@ -8,7 +8,7 @@ import type { BoundBuffer } from "./protocol";
 
 const PAGE_ROWS = 100;
 /** Wider elements take several rows. */
-const MOST_ROW_BYTES = 256;
+const MAX_ROW_BYTES = 256;
 
 const TYPES: Record<string, [number, (view: DataView, at: number) => string]> = {
   f32: [4, (view, at) => rounded(view.getFloat32(at, true), 7)],
@@ -30,10 +30,12 @@ interface Contents {
 }
 
 function show({ title, element, length, stride, isWritten, read }: Contents): void {
-  const isByElement = stride >= 4 && stride <= MOST_ROW_BYTES;
+  const isByElement = stride >= 4 && stride <= MAX_ROW_BYTES;
   const rowBytes = isByElement ? stride : 16;
   const rows = Math.ceil(length / rowBytes);
-  let [type, first, after] = [/\b(f32|u32|i32|f64|u16|u8)\b/.exec(element)?.[0] ?? "f32", 0, isWritten];
+  let type = /\b(f32|u32|i32|f64|u16|u8)\b/.exec(element)?.[0] ?? "f32";
+  let first = 0;
+  let after = isWritten;
   const body = h("div", { class: "numbers" });
   const update = latest(
     async () => {

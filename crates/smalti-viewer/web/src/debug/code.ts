@@ -39,7 +39,10 @@ export class Code {
     this.field.oninput = () => {
       // Lines may have moved.
       if (this.field.value.split("\n").length !== this.lines.children.length)
-        [this.costs, this.fault] = [new Map<number, number>(), null];
+        {
+          this.costs = new Map<number, number>();
+          this.fault = null;
+        }
       this.draw();
       edited();
     };
@@ -48,7 +51,8 @@ export class Code {
   /** The costs and the fault are those of this text. */
   set(text: string, costs: [number, number][], fault: { place: Point | null; message: string } | null): void {
     if (this.field.value !== text) this.field.value = text;
-    [this.costs, this.fault] = [new Map(costs), fault?.place ? { ...fault, place: fault.place } : null];
+    this.costs = new Map(costs);
+    this.fault = fault?.place ? { ...fault, place: fault.place } : null;
     this.draw();
   }
 
@@ -60,8 +64,10 @@ export class Code {
   }
 
   private draw(): void {
-    const [texts, times] = [this.field.value.split("\n"), [...this.costs.values()]];
-    const [whole, most] = [Math.max(sum(times), 1), Math.max(1, ...times)];
+    const texts = this.field.value.split("\n");
+    const times = [...this.costs.values()];
+    const whole = Math.max(sum(times), 1);
+    const most = Math.max(1, ...times);
     const line = (text: string, index: number) => {
       const fault =
         this.fault?.place[0] === index + 1 && h("span", { class: "message" }, this.fault.message.split("\n")[0]);

@@ -17,7 +17,7 @@ import { resourcesPane } from "./resources";
 import { Session } from "./session";
 import { Shaders } from "./shaders";
 import { advicePane, stackPane, statePane } from "./state";
-import { Tree } from "./tree";
+import { CommandTree } from "./tree";
 
 const VIEWS = ["Frame", "Profiler", "Shaders"];
 
@@ -50,7 +50,9 @@ function showStatus(shell: Shell, { capture, opened: { status } }: Session): voi
 }
 
 function build(shell: Shell, session: Session): void {
-  const [tree, pictures, shaders] = [new Tree(session), new Pictures(session), new Shaders(session)];
+  const tree = new CommandTree(session);
+  const pictures = new Pictures(session);
+  const shaders = new Shaders(session);
   const panes = {
     State: statePane(session),
     Resources: resourcesPane(session),
@@ -98,8 +100,8 @@ function build(shell: Shell, session: Session): void {
     { keys: ["Click"], does: "Pick a pixel; the arrow keys then move it" },
     { keys: ["Escape"], does: "Pick none", run: () => session.pick(null) },
     { keys: ["Drag"], does: "Move the picture" },
-    { keys: ["+", "-", "Wheel"], does: "Zoom", run: (index) => pictures.surface.zoom(index === 0 ? 2 : 0.5) },
-    { keys: ["f"], does: "Fit the picture", run: () => pictures.surface.fit() },
+    { keys: ["+", "-", "Wheel"], does: "Zoom", run: (index) => pictures.zoomView.zoom(index === 0 ? 2 : 0.5) },
+    { keys: ["f"], does: "Fit the picture", run: () => pictures.zoomView.fit() },
     { keys: ["1", "2", "3"], does: VIEWS.join(", "), run: (index) => views.show(VIEWS[index] ?? "") },
   );
 }

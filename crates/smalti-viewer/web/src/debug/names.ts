@@ -9,7 +9,7 @@ export function duration(nanoseconds: number): string {
     : milliseconds(nanoseconds / 1e6);
 }
 
-/** For the times that are not the capture's own. */
+/** Converts a time that is not the capture's own to the capture's unit. */
 export function nanoseconds(milliseconds: number): number {
   return milliseconds * 1e6;
 }

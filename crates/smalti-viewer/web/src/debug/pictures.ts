@@ -5,10 +5,10 @@ import { fill, h } from "../kit/dom";
 import { rounded } from "../kit/format";
 import { button, placeholder, select } from "../kit/widgets";
 import { channelCount, duration, nanoseconds, textureOf } from "./names";
-import { type Image, type Look, type Point, type Source, type Texture, at } from "./protocol";
+import { type Image, type DisplayOptions, type Point, type PictureSource, type Texture, at } from "./protocol";
 import type { Session } from "./session";
-import { type Choice, choices, chosen, fetchPicture, isHeatMap, isSame } from "./sources";
-import { Surface } from "./surface";
+import { type PictureChoice, choices, chosen, fetchPicture, isHeatMap, isSame } from "./sources";
+import { ZoomView } from "./zoom-view";
 
 const THUMBNAIL_SIDE = 192;
 
@@ -21,16 +21,16 @@ function numbered(noun: string, count: number): [string, string][] {
 }
 
 export class Pictures {
-  readonly surface = new Surface((pixel) => this.session.pick(pixel));
+  readonly zoomView = new ZoomView((pixel) => this.session.pick(pixel));
   readonly element: HTMLElement;
   private readonly caption = h("span", { class: "caption clipped grow" });
   private readonly controls = h("span", { class: "row" });
   private readonly legend = h("div", { class: "legend card", hidden: true });
   private readonly notice = h("div", { class: "notice" });
   private readonly strip = h("div", { class: "strip", role: "group", ariaLabel: "Attachments and heat maps" });
-  private readonly look: Look = { channels: "rgb", sample: null, stretch: false, word: 0 };
+  private readonly look: DisplayOptions = { channels: "rgb", sample: null, stretch: false, word: 0 };
   private readonly highlight = button("Highlight", () => this.toggleHighlight(), { hint: "Outline the draw (H)" });
-  private thumbnails: [Choice, HTMLCanvasElement][] = [];
+  private thumbnails: [PictureChoice, HTMLCanvasElement][] = [];
   private isHighlighted = true;
   private requests = 0;
 
@@ -47,19 +47,19 @@ export class Pictures {
   );
 
   constructor(private readonly session: Session) {
-    const fit = button("Fit", () => this.surface.fit(), { icon: "fit", bare: true, hint: "Fit the picture (F)" });
+    const fit = button("Fit", () => this.zoomView.fit(), { icon: "fit", bare: true, hint: "Fit the picture (F)" });
     this.highlight.ariaPressed = "true";
     const bar = h("div", { class: "toolbar" }, this.caption, this.controls, this.highlight, fit);
     this.element = h(
       "div",
       { class: "pictures" },
       bar,
-      h("div", { class: "stage" }, this.surface.element, this.legend, this.notice),
+      h("div", { class: "stage" }, this.zoomView.element, this.legend, this.notice),
       this.strip,
     );
     session.on(["row", "source"], () => this.update());
     session.on(["row"], this.fetchThumbnails);
-    session.on(["row", "source", "pixel"], () => this.surface.mark(session.pixel));
+    session.on(["row", "source", "pixel"], () => this.zoomView.mark(session.pixel));
   }
 
   toggleHighlight(): void {
@@ -83,12 +83,13 @@ export class Pictures {
 
   private update(): void {
     const { capture, row } = this.session;
-    const [choice, all] = [chosen(this.session), choices(capture, row.pass, row.commands)];
+    const choice = chosen(this.session);
+    const all = choices(capture, row.pass, row.commands);
     if (JSON.stringify(all) !== JSON.stringify(this.thumbnails.map(([one]) => one))) {
       // Keeping the old canvases spares a flicker at each step.
-      const old = (one: Choice) => this.thumbnails.find(([{ source }]) => isSame(source, one.source))?.[1];
+      const old = (one: PictureChoice) => this.thumbnails.find(([{ source }]) => isSame(source, one.source))?.[1];
       this.thumbnails = all.map((one) => [one, old(one) ?? h("canvas", { width: 1, height: 1 })]);
-      const thumbnail = ([{ source, title, detail }, canvas]: [Choice, HTMLCanvasElement]) =>
+      const thumbnail = ([{ source, title, detail }, canvas]: [PictureChoice, HTMLCanvasElement]) =>
         h(
           "button",
           { type: "button", title: detail, onclick: () => this.session.show(source) },
@@ -110,13 +111,14 @@ export class Pictures {
     this.repaint();
   }
 
-  private menus(source: Source): HTMLElement[] {
+  private menus(source: PictureSource): HTMLElement[] {
     const { capture, pass } = this.session;
     if (source.kind === "imageblock") return [this.wordMenu(pass.target?.imageblock ?? []), this.stretchButton()];
     const attached = source.kind === "attachment" ? pass.target?.attachments[source.index]?.image : undefined;
     const image = source.kind === "texture" ? source.image : attached;
     if (!image) return [];
-    const [texture, menus] = [textureOf(capture, image), [] as HTMLElement[]];
+    const texture = textureOf(capture, image);
+    const menus = [] as HTMLElement[];
     if (source.kind === "texture") menus.push(...this.imageMenus(texture, image, source.after));
     if (texture.samples > 1) {
       const samples: [string, string][] = [["", "Resolved"], ...numbered("Sample", texture.samples)];
@@ -133,7 +135,7 @@ export class Pictures {
     return texture.format.startsWith("Depth") ? menus : [...menus, this.stretchButton()];
   }
 
-  private set(change: Partial<Look>): void {
+  private set(change: Partial<DisplayOptions>): void {
     Object.assign(this.look, change);
     this.repaint();
   }
@@ -176,7 +178,9 @@ export class Pictures {
   }
 
   private async paint(): Promise<void> {
-    const [{ row, pass, commandIndex }, choice, request] = [this.session, chosen(this.session), this.requests];
+    const { row, pass, commandIndex } = this.session;
+    const choice = chosen(this.session);
+    const request = this.requests;
     const kind = choice?.source.kind;
     const canHighlight = (kind === "attachment" || kind === "imageblock") && commandIndex !== null;
     this.highlight.disabled = !canHighlight;
@@ -189,9 +193,9 @@ export class Pictures {
         look: this.look,
         highlight,
       });
-      picture.paint(this.surface.picture, this.surface.outline);
-      this.surface.picture.ariaLabel = choice.title;
-      this.surface.resize(choice.size);
+      picture.paint(this.zoomView.picture, this.zoomView.outline);
+      this.zoomView.picture.ariaLabel = choice.title;
+      this.zoomView.resize(choice.size);
       this.showRange(choice.source, picture.range);
     }
     fill(
@@ -206,7 +210,7 @@ export class Pictures {
     this.element.ariaBusy = String(request !== this.requests);
   }
 
-  private showRange(source: Source, range: Point | null): void {
+  private showRange(source: PictureSource, range: Point | null): void {
     const text = (value: number) =>
       source.kind === "tile_time" && value > 0 ? duration(nanoseconds(value)) : rounded(value, 6);
     const ramp = h("span", { class: isHeatMap(source) ? "ramp heat" : "ramp" });

@@ -5,10 +5,10 @@ import { type Child, fill, h } from "../kit/dom";
 import { count, counted, label } from "../kit/format";
 import { placeholder } from "../kit/widgets";
 import { channelCount, drawName, duration, nanoseconds, passName, resourceName, textureOf } from "./names";
-import { type Attachment, type History, type Point, type Samples, type Texture, type Touch, at } from "./protocol";
+import { type Attachment, type History, type Point, type Samples, type Texture, type PixelEvent, at } from "./protocol";
 import type { Session } from "./session";
 import { chosen } from "./sources";
-import { lastingSection, table } from "./state";
+import { persistentSection, table } from "./state";
 
 /** Samples that agree are shown once. */
 function value(name: string, texture: Texture, samples: Samples): HTMLElement {
@@ -51,7 +51,7 @@ function imageblockValue(words: string[]): HTMLElement {
   return h("div", { class: "value samples" }, h("span", { class: "muted" }, "Imageblock"), h("div", {}, ...lines));
 }
 
-function verdict({ covered, shaded, changed, imageblock }: Touch): string {
+function describeOutcome({ covered, shaded, changed, imageblock }: PixelEvent): string {
   const fragments = counted(covered, "fragment");
   if (covered === 0) return "changed it in tile memory";
   if (changed.includes(true) || imageblock) return `${fragments}, ${count(shaded)} shaded`;
@@ -62,15 +62,15 @@ export function pixelPane(session: Session): HTMLElement {
   const pane = h("div", { class: "pixel" });
   const heading = ([x, y]: Point, ...rest: Child[]) =>
     h("div", { class: "summary now" }, h("h2", {}, `Pixel ${x}, ${y}`), ...rest);
-  const values = (attachments: Attachment[], { values }: Touch, isShown: boolean[] = []) =>
+  const values = (attachments: Attachment[], { values }: PixelEvent, isShown: boolean[] = []) =>
     attachments.map(
       ({ role, image }, index) =>
         isShown[index] !== false && value(label(role), textureOf(session.capture, image), at(values, index)),
     );
 
-  const touchItem = (pass: number, touch: Touch) => {
+  const eventItem = (pass: number, event: PixelEvent) => {
     const { target } = at(session.capture.passes, pass);
-    const { command } = touch;
+    const { command } = event;
     const title = command === null ? "Start of the pass" : drawName(session.capture, pass, command);
     const row = session.rows.find(
       (row) => row.kind !== "scope" && row.pass === pass && row.commands === (command ?? -1) + 1,
@@ -80,14 +80,14 @@ export function pixelPane(session: Session): HTMLElement {
       "button",
       {
         type: "button",
-        class: isLater ? "touch later" : "touch",
+        class: isLater ? "pixel-event later" : "pixel-event",
         ariaCurrent: String(row === session.row),
         onclick: () => session.select(row),
       },
       h("strong", { class: "clipped" }, title),
-      command !== null && h("span", { class: "verdict" }, verdict(touch)),
-      ...values(target?.attachments ?? [], touch, command === null ? [] : touch.changed),
-      touch.imageblock && imageblockValue(touch.imageblock),
+      command !== null && h("span", { class: "outcome" }, describeOutcome(event)),
+      ...values(target?.attachments ?? [], event, command === null ? [] : event.changed),
+      event.imageblock && imageblockValue(event.imageblock),
     );
   };
 
@@ -130,13 +130,13 @@ export function pixelPane(session: Session): HTMLElement {
         ["time of its tile", duration(nanoseconds(history.tile_time_ms))],
       ]);
       const sections = history.passes.map(({ pass, touches }) =>
-        lastingSection(
+        persistentSection(
           `History in ${passName(capture, pass)}`,
           true,
-          ...touches.map((touch) => touchItem(pass, touch)),
+          ...touches.map((event) => eventItem(pass, event)),
         ),
       );
-      const words = own.findLast((touch) => touch.imageblock)?.imageblock ?? ["0"];
+      const words = own.findLast((event) => event.imageblock)?.imageblock ?? ["0"];
       const imageblock = Boolean(pass.target?.imageblock.length) && imageblockValue(words);
       fill(
         pane,

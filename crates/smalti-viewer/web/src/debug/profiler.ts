@@ -10,8 +10,8 @@ import { type Capture, type Command, type Cost, at } from "./protocol";
 import type { Session } from "./session";
 import { timeline } from "./timeline";
 
-/** A table shows its dearest rows, and sums the others. */
-const MOST_ROWS = 12;
+/** A table shows its costliest rows, and sums the others. */
+const MAX_ROWS = 12;
 
 const STAGES: Record<string, string> = {
   object: "Object shader",
@@ -68,7 +68,7 @@ function bar({ costs }: Entry, most: number): HTMLElement {
 
 function card(title: string, entries: Entry[], whole: number): HTMLElement {
   const sorted = entries.map((entry) => ({ ...entry, time: total(entry) })).sort((a, b) => b.time - a.time);
-  const rest = sorted.splice(sorted.length > MOST_ROWS + 1 ? MOST_ROWS : sorted.length);
+  const rest = sorted.splice(sorted.length > MAX_ROWS + 1 ? MAX_ROWS : sorted.length);
   const shown: Entry[] =
     rest.length > 0 ? [...sorted, { name: `${rest.length} more`, costs: rest.flatMap(({ costs }) => costs) }] : sorted;
   const most = Math.max(1, ...shown.map(total));
@@ -94,27 +94,27 @@ export interface Links {
 
 function cards(capture: Capture, links: Links): Child[] {
   const costs = capture.passes.flatMap(({ costs }, pass) => costs.map((cost) => ({ ...cost, pass })));
-  type Placed = (typeof costs)[number];
+  type PassCost = (typeof costs)[number];
   const whole = sum(costs.map(({ time }) => time));
-  const commandOf = ({ pass, command }: Placed) =>
+  const commandOf = ({ pass, command }: PassCost) =>
     command === null ? null : at(at(capture.passes, pass).commands, command);
-  const by = (title: string, key: (cost: Placed) => string, entry: (cost: Placed) => Omit<Entry, "costs">) =>
+  const by = (title: string, key: (cost: PassCost) => string, entry: (cost: PassCost) => Omit<Entry, "costs">) =>
     card(
       title,
       groupBy(costs, key).map(([first, own]) => ({ ...entry(first), costs: own })),
       whole,
     );
-  const ofCommand = (cost: Placed, name: (command: Command) => string) => {
+  const ofCommand = (cost: PassCost, name: (command: Command) => string) => {
     const command = commandOf(cost);
     return command
       ? { name: name(command), open: () => links.command(cost.pass, cost.command) }
       : { name: "Work of whole passes" };
   };
-  const pipelineKey = (cost: Placed) => {
+  const pipelineKey = (cost: PassCost) => {
     const command = commandOf(cost);
     return command ? String(pipelinesOf(capture, command)) || command.name : "";
   };
-  const placedName = ({ pass, command }: Placed) =>
+  const qualifiedName = ({ pass, command }: PassCost) =>
     passName(capture, pass) + (at(capture.passes, pass).target ? `: ${drawName(capture, pass, command ?? 0)}` : "");
   const lines = capture.shaders.flatMap(({ name, source, lines }, shader) => {
     const texts = source.split("\n");
@@ -139,7 +139,7 @@ function cards(capture: Capture, links: Links): Child[] {
     by(
       "By draw and dispatch",
       ({ pass, command }) => (command === null ? "" : `${pass} ${command}`),
-      (cost) => ofCommand(cost, () => placedName(cost)),
+      (cost) => ofCommand(cost, () => qualifiedName(cost)),
     ),
     lines.length > 0 && card("By line of WGSL", lines, whole),
   ];
@@ -154,10 +154,8 @@ export function profilerPane(session: Session, shell: Shell, links: Links): HTML
     );
   session.on([], () => {
     const { capture } = session;
-    const [time, busy] = [
-      frameTime(capture),
-      sum(capture.passes.flatMap(({ spans }) => spans.map(({ start, end }) => end - start))),
-    ];
+    const time = frameTime(capture);
+    const busy = sum(capture.passes.flatMap(({ spans }) => spans.map(({ start, end }) => end - start)));
     const figure = (value: string, name: string) =>
       h("div", { class: "figure" }, h("strong", {}, value), h("span", { class: "muted" }, name));
     const figures = h(

@@ -131,23 +131,23 @@ export interface Opened {
   status: Status;
 }
 
-export type Source =
+export type PictureSource =
   | { kind: "attachment"; index: number }
   | { kind: "texture"; image: Image; after: boolean }
   | { kind: "imageblock" | "overdraw" | "shaded" | "tile_time" };
 
-export interface Look {
+export interface DisplayOptions {
   channels: string;
   sample: number | null;
   stretch: boolean;
-  /** Of an imageblock. */
+  /** The word of an imageblock that is shown. */
   word: number;
 }
 
 /** The channels of each sample. */
 export type Samples = string[][];
 
-export interface Touch {
+export interface PixelEvent {
   command: number | null;
   covered: number;
   shaded: number;
@@ -158,7 +158,7 @@ export interface Touch {
 }
 
 export interface History {
-  passes: { pass: number; touches: Touch[] }[];
+  passes: { pass: number; touches: PixelEvent[] }[];
   shaded: number;
   tile_time_ms: number;
 }

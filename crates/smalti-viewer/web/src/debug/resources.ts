@@ -8,7 +8,7 @@ import { resourceName, textureFacts, textureOf } from "./names";
 import { type Binding, at } from "./protocol";
 import type { Session } from "./session";
 import { bindingsOf } from "./sources";
-import { MOST_STATES, lastingSection, table } from "./state";
+import { MAX_STATES, persistentSection, table } from "./state";
 
 function entry(name: string, what: string, detail: string, isWritten: boolean, onclick: () => void): HTMLElement {
   const title = h(
@@ -35,10 +35,8 @@ function binding(session: Session, bound: Binding): HTMLElement {
   switch (bound.kind) {
     case "buffer": {
       const length = bound.bytes.end - bound.bytes.start;
-      const [name, detail] = [
-        resourceName(capture, bound.resource),
-        `${count(Math.floor(length / bound.stride))} × ${bound.element}, ${bytes(length)}`,
-      ];
+      const name = resourceName(capture, bound.resource);
+      const detail = `${count(Math.floor(length / bound.stride))} × ${bound.element}, ${bytes(length)}`;
       return entry(bound.name, name, detail, bound.is_written, () => showBuffer(name, row.pass, bound));
     }
     case "texture": {
@@ -72,7 +70,7 @@ export function resourcesPane(session: Session): HTMLElement {
         placeholder("empty", "No command is selected", "Choose a draw, a dispatch or a blit to see what is bound."),
       );
     const states = Array.from(
-      { length: Math.min(Math.max(command.states.length, 1), MOST_STATES) },
+      { length: Math.min(Math.max(command.states.length, 1), MAX_STATES) },
       (_, state) => state,
     );
     const sections = states.flatMap((state) => {
@@ -81,7 +79,7 @@ export function resourcesPane(session: Session): HTMLElement {
       );
       const suffix = (title: string) => (states.length > 1 && title !== "arguments" ? ` of state ${state}` : "");
       return lists.map(([title, list]) =>
-        lastingSection(label(title) + suffix(title), state === 0, ...list.map((one) => binding(session, one))),
+        persistentSection(label(title) + suffix(title), state === 0, ...list.map((one) => binding(session, one))),
       );
     });
     fill(pane, ...sections, sections.length === 0 && placeholder("empty", "Nothing is bound"));

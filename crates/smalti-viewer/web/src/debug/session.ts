@@ -2,7 +2,7 @@
 
 import { label } from "../kit/format";
 import { commandName, scopePath } from "./names";
-import { type Capture, type Opened, type Point, type Source, at } from "./protocol";
+import { type Capture, type Opened, type Point, type PictureSource, at } from "./protocol";
 
 /** A row of the command tree. It stands for the moment at which it ends. */
 export interface Row {
@@ -25,7 +25,8 @@ function listRows(capture: Capture): Row[] {
   const add = (scope: number, leaf: Omit<Row, "parent" | "depth">) => {
     open = scopePath(capture, scope).reduce<[number, Row][]>((path, scope, depth) => {
       const { kind, label: text } = at(capture.scopes, scope);
-      const [known, parent] = [open[depth], path.at(-1)?.[1] ?? null];
+      const known = open[depth];
+      const parent = path.at(-1)?.[1] ?? null;
       const row: Row =
         known?.[0] === scope
           ? known[1]
@@ -56,7 +57,8 @@ function listRows(capture: Capture): Row[] {
         hasFailed,
       });
     commands.forEach((command, index) => {
-      const [text, time] = [commandName(capture, command), times.get(index) ?? 0];
+      const text = commandName(capture, command);
+      const time = times.get(index) ?? 0;
       add(command.scope, {
         kind: "command",
         what: command.name,
@@ -78,7 +80,7 @@ export class Session {
   /** The index of the selected row. */
   private selected: number;
   /** What the large picture shows, if the user has chosen. */
-  source: Source | null = null;
+  source: PictureSource | null = null;
   pixel: Point | null = null;
   private readonly listeners: [Change[], () => void][] = [];
 
@@ -122,7 +124,8 @@ export class Session {
 
   /** After an edit, which keeps the commands. */
   replace(opened: Opened): void {
-    [this.opened, this.rows] = [opened, listRows(opened.document)];
+    this.opened = opened;
+    this.rows = listRows(opened.document);
     this.changed("capture");
   }
 
@@ -151,7 +154,7 @@ export class Session {
     this.select(rest.find(isLeaf));
   }
 
-  show(source: Source): void {
+  show(source: PictureSource): void {
     if (source.kind === "texture" || this.source?.kind === "texture") this.pixel = null;
     this.source = source;
     this.changed("source");

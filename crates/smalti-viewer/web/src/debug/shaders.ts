@@ -82,7 +82,8 @@ export class Shaders {
   }
 
   open(shader: number, line?: number): void {
-    [this.shader, this.modules.value] = [shader, String(shader)];
+    this.shader = shader;
+    this.modules.value = String(shader);
     this.show();
     if (line) this.code.goTo(line);
   }
@@ -125,7 +126,8 @@ export class Shaders {
   private show(): void {
     const { status, obstacle, document: capture } = this.session.opened;
     const { source, lines } = at(capture.shaders, this.shader);
-    const [typed, file] = [this.unsent.get(this.shader), status.files[this.shader]];
+    const typed = this.unsent.get(this.shader);
+    const file = status.files[this.shader];
     const fault = status.fault?.shader === this.shader ? status.fault : null;
     this.revert.disabled = !status.is_edited && !status.fault;
     if (typed !== undefined) return this.code.set(typed, [], null);
@@ -177,7 +179,8 @@ export class Shaders {
     );
     this.preview.hidden = !last;
     if (last?.source) (await fetchPicture({ ...last, source: last.source, side: 1024 })).paint(this.preview);
-    const [time, baseline] = [frameTime(capture), nanoseconds(status.baseline_ms ?? 0)];
+    const time = frameTime(capture);
+    const baseline = nanoseconds(status.baseline_ms ?? 0);
     const rows: [string, string][] = [["Frame", duration(time)]];
     if (status.is_edited && baseline)
       rows.push(

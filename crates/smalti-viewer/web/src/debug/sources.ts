@@ -3,11 +3,19 @@
 import { decodePicture, packet } from "../kit/api";
 import { counted, label } from "../kit/format";
 import { imageFacts, resourceName, textureOf } from "./names";
-import { type Binding, type Capture, type Command, type Look, type Point, type Source, at } from "./protocol";
+import {
+  type Binding,
+  type Capture,
+  type Command,
+  type DisplayOptions,
+  type PictureSource,
+  type Point,
+  at,
+} from "./protocol";
 import type { Session } from "./session";
 
-export interface Choice {
-  source: Source;
+export interface PictureChoice {
+  source: PictureSource;
   title: string;
   detail: string;
   size: Point;
@@ -21,14 +29,16 @@ const HEAT_MAPS = [
 
 /** The lists of bindings of a command, each after what it is for. */
 export function bindingsOf(capture: Capture, command: Command, state = 0): [string, Binding[]][] {
-  const [own, operands] = [command.states[state], command.operands];
+  const own = command.states[state];
+  const operands = command.operands;
   const lists = own === undefined ? [] : at(capture.states, own).bindings;
   const all: [string, number][] = operands === null ? lists : [["arguments", operands], ...lists];
   return all.map(([title, list]) => [title, at(capture.bindings, list)]);
 }
 
-function ofTexture(capture: Capture, source: Source & { kind: "texture" }, title?: string): Choice {
-  const [texture, name] = [textureOf(capture, source.image), resourceName(capture, source.image.resource)];
+function ofTexture(capture: Capture, source: PictureSource & { kind: "texture" }, title?: string): PictureChoice {
+  const texture = textureOf(capture, source.image);
+  const name = resourceName(capture, source.image.resource);
   const [width, height] = at(texture.levels, source.image.level);
   return {
     source,
@@ -38,12 +48,12 @@ function ofTexture(capture: Capture, source: Source & { kind: "texture" }, title
   };
 }
 
-export function isHeatMap({ kind }: Source): boolean {
+export function isHeatMap({ kind }: PictureSource): boolean {
   return HEAT_MAPS.some(([heat]) => heat === kind);
 }
 
 /** The first is what the pass draws. */
-export function choices(capture: Capture, index: number, commands: number): Choice[] {
+export function choices(capture: Capture, index: number, commands: number): PictureChoice[] {
   const pass = at(capture.passes, index);
   if (!pass.target) {
     const bound = bindingsOf(capture, at(pass.commands, 0)).flatMap(([, list]) => list);
@@ -63,7 +73,7 @@ export function choices(capture: Capture, index: number, commands: number): Choi
     });
   }
   const { attachments, imageblock, size } = pass.target;
-  const drawn = attachments.map(({ role, image }, index): Choice => {
+  const drawn = attachments.map(({ role, image }, index): PictureChoice => {
     const detail = imageFacts(capture, image);
     return { source: { kind: "attachment", index }, title: label(role), detail, size };
   });
@@ -80,7 +90,8 @@ export function choices(capture: Capture, index: number, commands: number): Choi
       : [];
   });
   const detail = `${counted(imageblock.length, "word")} for each pixel, in tile memory`;
-  const own: Choice[] = imageblock.length > 0 ? [{ source: { kind: "imageblock" }, title: "Imageblock", detail, size }] : [];
+  const own: PictureChoice[] =
+    imageblock.length > 0 ? [{ source: { kind: "imageblock" }, title: "Imageblock", detail, size }] : [];
   return [
     ...drawn,
     ...own,
@@ -89,38 +100,39 @@ export function choices(capture: Capture, index: number, commands: number): Choi
   ];
 }
 
-export function isSame(a: Source, b: Source): boolean {
+export function isSame(a: PictureSource, b: PictureSource): boolean {
   return JSON.stringify(a) === JSON.stringify(b);
 }
 
 /** What the large picture shows. */
-export function chosen({ capture, row, source }: Session): Choice | undefined {
+export function chosen({ capture, row, source }: Session): PictureChoice | undefined {
   const all = choices(capture, row.pass, row.commands);
   const listed = source && all.find((choice) => isSame(choice.source, source));
   return listed ?? (source?.kind === "texture" ? ofTexture(capture, source) : all[0]);
 }
 
-export interface Wanted {
+export interface PictureRequest {
   pass: number;
   commands: number;
-  source: Source;
-  look?: Look;
+  source: PictureSource;
+  look?: DisplayOptions;
   side?: number;
   highlight?: number | null;
 }
 
-export interface Fetched {
+export interface FetchedPicture {
   range: Point | null;
   /** Draws the picture on the first canvas and the outline, if any, on the second. */
   paint(...canvases: HTMLCanvasElement[]): void;
 }
 
-export async function fetchPicture(wanted: Wanted): Promise<Fetched> {
+export async function fetchPicture(wanted: PictureRequest): Promise<FetchedPicture> {
   const { value, parts } = await packet<{ range: Point | null }>("picture", wanted);
   const bitmaps = await Promise.all(parts.map(decodePicture));
   const paint = (canvas: HTMLCanvasElement, index: number) => {
     const bitmap = bitmaps[index];
-    [canvas.width, canvas.height] = [bitmap?.width ?? 1, bitmap?.height ?? 1];
+    canvas.width = bitmap?.width ?? 1;
+    canvas.height = bitmap?.height ?? 1;
     if (bitmap) canvas.getContext("2d")?.drawImage(bitmap, 0, 0);
     bitmap?.close();
   };

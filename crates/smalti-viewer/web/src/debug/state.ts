@@ -9,13 +9,13 @@ import { duration, imageFacts, passName, pipelineName, resourceName } from "./na
 import { type Attachment, type Capture, type Command, type Rows, at } from "./protocol";
 import type { Session } from "./session";
 
-/** Of an indirect command buffer's states, so many are listed. */
-export const MOST_STATES = 32;
+/** The most states of an indirect command buffer that are listed. */
+export const MAX_STATES = 32;
 
 const isOpen = new Map<string, boolean>();
 
 /** A section that stays open or closed from one command to the next. */
-export function lastingSection(title: string, opensAtFirst: boolean, ...children: Child[]): HTMLElement {
+export function persistentSection(title: string, opensAtFirst: boolean, ...children: Child[]): HTMLElement {
   const element = section(title, isOpen.get(title) ?? opensAtFirst, ...children);
   element.ontoggle = () => isOpen.set(title, element.open);
   return element;
@@ -26,23 +26,21 @@ export function table(rows: Rows): HTMLElement {
 }
 
 function stateSections(capture: Capture, command: Command): HTMLElement[] {
-  return command.states.slice(0, MOST_STATES).flatMap((index, number) => {
+  return command.states.slice(0, MAX_STATES).flatMap((index, number) => {
     const state = at(capture.states, index);
-    const [{ functions, rows }, suffix] = [
-      at(capture.pipelines, state.pipeline),
-      command.states.length > 1 ? ` of state ${number}` : "",
-    ];
+    const { functions, rows } = at(capture.pipelines, state.pipeline);
+    const suffix = command.states.length > 1 ? ` of state ${number}` : "";
     const stages = functions.map(({ stage, name, shader }): [string, string] => [
       `${stage} shader`,
       `${name} (${shader === null ? "Rust" : at(capture.shaders, shader).name})`,
     ]);
-    const pipeline = lastingSection(
+    const pipeline = persistentSection(
       `Pipeline${suffix}`,
       number === 0,
       table([["label", pipelineName(capture, state.pipeline)], ...stages, ...rows]),
     );
     return state.rows.length > 0
-      ? [pipeline, lastingSection(`Rasteriser and tests${suffix}`, number === 0, table(state.rows))]
+      ? [pipeline, persistentSection(`Rasteriser and tests${suffix}`, number === 0, table(state.rows))]
       : [pipeline];
   });
 }
@@ -63,7 +61,8 @@ function attachmentFacts(capture: Capture, { role, image, load, stores, resolve 
 }
 
 export function statePane(session: Session): HTMLElement {
-  const [pane, totals] = [h("div"), h("div", { class: "totals" })];
+  const pane = h("div");
+  const totals = h("div", { class: "totals" });
   const fetchTotals = latest(
     async () => {
       const { row, pass, commandIndex } = session;
@@ -103,9 +102,9 @@ export function statePane(session: Session): HTMLElement {
       ),
       ...(command ? stateSections(capture, command) : []),
       pass.target &&
-        lastingSection("Attachments", true, ...pass.target.attachments.map((one) => attachmentFacts(capture, one))),
-      pass.target && lastingSection("Options of the pass", false, table(pass.rows)),
-      counters.length > 0 && lastingSection("Counters of the pass", false, table(counters)),
+        persistentSection("Attachments", true, ...pass.target.attachments.map((one) => attachmentFacts(capture, one))),
+      pass.target && persistentSection("Options of the pass", false, table(pass.rows)),
+      counters.length > 0 && persistentSection("Counters of the pass", false, table(counters)),
     );
     fetchTotals();
   });

@@ -6,7 +6,7 @@ import { duration, frameTime, passName } from "./names";
 import type { Capture, Span } from "./protocol";
 
 const COLORS = 8;
-const MOST_ZOOM = 64;
+const MAX_ZOOM = 64;
 
 interface Phase {
   pass: number;
@@ -82,8 +82,9 @@ export function timeline(capture: Capture, open: (pass: number) => void): HTMLEl
 
   let zoom = 1;
   const setZoom = (factor: number, anchor = view.clientWidth / 2) => {
-    const [old, place] = [zoom, view.scrollLeft + anchor];
-    zoom = Math.min(Math.max(zoom * factor, 1), MOST_ZOOM);
+    const old = zoom;
+    const place = view.scrollLeft + anchor;
+    zoom = Math.min(Math.max(zoom * factor, 1), MAX_ZOOM);
     track.style.width = `${100 * zoom}%`;
     view.scrollLeft = (place * zoom) / old - anchor;
     const power = 10 ** Math.floor(Math.log10(length / zoom / 8));

@@ -8,7 +8,7 @@ import type { Row, Session } from "./session";
 
 const ROW_HEIGHT = 26;
 
-export class Tree {
+export class CommandTree {
   readonly element: HTMLElement;
   private readonly filter = h("input", {
     type: "search",
@@ -17,7 +17,7 @@ export class Tree {
   });
   private readonly list = h("div", { class: "rows" });
   private readonly view = h("div", { class: "tree", role: "tree", tabIndex: 0, ariaLabel: "Commands" }, this.list);
-  /** By index, which an edit keeps. */
+  /** The folded scopes, by index, which an edit keeps. */
   private readonly folded = new Set<number>();
   private indices = new Map<Row, number>();
   private shown: Row[] = [];
@@ -47,7 +47,8 @@ export class Tree {
 
   private arrange(): void {
     const wanted = this.filter.value.trim().toLowerCase();
-    const [matching, kept] = [new Set<Row | null>(), new Set<Row | null>()];
+    const matching = new Set<Row | null>();
+    const kept = new Set<Row | null>();
     for (const row of this.session.rows) {
       if (!matching.has(row.parent) && !`${row.text} ${row.what}`.toLowerCase().includes(wanted)) continue;
       matching.add(row);
@@ -113,7 +114,8 @@ export class Tree {
 
   private press(event: KeyboardEvent): void {
     const { row } = this.session;
-    const [place, isOpen] = [this.shown.indexOf(row), row.kind === "scope" && !this.folded.has(this.index(row))];
+    const place = this.shown.indexOf(row);
+    const isOpen = row.kind === "scope" && !this.folded.has(this.index(row));
     const go = (index: number) => this.session.select(this.shown[index]);
     const action = {
       ArrowDown: () => go(place + 1),

@@ -1,7 +1,7 @@
 // Calls to the server; `src/server/reply.rs` is the other end. Addresses are relative, and so carry the token.
 
 /** The server's reason for not meeting a call. The status is 0 if it did not answer at all. */
-export class Refusal extends Error {
+export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
@@ -16,9 +16,9 @@ async function post(name: string, body: unknown): Promise<ArrayBuffer> {
     response = await fetch(`api/v1/${name}`, { method: "POST", body: JSON.stringify(body) });
     bytes = await response.arrayBuffer();
   } catch {
-    throw new Refusal(0, "Smalti does not answer. Is it still running?");
+    throw new ApiError(0, "Smalti does not answer. Is it still running?");
   }
-  if (!response.ok) throw new Refusal(response.status, new TextDecoder().decode(bytes));
+  if (!response.ok) throw new ApiError(response.status, new TextDecoder().decode(bytes));
   return bytes;
 }
 
@@ -68,7 +68,8 @@ export function reason(error: unknown): string {
  * it runs, it runs once more: requests for states that have passed are dropped, never queued.
  */
 export function latest(work: () => Promise<void>, failed: (error: unknown) => void): () => void {
-  let [isRunning, isWanted] = [false, false];
+  let isRunning = false;
+  let isWanted = false;
   const run = async () => {
     isRunning = true;
     while (isWanted) {

@@ -4,10 +4,10 @@ import { blob, call, packet, reason } from "../kit/api";
 import { download, h } from "../kit/dom";
 import type { Shell } from "../kit/shell";
 import { dialog } from "../kit/widgets";
-import type { Gestures, Place } from "./gestures";
+import type { Gestures, ScreenPoint } from "./gestures";
 import { type Orbit, axes, fromPose, panned, turned } from "./orbit";
-import type { Painter } from "./painter";
-import type { Aim, Description, Frame, Hit } from "./protocol";
+import type { FrameLoop } from "./frame-loop";
+import type { CameraSpec, Description, Frame, Hit } from "./protocol";
 import type { Screen } from "./screen";
 import type { State } from "./state";
 import { clamp, dot, moved } from "./vector";
@@ -17,16 +17,16 @@ const DEGREES_PER_PIXEL = 0.35;
 const ZOOM_LIMITS = [1e-5, 1e3] as const;
 
 export class Actions implements Gestures {
-  /** Of the picture that is shown. */
+  /** The projection of the picture that is shown. */
   screen: Screen | undefined;
 
   constructor(
     private readonly state: State,
-    private readonly painter: Painter,
+    private readonly frameLoop: FrameLoop,
     private readonly shell: Shell,
   ) {}
 
-  turn([x, y]: Place): void {
+  turn([x, y]: ScreenPoint): void {
     this.turnBy(-x * DEGREES_PER_PIXEL, y * DEGREES_PER_PIXEL);
   }
 
@@ -34,7 +34,7 @@ export class Actions implements Gestures {
     this.move((orbit) => turned(orbit, azimuth, elevation));
   }
 
-  pan([x, y]: Place): void {
+  pan([x, y]: ScreenPoint): void {
     this.move((orbit, screen) => {
       const perPixel = (2 * this.state.slope) / screen.size[1];
       return panned(orbit, this.state.up, -x * perPixel, y * perPixel);
@@ -42,13 +42,14 @@ export class Actions implements Gestures {
   }
 
   /** What is under the pointer stays there. */
-  zoom(factor: number, at?: Place): void {
+  zoom(factor: number, at?: ScreenPoint): void {
     const { bbox_min: low, bbox_max: high } = this.state.model;
     const size = (low && high && Math.hypot(...moved(high, low, -1))) || 1;
     this.move((orbit, screen) => {
       const limits = [orbit.distance, ...ZOOM_LIMITS.map((limit) => size * limit)];
       const distance = clamp(orbit.distance * factor, Math.min(...limits), Math.max(...limits));
-      const [[x, y], shift] = [at ? screen.fromCentre(at) : [0, 0], this.state.slope * (1 - distance / orbit.distance)];
+      const [x, y] = at ? screen.fromCentre(at) : [0, 0];
+      const shift = this.state.slope * (1 - distance / orbit.distance);
       return { ...panned(orbit, this.state.up, x * shift, y * shift), distance };
     });
   }
@@ -57,12 +58,12 @@ export class Actions implements Gestures {
     this.state.changed();
   }
 
-  click(at: Place): void {
+  click(at: ScreenPoint): void {
     this.pick(at, (hit) => (this.state.chosen = hit));
   }
 
   /** Brings a point to the centre, to turn about it and zoom to it. */
-  doubleClick(at: Place): void {
+  doubleClick(at: ScreenPoint): void {
     this.pick(at, (hit) => {
       const orbit = hit && this.state.orbit();
       if (!hit || !orbit) return this.fit();
@@ -72,7 +73,7 @@ export class Actions implements Gestures {
     });
   }
 
-  look(aim: Aim): void {
+  look(aim: CameraSpec): void {
     this.state.camera = aim;
     this.state.changed();
   }
@@ -85,7 +86,7 @@ export class Actions implements Gestures {
   fitChosen(): void {
     const { chosen } = this.state;
     if (!chosen) return this.fit();
-    const sight = { ...this.painter.sight(), aim: this.direction(), parts: { only: true, list: [chosen.part] } };
+    const sight = { ...this.frameLoop.viewState(), aim: this.direction(), parts: { only: true, list: [chosen.part] } };
     this.attempt(async () => {
       this.state.adopt((await call<Description>("describe", { sight })).pose);
       this.state.changed();
@@ -128,7 +129,7 @@ export class Actions implements Gestures {
 
   savePicture(): void {
     this.attempt(async () => {
-      const { parts } = await packet<Frame>("frame", { sight: this.painter.sight() });
+      const { parts } = await packet<Frame>("frame", { sight: this.frameLoop.viewState() });
       download(`${this.stem()}.png`, new Blob(parts, { type: "image/png" }));
     });
   }
@@ -137,14 +138,14 @@ export class Actions implements Gestures {
     this.shell.toast("Capturing the frame…");
     this.attempt(async () => {
       const name = `${this.stem()}.smalticap`;
-      download(name, await blob("capture", { sight: this.painter.sight() }));
+      download(name, await blob("capture", { sight: this.frameLoop.viewState() }));
       this.shell.toast(`Open the capture with: smalti debug ${name}`);
     });
   }
 
   copyCommand(): void {
     this.attempt(async () => {
-      const { command } = await call<Description>("describe", { sight: this.painter.sight() });
+      const { command } = await call<Description>("describe", { sight: this.frameLoop.viewState() });
       try {
         await navigator.clipboard.writeText(command);
         this.shell.toast("Copied the command that draws this picture");
@@ -170,10 +171,10 @@ export class Actions implements Gestures {
   }
 
   /** The camera's direction, as a view that the server frames. */
-  private direction(): Aim {
+  private direction(): CameraSpec {
     const { camera, pose, up, slope } = this.state;
     const orbit = "target" in camera ? camera : "camera" in camera && pose && fromPose(pose, up, slope);
-    if (!orbit) return camera as Aim;
+    if (!orbit) return camera as CameraSpec;
     return { view: [orbit.azimuth, orbit.elevation].map((angle) => Number(angle.toFixed(2))).join() };
   }
 
@@ -184,11 +185,11 @@ export class Actions implements Gestures {
     this.state.changed(true);
   }
 
-  private pick(place: Place, use: (hit: Hit | undefined) => void): void {
+  private pick(place: ScreenPoint, use: (hit: Hit | undefined) => void): void {
     const at = this.screen?.shares(place);
     if (!at) return;
     this.attempt(async () => {
-      use((await call<Hit | null>("pick", { sight: this.painter.sight(), at })) ?? undefined);
+      use((await call<Hit | null>("pick", { sight: this.frameLoop.viewState(), at })) ?? undefined);
       this.state.changed();
     });
   }

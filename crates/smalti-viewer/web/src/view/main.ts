@@ -1,4 +1,4 @@
-// The model viewer. The user changes the `state`, through `actions`, and the `painter` keeps the picture current.
+// The model viewer. The user changes the `state`, through `actions`, and the `frameLoop` keeps the picture current.
 
 import { Shell } from "../kit/shell";
 import "./view.css";
@@ -11,7 +11,7 @@ import { Actions } from "./actions";
 import { optionsPanel } from "./controls";
 import { attachGestures } from "./gestures";
 import { chosenCard, fileBanner, reminders } from "./notices";
-import { Painter, type Shown } from "./painter";
+import { FrameLoop, type ShownFrame } from "./frame-loop";
 import { partsPanel } from "./parts";
 import type { Model, Start } from "./protocol";
 import { Screen } from "./screen";
@@ -28,9 +28,11 @@ const ROOM_FOR_PANEL = 720;
 function build(shell: Shell, state: State): void {
   const canvas = h("canvas", { role: "img", ariaLabel: "The model", ariaBusy: "true" });
   const cover = h("div", { class: "cover" }, placeholder("loading", "Preparing the model…"));
-  const [planes, compass, statistics] = [AXES.map((axis) => new Plane(state, axis)), triad(), statisticsPanel()];
+  const planes = AXES.map((axis) => new Plane(state, axis));
+  const compass = triad();
+  const statistics = statisticsPanel();
   const border = svg("polygon", { class: "border" });
-  const shown = (frame: Shown | undefined) => {
+  const shown = (frame: ShownFrame | undefined) => {
     actions.screen = frame && new Screen(frame, canvas);
     planes.forEach((plane) => plane.place(actions.screen));
     border.setAttribute("points", ("size" in state.options && actions.screen?.corners().join(" ")) || "");
@@ -43,15 +45,15 @@ function build(shell: Shell, state: State): void {
     fill(shell.status, ...statusLine(state.model, frame));
     if (frame.stats) statistics.show(state.model, frame);
   };
-  const painter: Painter = new Painter(state, canvas, {
+  const frameLoop: FrameLoop = new FrameLoop(state, canvas, {
     shown,
     refused: (error) => shell.toast(reason(error), "error"),
-    failed: (error) => fill(cover, failure("This view cannot be drawn", error, () => painter.update())),
+    failed: (error) => fill(cover, failure("This view cannot be drawn", error, () => frameLoop.update())),
   });
-  const actions: Actions = new Actions(state, painter, shell);
+  const actions: Actions = new Actions(state, frameLoop, shell);
   attachGestures(canvas, actions);
 
-  const banner = fileBanner((edition, time) => painter.heard(edition, time));
+  const banner = fileBanner((edition, time) => frameLoop.heard(edition, time));
   const stage = h(
     "div",
     { class: "stage" },
@@ -65,8 +67,8 @@ function build(shell: Shell, state: State): void {
   );
   const panes = { Options: optionsPanel(state), Parts: partsPanel(state, actions), Statistics: statistics.element };
   const sidebar = tabs(panes, (name) => {
-    painter.stats = name === "Statistics";
-    painter.update();
+    frameLoop.stats = name === "Statistics";
+    frameLoop.update();
   });
   const panel = h("aside", { class: "panel", hidden: innerWidth < ROOM_FOR_PANEL }, sidebar.element);
   fill(shell.main, stage, panel);
@@ -75,7 +77,7 @@ function build(shell: Shell, state: State): void {
   state.changed();
 }
 
-function statusLine(model: Model, { size, draw_ms, isExact, simplified }: Shown): HTMLElement[] {
+function statusLine(model: Model, { size, draw_ms, isExact, simplified }: ShownFrame): HTMLElement[] {
   const kinds = (["triangle", "line", "point", "part"] as const).filter((noun) => model[`${noun}s`] > 0);
   return [
     h("span", { class: "grow clipped" }, kinds.map((noun) => counted(model[`${noun}s`], noun)).join(" · ")),

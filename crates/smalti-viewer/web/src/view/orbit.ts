@@ -1,11 +1,11 @@
 // A camera that turns about a target and keeps the horizon level. Its angles are those of `--view`.
 
-import type { Aim, Pose } from "./protocol";
+import type { CameraSpec, Pose } from "./protocol";
 import { type Vector, clamp, cross, dot, moved, scaled, vector } from "./vector";
 
 const DEGREE = Math.PI / 180;
 /** Straight above the target, an eye no longer says which way the picture is turned. */
-const STEEPEST = 89.9;
+const MAX_ELEVATION = 89.9;
 /** The digits that a point keeps beyond the first of the distance. */
 const DIGITS = 6;
 
@@ -28,7 +28,7 @@ function compass(name: string): [Vector, Vector, Vector] {
 export function axes({ azimuth, elevation }: Orbit, upName: string): [Vector, Vector, Vector] {
   const [east, up, front] = compass(upName);
   const turn = azimuth * DEGREE;
-  const rise = (azimuth === 0 ? elevation : clamp(elevation, -STEEPEST, STEEPEST)) * DEGREE;
+  const rise = (azimuth === 0 ? elevation : clamp(elevation, -MAX_ELEVATION, MAX_ELEVATION)) * DEGREE;
   const right = moved(scaled(east, Math.cos(turn)), front, -Math.sin(turn));
   const back = moved(scaled(cross(right, up), Math.cos(rise)), up, Math.sin(rise));
   return [right, cross(back, right), back];
@@ -36,9 +36,10 @@ export function axes({ azimuth, elevation }: Orbit, upName: string): [Vector, Ve
 
 /** The orbit that shows what a pose does. `slope` is half the view's height at a distance of 1. */
 export function fromPose(pose: Pose, upName: string, slope: number): Orbit {
-  const [[east, up, front], [right, , back]] = [compass(upName), pose.axes];
+  const [east, up, front] = compass(upName);
+  const [right, , back] = pose.axes;
   const elevation = Math.asin(clamp(dot(back, up), -1, 1)) / DEGREE;
-  const isSteep = Math.abs(elevation) > STEEPEST;
+  const isSteep = Math.abs(elevation) > MAX_ELEVATION;
   const toward = isSteep ? cross(right, up) : back;
   const turn = Math.atan2(dot(toward, east), dot(toward, front));
   const distance = pose.orthographic ? pose.half_height / slope : pose.pivot;
@@ -56,7 +57,7 @@ export function panned(orbit: Orbit, upName: string, x: number, y: number): Orbi
 }
 
 /** The numbers are rounded, so that the command that holds them can be read. */
-export function aim(orbit: Orbit, upName: string): Aim {
+export function aim(orbit: Orbit, upName: string): CameraSpec {
   const places = clamp(DIGITS - Math.floor(Math.log10(orbit.distance)), 0, 100);
   const round = (point: Vector) => vector((axis) => Number(point[axis].toFixed(places)) + 0);
   const target = round(orbit.target);

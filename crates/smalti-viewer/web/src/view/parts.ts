@@ -15,11 +15,13 @@ export function partsPanel(state: State, actions: Actions): HTMLElement {
   const rows = h("div");
   const list = h("div", { class: "parts", role: "listbox", ariaLabel: "Parts", tabIndex: 0 }, rows);
   const summary = h("span", { class: "muted grow clipped" });
-  let [found, names]: [number[], string[]] = [[], []];
+  let found: number[] = [];
+  let names: string[] = [];
   let revealed: number | undefined;
 
   const row = (part: number) => {
-    const [name, isShown] = [partName(names[part], part), state.visibility.isShown(part)];
+    const name = partName(names[part], part);
+    const isShown = state.visibility.isShown(part);
     const eye = button(`${isShown ? "Hide" : "Show"} ${name}`, () => actions.setShown([part], !isShown), {
       icon: isShown ? "eye" : "eyeOff",
       bare: true,
@@ -39,7 +41,8 @@ export function partsPanel(state: State, actions: Actions): HTMLElement {
   };
   const find = () => {
     names = state.model.part_names;
-    const [text, all] = [search.value.trim().toLowerCase(), state.model.parts];
+    const text = search.value.trim().toLowerCase();
+    const all = state.model.parts;
     found = [...names.keys()].filter((part) => partName(names[part], part).toLowerCase().includes(text));
     const listed = names.length < all ? "the first " : "";
     fill(summary, found.length < all ? `${count(found.length)} of ${listed}${count(names.length)}` : counted(all, "part"));

@@ -16,7 +16,7 @@ export interface Control {
   default: string | null;
 }
 
-export type Aim = { view: string } | { camera: number } | { orbit: { eye: Vector; target: Vector } };
+export type CameraSpec = { view: string } | { camera: number } | { orbit: { eye: Vector; target: Vector } };
 
 /** The parts that are hidden or, with `only`, those that are not. */
 export interface PartList {
@@ -24,16 +24,16 @@ export interface PartList {
   list: number[];
 }
 
-export interface Sight {
+export interface ViewState {
   options: Options;
-  aim: Aim;
+  aim: CameraSpec;
   parts: PartList;
   window: [number, number];
 }
 
 /** How a moving picture is made quicker. */
-export interface Coarseness {
-  /** How many times smaller it is. */
+export interface PreviewQuality {
+  /** The downscale factor: how many times smaller the picture is. */
   shrink: number;
   /** How far surfaces may stray, in its pixels. */
   error: number;
@@ -55,7 +55,7 @@ export interface Start {
   controls: Control[];
   options: Options;
   parts: PartList;
-  aim: Aim | null;
+  aim: CameraSpec | null;
   viewpoints: { name: string; pose: Pose }[];
   stats: boolean;
 }
@@ -75,7 +75,7 @@ export interface Model {
   meshes: number;
   materials: number;
   parts: number;
-  /** Of the first parts. */
+  /** The names of the first parts. */
   part_names: string[];
   cameras: { name: string }[];
   bbox_min: Vector | null;
@@ -86,7 +86,7 @@ export interface Model {
 
 export interface Frame {
   pose: Pose;
-  /** Of the exact picture. */
+  /** The size of the exact picture. */
   size: [number, number];
   draw_ms: number;
   prepare_ms: number;

@@ -2,18 +2,18 @@
 
 import { h, svg } from "../kit/dom";
 import { button, toggle } from "../kit/widgets";
-import type { Place } from "./gestures";
+import type { ScreenPoint } from "./gestures";
 import type { Screen } from "./screen";
 import type { State } from "./state";
 import { type Axis, AXES, type Vector, clamp, vector } from "./vector";
 
 const STEP = 0.001;
 /** Seen end on, an axis is shorter than this many pixels, and its plane is dragged up and down instead. */
-const SHORTEST_AXIS = 40;
-const UPRIGHT_AXIS: Place = [0, -300];
+const MIN_AXIS_PIXELS = 40;
+const UPRIGHT_AXIS: ScreenPoint = [0, -300];
 
 /** Where a plane lies in the model's box, from 0 to 1, and which side of it stays. */
-interface Cut {
+interface SectionCut {
   at: number;
   keepsHigh: boolean;
 }
@@ -22,12 +22,12 @@ export function optionOf(axis: Axis): string {
   return `clip-${"xyz"[axis]}`;
 }
 
-function cutOf(state: State, axis: Axis): Cut | undefined {
+function cutOf(state: State, axis: Axis): SectionCut | undefined {
   const share = Number(state.options[optionOf(axis)]);
   return share ? { at: share < 0 ? 1 + share : share, keepsHigh: share < 0 } : undefined;
 }
 
-function setCut(state: State, axis: Axis, { at, keepsHigh }: Cut, isMotion = false): void {
+function setCut(state: State, axis: Axis, { at, keepsHigh }: SectionCut, isMotion = false): void {
   const kept = clamp(keepsHigh ? 1 - at : at, STEP, 1);
   state.setOption(optionOf(axis), String(Number((keepsHigh ? -kept : kept).toFixed(3))), isMotion);
 }
@@ -53,7 +53,7 @@ export function hasSection(state: State): boolean {
 
 export function sectionRow(state: State, axis: Axis): HTMLElement {
   const name = "XYZ"[axis] ?? "";
-  const change = (how: (cut: Cut) => Partial<Cut>, isMotion: boolean) => {
+  const change = (how: (cut: SectionCut) => Partial<SectionCut>, isMotion: boolean) => {
     const cut = cutOf(state, axis);
     if (cut) setCut(state, axis, { ...cut, ...how(cut) }, isMotion);
   };
@@ -65,7 +65,10 @@ export function sectionRow(state: State, axis: Axis): HTMLElement {
   const swap = button(`Keep the other side along ${name}`, flip, { icon: "swap", bare: true });
   const show = () => {
     const cut = cutOf(state, axis);
-    [on.checked, slider.disabled, swap.disabled, slider.valueAsNumber] = [Boolean(cut), !cut, !cut, cut?.at ?? 0.5];
+    on.checked = Boolean(cut);
+    slider.disabled = !cut;
+    swap.disabled = !cut;
+    slider.valueAsNumber = cut?.at ?? 0.5;
   };
   state.listen(show);
   show();
@@ -92,7 +95,8 @@ export class Plane {
   }
 
   place(screen: Screen | undefined): void {
-    const [cut, { bbox_min: low, bbox_max: high }] = [cutOf(this.state, this.axis), this.state.model];
+    const cut = cutOf(this.state, this.axis);
+    const { bbox_min: low, bbox_max: high } = this.state.model;
     this.element.setAttribute("display", cut && low && screen ? "inline" : "none");
     if (!cut || !low || !high || !screen) return;
     const point = (along: number, u: number, v: number): Vector =>
@@ -107,8 +111,8 @@ export class Plane {
     const [here, next] = [cut.at, cut.at + STEP].map((along) => screen.project(point(along, u, v)));
     this.handle.setAttribute("display", here && next ? "inline" : "none");
     if (!here || !next) return;
-    const direction: Place = [(next[0] - here[0]) / STEP, (next[1] - here[1]) / STEP];
-    this.direction = Math.hypot(...direction) < SHORTEST_AXIS ? UPRIGHT_AXIS : direction;
+    const direction: ScreenPoint = [(next[0] - here[0]) / STEP, (next[1] - here[1]) / STEP];
+    this.direction = Math.hypot(...direction) < MIN_AXIS_PIXELS ? UPRIGHT_AXIS : direction;
     const degrees = (Math.atan2(this.direction[1], this.direction[0]) * 180) / Math.PI;
     this.handle.setAttribute("transform", `translate(${here.join(" ")}) rotate(${degrees})`);
   }
@@ -118,7 +122,9 @@ export class Plane {
   }
 
   private drag(press: PointerEvent): void {
-    const [cut, [x, y], { handle }] = [cutOf(this.state, this.axis), this.direction, this];
+    const cut = cutOf(this.state, this.axis);
+    const [x, y] = this.direction;
+    const { handle } = this;
     if (!cut) return;
     handle.setPointerCapture(press.pointerId);
     handle.onpointermove = ({ clientX, clientY }) => {

@@ -1,21 +1,21 @@
 // All that the user has chosen. The server keeps none of it.
 
 import { type Orbit, aim, degreesOf, fromPose, slopeOf } from "./orbit";
-import type { Aim, Hit, Model, Options, Pose, Sight, Start } from "./protocol";
+import type { CameraSpec, Hit, Model, Options, Pose, ViewState, Start } from "./protocol";
 import { Visibility, renumbering } from "./visibility";
 
 /** `Framing::DEFAULT_FOV_DEGREES`. */
-const USUAL_FOV = 30;
+const DEFAULT_FOV = 30;
 
-export type Chosen = Pick<Hit, "part" | "name"> & Partial<Hit>;
+export type PickedPart = Pick<Hit, "part" | "name"> & Partial<Hit>;
 
 export class State {
   options: Options;
   /** A view that the server frames, or one that the user has moved. */
-  camera: Aim | Orbit;
+  camera: CameraSpec | Orbit;
   /** Where the server last put the camera, and what it was asked. */
-  framed: { pose: Pose; camera: Aim | Orbit; options: Options } | undefined;
-  chosen: Chosen | undefined;
+  framed: { pose: Pose; camera: CameraSpec | Orbit; options: Options } | undefined;
+  chosen: PickedPart | undefined;
   readonly visibility = new Visibility();
   private readonly listeners: ((isMotion: boolean) => void)[] = [];
 
@@ -49,14 +49,14 @@ export class State {
 
   /** Half the view's height at a distance of 1. */
   get slope(): number {
-    return slopeOf(Number(this.options.fov) || USUAL_FOV);
+    return slopeOf(Number(this.options.fov) || DEFAULT_FOV);
   }
 
   get hidden(): number {
     return this.visibility.hiddenOf(this.model.parts);
   }
 
-  sight(window: [number, number]): Sight {
+  viewState(window: [number, number]): ViewState {
     const aimed = "target" in this.camera ? aim(this.camera, this.up) : this.camera;
     return { options: this.options, aim: aimed, parts: this.visibility.list, window };
   }

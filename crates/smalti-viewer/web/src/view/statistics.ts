@@ -9,7 +9,7 @@ type Row = [string, Child];
 
 const TIME = /_ms$/;
 /** The counters that are also shown as a share of another. */
-const WHOLES: Record<string, string> = {
+const PERCENTAGE_BASES: Record<string, string> = {
   meshlets_output: "meshlets_total",
   primitives_output: "primitives_total",
   primitives_rasterized: "primitives_total",
@@ -18,7 +18,10 @@ const WHOLES: Record<string, string> = {
 };
 
 export function statisticsPanel(): { element: HTMLElement; show(model: Model, frame: Frame): void } {
-  const [times, counters, storage, about] = [h("div"), h("div"), h("div"), h("div")];
+  const times = h("div");
+  const counters = h("div");
+  const storage = h("div");
+  const about = h("div");
   const element = h(
     "div",
     {},
@@ -49,8 +52,8 @@ function counterRows({ stats }: Frame): Row[] {
   return Object.entries(stats ?? {})
     .filter(([name]) => !TIME.test(name))
     .map(([name, value]) => {
-      const whole = stats?.[WHOLES[name] ?? ""];
-      const title = `of ${label(WHOLES[name] ?? "").toLowerCase()}`;
+      const whole = stats?.[PERCENTAGE_BASES[name] ?? ""];
+      const title = `of ${label(PERCENTAGE_BASES[name] ?? "").toLowerCase()}`;
       const share = whole ? h("span", { class: "share muted", title }, percent(value / whole)) : undefined;
       return [label(name), h("span", {}, share, h("span", { attrs: { "data-counter": name } }, count(value)))];
     });

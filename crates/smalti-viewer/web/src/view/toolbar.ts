@@ -5,7 +5,7 @@ import { label } from "../kit/format";
 import type { Shell } from "../kit/shell";
 import { button } from "../kit/widgets";
 import type { Actions } from "./actions";
-import type { Place } from "./gestures";
+import type { ScreenPoint } from "./gestures";
 import { hasSection, toggleSection } from "./sections";
 import type { State } from "./state";
 
@@ -37,11 +37,11 @@ export function addTools(shell: Shell, state: State, actions: Actions, panel: HT
     panelButton,
   );
 
-  const arrow = (index: number, length: number): Place => {
+  const arrow = (index: number, length: number): ScreenPoint => {
     const signed = index % 2 === 0 ? -length : length;
     return index < 2 ? [signed, 0] : [0, signed];
   };
-  const orbit = ([x, y]: Place) => actions.turnBy(-x, y);
+  const orbit = ([x, y]: ScreenPoint) => actions.turnBy(-x, y);
   const flip = (name: string) => state.setOption(name, name in state.options ? undefined : "");
   shell.bind(
     { keys: ["Drag"], does: "Orbit" },

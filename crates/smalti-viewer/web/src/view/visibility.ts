@@ -12,7 +12,8 @@ export class Visibility {
   }
 
   set list({ only, list }: PartList) {
-    [this.only, this.listed] = [only, new Set(list)];
+    this.only = only;
+    this.listed = new Set(list);
   }
 
   isShown(part: number): boolean {
@@ -41,6 +42,7 @@ export function renumbering(before: string[], after: string[]): (part: number) =
     const seen = new Map<string, number>();
     return names.map((name) => `${seen.set(name, (seen.get(name) ?? 0) + 1).get(name)} ${name}`);
   };
-  const [old, places] = [keys(before), new Map(keys(after).map((key, part) => [key, part]))];
+  const old = keys(before);
+  const places = new Map(keys(after).map((key, part) => [key, part]));
   return (part) => places.get(old[part] ?? "");
 }

@@ -4,18 +4,18 @@ import { h } from "../kit/dom";
 import type { Point } from "./protocol";
 
 const MARGIN = 16;
-const MOST_ZOOM = 64;
+const MAX_ZOOM = 64;
 /** A press that moves less, in CSS pixels, is a click. */
-const SLACK = 4;
+const CLICK_TOLERANCE = 4;
 
-export class Surface {
+export class ZoomView {
   readonly picture = h("canvas", { class: "picture", role: "img" });
   readonly outline = h("canvas", { class: "outline" });
   private readonly sheet = h("div", { class: "sheet" }, this.picture, this.outline);
   private readonly marker = h("div", { class: "marker", hidden: true });
   readonly element = h(
     "div",
-    { class: "surface", tabIndex: 0, ariaLabel: "Picture; the arrow keys move the picked pixel" },
+    { class: "zoom-view", tabIndex: 0, ariaLabel: "Picture; the arrow keys move the picked pixel" },
     this.sheet,
     this.marker,
   );
@@ -42,7 +42,7 @@ export class Surface {
     };
   }
 
-  /** In the image's own pixels. The view stays as it is for an image of the same size. */
+  /** Sets the image's size, in its own pixels. The view stays as it is for an image of the same size. */
   resize(size: Point): void {
     if (String(size) === String(this.size)) return;
     this.size = size;
@@ -55,9 +55,10 @@ export class Surface {
   }
 
   fit(): void {
-    const [{ clientWidth, clientHeight }, [width, height]] = [this.element, this.size];
+    const { clientWidth, clientHeight } = this.element;
+    const [width, height] = this.size;
     const room = Math.max(Math.min((clientWidth - 2 * MARGIN) / width, (clientHeight - 2 * MARGIN) / height), 0.001);
-    this.scale = Math.min(room >= 2 ? Math.floor(room) : room, MOST_ZOOM);
+    this.scale = Math.min(room >= 2 ? Math.floor(room) : room, MAX_ZOOM);
     this.corner = [
       Math.round((clientWidth - width * this.scale) / 2),
       Math.round((clientHeight - height * this.scale) / 2),
@@ -67,9 +68,10 @@ export class Surface {
   }
 
   zoom(factor: number, [x, y]: Point = [this.element.clientWidth / 2, this.element.clientHeight / 2]): void {
-    const scale = Math.min(Math.max(this.scale * factor, 32 / Math.max(...this.size, 32)), MOST_ZOOM);
+    const scale = Math.min(Math.max(this.scale * factor, 32 / Math.max(...this.size, 32)), MAX_ZOOM);
     this.corner = [x - ((x - this.corner[0]) * scale) / this.scale, y - ((y - this.corner[1]) * scale) / this.scale];
-    [this.scale, this.isFitted] = [scale, false];
+    this.scale = scale;
+    this.isFitted = false;
     this.place();
   }
 
@@ -99,14 +101,16 @@ export class Surface {
   }
 
   private press(down: PointerEvent): void {
-    const [[x, y], [left, top]] = [this.local(down), this.corner];
+    const [x, y] = this.local(down);
+    const [left, top] = this.corner;
     let isDrag = false;
     this.element.setPointerCapture(down.pointerId);
     this.element.onpointermove = (event) => {
       const [dx, dy] = [event.clientX - down.clientX, event.clientY - down.clientY];
-      isDrag ||= Math.hypot(dx, dy) > SLACK;
+      isDrag ||= Math.hypot(dx, dy) > CLICK_TOLERANCE;
       if (!isDrag) return;
-      [this.corner, this.isFitted] = [[left + dx, top + dy], false];
+      this.corner = [left + dx, top + dy];
+      this.isFitted = false;
       this.place();
     };
     this.element.onlostpointercapture = () => {

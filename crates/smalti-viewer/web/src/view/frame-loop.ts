@@ -1,32 +1,32 @@
 // Keeps the canvas showing the state. One picture is asked for at a time, and always of the newest state.
 
-import { Refusal, call, decodePicture, latest, packet } from "../kit/api";
-import { Pace } from "./pace";
-import type { Frame, Model, Options, Sight } from "./protocol";
+import { ApiError, call, decodePicture, latest, packet } from "../kit/api";
+import { AdaptiveQuality } from "./quality";
+import type { Frame, Model, Options, ViewState } from "./protocol";
 import type { State } from "./state";
 
-/** `MOST_PIXELS` in the server, less room for rounding. */
-const MOST_PIXELS = 8000 * 4000;
+/** The most pixels that the server draws, less room for rounding. */
+const MAX_PIXELS = 8000 * 4000;
 
-export interface Shown extends Frame {
+export interface ShownFrame extends Frame {
   isExact: boolean;
 }
 
-export interface PainterEvents {
-  shown(frame: Shown | undefined): void;
+export interface FrameLoopEvents {
+  shown(frame: ShownFrame | undefined): void;
   /** The options were put back to the last that worked. */
   refused(reason: unknown): void;
   failed(reason: unknown): void;
 }
 
-export class Painter {
+export class FrameLoop {
   /** Whether exact pictures come with their counters. */
   stats = false;
-  /** Of the model on the server. */
+  /** The version of the model on the server. */
   private edition = 0;
   private isMoving = false;
   private restTimer = 0;
-  private readonly pace = new Pace();
+  private readonly adaptive = new AdaptiveQuality();
   /** What the model in the state, and the picture on the canvas, were made from. */
   private modelKey: string;
   private pictureKey = "";
@@ -42,7 +42,7 @@ export class Painter {
   constructor(
     private readonly state: State,
     private readonly canvas: HTMLCanvasElement,
-    private readonly events: PainterEvents,
+    private readonly events: FrameLoopEvents,
   ) {
     this.modelKey = this.wantedModel();
     this.goodOptions = state.options;
@@ -51,24 +51,24 @@ export class Painter {
   }
 
   /** The state, in a picture that has a pixel for each of the screen's. */
-  sight(): Sight {
+  viewState(): ViewState {
     const { width, height } = this.canvas.getBoundingClientRect();
-    const scale = Math.min(devicePixelRatio, Math.sqrt(MOST_PIXELS / (width * height)));
+    const scale = Math.min(devicePixelRatio, Math.sqrt(MAX_PIXELS / (width * height)));
     const side = (length: number) => Math.max(1, Math.round(length * scale));
-    return this.state.sight([side(width), side(height)]);
+    return this.state.viewState([side(width), side(height)]);
   }
 
   update(isMotion = false): void {
     clearTimeout(this.restTimer);
     this.isMoving = isMotion;
-    if (isMotion) this.restTimer = window.setTimeout(() => this.update(), this.pace.pause);
+    if (isMotion) this.restTimer = window.setTimeout(() => this.update(), this.adaptive.pause);
     this.canvas.ariaBusy = "true";
     this.run();
   }
 
   /** Takes the answer to a poll, and the time that it took. */
   heard(edition: number, milliseconds: number): void {
-    this.pace.echoed(milliseconds);
+    this.adaptive.recordLatency(milliseconds);
     if (edition === this.edition) return;
     this.edition = edition;
     this.update();
@@ -79,8 +79,8 @@ export class Painter {
   }
 
   private request(isMoving: boolean) {
-    const moving = isMoving ? this.pace.coarseness : undefined;
-    return { sight: this.sight(), moving, chosen: this.state.chosen?.part, stats: this.stats && !moving };
+    const moving = isMoving ? this.adaptive.quality : undefined;
+    return { sight: this.viewState(), moving, chosen: this.state.chosen?.part, stats: this.stats && !moving };
   }
 
   private key(request: object): string {
@@ -94,7 +94,8 @@ export class Painter {
       this.modelKey = modelKey;
       return this.state.changed();
     }
-    const [isMoving, request] = [this.isMoving, this.request(this.isMoving)];
+    const isMoving = this.isMoving;
+    const request = this.request(this.isMoving);
     const key = this.key(request);
     if (key === this.pictureKey) {
       const { pose, camera, options } = this.state;
@@ -105,11 +106,14 @@ export class Painter {
       this.pictureKey = key;
       return this.show(() => Promise.resolve(this.clear()));
     }
-    const [start, { camera, options }] = [performance.now(), this.state];
+    const start = performance.now();
+    const { camera, options } = this.state;
     const { value: frame, parts } = await packet<Frame>("frame", request);
-    if (isMoving) this.pace.moved(performance.now() - start);
-    else this.pace.rested(performance.now() - start);
-    [this.pictureKey, this.goodOptions, this.state.framed] = [key, options, { pose: frame.pose, camera, options }];
+    if (isMoving) this.adaptive.recordMovingFrame(performance.now() - start);
+    else this.adaptive.recordStillFrame(performance.now() - start);
+    this.pictureKey = key;
+    this.goodOptions = options;
+    this.state.framed = { pose: frame.pose, camera, options };
     await this.show(async () => {
       this.put(await decodePicture(parts[0] ?? new Uint8Array()));
       this.events.shown({ ...frame, isExact: !request.moving });
@@ -140,7 +144,7 @@ export class Painter {
 
   private fail(error: unknown): void {
     this.pictureKey = "";
-    if (error instanceof Refusal && error.status === 400 && this.state.options !== this.goodOptions) {
+    if (error instanceof ApiError && error.status === 400 && this.state.options !== this.goodOptions) {
       this.state.options = this.goodOptions;
       this.events.refused(error);
       this.state.changed();

@@ -45,7 +45,7 @@ pub use texture::*;
 /// What the macros expand to, and what a shading language plugs into. Not part of the API.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::lanes::{WordSink, WordSource, vectorize, vectorize_apart};
+    pub use crate::lanes::{EntryPoints, WordSink, WordSource, vectorize, vectorize_apart};
     pub use crate::resource::hazards::{Access, Uses};
     pub use crate::runtime::*;
     pub use crate::type_names::short_type;

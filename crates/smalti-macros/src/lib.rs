@@ -1,6 +1,7 @@
 //! The `#[shader]` attribute and the derives of Smalti. Use them through the `smalti` crate.
 
 mod bindings;
+mod entry_points;
 mod shader;
 mod wide;
 
@@ -11,6 +12,7 @@ use syn::{Data, DeriveInput, Fields, FieldsNamed, parse_macro_input};
 ///
 /// Put it on everything that computes with lane types: without it the code is still right, but many times slower.
 /// On the `impl` of a shader trait it also fills in each associated type that is left out with `()`.
+/// A profiler shows the compiled code under the function's path, followed by the SIMD level.
 #[proc_macro_attribute]
 pub fn shader(arguments: TokenStream, item: TokenStream) -> TokenStream {
     parse_macro_input!(arguments as syn::parse::Nothing);
@@ -31,6 +33,23 @@ pub fn derive_bindings(item: TokenStream) -> TokenStream {
 #[proc_macro_derive(Wide)]
 pub fn derive_wide(item: TokenStream) -> TokenStream {
     derive(parse_macro_input!(item), wide::expand)
+}
+
+/// A value whose type has entry points named after the surrounding function. Not part of the API.
+#[doc(hidden)]
+#[proc_macro]
+pub fn entry_points(arguments: TokenStream) -> TokenStream {
+    parse_macro_input!(arguments as syn::parse::Nothing);
+    entry_points::expand().into()
+}
+
+/// Gives a function the target features that the entry points of a SIMD level have. Not part of the API.
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn level_features(level: TokenStream, item: TokenStream) -> TokenStream {
+    let mut output = entry_points::attribute(&parse_macro_input!(level)).unwrap_or_else(syn::Error::into_compile_error);
+    output.extend(proc_macro2::TokenStream::from(item));
+    output.into()
 }
 
 fn derive(input: DeriveInput, expand: fn(&DeriveInput, &FieldsNamed) -> proc_macro2::TokenStream) -> TokenStream {

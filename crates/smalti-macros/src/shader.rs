@@ -9,6 +9,9 @@ use syn::{
     TypeParamBound, WherePredicate, parse_quote,
 };
 
+use crate::entry_points;
+
+/// The shader traits, and the associated types that an `impl` of each may leave out.
 const OPTIONAL_TYPES: [(&str, &[&str]); 6] = [
     ("ObjectShader", &["Bindings", "Payload"]),
     ("MeshShader", &["Bindings", "Payload", "Vertex", "Primitive"]),
@@ -22,7 +25,6 @@ pub fn expand(mut item: Item) -> syn::Result<TokenStream> {
     let wrapped = match &mut item {
         Item::Fn(function) => wrap(&mut function.attrs, &function.sig, &mut function.block, None),
         Item::Impl(block) => {
-            fill_in_types(block);
             let outer = lanes_parameter(&block.generics);
             let mut any = false;
             for member in &mut block.items {
@@ -30,6 +32,7 @@ pub fn expand(mut item: Item) -> syn::Result<TokenStream> {
                     any |= wrap(&mut function.attrs, &function.sig, &mut function.block, outer.clone());
                 }
             }
+            complete_shader_impl(block);
             any
         }
         _ => false,
@@ -41,7 +44,8 @@ pub fn expand(mut item: Item) -> syn::Result<TokenStream> {
     Ok(item.into_token_stream())
 }
 
-fn fill_in_types(block: &mut ItemImpl) {
+/// Adds what the `impl` of a shader trait need not spell out. Any other `impl` stays as it is.
+fn complete_shader_impl(block: &mut ItemImpl) {
     let Some(name) = block.trait_.as_ref().and_then(|(_, path, _)| path.segments.last()) else { return };
     let Some((_, types)) = OPTIONAL_TYPES.iter().find(|(shader, _)| name.ident == shader) else { return };
     for name in *types {
@@ -50,6 +54,14 @@ fn fill_in_types(block: &mut ItemImpl) {
             block.items.push(parse_quote!(type #name = ();));
         }
     }
+    // The pipeline inlines the shader into the code around it, which would otherwise have one name for all shaders.
+    let entry_points = entry_points::expand();
+    block.items.push(parse_quote! {
+        #[inline(always)]
+        fn __stage<__S: ::smalti::Lanes, __R>(__body: impl ::core::ops::FnOnce() -> __R) -> __R {
+            ::smalti::__private::vectorize::<__S, __R>(#entry_points, __body)
+        }
+    });
     // A fragment shader names its concrete output where the trait says `impl FragmentOutput`.
     block.attrs.push(parse_quote!(#[allow(refining_impl_trait)]));
 }
@@ -87,7 +99,8 @@ fn vectorize(lanes: &Ident, output: &ReturnType, block: TokenStream, apart: bool
     let is_opaque = output.to_token_stream().to_string().split(|c: char| !c.is_alphanumeric()).any(|w| w == "impl");
     let output = (!is_opaque).then_some(output);
     let function = if apart { quote!(vectorize_apart) } else { quote!(vectorize) };
-    quote!(::smalti::__private::#function::<#lanes, _>(#[inline(always)] || #output #block))
+    let entry_points = entry_points::expand();
+    quote!(::smalti::__private::#function::<#lanes, _>(#entry_points, #[inline(always)] || #output #block))
 }
 
 struct Closures<'a>(&'a Ident);

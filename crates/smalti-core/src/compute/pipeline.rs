@@ -56,6 +56,8 @@ pub trait ComputeShader: Send + Sync + 'static {
 
     /// Runs one group.
     fn compute<S: Lanes>(&self, bound: &InShader<Self::Bindings>, group: &ComputeGroup<S>);
+
+    crate::lanes::stage_entry_point!();
 }
 
 /// A compute shader of any type.
@@ -66,7 +68,7 @@ pub(super) trait Kernel: Send + Sync {
 impl<C: ComputeShader> Kernel for C {
     fn run(&self, simd: Level, launch: Launch, groups: Range<u32>, bindings: &AnyBound) {
         let bindings = Binding::typed::<C::Bindings>(bindings);
-        dispatch!(simd, S => for index in groups {
+        dispatch!(simd, S for C => for index in groups {
             self.compute::<S>(bindings, &ComputeGroup::new(launch, C::THREADS, index));
         });
     }

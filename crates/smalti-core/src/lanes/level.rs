@@ -89,27 +89,51 @@ impl Level {
 }
 
 /// `dispatch!(level, S => expression)` evaluates the expression with `S` as the level's `Lanes` type.
+///
+/// A profiler shows the expression's code under the name of the function that it stands in. With `S for T`, it shows it
+/// under the name of the shader type `T` instead.
 macro_rules! dispatch {
-    ($level:expr, $lanes:ident => $body:expr) => {
+    ($level:expr, $lanes:ident => $body:expr) => {{
+        let entry_points = smalti_macros::entry_points!();
+        $crate::lanes::dispatch!(
+            @match $level, $lanes, $crate::lanes::vectorize::<$lanes, _>(entry_points, #[inline(always)] || $body)
+        )
+    }};
+    ($level:expr, $lanes:ident for $shader:ident => $body:expr) => {
+        $crate::lanes::dispatch!(@match $level, $lanes, $shader::__stage::<$lanes, _>(#[inline(always)] || $body))
+    };
+    (@match $level:expr, $lanes:ident, $call:expr) => {
         match $crate::lanes::Level::name($level) {
             #[cfg(target_arch = "x86_64")]
-            $crate::SimdLevel::Avx512 => $crate::lanes::dispatch!(@with Avx512, $lanes, $body),
+            $crate::SimdLevel::Avx512 => $crate::lanes::dispatch!(@with Avx512, $lanes, $call),
             #[cfg(target_arch = "x86_64")]
-            $crate::SimdLevel::Avx2 => $crate::lanes::dispatch!(@with Avx2, $lanes, $body),
+            $crate::SimdLevel::Avx2 => $crate::lanes::dispatch!(@with Avx2, $lanes, $call),
             #[cfg(target_arch = "x86_64")]
-            $crate::SimdLevel::Sse4 => $crate::lanes::dispatch!(@with Sse4, $lanes, $body),
+            $crate::SimdLevel::Sse4 => $crate::lanes::dispatch!(@with Sse4, $lanes, $call),
             #[cfg(target_arch = "aarch64")]
-            $crate::SimdLevel::Neon => $crate::lanes::dispatch!(@with Neon, $lanes, $body),
-            _ => $crate::lanes::dispatch!(@with Scalar, $lanes, $body),
+            $crate::SimdLevel::Neon => $crate::lanes::dispatch!(@with Neon, $lanes, $call),
+            _ => $crate::lanes::dispatch!(@with Scalar, $lanes, $call),
         }
     };
-    (@with $backend:ident, $lanes:ident, $body:expr) => {{
+    (@with $backend:ident, $lanes:ident, $call:expr) => {{
         type $lanes = $crate::lanes::$backend;
         if const { $crate::SimdLevel::$backend.is_built() } {
-            $crate::lanes::vectorize::<$lanes, _>(#[inline(always)] || $body)
+            $call
         } else {
             unreachable!("a level that is not built is not available")
         }
     }};
 }
 pub(crate) use dispatch;
+
+/// Declares the hidden method of a shader trait that `#[shader]` overrides to name the shader's symbol.
+macro_rules! stage_entry_point {
+    () => {
+        #[doc(hidden)]
+        #[inline(always)]
+        fn __stage<S: $crate::Lanes, R>(body: impl FnOnce() -> R) -> R {
+            $crate::lanes::vectorize::<S, R>(smalti_macros::entry_points!(), body)
+        }
+    };
+}
+pub(crate) use stage_entry_point;

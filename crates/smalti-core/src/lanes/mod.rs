@@ -15,11 +15,12 @@ mod pairs;
 mod vector;
 mod wide;
 
+pub use backend::EntryPoints;
 pub(crate) use backend::*;
 pub use float::Float;
 pub use int::{Int, UInt};
 pub use level::SimdLevel;
-pub(crate) use level::{Level, dispatch};
+pub(crate) use level::{Level, dispatch, stage_entry_point};
 pub use mask::{Mask, Select};
 pub(crate) use memory::{ByteTables, Cell, Row, bits_of, first_bits, gather_cells, prefetch_one, store_cells};
 pub use memory::{gather, gather_four, load, prefetch};
@@ -36,14 +37,14 @@ pub trait Lanes: Backend {}
 
 impl<S: Backend> Lanes for S {}
 
-/// Runs `body` with the instructions of `S` enabled.
+/// Runs `body` with the instructions of `S` enabled, in a symbol that is named after `entry_points`.
 #[inline(always)]
-pub fn vectorize<S: Lanes, R>(body: impl FnOnce() -> R) -> R {
-    S::vectorize(body)
+pub fn vectorize<S: Lanes, R>(entry_points: impl EntryPoints, body: impl FnOnce() -> R) -> R {
+    S::vectorize(entry_points, body)
 }
 
 /// Like [`vectorize`], but keeps `body` out of its caller.
 #[inline(never)]
-pub fn vectorize_apart<S: Lanes, R>(body: impl FnOnce() -> R) -> R {
-    S::vectorize(body)
+pub fn vectorize_apart<S: Lanes, R>(entry_points: impl EntryPoints, body: impl FnOnce() -> R) -> R {
+    S::vectorize(entry_points, body)
 }

@@ -20,6 +20,24 @@ pub(crate) use simd::*;
 
 use super::{LANES, SimdLevel};
 
+/// One kernel's functions that enable each level's instructions and call `body`. The macros declare a type with these
+/// inside each kernel, so that the kernel's symbol has its name.
+///
+/// # Safety
+/// Each function enables no more than the features of its level, and only calls `body`. It may be called only where the
+/// processor has that level.
+#[allow(missing_docs, clippy::missing_safety_doc)]
+pub unsafe trait EntryPoints {
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn avx512<R>(body: impl FnOnce() -> R) -> R;
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn avx2<R>(body: impl FnOnce() -> R) -> R;
+    #[cfg(target_arch = "x86_64")]
+    unsafe fn sse4<R>(body: impl FnOnce() -> R) -> R;
+    #[cfg(target_arch = "aarch64")]
+    unsafe fn neon<R>(body: impl FnOnce() -> R) -> R;
+}
+
 /// Lane-by-lane arithmetic on sixteen floats `F`, words `W` and truth values `M`.
 pub(crate) trait Arithmetic: Copy + std::fmt::Debug + Send + Sync + 'static {
     const LEVEL: SimdLevel;
@@ -27,7 +45,7 @@ pub(crate) trait Arithmetic: Copy + std::fmt::Debug + Send + Sync + 'static {
     type W: Copy;
     type M: Copy;
 
-    fn vectorize<R>(body: impl FnOnce() -> R) -> R;
+    fn vectorize<E: EntryPoints, R>(entry_points: E, body: impl FnOnce() -> R) -> R;
 
     fn from_array(words: [u32; LANES]) -> Self::W;
     fn to_array(a: Self::W) -> [u32; LANES];

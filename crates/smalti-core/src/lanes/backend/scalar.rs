@@ -41,7 +41,7 @@ impl Arithmetic for Scalar {
     type W = W;
     type M = u16;
 
-    fn vectorize<R>(body: impl FnOnce() -> R) -> R {
+    fn vectorize<E: super::EntryPoints, R>(_: E, body: impl FnOnce() -> R) -> R {
         body()
     }
 

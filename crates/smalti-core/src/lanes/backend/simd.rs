@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16, u32x16};
 
-use super::{Arithmetic, LANES, SimdLevel};
+use super::{Arithmetic, EntryPoints, LANES, SimdLevel};
 
 // Each operation is a function of its own, which is optimised once and then inlined. Forcing all of the library's
 // layers into every use makes shaders slower to compile.
@@ -17,7 +17,7 @@ macro_rules! inline {
 }
 
 macro_rules! level {
-    ($name:ident, $token:ty, $as_made:path) => {
+    ($name:ident, $entry_point:ident, $token:ty, $as_made:path) => {
         #[derive(Clone, Copy, Debug)]
         pub(crate) struct $name;
 
@@ -33,6 +33,16 @@ macro_rules! level {
             }
         }
 
+        // The call is safe, and so compiles, only while the entry points enable every feature that the library's
+        // operations need. Without one of them, no operation would be inlined.
+        const _: unsafe fn() -> $token = {
+            #[smalti_macros::level_features($entry_point)]
+            fn features_suffice() -> $token {
+                <$token>::assume_supported()
+            }
+            features_suffice
+        };
+
         impl Arithmetic for $name {
             const LEVEL: SimdLevel = SimdLevel::$name;
             type F = f32x16<$token>;
@@ -40,8 +50,9 @@ macro_rules! level {
             type M = mask32x16<$token>;
 
             #[inline(always)]
-            fn vectorize<R>(body: impl FnOnce() -> R) -> R {
-                Self::token().vectorize(body)
+            fn vectorize<E: EntryPoints, R>(_: E, body: impl FnOnce() -> R) -> R {
+                // SAFETY: only `dispatch!` names this type, and only where the processor has the level.
+                unsafe { E::$entry_point(body) }
             }
 
             inline! {
@@ -109,15 +120,15 @@ macro_rules! level {
 }
 
 #[cfg(target_arch = "x86_64")]
-level!(Avx512, fearless_simd::Avx512, std::convert::identity);
+level!(Avx512, avx512, fearless_simd::Avx512, std::convert::identity);
 #[cfg(target_arch = "x86_64")]
-level!(Avx2, fearless_simd::Avx2, super::avx2::in_full_lanes);
+level!(Avx2, avx2, fearless_simd::Avx2, super::avx2::in_full_lanes);
 #[cfg(target_arch = "x86_64")]
-level!(Sse4, fearless_simd::Sse4_2, std::convert::identity);
+level!(Sse4, sse4, fearless_simd::Sse4_2, std::convert::identity);
 #[cfg(target_arch = "x86_64")]
 impl super::Backend for Sse4 {}
 
 #[cfg(target_arch = "aarch64")]
-level!(Neon, fearless_simd::Neon, std::convert::identity);
+level!(Neon, neon, fearless_simd::Neon, std::convert::identity);
 #[cfg(target_arch = "aarch64")]
 impl super::Backend for Neon {}

@@ -37,6 +37,8 @@ pub trait FragmentShader: Send + Sync + Sized + 'static {
         bound: &InShader<Self::Bindings>,
         fragments: &mut Fragments<'_, S, Self>,
     ) -> impl FragmentOutput<S>;
+
+    crate::lanes::stage_entry_point!();
 }
 
 /// What a shader reads of a batch, and what its effects change.
@@ -309,7 +311,7 @@ impl FragmentStage {
         let outputs = outputs_of(&shader, None).to_vec();
         let run: Arc<Run> = Arc::new(move |level, bound, call, colors| {
             let bound = Binding::typed::<F::Bindings>(bound);
-            dispatch!(level, S => {
+            dispatch!(level, S for F => {
                 let mut fragments = Fragments::<S, F> { call, types: PhantomData };
                 if F::EFFECTS.has_any(Effects::DEPTH_OUTPUT) {
                     fragments.call.batch.depth = fragments.depth().into();

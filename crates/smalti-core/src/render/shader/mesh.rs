@@ -53,6 +53,8 @@ pub trait MeshShader: Send + Sync + Sized + 'static {
     /// Tells that a group with bounds is likely to run next, so that its data can be [`prefetch`](crate::prefetch)ed.
     #[expect(unused_variables)]
     fn prefetch(&self, bound: &InShader<Self::Bindings>, payload: &Self::Payload, group: u32) {}
+
+    crate::lanes::stage_entry_point!();
 }
 
 const fn layout_of<M: MeshShader>() -> MeshLayout {
@@ -164,7 +166,7 @@ impl<M: MeshShader> ErasedMeshShader for M {
         let bound = Binding::typed::<M::Bindings>(bound);
         let payload = view_as(payload);
         output.begin(&layout_of::<M>(), id.index, 0);
-        dispatch!(level, S => self.mesh::<S>(bound, payload, &mut MeshGroup { id, output, types: PhantomData }));
+        dispatch!(level, S for M => self.mesh::<S>(bound, payload, &mut MeshGroup { id, output, types: PhantomData }));
     }
 
     fn order_key(&self, bound: &AnyBound, payload: &[Row], group: u32, primitive: u32) -> u64 {

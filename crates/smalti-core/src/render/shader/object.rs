@@ -22,6 +22,8 @@ pub trait ObjectShader: Send + Sync + 'static {
 
     /// Runs one group.
     fn object<S: Lanes>(&self, bound: &InShader<Self::Bindings>, group: &mut ObjectGroup<'_, S, Self::Payload>);
+
+    crate::lanes::stage_entry_point!();
 }
 
 /// Which group of which grid.
@@ -120,7 +122,7 @@ impl ObjectStage {
             let ObjectCall { id, payload, placement, launches } = call;
             let bound = Binding::typed::<O::Bindings>(bound);
             let payload = view_as_mut(payload);
-            dispatch!(level, S => {
+            dispatch!(level, S for O => {
                 let threads = O::THREADS.into();
                 let lanes = PhantomData;
                 shader.object::<S>(bound, &mut ObjectGroup { payload, id, threads, placement, launches, lanes });

@@ -18,6 +18,8 @@ pub trait TileShader: Send + Sync + 'static {
 
     /// Runs one tile.
     fn tile<S: Lanes>(&self, bound: &InShader<Self::Bindings>, tile: &mut Tile<'_, S>);
+
+    crate::lanes::stage_entry_point!();
 }
 
 /// Four by four pixels of a tile, row by row in the lanes.
@@ -224,7 +226,7 @@ impl TileStage {
     pub fn new<T: TileShader>(shader: T) -> Self {
         let run = move |level, bound: &AnyBound, planes: &mut Planes| {
             let bound = Binding::typed::<T::Bindings>(bound);
-            dispatch!(level, S => shader.tile::<S>(bound, &mut Tile { planes, lanes: PhantomData }));
+            dispatch!(level, S for T => shader.tile::<S>(bound, &mut Tile { planes, lanes: PhantomData }));
         };
         Self { bindings: BindingType::of::<T::Bindings, T>(), run: Arc::new(run) }
     }

@@ -26,6 +26,8 @@ pub trait VertexShader: Send + Sync + 'static {
         bound: &InShader<Self::Bindings>,
         vertices: &Vertices<'_, S, Self::Input>,
     ) -> (impl Into<Position<S>>, <Self::Vertex as Wide>::Lanes<S>);
+
+    crate::lanes::stage_entry_point!();
 }
 
 /// The vertices of one mesh.
@@ -102,7 +104,7 @@ impl VertexStage {
     pub fn new<V: VertexShader>(shader: V) -> Self {
         let run = move |level, bound: &AnyBound, all: &MeshVertices<'_>, output: &mut MeshOutput| {
             let bound = Binding::typed::<V::Bindings>(bound);
-            dispatch!(level, S => for first in (0..all.count).step_by(LANES) {
+            dispatch!(level, S for V => for first in (0..all.count).step_by(LANES) {
                 let vertices = Vertices { all, first, types: PhantomData };
                 let (position, data) = shader.vertex::<S>(bound, &vertices);
                 let mut to = output.append_vertices(vertices.active().bits());

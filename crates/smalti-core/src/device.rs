@@ -1,11 +1,11 @@
 //! The device: a SIMD level and the threads that run it.
 
+use std::any::Any;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::capture::Log;
 use crate::error::{Name, Result};
 use crate::lanes::Level;
 use crate::setters::setters;
@@ -46,7 +46,8 @@ struct Shared {
     threads: usize,
     validation: bool,
     pools: Mutex<Pools>,
-    capture: Mutex<Option<Arc<Log>>>,
+    /// During a capture, the hook that the queues look for.
+    capture: Mutex<Option<Box<dyn Any + Send>>>,
 }
 
 struct Pools {
@@ -105,7 +106,7 @@ impl Device {
         self.0.validation
     }
 
-    pub(crate) fn capture(&self) -> &Mutex<Option<Arc<Log>>> {
+    pub(crate) fn capture(&self) -> &Mutex<Option<Box<dyn Any + Send>>> {
         &self.0.capture
     }
 

@@ -1,4 +1,7 @@
 //! The mesh-shading, tile-based deferred pipeline of Smalti. Use it through the `smalti` crate.
+//!
+//! Passes (`render`, `compute` and `blit`) build on `command`, and that on `resource`, `texture`, `probe` and `device`.
+//! `capture` stands above them all, and nothing imports it.
 #![warn(missing_debug_implementations)]
 
 // The macros name everything through `smalti`.
@@ -13,8 +16,11 @@ mod compute;
 mod debug;
 mod device;
 mod error;
+mod event;
 mod grid;
 mod lanes;
+#[allow(missing_debug_implementations, reason = "not part of the API")]
+mod probe;
 mod render;
 mod resource;
 #[allow(missing_debug_implementations, reason = "not part of the API")]
@@ -52,5 +58,7 @@ pub mod __private {
 
     pub mod capture {
         pub use crate::capture::*;
+        pub use crate::command::site::Stack;
+        pub use crate::probe::{Cost, Findings, Measure, Patches, REPEATED, Span, Stage};
     }
 }

@@ -3,9 +3,8 @@
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::BlitEncoder;
+use super::{BlitEncoder, RecordedBlit};
 use crate::Buffer;
-use crate::capture::script::Blit;
 use crate::error::Result;
 use crate::resource::storage::Region;
 
@@ -21,7 +20,7 @@ impl BlitEncoder<'_> {
         })?;
         let source = source.region.clone();
         let target = target.region.clone();
-        self.note(|to| Blit::CopyBuffer { source: to.bytes(&source), target: to.bytes(&target) });
+        self.note(|| RecordedBlit::CopyBuffer { source: source.clone(), target: target.clone() });
         self.push(Some(source.clone()), target.clone(), move |_| {
             if source.overlaps(&target) {
                 move_within(source, &target);
@@ -40,7 +39,7 @@ impl BlitEncoder<'_> {
     #[track_caller]
     pub fn fill_buffer<T: Pod + Send + Sync>(&mut self, target: &Buffer<T>, value: T) {
         let target = target.region.clone();
-        self.note(|to| Blit::FillBuffer { target: to.bytes(&target), value: bytemuck::bytes_of(&value).into() });
+        self.note(|| RecordedBlit::FillBuffer { target: target.clone(), value: bytemuck::bytes_of(&value).into() });
         self.push(None, target.clone(), move |_| {
             target.write().par_chunks_mut(JOB_BYTES.div_ceil(size_of::<T>())).for_each(|part| part.fill(value));
             Ok(())

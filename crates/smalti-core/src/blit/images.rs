@@ -3,9 +3,8 @@
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use super::{BlitEncoder, ImageRegion};
+use super::{BlitEncoder, ImageRegion, RecordedBlit};
 use crate::Buffer;
-use crate::capture::script::Blit;
 use crate::error::Result;
 use crate::resource::storage::Region;
 use crate::texture::codec::encode_one;
@@ -16,7 +15,7 @@ impl BlitEncoder<'_> {
     pub fn copy_texture(&mut self, source: impl Into<ImageRegion>, target: impl Into<ImageRegion>) -> Result<()> {
         let source = source.into();
         let target = target.into();
-        self.note(|to| Blit::CopyTexture { source: source.describe(to), target: target.describe(to) });
+        self.note(|| RecordedBlit::CopyTexture { source: source.clone(), target: target.clone() });
         let (from, to) = (self.placed(source.memory())?, self.placed(target.memory())?);
         let shape = |ImageRegion { image, size: [width, height], .. }: &ImageRegion| {
             let samples = image.texture.samples();
@@ -49,10 +48,10 @@ impl BlitEncoder<'_> {
         target: impl Into<ImageRegion>,
     ) -> Result<()> {
         let target = target.into();
-        self.note(|to| Blit::CopyBufferToTexture {
-            source: to.bytes(&source.region),
+        self.note(|| RecordedBlit::CopyBufferToTexture {
+            source: source.region.clone(),
             bytes_per_row,
-            target: target.describe(to),
+            target: target.clone(),
         });
         let to = self.placed(target.memory())?;
         let from = self.rows_of(source, bytes_per_row, &target)?;
@@ -73,9 +72,9 @@ impl BlitEncoder<'_> {
         bytes_per_row: usize,
     ) -> Result<()> {
         let source = source.into();
-        self.note(|to| Blit::CopyTextureToBuffer {
-            source: source.describe(to),
-            target: to.bytes(&target.region),
+        self.note(|| RecordedBlit::CopyTextureToBuffer {
+            source: source.clone(),
+            target: target.region.clone(),
             bytes_per_row,
         });
         let from = self.placed(source.memory())?;
@@ -93,7 +92,7 @@ impl BlitEncoder<'_> {
     #[track_caller]
     pub fn fill_texture(&mut self, target: impl Into<ImageRegion>, value: [f64; 4]) -> Result<()> {
         let target = target.into();
-        self.note(|to| Blit::FillTexture { target: target.describe(to), value });
+        self.note(|| RecordedBlit::FillTexture { target: target.clone(), value });
         let to = self.placed(target.memory())?;
         let format = target.image.texture.format();
         let [first, second, third, fourth] = encode_one(format, value);

@@ -1,7 +1,6 @@
 //! Giving memory to the tiles of sparse textures, and taking it back.
 
-use super::{BlitEncoder, ImageRegion};
-use crate::capture::script::Blit;
+use super::{BlitEncoder, ImageRegion, RecordedBlit};
 use crate::error::Result;
 use crate::texture::sparse::Sparse;
 
@@ -12,7 +11,7 @@ impl BlitEncoder<'_> {
     #[track_caller]
     pub fn map_tiles(&mut self, region: impl Into<ImageRegion>) -> Result<()> {
         let region = region.into();
-        self.note(|to| Blit::MapTiles { target: region.describe(to) });
+        self.note(|| RecordedBlit::MapTiles { target: region.clone() });
         let name = self.labels.name().and(region.image.texture.name());
         self.remap(region, move |sparse, table, tiles| sparse.pool.map(table, tiles, &name))
     }
@@ -21,7 +20,7 @@ impl BlitEncoder<'_> {
     #[track_caller]
     pub fn unmap_tiles(&mut self, region: impl Into<ImageRegion>) -> Result<()> {
         let region = region.into();
-        self.note(|to| Blit::UnmapTiles { target: region.describe(to) });
+        self.note(|| RecordedBlit::UnmapTiles { target: region.clone() });
         self.remap(region, |sparse, table, tiles| {
             sparse.pool.release(tiles.iter().map(|&tile| std::mem::take(&mut table[tile])));
             Ok(())

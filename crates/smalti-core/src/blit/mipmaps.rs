@@ -4,8 +4,7 @@
 
 use rayon::prelude::*;
 
-use super::BlitEncoder;
-use crate::capture::script::Blit;
+use super::{BlitEncoder, RecordedBlit};
 use crate::error::Result;
 use crate::lanes::{dispatch, store_cells};
 use crate::texture::codec::{Words, decode, encode, from_floats, to_floats};
@@ -27,7 +26,7 @@ impl BlitEncoder<'_> {
             texture.name().require(is_filterable, || format!("{format:?} holds integers, which have no mean")),
         )?;
         self.placed(texture.image(0, 0).region())?;
-        self.note(|to| Blit::GenerateMipmaps { resource: to.texture(texture) });
+        self.note(|| RecordedBlit::GenerateMipmaps { texture: texture.clone() });
         for level in 1..texture.mip_levels() {
             let source = self.placed(texture.levels(level - 1..level).region())?;
             let target = self.placed(texture.levels(level..level + 1).region())?;

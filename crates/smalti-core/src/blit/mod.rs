@@ -7,11 +7,12 @@ mod mipmaps;
 mod recorded;
 mod region;
 
+pub(crate) use recorded::RecordedBlit;
 pub use region::ImageRegion;
 
-use crate::capture::Stage;
 use crate::command::{Labels, debug_groups};
 use crate::error::{Error, Result};
+use crate::probe::Stage;
 use crate::resource::hazards::{Mode, Uses};
 use crate::resource::storage::Region;
 use crate::{CommandBuffer, Device};
@@ -44,7 +45,7 @@ impl BlitEncoder<'_> {
         let mut uses = Uses::default();
         source.iter().for_each(|source| uses.add(source, Mode::Read));
         uses.add(&target, Mode::Exclusive);
-        let probe = self.commands.tape.probe.clone();
+        let probe = self.commands.probe.clone();
         self.commands
             .push_step(self.labels.name().clone(), uses, move |device| probe.span(Stage::Blit, 0, || run(device)));
     }

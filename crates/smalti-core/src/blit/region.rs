@@ -14,9 +14,9 @@ use crate::{Image, Texture};
 /// A rectangle of an [`Image`]. An `Image` converts to the whole of itself, and a `&Texture` to its first image.
 #[derive(Clone, Debug)]
 pub struct ImageRegion {
-    pub(super) image: Image,
-    pub(super) origin: [u32; 2],
-    pub(super) size: [u32; 2],
+    pub(crate) image: Image,
+    pub(crate) origin: [u32; 2],
+    pub(crate) size: [u32; 2],
 }
 
 impl Image {

@@ -1,22 +1,20 @@
 //! From live objects to the numbers and plain data of a script.
 
-use std::any::{Any, type_name};
+use std::any::Any;
 use std::collections::HashMap;
-use std::mem::take;
-use std::ops::Range;
 use std::sync::Arc;
 
-use bytemuck::Pod;
-
+use super::Memory;
 use super::script::{self, Bound, Bytes, Function, Pipeline, Resource, Script, State, Value};
-use super::tape::Scope;
-use super::{Memory, Site, Stack};
+use crate::command::site::{Scope, Site, Stack};
 use crate::error::Name;
 use crate::resource::hazards::{Mode, Uses};
+use crate::resource::notes::{Note, Notes};
 use crate::resource::storage::{Region, Storage};
 use crate::resource::{Binding, BindingType};
 use crate::runtime::RuntimeShader;
-use crate::{Image, Texture};
+use crate::texture::BoundTexture;
+use crate::{Image, RateMapDescriptor, SamplerDescriptor, Texture};
 
 type Regions = Vec<(Bytes, Region)>;
 
@@ -116,17 +114,38 @@ impl Describer {
     }
 
     pub fn binding(&mut self, binding: &Option<Binding>) -> Option<usize> {
-        binding.as_ref().map(|binding| self.once(&binding.0, |this| this.list(|uses| binding.declare(uses))))
+        binding.as_ref().map(|binding| self.once(&binding.0, |this| this.list(&|uses| binding.declare(uses))))
     }
 
     /// Adds the list of what some bindings declare.
-    fn list(&mut self, declare: impl FnOnce(&mut Uses)) -> usize {
-        let mut uses = Uses::default();
-        uses.notes = Some(Box::new(Notes { describer: take(self), path: String::new(), bound: Vec::new() }));
-        declare(&mut uses);
-        let Notes { describer, bound, .. } = *uses.notes.expect("declaring leaves the notes in place");
-        *self = describer;
+    fn list(&mut self, declare: &dyn Fn(&mut Uses)) -> usize {
+        let notes = Notes::of(declare).into_iter();
+        let bound = notes.map(|(name, note)| Bound { name, value: self.value(note) }).collect();
         push(&mut self.script.bindings, bound)
+    }
+
+    fn value(&mut self, note: Note) -> Value {
+        match note {
+            Note::Buffer { region, element, stride, is_writable } => {
+                Value::Buffer { bytes: self.bytes(&region), element, stride, is_writable }
+            }
+            Note::Constant { element, bytes } => Value::Constant { element, bytes },
+            Note::Arguments { name, table, declare } => {
+                Value::Arguments { label: label(&name), bindings: self.once(&table, |this| this.list(&*declare)) }
+            }
+            Note::Object(object) => self.object(&*object),
+        }
+    }
+
+    fn object(&mut self, object: &dyn Any) -> Value {
+        if let Some(&BoundTexture { ref texture, ref levels, slice, is_writable }) = object.downcast_ref() {
+            Value::Texture { resource: self.texture(texture), levels: levels.clone(), slice, is_writable }
+        } else if let Some(sampler) = object.downcast_ref::<SamplerDescriptor>() {
+            Value::Sampler(sampler.clone())
+        } else {
+            let map = object.downcast_ref::<RateMapDescriptor>();
+            Value::RateMap(map.expect("a bound object is a texture, a sampler or a rate map").clone())
+        }
     }
 
     /// What must be copied before a pass, and what after it.
@@ -162,70 +181,4 @@ fn label(name: &Name) -> String {
     let quoted = name.0.split_once('`').and_then(|(_, rest)| rest.strip_suffix('`')).unwrap_or_default();
     let parts = quoted.split(r"\\").map(|part| part.replace("\\\"", "\"").replace(r"\'", "'"));
     parts.collect::<Vec<_>>().join(r"\")
-}
-
-/// What bindings say of themselves when a capture has them declare their uses.
-#[derive(Clone)]
-pub struct Notes {
-    describer: Describer,
-    path: String,
-    bound: Vec<Bound>,
-}
-
-impl Notes {
-    pub(crate) fn add(&mut self, value: Value) {
-        self.bound.push(Bound { name: self.path.trim_start_matches('.').into(), value });
-    }
-
-    pub(crate) fn buffer<T>(&mut self, region: &Region, is_writable: bool) {
-        let bytes = self.describer.bytes(region);
-        self.add(Value::Buffer { bytes, element: type_name::<T>().into(), stride: size_of::<T>(), is_writable });
-    }
-
-    pub(crate) fn texture(&mut self, texture: &Texture, levels: Range<u32>, slice: Option<u32>, is_writable: bool) {
-        let resource = self.describer.texture(texture);
-        self.add(Value::Texture { resource, levels, slice, is_writable });
-    }
-
-    pub(crate) fn constant<T: Pod>(&mut self, value: &T) {
-        self.add(Value::Constant { element: type_name::<T>().into(), bytes: bytemuck::bytes_of(value).into() });
-    }
-
-    pub(crate) fn arguments(&mut self, name: &Name, table: &Arc<Uses>, declare: impl FnOnce(&mut Uses)) {
-        let bindings = self.describer.once(table, |describer| describer.list(declare));
-        self.add(Value::Arguments { label: label(name), bindings });
-    }
-}
-
-impl Uses {
-    pub(crate) fn note(&mut self, note: impl FnOnce(&mut Notes)) {
-        if let Some(notes) = &mut self.notes {
-            note(notes);
-        }
-    }
-
-    /// Tells a capture of a constant whose type is known only at run time.
-    pub fn constant(&mut self, element: &str, words: &[u32]) {
-        self.note(|notes| {
-            notes.add(Value::Constant { element: element.into(), bytes: bytemuck::cast_slice(words).into() })
-        });
-    }
-
-    /// Tells a capture what the elements of the buffer that was just declared really are.
-    pub fn elements(&mut self, name: &str, bytes: usize) {
-        self.note(|notes| {
-            if let Some(Bound { value: Value::Buffer { element, stride, .. }, .. }) = notes.bound.last_mut() {
-                *element = name.into();
-                *stride = bytes;
-            }
-        });
-    }
-
-    /// Declares a part of some bindings, whose name a capture shows.
-    pub fn part(&mut self, name: impl std::fmt::Display, declare: impl FnOnce(&mut Self)) {
-        let length = self.notes.as_ref().map_or(0, |notes| notes.path.len());
-        self.note(|notes| notes.path += &format!(".{name}"));
-        declare(self);
-        self.note(|notes| notes.path.truncate(length));
-    }
 }

@@ -5,7 +5,10 @@ use std::mem::take;
 use std::sync::{Arc, Mutex};
 
 use super::script::{Bytes, Pass, Script};
-use super::{Contents, Describer, Memory, Outcome, Rerun, Stack};
+use super::tape::CaptureTape;
+use super::{Contents, Describer, Memory, Outcome, Rerun};
+use crate::command::NewTape;
+use crate::command::site::Stack;
 use crate::device::lock;
 use crate::error::{Name, Result};
 use crate::resource::storage::Region;
@@ -75,7 +78,9 @@ impl Recorder {
         let mut current = lock(device.capture());
         Name::new("capture", "").require(current.is_none(), || "the device is already being captured".into())?;
         let log = Arc::new(Log { committed: Mutex::new(Some(Committed::default())), ..Log::default() });
-        Ok(Self { device: device.clone(), log: current.insert(log).clone() })
+        let shared = log.clone();
+        *current = Some(Box::new(NewTape(Box::new(move || Box::new(CaptureTape::new(shared.clone()))))));
+        Ok(Self { device: device.clone(), log })
     }
 
     /// Ends, and waits for what was committed.

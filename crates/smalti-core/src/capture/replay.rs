@@ -5,9 +5,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::script::{Blit, Work};
-use super::{Contents, Findings, Measure, Memory, Outcome, Probe, Recording, Rerun, Span, host_writes};
+use super::{Contents, Memory, Outcome, Recording, Rerun, host_writes};
 use crate::CommandBuffer;
 use crate::error::Result;
+use crate::probe::{Findings, Measure, Probe, Span};
 use crate::resource::storage::Region;
 
 /// Borrows a recording's resources, which nothing else may use meanwhile. Dropping it puts back what they held.
@@ -90,7 +91,8 @@ impl<'a> Replayer<'a> {
         batches.push(first..probes.len());
 
         // The time of the host's writes, and of encoding, is not the frame's.
-        let (mut spans, mut end): (Vec<_>, _) = (probes.iter().map(|probe| probe.findings().spans).collect(), 0);
+        let mut spans: Vec<_> = probes.iter().map(|probe| probe.findings().spans).collect();
+        let mut end = 0;
         for batch in batches {
             let start = spans[batch.clone()].iter().flatten().map(|span| span.start).min().unwrap_or(0);
             let offset = end;
@@ -140,7 +142,7 @@ impl<'a> Replayer<'a> {
     }
 
     fn encode(&self, pass: usize, probe: &Probe, commands: &mut CommandBuffer) -> Result<()> {
-        commands.tape.probe = probe.clone();
+        commands.probe = probe.clone();
         match (&self.recording.reruns[pass], &self.recording.script.passes[pass].work) {
             (Rerun::Render(render), _) => commands.push(render.schedule(probe)),
             (Rerun::Compute(dispatch), _) => dispatch.clone().encode(commands),

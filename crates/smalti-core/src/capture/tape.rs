@@ -1,57 +1,18 @@
 //! What a command buffer keeps while it is being captured.
 
-use std::backtrace::Backtrace;
-use std::panic::{AssertUnwindSafe, Location, catch_unwind};
+use std::any::Any;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
 use super::script::{self, Work};
-use super::{Describer, Log, Outcome, Probe};
+use super::{Describer, Log, Outcome, blit, compute, render};
 use crate::Submission;
-use crate::command::{Pass, Step};
+use crate::blit::RecordedBlit;
+use crate::command::{Pass, Site, Step, Tape};
 use crate::compute::Dispatch;
 use crate::device::lock;
 use crate::render::RecordedPass;
 use crate::resource::hazards::Uses;
-
-/// The calls that led to a command.
-pub struct Stack {
-    /// The call that recorded it, which is known even without debug information.
-    pub caller: &'static Location<'static>,
-    /// All of them.
-    pub trace: Backtrace,
-}
-
-pub(super) struct Scope {
-    pub parent: Option<Arc<Scope>>,
-    pub kind: String,
-    pub label: String,
-}
-
-/// The scopes that are open, if they are being captured.
-#[derive(Clone, Default)]
-pub(crate) struct Trail(Option<Arc<Scope>>);
-
-impl Trail {
-    pub fn inner(&self, kind: &str, label: &str) -> Self {
-        Self(
-            self.0.as_ref().map(|_| Arc::new(Scope { parent: self.0.clone(), kind: kind.into(), label: label.into() })),
-        )
-    }
-
-    pub fn outer(&self) -> Self {
-        Self(self.0.as_ref().and_then(|scope| scope.parent.clone()))
-    }
-
-    #[track_caller]
-    pub fn site(&self) -> Site {
-        let caller = Location::caller();
-        Site(self.0.clone().map(|scope| (scope, Arc::new(Stack { caller, trace: Backtrace::force_capture() }))))
-    }
-}
-
-/// Where a command is recorded, if it is being captured.
-#[derive(Clone)]
-pub(crate) struct Site(pub(super) Option<(Arc<Scope>, Arc<Stack>)>);
 
 /// What it takes, besides the script, to run a pass again.
 pub(crate) enum Rerun {
@@ -60,48 +21,46 @@ pub(crate) enum Rerun {
     Blit,
 }
 
-struct Entry {
+struct NotedCommand {
     /// The first of the command buffer's passes that belongs to it. Mipmaps take several.
     first: usize,
     pass: script::Pass,
     rerun: Rerun,
 }
 
-#[derive(Default)]
-pub(crate) struct Tape {
-    log: Option<Arc<Log>>,
-    entries: Vec<Entry>,
-    /// For the dispatches of a replay.
-    pub probe: Probe,
+pub(super) struct CaptureTape {
+    log: Arc<Log>,
+    entries: Vec<NotedCommand>,
 }
 
-impl Tape {
-    pub fn new(log: Option<Arc<Log>>) -> Self {
-        Self { log, ..Self::default() }
+impl CaptureTape {
+    pub fn new(log: Arc<Log>) -> Self {
+        Self { log, entries: Vec::new() }
     }
+}
 
-    pub fn is_on(&self) -> bool {
-        self.log.is_some()
+/// Describes what one of the three kinds of encoder has noted.
+fn describe(command: Box<dyn Any>, to: &mut Describer) -> (Work, Rerun) {
+    if let Some(dispatch) = command.downcast_ref::<Dispatch>() {
+        (compute::describe(dispatch, to), Rerun::Compute(dispatch.clone()))
+    } else if let Some(blit) = command.downcast_ref::<RecordedBlit>() {
+        (Work::Blit(blit::describe(blit, to)), Rerun::Blit)
+    } else {
+        let pass = command.downcast::<RecordedPass>().expect("a command is a dispatch, a blit or a render pass");
+        (render::describe(&pass, to), Rerun::Render(pass))
     }
+}
 
-    pub fn trail(&self, label: &str) -> Trail {
-        Trail(
-            self.is_on().then(|| Arc::new(Scope { parent: None, kind: "command buffer".into(), label: label.into() })),
-        )
-    }
-
-    /// Says what the command buffer's passes from `first` on are.
-    pub fn note(&mut self, first: usize, site: &Site, describe: impl FnOnce(&mut Describer) -> (Work, Rerun)) {
-        if let Some(log) = &self.log {
-            let describer = &mut lock(&log.describer);
-            let (work, rerun) = describe(describer);
-            self.entries.push(Entry { first, pass: script::Pass { site: describer.site(site), work }, rerun });
-        }
+impl Tape for CaptureTape {
+    fn note(&mut self, first: usize, site: &Site, command: Box<dyn Any>) {
+        let describer = &mut lock(&self.log.describer);
+        let (work, rerun) = describe(command, describer);
+        self.entries.push(NotedCommand { first, pass: script::Pass { site: describer.site(site), work }, rerun });
     }
 
     /// Makes each entry one step that also copies its resources, unless the capture has ended meanwhile.
-    pub fn commit(self, mut passes: Vec<Pass>, submission: &Submission) -> Vec<Pass> {
-        let Some(log) = self.log else { return passes };
+    fn commit(self: Box<Self>, mut passes: Vec<Pass>, submission: &Submission) -> Vec<Pass> {
+        let log = self.log;
         let mut committed = lock(&log.committed);
         let Some(committed) = committed.as_mut() else { return passes };
         let mut entries = Vec::new();
@@ -109,7 +68,7 @@ impl Tape {
             // A blit that was refused, or is empty, has no pass.
             entries.extend((entry.first < passes.len()).then(|| (passes.split_off(entry.first), entry)));
         }
-        for (own, Entry { pass, rerun, .. }) in entries.into_iter().rev() {
+        for (own, NotedCommand { pass, rerun, .. }) in entries.into_iter().rev() {
             let outcome = Arc::new(Mutex::new(None));
             passes.push(watched(own, &log, &rerun, outcome.clone()));
             committed.passes.push((pass, rerun, outcome));

@@ -1,25 +1,28 @@
 //! Command buffers, and how their passes are scheduled.
 
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
 use rayon::ThreadPool;
 
+use super::site::Trail;
 use super::submission::Outcome;
-use super::{Drawable, Event, Labels, Queue, Submission, debug_groups};
+use super::{Drawable, Labels, Queue, Site, Submission, Tape, debug_groups};
 use crate::Device;
-use crate::capture::{Describer, Log, Rerun, Site, Tape, script};
 use crate::device::lock;
 use crate::error::{Error, Name, Result};
+use crate::event::Event;
+use crate::probe::Probe;
 use crate::resource::hazards::Uses;
 
-/// Work for the device's threads, with the resources that it needs before it can start.
+/// StepFn for the device's threads, with the resources that it needs before it can start.
 pub(crate) struct Step {
     pub uses: Uses,
-    pub run: Work,
+    pub run: StepFn,
 }
 
-type Work = Box<dyn FnOnce(&Device) -> Result<()> + Send>;
+type StepFn = Box<dyn FnOnce(&Device) -> Result<()> + Send>;
 
 /// A render pass, a dispatch or a blit: the unit of hazard tracking.
 pub(crate) struct Pass {
@@ -39,28 +42,36 @@ pub struct CommandBuffer {
     passes: Vec<Pass>,
     drawables: Vec<Drawable>,
     handlers: Vec<Handler>,
-    pub(crate) tape: Tape,
+    tape: Option<Box<dyn Tape>>,
+    /// For the dispatches and blits of a replay.
+    pub(crate) probe: Probe,
 }
 
 /// Resources can be shared between devices, so one commit must publish all its hazards before any other looks.
 static COMMITTING: Mutex<()> = Mutex::new(());
 
 impl CommandBuffer {
-    pub(crate) fn new(queue: Queue, label: &str, capture: Option<Arc<Log>>) -> Self {
-        let tape = Tape::new(capture);
+    pub(crate) fn new(queue: Queue, label: &str, tape: Option<Box<dyn Tape>>) -> Self {
         Self {
             queue,
-            labels: Labels::new(Name::new("command buffer", label), tape.trail(label)),
+            labels: Labels::new(Name::new("command buffer", label), Trail::new(label, tape.is_some())),
             passes: Vec::new(),
             drawables: Vec::new(),
             handlers: Vec::new(),
             tape,
+            probe: Probe::default(),
         }
     }
 
-    /// Tells a capture, if there is one, what the next passes are.
-    pub(crate) fn note(&mut self, site: &Site, describe: impl FnOnce(&mut Describer) -> (script::Work, Rerun)) {
-        self.tape.note(self.passes.len(), site, describe);
+    pub(crate) fn is_captured(&self) -> bool {
+        self.tape.is_some()
+    }
+
+    /// Tells a capture, if there is one, which command the next passes carry out.
+    pub(crate) fn note<C: Any>(&mut self, site: &Site, command: impl FnOnce() -> C) {
+        if let Some(tape) = &mut self.tape {
+            tape.note(self.passes.len(), site, Box::new(command()));
+        }
     }
 
     pub(crate) fn push(&mut self, pass: Pass) {
@@ -114,7 +125,11 @@ impl CommandBuffer {
         let _committing = lock(&COMMITTING);
         let mut recent = lock(&recent);
         let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.outcome.completed.clone()));
-        for Pass { name, tiling, main } in tape.commit(passes, &submission) {
+        let passes = match tape {
+            Some(tape) => tape.commit(passes, &submission),
+            None => passes,
+        };
+        for Pass { name, tiling, main } in passes {
             let mut before = main.uses.hazards();
             let done = Arc::new(Event::default());
             if let Some(tiling) = tiling {
@@ -144,13 +159,7 @@ struct Runner {
 }
 
 impl Runner {
-    fn schedule(
-        &self,
-        before: Vec<Arc<Event>>,
-        name: Arc<Name>,
-        run: impl FnOnce(&Device) -> Result<()> + Send + 'static,
-        done: Arc<Event>,
-    ) {
+    fn schedule(&self, before: Vec<Arc<Event>>, name: Arc<Name>, run: StepFn, done: Arc<Event>) {
         let Self { device, workers, outcome } = self.clone();
         let work = move || {
             // A step that is skipped is dropped here too, so its resources are free before `done`.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::capture::{Site, Trail};
+use super::site::{Site, Trail};
 use crate::error::Name;
 
 /// A name with the debug groups that are open inside it.

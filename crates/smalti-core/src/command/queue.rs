@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::{CommandBuffer, Event};
+use super::{CommandBuffer, NewTape};
 use crate::Device;
 use crate::device::lock;
+use crate::event::Event;
 
 /// Makes command buffers.
 ///
@@ -34,6 +35,8 @@ impl Device {
 impl Queue {
     /// Begins a command buffer.
     pub fn command_buffer(&self, label: &str) -> CommandBuffer {
-        CommandBuffer::new(self.clone(), label, lock(self.device.capture()).clone())
+        let capture = lock(self.device.capture());
+        let new_tape = capture.as_ref().and_then(|hook| hook.downcast_ref::<NewTape>());
+        CommandBuffer::new(self.clone(), label, new_tape.map(|NewTape(make)| make()))
     }
 }

@@ -3,8 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
-use super::Event;
 use crate::error::{Error, Result};
+use crate::event::Event;
 
 /// A committed command buffer. Dropping it does not stop the commands.
 #[derive(Clone)]

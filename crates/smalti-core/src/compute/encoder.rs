@@ -6,10 +6,9 @@ use rayon::prelude::*;
 
 use super::group::Launch;
 use super::{ComputePipeline, ComputePipelineDescriptor};
-use crate::capture::script::{Call, Work};
-use crate::capture::{Describer, Rerun, Stage};
 use crate::command::{Labels, debug_groups};
 use crate::error::{Name, Result};
+use crate::probe::Stage;
 use crate::resource::Binding;
 use crate::resource::hazards::{Mode, Uses};
 use crate::{Bindings, Buffer, CommandBuffer, Grid};
@@ -38,7 +37,7 @@ impl CommandBuffer {
 }
 
 #[derive(Clone)]
-enum Size {
+pub(crate) enum DispatchSize {
     Known(Launch),
     Indirect(Buffer<[u32; 3]>),
 }
@@ -59,13 +58,13 @@ impl ComputeEncoder<'_> {
     /// Runs a grid of this many groups.
     #[track_caller]
     pub fn dispatch_groups(&mut self, groups: impl Into<Grid>) -> Result<()> {
-        self.dispatch(|group, name| Launch::of_groups(groups.into(), group, name).map(Size::Known))
+        self.dispatch(|group, name| Launch::of_groups(groups.into(), group, name).map(DispatchSize::Known))
     }
 
     /// Runs as many groups as cover this many threads. Those beyond are not [`active`](crate::ComputeThreads::active).
     #[track_caller]
     pub fn dispatch_threads(&mut self, threads: impl Into<Grid>) -> Result<()> {
-        self.dispatch(|group, name| Launch::of_threads(threads.into(), group, name).map(Size::Known))
+        self.dispatch(|group, name| Launch::of_threads(threads.into(), group, name).map(DispatchSize::Known))
     }
 
     /// Runs a grid of as many groups as the first element of `groups` says when the dispatch starts.
@@ -73,12 +72,12 @@ impl ComputeEncoder<'_> {
     pub fn dispatch_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
         self.dispatch(|_, name| {
             name.require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty"))?;
-            Ok(Size::Indirect(groups.slice(..1)))
+            Ok(DispatchSize::Indirect(groups.slice(..1)))
         })
     }
 
     #[track_caller]
-    fn dispatch(&mut self, size: impl FnOnce(Grid, &Name) -> Result<Size>) -> Result<()> {
+    fn dispatch(&mut self, size: impl FnOnce(Grid, &Name) -> Result<DispatchSize>) -> Result<()> {
         let pass = self.labels.name();
         let ComputePipeline(pipeline) = self.pipeline.clone().ok_or_else(|| pass.invalid("no pipeline is set"))?;
         let name = Arc::new(pass.and(&pipeline.name()));
@@ -86,7 +85,7 @@ impl ComputeEncoder<'_> {
         let binding = pipeline.stage.bindings.select(self.bindings.as_ref(), "compute", &name)?;
         binding.iter().try_for_each(|binding| binding.uses().check(&name))?;
         let dispatch = Dispatch { name, pipeline, binding, size };
-        self.commands.note(&self.labels.site(), |to| (dispatch.describe(to), Rerun::Compute(dispatch.clone())));
+        self.commands.note(&self.labels.site(), || dispatch.clone());
         dispatch.encode(self.commands);
         Ok(())
     }
@@ -96,25 +95,27 @@ impl ComputeEncoder<'_> {
 #[derive(Clone)]
 pub(crate) struct Dispatch {
     name: Arc<Name>,
-    pipeline: Arc<ComputePipelineDescriptor>,
-    binding: Option<Binding>,
-    size: Size,
+    pub pipeline: Arc<ComputePipelineDescriptor>,
+    pub binding: Option<Binding>,
+    pub size: DispatchSize,
 }
 
 impl Dispatch {
     pub fn encode(self, commands: &mut CommandBuffer) {
         let Self { name, pipeline, binding, size } = self;
-        let probe = commands.tape.probe.clone();
+        let probe = commands.probe.clone();
         let mut uses = binding.as_ref().map_or_else(Uses::default, |binding| binding.uses().clone());
-        if let Size::Indirect(groups) = &size {
+        if let DispatchSize::Indirect(groups) = &size {
             // It is read before the shader starts, so the shader may overwrite it.
             uses.add(&groups.region, Mode::Read);
         }
         commands.push_step(name.clone(), uses, move |device| {
             let stage = &pipeline.stage;
             let launch = match size {
-                Size::Known(launch) => launch,
-                Size::Indirect(groups) => Launch::of_groups(Grid(groups.region.read()[0]), stage.threads, &name)?,
+                DispatchSize::Known(launch) => launch,
+                DispatchSize::Indirect(groups) => {
+                    Launch::of_groups(Grid(groups.region.read()[0]), stage.threads, &name)?
+                }
             };
             let bound = Binding::bind(binding.as_ref());
             let count = launch.groups.count() as u32;
@@ -126,14 +127,5 @@ impl Dispatch {
             });
             Ok(())
         });
-    }
-
-    fn describe(&self, to: &mut Describer) -> Work {
-        let call = match &self.size {
-            Size::Known(launch) => Call::Compute { groups: launch.groups.0, threads: launch.threads },
-            Size::Indirect(groups) => Call::ComputeIndirect(to.bytes(&groups.region)),
-        };
-        let state = to.kernel(&self.pipeline.name(), "compute", &self.pipeline.stage.bindings, &self.binding);
-        Work::Compute { call, state }
     }
 }

@@ -7,7 +7,7 @@ use crate::{Grid, Lanes, Mask, Threads, UInt};
 
 /// The size of a dispatch.
 #[derive(Clone, Copy)]
-pub(super) struct Launch {
+pub(crate) struct Launch {
     pub groups: Grid,
     pub threads: [u32; 3],
 }

@@ -9,7 +9,7 @@ mod pipeline;
 pub(crate) mod runtime;
 
 pub use encoder::ComputeEncoder;
-pub(crate) use encoder::Dispatch;
+pub(crate) use encoder::{Dispatch, DispatchSize};
 pub use group::{ComputeGroup, ComputeThreads};
 pub use imageblock::ComputeImageblock;
 pub use memory::{compact, scatter, store};

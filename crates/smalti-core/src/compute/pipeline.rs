@@ -78,7 +78,7 @@ impl<C: ComputeShader> Kernel for C {
 pub(crate) struct ComputeStage {
     pub(super) kernel: Arc<dyn Kernel>,
     pub(super) threads: Grid,
-    pub(super) bindings: BindingType,
+    pub(crate) bindings: BindingType,
 }
 
 impl ComputeStage {
@@ -91,7 +91,7 @@ impl ComputeStage {
 #[derive(Clone)]
 pub struct ComputePipelineDescriptor {
     label: String,
-    pub(super) stage: ComputeStage,
+    pub(crate) stage: ComputeStage,
 }
 
 impl ComputePipelineDescriptor {
@@ -102,7 +102,7 @@ impl ComputePipelineDescriptor {
 
     setters! {}
 
-    pub(super) fn name(&self) -> Name {
+    pub(crate) fn name(&self) -> Name {
         Name::new("compute pipeline", &self.label)
     }
 }

@@ -17,4 +17,3 @@ mod tiling;
 pub use pass::*;
 pub use shader::*;
 pub use state::*;
-pub(crate) use tile::Planes;

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, Weak};
 
 use super::Bindings;
 use super::hazards::{Access, Uses};
+use super::notes::Note;
 use crate::device::lock;
 use crate::error::{Name, Result};
 use crate::{Device, Lanes, Mask, UInt};
@@ -63,7 +64,11 @@ impl<B: Bindings> Bindings for ArgumentBuffer<B> {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_table(&self.0.uses);
-        uses.note(|notes| notes.arguments(&self.0.name, &self.0.uses, |uses| self.0.entries.declare(uses)));
+        uses.note(|| {
+            let table = self.0.clone();
+            let declare = Arc::new(move |uses: &mut Uses| table.entries.declare(uses));
+            Note::Arguments { name: self.0.name.clone(), table: self.0.uses.clone(), declare }
+        });
     }
 
     fn bind(&self, access: &Access) -> Arguments<B> {

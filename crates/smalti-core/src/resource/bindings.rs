@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 
 use super::hazards::{Access, Uses};
+use super::notes::Note;
 use crate::error::{Name, Result};
 use crate::runtime::{Interface, RuntimeShader};
 use crate::type_names::{short_type, told_apart};
@@ -39,7 +40,10 @@ impl<T: Pod + Send + Sync> Bindings for Constant<T> {
     type InShader = T;
 
     fn declare(&self, uses: &mut Uses) {
-        uses.note(|notes| notes.constant(&self.0));
+        uses.note(|| Note::Constant {
+            element: std::any::type_name::<T>().into(),
+            bytes: bytemuck::bytes_of(&self.0).into(),
+        });
     }
 
     fn bind(&self, _: &Access) -> T {

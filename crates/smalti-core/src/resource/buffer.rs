@@ -8,6 +8,7 @@ use bytemuck::Pod;
 
 use super::Bindings;
 use super::hazards::{Access, Mode, Uses};
+use super::notes::Note;
 use super::storage::{Reading, Region, Storage};
 use crate::Device;
 use crate::error::{Name, Result};
@@ -120,7 +121,7 @@ impl<T: Pod + Send + Sync> Bindings for Buffer<T> {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add(&self.region, Mode::Read);
-        uses.note(|notes| notes.buffer::<T>(&self.region, false));
+        uses.note(|| Note::buffer::<T>(&self.region, false));
     }
 
     fn bind(&self, _: &Access) -> Slice<T> {

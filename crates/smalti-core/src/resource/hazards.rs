@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
+use super::notes::Notes;
 use super::storage::{Region, Storage};
-use crate::capture::Notes;
-use crate::command::Event;
 use crate::device::lock;
 use crate::error::{Name, Result};
+use crate::event::Event;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Mode {

@@ -6,6 +6,7 @@ mod bindings;
 mod buffer;
 #[allow(missing_debug_implementations, reason = "not part of the API")]
 pub(crate) mod hazards;
+pub(crate) mod notes;
 pub(crate) mod storage;
 mod writable;
 

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use bytemuck::Pod;
 
 use super::hazards::{Access, Mode, Uses};
+use super::notes::Note;
 use super::storage::Sharing;
 use super::{Bindings, Buffer};
 use crate::lanes::{WordSink, WordSource, bits_of};
@@ -31,7 +32,7 @@ impl<T: Wide + Pod + Send + Sync> Bindings for WritableBuffer<T> {
 
     fn declare(&self, uses: &mut Uses) {
         uses.add(&self.0.region, Mode::Atomic);
-        uses.note(|notes| notes.buffer::<T>(&self.0.region, true));
+        uses.note(|| Note::buffer::<T>(&self.0.region, true));
     }
 
     fn bind(&self, _: &Access) -> WritableSlice<T> {

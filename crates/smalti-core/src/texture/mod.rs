@@ -19,6 +19,7 @@ pub use sample::{Coordinates, Gradient, Lod};
 pub use sampler::{AddressMode, Filter, MipFilter, Sampler, SamplerDescriptor};
 pub use sparse::SparsePool;
 pub use texel::Texel;
+pub(crate) use view::BoundTexture;
 pub(crate) use view::gather_texels;
 pub use view::{TextureLevels, TextureView};
 pub use writable::{WritableImage, WritableView};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::capture::script::Value;
 use crate::error::{Name, Result};
 use crate::resource::hazards::{Access, Uses};
+use crate::resource::notes::Note;
 use crate::setters::setters;
 use crate::{Bindings, CompareFunction, Device, limits};
 
@@ -160,7 +160,7 @@ impl Bindings for Sampler {
     type InShader = Self;
 
     fn declare(&self, uses: &mut Uses) {
-        uses.note(|notes| notes.add(Value::Sampler((*self.0).clone())));
+        uses.note(|| Note::object((*self.0).clone()));
     }
 
     fn bind(&self, _: &Access) -> Self {

@@ -9,6 +9,7 @@ use super::{Image, Numbers, PixelFormat, Texel, Texture, TextureKind};
 use crate::error::Result;
 use crate::lanes::{Level, Row, dispatch, gather_cells};
 use crate::resource::hazards::{Access, Mode, Uses};
+use crate::resource::notes::Note;
 use crate::resource::storage::{Reading, Region};
 use crate::runtime::ImageTraits;
 use crate::{Bindings, Lanes, Mask, UInt, gather};
@@ -56,12 +57,27 @@ impl TextureLevels {
     }
 }
 
+/// The part of a texture that a binding names, as a capture is told it.
+pub(crate) struct BoundTexture {
+    pub texture: Texture,
+    pub levels: Range<u32>,
+    pub slice: Option<u32>,
+    pub is_writable: bool,
+}
+
 impl Bindings for TextureLevels {
     type InShader = TextureView;
 
     fn declare(&self, uses: &mut Uses) {
         uses.add_checked(self.region(), Mode::Read);
-        uses.note(|notes| notes.texture(&self.texture, self.levels.clone(), self.slice, false));
+        uses.note(|| {
+            Note::object(BoundTexture {
+                texture: self.texture.clone(),
+                levels: self.levels.clone(),
+                slice: self.slice,
+                is_writable: false,
+            })
+        });
     }
 
     fn bind(&self, _: &Access) -> TextureView {

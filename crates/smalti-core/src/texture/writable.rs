@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::lanes::{WordSink, WordSource};
 use crate::resource::Places;
 use crate::resource::hazards::{Access, Mode, Uses};
+use crate::resource::notes::Note;
 use crate::resource::storage::{Region, Sharing};
 use crate::runtime::ImageTraits;
 use crate::{Bindings, Int, Lanes, Mask, UInt, Vec4, shader};
@@ -51,8 +52,14 @@ impl Bindings for WritableImage {
     fn declare(&self, uses: &mut Uses) {
         uses.add_checked(self.region(), Mode::Atomic);
         let Image { ref texture, level, slice } = self.first;
-        uses.note(|notes| {
-            notes.texture(texture, level..level + 1, (self.slices != texture.size(level)[2]).then_some(slice), true)
+        uses.note(|| {
+            let slice = (self.slices != texture.size(level)[2]).then_some(slice);
+            Note::object(super::BoundTexture {
+                texture: texture.clone(),
+                levels: level..level + 1,
+                slice,
+                is_writable: true,
+            })
         });
     }
 

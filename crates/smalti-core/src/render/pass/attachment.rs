@@ -42,11 +42,11 @@ pub enum DepthResolve {
 /// By default it is cleared, to 1 for depth and else to 0, and stored unless it is memoryless or resolved.
 #[derive(Clone, Debug)]
 pub struct Attachment {
-    pub(super) image: Image,
-    pub(super) load: LoadAction,
-    pub(super) clear: Option<[f64; 4]>,
+    pub(crate) image: Image,
+    pub(crate) load: LoadAction,
+    pub(crate) clear: Option<[f64; 4]>,
     pub(super) store: Option<StoreAction>,
-    pub(super) resolve: Option<Image>,
+    pub(crate) resolve: Option<Image>,
 }
 
 impl From<Image> for Attachment {

@@ -8,14 +8,14 @@ use crate::setters::setters;
 #[derive(Clone, Debug)]
 pub struct RenderPassDescriptor {
     pub(super) label: String,
-    pub(super) colors: Vec<Attachment>,
-    pub(super) depth: Option<Attachment>,
-    pub(super) stencil: Option<Attachment>,
+    pub(crate) colors: Vec<Attachment>,
+    pub(crate) depth: Option<Attachment>,
+    pub(crate) stencil: Option<Attachment>,
     pub(super) depth_resolve: DepthResolve,
     pub(super) size: Option<[u32; 2]>,
     pub(super) samples: Option<u32>,
     pub(super) tile_size: Option<u32>,
-    pub(super) imageblock_bytes: usize,
+    pub(crate) imageblock_bytes: usize,
     pub(super) tile_memory_bytes: usize,
     pub(super) memory_budget: usize,
     pub(super) reorder: bool,

@@ -8,8 +8,7 @@ use bytemuck::Pod;
 use super::draw_state::{IndexBuffer, Settings, Snapshot};
 use super::program::Command;
 use super::{IndexType, PassCounters, PassLayout, RecordedPass, RenderPassDescriptor, run};
-use crate::capture::Site;
-use crate::command::{Labels, debug_groups};
+use crate::command::{Labels, Site, debug_groups};
 use crate::error::Result;
 use crate::resource::Binding;
 use crate::resource::hazards::Uses;
@@ -36,7 +35,7 @@ impl CommandBuffer {
         let labels = self.labels.inner("render pass", &descriptor.label);
         let layout = Arc::new(PassLayout::new(descriptor, labels.name())?);
         let site = labels.site();
-        let captured = self.tape.is_on().then(|| Box::new((site, descriptor.clone())));
+        let captured = self.is_captured().then(|| Box::new((site, descriptor.clone())));
         let mut encoder = RenderEncoder::new(layout.clone(), labels);
         encoder.uses.try_extend(&layout.uses(), encoder.labels.name())?;
         encoder.has_attachments = true;
@@ -62,7 +61,7 @@ impl Drop for RenderPass<'_> {
         let mut encoder = std::mem::replace(&mut self.encoder, empty);
         if encoder.has_attachments && Arc::ptr_eq(&encoder.layout, &self.layout) {
             if let Some((site, descriptor)) = self.captured.as_deref() {
-                self.commands.note(site, |to| RecordedPass::describe(&encoder, descriptor, &self.counters, to));
+                self.commands.note(site, || RecordedPass::new(&encoder, descriptor, &self.counters));
             }
             self.commands.push(run::schedule(encoder, self.counters.clone()));
         } else {

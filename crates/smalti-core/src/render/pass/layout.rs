@@ -1,8 +1,8 @@
 //! A checked pass descriptor.
 
 use super::{Attachment, DepthResolve, LoadAction, RenderPassDescriptor, StoreAction};
-use crate::capture::Probe;
 use crate::error::{Name, Result};
+use crate::probe::Probe;
 use crate::resource::hazards::{Mode, Uses};
 use crate::resource::storage::Region;
 use crate::texture::codec::encode_one;

@@ -7,15 +7,16 @@ use std::sync::Arc;
 use super::draw_state::Snapshot;
 use super::plan::Binder;
 use super::{DrawCommand, PassLayout, Plan};
-use crate::capture::{Site, Stage};
+use crate::command::Site;
 use crate::error::{Name, Result};
+use crate::probe::Stage;
 use crate::render::tiling::Cuts;
 use crate::resource::Binding;
 use crate::resource::storage::Region;
 use crate::{Grid, TilePipeline, limits};
 
 #[derive(Clone)]
-pub(super) struct Command {
+pub(crate) struct Command {
     /// The pass and its debug groups.
     pub place: Arc<Name>,
     pub site: Site,
@@ -23,7 +24,7 @@ pub(super) struct Command {
 }
 
 #[derive(Clone)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Draw(Arc<Snapshot>, Call),
     MeshIndirect(Arc<Snapshot>, Region),
     Commands(Vec<Arc<Snapshot>>, Region),

@@ -5,9 +5,9 @@
 use std::sync::Arc;
 
 use super::PixelRect;
-use crate::capture::script::Value;
 use crate::error::{Name, Result};
 use crate::resource::hazards::{Access, Uses};
+use crate::resource::notes::Note;
 use crate::setters::setters;
 use crate::{Bindings, Device, Float, Lanes, Vec2, limits};
 
@@ -153,7 +153,7 @@ impl Bindings for RateMap {
     type InShader = Self;
 
     fn declare(&self, uses: &mut Uses) {
-        uses.note(|notes| notes.add(Value::RateMap(self.descriptor())));
+        uses.note(|| Note::object(self.descriptor()));
     }
 
     fn bind(&self, _: &Access) -> Self {

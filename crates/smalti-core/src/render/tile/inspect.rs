@@ -1,6 +1,7 @@
 //! Reading tile memory pixel by pixel, for a capture.
 
 use super::Planes;
+use crate::probe::TileMemory;
 use crate::render::shader::DataType;
 use crate::{LANES, Wide};
 
@@ -10,16 +11,37 @@ pub(super) fn float_words<T: Wide>() -> u64 {
 }
 
 impl Planes {
-    /// The words of all samples of all attachments.
-    pub fn pixel_words(&self) -> usize {
-        (self.color_words + usize::from(!self.depth.is_empty()) + usize::from(!self.stencil.is_empty())) * self.samples
-    }
-
     fn block_and_lane(&self, x: usize, y: usize) -> (usize, usize) {
         (((y / 4) << self.shift) + x / 4, (y % 4 * 4 + x % 4) % LANES)
     }
+}
 
-    pub fn read_imageblock(&self, x: usize, y: usize, words: &mut [u32]) {
+impl TileMemory for Planes {
+    fn origin(&self) -> [u32; 2] {
+        self.origin
+    }
+
+    fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    fn shift(&self) -> u32 {
+        self.shift
+    }
+
+    fn imageblock_words(&self) -> usize {
+        self.imageblock_words
+    }
+
+    fn imageblock_floats(&self) -> Option<u64> {
+        self.imageblock_floats.map(|floats| floats())
+    }
+
+    fn pixel_words(&self) -> usize {
+        (self.color_words + usize::from(!self.depth.is_empty()) + usize::from(!self.stencil.is_empty())) * self.samples
+    }
+
+    fn read_imageblock(&self, x: usize, y: usize, words: &mut [u32]) {
         let (block, lane) = self.block_and_lane(x, y);
         words
             .iter_mut()
@@ -27,8 +49,7 @@ impl Planes {
             .for_each(|(word, plane)| *word = plane[block].0[lane]);
     }
 
-    /// Each attachment in turn, as a store would write it.
-    pub fn read_pixel(&self, x: usize, y: usize, words: &mut [u32]) {
+    fn read_pixel(&self, x: usize, y: usize, words: &mut [u32]) {
         let (block, lane) = self.block_and_lane(x, y);
         let mut words = words.iter_mut();
         let mut put = |word| words.next().into_iter().for_each(|to| *to = word);

@@ -11,9 +11,9 @@ use std::sync::Mutex;
 use super::Segment;
 use super::binner::{Binner, Job};
 use super::segment::SegmentWriter;
-use crate::capture::Stage;
 use crate::device::lock;
 use crate::error::Result;
+use crate::probe::Stage;
 use crate::render::pass::{Program, share_work};
 use crate::{Counters, Device};
 

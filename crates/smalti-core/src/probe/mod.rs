@@ -1,12 +1,15 @@
 //! The instruments of a replay. Every other pass has a probe that is off.
 
+mod tracing;
+
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
 
-use super::Patches;
-use super::tracing::{TileTrace, Traces};
+pub(crate) use tracing::TileMemory;
+pub use tracing::{Patches, REPEATED};
+use tracing::{TileTrace, Traces};
+
 use crate::device::lock;
-use crate::render::Planes;
 
 /// What one run of a pass finds out. Each disturbs what the others would measure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,7 +145,7 @@ pub(crate) struct Probe(Option<Arc<Instruments>>);
 
 impl Probe {
     /// `width` is that of a render pass.
-    pub(super) fn new(measure: Measure, origin: Instant, threads: usize, width: u32) -> Self {
+    pub fn new(measure: Measure, origin: Instant, threads: usize, width: u32) -> Self {
         let threads = (0..threads).map(|_| Padded::default()).collect();
         Self(Some(Arc::new(Instruments { measure, origin, threads, traces: Traces::new(width) })))
     }
@@ -181,7 +184,8 @@ impl Probe {
     fn end_span(&self, stage: Stage, index: usize, start: Instant) {
         let Some(instruments) = &self.0 else { return };
         instruments.switch(None);
-        let [start, end] = [start, Instant::now()].map(|time| (time - instruments.origin).as_nanos() as u64);
+        let end = (Instant::now() - instruments.origin).as_nanos() as u64;
+        let start = (start - instruments.origin).as_nanos() as u64;
         let mut log = instruments.log();
         log.spans.push(Span { stage, index, thread: instruments.thread(), start, end });
         if instruments.measure == Measure::Shading && stage == Stage::Load {
@@ -202,7 +206,7 @@ impl Probe {
 
     /// A tile was loaded, or taken up again after a partial render.
     #[inline(always)]
-    pub fn begin_tile(&self, tile: usize, planes: &Planes) {
+    pub fn begin_tile(&self, tile: usize, planes: &impl TileMemory) {
         if let Some(instruments) = &self.0
             && !matches!(instruments.measure, Measure::Timeline | Measure::Stages)
         {
@@ -212,7 +216,7 @@ impl Probe {
 
     /// A command has finished in some rectangles of the tile: left, top, right and bottom, inclusive.
     #[cold]
-    pub fn step(&self, command: usize, planes: &Planes, rectangles: &mut dyn Iterator<Item = [u8; 4]>) {
+    pub fn step(&self, command: usize, planes: &impl TileMemory, rectangles: &mut dyn Iterator<Item = [u8; 4]>) {
         let Some(instruments) = self.0.as_ref().filter(|_| self.follows_steps()) else { return };
         let union = |a: [u8; 4], b: [u8; 4]| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])];
         let tile = &mut instruments.log().tile;
@@ -223,7 +227,7 @@ impl Probe {
     }
 
     /// What it has found, once its pass has ended.
-    pub(super) fn findings(&self) -> Findings {
+    pub fn findings(&self) -> Findings {
         let Some(instruments) = &self.0 else { return Findings::default() };
         let mut findings = instruments.traces.take();
         let reading = if instruments.measure == Measure::Stages { time_of_a_reading() } else { 0.0 };

@@ -11,9 +11,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::Findings;
 use crate::LANES;
 use crate::device::lock;
-use crate::render::Planes;
 
-/// See the module.
+/// Set in the length of a run whose pixels all have the same words, which are then listed once.
 pub const REPEATED: u32 = 1 << 31;
 
 /// The runs of each command; those of `None` belong to the whole pass. Partial renders may list a pixel again.
@@ -22,22 +21,39 @@ pub type Patches = BTreeMap<Option<usize>, Vec<u32>>;
 /// By command and tile, so that the order does not depend on the threads.
 type ByTile = Mutex<BTreeMap<(Option<usize>, usize), Vec<u32>>>;
 
+/// The memory of the tile that is being drawn, as a probe reads it. Pixels count from the tile's corner.
+pub(crate) trait TileMemory {
+    /// The tile's first pixel in the pass.
+    fn origin(&self) -> [u32; 2];
+    fn size(&self) -> [u32; 2];
+    /// A row of the tile has `1 << shift` blocks.
+    fn shift(&self) -> u32;
+    /// How many words all samples of all attachments take in one pixel.
+    fn pixel_words(&self) -> usize;
+    fn imageblock_words(&self) -> usize;
+    /// A bit for each word of the imageblock that is a float, once a shader has written it.
+    fn imageblock_floats(&self) -> Option<u64>;
+    /// Reads each attachment in turn, as a store would write it.
+    fn read_pixel(&self, x: usize, y: usize, words: &mut [u32]);
+    fn read_imageblock(&self, x: usize, y: usize, words: &mut [u32]);
+}
+
 /// What is followed of a pixel. The imageblock is large and few draws change it, so it has runs of its own.
 #[derive(Clone, Copy)]
-enum Part {
+enum TracedMemory {
     Attachments,
     Imageblock,
 }
 
-impl Part {
-    fn words(self, planes: &Planes) -> usize {
+impl TracedMemory {
+    fn words(self, planes: &impl TileMemory) -> usize {
         match self {
             Self::Attachments => planes.pixel_words(),
-            Self::Imageblock => planes.imageblock_words,
+            Self::Imageblock => planes.imageblock_words(),
         }
     }
 
-    fn read(self, planes: &Planes, x: usize, y: usize, words: &mut [u32]) {
+    fn read(self, planes: &impl TileMemory, x: usize, y: usize, words: &mut [u32]) {
         match self {
             Self::Attachments => planes.read_pixel(x, y, words),
             Self::Imageblock => planes.read_imageblock(x, y, words),
@@ -52,7 +68,7 @@ pub(super) struct TileTrace {
     origin: [u32; 2],
     size: [u32; 2],
     shift: u32,
-    /// The words of each [`Part`], row by row, as the last command left them.
+    /// The words of each [`TracedMemory`], row by row, as the last command left them.
     held: [Vec<u32>; 2],
     /// The place in the tile's rows of each fragment since the last command.
     fragments: Vec<u32>,
@@ -84,16 +100,16 @@ impl Traces {
     }
 
     #[cold]
-    pub fn begin(&self, trace: &mut TileTrace, tile: usize, planes: &Planes, has_values: bool) {
+    pub fn begin(&self, trace: &mut TileTrace, tile: usize, planes: &impl TileMemory, has_values: bool) {
         trace.tile = tile;
-        trace.origin = planes.origin;
-        trace.size = planes.size;
-        trace.shift = planes.shift;
+        trace.origin = planes.origin();
+        trace.size = planes.size();
+        trace.shift = planes.shift();
         if has_values {
-            let [runs, _] = [Part::Attachments, Part::Imageblock].map(|part| {
+            let [runs, _] = [TracedMemory::Attachments, TracedMemory::Imageblock].map(|part| {
                 let held = &mut trace.held[part as usize];
                 held.clear();
-                held.resize((planes.size[0] * planes.size[1]) as usize * part.words(planes), 0);
+                held.resize((planes.size()[0] * planes.size()[1]) as usize * part.words(planes), 0);
                 self.changes(trace, planes, part, [0, 0, u8::MAX, u8::MAX])
             });
             // After a partial render the tile holds what its commands left, not what it loaded.
@@ -101,18 +117,18 @@ impl Traces {
         }
     }
 
-    pub fn add_values(&self, trace: &mut TileTrace, command: Option<usize>, planes: &Planes, area: [u8; 4]) {
-        let runs = self.changes(trace, planes, Part::Attachments, area);
+    pub fn add_values(&self, trace: &mut TileTrace, command: Option<usize>, planes: &impl TileMemory, area: [u8; 4]) {
+        let runs = self.changes(trace, planes, TracedMemory::Attachments, area);
         lock(&self.values).entry((command, trace.tile)).or_default().extend(runs);
-        if let Some(floats) = planes.imageblock_floats {
-            self.imageblock_floats.fetch_or(floats(), Ordering::Relaxed);
-            let runs = self.changes(trace, planes, Part::Imageblock, area);
+        if let Some(floats) = planes.imageblock_floats() {
+            self.imageblock_floats.fetch_or(floats, Ordering::Relaxed);
+            let runs = self.changes(trace, planes, TracedMemory::Imageblock, area);
             lock(&self.imageblock).entry((command, trace.tile)).or_default().extend(runs);
         }
     }
 
     pub fn add_fragments(&self, trace: &mut TileTrace, command: Option<usize>) {
-        let mut runs = Runs::default();
+        let mut runs = RunLengthEncoder::default();
         trace.fragments.sort_unstable();
         for alike in trace.fragments.chunk_by(u32::eq) {
             runs.push(self.pixel(trace, alike[0] & 0xffff, alike[0] >> 16), &[alike.len() as u32]);
@@ -125,9 +141,9 @@ impl Traces {
         (trace.origin[1] + y) * self.width + trace.origin[0] + x
     }
 
-    fn changes(&self, trace: &mut TileTrace, planes: &Planes, part: Part, area: [u8; 4]) -> Vec<u32> {
+    fn changes(&self, trace: &mut TileTrace, planes: &impl TileMemory, part: TracedMemory, area: [u8; 4]) -> Vec<u32> {
         let [left, top, right, bottom] = area.map(u32::from);
-        let mut runs = Runs::default();
+        let mut runs = RunLengthEncoder::default();
         let mut now = vec![0; part.words(planes)];
         for y in top..trace.size[1].min(bottom + 1) {
             for x in left..trace.size[0].min(right + 1) {
@@ -159,13 +175,13 @@ impl Traces {
 }
 
 #[derive(Default)]
-struct Runs {
+struct RunLengthEncoder {
     words: Vec<u32>,
     /// Where the last run begins among them.
     open: Option<usize>,
 }
 
-impl Runs {
+impl RunLengthEncoder {
     fn push(&mut self, pixel: u32, value: &[u32]) {
         if self.open.is_none_or(|run| self.words[run] + self.words[run + 1] != pixel) {
             self.close();

@@ -38,9 +38,9 @@ impl DeviceDescriptor {
 ///
 /// Clones share the same threads. In a forked child process the device makes new ones.
 #[derive(Clone)]
-pub struct Device(Arc<Shared>);
+pub struct Device(Arc<DeviceState>);
 
-struct Shared {
+struct DeviceState {
     name: Name,
     level: Level,
     threads: usize,
@@ -75,7 +75,7 @@ impl Device {
         let pools = Mutex::new(Pools { process: std::process::id(), workers: None, handlers: None });
         let validation = descriptor.validation;
         let capture = Mutex::default();
-        let device = Self(Arc::new(Shared { name, level, threads, validation, pools, capture }));
+        let device = Self(Arc::new(DeviceState { name, level, threads, validation, pools, capture }));
         device.workers()?;
         Ok(device)
     }

@@ -5,47 +5,47 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use crate::device::lock;
 
-type Action = Box<dyn FnOnce() + Send>;
+type Callback = Box<dyn FnOnce() + Send>;
 
 #[derive(Default)]
 pub(crate) struct Event {
-    happened: AtomicBool,
-    waiting: Mutex<Vec<Action>>,
+    is_signalled: AtomicBool,
+    waiting: Mutex<Vec<Callback>>,
     signalled: Condvar,
 }
 
 impl Event {
-    pub fn has_happened(&self) -> bool {
-        self.happened.load(Ordering::Acquire)
+    pub fn is_signalled(&self) -> bool {
+        self.is_signalled.load(Ordering::Acquire)
     }
 
     pub fn signal(&self) {
-        let actions = {
+        let callbacks = {
             let mut waiting = lock(&self.waiting);
-            self.happened.store(true, Ordering::Release);
+            self.is_signalled.store(true, Ordering::Release);
             std::mem::take(&mut *waiting)
         };
         self.signalled.notify_all();
-        actions.into_iter().for_each(|action| action());
+        callbacks.into_iter().for_each(|callback| callback());
     }
 
     pub fn wait(&self) {
-        let waited = self.signalled.wait_while(lock(&self.waiting), |_| !self.has_happened());
+        let waited = self.signalled.wait_while(lock(&self.waiting), |_| !self.is_signalled());
         drop(waited.unwrap_or_else(PoisonError::into_inner));
     }
 
-    /// Calls `action` once all `events` have happened, on the thread that signals the last.
-    pub fn after_all(events: Vec<Arc<Event>>, action: impl FnOnce() + Send + 'static) {
-        let countdown = Arc::new((AtomicUsize::new(events.len() + 1), Mutex::new(Some(action))));
+    /// Calls `callback` once all `events` are signalled, on the thread that signals the last.
+    pub fn after_all(events: Vec<Arc<Event>>, callback: impl FnOnce() + Send + 'static) {
+        let countdown = Arc::new((AtomicUsize::new(events.len() + 1), Mutex::new(Some(callback))));
         let count_one = move || {
             if countdown.0.fetch_sub(1, Ordering::AcqRel) == 1 {
-                let action = lock(&countdown.1).take();
-                action.into_iter().for_each(|action| action());
+                let callback = lock(&countdown.1).take();
+                callback.into_iter().for_each(|callback| callback());
             }
         };
         for event in events {
             let mut waiting = lock(&event.waiting);
-            if event.has_happened() {
+            if event.is_signalled() {
                 count_one();
             } else {
                 waiting.push(Box::new(count_one.clone()));

@@ -7,7 +7,7 @@ pub fn short_type(name: &str) -> String {
 }
 
 /// The names of two types, with their paths only if those are all that tells them apart.
-pub(crate) fn told_apart(names: [&str; 2]) -> [String; 2] {
+pub(crate) fn distinct_names(names: [&str; 2]) -> [String; 2] {
     let short = names.map(short_type);
     if short[0] == short[1] { names.map(String::from) } else { short }
 }
@@ -18,7 +18,7 @@ mod tests {
 
     #[test]
     fn paths_are_shown_only_where_they_tell_types_apart() {
-        assert_eq!(told_apart(["a::Pair<b::c::Sky>", "(d::Sky, [f32; 2])"]), ["Pair<Sky>", "(Sky, [f32; 2])"]);
-        assert_eq!(told_apart(["day::Sky", "night::Sky"]), ["day::Sky", "night::Sky"]);
+        assert_eq!(distinct_names(["a::Pair<b::c::Sky>", "(d::Sky, [f32; 2])"]), ["Pair<Sky>", "(Sky, [f32; 2])"]);
+        assert_eq!(distinct_names(["day::Sky", "night::Sky"]), ["day::Sky", "night::Sky"]);
     }
 }

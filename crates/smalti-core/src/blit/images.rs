@@ -16,7 +16,7 @@ impl BlitEncoder<'_> {
         let source = source.into();
         let target = target.into();
         self.note(|| RecordedBlit::CopyTexture { source: source.clone(), target: target.clone() });
-        let (from, to) = (self.placed(source.memory())?, self.placed(target.memory())?);
+        let (from, to) = (self.with_labels(source.memory())?, self.with_labels(target.memory())?);
         let shape = |ImageRegion { image, size: [width, height], .. }: &ImageRegion| {
             let samples = image.texture.samples();
             let bytes = image.texture.format().bytes();
@@ -53,7 +53,7 @@ impl BlitEncoder<'_> {
             bytes_per_row,
             target: target.clone(),
         });
-        let to = self.placed(target.memory())?;
+        let to = self.with_labels(target.memory())?;
         let from = self.rows_of(source, bytes_per_row, &target)?;
         self.push_unless_empty(Some(from.clone()), to.clone(), target, move |target| {
             let bytes = from.read::<u8>();
@@ -77,7 +77,7 @@ impl BlitEncoder<'_> {
             target: target.region.clone(),
             bytes_per_row,
         });
-        let from = self.placed(source.memory())?;
+        let from = self.with_labels(source.memory())?;
         let to = self.rows_of(target, bytes_per_row, &source)?;
         self.push_unless_empty(Some(from.clone()), to.clone(), source, move |source| {
             let rows = source.reader(&from);
@@ -93,7 +93,7 @@ impl BlitEncoder<'_> {
     pub fn fill_texture(&mut self, target: impl Into<ImageRegion>, value: [f64; 4]) -> Result<()> {
         let target = target.into();
         self.note(|| RecordedBlit::FillTexture { target: target.clone(), value });
-        let to = self.placed(target.memory())?;
+        let to = self.with_labels(target.memory())?;
         let format = target.image.texture.format();
         let [first, second, third, fourth] = encode_one(format, value);
         self.push_unless_empty(None, to.clone(), target, move |target| {

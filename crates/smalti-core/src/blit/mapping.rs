@@ -32,7 +32,7 @@ impl BlitEncoder<'_> {
         region: ImageRegion,
         change: impl FnOnce(&Sparse, &mut [u32], &[usize]) -> Result<()> + Send + 'static,
     ) -> Result<()> {
-        let pool = self.placed(region.image.texture.sparse().and_then(|_| region.memory()))?;
+        let pool = self.with_labels(region.image.texture.sparse().and_then(|_| region.memory()))?;
         if !region.is_empty() {
             self.push(None, pool, move |_| {
                 let sparse = region.image.texture.sparse()?;

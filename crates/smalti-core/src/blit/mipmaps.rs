@@ -22,15 +22,15 @@ impl BlitEncoder<'_> {
     pub fn generate_mipmaps(&mut self, texture: &Texture) -> Result<()> {
         let format = texture.format();
         let is_filterable = format.numbers() == Numbers::Float;
-        self.placed(
+        self.with_labels(
             texture.name().require(is_filterable, || format!("{format:?} holds integers, which have no mean")),
         )?;
-        self.placed(texture.image(0, 0).region())?;
+        self.with_labels(texture.image(0, 0).region())?;
         self.note(|| RecordedBlit::GenerateMipmaps { texture: texture.clone() });
         for level in 1..texture.mip_levels() {
-            let source = self.placed(texture.levels(level - 1..level).region())?;
-            let target = self.placed(texture.levels(level..level + 1).region())?;
-            let halving = Halving { format, from: texture.size(level - 1), to: texture.size(level) };
+            let source = self.with_labels(texture.levels(level - 1..level).region())?;
+            let target = self.with_labels(texture.levels(level..level + 1).region())?;
+            let halving = Downsample { format, from: texture.size(level - 1), to: texture.size(level) };
             self.push(Some(source.clone()), target.clone(), move |device| {
                 let source = source.read();
                 let mut target = target.write();
@@ -47,13 +47,13 @@ impl BlitEncoder<'_> {
 }
 
 /// The step from one mip level to the next.
-struct Halving {
+struct Downsample {
     format: PixelFormat,
     from: [u32; 3],
     to: [u32; 3],
 }
 
-impl Halving {
+impl Downsample {
     /// Makes one row, counted through all slices.
     #[inline(always)]
     fn row<S: Lanes>(&self, source: &[u32], row: u32, target: &mut [u32]) {
@@ -79,23 +79,23 @@ impl Halving {
     }
 
     #[inline(always)]
-    fn cover<S: Lanes>(&self, axis: usize, texel: UInt<S>) -> Cover<S> {
+    fn cover<S: Lanes>(&self, axis: usize, texel: UInt<S>) -> BoxFilterTaps<S> {
         let (from, to) = (self.from[axis], self.to[axis]);
         if from == to {
-            return Cover { first: texel, count: 1, weights: [1.0.into(); 3] };
+            return BoxFilterTaps { first: texel, count: 1, weights: [1.0.into(); 3] };
         }
         if from == 2 * to {
-            return Cover { first: texel << 1, count: 2, weights: [0.5.into(); 3] };
+            return BoxFilterTaps { first: texel << 1, count: 2, weights: [0.5.into(); 3] };
         }
         let before = texel.to_int().to_float();
         let share = 1.0 / from as f32;
         let weights = [(to as f32 - before) * share, (to as f32 * share).into(), (before + 1.0) * share];
-        Cover { first: texel << 1, count: 3, weights }
+        BoxFilterTaps { first: texel << 1, count: 3, weights }
     }
 }
 
 /// The texels that a smaller one covers along one axis, and the share of each.
-struct Cover<S: Lanes> {
+struct BoxFilterTaps<S: Lanes> {
     first: UInt<S>,
     count: usize,
     weights: [Float<S>; 3],

@@ -51,7 +51,7 @@ impl BlitEncoder<'_> {
     }
 
     /// Adds where the command stands to an error that names a resource.
-    fn placed<T>(&self, result: Result<T>) -> Result<T> {
+    fn with_labels<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|mut error| {
             if let Error::Invalid { object, .. } | Error::Limit { object, .. } = &mut error {
                 *object = format!("{}, {object}", self.labels.name().0);

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::buffers::JOB_BYTES;
 use crate::error::Result;
-use crate::resource::storage::{Reading, Region};
+use crate::resource::storage::{ReadGuard, Region};
 use crate::texture::sparse::TILE_WORDS;
 use crate::{Image, Texture};
 
@@ -91,12 +91,12 @@ impl ImageRegion {
         })
     }
 
-    fn table(&self) -> Option<Reading<u32>> {
+    fn table(&self) -> Option<ReadGuard<u32>> {
         self.image.texture.0.sparse.as_ref().map(|sparse| sparse.table.read())
     }
 
-    pub(super) fn reader(&self, memory: &Region) -> Rows<'_> {
-        Rows { region: self, words: memory.read(), table: self.table() }
+    pub(super) fn reader(&self, memory: &Region) -> RegionReader<'_> {
+        RegionReader { region: self, words: memory.read(), table: self.table() }
     }
 
     /// Has `fill` make the words of each row, given its number in the rectangle.
@@ -118,13 +118,13 @@ impl ImageRegion {
 }
 
 /// Read access to a rectangle.
-pub(super) struct Rows<'a> {
+pub(super) struct RegionReader<'a> {
     region: &'a ImageRegion,
-    words: Reading<u32>,
-    table: Option<Reading<u32>>,
+    words: ReadGuard<u32>,
+    table: Option<ReadGuard<u32>>,
 }
 
-impl Rows<'_> {
+impl RegionReader<'_> {
     pub fn get(&self, row: usize) -> Cow<'_, [u32]> {
         let Some(table) = &self.table else {
             return self.words[row * self.region.image.row_words()..][self.region.columns()].into();

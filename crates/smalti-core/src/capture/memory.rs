@@ -96,7 +96,7 @@ impl Memory {
         let buffer = Self::buffer::<u8>(all, *at)?;
         buffer.region.storage.name.require(buffer.len() == data.len(), || "its contents have another size".into())?;
         if buffer.read(|now| *now != data[..]) {
-            buffer.region.settled(Mode::Exclusive).write().copy_from_slice(data);
+            buffer.region.when_idle(Mode::Exclusive).write().copy_from_slice(data);
         }
         Ok(())
     }

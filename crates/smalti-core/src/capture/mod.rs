@@ -20,7 +20,7 @@ mod tape;
 
 use describe::Describer;
 pub use memory::{Contents, Memory, Outcome, decode_texels, host_writes};
-use recorder::Log;
+use recorder::CaptureLog;
 pub use recorder::{Recorder, Recording};
 pub use replay::Replayer;
 use tape::Rerun;

@@ -17,16 +17,16 @@ use crate::{Counters, Device, Submission};
 
 #[derive(Default)]
 pub(super) struct Committed {
-    pub passes: Vec<(Pass, Rerun, Slot)>,
+    pub passes: Vec<(Pass, Rerun, OutcomeSlot)>,
     pub submissions: Vec<Submission>,
 }
 
 /// Where a pass leaves its outcome when it runs.
-type Slot = Arc<Mutex<Option<Outcome>>>;
+type OutcomeSlot = Arc<Mutex<Option<Outcome>>>;
 
 /// What the command buffers of one capture share.
 #[derive(Default)]
-pub(crate) struct Log {
+pub(crate) struct CaptureLog {
     pub(super) describer: Mutex<Describer>,
     /// `None` once the capture has ended.
     pub(super) committed: Mutex<Option<Committed>>,
@@ -34,7 +34,7 @@ pub(crate) struct Log {
     copies: Mutex<HashMap<Bytes, Arc<[u8]>>>,
 }
 
-impl Log {
+impl CaptureLog {
     pub(super) fn copy(&self, regions: &[(Bytes, Region)]) -> Vec<Contents> {
         let copy = |(at, region): &(Bytes, Region)| {
             let now = region.read::<u8>();
@@ -50,7 +50,7 @@ impl Log {
 /// Records the command buffers that are both begun and committed on a device while it lives.
 pub struct Recorder {
     device: Device,
-    log: Arc<Log>,
+    log: Arc<CaptureLog>,
 }
 
 /// A frame's commands, with all that it takes to run them again in this program.
@@ -77,7 +77,7 @@ impl Recorder {
     pub fn new(device: &Device) -> Result<Self> {
         let mut current = lock(device.capture());
         Name::new("capture", "").require(current.is_none(), || "the device is already being captured".into())?;
-        let log = Arc::new(Log { committed: Mutex::new(Some(Committed::default())), ..Log::default() });
+        let log = Arc::new(CaptureLog { committed: Mutex::new(Some(Committed::default())), ..CaptureLog::default() });
         let shared = log.clone();
         *current = Some(Box::new(NewTape(Box::new(move || Box::new(CaptureTape::new(shared.clone()))))));
         Ok(Self { device: device.clone(), log })

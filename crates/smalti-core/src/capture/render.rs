@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Describer;
 use super::script::{self, Work};
-use crate::render::{Action, Call, Command, Geometry, RecordedPass, Snapshot};
+use crate::render::{Command, CommandKind, DrawCall, Geometry, RecordedPass, Snapshot};
 use crate::{Attachment, DepthStencilDescriptor, Effects};
 
 pub(super) fn describe(pass: &RecordedPass, to: &mut Describer) -> Work {
@@ -38,17 +38,19 @@ fn attachment(from: &Attachment, stores: bool, to: &mut Describer) -> script::At
 
 fn command(Command { site, action, .. }: &Command, to: &mut Describer) -> script::Command {
     let (call, states) = match action {
-        Action::Draw(one, Call::Mesh { grid, .. }) => (script::Call::Mesh { groups: grid.0 }, vec![state(one, to)]),
-        Action::Draw(one, Call::Vertices(call)) => {
+        CommandKind::Draw(one, DrawCall::Mesh { grid, .. }) => {
+            (script::Call::Mesh { groups: grid.0 }, vec![state(one, to)])
+        }
+        CommandKind::Draw(one, DrawCall::Vertices(call)) => {
             let vertices = call.first..call.first + call.count;
             let instances = call.first_instance..call.first_instance + call.instances;
             (script::Call::Vertices { vertices, base_vertex: call.base_vertex, instances }, vec![state(one, to)])
         }
-        Action::MeshIndirect(one, grid) => (script::Call::MeshIndirect(to.bytes(grid)), vec![state(one, to)]),
-        Action::Commands(all, commands) => {
+        CommandKind::MeshIndirect(one, grid) => (script::Call::MeshIndirect(to.bytes(grid)), vec![state(one, to)]),
+        CommandKind::Commands(all, commands) => {
             (script::Call::Commands(to.bytes(commands)), all.iter().map(|one| state(one, to)).collect())
         }
-        Action::Tile(pipeline, binding) => {
+        CommandKind::Tile(pipeline, binding) => {
             (script::Call::Tile, vec![to.kernel(&pipeline.name, "tile", &pipeline.stage.bindings, binding)])
         }
     };

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex};
 
 use super::script::{self, Work};
-use super::{Describer, Log, Outcome, blit, compute, render};
+use super::{CaptureLog, Describer, Outcome, blit, compute, render};
 use crate::Submission;
 use crate::blit::RecordedBlit;
 use crate::command::{Pass, Site, Step, Tape};
@@ -29,12 +29,12 @@ struct NotedCommand {
 }
 
 pub(super) struct CaptureTape {
-    log: Arc<Log>,
+    log: Arc<CaptureLog>,
     entries: Vec<NotedCommand>,
 }
 
 impl CaptureTape {
-    pub fn new(log: Arc<Log>) -> Self {
+    pub fn new(log: Arc<CaptureLog>) -> Self {
         Self { log, entries: Vec::new() }
     }
 }
@@ -70,7 +70,7 @@ impl Tape for CaptureTape {
         }
         for (own, NotedCommand { pass, rerun, .. }) in entries.into_iter().rev() {
             let outcome = Arc::new(Mutex::new(None));
-            passes.push(watched(own, &log, &rerun, outcome.clone()));
+            passes.push(with_recording(own, &log, &rerun, outcome.clone()));
             committed.passes.push((pass, rerun, outcome));
         }
         committed.submissions.push(submission.clone());
@@ -78,7 +78,12 @@ impl Tape for CaptureTape {
     }
 }
 
-fn watched(passes: Vec<Pass>, log: &Arc<Log>, rerun: &Rerun, outcome: Arc<Mutex<Option<Outcome>>>) -> Pass {
+fn with_recording(
+    passes: Vec<Pass>,
+    log: &Arc<CaptureLog>,
+    rerun: &Rerun,
+    outcome: Arc<Mutex<Option<Outcome>>>,
+) -> Pass {
     let name = passes[0].name.clone();
     let mut uses = Uses::default();
     let mut steps = Vec::new();

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex};
 
 use rayon::ThreadPool;
 
-use super::site::Trail;
-use super::submission::Outcome;
+use super::site::OpenScopes;
+use super::submission::Completion;
 use super::{Drawable, Labels, Queue, Site, Submission, Tape, debug_groups};
 use crate::Device;
 use crate::device::lock;
@@ -16,7 +16,7 @@ use crate::event::Event;
 use crate::probe::Probe;
 use crate::resource::hazards::Uses;
 
-/// StepFn for the device's threads, with the resources that it needs before it can start.
+/// Work for the device's threads, with the resources that it needs before it can start.
 pub(crate) struct Step {
     pub uses: Uses,
     pub run: StepFn,
@@ -54,7 +54,7 @@ impl CommandBuffer {
     pub(crate) fn new(queue: Queue, label: &str, tape: Option<Box<dyn Tape>>) -> Self {
         Self {
             queue,
-            labels: Labels::new(Name::new("command buffer", label), Trail::new(label, tape.is_some())),
+            labels: Labels::new(Name::new("command buffer", label), OpenScopes::new(label, tape.is_some())),
             passes: Vec::new(),
             drawables: Vec::new(),
             handlers: Vec::new(),
@@ -109,22 +109,22 @@ impl CommandBuffer {
         let Self { queue: Queue { device, recent }, passes, drawables, handlers, tape, .. } = self;
         let presenters = drawables.into_iter().map(|drawable| Box::new(drawable.into_handler()) as Handler);
         let handlers: Vec<_> = presenters.chain(handlers).collect();
-        let outcome = Arc::new(Outcome::default());
-        let submission = Submission(outcome.clone());
+        let completion = Arc::new(Completion::default());
+        let submission = Submission(completion.clone());
         let handler_thread = (!handlers.is_empty()).then(|| device.handler_thread()).transpose();
         let (workers, handler_thread) = match device.workers().and_then(|workers| Ok((workers, handler_thread?))) {
             Ok(threads) => threads,
             Err(error) => {
-                outcome.fail(error);
-                outcome.complete(handlers);
+                completion.fail(error);
+                completion.complete(handlers);
                 return submission;
             }
         };
 
-        let runner = Runner { device, workers, outcome };
+        let runner = StepScheduler { device, workers, completion };
         let _committing = lock(&COMMITTING);
         let mut recent = lock(&recent);
-        let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.outcome.completed.clone()));
+        let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.completion.completed.clone()));
         let passes = match tape {
             Some(tape) => tape.commit(passes, &submission),
             None => passes,
@@ -145,29 +145,29 @@ impl CommandBuffer {
             unfinished.push(done);
         }
         Event::after_all(unfinished, move || {
-            handler_thread.unwrap_or(runner.workers).spawn(move || runner.outcome.complete(handlers));
+            handler_thread.unwrap_or(runner.workers).spawn(move || runner.completion.complete(handlers));
         });
         submission
     }
 }
 
 #[derive(Clone)]
-struct Runner {
+struct StepScheduler {
     device: Device,
     workers: Arc<ThreadPool>,
-    outcome: Arc<Outcome>,
+    completion: Arc<Completion>,
 }
 
-impl Runner {
+impl StepScheduler {
     fn schedule(&self, before: Vec<Arc<Event>>, name: Arc<Name>, run: StepFn, done: Arc<Event>) {
-        let Self { device, workers, outcome } = self.clone();
+        let Self { device, workers, completion } = self.clone();
         let work = move || {
             // A step that is skipped is dropped here too, so its resources are free before `done`.
-            let attempt = || if outcome.result().is_ok() { run(&device) } else { Ok(()) };
+            let attempt = || if completion.result().is_ok() { run(&device) } else { Ok(()) };
             if let Err(error) =
                 catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|panic| Err(name.panicked(panic)))
             {
-                outcome.fail(error);
+                completion.fail(error);
             }
             done.signal();
         };

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::site::{Site, Trail};
+use super::site::{OpenScopes, Site};
 use crate::error::Name;
 
 /// A name with the debug groups that are open inside it.
 #[derive(Clone)]
-pub(crate) struct Labels(Vec<Arc<Name>>, Trail);
+pub(crate) struct Labels(Vec<Arc<Name>>, OpenScopes);
 
 impl Labels {
-    pub fn new(name: Name, trail: Trail) -> Self {
-        Self(vec![Arc::new(name)], trail)
+    pub fn new(name: Name, scopes: OpenScopes) -> Self {
+        Self(vec![Arc::new(name)], scopes)
     }
 
     /// The same place, with none of its debug groups to pop.

@@ -14,11 +14,11 @@ use crate::event::Event;
 #[derive(Clone)]
 pub struct Queue {
     pub(super) device: Device,
-    pub(super) recent: Arc<Mutex<Recent>>,
+    pub(super) recent: Arc<Mutex<RecentWork>>,
 }
 
 #[derive(Default)]
-pub(super) struct Recent {
+pub(super) struct RecentWork {
     /// The last two render passes. Tiling runs at most one pass ahead, which bounds the memory that bins take.
     pub render_passes: [Option<Arc<Event>>; 2],
     /// Command buffers complete in the order of their commits.

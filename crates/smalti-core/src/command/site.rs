@@ -21,9 +21,9 @@ pub(crate) struct Scope {
 
 /// The scopes that are open, if they are being captured.
 #[derive(Clone, Default)]
-pub(crate) struct Trail(Option<Arc<Scope>>);
+pub(crate) struct OpenScopes(Option<Arc<Scope>>);
 
-impl Trail {
+impl OpenScopes {
     /// The outermost scope, which is a command buffer's.
     pub fn new(label: &str, is_captured: bool) -> Self {
         Self(is_captured.then(|| Arc::new(Scope { parent: None, kind: "command buffer".into(), label: label.into() })))

@@ -8,7 +8,7 @@ use crate::event::Event;
 
 /// A committed command buffer. Dropping it does not stop the commands.
 #[derive(Clone)]
-pub struct Submission(pub(super) Arc<Outcome>);
+pub struct Submission(pub(super) Arc<Completion>);
 
 impl Submission {
     /// Waits until the commands and their completion handlers have finished.
@@ -22,17 +22,17 @@ impl Submission {
 
     /// Whether [`wait`](Self::wait) would return at once.
     pub fn is_completed(&self) -> bool {
-        self.0.completed.has_happened()
+        self.0.completed.is_signalled()
     }
 }
 
 #[derive(Default)]
-pub(super) struct Outcome {
+pub(super) struct Completion {
     pub completed: Arc<Event>,
     first_error: OnceLock<Error>,
 }
 
-impl Outcome {
+impl Completion {
     pub fn fail(&self, error: Error) {
         self.first_error.get_or_init(|| error);
     }

@@ -52,18 +52,18 @@ impl SwapChainDescriptor {
 /// # }
 /// ```
 #[derive(Clone)]
-pub struct SwapChain(Arc<Chain>);
+pub struct SwapChain(Arc<SwapChainState>);
 
-type Display = Box<dyn FnMut(&Image) + Send>;
+type PresentFn = Box<dyn FnMut(&Image) + Send>;
 
-struct Chain {
+struct SwapChainState {
     name: Name,
-    stock: Mutex<Stock>,
+    pool: Mutex<DrawablePool>,
     returned: Condvar,
-    display: Mutex<Display>,
+    display: Mutex<PresentFn>,
 }
 
-struct Stock {
+struct DrawablePool {
     free: VecDeque<Texture>,
     /// The drawables of committed command buffers, which are sure to come back.
     in_flight: usize,
@@ -84,9 +84,10 @@ impl Device {
         name.require(*drawables > 0, || "it needs at least one drawable".into())?;
         name.at_most("the number of drawables", *drawables, limits::DRAWABLES)?;
         let texture = |number| self.texture(&texture.clone().label(format!("{label} drawable {number}").trim_start()));
-        let stock = Mutex::new(Stock { free: (0..*drawables).map(texture).collect::<Result<_>>()?, in_flight: 0 });
-        let display = Mutex::new(Box::new(display) as Display);
-        Ok(SwapChain(Arc::new(Chain { name, stock, returned: Condvar::new(), display })))
+        let pool =
+            Mutex::new(DrawablePool { free: (0..*drawables).map(texture).collect::<Result<_>>()?, in_flight: 0 });
+        let display = Mutex::new(Box::new(display) as PresentFn);
+        Ok(SwapChain(Arc::new(SwapChainState { name, pool, returned: Condvar::new(), display })))
     }
 }
 
@@ -96,9 +97,9 @@ impl SwapChain {
     ///
     /// Fails, and does not wait, if every drawable is taken and none is in a committed command buffer.
     pub fn next_drawable(&self) -> Result<Drawable> {
-        let Chain { name, stock, returned, .. } = &*self.0;
-        let stock = returned.wait_while(lock(stock), |stock| stock.free.is_empty() && stock.in_flight > 0);
-        let texture = stock.unwrap_or_else(PoisonError::into_inner).free.pop_front();
+        let SwapChainState { name, pool, returned, .. } = &*self.0;
+        let pool = returned.wait_while(lock(pool), |pool| pool.free.is_empty() && pool.in_flight > 0);
+        let texture = pool.unwrap_or_else(PoisonError::into_inner).free.pop_front();
         let texture = texture.ok_or_else(|| name.invalid("every drawable is taken, and none is being presented"))?;
         Ok(Drawable { chain: self.0.clone(), texture, is_in_flight: false })
     }
@@ -112,7 +113,7 @@ impl fmt::Debug for SwapChain {
 
 /// One texture of a [`SwapChain`], taken for one frame. Dropping it gives it back without displaying it.
 pub struct Drawable {
-    chain: Arc<Chain>,
+    chain: Arc<SwapChainState>,
     texture: Texture,
     is_in_flight: bool,
 }
@@ -125,7 +126,7 @@ impl Drawable {
 
     /// The completion handler that displays it, for a command buffer that is being committed.
     pub(super) fn into_handler(mut self) -> impl FnOnce(Result<()>) + Send {
-        lock(&self.chain.stock).in_flight += 1;
+        lock(&self.chain.pool).in_flight += 1;
         self.is_in_flight = true;
         move |result| {
             if result.is_ok() {
@@ -137,9 +138,9 @@ impl Drawable {
 
 impl Drop for Drawable {
     fn drop(&mut self) {
-        let mut stock = lock(&self.chain.stock);
-        stock.free.push_back(self.texture.clone());
-        stock.in_flight -= usize::from(self.is_in_flight);
+        let mut pool = lock(&self.chain.pool);
+        pool.free.push_back(self.texture.clone());
+        pool.in_flight -= usize::from(self.is_in_flight);
         self.chain.returned.notify_all();
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::group::Launch;
+use super::group::DispatchGrid;
 use super::{ComputePipeline, ComputePipelineDescriptor};
 use crate::command::{Labels, debug_groups};
 use crate::error::{Name, Result};
@@ -38,7 +38,7 @@ impl CommandBuffer {
 
 #[derive(Clone)]
 pub(crate) enum DispatchSize {
-    Known(Launch),
+    Known(DispatchGrid),
     Indirect(Buffer<[u32; 3]>),
 }
 
@@ -58,13 +58,13 @@ impl ComputeEncoder<'_> {
     /// Runs a grid of this many groups.
     #[track_caller]
     pub fn dispatch_groups(&mut self, groups: impl Into<Grid>) -> Result<()> {
-        self.dispatch(|group, name| Launch::of_groups(groups.into(), group, name).map(DispatchSize::Known))
+        self.dispatch(|group, name| DispatchGrid::of_groups(groups.into(), group, name).map(DispatchSize::Known))
     }
 
     /// Runs as many groups as cover this many threads. Those beyond are not [`active`](crate::ComputeThreads::active).
     #[track_caller]
     pub fn dispatch_threads(&mut self, threads: impl Into<Grid>) -> Result<()> {
-        self.dispatch(|group, name| Launch::of_threads(threads.into(), group, name).map(DispatchSize::Known))
+        self.dispatch(|group, name| DispatchGrid::of_threads(threads.into(), group, name).map(DispatchSize::Known))
     }
 
     /// Runs a grid of as many groups as the first element of `groups` says when the dispatch starts.
@@ -114,7 +114,7 @@ impl Dispatch {
             let launch = match size {
                 DispatchSize::Known(launch) => launch,
                 DispatchSize::Indirect(groups) => {
-                    Launch::of_groups(Grid(groups.region.read()[0]), stage.threads, &name)?
+                    DispatchGrid::of_groups(Grid(groups.region.read()[0]), stage.threads, &name)?
                 }
             };
             let bound = Binding::bind(binding.as_ref());

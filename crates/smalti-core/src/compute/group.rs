@@ -7,12 +7,12 @@ use crate::{Grid, Lanes, Mask, Threads, UInt};
 
 /// The size of a dispatch.
 #[derive(Clone, Copy)]
-pub(crate) struct Launch {
+pub(crate) struct DispatchGrid {
     pub groups: Grid,
     pub threads: [u32; 3],
 }
 
-impl Launch {
+impl DispatchGrid {
     pub fn of_groups(groups: Grid, group: Grid, name: &Name) -> Result<Self> {
         let mut threads = [0; 3];
         for (axis, side) in threads.iter_mut().enumerate() {
@@ -32,7 +32,7 @@ impl Launch {
 
 /// One group of a dispatch.
 pub struct ComputeGroup<S: Lanes> {
-    launch: Launch,
+    launch: DispatchGrid,
     size: Grid,
     index: u32,
     lanes: PhantomData<S>,
@@ -40,7 +40,7 @@ pub struct ComputeGroup<S: Lanes> {
 
 impl<S: Lanes> ComputeGroup<S> {
     #[inline(always)]
-    pub(super) fn new(launch: Launch, size: [u32; 3], index: u32) -> Self {
+    pub(super) fn new(launch: DispatchGrid, size: [u32; 3], index: u32) -> Self {
         Self { launch, size: Grid(size), index, lanes: PhantomData }
     }
 

@@ -32,7 +32,7 @@ impl<T: Wide, const WIDTH: u32, const HEIGHT: u32> ComputeImageblock<T, WIDTH, H
         let mut block = Self::default();
         for (row, pixels) in Self::SIZE.threads::<S>().enumerate() {
             let [x, y, _] = pixels.position();
-            T::write(&pixel([x, y]), &mut Planes::new(&mut block.rows[..], Self::PLANE_ROWS, row), 0);
+            T::write(&pixel([x, y]), &mut ImageblockWords::new(&mut block.rows[..], Self::PLANE_ROWS, row), 0);
         }
         block
     }
@@ -40,14 +40,17 @@ impl<T: Wide, const WIDTH: u32, const HEIGHT: u32> ComputeImageblock<T, WIDTH, H
     /// The pixel at this position in each lane. Past the right or bottom edge, the nearest one.
     #[inline(always)]
     pub fn get<S: Lanes>(&self, [x, y]: [UInt<S>; 2]) -> T::Lanes<S> {
-        T::read(&mut Planes::new(&self.rows[..], Self::PLANE_ROWS, y.min(HEIGHT - 1) * WIDTH + x.min(WIDTH - 1)), 0)
+        T::read(
+            &mut ImageblockWords::new(&self.rows[..], Self::PLANE_ROWS, y.min(HEIGHT - 1) * WIDTH + x.min(WIDTH - 1)),
+            0,
+        )
     }
 
     /// Replaces the pixel at this position, in the lanes where `mask` is true and it lies in the block.
     #[inline(always)]
     pub fn set<S: Lanes>(&mut self, [x, y]: [UInt<S>; 2], pixel: T::Lanes<S>, mask: Mask<S>) {
         let place = (y * WIDTH + x, mask & x.lt(WIDTH) & y.lt(HEIGHT));
-        T::write(&pixel, &mut Planes::new(&mut self.rows[..], Self::PLANE_ROWS, place), 0);
+        T::write(&pixel, &mut ImageblockWords::new(&mut self.rows[..], Self::PLANE_ROWS, place), 0);
     }
 
     /// Writes the `color` of every pixel to a normalised or float texture, with the top left one at `origin`: x, y and
@@ -61,48 +64,48 @@ impl<T: Wide, const WIDTH: u32, const HEIGHT: u32> ComputeImageblock<T, WIDTH, H
         let [left, top, slice] = origin.map(|start| start.min(limits::TEXTURE_SIZE as u32));
         for (row, pixels) in Self::SIZE.threads::<S>().enumerate() {
             let [x, y, _] = pixels.position();
-            let pixel = T::read(&mut Planes::new(&self.rows[..], Self::PLANE_ROWS, row), 0);
+            let pixel = T::read(&mut ImageblockWords::new(&self.rows[..], Self::PLANE_ROWS, row), 0);
             target.write([x + left, y + top, slice.into()], color(pixel), pixels.active());
         }
     }
 }
 
 /// The same place in each plane: a whole row, or a pixel for each lane.
-struct Planes<R, P> {
+struct ImageblockWords<R, P> {
     rows: R,
     plane_rows: usize,
     place: P,
 }
 
-impl<R, P> Planes<R, P> {
+impl<R, P> ImageblockWords<R, P> {
     #[inline(always)]
     fn new(rows: R, plane_rows: usize, place: P) -> Self {
         Self { rows, plane_rows, place }
     }
 }
 
-impl<S: Lanes> WordSource<S> for Planes<&[Row], usize> {
+impl<S: Lanes> WordSource<S> for ImageblockWords<&[Row], usize> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> UInt<S> {
         self.rows[at * self.plane_rows + self.place].uint()
     }
 }
 
-impl<S: Lanes> WordSink<S> for Planes<&mut [Row], usize> {
+impl<S: Lanes> WordSink<S> for ImageblockWords<&mut [Row], usize> {
     #[inline(always)]
     fn put(&mut self, at: usize, word: UInt<S>) {
         self.rows[at * self.plane_rows + self.place] = word.into();
     }
 }
 
-impl<S: Lanes> WordSource<S> for Planes<&[Row], UInt<S>> {
+impl<S: Lanes> WordSource<S> for ImageblockWords<&[Row], UInt<S>> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> UInt<S> {
         gather::<S, u32>(bytemuck::cast_slice(&self.rows[at * self.plane_rows..]), self.place)
     }
 }
 
-impl<S: Lanes> WordSink<S> for Planes<&mut [Row], (UInt<S>, Mask<S>)> {
+impl<S: Lanes> WordSink<S> for ImageblockWords<&mut [Row], (UInt<S>, Mask<S>)> {
     #[inline(always)]
     fn put(&mut self, at: usize, word: UInt<S>) {
         let (index, mask) = self.place;

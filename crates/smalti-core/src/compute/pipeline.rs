@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::ComputeGroup;
-use super::group::Launch;
+use super::group::DispatchGrid;
 use crate::error::{Name, Result};
 use crate::lanes::{Level, dispatch};
 use crate::resource::{AnyBound, Binding, BindingType};
@@ -61,12 +61,12 @@ pub trait ComputeShader: Send + Sync + 'static {
 }
 
 /// A compute shader of any type.
-pub(super) trait Kernel: Send + Sync {
-    fn run(&self, simd: Level, launch: Launch, groups: Range<u32>, bindings: &AnyBound);
+pub(super) trait ErasedComputeShader: Send + Sync {
+    fn run(&self, simd: Level, launch: DispatchGrid, groups: Range<u32>, bindings: &AnyBound);
 }
 
-impl<C: ComputeShader> Kernel for C {
-    fn run(&self, simd: Level, launch: Launch, groups: Range<u32>, bindings: &AnyBound) {
+impl<C: ComputeShader> ErasedComputeShader for C {
+    fn run(&self, simd: Level, launch: DispatchGrid, groups: Range<u32>, bindings: &AnyBound) {
         let bindings = Binding::typed::<C::Bindings>(bindings);
         dispatch!(simd, S for C => for index in groups {
             self.compute::<S>(bindings, &ComputeGroup::new(launch, C::THREADS, index));
@@ -76,7 +76,7 @@ impl<C: ComputeShader> Kernel for C {
 
 #[derive(Clone)]
 pub(crate) struct ComputeStage {
-    pub(super) kernel: Arc<dyn Kernel>,
+    pub(super) kernel: Arc<dyn ErasedComputeShader>,
     pub(super) threads: Grid,
     pub(crate) bindings: BindingType,
 }

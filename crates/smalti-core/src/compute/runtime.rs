@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::group::Launch;
-use super::pipeline::{ComputeStage, Kernel};
+use super::group::DispatchGrid;
+use super::pipeline::{ComputeStage, ErasedComputeShader};
 use crate::lanes::Level;
 use crate::resource::{AnyBound, BindingType};
 use crate::runtime::{Call, RuntimeShader, Simd};
@@ -21,8 +21,8 @@ pub struct ComputeRun {
 
 struct RuntimeKernel(Arc<dyn RuntimeShader>);
 
-impl Kernel for RuntimeKernel {
-    fn run(&self, level: Level, launch: Launch, groups: Range<u32>, bound: &AnyBound) {
+impl ErasedComputeShader for RuntimeKernel {
+    fn run(&self, level: Level, launch: DispatchGrid, groups: Range<u32>, bound: &AnyBound) {
         let run = ComputeRun { groups, groups_in_grid: launch.groups.0, threads_in_grid: launch.threads };
         self.0.run(Simd(level), bound, Call::Compute(run));
     }

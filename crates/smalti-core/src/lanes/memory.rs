@@ -38,7 +38,7 @@ impl Row {
 
     /// One lane's float in every lane.
     #[inline(always)]
-    pub fn spread<S: Lanes>(&self, lane: usize) -> Float<S> {
+    pub fn broadcast<S: Lanes>(&self, lane: usize) -> Float<S> {
         f32::from_bits(self.0[lane % LANES]).into()
     }
 }
@@ -81,7 +81,7 @@ pub(crate) fn first_bits(count: usize) -> u16 {
 }
 
 /// The most words that a gather can reach.
-const MOST_WORDS: usize = 1 << 31;
+const MAX_WORDS: usize = 1 << 31;
 
 /// `data[index]` in each lane. An index past the end reads the last element, and an empty slice reads as zeros.
 ///
@@ -91,7 +91,7 @@ pub fn gather<S: Lanes, T: Wide + Pod>(data: &[T], index: UInt<S>) -> T::Lanes<S
     const { assert!(T::WORDS > 0 && size_of::<T>() == 4 * T::WORDS, "a gathered type consists of 32-bit words alone") };
     let zero = [T::zeroed()];
     let data = if data.is_empty() { &zero } else { data };
-    let last = data.len().min(MOST_WORDS / T::WORDS) - 1;
+    let last = data.len().min(MAX_WORDS / T::WORDS) - 1;
     let offsets = index.min(last as u32) * T::WORDS as u32;
     T::read(&mut Gatherer { data, offsets, held: [offsets; 4], first_held: usize::MAX }, 0)
 }
@@ -103,7 +103,7 @@ pub fn load<S: Lanes, T: Wide + Pod>(data: &[T], first: usize) -> T::Lanes<S> {
         Some(run) if size_of::<T>() == 4 => {
             T::read(&mut UInt::from_array(bytemuck::pod_read_unaligned(bytemuck::cast_slice(run))), 0)
         }
-        _ => gather(data, UInt::lane_index() + first.min(MOST_WORDS) as u32),
+        _ => gather(data, UInt::lane_index() + first.min(MAX_WORDS) as u32),
     }
 }
 
@@ -174,7 +174,7 @@ impl<S: Lanes, T: Pod> WordSource<S> for Gatherer<'_, S, T> {
 /// `cells[index]` in each lane, clamped like [`gather`].
 #[inline(always)]
 pub(crate) fn gather_cells<S: Lanes>(cells: &[Cell], index: UInt<S>) -> [UInt<S>; 4] {
-    assert!(!cells.is_empty() && cells.len() <= MOST_WORDS / 4);
+    assert!(!cells.is_empty() && cells.len() <= MAX_WORDS / 4);
     let offsets = index.min(cells.len() as u32 - 1) << 2;
     // SAFETY: each offset starts a cell.
     let [a, b, c, d] = unsafe { S::gather4(cells.as_ptr().cast(), offsets.0) };
@@ -190,7 +190,7 @@ pub(crate) fn gather_cells<S: Lanes>(cells: &[Cell], index: UInt<S>) -> [UInt<S>
 /// If there are fewer than four words, or more than a buffer can hold.
 #[inline(always)]
 pub fn gather_four<S: Lanes>(words: &[u32], start: UInt<S>) -> [UInt<S>; 4] {
-    assert!((4..=MOST_WORDS).contains(&words.len()));
+    assert!((4..=MAX_WORDS).contains(&words.len()));
     // SAFETY: four words follow each offset.
     let [a, b, c, d] = unsafe { S::gather4(words.as_ptr(), start.min(words.len() as u32 - 4).0) };
     [UInt(a), UInt(b), UInt(c), UInt(d)]

@@ -230,7 +230,7 @@ impl Probe {
     pub fn findings(&self) -> Findings {
         let Some(instruments) = &self.0 else { return Findings::default() };
         let mut findings = instruments.traces.take();
-        let reading = if instruments.measure == Measure::Stages { time_of_a_reading() } else { 0.0 };
+        let reading = if instruments.measure == Measure::Stages { clock_overhead() } else { 0.0 };
         let mut costs = std::collections::BTreeMap::<_, u64>::new();
         for thread in &instruments.threads {
             let log = std::mem::take(&mut *lock(&thread.0));
@@ -249,7 +249,7 @@ impl Probe {
 }
 
 /// The nanoseconds that a mark itself takes, at the least.
-fn time_of_a_reading() -> f64 {
+fn clock_overhead() -> f64 {
     const MARKS: u32 = 256;
     let probe = Probe::new(Measure::Stages, Instant::now(), 1, 0);
     let round = |_| {

@@ -130,8 +130,11 @@ impl Traces {
     pub fn add_fragments(&self, trace: &mut TileTrace, command: Option<usize>) {
         let mut runs = RunLengthEncoder::default();
         trace.fragments.sort_unstable();
-        for alike in trace.fragments.chunk_by(u32::eq) {
-            runs.push(self.pixel(trace, alike[0] & 0xffff, alike[0] >> 16), &[alike.len() as u32]);
+        for equal_samples in trace.fragments.chunk_by(u32::eq) {
+            runs.push(
+                self.pixel(trace, equal_samples[0] & 0xffff, equal_samples[0] >> 16),
+                &[equal_samples.len() as u32],
+            );
         }
         trace.fragments.clear();
         lock(&self.fragments).entry((command, trace.tile)).or_default().extend(runs.finish());

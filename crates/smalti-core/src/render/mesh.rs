@@ -6,8 +6,8 @@ use crate::texture::codec::to_floats;
 use crate::{Float, LANES, Lanes, Mask, Topology, UInt, Vec4, limits};
 
 /// A plane has room for one more batch than it may hold, so that whole batches can be written and read.
-pub(crate) const VERTEX_ROOM: usize = limits::MESH_VERTICES + LANES;
-pub(crate) const PRIMITIVE_ROOM: usize = limits::MESH_PRIMITIVES + LANES;
+pub(crate) const VERTEX_CAPACITY: usize = limits::MESH_VERTICES + LANES;
+pub(crate) const PRIMITIVE_CAPACITY: usize = limits::MESH_PRIMITIVES + LANES;
 /// Set in the corners of a primitive that names a vertex which no mesh can have.
 const BAD_CORNERS: u32 = 1 << 31;
 const POSITION_WORDS: usize = 4;
@@ -77,8 +77,8 @@ pub(crate) struct MeshOutput {
 impl MeshOutput {
     #[inline]
     pub fn begin(&mut self, layout: &MeshLayout, group: u32, first_primitive: u32) {
-        let vertex_rows = layout.vertex_planes() * VERTEX_ROOM / LANES;
-        let primitive_rows = (1 + layout.primitive_words) * PRIMITIVE_ROOM / LANES;
+        let vertex_rows = layout.vertex_planes() * VERTEX_CAPACITY / LANES;
+        let primitive_rows = (1 + layout.primitive_words) * PRIMITIVE_CAPACITY / LANES;
         if self.vertices.len() < vertex_rows || self.primitives.len() < primitive_rows {
             self.vertices.resize(vertex_rows.max(self.vertices.len()), Row::default());
             self.primitives.resize(primitive_rows.max(self.primitives.len()), Row::default());
@@ -91,12 +91,12 @@ impl MeshOutput {
 
     /// Appends the chosen lanes as vertices; their words go to the returned sink.
     #[inline(always)]
-    pub fn append_vertices(&mut self, chosen: u16) -> Appender<'_, VERTEX_ROOM> {
+    pub fn append_vertices(&mut self, chosen: u16) -> Appender<'_, VERTEX_CAPACITY> {
         Appender::new(&mut self.vertices, &mut self.vertex_count, chosen, POSITION_WORDS)
     }
 
     #[inline(always)]
-    pub fn append_primitives(&mut self, chosen: u16) -> Appender<'_, PRIMITIVE_ROOM> {
+    pub fn append_primitives(&mut self, chosen: u16) -> Appender<'_, PRIMITIVE_CAPACITY> {
         Appender::new(&mut self.primitives, &mut self.primitive_count, chosen, 1)
     }
 
@@ -113,9 +113,9 @@ impl MeshOutput {
             group: self.group,
             first_primitive: self.first_primitive,
             vertices: bytemuck::cast_slice(&self.vertices),
-            vertex_stride: VERTEX_ROOM,
+            vertex_stride: VERTEX_CAPACITY,
             primitives: bytemuck::cast_slice(&self.primitives),
-            primitive_stride: PRIMITIVE_ROOM,
+            primitive_stride: PRIMITIVE_CAPACITY,
         }
     }
 }
@@ -128,10 +128,10 @@ pub(crate) struct Appender<'a, const STRIDE: usize> {
 
 impl<'a, const STRIDE: usize> Appender<'a, STRIDE> {
     #[inline(always)]
-    fn new(planes: &'a mut [Row], count: &mut usize, chosen: u16, least_planes: usize) -> Self {
+    fn new(planes: &'a mut [Row], count: &mut usize, chosen: u16, min_planes: usize) -> Self {
         let words = &mut bytemuck::cast_slice_mut(planes)[*count..];
         // One check here spares two for each plane.
-        assert!(words.len() >= (least_planes - 1) * STRIDE + LANES);
+        assert!(words.len() >= (min_planes - 1) * STRIDE + LANES);
         *count += chosen.count_ones() as usize;
         Self { words, chosen }
     }

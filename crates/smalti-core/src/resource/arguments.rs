@@ -111,8 +111,8 @@ impl<'a, T, S: Lanes> Iterator for Distinct<'a, T, S> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let index = self.index.lane(self.left.lanes().next()?);
-        let alike = self.left & self.index.eq(index);
-        self.left &= !alike;
-        Some((&self.entries[index as usize], alike))
+        let equal_samples = self.left & self.index.eq(index);
+        self.left &= !equal_samples;
+        Some((&self.entries[index as usize], equal_samples))
     }
 }

@@ -9,7 +9,7 @@ use super::hazards::{Access, Uses};
 use super::notes::Note;
 use crate::error::{Name, Result};
 use crate::runtime::{Interface, RuntimeShader};
-use crate::type_names::{short_type, told_apart};
+use crate::type_names::{distinct_names, short_type};
 
 /// The resources of one shader stage. An encoder is given a value of this type, and the shader sees it as [`InShader`].
 ///
@@ -128,7 +128,7 @@ impl BindingType {
             (Self::Rust { id, .. }, _) if *id == TypeId::of::<()>() => Ok(None),
             (Self::Rust { id, .. }, Some(set)) if (*set.0.value).type_id() == *id => Ok(Some(set.clone())),
             (Self::Rust { name: wanted, .. }, Some(set)) => {
-                let [wanted, given] = told_apart([wanted, set.0.type_name]);
+                let [wanted, given] = distinct_names([wanted, set.0.type_name]);
                 Err(name.invalid(format!("the {stage} stage takes `{wanted}`, not `{given}`")))
             }
             (Self::Rust { name: wanted, .. }, None) => {

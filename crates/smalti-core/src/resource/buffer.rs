@@ -9,7 +9,7 @@ use bytemuck::Pod;
 use super::Bindings;
 use super::hazards::{Access, Mode, Uses};
 use super::notes::Note;
-use super::storage::{Reading, Region, Storage};
+use super::storage::{ReadGuard, Region, Storage};
 use crate::Device;
 use crate::error::{Name, Result};
 
@@ -94,14 +94,14 @@ impl<T: Pod> Buffer<T> {
     ///
     /// Writers of the range wait until `reader` returns, so it must neither write the range nor wait for a writer.
     pub fn read<R>(&self, reader: impl FnOnce(&[T]) -> R) -> R {
-        reader(&self.region.settled(Mode::Read).read())
+        reader(&self.region.when_idle(Mode::Read).read())
     }
 
     /// Waits for the committed commands that use this range, and lets the host change it.
     ///
     /// Other users of the range wait until `writer` returns, so it must neither use the range again nor wait for them.
     pub fn write<R>(&self, writer: impl FnOnce(&mut [T]) -> R) -> R {
-        writer(&mut self.region.settled(Mode::Exclusive).write())
+        writer(&mut self.region.when_idle(Mode::Exclusive).write())
     }
 
     /// A copy of the elements, after the committed commands that write them.
@@ -130,7 +130,7 @@ impl<T: Pod + Send + Sync> Bindings for Buffer<T> {
 }
 
 /// A [`Buffer`] as a shader reads it: a plain slice. Use [`gather`](crate::gather) to read an element for each lane.
-pub struct Slice<T>(Reading<T>);
+pub struct Slice<T>(ReadGuard<T>);
 
 impl<T> Deref for Slice<T> {
     type Target = [T];

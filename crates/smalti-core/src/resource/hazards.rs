@@ -50,9 +50,9 @@ impl Ranges {
 
 /// What one pass does to one storage, by mode.
 #[derive(Clone, Default)]
-struct Touches([Ranges; 3]);
+struct AccessRanges([Ranges; 3]);
 
-impl Touches {
+impl AccessRanges {
     /// Whether an access from another pass must be ordered with these.
     fn conflicts(&self, bytes: &Range<usize>, mode: Mode) -> bool {
         let is_hazard = |ours: Mode| (ours, mode) != (Mode::Read, Mode::Read) && self.0[ours as usize].overlaps(bytes);
@@ -67,7 +67,7 @@ impl Touches {
 /// The resources that some bindings, or a whole pass, use.
 #[derive(Clone, Default)]
 pub struct Uses {
-    storages: HashMap<usize, (Arc<Storage>, Touches)>,
+    storages: HashMap<usize, (Arc<Storage>, AccessRanges)>,
     /// The uses of argument buffers, which are only referred to, so that binding one is cheap however large it is.
     tables: Vec<Arc<Uses>>,
     /// The argument buffers whose uses have been copied into `storages`, by address.
@@ -95,7 +95,7 @@ impl Uses {
     /// Adds the checked uses of an argument buffer, which refer to no other.
     pub(crate) fn add_table(&mut self, table: &Arc<Uses>) {
         if self.writes || table.writes {
-            let reason = self.each().find_map(|(storage, bytes, mode)| table.clash(storage, bytes, mode));
+            let reason = self.each().find_map(|(storage, bytes, mode)| table.find_conflict(storage, bytes, mode));
             self.refusal = self.refusal.take().or(reason);
         }
         self.writes |= table.writes;
@@ -112,14 +112,14 @@ impl Uses {
         if bytes.is_empty() {
             return;
         }
-        if let Some(reason) = self.clash(storage, bytes, mode) {
+        if let Some(reason) = self.find_conflict(storage, bytes, mode) {
             self.refuse(reason);
         }
         let entry = self.storages.entry(Arc::as_ptr(storage).addr());
-        entry.or_insert_with(|| (storage.clone(), Touches::default())).1.0[mode as usize].insert(bytes);
+        entry.or_insert_with(|| (storage.clone(), AccessRanges::default())).1.0[mode as usize].insert(bytes);
     }
 
-    fn clash(&self, storage: &Arc<Storage>, bytes: &Range<usize>, mode: Mode) -> Option<String> {
+    fn find_conflict(&self, storage: &Arc<Storage>, bytes: &Range<usize>, mode: Mode) -> Option<String> {
         let other = self.parts().find_map(|part| {
             let (_, touches) = part.storages.get(&Arc::as_ptr(storage).addr())?;
             Mode::ALL.into_iter().find(|other| !mode.shares_with(*other) && touches.0[*other as usize].overlaps(bytes))
@@ -168,7 +168,7 @@ impl Uses {
         other.check(name)?;
         let tables = self.new_tables(other);
         let mut new = other.own().chain(tables.iter().flat_map(|table| table.own()));
-        if let Some(reason) = new.find_map(|(storage, bytes, mode)| self.clash(storage, bytes, mode)) {
+        if let Some(reason) = new.find_map(|(storage, bytes, mode)| self.find_conflict(storage, bytes, mode)) {
             return Err(name.invalid(reason));
         }
         self.extend(other);
@@ -199,12 +199,12 @@ impl Uses {
 
 /// The committed passes that use one storage.
 #[derive(Default)]
-pub(crate) struct InFlight(Mutex<Vec<(Touches, Arc<Event>)>>);
+pub(crate) struct InFlight(Mutex<Vec<(AccessRanges, Arc<Event>)>>);
 
 impl InFlight {
     fn conflicts(&self, bytes: &Range<usize>, mode: Mode) -> Vec<Arc<Event>> {
         let mut passes = lock(&self.0);
-        passes.retain(|(_, done)| !done.has_happened());
+        passes.retain(|(_, done)| !done.is_signalled());
         passes.iter().filter(|(touches, _)| touches.conflicts(bytes, mode)).map(|(_, done)| done.clone()).collect()
     }
 

@@ -15,5 +15,5 @@ pub use atomics::Atomic;
 pub(crate) use bindings::{AnyBound, Binding, BindingType};
 pub use bindings::{Bindings, Constant, InShader};
 pub use buffer::{Buffer, Slice};
-pub(crate) use writable::Places;
+pub(crate) use writable::LaneAddresses;
 pub use writable::{WritableBuffer, WritableSlice};

@@ -96,21 +96,21 @@ impl Region {
     }
 
     /// Waits for the commands in flight that a host access in this mode would conflict with.
-    pub fn settled(&self, mode: Mode) -> &Self {
+    pub fn when_idle(&self, mode: Mode) -> &Self {
         self.storage.in_flight.wait(&self.bytes, mode);
         self
     }
 
-    pub fn read<T: Pod>(&self) -> Reading<T> {
-        Reading(self.guard(Mode::Read))
+    pub fn read<T: Pod>(&self) -> ReadGuard<T> {
+        ReadGuard(self.guard(Mode::Read))
     }
 
-    pub fn write<T: Pod>(&self) -> Writing<T> {
-        Writing(self.guard(Mode::Exclusive))
+    pub fn write<T: Pod>(&self) -> WriteGuard<T> {
+        WriteGuard(self.guard(Mode::Exclusive))
     }
 
-    pub fn share(&self) -> Sharing {
-        Sharing(self.guard(Mode::Atomic))
+    pub fn share(&self) -> AtomicGuard {
+        AtomicGuard(self.guard(Mode::Atomic))
     }
 
     fn guard<T>(&self, mode: Mode) -> Guard<T> {
@@ -168,11 +168,11 @@ impl<T> Drop for Guard<T> {
 }
 
 /// Read access, shared with other readers.
-pub(crate) struct Reading<T>(Guard<T>);
+pub(crate) struct ReadGuard<T>(Guard<T>);
 /// Write access, shared with nobody.
-pub(crate) struct Writing<T>(Guard<T>);
+pub(crate) struct WriteGuard<T>(Guard<T>);
 /// Access to atomic words, shared with others of its kind.
-pub(crate) struct Sharing(Guard<AtomicU32>);
+pub(crate) struct AtomicGuard(Guard<AtomicU32>);
 
 macro_rules! derefs {
     ($($guard:ty[$($generics:ident)?] => $element:ty;)*) => {$(
@@ -188,12 +188,12 @@ macro_rules! derefs {
 }
 
 derefs! {
-    Reading<T>[T] => T;
-    Writing<T>[T] => T;
-    Sharing[] => AtomicU32;
+    ReadGuard<T>[T] => T;
+    WriteGuard<T>[T] => T;
+    AtomicGuard[] => AtomicU32;
 }
 
-impl<T> DerefMut for Writing<T> {
+impl<T> DerefMut for WriteGuard<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as in `Guard::slice`, and no other guard overlaps an exclusive one.

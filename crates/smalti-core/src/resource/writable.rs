@@ -8,7 +8,7 @@ use bytemuck::Pod;
 
 use super::hazards::{Access, Mode, Uses};
 use super::notes::Note;
-use super::storage::Sharing;
+use super::storage::AtomicGuard;
 use super::{Bindings, Buffer};
 use crate::lanes::{WordSink, WordSource, bits_of};
 use crate::{LANES, Lanes, Mask, UInt, Wide};
@@ -44,7 +44,7 @@ impl<T: Wide + Pod + Send + Sync> Bindings for WritableBuffer<T> {
 ///
 /// A group sees its own writes at once. Other groups are sure to see them only in a later pass.
 pub struct WritableSlice<T> {
-    pub(crate) words: Sharing,
+    pub(crate) words: AtomicGuard,
     element: PhantomData<T>,
 }
 
@@ -108,8 +108,8 @@ impl<T: Wide + Pod> WritableSlice<T> {
     }
 
     #[inline(always)]
-    pub(super) fn places<S: Lanes>(&self, index: UInt<S>, mask: Mask<S>) -> Places<'_> {
-        Places::new(&self.words, index * T::WORDS as u32, mask & index.lt(self.len() as u32))
+    pub(super) fn places<S: Lanes>(&self, index: UInt<S>, mask: Mask<S>) -> LaneAddresses<'_> {
+        LaneAddresses::new(&self.words, index * T::WORDS as u32, mask & index.lt(self.len() as u32))
     }
 
     #[inline]
@@ -119,13 +119,13 @@ impl<T: Wide + Pod> WritableSlice<T> {
 }
 
 /// Where a value starts for each of some lanes. The other lanes read zeros and write nothing.
-pub(crate) struct Places<'a> {
+pub(crate) struct LaneAddresses<'a> {
     words: &'a [AtomicU32],
     starts: [u32; LANES],
     lanes: u16,
 }
 
-impl<'a> Places<'a> {
+impl<'a> LaneAddresses<'a> {
     #[inline(always)]
     pub fn new<S: Lanes>(words: &'a [AtomicU32], starts: UInt<S>, lanes: Mask<S>) -> Self {
         Self { words, starts: starts.to_array(), lanes: lanes.bits() }
@@ -139,7 +139,7 @@ impl<'a> Places<'a> {
     }
 }
 
-impl<S: Lanes> WordSource<S> for Places<'_> {
+impl<S: Lanes> WordSource<S> for LaneAddresses<'_> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> UInt<S> {
         let mut words = [0; LANES];
@@ -148,7 +148,7 @@ impl<S: Lanes> WordSource<S> for Places<'_> {
     }
 }
 
-impl<S: Lanes> WordSink<S> for Places<'_> {
+impl<S: Lanes> WordSink<S> for LaneAddresses<'_> {
     #[inline(always)]
     fn put(&mut self, at: usize, words: UInt<S>) {
         let words = words.to_array();

@@ -7,12 +7,12 @@ use crate::compute::ComputeStage;
 use crate::render::{FragmentStage, MeshStage, ObjectStage, VertexStage};
 use crate::{ComputeShader, FragmentShader, MeshShader, ObjectShader, VertexShader};
 
-pub(crate) enum Source<T> {
+pub(crate) enum ShaderSource<T> {
     Rust(T),
     Runtime(Arc<dyn RuntimeShader>),
 }
 
-impl<T> Source<T> {
+impl<T> ShaderSource<T> {
     pub fn stage(self, from_runtime: impl FnOnce(Arc<dyn RuntimeShader>) -> T) -> T {
         match self {
             Self::Rust(stage) => stage,
@@ -30,17 +30,17 @@ macro_rules! sources {
         }
 
         /// A shader of any type.
-        pub struct $source(pub(crate) Source<$stage>);
+        pub struct $source(pub(crate) ShaderSource<$stage>);
 
         impl<T: $shader> $function for T {
             fn into_source(self) -> $source {
-                $source(Source::Rust($stage::new(self)))
+                $source(ShaderSource::Rust($stage::new(self)))
             }
         }
 
         impl From<Arc<dyn RuntimeShader>> for $source {
             fn from(shader: Arc<dyn RuntimeShader>) -> Self {
-                Self(Source::Runtime(shader))
+                Self(ShaderSource::Runtime(shader))
             }
         }
     )*};

@@ -25,14 +25,14 @@ pub(crate) fn encode<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words
     let [r, g, b] = match format {
         PixelFormat::Rgba8UnormSrgb => [srgb_byte(x), srgb_byte(y), srgb_byte(z)],
         PixelFormat::Rgba8Unorm => [unorm_byte(x), unorm_byte(y), unorm_byte(z)],
-        _ => return encode_apart(format, channels),
+        _ => return encode_outlined(format, channels),
     };
     [r | g << 8 | b << 16 | unorm_byte(w) << 24, 0.into(), 0.into(), 0.into()]
 }
 
 #[shader]
 #[inline(never)]
-fn encode_apart<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words<S> {
+fn encode_outlined<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words<S> {
     encode_channels(format, channels)
 }
 
@@ -43,14 +43,14 @@ pub(crate) fn decode<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S>
     let [r, g, b] = match format {
         PixelFormat::Rgba8UnormSrgb => [linear_from_srgb(r), linear_from_srgb(g), linear_from_srgb(b)],
         PixelFormat::Rgba8Unorm => [r, g, b],
-        _ => return decode_apart(format, words),
+        _ => return decode_outlined(format, words),
     };
     from_floats(Vec4::new(r, g, b, from_byte(words[0] >> 24)))
 }
 
 #[shader]
 #[inline(never)]
-fn decode_apart<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S> {
+fn decode_outlined<S: Lanes>(format: PixelFormat, words: Words<S>) -> Words<S> {
     decode_channels(format, words)
 }
 
@@ -92,18 +92,18 @@ fn encode_channels<S: Lanes>(format: PixelFormat, channels: Words<S>) -> Words<S
             break;
         }
         let float = Float::from_bits(value);
-        let most = largest(bits);
-        let most_signed = largest(bits - 1) as i32;
+        let max = largest(bits);
+        let max_signed = largest(bits - 1) as i32;
         let code = match encoding {
             Encoding::Srgb if channel < 3 => srgb_byte(float),
-            Encoding::Unorm | Encoding::Srgb => nearest(float.saturate() * most as f32),
+            Encoding::Unorm | Encoding::Srgb => nearest(float.saturate() * max as f32),
             Encoding::Snorm => {
-                nearest(float.is_nan().select(Float::from(0.0), float).clamp(-1.0, 1.0) * most_signed as f32) & most
+                nearest(float.is_nan().select(Float::from(0.0), float).clamp(-1.0, 1.0) * max_signed as f32) & max
             }
             Encoding::Float if bits == 16 => float.to_half(),
             Encoding::Float => value,
-            Encoding::Uint => value.min(most),
-            Encoding::Sint => value.to_int().clamp(-most_signed - 1, most_signed).to_uint() & most,
+            Encoding::Uint => value.min(max),
+            Encoding::Sint => value.to_int().clamp(-max_signed - 1, max_signed).to_uint() & max,
         };
         words[offset as usize / 32] |= code << offset;
     }

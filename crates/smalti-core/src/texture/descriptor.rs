@@ -94,11 +94,11 @@ impl TextureDescriptor {
     /// Gives it every mip level, down to one texel.
     #[must_use]
     pub fn mipmapped(self) -> Self {
-        let levels = self.most_levels();
+        let levels = self.max_levels();
         self.mip_levels(levels)
     }
 
-    fn most_levels(&self) -> u32 {
+    fn max_levels(&self) -> u32 {
         let [width, height, slices] = self.size;
         width.max(height).max(if self.kind == TextureKind::D3 { slices } else { 1 }).max(1).ilog2() + 1
     }
@@ -122,7 +122,7 @@ impl TextureDescriptor {
         name.at_most("the height", height, limits::TEXTURE_SIZE)?;
         name.at_most("the number of slices", slices, limits::TEXTURE_SLICES)?;
         name.require(self.mip_levels > 0, || "it needs at least one mip level".into())?;
-        name.at_most("the number of mip levels", self.mip_levels, self.most_levels() as usize)?;
+        name.at_most("the number of mip levels", self.mip_levels, self.max_levels() as usize)?;
         name.require([1, 2, 4, 8].contains(&self.samples), || {
             format!("it has {} samples, not 1, 2, 4 or 8", self.samples)
         })?;

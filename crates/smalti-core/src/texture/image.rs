@@ -71,7 +71,7 @@ impl Image {
         let region = self.region()?;
         let target = bytemuck::cast_slice_mut::<T, u8>(target);
         self.check_rows(target.len(), bytes_per_row)?;
-        let words = region.settled(Mode::Read).read::<u32>();
+        let words = region.when_idle(Mode::Read).read::<u32>();
         for (from, to) in words.chunks(self.row_words()).zip(target.chunks_mut(bytes_per_row)) {
             self.pack(from, &mut to[..self.row_bytes()]);
         }
@@ -87,7 +87,7 @@ impl Image {
         self.texture
             .name()
             .require(texels.len() == bytes, || format!("the image has {bytes} bytes, not {}", texels.len()))?;
-        self.unpack(texels, &mut region.settled(Mode::Exclusive).write());
+        self.unpack(texels, &mut region.when_idle(Mode::Exclusive).write());
         Ok(())
     }
 

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::lanes::{Level, Row, dispatch, gather_cells};
 use crate::resource::hazards::{Access, Mode, Uses};
 use crate::resource::notes::Note;
-use crate::resource::storage::{Reading, Region};
+use crate::resource::storage::{ReadGuard, Region};
 use crate::runtime::ImageTraits;
 use crate::{Bindings, Lanes, Mask, UInt, gather};
 
@@ -133,7 +133,7 @@ bound_as_levels! {
 /// Any position and any coordinate is safe. Using the wrong type of number for its format, or the wrong coordinates
 /// for its kind, fails the command buffer.
 pub struct TextureView {
-    pub(super) words: Reading<u32>,
+    pub(super) words: ReadGuard<u32>,
     pub(super) sparse: Option<SparseView>,
     /// The word where each level starts; for a sparse texture, the tile.
     pub(super) starts: Row,

@@ -5,10 +5,10 @@ use super::texel::{expect_numbers, typed_reads};
 use super::{Image, Numbers, Texel, Texture};
 use crate::error::Result;
 use crate::lanes::{WordSink, WordSource};
-use crate::resource::Places;
+use crate::resource::LaneAddresses;
 use crate::resource::hazards::{Access, Mode, Uses};
 use crate::resource::notes::Note;
-use crate::resource::storage::{Region, Sharing};
+use crate::resource::storage::{AtomicGuard, Region};
 use crate::runtime::ImageTraits;
 use crate::{Bindings, Int, Lanes, Mask, UInt, Vec4, shader};
 
@@ -75,7 +75,7 @@ impl Bindings for WritableImage {
 ///
 /// Using the wrong type of number for its format fails the command buffer.
 pub struct WritableView {
-    words: Sharing,
+    words: AtomicGuard,
     texture: Texture,
     size: [u32; 3],
 }
@@ -110,12 +110,12 @@ impl WritableView {
 #[shader]
 impl WritableView {
     #[inline(always)]
-    fn places<S: Lanes>(&self, texel: &Texel<S>, numbers: Numbers, mask: Mask<S>) -> Places<'_> {
+    fn places<S: Lanes>(&self, texel: &Texel<S>, numbers: Numbers, mask: Mask<S>) -> LaneAddresses<'_> {
         let format = self.texture.format();
         let [width, height, slices] = self.size;
         expect_numbers(self.texture.name(), format, numbers);
         let (index, inside) = texel.index_in([width.into(), height.into(), slices.into()], self.texture.samples());
-        Places::new(&self.words, index * format.words() as u32, mask & inside & texel.level.eq(0))
+        LaneAddresses::new(&self.words, index * format.words() as u32, mask & inside & texel.level.eq(0))
     }
 
     #[inline(never)]

@@ -15,8 +15,8 @@ fn samples_of(samples: u32, record: impl FnOnce(&mut RenderEncoder) -> Outcome) 
     Ok((target.to_vec()?, counters))
 }
 
-/// A speck around one sample of a pixel.
-fn speck(pixel: [f32; 2], [x, y]: [i64; 2], depth: f32, color: Rgba) -> Vec<Vertex> {
+/// A micro-triangle around one sample of a pixel.
+fn micro_triangle(pixel: [f32; 2], [x, y]: [i64; 2], depth: f32, color: Rgba) -> Vec<Vertex> {
     let [x, y] = [pixel[0] + x as f32 / 16.0, pixel[1] + y as f32 / 16.0];
     rectangle([x, y, x + 1.0 / 256.0, y + 1.0 / 256.0], depth, color)
 }
@@ -24,14 +24,15 @@ fn speck(pixel: [f32; 2], [x, y]: [i64; 2], depth: f32, color: Rgba) -> Vec<Vert
 #[test]
 fn samples_lie_at_the_standard_positions() -> Outcome {
     let sixteenths = (0..256).map(|at| [at % 16, at / 16]);
-    let specks = sixteenths.flat_map(|[x, y]| speck([41.0, 17.0], [x, y], 0.0, [x as f32, y as f32, 0.0, 1.0]));
-    let specks: Vec<_> = specks.collect();
+    let micro_triangles =
+        sixteenths.flat_map(|[x, y]| micro_triangle([41.0, 17.0], [x, y], 0.0, [x as f32, y as f32, 0.0, 1.0]));
+    let micro_triangles: Vec<_> = micro_triangles.collect();
     for samples in [1, 2, 4, 8] {
         let mut expected = vec![BLANK; PIXELS * samples as usize];
         for (sample, &[x, y]) in sample_positions(samples).iter().enumerate() {
             expected[(17 * 70 + 41) * samples as usize + sample] = [x as f32, y as f32, 0.0, 1.0];
         }
-        assert_same(&samples_of(samples, |pass| paint(pass, &specks))?.0, &expected, samples);
+        assert_same(&samples_of(samples, |pass| paint(pass, &micro_triangles))?.0, &expected, samples);
     }
     Ok(())
 }
@@ -134,9 +135,10 @@ fn alpha_to_coverage_covers_the_share_of_samples_that_alpha_says() -> Outcome {
 
 #[test]
 fn a_resolve_averages_srgb_in_linear_light_and_picks_depth_by_its_filter() -> Outcome {
-    let specks = sample_positions(4).iter().zip([0.5, 0.75, 0.125, 0.25]).enumerate();
-    let specks = specks.flat_map(|(sample, (&at, depth))| speck([0.0; 2], at, depth, [(sample % 2) as f32; 4]));
-    let specks: Vec<_> = specks.collect();
+    let micro_triangles = sample_positions(4).iter().zip([0.5, 0.75, 0.125, 0.25]).enumerate();
+    let micro_triangles = micro_triangles
+        .flat_map(|(sample, (&at, depth))| micro_triangle([0.0; 2], at, depth, [(sample % 2) as f32; 4]));
+    let micro_triangles: Vec<_> = micro_triangles.collect();
     for (filter, kept) in [(DepthResolve::Sample0, 0.5), (DepthResolve::Min, 0.125), (DepthResolve::Max, 0.75)] {
         let color = texture(Rgba8UnormSrgb)?;
         let depth = texture(Depth32Float)?;
@@ -146,7 +148,7 @@ fn a_resolve_averages_srgb_in_linear_light_and_picks_depth_by_its_filter() -> Ou
             .depth_resolve(filter);
         let counters = render(&pass, |pass| {
             pass.set_depth_stencil(&depth_test(CompareFunction::Less, true)?);
-            draw(pass, &painting(Rgba8UnormSrgb)?, &specks)
+            draw(pass, &painting(Rgba8UnormSrgb)?, &micro_triangles)
         })?;
         // Half of linear light is sRGB code 187.5 and a little.
         assert_eq!(color.to_vec::<[u8; 4]>()?[..2], [[188, 188, 188, 128], [0; 4]]);
@@ -190,19 +192,21 @@ fn after_a_custom_resolve_in_mid_pass_blending_runs_once_for_every_pixel() -> Ou
     Ok(())
 }
 
-/// Which of three layers each sample of each pixel shows, and specks that draw just that. Every third pixel has one.
-fn speckled(samples: u32) -> (Vec<u32>, Vec<Vertex>) {
+/// Which of three layers each sample of each pixel shows, and micro-triangles that draw just that. Every third pixel has one.
+fn layers_by_sample(samples: u32) -> (Vec<u32>, Vec<Vertex>) {
     let mut random = fastrand::Rng::with_seed(samples.into());
     let mut layers = Vec::new();
-    let mut specks = Vec::new();
+    let mut micro_triangles = Vec::new();
     for (pixel, [x, y]) in centres(SIZE).enumerate() {
         for &at in sample_positions(samples) {
             let layer = if pixel % 3 == 0 || y > 9.0 { 0 } else { random.u32(..3) };
-            specks.extend(speck([x - 0.5, y - 0.5], at, 0.0, [layer as f32; 4]).into_iter().filter(|_| layer > 0));
+            micro_triangles.extend(
+                micro_triangle([x - 0.5, y - 0.5], at, 0.0, [layer as f32; 4]).into_iter().filter(|_| layer > 0),
+            );
             layers.push(layer);
         }
     }
-    (layers, specks)
+    (layers, micro_triangles)
 }
 
 /// The coverage of each layer of a pixel, in the order of their lowest samples.
@@ -216,10 +220,10 @@ fn unique_coverages(layers: &[u32]) -> Vec<u32> {
 fn framebuffer_fetch_gives_each_unique_colour_its_own_result() -> Outcome {
     let cover = [[0.0, 0.0], [200.0, 0.0], [0.0, 200.0]].map(|at| Vertex::at(at, 0.0, WHITE));
     for samples in COUNTS {
-        let (layers, specks) = speckled(samples);
-        let (_, beneath) = samples_of(samples, |pass| paint(pass, &specks))?;
+        let (layers, micro_triangles) = layers_by_sample(samples);
+        let (_, beneath) = samples_of(samples, |pass| paint(pass, &micro_triangles))?;
         let (all, counters) = samples_of(samples, |pass| {
-            paint(pass, &specks)?;
+            paint(pass, &micro_triangles)?;
             draw(pass, &shading(placing(), Increment)?, &cover)
         })?;
         assert_same(&all, &Vec::from_iter(layers.iter().map(|&layer| [layer as f32 + 1.0; 4])), samples);
@@ -248,7 +252,7 @@ impl TileShader for DescribeColors {
 #[test]
 fn a_tile_shader_reads_each_unique_colour_with_its_coverage() -> Outcome {
     for samples in [1, 2, 4, 8] {
-        let (layers, specks) = speckled(samples);
+        let (layers, micro_triangles) = layers_by_sample(samples);
         let of_pixel = |pixel: &[u32]| {
             let coverages = unique_coverages(pixel);
             let of_sample = |(sample, &layer): (usize, &u32)| {
@@ -261,7 +265,7 @@ fn a_tile_shader_reads_each_unique_colour_with_its_coverage() -> Outcome {
         for on in DEVICES.iter() {
             let target = on.texture(&describe(Rgba32Float).samples(samples))?;
             render_on(on, &RenderPassDescriptor::default().color(&target).tile_size(TILE), |pass| {
-                paint(pass, &specks)?;
+                paint(pass, &micro_triangles)?;
                 pass.dispatch_tile(&on.tile_pipeline(&TilePipelineDescriptor::new(DescribeColors))?)
             })?;
             assert_same(&target.to_vec::<Rgba>()?, &expected, (samples, on));

@@ -24,7 +24,7 @@ impl VertexShader for Numbered {
 /// Notes the vertices of every primitive that shows, by instance and number, counting from 1.
 struct ListPrimitives;
 
-const MOST_PRIMITIVES: u32 = 1000;
+const MAX_PRIMITIVES: u32 = 1000;
 
 #[shader]
 impl FragmentShader for ListPrimitives {
@@ -34,7 +34,7 @@ impl FragmentShader for ListPrimitives {
 
     fn fragment<S: Lanes>(&self, list: &WritableSlice<[u32; 3]>, f: &mut Fragments<'_, S, Self>) {
         let corners = [f.vertex() + 1, f.corner(1) + 1, f.corner(2) + 1];
-        list.scatter(f.group() * MOST_PRIMITIVES + f.primitive_index(), corners, f.active());
+        list.scatter(f.group() * MAX_PRIMITIVES + f.primitive_index(), corners, f.active());
     }
 }
 
@@ -57,7 +57,7 @@ fn check_assembly(kind: PrimitiveType, strips: &[Vec<u32>], draw: impl Fn(&mut R
     let positions: Vec<_> = (0..70_000).map(|at| [[3.3f32, 4.1], [50.2, 9.7], [20.6, 40.4]][at % 3]).collect();
     let layout = VertexLayout::default().buffer(8, VertexStep::Vertex).attribute(0, 0, VertexFormat::Float32, 2);
     let pipeline = RenderPipelineDescriptor::vertex(Numbered, layout).fragment(ListPrimitives);
-    let list = device().zeroed_buffer::<[u32; 3]>("list", 4 * MOST_PRIMITIVES as usize)?;
+    let list = device().zeroed_buffer::<[u32; 3]>("list", 4 * MAX_PRIMITIVES as usize)?;
     render(&RenderPassDescriptor::default().size(SIZE), |pass| {
         pass.set_pipeline(&device().render_pipeline(&pipeline)?);
         pass.set_primitive_type(kind);
@@ -65,7 +65,7 @@ fn check_assembly(kind: PrimitiveType, strips: &[Vec<u32>], draw: impl Fn(&mut R
         pass.set_fragment_bindings(list.writable());
         draw(pass)
     })?;
-    for (instance, listed) in list.to_vec().chunks(MOST_PRIMITIVES as usize).enumerate() {
+    for (instance, listed) in list.to_vec().chunks(MAX_PRIMITIVES as usize).enumerate() {
         let drawn = if instance == 1 || instance == 2 { assemble(kind, strips) } else { Vec::new() };
         let mut expected: Vec<_> = drawn.iter().map(|corners| corners.map(|vertex| vertex + 1)).collect();
         expected.resize(listed.len(), [0; 3]);

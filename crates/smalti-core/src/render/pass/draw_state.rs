@@ -51,7 +51,7 @@ pub(crate) struct FixedState {
 
 /// What an encoder has been told so far.
 #[derive(Clone, Default)]
-pub(super) struct Settings {
+pub(super) struct EncoderState {
     pub pipeline: Option<Arc<Pipeline>>,
     pub fixed: FixedState,
     pub object: Option<Binding>,
@@ -85,7 +85,7 @@ impl fmt::Debug for DrawState {
     }
 }
 
-impl Settings {
+impl EncoderState {
     pub fn snapshot(&self, is_indexed: bool, pass: &Name) -> Result<Snapshot> {
         let pipeline = self.pipeline.clone().ok_or_else(|| pass.invalid("no pipeline is set"))?;
         let name = &pass.and(&pipeline.name);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
-use super::draw_state::{IndexBuffer, Settings, Snapshot};
+use super::draw_state::{EncoderState, IndexBuffer, Snapshot};
 use super::program::Command;
 use super::{IndexType, PassCounters, PassLayout, RecordedPass, RenderPassDescriptor, run};
 use crate::command::{Labels, Site, debug_groups};
@@ -90,7 +90,7 @@ impl DerefMut for RenderPass<'_> {
 pub struct RenderEncoder {
     pub(super) layout: Arc<PassLayout>,
     pub(super) labels: Labels,
-    pub(super) settings: Settings,
+    pub(super) settings: EncoderState,
     /// The settings as the last draw saw them, unless they have changed since.
     pub(super) snapshot: Option<Arc<Snapshot>>,
     pub(super) tile_bindings: Option<Binding>,
@@ -126,7 +126,7 @@ impl RenderEncoder {
         }
     }
 
-    fn change(&mut self) -> &mut Settings {
+    fn change(&mut self) -> &mut EncoderState {
         self.snapshot = None;
         &mut self.settings
     }

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Call, VertexCall};
+use super::{DrawCall, VertexCall};
 use crate::{Grid, Wide};
 
 /// One draw of an indirect command buffer. One with a `count` or `instances` of 0, such as all zeros, draws nothing.
@@ -27,12 +27,12 @@ pub struct DrawCommand {
 }
 
 impl DrawCommand {
-    pub(super) fn call(&self, is_mesh: bool) -> Call {
+    pub(super) fn call(&self, is_mesh: bool) -> DrawCall {
         let Self { count, instances, first, base_vertex, first_instance, .. } = *self;
         if is_mesh {
-            Call::Mesh { grid: Grid([count, instances, 1]), first: [first, first_instance] }
+            DrawCall::Mesh { grid: Grid([count, instances, 1]), first: [first, first_instance] }
         } else {
-            Call::Vertices(VertexCall { count, instances, first, base_vertex, first_instance })
+            DrawCall::Vertices(VertexCall { count, instances, first, base_vertex, first_instance })
         }
     }
 }

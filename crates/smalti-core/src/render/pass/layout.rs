@@ -10,7 +10,7 @@ use crate::{PixelFormat, RateMap, StorageMode, limits};
 
 /// A checked attachment.
 #[derive(Clone)]
-pub(crate) struct Target {
+pub(crate) struct CheckedAttachment {
     pub format: PixelFormat,
     pub clear: [u32; 4],
     pub loads: bool,
@@ -25,9 +25,9 @@ pub(crate) struct PassLayout {
     pub size: [u32; 2],
     pub samples: usize,
     pub tile_size: u32,
-    pub colors: Vec<Target>,
-    pub depth: Option<Target>,
-    pub stencil: Option<Target>,
+    pub colors: Vec<CheckedAttachment>,
+    pub depth: Option<CheckedAttachment>,
+    pub stencil: Option<CheckedAttachment>,
     pub depth_resolve: DepthResolve,
     pub imageblock_words: usize,
     pub tile_memory_bytes: usize,
@@ -46,7 +46,7 @@ impl PassLayout {
         name.bytes_at_most("the tile memory", descriptor.tile_memory_bytes, limits::TILE_MEMORY_BYTES)?;
         let (size, samples) = size_and_samples(descriptor, name)?;
         let target = |attachment, role: &str, format| {
-            Target::new(attachment, size, samples, format, &name.and(&Name(role.to_owned())))
+            CheckedAttachment::new(attachment, size, samples, format, &name.and(&Name(role.to_owned())))
         };
         let color = |(index, color)| target(color, &format!("colour attachment {index}"), None);
         let depth = |depth| target(depth, "depth attachment", Some(PixelFormat::Depth32Float));
@@ -71,7 +71,7 @@ impl PassLayout {
     }
 
     /// Colours, then depth, then stencil.
-    pub fn targets(&self) -> impl Iterator<Item = &Target> {
+    pub fn targets(&self) -> impl Iterator<Item = &CheckedAttachment> {
         self.colors.iter().chain(&self.depth).chain(&self.stencil)
     }
 
@@ -130,7 +130,7 @@ fn tile_size(descriptor: &RenderPassDescriptor, size: [u32; 2], name: &Name) -> 
     Ok(tile)
 }
 
-impl Target {
+impl CheckedAttachment {
     /// `needed` is the one format allowed, or `None` for any colour format.
     fn new(from: &Attachment, size: [u32; 2], samples: u32, needed: Option<PixelFormat>, name: &Name) -> Result<Self> {
         let Attachment { image, load, clear, store, resolve } = from;

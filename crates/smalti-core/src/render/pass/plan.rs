@@ -8,14 +8,14 @@ use super::draw_state::{FixedState, Snapshot};
 use crate::Effects;
 use crate::render::mesh::MeshLayout;
 use crate::render::state::Pipeline;
-use crate::render::tiling::Placement;
-use crate::resource::storage::Reading;
+use crate::render::tiling::ScreenMapping;
+use crate::resource::storage::ReadGuard;
 use crate::resource::{AnyBound, Binding};
 
 pub(crate) enum Indices {
     None,
-    Short(Reading<u16>),
-    Long(Reading<u32>),
+    Short(ReadGuard<u16>),
+    Long(ReadGuard<u32>),
 }
 
 /// Takes the resources of each binding once, however many draws share it.
@@ -33,10 +33,10 @@ pub(crate) struct Plan {
     pub(super) state: Arc<Snapshot>,
     pub object: Arc<AnyBound>,
     pub geometry: Arc<AnyBound>,
-    pub vertex_buffers: Vec<Reading<u32>>,
+    pub vertex_buffers: Vec<ReadGuard<u32>>,
     pub indices: Indices,
     pub layout: MeshLayout,
-    pub placement: Placement,
+    pub screen_mapping: ScreenMapping,
     pub effects: Effects,
     /// Four bits for each colour attachment: the channels that it writes.
     pub written: u32,
@@ -75,7 +75,7 @@ impl Plan {
                 Some(indices) => Indices::Long(indices.region.read()),
             },
             layout,
-            placement: Placement::new(&state.fixed, layout.topology, pass),
+            screen_mapping: ScreenMapping::new(&state.fixed, layout.topology, pass),
             effects,
             written: pipeline.colors.iter().rev().fold(0, |bits, color| bits << 4 | u32::from(color.channels)),
             sign,

@@ -10,7 +10,7 @@ use super::{DrawCommand, PassLayout, Plan};
 use crate::command::Site;
 use crate::error::{Name, Result};
 use crate::probe::Stage;
-use crate::render::tiling::Cuts;
+use crate::render::tiling::DrawSplit;
 use crate::resource::Binding;
 use crate::resource::storage::Region;
 use crate::{Grid, TilePipeline, limits};
@@ -20,19 +20,19 @@ pub(crate) struct Command {
     /// The pass and its debug groups.
     pub place: Arc<Name>,
     pub site: Site,
-    pub action: Action,
+    pub action: CommandKind,
 }
 
 #[derive(Clone)]
-pub(crate) enum Action {
-    Draw(Arc<Snapshot>, Call),
+pub(crate) enum CommandKind {
+    Draw(Arc<Snapshot>, DrawCall),
     MeshIndirect(Arc<Snapshot>, Region),
     Commands(Vec<Arc<Snapshot>>, Region),
     Tile(TilePipeline, Option<Binding>),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Call {
+pub(crate) enum DrawCall {
     Mesh { grid: Grid, first: [u32; 2] },
     Vertices(VertexCall),
 }
@@ -66,16 +66,16 @@ pub(crate) struct Draw {
     /// Among the encoder's commands.
     pub command: usize,
     pub plan: usize,
-    pub call: Call,
+    pub call: DrawCall,
     /// Where a vertex draw is cut into meshes.
-    pub cuts: Cuts,
+    pub split: DrawSplit,
     /// Its groups among those of the whole pass.
     pub groups: Range<u64>,
     /// Draws with the same number are sorted together.
     pub run: u32,
 }
 
-pub(crate) struct Dispatch {
+pub(crate) struct TileDispatch {
     pub name: Name,
     pub command: usize,
     /// The first draw that follows it.
@@ -88,14 +88,14 @@ pub(crate) struct Program {
     pub layout: Arc<PassLayout>,
     pub plans: Vec<Plan>,
     pub draws: Vec<Draw>,
-    pub dispatches: Vec<Dispatch>,
+    pub dispatches: Vec<TileDispatch>,
 }
 
 impl Program {
     /// Reads the indirect buffers, and takes the resources of the geometry stages.
     pub(super) fn new(layout: Arc<PassLayout>, commands: Vec<Command>) -> Result<Self> {
         let program = Self { layout, plans: Vec::new(), draws: Vec::new(), dispatches: Vec::new() };
-        let mut builder = Builder { program, binder: Binder::default(), plans: HashMap::new(), command: 0 };
+        let mut builder = ProgramBuilder { program, binder: Binder::default(), plans: HashMap::new(), command: 0 };
         for command in commands {
             builder.add(command)?;
             builder.command += 1;
@@ -125,7 +125,7 @@ impl Program {
     }
 }
 
-struct Builder {
+struct ProgramBuilder {
     program: Program,
     binder: Binder,
     /// By the address of their state, which they keep alive.
@@ -133,14 +133,14 @@ struct Builder {
     command: usize,
 }
 
-impl Builder {
+impl ProgramBuilder {
     fn add(&mut self, Command { place, action, .. }: Command) -> Result<()> {
         match action {
-            Action::Draw(state, call) => self.add_draw(&place, &state, call),
-            Action::MeshIndirect(state, grid) => {
-                self.add_draw(&place, &state, Call::Mesh { grid: Grid(grid.read()[0]), first: [0; 2] })
+            CommandKind::Draw(state, call) => self.add_draw(&place, &state, call),
+            CommandKind::MeshIndirect(state, grid) => {
+                self.add_draw(&place, &state, DrawCall::Mesh { grid: Grid(grid.read()[0]), first: [0; 2] })
             }
-            Action::Commands(states, commands) => {
+            CommandKind::Commands(states, commands) => {
                 let commands = commands.read::<DrawCommand>();
                 let mut drawn = commands.iter().enumerate().filter(|(_, one)| one.count > 0 && one.instances > 0);
                 drawn.try_for_each(|(index, command)| {
@@ -150,27 +150,33 @@ impl Builder {
                     self.add_draw(&place, state, command.call(state.pipeline.mesh_stage().is_some()))
                 })
             }
-            Action::Tile(pipeline, binding) => {
+            CommandKind::Tile(pipeline, binding) => {
                 let name = place.and(&pipeline.name);
                 let next_draw = self.program.draws.len();
-                self.program.dispatches.push(Dispatch { name, command: self.command, next_draw, pipeline, binding });
+                self.program.dispatches.push(TileDispatch {
+                    name,
+                    command: self.command,
+                    next_draw,
+                    pipeline,
+                    binding,
+                });
                 Ok(())
             }
         }
     }
 
-    fn add_draw(&mut self, place: &Arc<Name>, state: &Arc<Snapshot>, call: Call) -> Result<()> {
+    fn add_draw(&mut self, place: &Arc<Name>, state: &Arc<Snapshot>, call: DrawCall) -> Result<()> {
         let Program { layout, plans, draws, dispatches } = &mut self.program;
         let plan = *self.plans.entry(Arc::as_ptr(state).addr()).or_insert_with(|| {
             plans.push(Plan::new(state.clone(), layout, &mut self.binder));
             plans.len() - 1
         });
-        let (count, cuts) = match &call {
-            Call::Mesh { grid, .. } => (grid.count(), Cuts::default()),
-            Call::Vertices(call) => {
+        let (count, split) = match &call {
+            DrawCall::Mesh { grid, .. } => (grid.count(), DrawSplit::default()),
+            DrawCall::Vertices(call) => {
                 call.check(state, place)?;
-                let cuts = Cuts::new(&plans[plan], call);
-                (u64::from(cuts.meshes) * u64::from(call.instances), cuts)
+                let split = DrawSplit::new(&plans[plan], call);
+                (u64::from(split.meshes) * u64::from(call.instances), split)
             }
         };
         place.at_most("the number of groups in a draw", count, limits::GRID_GROUPS)?;
@@ -185,7 +191,7 @@ impl Builder {
                 command: self.command,
                 plan,
                 call,
-                cuts,
+                split,
                 groups: start..start + count,
                 run,
             });

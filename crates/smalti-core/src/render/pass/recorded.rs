@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::draw_state::Snapshot;
-use super::program::{Action, Command};
+use super::program::{Command, CommandKind};
 use super::{PassCounters, PassLayout, RenderEncoder, RenderPassDescriptor, run};
 use crate::command::Pass;
 use crate::probe::{Measure, Probe};
@@ -46,9 +46,9 @@ impl RecordedPass {
         if probe.measure().is_some_and(|measure| measure != Measure::Timeline) {
             for (number, Command { action, .. }) in encoder.commands.iter_mut().enumerate() {
                 let states = match action {
-                    Action::Draw(state, _) | Action::MeshIndirect(state, _) => std::slice::from_mut(state),
-                    Action::Commands(states, _) => states,
-                    Action::Tile(..) => &mut [],
+                    CommandKind::Draw(state, _) | CommandKind::MeshIndirect(state, _) => std::slice::from_mut(state),
+                    CommandKind::Commands(states, _) => states,
+                    CommandKind::Tile(..) => &mut [],
                 };
                 states.iter_mut().for_each(|state| *state = Arc::new(instrumented(state, number, probe)));
             }

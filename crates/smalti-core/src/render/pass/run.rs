@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::render::tile::Tiles;
 use crate::render::tiling::Tiler;
 
-struct Work {
+struct PassWork {
     program: Program,
     tiler: Tiler,
     counters: Counters,
@@ -26,7 +26,8 @@ pub(super) fn schedule(encoder: RenderEncoder, counters: PassCounters) -> Pass {
     let to_render = tiled.clone();
     let tile = move |device: &Device| {
         let program = Program::new(layout, commands)?;
-        let mut work = Work { tiler: Tiler::new(&program, device.threads()), program, counters: Counters::default() };
+        let mut work =
+            PassWork { tiler: Tiler::new(&program, device.threads()), program, counters: Counters::default() };
         work.tile(device)?;
         *lock(&tiled) = Some(work);
         Ok(())
@@ -44,7 +45,7 @@ pub(super) fn schedule(encoder: RenderEncoder, counters: PassCounters) -> Pass {
     }
 }
 
-impl Work {
+impl PassWork {
     fn tile(&mut self, device: &Device) -> Result<()> {
         let start = Instant::now();
         self.counters.add(&self.tiler.fill(&self.program, device)?);
@@ -73,7 +74,11 @@ impl Work {
 }
 
 /// Runs up to one `worker` on each of the device's threads, and sums what they count. They share out the jobs.
-pub(crate) fn share_work(device: &Device, jobs: u64, worker: impl Fn() -> Result<Counters> + Sync) -> Result<Counters> {
+pub(crate) fn run_in_parallel(
+    device: &Device,
+    jobs: u64,
+    worker: impl Fn() -> Result<Counters> + Sync,
+) -> Result<Counters> {
     let workers = (0..jobs.min(device.threads() as u64) as usize).into_par_iter().with_max_len(1);
     let start = Instant::now();
     let sum = workers.map(|_| worker()).try_reduce(Counters::default, |mut sum, counted| {

@@ -1,25 +1,25 @@
 //! Lists of the blocks that sixteen triangles touch, made with one block to a lane.
 
-use super::depth_test::Farthest;
-use super::edges::{BLOCK_SUBPIXELS, Edges, MIDDLE, MOST_BLOCKS};
+use super::edges::{BLOCK_SUBPIXELS, Edges, MAX_BLOCKS, MIDDLE};
+use super::hi_z::HiZ;
 use super::triangles::DepthPlanes;
 use crate::lanes::{Row, first_bits};
 use crate::{Int, LANES, Lanes, Mask, UInt, Vec2, shader};
 
 /// A word of a list holds a block's column, its row, its triangle and its coverage, from the lowest bit up.
-const ROW_SHIFT: u32 = MOST_BLOCKS.ilog2();
+const ROW_SHIFT: u32 = MAX_BLOCKS.ilog2();
 const TRIANGLE_SHIFT: u32 = 2 * ROW_SHIFT;
 const COVERAGE_SHIFT: u32 = 16;
-const BLOCK_MASK: u32 = MOST_BLOCKS as u32 - 1;
+const BLOCK_MASK: u32 = MAX_BLOCKS as u32 - 1;
 
-pub(super) struct Item {
+pub(super) struct BlockItem {
     pub column: usize,
     pub row: usize,
     pub triangle: usize,
     pub covered: u16,
 }
 
-impl Item {
+impl BlockItem {
     #[inline(always)]
     pub fn new(word: u32) -> Self {
         Self {
@@ -41,8 +41,8 @@ pub(super) struct BlockLists {
 
 impl Default for BlockLists {
     fn default() -> Self {
-        let rows = LANES * (MOST_BLOCKS + 2);
-        let blocks = LANES * (MOST_BLOCKS * MOST_BLOCKS + 2);
+        let rows = LANES * (MAX_BLOCKS + 2);
+        let blocks = LANES * (MAX_BLOCKS * MAX_BLOCKS + 2);
         Self {
             rows: vec![0; rows],
             blocks: vec![0; blocks],
@@ -103,7 +103,7 @@ impl BlockLists {
 
     /// Leaves the blocks where a triangle is not behind every sample.
     #[inline(never)]
-    pub fn drop_hidden<S: Lanes>(&mut self, edges: &Edges, farthest: &Farthest, sample_reach: f32) {
+    pub fn drop_hidden<S: Lanes>(&mut self, edges: &Edges, hi_z: &HiZ, sample_reach: f32) {
         let all = edges.depth_planes::<S>();
         let listed = self.block_count;
         let mut count = 0;
@@ -115,14 +115,14 @@ impl BlockLists {
                 start: all.start.shuffle(triangle),
                 across: all.across.shuffle(triangle),
                 down: all.down.shuffle(triangle),
-                least: all.least.shuffle(triangle),
-                most: all.most.shuffle(triangle),
+                min: all.min.shuffle(triangle),
+                max: all.max.shuffle(triangle),
             };
             let dx = (items & BLOCK_MASK).to_int().to_float() * BLOCK_SUBPIXELS - corner.x.shuffle(triangle);
             let dy =
                 (items >> ROW_SHIFT & BLOCK_MASK).to_int().to_float() * BLOCK_SUBPIXELS - corner.y.shuffle(triangle);
-            let nearest = plane.clamped(plane.at_centre(dx, dy) + plane.most_step(sample_reach));
-            let is_hidden = nearest.lt(farthest.of(items & ((1 << TRIANGLE_SHIFT) - 1)));
+            let nearest = plane.clamped(plane.at_centre(dx, dy) + plane.max_step(sample_reach));
+            let is_hidden = nearest.lt(hi_z.of(items & ((1 << TRIANGLE_SHIFT) - 1)));
             let chosen = !is_hidden.bits() & first_bits(listed - start);
             items.write_chosen(chosen, &mut self.blocks[count..]);
             count += chosen.count_ones() as usize;

@@ -2,7 +2,7 @@
 //!
 //! An edge is cut by a formula that treats both ends alike, so two triangles that share it get the same point.
 
-use super::LEAST_W;
+use super::MIN_W;
 use crate::limits::CLIP_DISTANCES;
 use crate::render::mesh::{Mesh, MeshLayout};
 
@@ -83,7 +83,7 @@ fn distance(vertex: &Vertex, plane: usize, guard: [f64; 2]) -> f64 {
         3 => w * guard[0] - x,
         4 => w * guard[1] + y,
         5 => w * guard[1] - y,
-        6 => w - f64::from(LEAST_W),
+        6 => w - f64::from(MIN_W),
         _ => vertex[4 + plane - VIEW_PLANES],
     }
 }

@@ -12,22 +12,22 @@ use crate::{Float, Int, LANES, Lanes, Mask, UInt, Vec3, limits};
 /// The pixel that edge functions are taken from, along both axes.
 pub(super) const MIDDLE: i32 = limits::TILE_SIZE as i32 / 2;
 /// More than any edge function changes between the middle and a sample of the tile.
-const FAR: f32 = 1.07e9;
-pub(super) const MOST_BLOCKS: usize = limits::TILE_SIZE / 4;
+const SATURATED: f32 = 1.07e9;
+pub(super) const MAX_BLOCKS: usize = limits::TILE_SIZE / 4;
 
 pub(super) const BLOCK_SUBPIXELS: f32 = 4.0 * SUBPIXELS;
 
 /// The pixels of each column of blocks, and of each row, from the tile's middle.
-pub(super) static PIXELS: [[Row; MOST_BLOCKS]; 2] = lanes_of_blocks(false);
+pub(super) static PIXELS: [[Row; MAX_BLOCKS]; 2] = lanes_of_blocks(false);
 /// Their centres, in sub-pixels from that of the tile's first.
-pub(super) static CENTRES: [[Row; MOST_BLOCKS]; 2] = lanes_of_blocks(true);
+pub(super) static CENTRES: [[Row; MAX_BLOCKS]; 2] = lanes_of_blocks(true);
 
-const fn lanes_of_blocks(as_centres: bool) -> [[Row; MOST_BLOCKS]; 2] {
-    let mut rows = [[Row::splat(0); MOST_BLOCKS]; 2];
+const fn lanes_of_blocks(as_centres: bool) -> [[Row; MAX_BLOCKS]; 2] {
+    let mut rows = [[Row::splat(0); MAX_BLOCKS]; 2];
     let mut at = 0;
-    while at < 2 * MOST_BLOCKS * LANES {
-        let axis = at / LANES / MOST_BLOCKS;
-        let block = at / LANES % MOST_BLOCKS;
+    while at < 2 * MAX_BLOCKS * LANES {
+        let axis = at / LANES / MAX_BLOCKS;
+        let block = at / LANES % MAX_BLOCKS;
         let lane = at % LANES;
         let pixel = (4 * block + [lane % 4, lane / 4][axis]) as i32;
         rows[axis][block].0[lane] =
@@ -66,8 +66,8 @@ pub(super) struct Edges {
 
 impl Edge {
     #[inline(always)]
-    fn new<S: Lanes>(from: Vec3<S>, to: Vec3<S>, turn: Float<S>, is_multisampled: bool) -> Self {
-        let (across, down) = ((from.y - to.y) * turn, (to.x - from.x) * turn);
+    fn new<S: Lanes>(from: Vec3<S>, to: Vec3<S>, winding: Float<S>, is_multisampled: bool) -> Self {
+        let (across, down) = ((from.y - to.y) * winding, (to.x - from.x) * winding);
         let (a, b) = (across.to_int_in_range(), down.to_int_in_range());
         let x = MIDDLE * 256 - from.x.to_int_in_range();
         let y = MIDDLE * 256 - from.y.to_int_in_range();
@@ -75,22 +75,23 @@ impl Edge {
         let pixels_y = (y + 128) >> 8;
         let is_top_left = (a + a + b.clamp(0, 1)).gt(0);
         let low = a * (x - (pixels_x << 8)) + b * (y - (pixels_y << 8)) + is_top_left.select(Int::from(0), -1);
-        let rough = across * pixels_x.to_float() + down * pixels_y.to_float();
+        let estimate = across * pixels_x.to_float() + down * pixels_y.to_float();
         let exact = a * pixels_x + b * pixels_y + (low >> 8);
-        let middle = rough.abs().lt(FAR).select(exact, Float::from(FAR).copysign(rough).to_int_in_range());
+        let middle =
+            estimate.abs().lt(SATURATED).select(exact, Float::from(SATURATED).copysign(estimate).to_int_in_range());
 
         let reach = if is_multisampled { (across.abs() + down.abs()) * 0.5 + 1.0 } else { 0.0.into() };
         let best = middle.to_float() - down * MIDDLE as f32 + (down * 3.0).max(0.0) + reach;
         let rounding = (middle.to_float().abs() + down.abs() * (4 * MIDDLE) as f32) * 1e-6;
-        let is_level = a.eq(0);
+        let is_horizontal = a.eq(0);
         let scale = -1.0 / across;
         Self {
             across: a.into(),
             down: b.into(),
             middle: middle.into(),
             fraction: (low >> 4 & 15).into(),
-            limit: is_level.select(Float::from(FAR), (best + rounding) * scale + MIDDLE as f32).into(),
-            slope: is_level.select(Float::from(0.0), down * 4.0 * scale).into(),
+            limit: is_horizontal.select(Float::from(SATURATED), (best + rounding) * scale + MIDDLE as f32).into(),
+            slope: is_horizontal.select(Float::from(0.0), down * 4.0 * scale).into(),
         }
     }
 
@@ -116,55 +117,59 @@ impl Edges {
     #[inline(always)]
     pub fn new<S: Lanes>(triangles: &Triangles<S>, ids: UInt<S>, projection: &Projection) -> Self {
         let [a, b, c] = triangles.corners;
-        let turn = Float::from(1.0).copysign(triangles.area);
-        let many = projection.sample_offsets.len() > 1;
-        let edges = [Edge::new(a, b, turn, many), Edge::new(b, c, turn, many), Edge::new(c, a, turn, many)];
+        let winding = Float::from(1.0).copysign(triangles.area);
+        let is_multisampled = projection.sample_offsets.len() > 1;
+        let edges = [
+            Edge::new(a, b, winding, is_multisampled),
+            Edge::new(b, c, winding, is_multisampled),
+            Edge::new(c, a, winding, is_multisampled),
+        ];
         let boxes = triangles.boxes(projection);
         let mut columns = boxes.first[0] | boxes.last[0] << 8;
         for (index, edge) in edges.iter().enumerate() {
             columns |= edge.across.int::<S>().clamp(0, 1) << (16 + index as u32);
         }
-        let DepthPlanes { start, across, down, least, most } = triangles.depth_planes(projection);
+        let DepthPlanes { start, across, down, min, max } = triangles.depth_planes(projection);
         Self {
             edges,
             columns: columns.into(),
             first_row: (boxes.first[1] >> 2).into(),
             rows: ((boxes.last[1] >> 2) - (boxes.first[1] >> 2) + 1).into(),
             corner: [a.x.into(), a.y.into()],
-            depths: [start.into(), across.into(), down.into(), least.into(), most.into()],
+            depths: [start.into(), across.into(), down.into(), min.into(), max.into()],
             ids: ids.into(),
         }
     }
 
     #[inline(always)]
     pub fn depth_planes<S: Lanes>(&self) -> DepthPlanes<S> {
-        let [start, across, down, least, most] = &self.depths;
+        let [start, across, down, min, max] = &self.depths;
         DepthPlanes {
             start: start.float(),
             across: across.float(),
             down: down.float(),
-            least: least.float(),
-            most: most.float(),
+            min: min.float(),
+            max: max.float(),
         }
     }
 
     /// One triangle's depths at the centres of a block's pixels, not yet clamped.
     #[inline(always)]
     pub fn centre_depths<S: Lanes>(&self, triangle: usize, column: usize, row: usize) -> Float<S> {
-        let dx = CENTRES[0][column].float() - self.corner[0].spread(triangle);
-        self.depth_plane(triangle).at_centre(dx, CENTRES[1][row].float() - self.corner[1].spread(triangle))
+        let dx = CENTRES[0][column].float() - self.corner[0].broadcast(triangle);
+        self.depth_plane(triangle).at_centre(dx, CENTRES[1][row].float() - self.corner[1].broadcast(triangle))
     }
 
     /// One triangle's depths in every lane.
     #[inline(always)]
     pub fn depth_plane<S: Lanes>(&self, triangle: usize) -> DepthPlanes<S> {
-        let [start, across, down, least, most] = &self.depths;
+        let [start, across, down, min, max] = &self.depths;
         DepthPlanes {
-            start: start.spread(triangle),
-            across: across.spread(triangle),
-            down: down.spread(triangle),
-            least: least.spread(triangle),
-            most: most.spread(triangle),
+            start: start.broadcast(triangle),
+            across: across.broadcast(triangle),
+            down: down.broadcast(triangle),
+            min: min.broadcast(triangle),
+            max: max.broadcast(triangle),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::depth_test::{DepthTest, where_not_negative};
-use super::edges::{CENTRES, Edges, MIDDLE, MOST_BLOCKS, PIXELS};
+use super::edges::{CENTRES, Edges, MAX_BLOCKS, MIDDLE, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::{Row, bits_of};
 use crate::{Float, Int, LANES, Lanes, Mask, UInt, shader};
@@ -21,32 +21,32 @@ impl Spans {
     #[inline(always)]
     fn columns(&self, lane: usize) -> Range<usize> {
         let first = self.first.0[lane % LANES] as usize;
-        first..(first + self.count.0[lane % LANES] as usize).min(MOST_BLOCKS)
+        first..(first + self.count.0[lane % LANES] as usize).min(MAX_BLOCKS)
     }
 }
 
 /// One triangle's edge functions at some samples of a block that moves.
-struct Walk<S: Lanes, const SAMPLES: usize> {
+struct EdgeWalker<S: Lanes, const SAMPLES: usize> {
     /// In the tile's first block, and the least of each there.
     at_start: [[Int<S>; 3]; SAMPLES],
-    least: [i32; 3],
+    min: [i32; 3],
     /// From a block to the next across, and down.
     steps: [[i32; 2]; 3],
     moved: [i32; 3],
 }
 
-impl<S: Lanes, const SAMPLES: usize> Walk<S, SAMPLES> {
+impl<S: Lanes, const SAMPLES: usize> EdgeWalker<S, SAMPLES> {
     #[inline(always)]
     fn new(edges: &Edges, triangle: usize, offsets: &[[i32; 2]]) -> Self {
         let (x, y) = (PIXELS[0][0].int::<S>(), PIXELS[1][0].int::<S>());
-        let mut walk = Self { at_start: [[x; 3]; SAMPLES], least: [i32::MAX; 3], steps: [[0; 2]; 3], moved: [0; 3] };
+        let mut walk = Self { at_start: [[x; 3]; SAMPLES], min: [i32::MAX; 3], steps: [[0; 2]; 3], moved: [0; 3] };
         for (index, edge) in edges.edges.iter().enumerate() {
             let (across, down) = (edge.across.0[triangle] as i32, edge.down.0[triangle] as i32);
             let lowest = 3 * (across.min(0) + down.min(0)) - MIDDLE * (across + down);
             for (values, &offset) in walk.at_start.iter_mut().zip(&offsets[..SAMPLES]) {
                 let middle = edge.one_at_middle(triangle, offset);
                 values[index] = x * across + y * down + middle;
-                walk.least[index] = walk.least[index].min(middle.wrapping_add(lowest));
+                walk.min[index] = walk.min[index].min(middle.wrapping_add(lowest));
             }
             walk.steps[index] = [4 * across, 4 * down];
         }
@@ -69,7 +69,7 @@ impl<S: Lanes, const SAMPLES: usize> Walk<S, SAMPLES> {
 
     #[inline(always)]
     fn is_inside(&self) -> bool {
-        (0..3).fold(0, |all, edge| all | self.least[edge].wrapping_add(self.moved[edge])) >= 0
+        (0..3).fold(0, |all, edge| all | self.min[edge].wrapping_add(self.moved[edge])) >= 0
     }
 
     /// Negative outside.
@@ -95,7 +95,7 @@ impl<K: Sink> Rasterizer<'_, K> {
             let mut spans = Spans { first_row, touched, first: first.into(), count: count.into() };
             if !K::IS_ORDERED {
                 let is_done = match samples {
-                    _ if self.projection.is_ragged => false,
+                    _ if self.projection.has_partial_blocks => false,
                     1 => self.fill_spans::<S, 1>(edges, triangle, &spans),
                     4 => self.fill_spans::<S, 4>(edges, triangle, &spans),
                     _ => false,
@@ -121,19 +121,19 @@ impl<K: Sink> Rasterizer<'_, K> {
         let projection = self.projection;
         let triangle = triangle % LANES;
         let planes = self.sink.samples();
-        let mut walk = Walk::<S, SAMPLES>::new(edges, triangle, projection.sample_offsets);
+        let mut walk = EdgeWalker::<S, SAMPLES>::new(edges, triangle, projection.sample_offsets);
         let plane = edges.depth_plane::<S>(triangle);
         let id = UInt::<S>::from(edges.ids.0[triangle]);
         let mut steps = [plane.start; SAMPLES];
-        let most_step = plane.most_step(projection.sample_reach());
-        let corner: [Float<S>; 2] = [edges.corner[0].spread(triangle), edges.corner[1].spread(triangle)];
+        let max_step = plane.max_step(projection.sample_reach());
+        let corner: [Float<S>; 2] = [edges.corner[0].broadcast(triangle), edges.corner[1].broadcast(triangle)];
         for (sample, step) in steps.iter_mut().enumerate() {
             *step = plane.step(projection.sample_offset(sample));
         }
-        let farthest = &mut self.memory.farthest;
+        let hi_z = &mut self.memory.hi_z;
         let mut test = DepthTest::<S>::new();
         for lane in bits_of(spans.touched.into()) {
-            let row = (spans.first_row + lane) % MOST_BLOCKS;
+            let row = (spans.first_row + lane) % MAX_BLOCKS;
             let columns = spans.columns(lane);
             walk.go_to(columns.start, row);
             let at_row = plane.at_row(CENTRES[1][row].float() - corner[1]);
@@ -143,18 +143,18 @@ impl<K: Sink> Rasterizer<'_, K> {
             for ((column, depths), ids) in columns.zip(depths).zip(ids) {
                 let centres = at_row + plane.across * (CENTRES[0][column].float() - corner[0]);
                 // With one sample, these two tests would cost more than they save.
-                if SAMPLES == 1 || !plane.clamped(centres + most_step).lt(farthest.of_block(column, row)).all() {
+                if SAMPLES == 1 || !plane.clamped(centres + max_step).lt(hi_z.of_block(column, row)).all() {
                     let is_inside = SAMPLES > 1 && walk.is_inside();
-                    let mut least = Float::<S>::from(f32::INFINITY);
+                    let mut min = Float::<S>::from(f32::INFINITY);
                     for sample in 0..SAMPLES {
                         let mut depth = plane.clamped(if SAMPLES > 1 { centres + steps[sample] } else { centres });
                         if !is_inside {
                             depth = where_not_negative(walk.sign(sample), depth);
                         }
                         let held = test.apply(&mut depths[sample], &mut ids[sample], depth, id);
-                        least = if sample == 0 { held } else { least.min(held) };
+                        min = if sample == 0 { held } else { min.min(held) };
                     }
-                    farthest.set(column, row, least);
+                    hi_z.set(column, row, min);
                 }
                 walk.go_right();
             }
@@ -167,17 +167,17 @@ impl<K: Sink> Rasterizer<'_, K> {
         let projection = self.projection;
         let cells = self.arena.cells();
         let triangle = triangle % LANES;
-        let mut walk = Walk::<S, 1>::new(edges, triangle, &projection.sample_offsets[sample..]);
+        let mut walk = EdgeWalker::<S, 1>::new(edges, triangle, &projection.sample_offsets[sample..]);
         let plane = edges.depth_plane::<S>(triangle);
         let id = edges.ids.0[triangle];
         let step = plane.step(projection.sample_offset(sample));
         for lane in bits_of(spans.touched.into()) {
-            let row = (spans.first_row + lane) % MOST_BLOCKS;
+            let row = (spans.first_row + lane) % MAX_BLOCKS;
             let columns = spans.columns(lane);
             walk.go_to(columns.start, row);
             for column in columns {
                 let mut covered = walk.sign(0).gt(-1);
-                if projection.is_ragged {
+                if projection.has_partial_blocks {
                     covered &= Mask::from_bits(projection.scissor.pixels_of_block(column, row));
                 }
                 let depth = plane.clamped(edges.centre_depths(triangle, column, row) + step);

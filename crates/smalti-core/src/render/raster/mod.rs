@@ -1,21 +1,22 @@
 //! From one mesh to the samples that it covers in one tile.
 //!
 //! Each stage works on sixteen things at once, and packs its survivors for the next. Triangles then take one of four
-//! paths by their size: `specks`, `small`, `slivers` or `large`. All evaluate the same integer edge functions and the
+//! paths by their size: `micro_triangles`, `small`, `slivers` or `large`. All evaluate the same integer edge functions and the
 //! same depth formula, so the path never shows.
 
 mod block_list;
 mod clip;
+mod cull;
 mod depth_test;
 mod edges;
+mod hi_z;
 mod large;
-mod loose;
+mod micro_triangles;
 mod primitives;
 mod projection;
-mod select;
 mod slivers;
+mod slow_path;
 mod small;
-mod specks;
 mod triangles;
 mod vertices;
 
@@ -36,7 +37,7 @@ pub(crate) const SUBPIXELS: f32 = 256.0;
 /// How far from the viewport's centre a position may lie. It keeps the edge functions of a tile inside an `i32`.
 pub(crate) const GUARD_PIXELS: f32 = 16_000.0;
 /// Primitives are clipped where w falls below this, so that 1/w is finite.
-pub(crate) const LEAST_W: f32 = 1e-30;
+pub(crate) const MIN_W: f32 = 1e-30;
 
 /// Takes covered samples with their depths. An id names a primitive's record among the `cells`.
 pub(crate) trait Sink {
@@ -55,13 +56,13 @@ pub(crate) trait Sink {
     }
 
     /// Lends its planes, for a depth test that leaves ties to [`block`](Self::block).
-    fn samples(&mut self) -> Samples<'_> {
+    fn samples(&mut self) -> VisibilityRows<'_> {
         unreachable!("an ordered sink gets only blocks")
     }
 }
 
 /// A row for each sample of each block.
-pub(crate) struct Samples<'a> {
+pub(crate) struct VisibilityRows<'a> {
     pub depths: &'a mut [Row],
     pub ids: &'a mut [Row],
     pub has_won: &'a mut bool,
@@ -77,12 +78,12 @@ pub(crate) struct BlockSample {
 #[derive(Default)]
 pub(crate) struct RasterMemory {
     codes: vertices::VertexCodes,
-    kept: select::Kept,
-    specks: specks::Specks,
+    kept: cull::Survivors,
+    micro_triangles: micro_triangles::MicroTriangles,
     hits: Hits,
-    waiting: triangles::Waiting,
+    waiting: triangles::TriangleQueue,
     slivers: slivers::Slivers,
-    farthest: depth_test::Farthest,
+    hi_z: hi_z::HiZ,
     polygon: Polygon,
 }
 
@@ -94,13 +95,13 @@ impl RasterMemory {
 
     /// Whether triangles of earlier groups wait for [`Rasterizer::draw_backlog`].
     pub fn has_backlog(&self) -> bool {
-        !self.specks.is_empty()
+        !self.micro_triangles.is_empty()
     }
 
     /// Must come before each run of opaque draws. A row of the tile has `1 << shift` blocks.
     #[inline(always)]
     pub fn begin_run(&mut self, shift: u32) {
-        self.farthest.forget(1 << shift);
+        self.hi_z.clear(1 << shift);
     }
 }
 
@@ -121,29 +122,30 @@ impl<K: Sink> Rasterizer<'_, K> {
         let RasterMemory { codes, kept, .. } = &mut *self.memory;
         // With several samples nearly every triangle passes the first test, so only the bounds tell how small they are.
         let has_one_sample = self.projection.sample_offsets.len() == 1;
-        let least_primitives = size[0] * size[1] * if has_one_sample { 1 } else { 2 };
-        let is_dense = !K::IS_ORDERED && self.projection.draws_specks && least_primitives <= mesh.primitive_count;
+        let min_primitives = size[0] * size[1] * if has_one_sample { 1 } else { 2 };
+        let is_dense =
+            !K::IS_ORDERED && self.projection.draws_micro_triangles && min_primitives <= mesh.primitive_count;
         if is_dense {
             self.arena.borrow_vertices();
         }
         codes.project::<S>(mesh, layout, self.projection, size, self.arena.vertices_mut());
-        kept.select::<S>(mesh, codes, self.projection);
+        kept.cull::<S>(mesh, codes, self.projection);
         let mut next = 0;
         let count = kept.count;
         // The larger the triangles, the more of them pass.
         if is_dense && !codes.has_outcodes && (!has_one_sample || 2 * count <= mesh.primitive_count) {
-            return self.draw_specks::<S>(mesh);
+            return self.draw_micro_triangles::<S>(mesh);
         }
         if is_dense {
             self.arena.keep_vertices();
         }
         while next < count {
-            let loose = self.memory.kept.next_loose(next);
-            self.draw_unclipped::<S>(mesh, layout, next..loose);
-            if loose < count {
-                self.draw_loose::<S>(mesh, layout, self.memory.kept.number(loose));
+            let slow = self.memory.kept.next_slow(next);
+            self.draw_unclipped::<S>(mesh, layout, next..slow);
+            if slow < count {
+                self.draw_slow_path::<S>(mesh, layout, self.memory.kept.number(slow));
             }
-            next = loose + 1;
+            next = slow + 1;
         }
         self.flush::<S>();
         false

@@ -56,14 +56,19 @@ impl<K: Sink> Rasterizer<'_, K> {
                 let across = Vec3::new(half, 0.0, 0.0);
                 halves(centre - across, centre + across, Vec3::new(0.0, half, 0.0))
             };
-            let drawn = self.draw_apart(&triangles, exist & Mask::first(2 * count), ids);
+            let drawn = self.draw_rare_triangles(&triangles, exist & Mask::first(2 * count), ids);
             self.rasterized += ((drawn | drawn >> 1) & 0x5555).count_ones() as usize;
         }
     }
 
     /// [`draw_triangles`](Self::draw_triangles), once for all the rarer kinds of primitive.
     #[inline(never)]
-    pub(super) fn draw_apart<S: Lanes>(&mut self, triangles: &Triangles<S>, live: Mask<S>, ids: UInt<S>) -> u16 {
+    pub(super) fn draw_rare_triangles<S: Lanes>(
+        &mut self,
+        triangles: &Triangles<S>,
+        live: Mask<S>,
+        ids: UInt<S>,
+    ) -> u16 {
         self.draw_triangles(triangles, live & triangles.area.ne(0.0), ids)
     }
 }

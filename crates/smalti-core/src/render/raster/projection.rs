@@ -32,7 +32,7 @@ pub(crate) struct Projection {
     /// Within the tile.
     pub(super) scissor: PixelRect,
     /// Whether the scissor cuts through blocks.
-    pub(super) is_ragged: bool,
+    pub(super) has_partial_blocks: bool,
     /// A row of the tile has `1 << shift` blocks.
     pub(super) shift: u32,
     pub(super) sample_offsets: &'static [[i32; 2]],
@@ -40,16 +40,16 @@ pub(crate) struct Projection {
     line_scale: f32,
     line_offset: f32,
     line_limits: [[f32; 2]; 2],
-    /// From a snapped position to its [`place`](Self::place), and the limits of that.
-    place_offsets: [f32; 2],
-    place_limits: [[f32; 2]; 2],
+    /// From a snapped position to its [`grid_position`](Self::grid_position), and the limits of that.
+    grid_offsets: [f32; 2],
+    grid_limits: [[f32; 2]; 2],
     pub(super) front_is_clockwise: bool,
     pub(super) draws_front: bool,
     pub(super) draws_back: bool,
     pub(super) is_wireframe: bool,
     /// Whether filled triangles are tested against the lines of samples before they are set up.
     pub(super) culls_by_lines: bool,
-    pub(super) draws_specks: bool,
+    pub(super) draws_micro_triangles: bool,
     pub(super) bias: Option<DepthBias>,
     /// Only for points: the rate map, with the scale and offset to sub-pixels of the screen.
     pub(super) point_map: Option<(RateMap, [f32; 2], [f32; 2])>,
@@ -57,11 +57,11 @@ pub(crate) struct Projection {
 
 impl Projection {
     pub fn new(plan: &Plan, pass: &PassLayout, planes: &Planes) -> Self {
-        let placement = &plan.placement;
+        let screen_mapping = &plan.screen_mapping;
         let raster = &plan.fixed().raster;
         let origin = planes.origin;
-        let mut scale = placement.scale;
-        let mut offset = placement.offset;
+        let mut scale = screen_mapping.scale;
+        let mut offset = screen_mapping.offset;
         if let Some(map) = &pass.rate_map {
             for axis in 0..2 {
                 let (start, rate) = map.tile(axis, origin[axis]);
@@ -72,7 +72,8 @@ impl Projection {
         }
         let within =
             |at: [i32; 2]| [0, 1].map(|axis| (at[axis] - origin[axis] as i32).clamp(0, planes.size[axis] as i32));
-        let scissor = PixelRect { start: within(placement.scissor.start), end: within(placement.scissor.end) };
+        let scissor =
+            PixelRect { start: within(screen_mapping.scissor.start), end: within(screen_mapping.scissor.end) };
         let samples = pass.samples as f32;
         let has_triangles = plan.layout.topology == Topology::Triangles;
         let culls_by_lines = has_triangles && raster.fill_mode != FillMode::Lines && pass.primitive_culling;
@@ -80,20 +81,20 @@ impl Projection {
         Self {
             scale,
             offset,
-            depth_scale: placement.depth_scale * planes.sign,
-            depth_offset: placement.depth_offset * planes.sign,
+            depth_scale: screen_mapping.depth_scale * planes.sign,
+            depth_offset: screen_mapping.depth_offset * planes.sign,
             sign: planes.sign,
-            guard: placement.guard,
+            guard: screen_mapping.guard,
             origin: origin.map(|pixel| (pixel as f32 + 0.5) * SUBPIXELS),
             scissor,
-            is_ragged: scissor.start.iter().chain(&scissor.end).any(|edge| edge % 4 != 0),
+            has_partial_blocks: scissor.start.iter().chain(&scissor.end).any(|edge| edge % 4 != 0),
             shift: planes.shift,
             sample_offsets: SAMPLE_OFFSETS[pass.samples.ilog2() as usize],
             line_scale: samples / SUBPIXELS,
             line_offset: (samples - 1.0) / 2.0,
             line_limits: [0, 1].map(|axis| [scissor.start[axis] as f32 * samples, scissor.end[axis] as f32 * samples]),
-            place_offsets: origin.map(|pixel| ROUNDER - pixel as f32 * SUBPIXELS + (SUBPIXELS / 2.0 / samples - 1.0)),
-            place_limits: [0, 1].map(|axis| {
+            grid_offsets: origin.map(|pixel| ROUNDER - pixel as f32 * SUBPIXELS + (SUBPIXELS / 2.0 / samples - 1.0)),
+            grid_limits: [0, 1].map(|axis| {
                 let [first, end] = [scissor.start, scissor.end].map(|edge| ROUNDER + edge[axis] as f32 * SUBPIXELS);
                 [first, end + (SUBPIXELS / samples - 1.0)]
             }),
@@ -102,9 +103,9 @@ impl Projection {
             draws_back: raster.cull_mode != CullMode::Back,
             is_wireframe: has_triangles && raster.fill_mode == FillMode::Lines,
             culls_by_lines,
-            draws_specks: culls_by_lines && matches!(pass.samples, 1 | 4) && raster.depth_bias.is_none(),
+            draws_micro_triangles: culls_by_lines && matches!(pass.samples, 1 | 4) && raster.depth_bias.is_none(),
             bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
-            point_map: point_map.map(|map| (map.clone(), placement.scale, placement.offset)),
+            point_map: point_map.map(|map| (map.clone(), screen_mapping.scale, screen_mapping.offset)),
         }
     }
 
@@ -156,9 +157,9 @@ impl Projection {
     /// In the low sixteen bits, a snapped position in sub-pixels from just after the line before the tile's first. It is
     /// clamped such that its high bits are the [`next_line`](Self::next_line).
     #[inline(always)]
-    pub(super) fn place<S: Lanes>(&self, axis: usize, snapped: Float<S>) -> UInt<S> {
-        let [least, most] = self.place_limits[axis];
-        (snapped + self.place_offsets[axis]).clamp(least, most).to_bits()
+    pub(super) fn grid_position<S: Lanes>(&self, axis: usize, snapped: Float<S>) -> UInt<S> {
+        let [min, max] = self.grid_limits[axis];
+        (snapped + self.grid_offsets[axis]).clamp(min, max).to_bits()
     }
 
     /// A place that is shifted right by this has its line in the low bits.
@@ -176,8 +177,8 @@ impl Projection {
 
     /// The least and the greatest places that cannot have been clamped.
     #[inline(always)]
-    pub(super) fn true_places<S: Lanes>(&self) -> [Pairs<S>; 2] {
-        let [[left, right], [top, bottom]] = self.place_limits;
+    pub(super) fn unclamped_range<S: Lanes>(&self) -> [Pairs<S>; 2] {
+        let [[left, right], [top, bottom]] = self.grid_limits;
         [
             Pairs::splat([left.to_bits() + 1, top.to_bits() + 1]),
             Pairs::splat([right.to_bits() - 1, bottom.to_bits() - 1]),

@@ -4,7 +4,7 @@
 //! sample, the coverage of sixteen blocks is then found at once, and only those that cover a pixel are tested. With
 //! more, few blocks are empty, so each is drawn whole.
 
-use super::block_list::{BlockLists, Item};
+use super::block_list::{BlockItem, BlockLists};
 use super::depth_test::{DepthTest, where_not_negative};
 use super::edges::{Edges, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
@@ -25,14 +25,14 @@ impl<K: Sink> Rasterizer<'_, K> {
         let projection = self.projection;
         let lists = &mut self.memory.slivers.lists;
         lists.list_blocks(edges, live);
-        lists.drop_hidden::<S>(edges, &self.memory.farthest, projection.sample_reach());
+        lists.drop_hidden::<S>(edges, &self.memory.hi_z, projection.sample_reach());
         let has_one_sample = projection.sample_offsets.len() == 1;
-        if !has_one_sample && !projection.is_ragged && self.fill_blocks::<S>(edges) {
+        if !has_one_sample && !projection.has_partial_blocks && self.fill_blocks::<S>(edges) {
             return;
         }
         for (sample, &offset) in projection.sample_offsets.iter().enumerate() {
             self.memory.slivers.lists.list_covered::<S>(edges, offset);
-            if !has_one_sample || projection.is_ragged || !self.fill_covered::<S>(edges) {
+            if !has_one_sample || projection.has_partial_blocks || !self.fill_covered::<S>(edges) {
                 self.draw_covered::<S>(edges, sample);
             }
         }
@@ -47,12 +47,12 @@ impl<K: Sink> Rasterizer<'_, K> {
         let ids = &mut planes.ids[..planes.depths.len()];
         let to_sign = 15 - UInt::<S>::lane_index();
         for &word in self.memory.slivers.lists.covered() {
-            let Item { column, row, triangle, .. } = Item::new(word);
+            let BlockItem { column, row, triangle, .. } = BlockItem::new(word);
             let depth = edges.depth_plane::<S>(triangle).clamped(edges.centre_depths(triangle, column, row));
             let depth = where_not_negative(UInt::from(!word).shl_each(to_sign).to_int(), depth);
             let at = (row << shift) + column;
             let held = test.apply(&mut planes.depths[at], &mut ids[at], depth, edges.ids.0[triangle].into());
-            self.memory.farthest.set(column, row, held);
+            self.memory.hi_z.set(column, row, held);
         }
         test.finish(planes.has_won)
     }
@@ -72,7 +72,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         let planes = self.sink.samples();
         let mut test = DepthTest::<S>::new();
         for &word in lists.blocks() {
-            let Item { column, row, triangle, .. } = Item::new(word);
+            let BlockItem { column, row, triangle, .. } = BlockItem::new(word);
             let x = PIXELS[0][column].int::<S>();
             let y = PIXELS[1][row].int::<S>();
             let of = |row: &Row| row.0[triangle] as i32;
@@ -88,10 +88,10 @@ impl<K: Sink> Rasterizer<'_, K> {
             let mut farthest = Float::<S>::from(f32::INFINITY);
             for ((depths, ids), [a, b, c, step]) in rows.zip(&of_samples[..samples]) {
                 let sign = (at_pixels[0] + of(a)) | (at_pixels[1] + of(b)) | (at_pixels[2] + of(c));
-                let depth = where_not_negative(sign, plane.clamped(centres + step.spread(triangle)));
+                let depth = where_not_negative(sign, plane.clamped(centres + step.broadcast(triangle)));
                 farthest = farthest.min(test.apply(depths, ids, depth, id));
             }
-            self.memory.farthest.set(column, row, farthest);
+            self.memory.hi_z.set(column, row, farthest);
         }
         test.finish(planes.has_won)
     }
@@ -102,11 +102,11 @@ impl<K: Sink> Rasterizer<'_, K> {
         let cells = self.arena.cells();
         let steps = Row::from(edges.depth_planes::<S>().step(projection.sample_offset(sample)));
         for &word in self.memory.slivers.lists.covered() {
-            let Item { column, row, triangle, mut covered } = Item::new(word);
-            if projection.is_ragged {
+            let BlockItem { column, row, triangle, mut covered } = BlockItem::new(word);
+            if projection.has_partial_blocks {
                 covered &= projection.scissor.pixels_of_block(column, row);
             }
-            let depth = edges.centre_depths::<S>(triangle, column, row) + steps.spread(triangle);
+            let depth = edges.centre_depths::<S>(triangle, column, row) + steps.broadcast(triangle);
             let at = BlockSample { block: (row << projection.shift) + column, sample };
             let id = edges.ids.0[triangle];
             self.sink.block(cells, at, Mask::from_bits(covered), edges.depth_plane(triangle).clamped(depth), id);

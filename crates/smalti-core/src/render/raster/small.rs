@@ -5,35 +5,35 @@ use super::{Projection, Rasterizer, SUBPIXELS, Sink};
 use crate::{Float, LANES, Lanes, Mask, UInt, Vec2};
 
 /// In sub-pixels. It keeps the edge functions below 2^23, where halves are exact.
-const MOST_EXTENT: f32 = 1024.0;
-const MOST_HITS: usize = 256;
+const MAX_EXTENT: f32 = 1024.0;
+const MAX_HITS: usize = 256;
 /// One batch can add four hits in each lane for each sample.
-const ROOM: usize = MOST_HITS + 4 * 8 * LANES + LANES;
+const CAPACITY: usize = MAX_HITS + 4 * 8 * LANES + LANES;
 
 /// Covered samples: their words in the depth plane, their depths and their ids.
 pub(crate) struct Hits {
-    places: [u32; ROOM],
-    depths: [u32; ROOM],
-    ids: [u32; ROOM],
+    indices: [u32; CAPACITY],
+    depths: [u32; CAPACITY],
+    ids: [u32; CAPACITY],
     count: usize,
 }
 
 impl Default for Hits {
     fn default() -> Self {
-        Self { places: [0; _], depths: [0; _], ids: [0; _], count: 0 }
+        Self { indices: [0; _], depths: [0; _], ids: [0; _], count: 0 }
     }
 }
 
 impl Hits {
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = (usize, f32, u32)> {
-        let hits = self.places[..self.count].iter().zip(&self.depths).zip(&self.ids);
-        hits.map(|((&place, &depth), &id)| (place as usize, f32::from_bits(depth), id))
+        let hits = self.indices[..self.count].iter().zip(&self.depths).zip(&self.ids);
+        hits.map(|((&index, &depth), &id)| (index as usize, f32::from_bits(depth), id))
     }
 
     #[inline(always)]
     pub(super) fn is_full(&self) -> bool {
-        self.count >= MOST_HITS
+        self.count >= MAX_HITS
     }
 
     /// Takes one covered pixel of each triangle at a time.
@@ -41,7 +41,7 @@ impl Hits {
     fn push_all<S: Lanes>(
         &mut self,
         mut covered: UInt<S>,
-        places: &Places<S>,
+        indices: &SampleIndices<S>,
         planes: &DepthPlanes<S>,
         start: Vec2<S>,
         offset: [f32; 2],
@@ -61,7 +61,7 @@ impl Hits {
             );
             self.push(
                 chosen,
-                places.first + (places.right & right) + (places.down & down),
+                indices.first + (indices.right & right) + (indices.down & down),
                 planes.clamped(depth + step),
                 ids,
             );
@@ -71,9 +71,9 @@ impl Hits {
     }
 
     #[inline(always)]
-    pub(super) fn push<S: Lanes>(&mut self, chosen: u16, place: UInt<S>, depth: Float<S>, ids: UInt<S>) {
-        let at = self.count.min(ROOM - LANES);
-        place.write_chosen(chosen, &mut self.places[at..]);
+    pub(super) fn push<S: Lanes>(&mut self, chosen: u16, index: UInt<S>, depth: Float<S>, ids: UInt<S>) {
+        let at = self.count.min(CAPACITY - LANES);
+        index.write_chosen(chosen, &mut self.indices[at..]);
         depth.to_bits().write_chosen(chosen, &mut self.depths[at..]);
         ids.write_chosen(chosen, &mut self.ids[at..]);
         self.count = at + chosen.count_ones() as usize;
@@ -81,13 +81,13 @@ impl Hits {
 }
 
 /// One sample's word in the depth plane for the first pixel of each box, and the steps to the next pixels.
-struct Places<S: Lanes> {
+struct SampleIndices<S: Lanes> {
     first: UInt<S>,
     right: UInt<S>,
     down: UInt<S>,
 }
 
-impl<S: Lanes> Places<S> {
+impl<S: Lanes> SampleIndices<S> {
     #[inline(always)]
     fn new(boxes: &PixelBoxes<S>, projection: &Projection, sample: usize) -> Self {
         let x = boxes.first[0].to_uint();
@@ -108,7 +108,7 @@ impl<S: Lanes> Places<S> {
 impl<S: Lanes> PixelBoxes<S> {
     #[inline(always)]
     pub fn is_small(&self) -> Mask<S> {
-        (self.last[0] - self.first[0]).max(self.last[1] - self.first[1]).lt(2) & self.extent.lt(MOST_EXTENT)
+        (self.last[0] - self.first[0]).max(self.last[1] - self.first[1]).lt(2) & self.extent.lt(MAX_EXTENT)
     }
 }
 
@@ -130,10 +130,10 @@ impl<K: Sink> Rasterizer<'_, K> {
             let offset = projection.sample_offset(sample);
             let covered = in_box & !outside(triangles, from_corner + offset);
             if covered.to_int().gt(0).any() {
-                let places = Places::new(boxes, projection, sample);
+                let indices = SampleIndices::new(boxes, projection, sample);
                 self.memory.hits.push_all(
                     covered,
-                    &places,
+                    &indices,
                     &triangles.depth_planes(projection),
                     from_corner,
                     offset,
@@ -159,15 +159,15 @@ impl<K: Sink> Rasterizer<'_, K> {
 #[inline(always)]
 fn outside<S: Lanes>(triangles: &Triangles<S>, start: Vec2<S>) -> UInt<S> {
     let [a, b, c] = triangles.corners;
-    let turn = Float::from(1.0).copysign(triangles.area);
-    let ab = Vec2::new(a.y - b.y, b.x - a.x) * turn;
-    let ca = Vec2::new(c.y - a.y, a.x - c.x) * turn;
+    let winding = Float::from(1.0).copysign(triangles.area);
+    let ab = Vec2::new(a.y - b.y, b.x - a.x) * winding;
+    let ca = Vec2::new(c.y - a.y, a.x - c.x) * winding;
     let at_ab = ab.dot(start);
     let at_ca = ca.dot(start);
     let mut signs = [UInt::<S>::from(0); 4];
     for (normal, value) in [(ab, at_ab), (ca, at_ca), (-(ab + ca), triangles.area.abs() - at_ab - at_ca)] {
         // The half takes a sample on the edge inside just if the edge is a left or a top one.
-        let first = value + Float::from(0.5).copysign(normal.x * MOST_EXTENT + normal.y);
+        let first = value + Float::from(0.5).copysign(normal.x * MAX_EXTENT + normal.y);
         let (across, down) = (normal.x * SUBPIXELS, normal.y * SUBPIXELS);
         for (sign, value) in signs.iter_mut().zip([first, first + across, first + down, first + down + across]) {
             *sign |= value.to_bits();

@@ -5,7 +5,7 @@ use super::{Projection, Rasterizer, SUBPIXELS, Sink};
 use crate::{DepthBias, Float, Int, LANES, Lanes, Mask, UInt, Vec2, Vec3, shader};
 
 /// Triangles wait for the sliver and large paths until there are this many, or the mesh ends.
-const MOST_WAITING: usize = 128;
+const MAX_WAITING: usize = 128;
 /// From this many pixels for each sample on, walking one triangle's blocks beats listing many triangles' blocks at once.
 const LARGE_PIXELS: f32 = 112.0;
 
@@ -31,8 +31,8 @@ pub(super) struct DepthPlanes<S: Lanes> {
     pub start: Float<S>,
     pub across: Float<S>,
     pub down: Float<S>,
-    pub least: Float<S>,
-    pub most: Float<S>,
+    pub min: Float<S>,
+    pub max: Float<S>,
 }
 
 impl<S: Lanes> Triangles<S> {
@@ -91,13 +91,13 @@ impl<S: Lanes> DepthPlanes<S> {
         let scale = 1.0 / area;
         let across = (ab.z * ac.y - ac.z * ab.y) * scale;
         let down = (ac.z * ab.x - ab.z * ac.x) * scale;
-        Self { start: a.z, across, down, least: a.z.min(b.z).min(c.z), most: a.z.max(b.z).max(c.z) }
+        Self { start: a.z, across, down, min: a.z.min(b.z).min(c.z), max: a.z.max(b.z).max(c.z) }
     }
 
     #[inline(always)]
     fn biased(self, bias: &DepthBias, sign: f32) -> Self {
-        let Self { start, across, down, least, most } = self;
-        let step = Float::from_bits(least.abs().max(most.abs()).to_bits() & 0x7f80_0000) * f32::EPSILON;
+        let Self { start, across, down, min, max } = self;
+        let step = Float::from_bits(min.abs().max(max.abs()).to_bits() & 0x7f80_0000) * f32::EPSILON;
         let mut shift = step * bias.constant + across.abs().max(down.abs()) * (SUBPIXELS * bias.slope_scale);
         if bias.clamp != 0.0 {
             shift = if bias.clamp > 0.0 { shift.min(bias.clamp) } else { shift.max(bias.clamp) };
@@ -105,8 +105,8 @@ impl<S: Lanes> DepthPlanes<S> {
         let shift = shift * sign;
         let low = sign.min(0.0);
         let high = sign.max(0.0);
-        let (least, most) = ((least + shift).clamp(low, high), (most + shift).clamp(low, high));
-        Self { start: start + shift, across, down, least, most }
+        let (min, max) = ((min + shift).clamp(low, high), (max + shift).clamp(low, high));
+        Self { start: start + shift, across, down, min, max }
     }
 
     /// At a pixel's centre, this far from the first corner.
@@ -128,7 +128,7 @@ impl<S: Lanes> DepthPlanes<S> {
 
     /// No step is greater to a sample that lies within `reach` along both axes.
     #[inline(always)]
-    pub fn most_step(&self, reach: f32) -> Float<S> {
+    pub fn max_step(&self, reach: f32) -> Float<S> {
         (self.across.abs() + self.down.abs()) * reach
     }
 
@@ -141,26 +141,26 @@ impl<S: Lanes> DepthPlanes<S> {
 
     #[inline(always)]
     pub fn clamped(&self, depth: Float<S>) -> Float<S> {
-        depth.clamp(self.least, self.most)
+        depth.clamp(self.min, self.max)
     }
 }
 
 /// Triangles that are not small, packed: the nine numbers of their corners, and their ids.
-pub(super) struct Waiting {
-    words: [[u32; MOST_WAITING + 2 * LANES]; 10],
+pub(super) struct TriangleQueue {
+    words: [[u32; MAX_WAITING + 2 * LANES]; 10],
     pub count: usize,
 }
 
-impl Default for Waiting {
+impl Default for TriangleQueue {
     fn default() -> Self {
         Self { words: [[0; _]; _], count: 0 }
     }
 }
 
-impl Waiting {
+impl TriangleQueue {
     #[inline(always)]
     fn push<S: Lanes>(&mut self, triangles: &Triangles<S>, chosen: u16, ids: UInt<S>) {
-        let at = self.count.min(MOST_WAITING);
+        let at = self.count.min(MAX_WAITING);
         for (corner, Vec3 { x, y, z }) in triangles.corners.iter().enumerate() {
             x.to_bits().write_chosen(chosen, &mut self.words[3 * corner][at..]);
             y.to_bits().write_chosen(chosen, &mut self.words[3 * corner + 1][at..]);
@@ -192,7 +192,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         let others = (live & !small).bits();
         if others != 0 {
             self.memory.waiting.push(triangles, others, ids);
-            if self.memory.waiting.count >= MOST_WAITING {
+            if self.memory.waiting.count >= MAX_WAITING {
                 self.flush_waiting::<S>();
             }
         }

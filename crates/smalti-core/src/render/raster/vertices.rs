@@ -1,14 +1,14 @@
 //! Projecting a mesh's vertices, and summing each up in a few bytes that primitives can look up in registers.
 
-use super::{LEAST_W, Projection, SUBPIXELS};
+use super::{MIN_W, Projection, SUBPIXELS};
 use crate::lanes::{ByteTables, Cell, Pairs, store_cells};
 use crate::render::mesh::{Mesh, MeshLayout};
 use crate::texture::codec::from_floats;
 use crate::{Float, LANES, Lanes, UInt, Vec3, Vec4, limits, shader};
 
 /// The outcode of a vertex that is not finite. The other bits are the planes that it lies outside of.
-pub(super) const BROKEN: u32 = 0x80;
-const MOST_W: f32 = 1e30;
+pub(super) const NOT_FINITE: u32 = 0x80;
+const MAX_W: f32 = 1e30;
 
 /// How many bits tell apart the lines that a mesh reaches.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,8 +20,8 @@ pub(super) enum LineBits {
 }
 
 pub(super) struct VertexCodes {
-    /// Each vertex's [`place`](Projection::place) in x and y.
-    pub places: [u32; limits::MESH_VERTICES],
+    /// Each vertex's [`grid_position`](Projection::grid_position) in x and y.
+    pub grid_positions: [u32; limits::MESH_VERTICES],
     /// The low and high bytes of each vertex's [`next_line`](Projection::next_line) in x and y.
     pub lines: ByteTables,
     pub high_lines: ByteTables,
@@ -34,7 +34,7 @@ pub(super) struct VertexCodes {
 impl Default for VertexCodes {
     fn default() -> Self {
         let [lines, high_lines, outcodes] = [[[0; 256]; 2]; 3];
-        Self { places: [0; _], lines, high_lines, line_bits: LineBits::Eight, outcodes, has_outcodes: false }
+        Self { grid_positions: [0; _], lines, high_lines, line_bits: LineBits::Eight, outcodes, has_outcodes: false }
     }
 }
 
@@ -58,18 +58,18 @@ impl VertexCodes {
         } else {
             LineBits::Sixteen
         };
-        let mut reach = Reach::<S>::new();
+        let mut range = VertexRange::<S>::new();
         let shift = projection.line_shift();
         let line_bits = self.line_bits;
         for first in (0..mesh.vertex_count).step_by(LANES) {
             let clip = mesh.positions::<S>(first);
             let reciprocal = 1.0 / clip.w;
             let device = clip.xyz() * reciprocal;
-            reach.include(device, clip.w);
+            range.include(device, clip.w);
             let snapped = projection.snap(device).extend(reciprocal);
             store_cells(from_floats(snapped), &mut cells[first..]);
-            let (x, y) = (projection.place(0, snapped.x), projection.place(1, snapped.y));
-            Pairs::new(x, y).0.write(&mut self.places[first % limits::MESH_VERTICES..]);
+            let (x, y) = (projection.grid_position(0, snapped.x), projection.grid_position(1, snapped.y));
+            Pairs::new(x, y).0.write(&mut self.grid_positions[first % limits::MESH_VERTICES..]);
             let (x, y) = (x >> shift, y >> shift);
             if line_bits == LineBits::Four {
                 ((x & 15) | y << 4).write_byte_table(&mut self.lines[0], first);
@@ -84,7 +84,7 @@ impl VertexCodes {
             Self::place_points::<S>(mesh, projection, cells);
         }
         self.has_outcodes = false;
-        if !reach.is_well_inside(projection.guard) || layout.clip_distances > 0 {
+        if !range.is_well_inside(projection.guard) || layout.clip_distances > 0 {
             self.classify::<S>(mesh, layout, projection, cells);
         }
     }
@@ -118,19 +118,19 @@ impl VertexCodes {
             let Vec4 { x, y, z, w } = clip;
             let right = w * projection.guard[0];
             let top = w * projection.guard[1];
-            let outside = [x.lt(-right), x.gt(right), y.lt(-top), y.gt(top), z.lt(0.0), z.gt(w), w.lt(LEAST_W)];
+            let outside = [x.lt(-right), x.gt(right), y.lt(-top), y.gt(top), z.lt(0.0), z.gt(w), w.lt(MIN_W)];
             let mut planes = UInt::<S>::from(0);
             let mut distances = UInt::<S>::from(0);
             for (bit, outside) in outside.into_iter().enumerate() {
                 planes |= outside.select(UInt::from(1 << bit), 0);
             }
-            let mut is_sound = x.is_finite() & y.is_finite() & z.is_finite() & w.abs().le(MOST_W);
+            let mut is_finite = x.is_finite() & y.is_finite() & z.is_finite() & w.abs().le(MAX_W);
             for bit in 0..layout.clip_distances {
                 let distance = mesh.vertex_floats::<S>(layout.clip_plane(bit), first);
                 distances |= distance.lt(0.0).select(UInt::from(1 << bit), 0);
-                is_sound &= distance.is_finite();
+                is_finite &= distance.is_finite();
             }
-            let codes = is_sound.select(planes, BROKEN);
+            let codes = is_finite.select(planes, NOT_FINITE);
             UInt::write_byte_tables([codes, distances], &mut self.outcodes, first);
             self.has_outcodes |= (codes | distances).ne(0).any();
 
@@ -143,40 +143,40 @@ impl VertexCodes {
 }
 
 /// How far vertices reach, in the bits of floats: those of a NaN or of a negative number are great.
-struct Reach<S: Lanes> {
-    aside: UInt<S>,
+struct VertexRange<S: Lanes> {
+    xy: UInt<S>,
     depth: UInt<S>,
 }
 
-impl<S: Lanes> Reach<S> {
+impl<S: Lanes> VertexRange<S> {
     /// Rounding cannot carry a vertex from beyond a plane to this share of the way there.
-    const SURE: f32 = 0.999_999;
+    const SAFE_FRACTION: f32 = 0.999_999;
 
     #[inline(always)]
     fn new() -> Self {
-        Self { aside: 0.into(), depth: 0.into() }
+        Self { xy: 0.into(), depth: 0.into() }
     }
 
     #[inline(always)]
     fn include(&mut self, device: Vec3<S>, w: Float<S>) {
         // A usual w maps below the bits of 1, as a usual depth does.
         let w = w.to_bits() - 1e-18f32.to_bits();
-        self.aside = self.aside.max(device.x.abs().to_bits()).max(device.y.abs().to_bits());
+        self.xy = self.xy.max(device.x.abs().to_bits()).max(device.y.abs().to_bits());
         self.depth = self.depth.max(device.z.to_bits()).max(w);
     }
 
     #[inline(always)]
     fn is_well_inside(&self, guard: [f32; 2]) -> bool {
-        let aside = guard[0].min(guard[1]) * Self::SURE;
-        (self.aside.lt(aside.to_bits()) & self.depth.lt(Self::SURE.to_bits())).all()
+        let xy = guard[0].min(guard[1]) * Self::SAFE_FRACTION;
+        (self.xy.lt(xy.to_bits()) & self.depth.lt(Self::SAFE_FRACTION.to_bits())).all()
     }
 }
 
 /// What interpolation needs of a vertex that is clipped away. One in the plane of the eye is moved a little off it.
 #[inline(always)]
 fn unsnapped<S: Lanes>(clip: Vec4<S>, projection: &Projection) -> Vec4<S> {
-    let least = (clip.x.abs().max(clip.y.abs()).max(clip.z.abs()) * 1e-7).max(LEAST_W);
-    let reciprocal: Float<S> = 1.0 / clip.w.abs().max(least).copysign(clip.w);
+    let min = (clip.x.abs().max(clip.y.abs()).max(clip.z.abs()) * 1e-7).max(MIN_W);
+    let reciprocal: Float<S> = 1.0 / clip.w.abs().max(min).copysign(clip.w);
     let Projection { scale, offset, depth_scale, depth_offset, .. } = *projection;
     let placed = clip.xyz() * reciprocal * [scale[0], scale[1], depth_scale] + [offset[0], offset[1], depth_offset];
     placed.extend(reciprocal)

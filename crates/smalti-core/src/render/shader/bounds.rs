@@ -41,33 +41,33 @@ impl<S: Lanes> ScreenBounds<S> {
         let zs = [z * min.z + shift, z * max.z + shift];
 
         let (mut low, mut high) = (Vec3::from(f32::INFINITY), Vec3::from(f32::NEG_INFINITY));
-        let mut least_w = Float::from(f32::INFINITY);
+        let mut min_w = Float::from(f32::INFINITY);
         for corner in 0..8 {
             let clip = xs[corner & 1] + ys[corner >> 1 & 1] + zs[corner >> 2];
             let projected = clip.xyz() * (1.0 / clip.w);
             low = low.min(projected);
             high = high.max(projected);
-            least_w = least_w.min(clip.w);
+            min_w = min_w.min(clip.w);
         }
         let size = low.abs().max(high.abs());
-        let margin = (error.xyz() + size * error.w) * (1.0 / (least_w - error.w)) + size * DIVISION_ERROR;
+        let margin = (error.xyz() + size * error.w) * (1.0 / (min_w - error.w)) + size * DIVISION_ERROR;
         let (low, high) = (low - margin, high + margin);
 
-        let in_front = least_w.gt(error.w * 2.0) & margin.dot(1.0).is_finite();
+        let in_front = min_w.gt(error.w * 2.0) & margin.dot(1.0).is_finite();
         if in_front.all() {
             return Self { min: low, max: high };
         }
-        let mut most = [Float::from(f32::NEG_INFINITY); 6];
+        let mut max_inside = [Float::from(f32::NEG_INFINITY); 6];
         for corner in 0..8 {
             let Vec4 { x, y, z, w } = xs[corner & 1] + ys[corner >> 1 & 1] + zs[corner >> 2];
-            for (most, inside) in most.iter_mut().zip([w + x, w - x, w + y, w - y, z, w - z]) {
-                *most = most.max(inside);
+            for (max_inside, inside) in max_inside.iter_mut().zip([w + x, w - x, w + y, w - y, z, w - z]) {
+                *max_inside = max_inside.max(inside);
             }
         }
         let mut outside = Mask::from(false);
         let slack = -error.dot(1.0);
-        for most in most {
-            outside |= most.lt(slack);
+        for max_inside in max_inside {
+            outside |= max_inside.lt(slack);
         }
         let far = Vec3::from(outside.select(Float::from(f32::NEG_INFINITY), f32::INFINITY));
         Self { min: in_front.select(low, -far), max: in_front.select(high, far) }

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use crate::error::{Name, Result};
 use crate::lanes::{Row, Scalar, WordSource};
 use crate::runtime::{Field, Interface, Numbers};
-use crate::type_names::told_apart;
+use crate::type_names::distinct_names;
 use crate::{Float, UInt, Wide};
 
 #[derive(Clone)]
@@ -62,7 +62,7 @@ impl DataType {
     pub fn check_given(&self, given: &Self, what: &str, name: &Name) -> Result<()> {
         if self.id.is_some() && given.id.is_some() {
             return name.require(self.id == given.id || self.id == Some(TypeId::of::<()>()), || {
-                let [own, given] = told_apart([&self.name, &given.name]);
+                let [own, given] = distinct_names([&self.name, &given.name]);
                 format!("{what} is `{own}`, but it is given `{given}`")
             });
         }

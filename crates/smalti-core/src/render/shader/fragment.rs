@@ -293,7 +293,7 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
 }
 
 /// The call goes by reference: copying words that were only just stored stalls the processor.
-type Run = dyn for<'a> Fn(Level, &AnyBound, &'a mut FragmentCall<'a>, &mut [[Row; 4]]) + Send + Sync;
+type FragmentFn = dyn for<'a> Fn(Level, &AnyBound, &'a mut FragmentCall<'a>, &mut [[Row; 4]]) + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct FragmentStage {
@@ -303,13 +303,13 @@ pub(crate) struct FragmentStage {
     pub primitive: DataType,
     pub effects: Effects,
     pub outputs: Vec<Numbers>,
-    pub run: Arc<Run>,
+    pub run: Arc<FragmentFn>,
 }
 
 impl FragmentStage {
     pub fn new<F: FragmentShader>(shader: F) -> Self {
         let outputs = outputs_of(&shader, None).to_vec();
-        let run: Arc<Run> = Arc::new(move |level, bound, call, colors| {
+        let run: Arc<FragmentFn> = Arc::new(move |level, bound, call, colors| {
             let bound = Binding::typed::<F::Bindings>(bound);
             dispatch!(level, S for F => {
                 let mut fragments = Fragments::<S, F> { call, types: PhantomData };
@@ -331,10 +331,10 @@ impl FragmentStage {
     }
 }
 
-type Arguments<'a, 'b, F> = (&'a InShader<<F as FragmentShader>::Bindings>, &'a mut Fragments<'b, Scalar, F>);
+type FragmentArguments<'a, 'b, F> = (&'a InShader<<F as FragmentShader>::Bindings>, &'a mut Fragments<'b, Scalar, F>);
 
 /// The shader's return type has no name, so it is learnt from a call that is never made.
-fn outputs_of<F: FragmentShader>(shader: &F, never: Option<Arguments<'_, '_, F>>) -> &'static [Numbers] {
+fn outputs_of<F: FragmentShader>(shader: &F, never: Option<FragmentArguments<'_, '_, F>>) -> &'static [Numbers] {
     fn numbers<O: Outputs<Scalar>>(_: Option<O>) -> &'static [Numbers] {
         O::ALL_NUMBERS
     }

@@ -114,7 +114,7 @@ impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
 
     #[inline(always)]
     fn push_vertex_lanes(&mut self, chosen: u16, position: Position<S>, data: &<M::Vertex as Wide>::Lanes<S>) {
-        check_room(self.output.vertex_count + chosen.count_ones() as usize, M::MAX_VERTICES, "vertices");
+        check_capacity(self.output.vertex_count + chosen.count_ones() as usize, M::MAX_VERTICES, "vertices");
         position.write::<M::Vertex>(data, &layout_of::<M>(), &mut self.output.append_vertices(chosen));
     }
 
@@ -137,7 +137,7 @@ impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
 
     #[inline(always)]
     fn push_primitive_lanes(&mut self, chosen: u16, corners: UInt<S>, data: &<M::Primitive as Wide>::Lanes<S>) {
-        check_room(self.output.primitive_count + chosen.count_ones() as usize, M::MAX_PRIMITIVES, "primitives");
+        check_capacity(self.output.primitive_count + chosen.count_ones() as usize, M::MAX_PRIMITIVES, "primitives");
         let mut to = self.output.append_primitives(chosen);
         to.put(0, corners);
         M::Primitive::write(data, &mut to, 1);
@@ -145,13 +145,13 @@ impl<S: Lanes, M: MeshShader> MeshGroup<'_, S, M> {
 }
 
 #[inline(always)]
-fn check_room(count: usize, most: usize, what: &str) {
+fn check_capacity(count: usize, max: usize, what: &str) {
     #[cold]
-    fn fail(count: usize, most: usize, what: &str) -> ! {
-        panic!("a mesh has {count} {what} or more; its shader's limit is {most}")
+    fn fail(count: usize, max: usize, what: &str) -> ! {
+        panic!("a mesh has {count} {what} or more; its shader's limit is {max}")
     }
-    if count > most {
-        fail(count, most, what);
+    if count > max {
+        fail(count, max, what);
     }
 }
 

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 
 use super::{DataType, ScreenBounds, view_as_mut};
 use crate::lanes::{Level, Row, dispatch};
-use crate::render::tiling::{Launches, Placement};
+use crate::render::tiling::{Launches, ScreenMapping};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::{Bindings, Grid, InShader, Lanes, Mask, Threads, UInt};
 
@@ -55,7 +55,7 @@ pub struct ObjectGroup<'a, S: Lanes, P> {
     pub payload: &'a mut P,
     id: GroupId,
     threads: Grid,
-    placement: &'a Placement,
+    screen_mapping: &'a ScreenMapping,
     launches: &'a mut Launches,
     lanes: PhantomData<S>,
 }
@@ -95,37 +95,37 @@ impl<S: Lanes, P> ObjectGroup<'_, S, P> {
     /// the mesh stage has writable bindings, it runs exactly once instead.
     #[inline(always)]
     pub fn launch_bounded(&mut self, chosen: Mask<S>, index: UInt<S>, bounds: &ScreenBounds<S>) {
-        self.launches.push_bounded(self.placement, chosen, index, bounds);
+        self.launches.push_bounded(self.screen_mapping, chosen, index, bounds);
     }
 }
 
 pub(crate) struct ObjectCall<'a> {
     pub id: GroupId,
     pub payload: &'a mut [Row],
-    pub placement: &'a Placement,
+    pub screen_mapping: &'a ScreenMapping,
     pub launches: &'a mut Launches,
 }
 
-type Run = dyn Fn(Level, &AnyBound, ObjectCall<'_>) + Send + Sync;
+type ObjectFn = dyn Fn(Level, &AnyBound, ObjectCall<'_>) + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct ObjectStage {
     pub bindings: BindingType,
     pub payload: DataType,
     pub threads: Grid,
-    pub run: Arc<Run>,
+    pub run: Arc<ObjectFn>,
 }
 
 impl ObjectStage {
     pub fn new<O: ObjectShader>(shader: O) -> Self {
         let run = move |level, bound: &AnyBound, call: ObjectCall<'_>| {
-            let ObjectCall { id, payload, placement, launches } = call;
+            let ObjectCall { id, payload, screen_mapping, launches } = call;
             let bound = Binding::typed::<O::Bindings>(bound);
             let payload = view_as_mut(payload);
             dispatch!(level, S for O => {
                 let threads = O::THREADS.into();
                 let lanes = PhantomData;
-                shader.object::<S>(bound, &mut ObjectGroup { payload, id, threads, placement, launches, lanes });
+                shader.object::<S>(bound, &mut ObjectGroup { payload, id, threads, screen_mapping, launches, lanes });
             });
         };
         let bindings = BindingType::of::<O::Bindings, O>();

@@ -59,7 +59,7 @@ impl ObjectRun<'_> {
 
     #[inline(always)]
     pub fn launch_bounded<S: Lanes>(&mut self, chosen: Mask<S>, index: UInt<S>, bounds: &ScreenBounds<S>) {
-        self.0.launches.push_bounded(self.0.placement, chosen, index, bounds);
+        self.0.launches.push_bounded(self.0.screen_mapping, chosen, index, bounds);
     }
 }
 

@@ -7,7 +7,7 @@ use bytemuck::Pod;
 
 use super::ColorValue;
 use crate::lanes::{Level, dispatch};
-use crate::render::tile::{Alike, Pixels, Planes};
+use crate::render::tile::{EqualSamples, Pixels, Planes};
 use crate::resource::{AnyBound, Binding, BindingType};
 use crate::{Bindings, Float, InShader, Lanes, Mask, UInt, Vec2, Wide};
 
@@ -59,20 +59,20 @@ impl<S: Lanes> Block<S> {
 #[derive(Clone, Copy)]
 pub struct UniqueColor<S: Lanes> {
     block: usize,
-    alike: Alike<S>,
+    equal_samples: EqualSamples<S>,
 }
 
 impl<S: Lanes> UniqueColor<S> {
     /// A bit for each of its samples, as [`Tile::set_samples`] takes them; 0 in a pixel that has fewer colours.
     #[inline(always)]
     pub fn coverage(&self) -> UInt<S> {
-        self.alike.coverage
+        self.equal_samples.coverage
     }
 
     /// How many samples it has: its weight in a resolve.
     #[inline(always)]
     pub fn samples(&self) -> UInt<S> {
-        let pairs = self.alike.coverage - (self.alike.coverage >> 1 & 0x55);
+        let pairs = self.equal_samples.coverage - (self.equal_samples.coverage >> 1 & 0x55);
         let halves = (pairs & 0x33) + (pairs >> 2 & 0x33);
         (halves + (halves >> 4)) & 0x0f
     }
@@ -128,12 +128,13 @@ impl<S: Lanes> Tile<'_, S> {
         let pixels = block.pixels();
         let is_edge = self.is_edge(block);
         let mut left = UInt::<S>::from((1 << self.samples()) - 1);
-        let whole = UniqueColor { block: block.index, alike: Alike { coverage: left, sample: 0.into() } };
+        let whole =
+            UniqueColor { block: block.index, equal_samples: EqualSamples { coverage: left, sample: 0.into() } };
         let mut colors = [whole; 8];
         let mut count = usize::from(!is_edge.any());
         while is_edge.any() && left.ne(0).any() {
-            colors[count].alike = self.planes.alike(&pixels, is_edge, left);
-            left &= !colors[count].alike.coverage;
+            colors[count].equal_samples = self.planes.equal_samples(&pixels, is_edge, left);
+            left &= !colors[count].equal_samples.coverage;
             count += 1;
         }
         colors.into_iter().take(count)
@@ -144,7 +145,7 @@ impl<S: Lanes> Tile<'_, S> {
     pub fn color_of<C: ColorValue<S>>(&self, unique: &UniqueColor<S>, attachment: usize) -> C {
         // A write since it was found may have left the pixel with one colour.
         let pixels = Pixels::of_block::<S>(unique.block);
-        let sample = self.planes.is_expanded::<S>(&pixels).select(unique.alike.sample, 0);
+        let sample = self.planes.is_expanded::<S>(&pixels).select(unique.equal_samples.sample, 0);
         self.planes.color(&self.planes.at_samples(&pixels, sample), attachment, 0)
     }
 
@@ -214,12 +215,12 @@ impl<S: Lanes> Iterator for Blocks<S> {
     }
 }
 
-type Run = dyn Fn(Level, &AnyBound, &mut Planes) + Send + Sync;
+type TileFn = dyn Fn(Level, &AnyBound, &mut Planes) + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct TileStage {
     pub bindings: BindingType,
-    pub run: Arc<Run>,
+    pub run: Arc<TileFn>,
 }
 
 impl TileStage {

@@ -71,20 +71,20 @@ impl<S: Lanes, I: Wide> Vertices<'_, S, I> {
     /// What the vertex buffers hold for each vertex. Beyond their ends, that is zeros.
     #[inline(always)]
     pub fn input(&self) -> I::Lanes<S> {
-        I::read(&mut Rows(&self.all.input[self.first / LANES * I::WORDS..]), 0)
+        I::read(&mut InputWords(&self.all.input[self.first / LANES * I::WORDS..]), 0)
     }
 }
 
-struct Rows<'a>(&'a [Row]);
+struct InputWords<'a>(&'a [Row]);
 
-impl<S: Lanes> WordSource<S> for Rows<'_> {
+impl<S: Lanes> WordSource<S> for InputWords<'_> {
     #[inline(always)]
     fn word(&mut self, at: usize) -> UInt<S> {
         self.0[at].uint()
     }
 }
 
-type Run = dyn Fn(Level, &AnyBound, &MeshVertices<'_>, &mut MeshOutput) + Send + Sync;
+type VertexFn = dyn Fn(Level, &AnyBound, &MeshVertices<'_>, &mut MeshOutput) + Send + Sync;
 
 #[derive(Clone)]
 pub(crate) struct VertexStage {
@@ -93,7 +93,7 @@ pub(crate) struct VertexStage {
     /// Each draw has its own topology.
     pub layout: MeshLayout,
     pub integer_inputs: Vec<bool>,
-    pub run: Arc<Run>,
+    pub run: Arc<VertexFn>,
 }
 
 const fn layout_of<V: VertexShader>(topology: Topology) -> MeshLayout {

@@ -11,7 +11,7 @@ use crate::resource::notes::Note;
 use crate::setters::setters;
 use crate::{Bindings, Device, Float, Lanes, Vec2, limits};
 
-const LEAST_RATE: f32 = 1.0 / 16.0;
+const MIN_RATE: f32 = 1.0 / 16.0;
 
 /// Describes a [`RateMap`].
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -89,8 +89,8 @@ impl Device {
         for (&size, zones) in [(width, horizontal), (height, vertical)] {
             name.require(size > 0 && !zones.is_empty(), || "it needs a pixel and a zone each way".into())?;
             name.at_most("the size of the screen", size, limits::TEXTURE_SIZE)?;
-            if let Some(rate) = zones.iter().find(|rate| !(LEAST_RATE..=1.0).contains(*rate)) {
-                return Err(name.invalid(format!("a rate is {rate}; it must be from {LEAST_RATE} to 1")));
+            if let Some(rate) = zones.iter().find(|rate| !(MIN_RATE..=1.0).contains(*rate)) {
+                return Err(name.invalid(format!("a rate is {rate}; it must be from {MIN_RATE} to 1")));
             }
         }
         Ok(RateMap(

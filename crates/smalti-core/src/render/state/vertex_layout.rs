@@ -52,13 +52,13 @@ impl VertexFormat {
         let spare = 32 - 8 * self.bytes() as u32;
         let unsigned = word << spare >> spare;
         let signed = (word << spare).to_int() >> spare;
-        let most = u32::MAX >> spare;
+        let max = u32::MAX >> spare;
         match self {
             Self::Float32 | Self::Uint32 | Self::Uint16 | Self::Uint8 => unsigned,
             Self::Sint32 | Self::Sint16 | Self::Sint8 => signed.to_uint(),
             Self::Float16 => Float::from_half(unsigned).to_bits(),
-            Self::Unorm16 | Self::Unorm8 => (unsigned.to_int().to_float() / most as f32).to_bits(),
-            Self::Snorm16 | Self::Snorm8 => (signed.to_float() / (most / 2) as f32).max(-1.0).to_bits(),
+            Self::Unorm16 | Self::Unorm8 => (unsigned.to_int().to_float() / max as f32).to_bits(),
+            Self::Snorm16 | Self::Snorm8 => (signed.to_float() / (max / 2) as f32).max(-1.0).to_bits(),
         }
     }
 }

@@ -13,13 +13,13 @@ use crate::{LANES, Lanes, Mask, UInt, limits};
 pub(super) const SLOT_SHIFT: u32 = 20;
 pub(super) const SLOTS: usize = 1 << (32 - SLOT_SHIFT);
 const CELLS: usize = 1 << SLOT_SHIFT;
-pub(super) const PLACE: u32 = CELLS as u32 - 1;
+pub(super) const CELL_MASK: u32 = CELLS as u32 - 1;
 /// More than the limits let one group take.
 const GROUP_CELLS: usize = 16_384;
-const LENT_CELLS: usize = limits::MESH_VERTICES;
+const BORROWED_CELLS: usize = limits::MESH_VERTICES;
 const ROW_CELLS: usize = size_of::<Row>() / size_of::<Cell>();
 /// More than stay in a core's own cache, beside the tile.
-const MANY_CELLS: usize = 16_384;
+const CACHE_CELLS: usize = 16_384;
 /// How far ahead of the records that are written their memory is fetched.
 const CELLS_AHEAD: usize = 64;
 pub(crate) const FRONT: u32 = 1 << 31;
@@ -63,13 +63,13 @@ impl Arena {
 
     /// Whether fetching records is worth a prefetch.
     pub(super) fn is_large(&self) -> bool {
-        self.len > MANY_CELLS
+        self.len > CACHE_CELLS
     }
 
     /// Begins a group. `position` is its place in submission order.
     #[inline(always)]
     pub(super) fn open(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, slot: usize, position: u64) {
-        self.header = self.len.max(LENT_CELLS);
+        self.header = self.len.max(BORROWED_CELLS);
         if self.cells().len() < self.header + GROUP_CELLS {
             self.rows.resize((self.header + 2 * GROUP_CELLS) / ROW_CELLS, Row::default());
         }
@@ -112,14 +112,14 @@ impl Arena {
     }
 
     #[inline(always)]
-    pub fn recorder(&mut self, mesh: &Mesh<'_>) -> Recorder<'_> {
-        let is_lent = self.first_vertex == 0;
-        Recorder {
-            next: if is_lent { (self.header + 1).next_multiple_of(ROW_CELLS) } else { self.len },
-            first_word: if is_lent { self.header as u32 + 1 } else { self.first_word },
+    pub fn record_writer(&mut self, mesh: &Mesh<'_>) -> RecordWriter<'_> {
+        let is_borrowed = self.first_vertex == 0;
+        RecordWriter {
+            next: if is_borrowed { (self.header + 1).next_multiple_of(ROW_CELLS) } else { self.len },
+            first_word: if is_borrowed { self.header as u32 + 1 } else { self.first_word },
             cells: bytemuck::cast_slice_mut(&mut self.rows),
             len: &mut self.len,
-            is_lent,
+            is_borrowed,
             slot_bits: self.slot_bits,
             first_primitive: mesh.first_primitive,
             group: mesh.group,
@@ -128,7 +128,7 @@ impl Arena {
 
     #[inline(always)]
     pub fn mark_front(&mut self, id: u32) {
-        self.cells_mut()[(id & PLACE) as usize][1] |= FRONT;
+        self.cells_mut()[(id & CELL_MASK) as usize][1] |= FRONT;
     }
 
     /// The open group's vertices: place in sub-pixels, depth and 1/w.
@@ -186,35 +186,35 @@ impl Arena {
 }
 
 /// Records the open group's primitives, a few at a time.
-pub(crate) struct Recorder<'a> {
+pub(crate) struct RecordWriter<'a> {
     cells: &'a mut [Cell],
     len: &'a mut usize,
     next: usize,
-    is_lent: bool,
+    is_borrowed: bool,
     first_word: u32,
     slot_bits: u32,
     first_primitive: u32,
     group: u32,
 }
 
-impl Recorder<'_> {
+impl RecordWriter<'_> {
     /// Takes each primitive's corners, with [`FRONT`] for a front face, and number. Writes their ids, and returns how many.
     #[inline(always)]
     pub fn push_all(&mut self, primitives: impl Iterator<Item = (u32, u32)>, ids: &mut [u32]) -> usize {
-        let (lent, own) = self.cells.split_first_chunk_mut::<LENT_CELLS>().expect("the lent cells");
+        let (lent, own) = self.cells.split_first_chunk_mut::<BORROWED_CELLS>().expect("the lent cells");
         let own: &mut [Cell; 4 * limits::MESH_PRIMITIVES] =
-            own[self.next - LENT_CELLS..].first_chunk_mut().expect("room for a group");
+            own[self.next - BORROWED_CELLS..].first_chunk_mut().expect("room for a group");
         let ids = &mut ids[..limits::MESH_PRIMITIVES];
         let first_id = self.slot_bits | self.next as u32;
         let first_word = self.first_word;
         let first_primitive = self.first_primitive;
         let group = self.group;
         let mut count = 0;
-        let step = if self.is_lent { 4 } else { 1 };
+        let step = if self.is_borrowed { 4 } else { 1 };
         for (corners, number) in primitives {
             let at = count % limits::MESH_PRIMITIVES;
             let record = [first_word, corners, number.wrapping_add(first_primitive), group];
-            if self.is_lent {
+            if self.is_borrowed {
                 let cells = &mut own.as_chunks_mut::<4>().0[at];
                 let [a, b, c, _] = corners.to_le_bytes();
                 cells[0] = record;

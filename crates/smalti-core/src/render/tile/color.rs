@@ -270,8 +270,8 @@ fn blended<S: Lanes>(
     let (source, constant) = match format.layout().0 {
         Encoding::Float => (source, constant),
         encoding => {
-            let least = if encoding == Encoding::Snorm { -1.0 } else { 0.0 };
-            (source.max(least).min(1.0), constant.map(|channel| channel.clamp(least, 1.0)))
+            let min = if encoding == Encoding::Snorm { -1.0 } else { 0.0 };
+            (source.max(min).min(1.0), constant.map(|channel| channel.clamp(min, 1.0)))
         }
     };
     blend.apply(source, destination, constant)

@@ -7,7 +7,7 @@ use crate::render::pass::FixedState;
 use crate::{Float, Lanes, Mask, UInt, shader};
 
 /// Sixteen fragments under test.
-pub(super) struct Tested<'a, S: Lanes> {
+pub(super) struct TestedFragments<'a, S: Lanes> {
     pub pixels: &'a Pixels,
     pub coverage: UInt<S>,
     /// For each sample, times the planes' sign.
@@ -19,7 +19,12 @@ pub(super) struct Tested<'a, S: Lanes> {
 impl Planes {
     /// Returns the samples that pass. Depth and stencil change only if `writes` is set.
     #[inline(never)]
-    pub(super) fn test<S: Lanes>(&mut self, state: &FixedState, fragments: &Tested<'_, S>, writes: bool) -> UInt<S> {
+    pub(super) fn test<S: Lanes>(
+        &mut self,
+        state: &FixedState,
+        fragments: &TestedFragments<'_, S>,
+        writes: bool,
+    ) -> UInt<S> {
         let tests = &state.depth_stencil;
         let mut passed = UInt::<S>::from(0);
         for (sample, depth) in fragments.depths.iter().enumerate() {

@@ -1,12 +1,12 @@
 //! The groups of one tile, and their order.
 
-use super::shading::Source;
-use super::tiles::Round;
+use super::shading::GroupSource;
+use super::tiles::PartialRender;
 
-const MOST_BUCKETS: usize = 1024;
+const MAX_BUCKETS: usize = 1024;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Group {
+pub(super) struct TileGroup {
     /// Among the tile's sources.
     pub source: u32,
     pub item: u32,
@@ -20,7 +20,7 @@ pub(super) struct Group {
     pub nearest_left: f32,
 }
 
-impl Group {
+impl TileGroup {
     /// Of its bounds within the tile, in pixels.
     #[inline(always)]
     pub fn size(&self) -> [usize; 2] {
@@ -30,7 +30,12 @@ impl Group {
 }
 
 /// Lists a tile's groups in submission order.
-pub(super) fn gather<'a>(round: &Round<'a>, tile: usize, groups: &mut Vec<Group>, sources: &mut Vec<Source<'a>>) {
+pub(super) fn gather<'a>(
+    round: &PartialRender<'a>,
+    tile: usize,
+    groups: &mut Vec<TileGroup>,
+    sources: &mut Vec<GroupSource<'a>>,
+) {
     groups.clear();
     sources.clear();
     for (index, entries) in round.bins(tile) {
@@ -39,12 +44,12 @@ pub(super) fn gather<'a>(round: &Round<'a>, tile: usize, groups: &mut Vec<Group>
         for entry in entries {
             if last.replace(entry.source) != Some(entry.source) {
                 let source = round.source(segment, entry.source.into());
-                let is_same = |last: &Source<'_>| last.draw == source.draw && source.payload.is_empty();
+                let is_same = |last: &GroupSource<'_>| last.draw == source.draw && source.payload.is_empty();
                 if !sources.last().is_some_and(is_same) {
                     sources.push(source);
                 }
             }
-            groups.push(Group {
+            groups.push(TileGroup {
                 source: sources.len() as u32 - 1,
                 item: entry.item,
                 stored_in: if entry.is_stored { index as u32 } else { u32::MAX },
@@ -58,22 +63,22 @@ pub(super) fn gather<'a>(round: &Round<'a>, tile: usize, groups: &mut Vec<Group>
 }
 
 /// Sorts roughly front to back, in linear time.
-pub(super) fn sort(groups: &[Group], sorted: &mut Vec<Group>) {
-    let depth = |group: &Group| if group.nearest < 1.0 { group.nearest } else { 1.0 };
-    let (mut least, mut most) = (1.0, -1.0);
+pub(super) fn sort(groups: &[TileGroup], sorted: &mut Vec<TileGroup>) {
+    let depth = |group: &TileGroup| if group.nearest < 1.0 { group.nearest } else { 1.0 };
+    let (mut min, mut max) = (1.0, -1.0);
     for depth in groups.iter().map(depth) {
-        least = if depth < least { depth } else { least };
-        most = if depth > most { depth } else { most };
+        min = if depth < min { depth } else { min };
+        max = if depth > max { depth } else { max };
     }
-    let buckets = (2 * groups.len()).min(MOST_BUCKETS);
-    let scale = (buckets - 1) as f32 / (most - least + f32::MIN_POSITIVE * MOST_BUCKETS as f32);
-    let bucket = |group: &Group| (((most - depth(group)) * scale) as u32 as usize).min(MOST_BUCKETS - 1);
+    let buckets = (2 * groups.len()).min(MAX_BUCKETS);
+    let scale = (buckets - 1) as f32 / (max - min + f32::MIN_POSITIVE * MAX_BUCKETS as f32);
+    let bucket = |group: &TileGroup| (((max - depth(group)) * scale) as u32 as usize).min(MAX_BUCKETS - 1);
 
-    let mut starts = [0u32; MOST_BUCKETS];
+    let mut starts = [0u32; MAX_BUCKETS];
     groups.iter().for_each(|group| starts[bucket(group)] += 1);
     let mut start = 0;
     starts[..buckets].iter_mut().for_each(|count| start += std::mem::replace(count, start));
-    sorted.resize(groups.len(), Group::default());
+    sorted.resize(groups.len(), TileGroup::default());
     for group in groups {
         let start = &mut starts[bucket(group)];
         sorted[*start as usize] = *group;

@@ -3,10 +3,10 @@
 //! They are still packed into batches, but never two at one pixel, so each pixel sees its primitives in order.
 
 use super::color::has_sample;
-use super::deferred::Deferred;
-use super::depth_stencil::Tested;
-use super::queue::{BlockFragments, Queue};
-use super::shading::{Shader, Source};
+use super::depth_stencil::TestedFragments;
+use super::queue::{BlockFragments, FragmentQueue};
+use super::shading::{FragmentRunner, GroupSource};
+use super::visibility::VisibilityBuffer;
 use super::{Pixels, Record};
 use crate::lanes::{Cell, Row};
 use crate::render::pass::Plan;
@@ -14,16 +14,16 @@ use crate::{Effects, LANES, Lanes, Mask, UInt, limits, shader};
 
 const BLOCKS: usize = limits::TILE_SIZE * limits::TILE_SIZE / LANES;
 
-pub(super) struct Immediate {
+pub(super) struct ImmediateShading {
     /// With the depth of each sample.
-    queue: Queue<8>,
+    queue: FragmentQueue<8>,
     /// The pixels of each block that are in the queue.
     queued: [u16; BLOCKS],
 }
 
-impl Default for Immediate {
+impl Default for ImmediateShading {
     fn default() -> Self {
-        Self { queue: Queue::default(), queued: [0; _] }
+        Self { queue: FragmentQueue::default(), queued: [0; _] }
     }
 }
 
@@ -34,19 +34,19 @@ fn hides_pending(plan: &Plan, pending: u32) -> bool {
 }
 
 #[shader]
-impl Immediate {
+impl ImmediateShading {
     /// Shades what is queued at any of these pixels.
     #[inline(always)]
     pub fn finish_earlier<S: Lanes>(
         &mut self,
         cells: &[Cell],
-        source: &Source<'_>,
-        deferred: &mut Deferred<'_>,
+        source: &GroupSource<'_>,
+        visibility: &mut VisibilityBuffer<'_>,
         block: usize,
         lanes: u16,
     ) {
         if self.queued[block] & lanes != 0 {
-            self.drain::<S>(cells, source, deferred);
+            self.drain::<S>(cells, source, visibility);
         }
     }
 
@@ -54,22 +54,25 @@ impl Immediate {
     pub fn push<S: Lanes>(
         &mut self,
         cells: &[Cell],
-        source: &Source<'_>,
-        deferred: &mut Deferred<'_>,
+        source: &GroupSource<'_>,
+        visibility: &mut VisibilityBuffer<'_>,
         mut fragments: BlockFragments<S>,
         depths: &[Row],
     ) {
         let plan = source.plan;
         let block = fragments.block;
-        if deferred.pending != 0 && (plan.reads_color || plan.written != 0) && !hides_pending(plan, deferred.pending) {
-            deferred.settle::<S>(cells, block, Mask::from_bits(fragments.lanes));
+        if visibility.pending != 0
+            && (plan.reads_color || plan.written != 0)
+            && !hides_pending(plan, visibility.pending)
+        {
+            visibility.enqueue_block::<S>(cells, block, Mask::from_bits(fragments.lanes));
         }
         let needs_quads = plan.effects.has_any(Effects::DERIVATIVES);
         if fragments.is_nearly_full() && !needs_quads {
             return shade(
                 cells,
                 source,
-                deferred,
+                visibility,
                 Pixels::of_block::<S>(block),
                 fragments.ids,
                 fragments.coverage,
@@ -86,24 +89,24 @@ impl Immediate {
                 fragments.lanes = 0;
             }
             if self.queue.is_full() {
-                self.drain::<S>(cells, source, deferred);
+                self.drain::<S>(cells, source, visibility);
             }
         }
     }
 
     /// Shades one batch: all that is queued, unless the queue has just run over.
     #[inline(never)]
-    pub fn drain<S: Lanes>(&mut self, cells: &[Cell], source: &Source<'_>, deferred: &mut Deferred<'_>) {
+    pub fn drain<S: Lanes>(&mut self, cells: &[Cell], source: &GroupSource<'_>, visibility: &mut VisibilityBuffer<'_>) {
         if self.queue.count == 0 {
             return;
         }
         let mut depths = [Row::default(); 8];
-        let depths = &mut depths[..if source.plan.tests_late { deferred.shader.planes.samples } else { 0 }];
+        let depths = &mut depths[..if source.plan.tests_late { visibility.shader.planes.samples } else { 0 }];
         let taken = self.queue.take::<S>(depths);
         for (index, coverage) in taken.index.to_array().into_iter().zip(taken.coverage.to_array()) {
             self.queued[index as usize / LANES % BLOCKS] &= !(u16::from(coverage != 0) << (index as usize % LANES));
         }
-        shade(cells, source, deferred, Pixels::scattered(taken.index), taken.ids, taken.coverage, depths);
+        shade(cells, source, visibility, Pixels::scattered(taken.index), taken.ids, taken.coverage, depths);
     }
 }
 
@@ -111,16 +114,16 @@ impl Immediate {
 #[inline(never)]
 fn shade<S: Lanes>(
     cells: &[Cell],
-    source: &Source<'_>,
-    deferred: &mut Deferred<'_>,
+    source: &GroupSource<'_>,
+    visibility: &mut VisibilityBuffer<'_>,
     pixels: Pixels,
     ids: UInt<S>,
     coverage: UInt<S>,
     depths: &[Row],
 ) {
-    deferred.drain::<S>(cells);
+    visibility.drain::<S>(cells);
     let plan = source.plan;
-    let shader = &mut deferred.shader;
+    let shader = &mut visibility.shader;
     let samples = shader.planes.samples;
     shader.batch.pixels = pixels;
     shader.prepare(cells, ids);
@@ -132,9 +135,9 @@ fn shade<S: Lanes>(
         let mut coverage = left;
         shader.batch.fetched = pixels;
         if is_edge.any() {
-            let alike = shader.planes.alike(&pixels, is_edge, left);
-            coverage = alike.coverage;
-            shader.batch.fetched = shader.planes.at_samples(&pixels, alike.sample);
+            let equal_samples = shader.planes.equal_samples(&pixels, is_edge, left);
+            coverage = equal_samples.coverage;
+            shader.batch.fetched = shader.planes.at_samples(&pixels, equal_samples.sample);
         }
         left &= !coverage;
         shader.run(cells, source, coverage);
@@ -144,9 +147,13 @@ fn shade<S: Lanes>(
         if plan.written != 0 {
             shader.write(plan, coverage);
         }
-        if deferred.pending != 0 && hides_pending(plan, deferred.pending) {
+        if visibility.pending != 0 && hides_pending(plan, visibility.pending) {
             for sample in 0..samples {
-                pixels.of_sample::<S>(samples, sample).write(&mut deferred.ids, has_sample(coverage, sample), 0.into());
+                pixels.of_sample::<S>(samples, sample).write(
+                    &mut visibility.ids,
+                    has_sample(coverage, sample),
+                    0.into(),
+                );
             }
         }
     }
@@ -154,7 +161,11 @@ fn shade<S: Lanes>(
 
 /// The samples that are left after the shader's effects and the tests.
 #[inline(always)]
-fn test_late<S: Lanes>(Shader { planes, batch, outputs, .. }: &mut Shader, plan: &Plan, depths: &[Row]) -> UInt<S> {
+fn test_late<S: Lanes>(
+    FragmentRunner { planes, batch, outputs, .. }: &mut FragmentRunner,
+    plan: &Plan,
+    depths: &[Row],
+) -> UInt<S> {
     let mut coverage = batch.coverage.uint::<S>();
     if plan.pipeline().alpha_to_coverage {
         let count = (outputs[0][3].float::<S>().saturate() * planes.samples as f32).round().to_int_in_range();
@@ -168,5 +179,5 @@ fn test_late<S: Lanes>(Shader { planes, batch, outputs, .. }: &mut Shader, plan:
         depths = &output[..planes.samples];
     }
     let is_front = Record::<S>::from_rows(&batch.records).is_front_facing();
-    planes.test(plan.fixed(), &Tested { pixels: &batch.pixels, coverage, depths, is_front }, true)
+    planes.test(plan.fixed(), &TestedFragments { pixels: &batch.pixels, coverage, depths, is_front }, true)
 }

@@ -2,7 +2,6 @@
 
 mod arena;
 mod color;
-mod deferred;
 mod depth_stencil;
 mod groups;
 mod immediate;
@@ -19,13 +18,14 @@ mod ties;
 mod tiles;
 mod transfer;
 mod unique;
+mod visibility;
 mod window;
 mod worker;
 
-pub(crate) use arena::{Arena, FRONT, Recorder};
+pub(crate) use arena::{Arena, FRONT, RecordWriter};
 pub(crate) use color::has_sample;
 pub(crate) use pixels::Pixels;
 pub(crate) use planes::Planes;
 pub(crate) use record::{Record, fetch_cells};
 pub(crate) use tiles::Tiles;
-pub(crate) use unique::Alike;
+pub(crate) use unique::EqualSamples;

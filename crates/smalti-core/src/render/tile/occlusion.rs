@@ -1,7 +1,7 @@
 //! Whether a group lies behind all that a tile holds. It is exact, since no depth leaves its triangle's range.
 
 use super::Planes;
-use super::groups::Group;
+use super::groups::TileGroup;
 use crate::lanes::bits_of;
 use crate::render::state::PixelRect;
 use crate::{Lanes, Mask, limits};
@@ -14,7 +14,7 @@ pub(super) struct Occlusion {
 
 impl Occlusion {
     #[inline(always)]
-    pub fn hides<S: Lanes>(&mut self, planes: &Planes, group: &Group) -> bool {
+    pub fn hides<S: Lanes>(&mut self, planes: &Planes, group: &TileGroup) -> bool {
         let [left, top, right, bottom] = group.rect.map(usize::from);
         let columns = (u32::MAX << (left / 4)) & (u32::MAX >> (31 - right / 4));
         for row in top / 4..bottom / 4 + 1 {

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::deferred::Deferred;
-use super::shading::Shader;
-use super::ties::{Judge, Ranks};
+use super::shading::FragmentRunner;
+use super::ties::{Ranks, TieBreaker};
+use super::visibility::VisibilityBuffer;
 use crate::lanes::{Cell, Row, bits_of};
 use crate::render::pass::Plan;
-use crate::render::raster::{BlockSample, DepthTest, Hits, Samples, Sink};
+use crate::render::raster::{BlockSample, DepthTest, Hits, Sink, VisibilityRows};
 use crate::{Float, LANES, Lanes, Mask};
 
 pub(super) struct OpaqueSink<'a> {
@@ -15,7 +15,7 @@ pub(super) struct OpaqueSink<'a> {
     ids: &'a mut [Row],
     sample_shift: u32,
     /// A draw without colour needs none.
-    judge: Option<Judge<'a>>,
+    tie_breaker: Option<TieBreaker<'a>>,
     /// Whether the group has taken a sample.
     pub has_won: bool,
 }
@@ -23,26 +23,31 @@ pub(super) struct OpaqueSink<'a> {
 impl<'a> OpaqueSink<'a> {
     /// `unused_ids` takes the ids of a draw without colour.
     #[inline(always)]
-    pub fn new(deferred: &'a mut Deferred<'_>, ranks: &'a Ranks, unused_ids: &'a mut Vec<Row>, plan: &Plan) -> Self {
-        let Deferred { shader: Shader { planes, .. }, ids, slots, .. } = deferred;
-        let judge = (plan.written != 0).then(|| Judge::new(slots, ranks));
-        if judge.is_none() {
+    pub fn new(
+        visibility: &'a mut VisibilityBuffer<'_>,
+        ranks: &'a Ranks,
+        unused_ids: &'a mut Vec<Row>,
+        plan: &Plan,
+    ) -> Self {
+        let VisibilityBuffer { shader: FragmentRunner { planes, .. }, ids, slots, .. } = visibility;
+        let tie_breaker = (plan.written != 0).then(|| TieBreaker::new(slots, ranks));
+        if tie_breaker.is_none() {
             unused_ids.resize(ids.len(), Row::default());
         }
-        let ids = if judge.is_some() { ids } else { unused_ids };
+        let ids = if tie_breaker.is_some() { ids } else { unused_ids };
         let sample_shift = planes.samples.trailing_zeros();
-        Self { depth: &mut planes.depth, ids, sample_shift, judge, has_won: false }
+        Self { depth: &mut planes.depth, ids, sample_shift, tie_breaker, has_won: false }
     }
 
     #[cold]
     #[inline(never)]
     fn break_ties(&mut self, cells: &[Cell], row: usize, lanes: u16, id: u32) {
-        let Some(judge) = &mut self.judge else { return };
+        let Some(tie_breaker) = &mut self.tie_breaker else { return };
         for lane in bits_of(lanes.into()) {
             if self.ids[row].0[lane] == id {
                 continue;
             }
-            self.has_won |= judge.break_tie(cells, row * LANES + lane, &mut self.ids[row].0[lane], id);
+            self.has_won |= tie_breaker.break_tie(cells, row * LANES + lane, &mut self.ids[row].0[lane], id);
         }
     }
 }
@@ -62,8 +67,8 @@ impl Sink for OpaqueSink<'_> {
     }
 
     #[inline(always)]
-    fn samples(&mut self) -> Samples<'_> {
-        Samples { depths: self.depth, ids: self.ids, has_won: &mut self.has_won }
+    fn samples(&mut self) -> VisibilityRows<'_> {
+        VisibilityRows { depths: self.depth, ids: self.ids, has_won: &mut self.has_won }
     }
 
     #[inline(never)]
@@ -71,15 +76,18 @@ impl Sink for OpaqueSink<'_> {
         let depths: &mut [f32] = bytemuck::cast_slice_mut(self.depth);
         let ids: &mut [u32] = &mut bytemuck::cast_slice_mut(self.ids)[..depths.len()];
         let mut has_won = false;
-        for (place, depth, id) in hits.iter() {
-            let stored = depths[place];
+        for (index, depth, id) in hits.iter() {
+            let stored = depths[index];
             if depth == stored {
                 std::hint::cold_path();
-                has_won |= self.judge.as_mut().is_some_and(|judge| judge.break_tie(cells, place, &mut ids[place], id));
+                has_won |= self
+                    .tie_breaker
+                    .as_mut()
+                    .is_some_and(|tie_breaker| tie_breaker.break_tie(cells, index, &mut ids[index], id));
             }
             let wins = depth > stored;
-            depths[place] = f32::from_bits(select_unpredictable(wins, depth.to_bits(), stored.to_bits()));
-            ids[place] = select_unpredictable(wins, id, ids[place]);
+            depths[index] = f32::from_bits(select_unpredictable(wins, depth.to_bits(), stored.to_bits()));
+            ids[index] = select_unpredictable(wins, id, ids[index]);
             has_won |= wins;
         }
         self.has_won |= has_won;

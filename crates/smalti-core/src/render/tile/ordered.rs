@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::Pixels;
 use super::color::has_sample;
-use super::deferred::Deferred;
-use super::depth_stencil::Tested;
-use super::immediate::Immediate;
+use super::depth_stencil::TestedFragments;
+use super::immediate::ImmediateShading;
 use super::queue::BlockFragments;
 use super::record::OneRecord;
-use super::shading::Source;
+use super::shading::GroupSource;
+use super::visibility::VisibilityBuffer;
 use crate::lanes::{Cell, Row};
 use crate::render::raster::{BlockSample, Sink};
 use crate::{Effects, Float, Lanes, Mask, UInt, limits, shader};
@@ -24,9 +24,9 @@ pub(super) struct RowCoverage {
 }
 
 pub(super) struct OrderedSink<'a, 'b> {
-    pub source: Source<'b>,
-    pub deferred: &'a mut Deferred<'b>,
-    pub immediate: &'a mut Immediate,
+    pub source: GroupSource<'b>,
+    pub visibility: &'a mut VisibilityBuffer<'b>,
+    pub immediate: &'a mut ImmediateShading,
     pub row: &'a mut RowCoverage,
     /// Whether the group has left an id.
     pub has_won: bool,
@@ -60,11 +60,11 @@ impl OrderedSink<'_, '_> {
     #[inline(never)]
     fn draw_block<S: Lanes>(&mut self, cells: &[Cell], block: usize, mut coverage: UInt<S>, id: u32) {
         let plan = self.source.plan;
-        let deferred = &mut *self.deferred;
+        let visibility = &mut *self.visibility;
         if !plan.is_deferred {
-            self.immediate.finish_earlier::<S>(cells, &self.source, deferred, block, coverage.ne(0).bits());
+            self.immediate.finish_earlier::<S>(cells, &self.source, visibility, block, coverage.ne(0).bits());
         }
-        let planes = &mut deferred.shader.planes;
+        let planes = &mut visibility.shader.planes;
         let depths = &self.row.depths[block % ROW_BLOCKS][..planes.samples];
         let tests = &plan.fixed().depth_stencil;
         // Even a fragment that fails changes stencil, unless it is discarded.
@@ -72,15 +72,15 @@ impl OrderedSink<'_, '_> {
         if !needs_shader && (tests.uses_depth() || tests.stencil.is_some()) {
             let is_front = tests.stencil.is_some() && OneRecord::of(cells, id).is_front_facing;
             let fragments =
-                Tested { pixels: &Pixels::of_block::<S>(block), coverage, depths, is_front: is_front.into() };
+                TestedFragments { pixels: &Pixels::of_block::<S>(block), coverage, depths, is_front: is_front.into() };
             coverage = planes.test(plan.fixed(), &fragments, !plan.tests_late);
         }
         let lanes = coverage.ne(0).bits();
         if lanes != 0 && !plan.is_deferred {
             let fragments = BlockFragments { block, ids: id.into(), coverage, lanes };
-            self.immediate.push(cells, &self.source, deferred, fragments, depths);
+            self.immediate.push(cells, &self.source, visibility, fragments, depths);
         } else if lanes != 0 && plan.written != 0 {
-            for (sample, ids) in deferred.ids[block * depths.len()..][..depths.len()].iter_mut().enumerate() {
+            for (sample, ids) in visibility.ids[block * depths.len()..][..depths.len()].iter_mut().enumerate() {
                 *ids = has_sample(coverage, sample).select(UInt::from(id), ids.uint()).into();
             }
             self.has_won = true;

@@ -90,7 +90,7 @@ impl Planes {
 
     /// Holds depths times `sign` from now on.
     #[inline(always)]
-    pub(super) fn face<S: Lanes>(&mut self, sign: f32) {
+    pub(super) fn set_depth_sign<S: Lanes>(&mut self, sign: f32) {
         if std::mem::replace(&mut self.sign, sign) != sign {
             for row in &mut self.depth {
                 *row = (0.0 - row.float::<S>()).into();

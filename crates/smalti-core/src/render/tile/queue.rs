@@ -4,7 +4,7 @@ use crate::lanes::{Row, bits_of};
 use crate::{LANES, Lanes, Mask, UInt};
 
 /// A block with this many fragments is shaded where it lies: packing them would cost more than the idle lanes.
-const NEARLY_FULL: u32 = 13;
+const MIN_IN_PLACE_FRAGMENTS: u32 = 13;
 /// The lanes of a block's four quads.
 const QUADS: [[usize; 4]; 4] = [[0, 1, 4, 5], [2, 3, 6, 7], [8, 9, 12, 13], [10, 11, 14, 15]];
 const COVERAGE_SHIFT: u32 = 16;
@@ -22,7 +22,7 @@ pub(super) struct BlockFragments<S: Lanes> {
 impl<S: Lanes> BlockFragments<S> {
     #[inline(always)]
     pub fn is_nearly_full(&self) -> bool {
-        self.lanes.count_ones() >= NEARLY_FULL
+        self.lanes.count_ones() >= MIN_IN_PLACE_FRAGMENTS
     }
 
     /// The coverage, which is 0 in the other lanes, and ids that name a primitive in every lane.
@@ -44,7 +44,7 @@ impl<S: Lanes> BlockFragments<S> {
 
 /// Each fragment's pixel and coverage, its id, and `EXTRA` more words.
 #[derive(Clone)]
-pub(super) struct Queue<const EXTRA: usize> {
+pub(super) struct FragmentQueue<const EXTRA: usize> {
     places: [u32; 2 * LANES],
     ids: [u32; 2 * LANES],
     extra: [[u32; 2 * LANES]; EXTRA],
@@ -52,19 +52,19 @@ pub(super) struct Queue<const EXTRA: usize> {
 }
 
 /// The first sixteen fragments of a queue. Lanes without one repeat the first, with no coverage.
-pub(super) struct Taken<S: Lanes> {
+pub(super) struct DequeuedBatch<S: Lanes> {
     pub index: UInt<S>,
     pub coverage: UInt<S>,
     pub ids: UInt<S>,
 }
 
-impl<const EXTRA: usize> Default for Queue<EXTRA> {
+impl<const EXTRA: usize> Default for FragmentQueue<EXTRA> {
     fn default() -> Self {
         Self { places: [0; _], ids: [0; _], extra: [[0; _]; _], count: 0 }
     }
 }
 
-impl<const EXTRA: usize> Queue<EXTRA> {
+impl<const EXTRA: usize> FragmentQueue<EXTRA> {
     #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.count >= LANES
@@ -103,7 +103,7 @@ impl<const EXTRA: usize> Queue<EXTRA> {
     }
 
     #[inline(always)]
-    pub fn take<S: Lanes>(&mut self, extra: &mut [Row]) -> Taken<S> {
+    pub fn take<S: Lanes>(&mut self, extra: &mut [Row]) -> DequeuedBatch<S> {
         let mut places = take_row::<S>(&mut self.places);
         let mut ids = take_row::<S>(&mut self.ids);
         for (list, row) in self.extra.iter_mut().zip(extra) {
@@ -115,7 +115,7 @@ impl<const EXTRA: usize> Queue<EXTRA> {
             ids = held.select(ids, ids.lane(0));
         }
         self.count = self.count.saturating_sub(LANES);
-        Taken { index: places & ((1 << COVERAGE_SHIFT) - 1), coverage: places >> COVERAGE_SHIFT, ids }
+        DequeuedBatch { index: places & ((1 << COVERAGE_SHIFT) - 1), coverage: places >> COVERAGE_SHIFT, ids }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reading what the arena keeps of a primitive, from its id.
 
-use super::arena::{FRONT, PLACE, PRIMITIVE_BATCHES_SHIFT, VERTEX_BATCHES_SHIFT};
+use super::arena::{CELL_MASK, FRONT, PRIMITIVE_BATCHES_SHIFT, VERTEX_BATCHES_SHIFT};
 use crate::lanes::{Cell, Row, gather_cells, prefetch_one};
 use crate::render::mesh::MeshLayout;
 use crate::{LANES, Lanes, Mask, UInt};
@@ -8,7 +8,7 @@ use crate::{LANES, Lanes, Mask, UInt};
 #[inline(always)]
 pub(super) fn prefetch_records(cells: &[Cell], ids: &Row) {
     for id in ids.0 {
-        prefetch_one(cells, (id & PLACE) as usize);
+        prefetch_one(cells, (id & CELL_MASK) as usize);
     }
 }
 
@@ -24,8 +24,8 @@ pub(super) struct OneRecord {
 impl OneRecord {
     #[inline]
     pub fn of(cells: &[Cell], id: u32) -> Self {
-        let [first, corners, primitive, group] = cells[(id & PLACE) as usize];
-        let [low, high, ..] = cells[(first & PLACE) as usize - 1];
+        let [first, corners, primitive, group] = cells[(id & CELL_MASK) as usize];
+        let [low, high, ..] = cells[(first & CELL_MASK) as usize - 1];
         Self {
             is_front_facing: corners & FRONT != 0,
             primitive,
@@ -51,7 +51,7 @@ pub(crate) struct Record<S: Lanes>(pub [UInt<S>; 4]);
 impl<S: Lanes> Record<S> {
     #[inline(always)]
     pub fn fetch(cells: &[Cell], ids: UInt<S>, is_uniform: bool) -> Self {
-        Self(fetch_cells(cells, ids & PLACE, is_uniform))
+        Self(fetch_cells(cells, ids & CELL_MASK, is_uniform))
     }
 
     #[inline(always)]
@@ -83,27 +83,27 @@ impl<S: Lanes> Record<S> {
     #[inline(always)]
     pub fn vertices(&self, ids: UInt<S>) -> [UInt<S>; 3] {
         let follow = (self.0[0] >> VERTEX_BATCHES_SHIFT).eq(0);
-        let place = ids & PLACE;
+        let cell = ids & CELL_MASK;
         // A branch, so that fetching the corners need not wait for the records.
         if follow.all() {
-            return [place + 1, place + 2, place + 3];
+            return [cell + 1, cell + 2, cell + 3];
         }
-        let first = self.0[0] & PLACE;
+        let first = self.0[0] & CELL_MASK;
         let [a, b, c] = self.corners();
-        [follow.select(place + 1, first + a), follow.select(place + 2, first + b), follow.select(place + 3, first + c)]
+        [follow.select(cell + 1, first + a), follow.select(cell + 2, first + b), follow.select(cell + 3, first + c)]
     }
 
     /// The first cell of a corner's data, and the step to its next.
     #[inline(always)]
     pub fn vertex_data(&self, corner: usize) -> (UInt<S>, UInt<S>) {
-        ((self.0[0] & PLACE) + self.corners()[corner] + self.padded_vertices(), self.padded_vertices())
+        ((self.0[0] & CELL_MASK) + self.corners()[corner] + self.padded_vertices(), self.padded_vertices())
     }
 
     /// The same for the primitive's data. Only meshes have any, and their primitives count from 0.
     #[inline(always)]
     pub fn primitive_data(&self, layout: &MeshLayout) -> (UInt<S>, UInt<S>) {
         let vertex_cells = self.padded_vertices() * (1 + layout.varying_words().div_ceil(4)) as u32;
-        ((self.0[0] & PLACE) + vertex_cells + self.0[2], self.0[0] >> PRIMITIVE_BATCHES_SHIFT << LANES.ilog2())
+        ((self.0[0] & CELL_MASK) + vertex_cells + self.0[2], self.0[0] >> PRIMITIVE_BATCHES_SHIFT << LANES.ilog2())
     }
 
     #[inline(always)]

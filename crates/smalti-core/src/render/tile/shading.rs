@@ -9,7 +9,7 @@ use crate::{Lanes, UInt, limits};
 
 /// What the groups of one object group, or of one draw without a payload, have in common.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct GroupSource<'a> {
     pub draw: usize,
     pub run: u32,
     pub plan: &'a Plan,
@@ -19,7 +19,7 @@ pub(super) struct Source<'a> {
 
 /// Tile memory, and the means to shade into it.
 #[derive(Default)]
-pub(super) struct Shader {
+pub(super) struct FragmentRunner {
     pub planes: Planes,
     pub batch: FragmentBatch,
     pub outputs: [[Row; 4]; limits::COLOR_ATTACHMENTS],
@@ -30,7 +30,7 @@ pub(super) struct Shader {
     held: u32,
 }
 
-impl Shader {
+impl FragmentRunner {
     pub fn new(planes: Planes) -> Self {
         Self { planes, ..Self::default() }
     }
@@ -51,7 +51,7 @@ impl Shader {
 
     /// Ids are about to name other primitives.
     #[inline(always)]
-    pub fn forget(&mut self) {
+    pub fn invalidate(&mut self) {
         self.held = 0;
     }
 
@@ -66,7 +66,7 @@ impl Shader {
     }
 
     #[inline(always)]
-    pub fn run<S: Lanes>(&mut self, cells: &[Cell], source: &Source<'_>, coverage: UInt<S>) {
+    pub fn run<S: Lanes>(&mut self, cells: &[Cell], source: &GroupSource<'_>, coverage: UInt<S>) {
         let stage = source.plan.pipeline().fragment.as_ref().expect("only a pipeline with a fragment stage is shaded");
         self.batch.coverage = coverage.into();
         self.draw = source.draw;

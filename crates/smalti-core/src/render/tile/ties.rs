@@ -6,11 +6,11 @@
 
 use super::arena::SLOT_SHIFT;
 use super::record::OneRecord;
-use super::shading::Source;
+use super::shading::GroupSource;
 use crate::lanes::{Cell, Row};
 
 #[derive(Clone, Copy)]
-pub(super) struct Rank {
+pub(super) struct TieRank {
     run: u32,
     passes_ties: bool,
     /// The order key, the group's position and the primitive.
@@ -18,28 +18,28 @@ pub(super) struct Rank {
 }
 
 /// The ranks of the samples that were shaded in the middle of a run, and so lost their ids. Usually empty.
-pub(super) type Ranks = Vec<Option<Rank>>;
+pub(super) type Ranks = Vec<Option<TieRank>>;
 
-pub(super) struct Judge<'a> {
-    slots: &'a [Source<'a>],
+pub(super) struct TieBreaker<'a> {
+    slots: &'a [GroupSource<'a>],
     shaded: &'a Ranks,
     /// Coplanar primitives meet at many samples in a row.
     last: Option<([u32; 2], bool)>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> TieBreaker<'a> {
     #[inline(always)]
-    pub fn new(slots: &'a [Source<'a>], shaded: &'a Ranks) -> Self {
+    pub fn new(slots: &'a [GroupSource<'a>], shaded: &'a Ranks) -> Self {
         Self { slots, shaded, last: None }
     }
 
-    /// Gives the sample at `place`, which `holder` has, to `new` if that wins.
+    /// Gives the sample at `index`, which `holder` has, to `new` if that wins.
     #[cold]
     #[inline(never)]
-    pub fn break_tie(&mut self, cells: &[Cell], place: usize, holder: &mut u32, new: u32) -> bool {
+    pub fn break_tie(&mut self, cells: &[Cell], index: usize, holder: &mut u32, new: u32) -> bool {
         let wins = match self.last {
             Some((pair, wins)) if pair == [new, *holder] => wins,
-            _ => self.wins(cells, place, *holder, new),
+            _ => self.wins(cells, index, *holder, new),
         };
         if *holder != 0 {
             self.last = Some(([new, *holder], wins));
@@ -50,9 +50,9 @@ impl<'a> Judge<'a> {
         wins
     }
 
-    fn wins(&self, cells: &[Cell], place: usize, holder: u32, new: u32) -> bool {
+    fn wins(&self, cells: &[Cell], index: usize, holder: u32, new: u32) -> bool {
         let old =
-            if holder == 0 { self.shaded.get(place).copied().flatten() } else { Some(rank(self.slots, cells, holder)) };
+            if holder == 0 { self.shaded.get(index).copied().flatten() } else { Some(rank(self.slots, cells, holder)) };
         let new = rank(self.slots, cells, new);
         match old {
             Some(old) if old.run == new.run && old.order > new.order => !old.passes_ties,
@@ -61,16 +61,16 @@ impl<'a> Judge<'a> {
     }
 }
 
-fn rank(slots: &[Source<'_>], cells: &[Cell], id: u32) -> Rank {
-    let Source { run, plan, payload, .. } = slots[(id >> SLOT_SHIFT) as usize];
+fn rank(slots: &[GroupSource<'_>], cells: &[Cell], id: u32) -> TieRank {
+    let GroupSource { run, plan, payload, .. } = slots[(id >> SLOT_SHIFT) as usize];
     let OneRecord { primitive, group, position, .. } = OneRecord::of(cells, id);
     let keyed = plan.pipeline().mesh_stage().filter(|stage| stage.has_order_key);
     let key = keyed.map_or(0, |stage| stage.shader.order_key(&*plan.geometry, payload, group, primitive));
-    Rank { run, passes_ties: plan.fixed().depth_stencil.passes_ties(), order: (key, position, primitive) }
+    TieRank { run, passes_ties: plan.fixed().depth_stencil.passes_ties(), order: (key, position, primitive) }
 }
 
 /// Notes the rank of every sample that has an id.
-pub(super) fn remember(ranks: &mut Ranks, ids: &[Row], slots: &[Source<'_>], cells: &[Cell]) {
+pub(super) fn save_ranks(ranks: &mut Ranks, ids: &[Row], slots: &[GroupSource<'_>], cells: &[Cell]) {
     let ids: &[u32] = bytemuck::cast_slice(ids);
     ranks.resize(ids.len(), None);
     for (remembered, &id) in ranks.iter_mut().zip(ids).filter(|(_, id)| **id != 0) {

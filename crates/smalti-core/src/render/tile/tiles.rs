@@ -5,28 +5,28 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
-use super::shading::Source;
-use super::transfer::Images;
-use super::worker::{Suspended, Worker};
+use super::shading::GroupSource;
+use super::transfer::PassImages;
+use super::worker::{SuspendedTile, TileWorker};
 use crate::error::Result;
 use crate::lanes::{Row, dispatch};
 use crate::probe::Stage;
-use crate::render::pass::{PassLayout, Program, share_work};
-use crate::render::tiling::{Entry, Segment};
+use crate::render::pass::{PassLayout, Program, run_in_parallel};
+use crate::render::tiling::{BinEntry, Segment};
 use crate::resource::AnyBound;
 use crate::{Counters, Device};
 
 /// What lasts from one partial render of a pass to the next.
 pub(crate) struct Tiles<'a> {
-    pub(super) images: Images<'a>,
+    pub(super) images: PassImages<'a>,
     /// The resources of each plan's fragment stage, and of each dispatch.
     fragments: Vec<Arc<AnyBound>>,
     pub(super) dispatches: Vec<Arc<AnyBound>>,
-    pub(super) suspended: Vec<Mutex<Option<Box<Suspended>>>>,
+    pub(super) suspended: Vec<Mutex<Option<Box<SuspendedTile>>>>,
 }
 
 /// The segments that are drawn together: all, unless the memory budget was spent.
-pub(super) struct Round<'a> {
+pub(super) struct PartialRender<'a> {
     pub tiles: &'a Tiles<'a>,
     pub program: &'a Program,
     pub segments: &'a [Segment],
@@ -39,14 +39,14 @@ pub(super) struct Round<'a> {
 impl<'a> Tiles<'a> {
     pub fn new(pass: &'a PassLayout, fragments: Vec<Arc<AnyBound>>, dispatches: Vec<Arc<AnyBound>>) -> Self {
         let suspended = (0..pass.tile_count()).map(|_| Mutex::new(None)).collect();
-        Self { images: Images::new(pass), fragments, dispatches, suspended }
+        Self { images: PassImages::new(pass), fragments, dispatches, suspended }
     }
 
     pub fn draw(&self, program: &Program, segments: &[Segment], is_last: bool, device: &Device) -> Result<Counters> {
-        let (round, order) = Round::new(self, program, segments, is_last);
+        let (round, order) = PartialRender::new(self, program, segments, is_last);
         let next = AtomicUsize::new(0);
-        share_work(device, order.len() as u64, || {
-            let mut worker = Worker::new(&round);
+        run_in_parallel(device, order.len() as u64, || {
+            let mut worker = TileWorker::new(&round);
             let work = || {
                 while let Some(&tile) = order.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let draw = || dispatch!(device.level(), S => worker.draw_tile::<S>(tile));
@@ -57,14 +57,14 @@ impl<'a> Tiles<'a> {
                 Ok(()) => Ok(worker.finish()),
                 Err(panic) => {
                     next.store(order.len(), Ordering::Relaxed);
-                    Err(worker.culprit().panicked(panic))
+                    Err(worker.running_shader().panicked(panic))
                 }
             }
         })
     }
 }
 
-impl<'a> Round<'a> {
+impl<'a> PartialRender<'a> {
     /// Also returns the tiles to draw, the busiest first, so that no thread is left with a long one at the end.
     fn new(tiles: &'a Tiles<'a>, program: &'a Program, segments: &'a [Segment], is_last: bool) -> (Self, Vec<usize>) {
         let count = tiles.suspended.len();
@@ -89,7 +89,7 @@ impl<'a> Round<'a> {
     }
 
     /// A tile's entries in each segment that has some.
-    pub fn bins(&self, tile: usize) -> impl Iterator<Item = (usize, &'a [Entry])> {
+    pub fn bins(&self, tile: usize) -> impl Iterator<Item = (usize, &'a [BinEntry])> {
         self.bins[self.starts[tile]..self.starts[tile + 1]].iter().map(|&(index, bin)| {
             let segment = &self.segments[index as usize];
             let entries = &segment.bins[bin as usize].entries;
@@ -97,12 +97,18 @@ impl<'a> Round<'a> {
         })
     }
 
-    pub fn source(&self, segment: &'a Segment, index: usize) -> Source<'a> {
+    pub fn source(&self, segment: &'a Segment, index: usize) -> GroupSource<'a> {
         let stored = segment.sources[index];
         let draw = &self.program.draws[stored.draw as usize];
         let plan = &self.program.plans[draw.plan];
         let rows = plan.pipeline().object.as_ref().map_or(0, |object| object.payload.bytes.div_ceil(size_of::<Row>()));
         let payload = &segment.payloads[stored.payload as usize..][..rows];
-        Source { draw: stored.draw as usize, run: draw.run, plan, payload, fragment: &*self.tiles.fragments[draw.plan] }
+        GroupSource {
+            draw: stored.draw as usize,
+            run: draw.run,
+            plan,
+            payload,
+            fragment: &*self.tiles.fragments[draw.plan],
+        }
     }
 }

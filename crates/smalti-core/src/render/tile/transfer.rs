@@ -1,22 +1,22 @@
 //! Load and store actions: between the rows of images and the blocks of tile memory.
 
-use super::window::{SharedImage, Window};
+use super::window::{SharedImage, TileWindow};
 use super::{Pixels, Planes};
 use crate::lanes::Row;
-use crate::render::pass::{PassLayout, Target};
+use crate::render::pass::{CheckedAttachment, PassLayout};
 use crate::texture::Numbers;
 use crate::texture::codec::{decode, encode, from_floats, to_floats};
 use crate::{DepthResolve, LANES, Lanes, Mask, PixelFormat, UInt, Vec4, prefetch, shader};
 
 /// The images of a pass, in the order of its targets.
-pub(super) struct Images<'a> {
+pub(super) struct PassImages<'a> {
     pass: &'a PassLayout,
     images: Vec<[Option<SharedImage<'a>>; 2]>,
 }
 
 /// Where an attachment's rows lie, by block, sample and word.
 #[derive(Clone, Copy)]
-struct Shape {
+struct RowLayout {
     shift: u32,
     samples: usize,
     words: usize,
@@ -24,7 +24,7 @@ struct Shape {
 }
 
 #[shader]
-impl<'a> Images<'a> {
+impl<'a> PassImages<'a> {
     pub fn new(pass: &'a PassLayout) -> Self {
         let shared = |region: &Option<_>| region.as_ref().map(|region| SharedImage::new(region, pass));
         Self { pass, images: pass.targets().map(|target| [shared(&target.image), shared(&target.resolve)]).collect() }
@@ -63,7 +63,7 @@ impl<'a> Images<'a> {
         let mut bytes = 0;
         for (index, (target, [image, resolve])) in self.pass.targets().zip(&self.images).enumerate() {
             if target.format == PixelFormat::Depth32Float && (target.stores || resolve.is_some()) {
-                planes.face::<S>(1.0);
+                planes.set_depth_sign::<S>(1.0);
             }
             if let Some(image) = image.as_ref().filter(|_| target.stores) {
                 bytes += planes.pixel_count() * planes.samples * target.format.bytes();
@@ -74,7 +74,7 @@ impl<'a> Images<'a> {
                 bytes += planes.pixel_count() * target.format.bytes();
                 planes.resolve::<S>(index, target.format, self.pass.depth_resolve);
                 let (rows, shape) = planes.rows_of(index, target);
-                copy::<false>(&mut image.window(tile), rows, Shape { samples: 1, ..shape });
+                copy::<false>(&mut image.window(tile), rows, RowLayout { samples: 1, ..shape });
             }
         }
         bytes
@@ -86,23 +86,23 @@ impl Planes {
         (self.size[0] * self.size[1]) as usize
     }
 
-    fn rows_of(&mut self, index: usize, target: &Target) -> (&mut [Row], Shape) {
+    fn rows_of(&mut self, index: usize, target: &CheckedAttachment) -> (&mut [Row], RowLayout) {
         let shift = self.shift;
         let samples = self.samples;
         let words = target.format.words();
-        let by_sample = Shape { shift, samples, words, strides: [samples, 1, 0] };
+        let by_sample = RowLayout { shift, samples, words, strides: [samples, 1, 0] };
         match target.format {
             PixelFormat::Depth32Float => (&mut self.depth, by_sample),
             PixelFormat::Stencil8 => (&mut self.stencil, by_sample),
             _ => {
                 let strides = [1, self.stride, samples * self.stride];
-                (self.plane_mut(self.attachments[index].1, 0), Shape { strides, ..by_sample })
+                (self.plane_mut(self.attachments[index].1, 0), RowLayout { strides, ..by_sample })
             }
         }
     }
 
     #[inline(always)]
-    fn clear(&mut self, index: usize, target: &Target, every_sample: bool, sign: f32) {
+    fn clear(&mut self, index: usize, target: &CheckedAttachment, every_sample: bool, sign: f32) {
         let blocks = self.used_blocks();
         match target.format {
             PixelFormat::Depth32Float => {
@@ -179,7 +179,11 @@ impl Planes {
 }
 
 #[inline(never)]
-fn copy<const LOADS: bool>(window: &mut Window<'_>, rows: &mut [Row], Shape { shift, samples, words, strides }: Shape) {
+fn copy<const LOADS: bool>(
+    window: &mut TileWindow<'_>,
+    rows: &mut [Row],
+    RowLayout { shift, samples, words, strides }: RowLayout,
+) {
     // A tile's rows are too short and too far apart for the processor to foresee.
     const ROWS_AHEAD: usize = 4;
     for y in 0..window.height() {

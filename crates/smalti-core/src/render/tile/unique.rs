@@ -9,7 +9,7 @@ use crate::{LANES, Lanes, Mask, UInt, shader};
 
 /// One unique colour in each of sixteen pixels.
 #[derive(Clone, Copy)]
-pub(crate) struct Alike<S: Lanes> {
+pub(crate) struct EqualSamples<S: Lanes> {
     /// A bit for each of its samples.
     pub coverage: UInt<S>,
     /// A sample that holds it.
@@ -20,22 +20,23 @@ pub(crate) struct Alike<S: Lanes> {
 impl Planes {
     /// The lowest sample of `among`, with those others that have its colours. `is_edge` are the expanded pixels.
     #[inline(never)]
-    pub fn alike<S: Lanes>(&self, pixels: &Pixels, is_edge: Mask<S>, among: UInt<S>) -> Alike<S> {
-        let mut alike = Alike { coverage: among, sample: UInt::from(0) };
+    pub fn equal_samples<S: Lanes>(&self, pixels: &Pixels, is_edge: Mask<S>, among: UInt<S>) -> EqualSamples<S> {
+        let mut equal_samples = EqualSamples { coverage: among, sample: UInt::from(0) };
         for sample in (0..self.samples).rev() {
-            alike.sample = (is_edge & has_sample(among, sample)).select(UInt::from(sample as u32), alike.sample);
+            equal_samples.sample =
+                (is_edge & has_sample(among, sample)).select(UInt::from(sample as u32), equal_samples.sample);
         }
         if (is_edge & (among & (among - 1)).ne(0)).any() {
-            let lowest = self.at_samples(pixels, alike.sample);
+            let lowest = self.at_samples(pixels, equal_samples.sample);
             for word in 0..self.color_words {
                 let value = lowest.read::<S>(self.plane(word, 0));
                 for sample in 1..self.samples {
                     let differs = is_edge & pixels.read::<S>(self.plane(word, sample)).ne(value);
-                    alike.coverage &= !differs.select(UInt::from(1 << sample), 0);
+                    equal_samples.coverage &= !differs.select(UInt::from(1 << sample), 0);
                 }
             }
         }
-        alike
+        equal_samples
     }
 
     /// Pixels whose sample 0 reads as another sample of each of these. Where that is not 0, they must be expanded.

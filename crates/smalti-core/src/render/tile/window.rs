@@ -4,11 +4,11 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::render::pass::PassLayout;
-use crate::resource::storage::{Region, Writing};
+use crate::resource::storage::{Region, WriteGuard};
 
 pub(super) struct SharedImage<'a> {
     /// Never touched again, so that `start` stays valid.
-    _words: Writing<u32>,
+    _words: WriteGuard<u32>,
     start: *mut u32,
     pixel_words: usize,
     pass: &'a PassLayout,
@@ -27,21 +27,21 @@ impl<'a> SharedImage<'a> {
         Self { start: words.as_mut_ptr(), _words: words, pixel_words, pass, claims }
     }
 
-    pub fn window(&self, tile: usize) -> Window<'_> {
+    pub fn window(&self, tile: usize) -> TileWindow<'_> {
         assert!(!self.claims[tile].swap(true, Ordering::Acquire), "a tile has one thread");
         let (origin, size) = self.pass.tile_area(tile);
-        Window { image: self, tile, origin: origin.map(|at| at as usize), size: size.map(|side| side as usize) }
+        TileWindow { image: self, tile, origin: origin.map(|at| at as usize), size: size.map(|side| side as usize) }
     }
 }
 
-pub(super) struct Window<'a> {
+pub(super) struct TileWindow<'a> {
     image: &'a SharedImage<'a>,
     tile: usize,
     origin: [usize; 2],
     size: [usize; 2],
 }
 
-impl Window<'_> {
+impl TileWindow<'_> {
     #[inline]
     pub fn height(&self) -> usize {
         self.size[1]
@@ -58,7 +58,7 @@ impl Window<'_> {
     }
 }
 
-impl Drop for Window<'_> {
+impl Drop for TileWindow<'_> {
     fn drop(&mut self) {
         self.image.claims[self.tile].store(false, Ordering::Release);
     }

@@ -4,15 +4,15 @@ use std::cell::Cell;
 use std::mem::take;
 
 use super::arena::SLOTS;
-use super::deferred::Deferred;
-use super::groups::{self, Group};
-use super::immediate::Immediate;
+use super::groups::{self, TileGroup};
+use super::immediate::ImmediateShading;
 use super::occlusion::Occlusion;
 use super::opaque::OpaqueSink;
 use super::ordered::{OrderedSink, RowCoverage};
-use super::shading::{Shader, Source};
+use super::shading::{FragmentRunner, GroupSource};
 use super::ties::{self, Ranks};
-use super::tiles::Round;
+use super::tiles::PartialRender;
+use super::visibility::VisibilityBuffer;
 use super::{Arena, Pixels, Planes};
 use crate::device::lock;
 use crate::error::Name;
@@ -25,42 +25,42 @@ use crate::{Counters, Lanes, shader};
 
 /// How far a tile has come.
 #[derive(Default)]
-struct Progress {
+struct TileProgress {
     groups: u64,
     dispatches: usize,
     ranks: Ranks,
 }
 
 /// A tile between partial renders.
-pub(super) struct Suspended {
+pub(super) struct SuspendedTile {
     planes: Planes,
-    progress: Progress,
+    progress: TileProgress,
 }
 
 /// What a thread keeps from pass to pass, since fresh pages are slow.
 #[derive(Default)]
-struct Memory {
+struct WorkerMemory {
     planes: Planes,
     ids: Vec<Row>,
     /// Takes the ids of draws without colour.
     unused_ids: Vec<Row>,
     arena: Arena,
     raster: RasterMemory,
-    immediate: Immediate,
+    immediate: ImmediateShading,
     row: RowCoverage,
     output: MeshOutput,
-    groups: Vec<Group>,
-    sorted: Vec<Group>,
+    groups: Vec<TileGroup>,
+    sorted: Vec<TileGroup>,
 }
 
-thread_local!(static MEMORY: Cell<Option<Box<Memory>>> = const { Cell::new(None) });
+thread_local!(static MEMORY: Cell<Option<Box<WorkerMemory>>> = const { Cell::new(None) });
 
-pub(super) struct Worker<'a> {
-    round: &'a Round<'a>,
-    memory: Box<Memory>,
-    deferred: Deferred<'a>,
-    progress: Progress,
-    sources: Vec<Source<'a>>,
+pub(super) struct TileWorker<'a> {
+    round: &'a PartialRender<'a>,
+    memory: Box<WorkerMemory>,
+    visibility: VisibilityBuffer<'a>,
+    progress: TileProgress,
+    sources: Vec<GroupSource<'a>>,
     /// Each source's slot, if it has one.
     slots: Vec<Option<u16>>,
     /// Of the last draw.
@@ -70,28 +70,28 @@ pub(super) struct Worker<'a> {
 }
 
 #[shader]
-impl<'a> Worker<'a> {
-    pub fn new(round: &'a Round<'a>) -> Self {
+impl<'a> TileWorker<'a> {
+    pub fn new(round: &'a PartialRender<'a>) -> Self {
         let mut memory = MEMORY.take().unwrap_or_default();
         let pass = &round.program.layout;
         memory.ids.resize((pass.tile_size as usize / 4).pow(2) * pass.samples, Row::default());
-        let deferred = Deferred::new(Shader::new(take(&mut memory.planes)), take(&mut memory.ids));
+        let visibility = VisibilityBuffer::new(FragmentRunner::new(take(&mut memory.planes)), take(&mut memory.ids));
         let (progress, sources, slots, counters) = Default::default();
-        Self { round, memory, deferred, progress, sources, slots, projection: None, running_dispatch: None, counters }
+        Self { round, memory, visibility, progress, sources, slots, projection: None, running_dispatch: None, counters }
     }
 
     pub fn finish(mut self) -> Counters {
-        self.memory.planes = self.deferred.shader.planes;
-        self.memory.ids = self.deferred.ids;
+        self.memory.planes = self.visibility.shader.planes;
+        self.memory.ids = self.visibility.ids;
         MEMORY.set(Some(self.memory));
-        Counters { fragment_invocations: self.deferred.shader.invocations, ..self.counters }
+        Counters { fragment_invocations: self.visibility.shader.invocations, ..self.counters }
     }
 
     /// What was running when a shader panicked.
-    pub fn culprit(&self) -> Name {
+    pub fn running_shader(&self) -> Name {
         match self.running_dispatch {
             Some(dispatch) => self.round.program.dispatches[dispatch].name.clone(),
-            None => self.round.program.name_of(self.deferred.shader.draw),
+            None => self.round.program.name_of(self.visibility.shader.draw),
         }
     }
 
@@ -104,10 +104,10 @@ impl<'a> Worker<'a> {
         self.begin::<S>(tile);
         let mut rest = &all[..];
         let probe = &round.program.layout.probe;
-        probe.begin_tile(tile, &self.deferred.shader.planes);
+        probe.begin_tile(tile, &self.visibility.shader.planes);
         while let Some(first) = rest.first().map(|group| self.sources[group.source as usize]) {
             let mut count = rest.partition_point(|group| self.sources[group.source as usize].run == first.run);
-            let command = |source: &Source<'_>| round.program.draws[source.draw].command;
+            let command = |source: &GroupSource<'_>| round.program.draws[source.draw].command;
             if probe.follows_steps() {
                 count = rest[..count]
                     .partition_point(|group| command(&self.sources[group.source as usize]) == command(&first));
@@ -123,7 +123,7 @@ impl<'a> Worker<'a> {
             self.draw_run::<S>(&first, run);
             if probe.follows_steps() {
                 self.flush::<S>(first.plan.has_order_key);
-                probe.step(command(&first), &self.deferred.shader.planes, &mut run.iter().map(|group| group.rect));
+                probe.step(command(&first), &self.visibility.shader.planes, &mut run.iter().map(|group| group.rect));
             }
         }
         self.progress.groups += all.len() as u64;
@@ -134,14 +134,14 @@ impl<'a> Worker<'a> {
 
     #[inline(always)]
     fn begin<S: Lanes>(&mut self, tile: usize) {
-        let planes = &mut self.deferred.shader.planes;
+        let planes = &mut self.visibility.shader.planes;
         if let Some(suspended) = lock(&self.round.tiles.suspended[tile]).take() {
             *planes = suspended.planes;
             self.progress = suspended.progress;
         } else {
             let sign = self.sources.first().and_then(|source| source.plan.sign).unwrap_or(1.0);
             self.counters.bytes_loaded += self.round.tiles.images.load::<S>(tile, planes, sign) as u64;
-            self.progress = Progress::default();
+            self.progress = TileProgress::default();
         }
         self.slots.clear();
         self.slots.resize(self.sources.len(), None);
@@ -154,30 +154,30 @@ impl<'a> Worker<'a> {
             self.flush::<S>(false);
             self.round.program.layout.probe.mark(None, Stage::Store);
             self.counters.bytes_stored +=
-                self.round.tiles.images.store::<S>(tile, &mut self.deferred.shader.planes) as u64;
+                self.round.tiles.images.store::<S>(tile, &mut self.visibility.shader.planes) as u64;
         } else {
             // Without order keys, all that follows is later, which is what a tie assumes of a sample without an id.
             self.flush::<S>(self.sources.last().is_some_and(|source| source.plan.has_order_key));
-            let planes = take(&mut self.deferred.shader.planes);
+            let planes = take(&mut self.visibility.shader.planes);
             let progress = take(&mut self.progress);
             self.counters.bytes_spilled += (planes.bytes() + size_of_val(&progress.ranks[..])) as u64;
-            *lock(&self.round.tiles.suspended[tile]) = Some(Box::new(Suspended { planes, progress }));
+            *lock(&self.round.tiles.suspended[tile]) = Some(Box::new(SuspendedTile { planes, progress }));
         }
     }
 
     /// Shades all deferred fragments, and forgets their primitives.
     #[inline(never)]
     fn flush<S: Lanes>(&mut self, keeps_ranks: bool) {
-        let deferred = &mut self.deferred;
+        let visibility = &mut self.visibility;
         let arena = &mut self.memory.arena;
         self.round.program.layout.probe.mark(None, Stage::Output);
         if keeps_ranks {
-            ties::remember(&mut self.progress.ranks, &deferred.ids, &deferred.slots, arena.cells());
+            ties::save_ranks(&mut self.progress.ranks, &visibility.ids, &visibility.slots, arena.cells());
         }
-        deferred.flush::<S>(arena);
+        visibility.flush::<S>(arena);
         arena.clear();
-        if !deferred.slots.is_empty() {
-            deferred.slots.clear();
+        if !visibility.slots.is_empty() {
+            visibility.slots.clear();
             self.slots.fill(None);
         }
     }
@@ -188,7 +188,7 @@ impl<'a> Worker<'a> {
         let dispatches = &self.round.program.dispatches;
         while let Some(dispatch) = dispatches.get(self.progress.dispatches).filter(|next| next.next_draw <= draw) {
             self.flush::<S>(false);
-            let planes = &mut self.deferred.shader.planes;
+            let planes = &mut self.visibility.shader.planes;
             for block in 0..planes.expanded.len() {
                 planes.collapse::<S>(&Pixels::of_block::<S>(block), true.into());
             }
@@ -209,25 +209,25 @@ impl<'a> Worker<'a> {
 
     /// All draws of a run agree with `first` in what is asked of it here.
     #[inline(never)]
-    fn draw_run<S: Lanes>(&mut self, first: &Source<'a>, groups: &[Group]) {
+    fn draw_run<S: Lanes>(&mut self, first: &GroupSource<'a>, groups: &[TileGroup]) {
         let plan = first.plan;
         let mut occlusion = Occlusion::default();
         if let Some(sign) = plan.sign {
-            self.deferred.shader.planes.face::<S>(sign);
+            self.visibility.shader.planes.set_depth_sign::<S>(sign);
         }
         // A new id may replace an old one only if it overwrites all that the old one would have written.
-        if plan.is_deferred && plan.written != 0 && self.deferred.pending & !plan.written != 0 {
+        if plan.is_deferred && plan.written != 0 && self.visibility.pending & !plan.written != 0 {
             self.flush::<S>(false);
         }
         if plan.is_opaque {
-            self.memory.raster.begin_run(self.deferred.shader.planes.shift);
+            self.memory.raster.begin_run(self.visibility.shader.planes.shift);
         }
         self.projection = None;
         // The next group that shows is found first, so that its data arrives while this one is drawn.
         let mut groups = groups.iter();
-        let mut current = None::<&Group>;
+        let mut current = None::<&TileGroup>;
         loop {
-            let next = groups.find(|group| self.shows::<S>(plan.can_be_occluded, &mut occlusion, group));
+            let next = groups.find(|group| self.is_visible::<S>(plan.can_be_occluded, &mut occlusion, group));
             next.inspect(|group| self.prefetch(group));
             if let Some(group) = current {
                 self.draw_group::<S>(group);
@@ -235,41 +235,42 @@ impl<'a> Worker<'a> {
             let Some(next) = next else { return self.draw_backlog::<S>(first) };
             // A group of a few pixels hardly ever hides just the next.
             let is_unchanged = current.is_none_or(|drawn| drawn.size().iter().all(|&side| side < 16));
-            current = (is_unchanged || self.shows::<S>(plan.can_be_occluded, &mut occlusion, next)).then_some(next);
+            current =
+                (is_unchanged || self.is_visible::<S>(plan.can_be_occluded, &mut occlusion, next)).then_some(next);
         }
     }
 
     /// Draws the triangles that earlier groups of a run have left, while their projection and records still stand.
     #[inline(never)]
-    fn draw_backlog<S: Lanes>(&mut self, source: &Source<'_>) {
-        let Memory { unused_ids, arena, raster, .. } = &mut *self.memory;
+    fn draw_backlog<S: Lanes>(&mut self, source: &GroupSource<'_>) {
+        let WorkerMemory { unused_ids, arena, raster, .. } = &mut *self.memory;
         let (true, Some((_, projection))) = (raster.has_backlog(), &self.projection) else { return };
-        let sink = OpaqueSink::new(&mut self.deferred, &self.progress.ranks, unused_ids, source.plan);
+        let sink = OpaqueSink::new(&mut self.visibility, &self.progress.ranks, unused_ids, source.plan);
         let mut rasterizer = Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
         rasterizer.draw_backlog::<S>();
         self.counters.primitives_rasterized += rasterizer.rasterized as u64;
     }
 
     #[inline(always)]
-    fn shows<S: Lanes>(&mut self, can_be_occluded: bool, occlusion: &mut Occlusion, group: &Group) -> bool {
-        let is_hidden = can_be_occluded && occlusion.hides::<S>(&self.deferred.shader.planes, group);
+    fn is_visible<S: Lanes>(&mut self, can_be_occluded: bool, occlusion: &mut Occlusion, group: &TileGroup) -> bool {
+        let is_hidden = can_be_occluded && occlusion.hides::<S>(&self.visibility.shader.planes, group);
         self.counters.groups_occluded += u64::from(is_hidden);
         !is_hidden
     }
 
     #[inline]
-    fn prefetch(&mut self, group: &Group) {
-        let Source { plan, payload, draw, .. } = self.sources[group.source as usize];
+    fn prefetch(&mut self, group: &TileGroup) {
+        let GroupSource { plan, payload, draw, .. } = self.sources[group.source as usize];
         if let Some(stage) = plan.pipeline().mesh_stage().filter(|_| group.stored_in == u32::MAX) {
-            self.deferred.shader.draw = draw;
+            self.visibility.shader.draw = draw;
             stage.shader.prefetch(&*plan.geometry, payload, group.item);
         }
     }
 
     #[inline(always)]
-    fn draw_group<S: Lanes>(&mut self, group: &Group) {
+    fn draw_group<S: Lanes>(&mut self, group: &TileGroup) {
         let source = self.sources[group.source as usize];
-        let is_full = self.memory.arena.is_full() || self.deferred.slots.len() == SLOTS;
+        let is_full = self.memory.arena.is_full() || self.visibility.slots.len() == SLOTS;
         if is_full || self.projection.as_ref().is_some_and(|(draw, _)| *draw != source.draw) {
             self.draw_backlog::<S>(&source);
         }
@@ -277,10 +278,10 @@ impl<'a> Worker<'a> {
             self.flush::<S>(source.plan.is_opaque);
             self.counters.partial_renders += 1;
         }
-        let Self { round, memory, deferred, progress, .. } = self;
+        let Self { round, memory, visibility, progress, .. } = self;
         let plan = source.plan;
-        let Memory { unused_ids, arena, raster, immediate, row, output, .. } = &mut **memory;
-        deferred.shader.draw = source.draw;
+        let WorkerMemory { unused_ids, arena, raster, immediate, row, output, .. } = &mut **memory;
+        visibility.shader.draw = source.draw;
         let mesh = match (round.segments.get(group.stored_in as usize), plan.pipeline().mesh_stage()) {
             (None, Some(stage)) => {
                 round.program.mark(source.draw, Stage::Mesh);
@@ -306,20 +307,22 @@ impl<'a> Worker<'a> {
         }
         let (_, projection) = match &mut self.projection {
             Some(cached) if cached.0 == source.draw => cached,
-            stale => stale.insert((source.draw, Projection::new(plan, &round.program.layout, &deferred.shader.planes))),
+            stale => {
+                stale.insert((source.draw, Projection::new(plan, &round.program.layout, &visibility.shader.planes)))
+            }
         };
-        deferred.shader.forget();
+        visibility.shader.invalidate();
         let old_slot = self.slots[group.source as usize];
-        let slot = old_slot.map_or_else(|| deferred.add_slot(source), usize::from);
+        let slot = old_slot.map_or_else(|| visibility.add_slot(source), usize::from);
         arena.open(&mesh, &plan.layout, slot, progress.groups + u64::from(group.position));
 
         let size = group.size();
         let (rasterized, has_won) = if plan.is_opaque {
-            let sink = OpaqueSink::new(deferred, &progress.ranks, unused_ids, plan);
+            let sink = OpaqueSink::new(visibility, &progress.ranks, unused_ids, plan);
             let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
             draw_opaque::<S>(rasterizer, &mesh, &source, size)
         } else {
-            let sink = OrderedSink { source, deferred, immediate, row, has_won: false };
+            let sink = OrderedSink { source, visibility, immediate, row, has_won: false };
             let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
             draw_ordered::<S>(rasterizer, &mesh, &source, size)
         };
@@ -327,11 +330,11 @@ impl<'a> Worker<'a> {
         self.counters.primitives_culled += (mesh.primitive_count - raster.kept_count()) as u64;
         self.counters.primitives_rasterized += rasterized as u64;
         if has_won {
-            deferred.pending |= plan.written;
+            visibility.pending |= plan.written;
             self.slots[group.source as usize] = Some(slot as u16);
         } else {
             arena.roll_back();
-            deferred.slots.truncate(deferred.slots.len() - usize::from(old_slot.is_none()));
+            visibility.slots.truncate(visibility.slots.len() - usize::from(old_slot.is_none()));
         }
     }
 }
@@ -342,7 +345,7 @@ impl<'a> Worker<'a> {
 fn draw_opaque<S: Lanes>(
     rasterizer: &mut Rasterizer<'_, OpaqueSink<'_>>,
     mesh: &Mesh<'_>,
-    source: &Source<'_>,
+    source: &GroupSource<'_>,
     size: [usize; 2],
 ) -> (usize, bool) {
     let has_backlog = rasterizer.draw::<S>(mesh, &source.plan.layout, size);
@@ -361,12 +364,12 @@ fn draw_opaque<S: Lanes>(
 fn draw_ordered<S: Lanes>(
     rasterizer: &mut Rasterizer<'_, OrderedSink<'_, '_>>,
     mesh: &Mesh<'_>,
-    source: &Source<'_>,
+    source: &GroupSource<'_>,
     size: [usize; 2],
 ) -> (usize, bool) {
     rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
     rasterizer.draw::<S>(mesh, &source.plan.layout, size);
     let Rasterizer { sink, arena, .. } = rasterizer;
-    sink.immediate.drain::<S>(arena.cells(), source, sink.deferred);
+    sink.immediate.drain::<S>(arena.cells(), source, sink.visibility);
     (rasterizer.rasterized, rasterizer.sink.has_won)
 }

@@ -1,7 +1,7 @@
 //! Cutting a vertex draw into meshes, so that the rest of the pipeline knows only one kind of geometry.
 
 use crate::lanes::{Level, Row, dispatch};
-use crate::render::mesh::{MeshOutput, VERTEX_ROOM};
+use crate::render::mesh::{MeshOutput, VERTEX_CAPACITY};
 use crate::render::pass::{Indices, Plan, VertexCall};
 use crate::render::shader::MeshVertices;
 use crate::render::state::Geometry;
@@ -9,7 +9,7 @@ use crate::{LANES, Lanes, UInt, VertexLayout, VertexStep, gather, limits};
 
 /// How one instance of a vertex draw is cut. A window is a run of indices that may make a primitive.
 #[derive(Default)]
-pub(crate) struct Cuts {
+pub(crate) struct DrawSplit {
     pub meshes: u32,
     windows: u32,
     windows_in_mesh: u32,
@@ -17,7 +17,7 @@ pub(crate) struct Cuts {
     strips: Vec<(u32, u32)>,
 }
 
-impl Cuts {
+impl DrawSplit {
     pub fn new(plan: &Plan, call: &VertexCall) -> Self {
         let corners = plan.layout.topology.corners() as u32;
         let is_strip = plan.fixed().primitive_type.is_strip();
@@ -63,7 +63,7 @@ impl Indices {
 const CACHE_SIZE: usize = 1024;
 
 pub(super) struct Assembler {
-    vertices: [u32; VERTEX_ROOM],
+    vertices: [u32; VERTEX_CAPACITY],
     count: usize,
     /// Where in `vertices` the last vertex with each hash went. Stale entries name another vertex, and so miss.
     cache: [u8; CACHE_SIZE],
@@ -83,19 +83,19 @@ impl Assembler {
         level: Level,
         plan: &Plan,
         call: &VertexCall,
-        cuts: &Cuts,
+        split: &DrawSplit,
         group: u32,
         output: &mut MeshOutput,
     ) {
         let Geometry::Vertex(stage, layout) = &plan.pipeline().geometry else {
             unreachable!("a vertex draw has a vertex pipeline")
         };
-        let instance = group / cuts.meshes;
-        let mesh = group % cuts.meshes;
-        let first_window = mesh * cuts.windows_in_mesh;
-        let (strip_start, first_primitive) = cuts.strips.get(mesh as usize).copied().unwrap_or((0, first_window));
+        let instance = group / split.meshes;
+        let mesh = group % split.meshes;
+        let first_window = mesh * split.windows_in_mesh;
+        let (strip_start, first_primitive) = split.strips.get(mesh as usize).copied().unwrap_or((0, first_window));
         output.begin(&plan.layout, call.first_instance.wrapping_add(instance), first_primitive);
-        let windows = first_window..first_window + cuts.windows_in_mesh.min(cuts.windows - first_window);
+        let windows = first_window..first_window + split.windows_in_mesh.min(split.windows - first_window);
         self.connect(plan, call, windows, strip_start, output);
 
         let count = self.count;

@@ -9,7 +9,7 @@ use super::{Launches, Segment, validation};
 use crate::lanes::{Level, Row};
 use crate::probe::Stage;
 use crate::render::mesh::MeshOutput;
-use crate::render::pass::{Call, Plan, Program};
+use crate::render::pass::{DrawCall, Plan, Program};
 use crate::render::shader::{GroupId, MeshStage, ObjectCall, ObjectStage};
 use crate::{Counters, Device};
 
@@ -17,7 +17,7 @@ use crate::{Counters, Device};
 pub(super) struct Job {
     groups: Range<u64>,
     /// What its last object group launched.
-    launched: Option<Box<Launched>>,
+    launched: Option<Box<ObjectOutput>>,
 }
 
 impl Job {
@@ -27,7 +27,7 @@ impl Job {
 }
 
 #[derive(Default)]
-struct Launched {
+struct ObjectOutput {
     draw: usize,
     payload: Vec<Row>,
     launches: Launches,
@@ -41,7 +41,7 @@ pub(super) struct Binner<'a> {
     validates: bool,
     segment_bytes: usize,
     writer: SegmentWriter,
-    spare: Option<Box<Launched>>,
+    spare: Option<Box<ObjectOutput>>,
     output: MeshOutput,
     assembler: Assembler,
     extents: MeshExtents,
@@ -90,7 +90,7 @@ impl<'a> Binner<'a> {
         self.writer.bytes() < self.segment_bytes
     }
 
-    fn run_group(&mut self, group: u64, launched: &mut Launched) {
+    fn run_group(&mut self, group: u64, launched: &mut ObjectOutput) {
         let draws = &self.program.draws;
         if !draws[self.draw].groups.contains(&group) {
             self.draw = draws.partition_point(|draw| draw.groups.end <= group);
@@ -100,17 +100,17 @@ impl<'a> Binner<'a> {
         let plan = self.program.plan_of(self.draw);
         let index = (group - draw.groups.start) as u32;
         match (&draw.call, &plan.pipeline().object) {
-            (&Call::Mesh { grid, first }, Some(object)) => {
+            (&DrawCall::Mesh { grid, first }, Some(object)) => {
                 self.run_object(plan, object, GroupId { index, grid, first }, launched);
             }
-            (&Call::Mesh { grid, first }, None) => {
+            (&DrawCall::Mesh { grid, first }, None) => {
                 self.counters.groups_launched += 1;
                 self.run_mesh(plan, &[], GroupId { index, grid, first });
                 self.bin_output(plan, &[]);
             }
-            (Call::Vertices(call), _) => {
+            (DrawCall::Vertices(call), _) => {
                 self.program.mark(self.draw, Stage::Vertex);
-                self.assembler.run(self.level, plan, call, &draw.cuts, index, &mut self.output);
+                self.assembler.run(self.level, plan, call, &draw.split, index, &mut self.output);
                 self.counters.groups_launched += 1;
                 self.counters.vertex_invocations += self.output.vertex_count as u64;
                 self.bin_output(plan, &[]);
@@ -118,14 +118,18 @@ impl<'a> Binner<'a> {
         }
     }
 
-    fn run_object(&mut self, plan: &Plan, object: &ObjectStage, id: GroupId, launched: &mut Launched) {
-        let Launched { draw, payload, launches, left } = launched;
+    fn run_object(&mut self, plan: &Plan, object: &ObjectStage, id: GroupId, launched: &mut ObjectOutput) {
+        let ObjectOutput { draw, payload, launches, left } = launched;
         payload.clear();
         payload.resize(object.payload.bytes.div_ceil(size_of::<Row>()), Row::default());
         self.writer.has_source &= payload.is_empty();
         launches.begin(self.validates || plan.mesh_writes());
         self.program.mark(self.draw, Stage::Object);
-        (object.run)(self.level, &*plan.object, ObjectCall { id, payload, placement: &plan.placement, launches });
+        (object.run)(
+            self.level,
+            &*plan.object,
+            ObjectCall { id, payload, screen_mapping: &plan.screen_mapping, launches },
+        );
         *draw = self.draw;
         *left = 0..launches.grid.count() as usize + launches.listed;
         self.program.mark(self.draw, Stage::Binning);
@@ -134,8 +138,8 @@ impl<'a> Binner<'a> {
         self.counters.groups_outside += (launches.bounded - launches.listed) as u64;
     }
 
-    fn bin_launched(&mut self, launched: &mut Launched) {
-        let Launched { draw, payload, launches, left } = launched;
+    fn bin_launched(&mut self, launched: &mut ObjectOutput) {
+        let ObjectOutput { draw, payload, launches, left } = launched;
         self.draw = *draw;
         let plan = self.program.plan_of(*draw);
         let in_grid = launches.grid.count() as usize;

@@ -1,10 +1,10 @@
 //! The mesh groups that one object group has launched.
 
-use super::Placement;
-use super::segment::Extent;
+use super::ScreenMapping;
+use super::segment::GroupExtent;
 use crate::{Grid, LANES, Lanes, Mask, ScreenBounds, UInt, limits};
 
-const ROOM: usize = limits::MESH_GROUPS + LANES;
+const CAPACITY: usize = limits::MESH_GROUPS + LANES;
 /// In place of the first pixel of a group that touches none.
 const OUTSIDE: u32 = u32::MAX;
 
@@ -16,17 +16,17 @@ pub(crate) struct Launches {
     pub(super) listed: usize,
     /// Whether even groups that touch no sample are listed, and their bounds kept.
     keeps_all: bool,
-    indices: [u32; ROOM],
+    indices: [u32; CAPACITY],
     /// Pixels, with the row in the high half.
-    first: [u32; ROOM],
-    last: [u32; ROOM],
-    nearest: [u32; ROOM],
+    first: [u32; CAPACITY],
+    last: [u32; CAPACITY],
+    nearest: [u32; CAPACITY],
     pub(super) bounds: Vec<[[f32; 3]; 2]>,
 }
 
 impl Default for Launches {
     fn default() -> Self {
-        let [indices, first, last, nearest] = [[0; ROOM]; 4];
+        let [indices, first, last, nearest] = [[0; CAPACITY]; 4];
         Self { grid: 0.into(), bounded: 0, listed: 0, keeps_all: false, indices, first, last, nearest, bounds: vec![] }
     }
 }
@@ -49,14 +49,14 @@ impl Launches {
     #[inline(always)]
     pub fn push_bounded<S: Lanes>(
         &mut self,
-        placement: &Placement,
+        screen_mapping: &ScreenMapping,
         chosen: Mask<S>,
         index: UInt<S>,
         bounds: &ScreenBounds<S>,
     ) {
         self.bounded += chosen.count();
         self.check_count();
-        let rects = placement.rects(bounds);
+        let rects = screen_mapping.rects(bounds);
         let listed = if self.keeps_all { chosen } else { chosen & rects.live }.bits();
         let at = self.listed;
         index.write_chosen(listed, &mut self.indices[at..]);
@@ -85,11 +85,11 @@ impl Launches {
 
     /// A listed group's index, and its pixels if it has any.
     #[inline(always)]
-    pub(super) fn get(&self, at: usize) -> (u32, Option<Extent>) {
+    pub(super) fn get(&self, at: usize) -> (u32, Option<GroupExtent>) {
         let pixel = |packed: u32| [packed & 0xffff, packed >> 16];
         let first = pixel(self.first[at]);
         let last = pixel(self.last[at]);
         let nearest = f32::from_bits(self.nearest[at]);
-        (self.indices[at], (self.first[at] != OUTSIDE).then_some(Extent { first, last, nearest }))
+        (self.indices[at], (self.first[at] != OUTSIDE).then_some(GroupExtent { first, last, nearest }))
     }
 }

@@ -3,14 +3,14 @@
 mod assembly;
 mod binner;
 mod launches;
-mod placement;
 mod scheduler;
+mod screen_mapping;
 mod segment;
 mod stored;
 mod validation;
 
-pub(crate) use assembly::Cuts;
+pub(crate) use assembly::DrawSplit;
 pub(crate) use launches::Launches;
-pub(crate) use placement::Placement;
 pub(crate) use scheduler::Tiler;
-pub(crate) use segment::{Entry, Segment};
+pub(crate) use screen_mapping::ScreenMapping;
+pub(crate) use segment::{BinEntry, Segment};

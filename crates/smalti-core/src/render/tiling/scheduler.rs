@@ -14,11 +14,11 @@ use super::segment::SegmentWriter;
 use crate::device::lock;
 use crate::error::Result;
 use crate::probe::Stage;
-use crate::render::pass::{Program, share_work};
+use crate::render::pass::{Program, run_in_parallel};
 use crate::{Counters, Device};
 
 const JOBS_PER_THREAD: u64 = 8;
-const MOST_GROUPS_IN_JOB: u64 = 64;
+const MAX_GROUPS_IN_JOB: u64 = 64;
 
 pub(crate) struct Tiler {
     groups: u64,
@@ -27,14 +27,14 @@ pub(crate) struct Tiler {
     /// A segment is sealed once it holds this much, so it never holds more than `reservation`.
     segment_bytes: usize,
     reservation: usize,
-    shared: Mutex<Shared>,
+    shared: Mutex<JobQueue>,
 }
 
 #[derive(Default)]
-struct Shared {
+struct JobQueue {
     next_group: u64,
     /// The jobs from the first unfinished one on, by their first group.
-    started: BTreeMap<u64, Started>,
+    started: BTreeMap<u64, StartedJob>,
     /// All that comes before those.
     ready: Vec<Segment>,
     used: usize,
@@ -43,7 +43,7 @@ struct Shared {
 }
 
 #[derive(Default)]
-struct Started {
+struct StartedJob {
     segments: Vec<Segment>,
     paused: Option<Job>,
     is_finished: bool,
@@ -54,10 +54,10 @@ impl Tiler {
         let groups = program.group_count();
         let wanted = program.layout.memory_budget;
         let segment_bytes = (wanted / (8 * threads)).clamp(4 << 10, 256 << 10);
-        let reservation = segment_bytes + SegmentWriter::most_group_bytes(&program.layout);
+        let reservation = segment_bytes + SegmentWriter::max_group_bytes(&program.layout);
         Self {
             groups,
-            groups_in_job: (groups / (JOBS_PER_THREAD * threads as u64)).clamp(1, MOST_GROUPS_IN_JOB),
+            groups_in_job: (groups / (JOBS_PER_THREAD * threads as u64)).clamp(1, MAX_GROUPS_IN_JOB),
             budget: wanted.max(reservation),
             segment_bytes,
             reservation,
@@ -84,7 +84,7 @@ impl Tiler {
 
     /// Runs jobs until all are finished or the budget is spent.
     pub fn fill(&self, program: &Program, device: &Device) -> Result<Counters> {
-        share_work(device, self.groups.div_ceil(self.groups_in_job), || {
+        run_in_parallel(device, self.groups.div_ceil(self.groups_in_job), || {
             let mut binner = Binner::new(program, device, self.segment_bytes);
             match catch_unwind(AssertUnwindSafe(|| {
                 program.layout.probe.span(Stage::Binning, 0, || self.work(&mut binner))
@@ -105,13 +105,13 @@ impl Tiler {
             let paused = binner.keep_if_unfinished(job);
             let mut shared = lock(&self.shared);
             shared.used = shared.used - self.reservation + segment.as_ref().map_or(0, Segment::bytes);
-            shared.hand_in(key, segment, paused);
+            shared.submit(key, segment, paused);
             next = self.reserve(&mut shared);
         }
     }
 
     /// The earliest job that no thread has, with memory for one segment.
-    fn reserve(&self, shared: &mut Shared) -> Option<(u64, Job)> {
+    fn reserve(&self, shared: &mut JobQueue) -> Option<(u64, Job)> {
         let paused = shared.started.iter().find(|(_, job)| job.paused.is_some()).map(|(&key, _)| key);
         let key = paused.unwrap_or(shared.next_group);
         let is_first = shared.started.first_key_value().is_none_or(|(&first, _)| first == key);
@@ -129,8 +129,8 @@ impl Tiler {
     }
 }
 
-impl Shared {
-    fn hand_in(&mut self, key: u64, segment: Option<Segment>, paused: Option<Job>) {
+impl JobQueue {
+    fn submit(&mut self, key: u64, segment: Option<Segment>, paused: Option<Job>) {
         let job = self.started.entry(key).or_default();
         job.segments.extend(segment);
         job.is_finished = paused.is_none();

@@ -9,7 +9,7 @@ use crate::{LANES, limits};
 
 /// The pixels and the nearest depth of a group.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(super) struct GroupExtent {
     pub first: [u32; 2],
     pub last: [u32; 2],
     pub nearest: f32,
@@ -17,8 +17,8 @@ pub(super) struct Extent {
 
 /// One group in one tile.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Entry {
-    /// Its [`Source`] in the segment.
+pub(crate) struct BinEntry {
+    /// Its [`BinSource`] in the segment.
     pub source: u16,
     /// Whether its mesh is in the tiled vertex buffer.
     pub is_stored: bool,
@@ -31,7 +31,7 @@ pub(crate) struct Entry {
 
 /// What the groups of one object group, or of one draw without a payload, have in common.
 #[derive(Clone, Copy)]
-pub(crate) struct Source {
+pub(crate) struct BinSource {
     pub draw: u32,
     /// The first row of its payload.
     pub payload: u32,
@@ -45,9 +45,9 @@ pub(crate) struct Bin {
 /// Neighbouring groups in submission order.
 pub(crate) struct Segment {
     /// By tile, and then in submission order.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<BinEntry>,
     pub bins: Vec<Bin>,
-    pub sources: Vec<Source>,
+    pub sources: Vec<BinSource>,
     pub payloads: Vec<Row>,
     /// The tiled vertex buffer.
     pub meshes: Vec<u32>,
@@ -61,17 +61,17 @@ impl Segment {
 }
 
 /// An entry may open a bin.
-const ENTRY_BYTES: usize = size_of::<Entry>() + size_of::<Bin>();
+const ENTRY_BYTES: usize = size_of::<BinEntry>() + size_of::<Bin>();
 
 /// Fills one segment after another.
 pub(super) struct SegmentWriter {
     tile_shift: u32,
     columns: u32,
-    entries: Vec<(u32, Entry)>,
+    entries: Vec<(u32, BinEntry)>,
     /// How many entries each tile has, and the tiles that have any.
     counts: Vec<u32>,
     touched: Vec<u32>,
-    sources: Vec<Source>,
+    sources: Vec<BinSource>,
     payloads: Vec<Row>,
     meshes: Vec<u32>,
     /// Whether the last source is the one that new groups have.
@@ -88,7 +88,7 @@ impl SegmentWriter {
     }
 
     /// The most that one group can add to a segment, with the segment's own overhead.
-    pub fn most_group_bytes(pass: &PassLayout) -> usize {
+    pub fn max_group_bytes(pass: &PassLayout) -> usize {
         let mesh = limits::MESH_BYTES + 4 * limits::MESH_PRIMITIVES;
         let vertex_mesh = limits::MESH_VERTICES * (limits::ATTRIBUTE_BYTES + 4 * (5 + limits::CLIP_DISTANCES));
         1024 + (mesh + limits::PAYLOAD_BYTES).max(vertex_mesh) + pass.tile_count() * ENTRY_BYTES
@@ -96,7 +96,7 @@ impl SegmentWriter {
 
     #[inline]
     pub fn bytes(&self) -> usize {
-        let entries = self.entries.len() * size_of::<Entry>() + self.touched.len() * size_of::<Bin>();
+        let entries = self.entries.len() * size_of::<BinEntry>() + self.touched.len() * size_of::<Bin>();
         entries + size_of_val(&self.sources[..]) + size_of_val(&self.payloads[..]) + size_of_val(&self.meshes[..])
     }
 
@@ -104,7 +104,7 @@ impl SegmentWriter {
     #[inline]
     pub fn use_source(&mut self, draw: usize, payload: &[Row]) {
         if !std::mem::replace(&mut self.has_source, true) {
-            self.sources.push(Source { draw: draw as u32, payload: self.payloads.len() as u32 });
+            self.sources.push(BinSource { draw: draw as u32, payload: self.payloads.len() as u32 });
             self.payloads.extend_from_slice(payload);
         }
     }
@@ -123,7 +123,7 @@ impl SegmentWriter {
     }
 
     #[inline(always)]
-    pub fn bin(&mut self, extent: &Extent, item: u32, is_stored: bool) {
+    pub fn bin(&mut self, extent: &GroupExtent, item: u32, is_stored: bool) {
         let [left, top, right, bottom] = self.tiles_of(extent.first, extent.last);
         for row in top..bottom + 1 {
             for column in left..right + 1 {
@@ -133,14 +133,14 @@ impl SegmentWriter {
     }
 
     #[inline(always)]
-    pub fn bin_in(&mut self, [column, row]: [u32; 2], extent: &Extent, item: u32, is_stored: bool) {
+    pub fn bin_in(&mut self, [column, row]: [u32; 2], extent: &GroupExtent, item: u32, is_stored: bool) {
         let inside =
             |pixel: u32, tile: u32| pixel.saturating_sub(tile << self.tile_shift).min((1 << self.tile_shift) - 1) as u8;
-        let Extent { first, last, nearest } = *extent;
+        let GroupExtent { first, last, nearest } = *extent;
         let rect = [inside(first[0], column), inside(first[1], row), inside(last[0], column), inside(last[1], row)];
         let tile = row * self.columns + column;
         let source = self.sources.len() as u16 - 1;
-        self.entries.push((tile, Entry { source, is_stored, rect, item, nearest }));
+        self.entries.push((tile, BinEntry { source, is_stored, rect, item, nearest }));
         let count = &mut self.counts[tile as usize];
         if *count == 0 {
             self.touched.push(tile);
@@ -161,7 +161,7 @@ impl SegmentWriter {
             bins.push(Bin { tile, entries: start..end });
             start = end;
         }
-        let mut entries = vec![Entry::default(); self.entries.len()];
+        let mut entries = vec![BinEntry::default(); self.entries.len()];
         for (tile, entry) in self.entries.drain(..) {
             entries[self.counts[tile as usize] as usize] = entry;
             self.counts[tile as usize] += 1;

@@ -1,24 +1,24 @@
 //! Finding the tiles of a mesh that came without bounds.
 
-use super::segment::{Extent, SegmentWriter};
+use super::segment::{GroupExtent, SegmentWriter};
 use crate::lanes::{Cell, Level, dispatch, gather_cells, store_cells};
-use crate::render::mesh::{Mesh, PRIMITIVE_ROOM, VERTEX_ROOM, unpack_corners};
+use crate::render::mesh::{Mesh, PRIMITIVE_CAPACITY, VERTEX_CAPACITY, unpack_corners};
 use crate::render::pass::Plan;
-use crate::render::raster::{LEAST_W, SUBPIXELS};
+use crate::render::raster::{MIN_W, SUBPIXELS};
 use crate::texture::codec::{from_floats, to_floats};
 use crate::{Float, LANES, Lanes, Mask, ScreenBounds, Topology, UInt, Vec3};
 
 /// A mesh that touches more tiles than this goes only to those that one of its primitives touches.
-const FEW_TILES: u32 = 4;
+const MAX_COARSE_TILES: u32 = 4;
 /// Clipping a vertex from farther out than this may round to anywhere, so it reaches everywhere.
-const FARTHEST: f32 = 1e8;
+const MAX_DEVICE_COORDINATE: f32 = 1e8;
 
 pub(super) struct MeshExtents {
     /// Each vertex in normalised device coordinates, and how many pixels it reaches: infinity behind the eye.
-    vertices: [Cell; VERTEX_ROOM],
+    vertices: [Cell; VERTEX_CAPACITY],
     /// The first and last pixel of each primitive that touches a sample, with the row in the high half.
-    first: [u32; PRIMITIVE_ROOM],
-    last: [u32; PRIMITIVE_ROOM],
+    first: [u32; PRIMITIVE_CAPACITY],
+    last: [u32; PRIMITIVE_CAPACITY],
     count: usize,
     is_marked: Vec<bool>,
 }
@@ -31,7 +31,7 @@ impl Default for MeshExtents {
 
 impl MeshExtents {
     /// The extent of all primitives, unless none touches a sample.
-    pub fn measure(&mut self, level: Level, mesh: &Mesh<'_>, plan: &Plan) -> Option<Extent> {
+    pub fn measure(&mut self, level: Level, mesh: &Mesh<'_>, plan: &Plan) -> Option<GroupExtent> {
         dispatch!(level, S => {
             self.project::<S>(mesh, plan);
             self.measure_primitives::<S>(mesh, plan)
@@ -47,8 +47,8 @@ impl MeshExtents {
                 reach = mesh.vertex_floats::<S>(plan.layout.point_size_plane(), first) * 0.5;
             }
             let device = clip.xyz() * (1.0 / clip.w);
-            let in_front = clip.w.ge(LEAST_W);
-            let is_placed = in_front & device.abs().dot(1.0).lt(FARTHEST);
+            let in_front = clip.w.ge(MIN_W);
+            let is_placed = in_front & device.abs().dot(1.0).lt(MAX_DEVICE_COORDINATE);
             // For the others, only the side of the near plane counts.
             let device = is_placed.select(device, Vec3::new(0.0, 0.0, clip.z));
             let reach = is_placed.select(reach, f32::MAX);
@@ -57,8 +57,8 @@ impl MeshExtents {
     }
 
     #[inline(always)]
-    fn measure_primitives<S: Lanes>(&mut self, mesh: &Mesh<'_>, plan: &Plan) -> Option<Extent> {
-        let per_pixel = plan.placement.scale.map(|scale| SUBPIXELS / scale.abs());
+    fn measure_primitives<S: Lanes>(&mut self, mesh: &Mesh<'_>, plan: &Plan) -> Option<GroupExtent> {
+        let per_pixel = plan.screen_mapping.scale.map(|scale| SUBPIXELS / scale.abs());
         let (mut first, mut last) = ([UInt::<S>::from(u32::MAX); 2], [UInt::<S>::from(0); 2]);
         let mut nearest = Float::<S>::from(f32::NEG_INFINITY);
         self.count = 0;
@@ -71,7 +71,7 @@ impl MeshExtents {
             let (min, max) = (a.min(b).min(c), a.max(b).max(c));
             let is_boundless = max.w.ge(f32::MAX);
             let reach = Vec3::new(max.w * per_pixel[0], max.w * per_pixel[1], is_boundless.select(max.w, 0.0));
-            let rects = plan.placement.rects(&ScreenBounds { min: min.xyz() - reach, max: max.xyz() + reach });
+            let rects = plan.screen_mapping.rects(&ScreenBounds { min: min.xyz() - reach, max: max.xyz() + reach });
             let is_cut = max.z.lt(0.0) | min.w.eq(f32::INFINITY);
             let live = rects.live & exist & !is_cut & Mask::first(mesh.primitive_count - start);
             for axis in 0..2 {
@@ -85,14 +85,14 @@ impl MeshExtents {
         }
         let first = [first[0].reduce_min(), first[1].reduce_min()];
         let last = [last[0].reduce_max(), last[1].reduce_max()];
-        (self.count > 0).then_some(Extent { first, last, nearest: nearest.reduce_max() })
+        (self.count > 0).then_some(GroupExtent { first, last, nearest: nearest.reduce_max() })
     }
 
     /// Bins the mesh that was last measured.
-    pub fn bin(&mut self, extent: &Extent, item: u32, writer: &mut SegmentWriter) {
+    pub fn bin(&mut self, extent: &GroupExtent, item: u32, writer: &mut SegmentWriter) {
         let [left, top, right, bottom] = writer.tiles_of(extent.first, extent.last);
         let (columns, rows) = (right - left + 1, bottom - top + 1);
-        if columns * rows <= FEW_TILES {
+        if columns * rows <= MAX_COARSE_TILES {
             return writer.bin(extent, item, true);
         }
         self.is_marked.clear();

@@ -17,7 +17,7 @@ pub(super) fn check(mesh: &Mesh<'_>, plan: &Plan, [min, max]: &[[f32; 3]; 2]) {
         let mut reach = [0.0; 3];
         if layout.topology == Topology::Points {
             let half = mesh.vertex_float(layout.point_size_plane(), corners[0]) / 2.0 * SUBPIXELS;
-            reach = [half / plan.placement.scale[0], -half / plan.placement.scale[1], 0.0];
+            reach = [half / plan.screen_mapping.scale[0], -half / plan.screen_mapping.scale[1], 0.0];
         }
         polygon.clip(mesh, layout, corners, [1.0; 2]);
         for [x, y, z, w] in polygon.positions() {

@@ -4,12 +4,12 @@ use crate::{AddressMode, Float, Int, Lanes, Mask, UInt};
 
 /// Two neighbouring texels, which may lie outside the texture, and the weight of the second.
 #[derive(Clone, Copy)]
-pub(super) struct Span<S: Lanes> {
+pub(super) struct TexelPair<S: Lanes> {
     pub first: Int<S>,
     pub weight: Float<S>,
 }
 
-impl<S: Lanes> Span<S> {
+impl<S: Lanes> TexelPair<S> {
     /// The texels whose centres lie around a folded coordinate.
     #[inline(always)]
     pub fn linear(folded: Float<S>, size: UInt<S>) -> Self {
@@ -44,7 +44,7 @@ impl AddressMode {
         }
     }
 
-    /// Brings a texel of a [`Span`] into the texture, unless it belongs to the border.
+    /// Brings a texel of a [`TexelPair`] into the texture, unless it belongs to the border.
     #[inline(always)]
     pub(super) fn wrap<S: Lanes>(self, texel: Int<S>, size: UInt<S>) -> UInt<S> {
         match self {

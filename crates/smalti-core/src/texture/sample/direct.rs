@@ -3,9 +3,9 @@
 //! The two texels of a row nearly always lie side by side, so one load for each lane fetches both.
 #![allow(unsafe_code)]
 
-use super::address::Span;
-use super::levels::{self, Kernel, Tap};
-use super::request::{Place, Request};
+use super::address::TexelPair;
+use super::levels::{self, FilterKernel, Tap};
+use super::request::{Request, TexCoords};
 use crate::lanes::{Level, Row, dispatch};
 use crate::{AddressMode, CompareFunction, Filter, Float, Lanes, PixelFormat, UInt, Vec4, gather, shader};
 
@@ -24,7 +24,7 @@ impl<'a> Texels<'a> {
         let is_linear = sampler.min_filter == Filter::Linear && sampler.mag_filter == Filter::Linear;
         let has_border = sampler.address_modes[..2].contains(&AddressMode::ClampToBorder);
         let is_plain = extras.offset.is_none() && extras.gather.is_none();
-        if !is_linear || !is_plain || has_border || view.sparse.is_some() || !matches!(place, Place::Plane(_)) {
+        if !is_linear || !is_plain || has_border || view.sparse.is_some() || !matches!(place, TexCoords::Plane(_)) {
             return None;
         }
         match (view.format, reference) {
@@ -38,24 +38,24 @@ impl<'a> Texels<'a> {
 
 #[inline]
 pub(super) fn sample(simd: Level, request: &Request, texels: Texels) -> [Row; 4] {
-    dispatch!(simd, S => levels::sample::<S, _>(request, &mut Direct { request, texels }))
+    dispatch!(simd, S => levels::sample::<S, _>(request, &mut DirectFilter { request, texels }))
 }
 
-struct Direct<'a> {
+struct DirectFilter<'a> {
     request: &'a Request<'a>,
     texels: Texels<'a>,
 }
 
-impl<S: Lanes> Kernel<S> for Direct<'_> {
-    const IS_TAME: bool = true;
+impl<S: Lanes> FilterKernel<S> for DirectFilter<'_> {
+    const IS_FINITE: bool = true;
 
     #[inline(always)]
     fn filter(&mut self, tap: &Tap<S>) -> Vec4<S> {
         let view = self.request.view;
         let [across, down, _] = self.request.sampler.address_modes;
         let [width, height, slices] = tap.mip.size;
-        let x = Span::linear(across.fold(tap.point.x), width);
-        let y = Span::linear(down.fold(tap.point.y), height);
+        let x = TexelPair::linear(across.fold(tap.point.x), width);
+        let y = TexelPair::linear(down.fold(tap.point.y), height);
         let start = if slices.lane(0) > 1 { tap.mip.start + tap.slice * height * width } else { tap.mip.start };
         let rows = [start + down.wrap(y.first, height) * width, start + down.wrap(y.first + 1, height) * width];
         let words = fetch(&view.words, rows, [across.wrap(x.first, width), across.wrap(x.first + 1, width)]);

@@ -1,8 +1,8 @@
 //! The kernel for every format, kind, filter and address mode, one texel at a time.
 
-use super::address::Span;
+use super::address::TexelPair;
 use super::cube::{Face, across_edges};
-use super::levels::{self, Kernel, Tap};
+use super::levels::{self, FilterKernel, Tap};
 use super::request::Request;
 use crate::lanes::{Level, Row, dispatch};
 use crate::texture::codec::to_floats;
@@ -12,18 +12,18 @@ use crate::{AddressMode, Float, Lanes, Mask, Texel, TextureKind, UInt, Vec3, Vec
 /// The channels, and the lanes that needed a texel which is not mapped.
 #[inline(never)]
 pub(super) fn sample(simd: Level, request: &Request) -> ([Row; 4], u16) {
-    let mut kernel = General { request, missing: 0 };
+    let mut kernel = GeneralFilter { request, missing: 0 };
     let channels = dispatch!(simd, S => levels::sample::<S, _>(request, &mut kernel));
     (channels, kernel.missing)
 }
 
-struct General<'a> {
+struct GeneralFilter<'a> {
     request: &'a Request<'a>,
     missing: u16,
 }
 
-impl<S: Lanes> Kernel<S> for General<'_> {
-    const IS_TAME: bool = false;
+impl<S: Lanes> FilterKernel<S> for GeneralFilter<'_> {
+    const IS_FINITE: bool = false;
     const CAN_GATHER: bool = true;
 
     #[inline(always)]
@@ -48,7 +48,7 @@ impl<S: Lanes> Kernel<S> for General<'_> {
         if kind != TextureKind::D3 {
             return self.plane(&tap.mip, &spans, slice, tap.needed);
         }
-        let Span { first, weight } = span(tap, 2, point.z, modes[2]);
+        let TexelPair { first, weight } = span(tap, 2, point.z, modes[2]);
         let depth = tap.mip.size[2];
         let near = self.plane(&tap.mip, &spans, modes[2].wrap(first, depth), tap.needed);
         let far = self.plane(&tap.mip, &spans, modes[2].wrap(first + 1, depth), tap.needed & weight.gt(0.0));
@@ -57,15 +57,21 @@ impl<S: Lanes> Kernel<S> for General<'_> {
 }
 
 #[inline(always)]
-fn span<S: Lanes>(tap: &Tap<S>, axis: usize, coordinate: Float<S>, mode: AddressMode) -> Span<S> {
-    Span::filtered(mode.fold(coordinate), tap.mip.size[axis], tap.linear, mode)
+fn span<S: Lanes>(tap: &Tap<S>, axis: usize, coordinate: Float<S>, mode: AddressMode) -> TexelPair<S> {
+    TexelPair::filtered(mode.fold(coordinate), tap.mip.size[axis], tap.linear, mode)
 }
 
 #[shader]
-impl General<'_> {
+impl GeneralFilter<'_> {
     /// Filters the two by two texels of one slice.
     #[inline(never)]
-    fn plane<S: Lanes>(&mut self, mip: &Mip<S>, [x, y]: &[Span<S>; 2], slice: UInt<S>, needed: Mask<S>) -> Vec4<S> {
+    fn plane<S: Lanes>(
+        &mut self,
+        mip: &Mip<S>,
+        [x, y]: &[TexelPair<S>; 2],
+        slice: UInt<S>,
+        needed: Mask<S>,
+    ) -> Vec4<S> {
         let modes = self.request.sampler.address_modes;
         let is_cube = self.request.view.kind == TextureKind::Cube;
         let gather = self.request.extras.gather;

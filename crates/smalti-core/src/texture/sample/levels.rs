@@ -18,9 +18,9 @@ pub(super) struct Tap<S: Lanes> {
 }
 
 /// Filters within one mip level.
-pub(super) trait Kernel<S: Lanes> {
+pub(super) trait FilterKernel<S: Lanes> {
     /// Whether its results are always finite, and never -0.
-    const IS_TAME: bool;
+    const IS_FINITE: bool;
     const CAN_GATHER: bool = false;
 
     fn filter(&mut self, tap: &Tap<S>) -> Vec4<S>;
@@ -28,7 +28,7 @@ pub(super) trait Kernel<S: Lanes> {
     /// Exactly `a` where the weight is 0, so that it does not matter whether other lanes had `b` fetched.
     #[inline(always)]
     fn mix(a: Vec4<S>, b: Vec4<S>, weight: Float<S>) -> Vec4<S> {
-        if Self::IS_TAME {
+        if Self::IS_FINITE {
             return a.mix(b, weight);
         }
         let mut channels = a.to_array();
@@ -40,7 +40,7 @@ pub(super) trait Kernel<S: Lanes> {
 }
 
 #[inline(always)]
-pub(super) fn sample<S: Lanes, K: Kernel<S>>(request: &Request, kernel: &mut K) -> [Row; 4] {
+pub(super) fn sample<S: Lanes, K: FilterKernel<S>>(request: &Request, kernel: &mut K) -> [Row; 4] {
     let sampler = request.sampler;
     let (centre, slice) = request.point::<S>();
     let Footprint { lod, line } = Footprint::new(request, centre);

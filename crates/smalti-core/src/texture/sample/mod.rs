@@ -17,9 +17,9 @@ use crate::lanes::{Level, Row};
 use crate::{Float, Lanes, Mask, Vec4};
 
 pub use request::{Coordinates, Extras, Gradient, Lod};
-use request::{Detail, Place, Request};
+use request::{LodInput, Request, TexCoords};
 
-const PLAIN: &Extras = &Extras { offset: None, gather: None };
+const NO_EXTRAS: &Extras = &Extras { offset: None, gather: None };
 
 impl TextureView {
     /// The filtered colour at `coordinates`. sRGB texels are made linear before they are filtered.
@@ -33,7 +33,7 @@ impl TextureView {
         coordinates: impl Into<Coordinates<S>>,
         lod: impl Into<Lod<S>>,
     ) -> Vec4<S> {
-        self.filter(sampler, &coordinates.into(), &lod.into(), None, 0, PLAIN).0
+        self.filter(sampler, &coordinates.into(), &lod.into(), None, 0, NO_EXTRAS).0
     }
 
     /// The filtered share of the texels against whose first channel `reference` passes the sampler's comparison.
@@ -45,7 +45,7 @@ impl TextureView {
         reference: impl Into<Float<S>>,
         lod: impl Into<Lod<S>>,
     ) -> Float<S> {
-        self.filter(sampler, &coordinates.into(), &lod.into(), Some(&reference.into().into()), 0, PLAIN).0.x
+        self.filter(sampler, &coordinates.into(), &lod.into(), Some(&reference.into().into()), 0, NO_EXTRAS).0.x
     }
 
     /// Like [`sample`](Self::sample), and also tells the lanes whose texels were all mapped.
@@ -60,7 +60,7 @@ impl TextureView {
         lod: impl Into<Lod<S>>,
         counted: Mask<S>,
     ) -> (Vec4<S>, Mask<S>) {
-        self.filter(sampler, &coordinates.into(), &lod.into(), None, counted.bits(), PLAIN)
+        self.filter(sampler, &coordinates.into(), &lod.into(), None, counted.bits(), NO_EXTRAS)
     }
 
     /// Any kind of sample, for a shading language.
@@ -90,7 +90,7 @@ impl TextureView {
         let place = &coordinates.0;
         let detail = &lod.0;
         let request = Request { view: self, sampler: &sampler.0, place, detail, reference, counted, extras };
-        let ([r, g, b, a], missing) = request.serve(Level::of::<S>());
+        let ([r, g, b, a], missing) = request.execute(Level::of::<S>());
         (Vec4::new(r.float(), g.float(), b.float(), a.float()), Mask::from_bits(!missing))
     }
 }
@@ -98,7 +98,7 @@ impl TextureView {
 impl Request<'_> {
     /// The channels, and the lanes that missed a texel.
     #[inline(never)]
-    fn serve(&self, simd: Level) -> ([Row; 4], u16) {
+    fn execute(&self, simd: Level) -> ([Row; 4], u16) {
         self.check();
         match direct::Texels::of(self) {
             Some(texels) => (direct::sample(simd, self, texels), 0),
@@ -115,8 +115,8 @@ impl Request<'_> {
         }
         assert!(view.samples() == 1, "{} is multisampled, so it can be read but not sampled", name.0);
         let is_spatial = matches!(view.kind, TextureKind::Cube | TextureKind::D3);
-        let fits = is_spatial == matches!(self.place, Place::Space(_))
-            && !matches!((self.detail, is_spatial), (Detail::Plane(_), true) | (Detail::Space(_), false));
+        let fits = is_spatial == matches!(self.place, TexCoords::Space(_))
+            && !matches!((self.detail, is_spatial), (LodInput::Plane(_), true) | (LodInput::Space(_), false));
         assert!(fits, "{} is {:?}, so it is sampled with a `Vec{}`", name.0, view.kind, 2 + u8::from(is_spatial));
         let can_compare = self.reference.is_none() || self.sampler.compare.is_some();
         assert!(can_compare, "{} has no compare function", self.sampler.name().0);

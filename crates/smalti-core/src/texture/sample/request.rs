@@ -10,10 +10,10 @@ use crate::{Float, Lanes, SamplerDescriptor, TextureView, UInt, Vec2, Vec3};
 /// as a direction in a cube map.
 ///
 /// A texture runs from 0 at its top left to 1. A slice past the end is the last.
-pub struct Coordinates<S: Lanes>(pub(super) Place, PhantomData<S>);
+pub struct Coordinates<S: Lanes>(pub(super) TexCoords, PhantomData<S>);
 
 /// A level of detail: an `f32` or a [`Float`], where 0 is the first mip level, or a [`Gradient`].
-pub struct Lod<S: Lanes>(pub(super) Detail, PhantomData<S>);
+pub struct Lod<S: Lanes>(pub(super) LodInput, PhantomData<S>);
 
 /// How much a value, such as a texture coordinate, changes from one pixel to the next.
 #[derive(Clone, Copy, Debug)]
@@ -34,13 +34,13 @@ impl<V: Mul<T, Output = V>, T: Copy> Mul<T> for Gradient<V> {
     }
 }
 
-pub(super) enum Place {
+pub(super) enum TexCoords {
     /// The third row is the slice, as an integer.
     Plane([Row; 3]),
     Space([Row; 3]),
 }
 
-pub(super) enum Detail {
+pub(super) enum LodInput {
     Level(Row),
     Plane([[Row; 2]; 2]),
     Space([[Row; 3]; 2]),
@@ -59,8 +59,8 @@ pub struct Extras {
 pub(super) struct Request<'a> {
     pub view: &'a TextureView,
     pub sampler: &'a SamplerDescriptor,
-    pub place: &'a Place,
-    pub detail: &'a Detail,
+    pub place: &'a TexCoords,
+    pub detail: &'a LodInput,
     pub reference: Option<&'a Row>,
     /// The lanes that add to a sparse texture's access counts.
     pub counted: u16,
@@ -72,10 +72,10 @@ impl Request<'_> {
     #[inline(always)]
     pub fn point<S: Lanes>(&self) -> (Vec3<S>, UInt<S>) {
         match self.place {
-            Place::Plane([x, y, slice]) => {
+            TexCoords::Plane([x, y, slice]) => {
                 (Vec3::new(x.float(), y.float(), 0.0), slice.uint().min(self.view.size[2] - 1))
             }
-            Place::Space(rows) => (vector(rows), 0.into()),
+            TexCoords::Space(rows) => (vector(rows), 0.into()),
         }
     }
 }
@@ -102,11 +102,11 @@ macro_rules! conversions {
 }
 
 conversions! {
-    Coordinates from Vec2<S>: v => Place::Plane([v.x.into(), v.y.into(), UInt::<S>::from(0).into()]);
-    Coordinates from (Vec2<S>, UInt<S>): (v, slice) => Place::Plane([v.x.into(), v.y.into(), slice.into()]);
-    Coordinates from Vec3<S>: v => Place::Space(rows(v));
-    Lod from f32: level => Detail::Level(Float::<S>::from(level).into());
-    Lod from Float<S>: level => Detail::Level(level.into());
-    Lod from Gradient<Vec2<S>>: g => Detail::Plane([[g.dx.x.into(), g.dx.y.into()], [g.dy.x.into(), g.dy.y.into()]]);
-    Lod from Gradient<Vec3<S>>: g => Detail::Space([rows(g.dx), rows(g.dy)]);
+    Coordinates from Vec2<S>: v => TexCoords::Plane([v.x.into(), v.y.into(), UInt::<S>::from(0).into()]);
+    Coordinates from (Vec2<S>, UInt<S>): (v, slice) => TexCoords::Plane([v.x.into(), v.y.into(), slice.into()]);
+    Coordinates from Vec3<S>: v => TexCoords::Space(rows(v));
+    Lod from f32: level => LodInput::Level(Float::<S>::from(level).into());
+    Lod from Float<S>: level => LodInput::Level(level.into());
+    Lod from Gradient<Vec2<S>>: g => LodInput::Plane([[g.dx.x.into(), g.dx.y.into()], [g.dy.x.into(), g.dy.y.into()]]);
+    Lod from Gradient<Vec3<S>>: g => LodInput::Space([rows(g.dx), rows(g.dy)]);
 }

@@ -76,7 +76,7 @@ impl Texture {
     pub fn take_access_counts(&self, level: u32) -> Result<Vec<u32>> {
         let sparse = self.sparse()?;
         self.image(level, 0).check_exists()?;
-        sparse.pool.memory().settled(Mode::Exclusive);
+        sparse.pool.memory().when_idle(Mode::Exclusive);
         let starts = &self.0.level_starts[level as usize..];
         let counts = Region { storage: sparse.counts.clone(), bytes: 4 * starts[0] as usize..4 * starts[1] as usize };
         Ok(counts.share().iter().map(|count| count.swap(0, Relaxed)).collect())

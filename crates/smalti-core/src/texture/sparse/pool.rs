@@ -62,7 +62,7 @@ impl SparsePool {
 
     /// How many of them are not mapped, after the committed commands that map and unmap.
     pub fn free_tiles(&self) -> usize {
-        self.memory().settled(Mode::Read);
+        self.memory().when_idle(Mode::Read);
         lock(&self.0.free).len()
     }
 

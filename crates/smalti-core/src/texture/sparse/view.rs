@@ -3,13 +3,13 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Sparse, TILE_WORDS};
-use crate::resource::storage::{Reading, Region, Sharing};
+use crate::resource::storage::{AtomicGuard, ReadGuard, Region};
 use crate::texture::view::Mip;
 use crate::{Lanes, Mask, Texture, UInt, gather};
 
 pub(crate) struct SparseView {
-    table: Reading<u32>,
-    counts: Sharing,
+    table: ReadGuard<u32>,
+    counts: AtomicGuard,
     tile_size: [u32; 2],
     texel_words: u32,
 }
@@ -49,10 +49,10 @@ impl SparseView {
     pub fn count<S: Lanes>(&self, tiles: UInt<S>, mut lanes: Mask<S>) {
         while let Some(lane) = lanes.lanes().next() {
             let tile = tiles.lane(lane);
-            let alike = lanes & tiles.eq(tile);
-            let more = alike.count() as u32;
+            let equal_samples = lanes & tiles.eq(tile);
+            let more = equal_samples.count() as u32;
             self.counts[tile as usize].update(Relaxed, Relaxed, |count| count.saturating_add(more));
-            lanes &= !alike;
+            lanes &= !equal_samples;
         }
     }
 }

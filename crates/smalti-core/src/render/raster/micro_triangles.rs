@@ -4,28 +4,28 @@
 //! one gets a record. It then waits, across groups, until a batch is full for the depth test. So do the few triangles
 //! that are no specks, for the other paths.
 
-use super::select::Kept;
+use super::cull::Survivors;
 use super::triangles::{DepthPlanes, Triangles};
 use super::{Projection, Rasterizer, SUBPIXELS, Sink};
 use crate::lanes::{Pairs, first_bits, gather_cells};
-use crate::render::mesh::{Mesh, PRIMITIVE_ROOM, unpack_corners};
-use crate::render::tile::{FRONT, Record, Recorder, has_sample};
+use crate::render::mesh::{Mesh, PRIMITIVE_CAPACITY, unpack_corners};
+use crate::render::tile::{FRONT, Record, RecordWriter, has_sample};
 use crate::texture::codec::to_floats;
 use crate::{Float, Int, LANES, Lanes, Mask, UInt, Vec3, limits, shader};
 
 /// Several batches at once overlap their waits for memory. Many more would let hidden groups run.
-const MOST_WAITING: usize = 6 * LANES;
+const MAX_WAITING: usize = 6 * LANES;
 const END_OF_PIXEL: u32 = 0x00ff_00ff;
 const ONE_PIXEL: u32 = 0x0100_0100;
 /// From this bit on, the packed corners of a speck tell which samples it covers.
 const COVERAGE_SHIFT: u32 = 24;
 
 /// A bit for each kept triangle of the open group, by batches.
-type Chosen = [u16; limits::MESH_PRIMITIVES / LANES];
+type TriangleBits = [u16; limits::MESH_PRIMITIVES / LANES];
 
 /// The places of the chosen among the first `count`.
 #[inline(always)]
-fn places_of(chosen: &Chosen, count: usize) -> impl Iterator<Item = usize> {
+fn indices_of(chosen: &TriangleBits, count: usize) -> impl Iterator<Item = usize> {
     let mut words = chosen.as_chunks::<4>().0.iter();
     let mut first = 0usize.wrapping_sub(64);
     let mut bits = 0u64;
@@ -44,15 +44,15 @@ fn places_of(chosen: &Chosen, count: usize) -> impl Iterator<Item = usize> {
 
 /// The ids of triangles that wait for a full batch.
 struct Backlog {
-    ids: [u32; PRIMITIVE_ROOM + MOST_WAITING],
+    ids: [u32; PRIMITIVE_CAPACITY + MAX_WAITING],
     count: usize,
 }
 
 impl Backlog {
     /// Records the chosen triangles, and returns whether there were any.
     #[inline(always)]
-    fn push(&mut self, chosen: &Chosen, kept: &Kept, records: &mut Recorder<'_>) -> bool {
-        let primitives = places_of(chosen, kept.count).map(|at| (kept.corners[at], kept.numbers[at]));
+    fn push(&mut self, chosen: &TriangleBits, kept: &Survivors, records: &mut RecordWriter<'_>) -> bool {
+        let primitives = indices_of(chosen, kept.count).map(|at| (kept.corners[at], kept.numbers[at]));
         let count = records.push_all(primitives, &mut self.ids[self.count..]);
         self.count += count;
         count > 0
@@ -67,22 +67,22 @@ impl Backlog {
     }
 }
 
-pub(super) struct Specks {
-    found: Chosen,
+pub(super) struct MicroTriangles {
+    found: TriangleBits,
     /// Those that are larger, or have a sample just on an edge.
-    others: Chosen,
+    others: TriangleBits,
     found_backlog: Backlog,
     other_backlog: Backlog,
 }
 
-impl Default for Specks {
+impl Default for MicroTriangles {
     fn default() -> Self {
         let [found_backlog, other_backlog] = [(); 2].map(|()| Backlog { ids: [0; _], count: 0 });
         Self { found: [0; _], others: [0; _], found_backlog, other_backlog }
     }
 }
 
-impl Specks {
+impl MicroTriangles {
     pub fn is_empty(&self) -> bool {
         self.found_backlog.count + self.other_backlog.count == 0
     }
@@ -109,20 +109,20 @@ fn word_of<S: Lanes, const SAMPLES: usize>(x: UInt<S>, y: UInt<S>, projection: &
 impl<K: Sink> Rasterizer<'_, K> {
     /// Draws the kept primitives, which must be unclipped triangles. Returns whether it gave out an id.
     #[inline(always)]
-    pub(super) fn draw_specks<S: Lanes>(&mut self, mesh: &Mesh<'_>) -> bool {
+    pub(super) fn draw_micro_triangles<S: Lanes>(&mut self, mesh: &Mesh<'_>) -> bool {
         let has_others = match self.projection.sample_offsets.len() {
-            1 => self.find_specks::<S, 1>(mesh.vertex_count),
-            _ => self.find_specks::<S, 4>(mesh.vertex_count),
+            1 => self.find_micro_triangles::<S, 1>(mesh.vertex_count),
+            _ => self.find_micro_triangles::<S, 4>(mesh.vertex_count),
         };
-        let specks = &mut self.memory.specks;
+        let micro_triangles = &mut self.memory.micro_triangles;
         let kept = &self.memory.kept;
-        let mut records = self.arena.recorder(mesh);
-        let has_found = specks.found_backlog.push(&specks.found, kept, &mut records);
+        let mut records = self.arena.record_writer(mesh);
+        let has_found = micro_triangles.found_backlog.push(&micro_triangles.found, kept, &mut records);
         if has_others {
-            specks.other_backlog.push(&specks.others, kept, &mut records);
+            micro_triangles.other_backlog.push(&micro_triangles.others, kept, &mut records);
         }
         records.finish();
-        if specks.found_backlog.count.max(specks.other_backlog.count) >= MOST_WAITING {
+        if micro_triangles.found_backlog.count.max(micro_triangles.other_backlog.count) >= MAX_WAITING {
             self.draw_batches::<S>(LANES);
         }
         has_found || has_others
@@ -130,23 +130,23 @@ impl<K: Sink> Rasterizer<'_, K> {
 
     /// Adds their sides and samples to the corners of those that it finds. Returns whether there are others.
     #[inline(never)]
-    fn find_specks<S: Lanes, const SAMPLES: usize>(&mut self, vertex_count: usize) -> bool {
-        let Specks { found, others, .. } = &mut self.memory.specks;
+    fn find_micro_triangles<S: Lanes, const SAMPLES: usize>(&mut self, vertex_count: usize) -> bool {
+        let MicroTriangles { found, others, .. } = &mut self.memory.micro_triangles;
         let kept = &mut self.memory.kept;
         let projection = self.projection;
-        let places = &self.memory.codes.places;
-        let [least, most] = projection.true_places::<S>();
+        let grid_positions = &self.memory.codes.grid_positions;
+        let [min, max] = projection.unclamped_range::<S>();
         let mut any_others = 0;
         let mut drawn = 0;
         let shifts: [u32; SAMPLES] =
             std::array::from_fn(|sample| if SAMPLES > 1 { projection.to_end_of_pixel(sample) } else { 0 });
         let batches = kept.corners.as_chunks_mut::<LANES>().0.iter_mut().zip(found.iter_mut().zip(others));
         for (first, (words, (found, others))) in (0..kept.count).step_by(LANES).zip(batches) {
-            let a = UInt::<S>::look_up_words(places, words, 0);
-            let b = UInt::look_up_words(places, words, 1);
-            let (a, b, c) = (Pairs(a), Pairs(b), Pairs(UInt::look_up_words(places, words, 2)));
+            let a = UInt::<S>::look_up_words(grid_positions, words, 0);
+            let b = UInt::look_up_words(grid_positions, words, 1);
+            let (a, b, c) = (Pairs(a), Pairs(b), Pairs(UInt::look_up_words(grid_positions, words, 2)));
             let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-            let mut excess = (low.max(least).0 ^ low.0) | (high.min(most).0 ^ high.0);
+            let mut excess = (low.max(min).0 ^ low.0) | (high.min(max).0 ^ high.0);
             let mut area = Int::from(0);
             let mut covered = UInt::from(0);
             let mut is_on_edge = Mask::from(false);
@@ -166,11 +166,11 @@ impl<K: Sink> Rasterizer<'_, K> {
             let packed = UInt::<S>::read(words);
             let (is_front, is_drawn) = projection.sides(area.to_float());
             let exist = unpack_corners(packed, vertex_count).1.bits() & first_bits(kept.count - first);
-            let is_speck = excess.eq(0) & !is_on_edge;
-            let live = exist & is_speck.bits() & is_drawn.bits();
+            let is_micro = excess.eq(0) & !is_on_edge;
+            let live = exist & is_micro.bits() & is_drawn.bits();
             *found = live & covered.to_int().gt(0).bits();
-            *others = exist & !is_speck.bits();
-            (packed | covered | (is_front & is_speck).select(UInt::from(FRONT), 0)).write(words);
+            *others = exist & !is_micro.bits();
+            (packed | covered | (is_front & is_micro).select(UInt::from(FRONT), 0)).write(words);
             any_others = any_others | *others;
             drawn = drawn + live.count_ones() as usize;
         }
@@ -186,8 +186,8 @@ impl<K: Sink> Rasterizer<'_, K> {
 
     /// Draws from each backlog while it has at least this many triangles.
     #[inline(never)]
-    fn draw_batches<S: Lanes>(&mut self, least: usize) {
-        while self.memory.specks.found_backlog.count >= least {
+    fn draw_batches<S: Lanes>(&mut self, min: usize) {
+        while self.memory.micro_triangles.found_backlog.count >= min {
             match self.projection.sample_offsets.len() {
                 1 => self.draw_found::<S, 1>(),
                 _ => self.draw_found::<S, 4>(),
@@ -196,22 +196,22 @@ impl<K: Sink> Rasterizer<'_, K> {
                 self.flush_hits();
             }
         }
-        while self.memory.specks.other_backlog.count >= least {
-            let (ids, lanes) = self.memory.specks.other_backlog.pop::<S>();
+        while self.memory.micro_triangles.other_backlog.count >= min {
+            let (ids, lanes) = self.memory.micro_triangles.other_backlog.pop::<S>();
             let triangles = Triangles::new(self.fetch(ids).1);
             let (is_front, is_drawn) = self.projection.sides(triangles.area);
             let live = is_drawn & Mask::from_bits(lanes);
             for lane in (live & is_front).lanes() {
                 self.arena.mark_front(ids.lane(lane));
             }
-            self.rasterized += self.draw_apart(&triangles, live, ids).count_ones() as usize;
+            self.rasterized += self.draw_rare_triangles(&triangles, live, ids).count_ones() as usize;
         }
         self.flush::<S>();
     }
 
     #[inline(always)]
     fn draw_found<S: Lanes, const SAMPLES: usize>(&mut self) {
-        let (ids, lanes) = self.memory.specks.found_backlog.pop::<S>();
+        let (ids, lanes) = self.memory.micro_triangles.found_backlog.pop::<S>();
         let projection = self.projection;
         let (packed, corners @ [a, b, c]) = self.fetch(ids);
         let planes = DepthPlanes::unbiased(&Triangles::tiny(corners));

@@ -2,37 +2,37 @@
 //! lines of samples, or beyond the same edge of the tile.
 
 use super::Projection;
-use super::vertices::{BROKEN, LineBits, VertexCodes};
+use super::vertices::{LineBits, NOT_FINITE, VertexCodes};
 use crate::lanes::{ByteTables, first_bits};
-use crate::render::mesh::{Mesh, PRIMITIVE_ROOM};
+use crate::render::mesh::{Mesh, PRIMITIVE_CAPACITY};
 use crate::{LANES, Lanes, Mask, UInt, limits};
 
 /// Set in the number of a primitive that must be clipped or outlined, one at a time.
-const LOOSE: u32 = 1 << 31;
+const SLOW_PATH: u32 = 1 << 31;
 const BATCHES: usize = limits::MESH_PRIMITIVES / LANES;
 
 /// The primitives that pass, in order.
-pub(super) struct Kept {
-    pub corners: [u32; PRIMITIVE_ROOM],
-    pub numbers: [u32; PRIMITIVE_ROOM],
+pub(super) struct Survivors {
+    pub corners: [u32; PRIMITIVE_CAPACITY],
+    pub numbers: [u32; PRIMITIVE_CAPACITY],
     pub count: usize,
-    has_loose: bool,
+    has_slow: bool,
 }
 
-impl Default for Kept {
+impl Default for Survivors {
     fn default() -> Self {
-        Self { corners: [0; _], numbers: [0; _], count: 0, has_loose: false }
+        Self { corners: [0; _], numbers: [0; _], count: 0, has_slow: false }
     }
 }
 
-impl Kept {
+impl Survivors {
     #[inline(always)]
-    pub fn select<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes, projection: &Projection) {
-        self.has_loose = codes.has_outcodes || projection.is_wireframe;
+    pub fn cull<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes, projection: &Projection) {
+        self.has_slow = codes.has_outcodes || projection.is_wireframe;
         let batches = mesh.primitive_plane(0)[..mesh.primitive_count.next_multiple_of(LANES)].as_chunks().0;
         // Packing waits long for each verdict, so it has a loop of its own.
         let mut passed = [u16::MAX; BATCHES];
-        let mut loose = [0; BATCHES];
+        let mut slow = [0; BATCHES];
         if projection.culls_by_lines && codes.line_bits == LineBits::Four {
             for (passed, &corners) in passed.iter_mut().zip(batches) {
                 *passed = spans_few_lines(UInt::<S>::from_array(corners), codes, mesh.vertex_count).bits();
@@ -42,20 +42,20 @@ impl Kept {
                 *passed = spans_lines(UInt::<S>::from_array(corners), codes, mesh.vertex_count).bits();
             }
         }
-        if self.has_loose {
-            for ((passed, loose), &corners) in passed.iter_mut().zip(&mut loose).zip(batches) {
-                let (is_cut, is_gone) = clipping(UInt::<S>::from_array(corners), codes, mesh.vertex_count);
-                *passed = (*passed | is_cut.bits()) & !is_gone.bits();
-                *loose = (is_cut | projection.is_wireframe).bits();
+        if self.has_slow {
+            for ((passed, slow), &corners) in passed.iter_mut().zip(&mut slow).zip(batches) {
+                let (is_clipped, is_outside) = clipping(UInt::<S>::from_array(corners), codes, mesh.vertex_count);
+                *passed = (*passed | is_clipped.bits()) & !is_outside.bits();
+                *slow = (is_clipped | projection.is_wireframe).bits();
             }
         }
         let mut count = 0;
         let mut left = mesh.primitive_count;
         let mut numbers = UInt::<S>::lane_index();
-        for ((passed, &loose), &corners) in passed.iter().zip(&loose).zip(batches) {
+        for ((passed, &slow), &corners) in passed.iter().zip(&slow).zip(batches) {
             let kept = passed & first_bits(left);
             let at = count % limits::MESH_PRIMITIVES;
-            let marked = if loose == 0 { numbers } else { Mask::from_bits(loose).select(numbers | LOOSE, numbers) };
+            let marked = if slow == 0 { numbers } else { Mask::from_bits(slow).select(numbers | SLOW_PATH, numbers) };
             UInt::<S>::from_array(corners).write_chosen(kept, &mut self.corners[at..]);
             marked.write_chosen(kept, &mut self.numbers[at..]);
             count += kept.count_ones() as usize;
@@ -67,14 +67,14 @@ impl Kept {
 
     /// The place of the first loose primitive from `start` on, or the count.
     #[inline(always)]
-    pub fn next_loose(&self, start: usize) -> usize {
-        let search = || self.numbers[start..self.count].iter().position(|number| number & LOOSE != 0);
-        self.has_loose.then(search).flatten().map_or(self.count, |found| start + found)
+    pub fn next_slow(&self, start: usize) -> usize {
+        let search = || self.numbers[start..self.count].iter().position(|number| number & SLOW_PATH != 0);
+        self.has_slow.then(search).flatten().map_or(self.count, |found| start + found)
     }
 
     #[inline(always)]
     pub fn number(&self, at: usize) -> usize {
-        (self.numbers[at] & !LOOSE) as usize
+        (self.numbers[at] & !SLOW_PATH) as usize
     }
 }
 
@@ -112,5 +112,5 @@ fn clipping<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) ->
     }
     let [planes, distances] = corners.look_up_bytes(&codes.outcodes, vertices);
     let all = (planes & planes >> 8 & planes >> 16) | (distances & distances >> 8 & distances >> 16);
-    (((planes | distances) & 0xff_ffff).ne(0), ((all & 0xff) | (planes & (BROKEN * 0x01_0101))).ne(0))
+    (((planes | distances) & 0xff_ffff).ne(0), ((all & 0xff) | (planes & (NOT_FINITE * 0x01_0101))).ne(0))
 }

@@ -2,7 +2,7 @@
 
 use super::primitives::halves_of_lines;
 use super::triangles::Triangles;
-use super::{LEAST_W, Rasterizer, Sink};
+use super::{MIN_W, Rasterizer, Sink};
 use crate::render::mesh::{Mesh, MeshLayout};
 use crate::{LANES, Lanes, Mask, Topology, UInt, Vec2, Vec3, gather, shader};
 
@@ -12,7 +12,7 @@ const GUARD_SLACK: f32 = 1.001;
 #[shader]
 impl<K: Sink> Rasterizer<'_, K> {
     #[inline(never)]
-    pub(super) fn draw_loose<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, primitive: usize) {
+    pub(super) fn draw_slow_path<S: Lanes>(&mut self, mesh: &Mesh<'_>, layout: &MeshLayout, primitive: usize) {
         let Some(corners) = mesh.corners(primitive) else { return };
         let polygon = &mut self.memory.polygon;
         let projection = self.projection;
@@ -47,7 +47,7 @@ impl<K: Sink> Rasterizer<'_, K> {
                     self.clipped_corners(first / 2 + 1, lane >> 1),
                 )
             };
-            drawn |= self.draw_apart(&triangles, live, id);
+            drawn |= self.draw_rare_triangles(&triangles, live, id);
         }
         self.rasterized += usize::from(drawn != 0);
     }
@@ -61,7 +61,7 @@ impl<K: Sink> Rasterizer<'_, K> {
             *position = polygon.position(first + step);
         }
         let clip = gather(&positions, steps);
-        let device = clip.xyz() * (1.0 / clip.w.max(LEAST_W));
+        let device = clip.xyz() * (1.0 / clip.w.max(MIN_W));
         let limit = Vec2::from(self.projection.guard) * GUARD_SLACK;
         let snapped = self.projection.snap(device.xy().max(-limit).min(limit).extend(device.z));
         self.projection.within_tile(snapped.extend(1.0))

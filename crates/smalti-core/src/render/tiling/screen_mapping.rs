@@ -10,10 +10,10 @@ const SNAP_ERROR: f32 = 2.0;
 /// Covers the rounding of a depth, as a share of it.
 const DEPTH_ERROR: f32 = 5e-7;
 /// Covers a clipped z that is subnormal, divided by the least w.
-const LEAST_DEPTH_ERROR: f32 = 1e-14;
+const MIN_DEPTH_ERROR: f32 = 1e-14;
 
 /// A draw's viewport and scissor.
-pub(crate) struct Placement {
+pub(crate) struct ScreenMapping {
     /// To sub-pixels of the screen. The offset is whole.
     pub scale: [f32; 2],
     pub offset: [f32; 2],
@@ -32,7 +32,7 @@ pub(crate) struct Placement {
 }
 
 /// The pixels of sixteen groups or primitives.
-pub(super) struct Rects<S: Lanes> {
+pub(super) struct PixelBounds<S: Lanes> {
     pub first: [UInt<S>; 2],
     pub last: [UInt<S>; 2],
     /// No depth, times the draw's sign, is greater.
@@ -41,7 +41,7 @@ pub(super) struct Rects<S: Lanes> {
     pub live: Mask<S>,
 }
 
-impl Placement {
+impl ScreenMapping {
     pub fn new(state: &FixedState, topology: Topology, pass: &PassLayout) -> Self {
         let screen = pass.screen_size();
         let viewport = state.viewport.unwrap_or(Viewport::new(0.0, 0.0, screen[0] as f32, screen[1] as f32));
@@ -72,7 +72,7 @@ impl Placement {
     }
 
     #[inline(always)]
-    pub(super) fn rects<S: Lanes>(&self, bounds: &ScreenBounds<S>) -> Rects<S> {
+    pub(super) fn rects<S: Lanes>(&self, bounds: &ScreenBounds<S>) -> PixelBounds<S> {
         // `max` and `min` turn a NaN into the limit.
         let (min, max) = (bounds.min.max([-2e4, -2e4, 0.0]), bounds.max.min([2e4, 2e4, 1.0]));
         let low = self.to_subpixels(Vec2::new(min.x, max.y)) - self.padding;
@@ -80,15 +80,15 @@ impl Placement {
         let (first_x, last_x, has_column) = self.pixels(0, low.x, high.x);
         let (first_y, last_y, has_row) = self.pixels(1, low.y, high.y);
 
-        let least = (min.z * (1.0 - DEPTH_ERROR) - LEAST_DEPTH_ERROR).max(0.0);
-        let most = max.z * (1.0 + DEPTH_ERROR) + LEAST_DEPTH_ERROR;
-        let end = if self.sign * self.depth_scale > 0.0 { most.min(1.0) } else { least };
+        let min_depth = (min.z * (1.0 - DEPTH_ERROR) - MIN_DEPTH_ERROR).max(0.0);
+        let max_depth = max.z * (1.0 + DEPTH_ERROR) + MIN_DEPTH_ERROR;
+        let end = if self.sign * self.depth_scale > 0.0 { max_depth.min(1.0) } else { min_depth };
         let nearest = (end * self.depth_scale + self.depth_offset) * self.sign;
-        Rects {
+        PixelBounds {
             first: [first_x, first_y],
             last: [last_x, last_y],
             nearest: if self.has_bias { f32::INFINITY.into() } else { nearest },
-            live: has_column & has_row & least.le(most),
+            live: has_column & has_row & min_depth.le(max_depth),
         }
     }
 

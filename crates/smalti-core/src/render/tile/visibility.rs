@@ -3,42 +3,42 @@
 
 use super::arena::SLOT_SHIFT;
 use super::color::has_sample;
-use super::queue::{BlockFragments, Queue};
+use super::queue::{BlockFragments, FragmentQueue};
 use super::record::prefetch_records;
-use super::shading::{Shader, Source};
+use super::shading::{FragmentRunner, GroupSource};
 use super::{Arena, Pixels};
 use crate::lanes::{Cell, Row};
 use crate::{Effects, LANES, Lanes, Mask, UInt, shader};
 
 /// How many blocks ahead of shading their records are fetched.
 const BLOCKS_AHEAD: usize = 2;
-const FLAT_PLACES: usize = 64;
+const FLAT_CACHE_SIZE: usize = 64;
 
-pub(super) struct Deferred<'a> {
-    pub shader: Shader,
+pub(super) struct VisibilityBuffer<'a> {
+    pub shader: FragmentRunner,
     /// A row for each sample of each block. All are 0 between tiles.
     pub ids: Vec<Row>,
     /// The channels that the primitives among `ids` write.
     pub pending: u32,
     /// The sources that ids name.
-    pub slots: Vec<Source<'a>>,
-    queues: Vec<Queue<0>>,
+    pub slots: Vec<GroupSource<'a>>,
+    queues: Vec<FragmentQueue<0>>,
     /// The slots whose queues may hold fragments.
     waiting: Vec<usize>,
     /// The ids and texels of some primitives whose shaders have called them flat. It is empty after a flush.
-    flat: [[u32; 2]; FLAT_PLACES],
+    flat: [[u32; 2]; FLAT_CACHE_SIZE],
 }
 
 #[shader]
-impl<'a> Deferred<'a> {
-    pub fn new(shader: Shader, ids: Vec<Row>) -> Self {
+impl<'a> VisibilityBuffer<'a> {
+    pub fn new(shader: FragmentRunner, ids: Vec<Row>) -> Self {
         Self { shader, ids, pending: 0, slots: Vec::new(), queues: Vec::new(), waiting: Vec::new(), flat: [[0; 2]; _] }
     }
 
-    pub fn add_slot(&mut self, source: Source<'a>) -> usize {
+    pub fn add_slot(&mut self, source: GroupSource<'a>) -> usize {
         self.slots.push(source);
         if self.queues.len() < self.slots.len() {
-            self.queues.push(Queue::default());
+            self.queues.push(FragmentQueue::default());
         }
         self.slots.len() - 1
     }
@@ -54,8 +54,8 @@ impl<'a> Deferred<'a> {
                 if is_large && let Some(ids) = self.ids.get((block + BLOCKS_AHEAD) * samples) {
                     prefetch_records(cells, ids);
                 }
-                if !self.settle_at_once::<S>(block) {
-                    self.settle_inline::<S>(cells, block, true.into());
+                if !self.fill_uniform_block::<S>(block) {
+                    self.enqueue_block_inline::<S>(cells, block, true.into());
                 }
             }
             self.drain::<S>(cells);
@@ -65,11 +65,11 @@ impl<'a> Deferred<'a> {
 
     /// Finishes a block that is empty, or inside a flat primitive whose texel is known.
     #[inline(always)]
-    fn settle_at_once<S: Lanes>(&mut self, block: usize) -> bool {
+    fn fill_uniform_block<S: Lanes>(&mut self, block: usize) -> bool {
         let samples = self.shader.planes.samples;
         let rows = &mut self.ids[block * samples..][..samples];
         let id = rows[0].0[0];
-        let [known, word] = self.flat[id as usize % FLAT_PLACES];
+        let [known, word] = self.flat[id as usize % FLAT_CACHE_SIZE];
         if known != id && id != 0 {
             return false;
         }
@@ -90,12 +90,12 @@ impl<'a> Deferred<'a> {
 
     /// Queues the fragments of some pixels for shading. They are done after [`drain`](Self::drain).
     #[inline(never)]
-    pub fn settle<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
-        self.settle_inline(cells, block, pixels);
+    pub fn enqueue_block<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
+        self.enqueue_block_inline(cells, block, pixels);
     }
 
     #[inline(always)]
-    fn settle_inline<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
+    fn enqueue_block_inline<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>) {
         let samples = self.shader.planes.samples;
         let coverage = self.shader.planes.all_samples().into();
         let rows = &mut self.ids[block * samples..][..samples];
@@ -105,7 +105,7 @@ impl<'a> Deferred<'a> {
             difference |= ids ^ row.uint();
         }
         if samples > 1 && difference.ne(0).any() {
-            return self.settle_samples(cells, block, pixels, difference);
+            return self.enqueue_msaa_block(cells, block, pixels, difference);
         }
         let lanes = (pixels & ids.ne(0)).bits();
         if lanes != 0 {
@@ -118,7 +118,7 @@ impl<'a> Deferred<'a> {
 
     /// Each round takes, in every pixel, all samples that have the primitive of the first that is left.
     #[inline(never)]
-    fn settle_samples<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>, difference: UInt<S>) {
+    fn enqueue_msaa_block<S: Lanes>(&mut self, cells: &[Cell], block: usize, pixels: Mask<S>, difference: UInt<S>) {
         let samples = self.shader.planes.samples;
         let mut held = [Row::default(); 8];
         let mut left = UInt::<S>::from(0);
@@ -214,7 +214,7 @@ impl<'a> Deferred<'a> {
             && self.shader.batch.is_flat
             && self.shader.batch.coverage.0[0] != 0
         {
-            self.flat[ids.lane(0) as usize % FLAT_PLACES] = [ids.lane(0), words.lane(0)];
+            self.flat[ids.lane(0) as usize % FLAT_CACHE_SIZE] = [ids.lane(0), words.lane(0)];
         }
     }
 }

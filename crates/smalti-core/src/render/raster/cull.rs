@@ -1,5 +1,9 @@
-//! The first test of every primitive. Most triangles of a scan end here: all their corners lie between the same two
-//! lines of samples, or beyond the same edge of the tile.
+//! Primitive culling: the first test of every primitive. Most triangles of a scan end here, because all their corners
+//! lie between the same two lines of samples, or beyond the same edge of the tile.
+//!
+//! Along an axis, a triangle can cover only the lines from the [next line](Projection::next_line) of its lowest corner
+//! to before that of its highest. So it covers nothing if all three corners have the same next line along either axis.
+//! Next lines are clamped to the scissor, so a triangle beyond one of its edges fails the same test.
 
 use super::Projection;
 use super::vertices::{LineBits, NOT_FINITE, VertexCodes};
@@ -30,7 +34,7 @@ impl Survivors {
     pub fn cull<S: Lanes>(&mut self, mesh: &Mesh<'_>, codes: &VertexCodes, projection: &Projection) {
         self.has_slow = codes.has_outcodes || projection.is_wireframe;
         let batches = mesh.primitive_plane(0)[..mesh.primitive_count.next_multiple_of(LANES)].as_chunks().0;
-        // Packing waits long for each verdict, so it has a loop of its own.
+        // Packing depends on the long latency of each test, so the tests run first, in loops of their own.
         let mut passed = [u16::MAX; BATCHES];
         let mut slow = [0; BATCHES];
         if projection.culls_by_lines && codes.line_bits == LineBits::Four {
@@ -49,6 +53,7 @@ impl Survivors {
                 *slow = (is_clipped | projection.is_wireframe).bits();
             }
         }
+        // Pack the survivors, in order.
         let mut count = 0;
         let mut left = mesh.primitive_count;
         let mut numbers = UInt::<S>::lane_index();
@@ -65,7 +70,7 @@ impl Survivors {
         self.count = count;
     }
 
-    /// The place of the first loose primitive from `start` on, or the count.
+    /// The index of the first primitive from `start` on that takes the slow path, or the count.
     #[inline(always)]
     pub fn next_slow(&self, start: usize) -> usize {
         let search = || self.numbers[start..self.count].iter().position(|number| number & SLOW_PATH != 0);
@@ -78,6 +83,7 @@ impl Survivors {
     }
 }
 
+/// The triangles whose corners differ in their next lines along both axes.
 #[inline(always)]
 fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> Mask<S> {
     let [mut x, mut y] = differences(corners, &codes.lines, vertices);
@@ -89,11 +95,25 @@ fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize)
     x.min(y).to_int().gt(0)
 }
 
+/// [`spans_lines`] with one table look-up in place of two, for a mesh whose bounds hold fewer than 16 lines each way.
+///
+/// Its vertices have at most 16 consecutive next lines along an axis, so two are equal just if they are equal modulo 16,
+/// and both axes fit one byte. A lane holds the indices of the corners `a`, `b` and `c`, and each byte is looked up:
+///
+/// ```text
+///                   byte 2    byte 1    byte 0
+/// lines             c         b         a                  each is y << 4 | x
+/// ^ itself >> 8     .         b ^ c     a ^ b
+/// | itself >> 8     .         .         (a ^ b) | (b ^ c)
+/// ```
+///
+/// A half of byte 0 is then 0 just if all three corners agree along its axis.
 #[inline(always)]
 fn spans_few_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> Mask<S> {
     let [lines] = corners.look_up_bytes(std::array::from_ref(&codes.lines[0]), vertices);
     let differences = lines ^ lines >> 8;
     let differences = differences | differences >> 8;
+    // The minimum is above 0 just if both halves are, which saves a comparison.
     (differences & 0x0f).min(differences & 0xf0).to_int().gt(0)
 }
 
@@ -104,13 +124,14 @@ fn differences<S: Lanes>(corners: UInt<S>, tables: &ByteTables, vertices: usize)
     [(x ^ x >> 8) & 0xffff, (y ^ y >> 8) & 0xffff]
 }
 
-/// The primitives that cross a plane, and those that lie wholly outside one or are broken.
+/// The primitives that cross a plane, and those that lie wholly outside one or have a corner that is not finite.
 #[inline(always)]
 fn clipping<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize) -> (Mask<S>, Mask<S>) {
     if !codes.has_outcodes {
         return (false.into(), false.into());
     }
     let [planes, distances] = corners.look_up_bytes(&codes.outcodes, vertices);
+    // A byte for each corner, with a bit for each plane that it is outside of (the outcodes of Cohen and Sutherland).
     let all = (planes & planes >> 8 & planes >> 16) | (distances & distances >> 8 & distances >> 16);
     (((planes | distances) & 0xff_ffff).ne(0), ((all & 0xff) | (planes & (NOT_FINITE * 0x01_0101))).ne(0))
 }

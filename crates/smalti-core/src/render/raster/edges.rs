@@ -1,8 +1,38 @@
 //! Exact edge functions in 32 bits, for the sliver and large paths.
 //!
-//! An edge function of sub-pixels needs 47 bits. But samples lie whole pixels apart, so it can be divided by 256 and
-//! rounded down without changing a sign. Taken from the tile's middle, it then either fits an `i32` or has one sign in
-//! the whole tile, and may be clamped.
+//! The function of an edge is `E(p) = A (p.x - from.x) + B (p.y - from.y)`, with `A = from.y - to.y` and
+//! `B = to.x - from.x`, both negated if the triangle turns anticlockwise (Pineda, "A Parallel Algorithm for Polygon
+//! Rasterization", 1988). It is positive inside. By the top-left rule a sample on the edge is inside just if the edge is
+//! a left one (`A > 0`) or a top one (`A = 0` and `B > 0`). So with `t = 0` for those and `t = -1` for the others, a
+//! sample is inside where `E + t >= 0`.
+//!
+//! # From 47 bits to 32
+//!
+//! Corners are whole sub-pixels within the guard band, so `|A|` and `|B|` are at most `2 * 16,000 * 256 = 8.2e6`, and `E`
+//! needs 47 bits. Two steps shorten it without changing a sign.
+//!
+//! 1. Pixel centres lie 256 apart. Split the way from `from` to the centre of the tile's middle pixel into whole pixels
+//!    and a rest, `256 P + r` with `-128 <= r < 128`. At `i` columns and `j` rows from that pixel:
+//!
+//!    ```text
+//!    low                  = A r.x + B r.y + t                  at most 2.1e9, which fits an i32
+//!    middle               = A P.x + B P.y + floor(low / 256)
+//!    floor((E + t) / 256) = A i + B j + middle                 negative just where E + t is
+//!    ```
+//!
+//! 2. No sample is 64.5 pixels from the middle, so `|A i + B j| < 1.057e9`. A `middle` beyond that has the same sign as
+//!    the function in the whole tile, and may be clamped. Floats estimate it to within 8.3e6, nearly all of which is the
+//!    `low / 256` that they leave out. If the estimate is under `SATURATED` = 1.07e9, `middle` fits an `i32`, and integer
+//!    products that wrap give it exactly. Otherwise it is clamped. Either way, no sum in the tile exceeds 2.14e9 < 2^31.
+//!
+//! An MSAA sample at `(u, v)` sixteenths of a pixel from the centre adds `16 (A u + B v)` to `E`. Bits 4 to 7 of `low`
+//! are kept as `fraction`, so its exact function is the centre's plus `floor((fraction + A u + B v) / 16)`.
+//!
+//! # Spans
+//!
+//! In block row `r`, `j` runs from `4 r - MIDDLE` to 3 more. Taking the best of those rows and the best sample, the
+//! function is at most `A i + best + 4 B r`. So every sample inside lies right (for `A > 0`) or left (for `A < 0`) of
+//! column `MIDDLE - (best + 4 B r) / A`, which is `limit + slope r`. This bound is in floats, and only errs outward.
 
 use super::triangles::{DepthPlanes, Triangles};
 use super::{Projection, SUBPIXELS};
@@ -65,21 +95,33 @@ pub(super) struct Edges {
 }
 
 impl Edge {
+    /// The edge between two corners, as the module's comment derives it. `winding` is 1 for a clockwise triangle, or -1.
     #[inline(always)]
     fn new<S: Lanes>(from: Vec3<S>, to: Vec3<S>, winding: Float<S>, is_multisampled: bool) -> Self {
-        let (across, down) = ((from.y - to.y) * winding, (to.x - from.x) * winding);
-        let (a, b) = (across.to_int_in_range(), down.to_int_in_range());
+        // A and B, as floats and as integers.
+        let across = (from.y - to.y) * winding;
+        let down = (to.x - from.x) * winding;
+        let a = across.to_int_in_range();
+        let b = down.to_int_in_range();
+
+        // The way to the middle pixel, and its whole pixels P.
         let x = MIDDLE * 256 - from.x.to_int_in_range();
         let y = MIDDLE * 256 - from.y.to_int_in_range();
         let pixels_x = (x + 128) >> 8;
         let pixels_y = (y + 128) >> 8;
+
+        // The rest, with the top-left rule. `2 A + (1 if B > 0)` is above 0 just if A is, or A is 0 and B is.
         let is_top_left = (a + a + b.clamp(0, 1)).gt(0);
         let low = a * (x - (pixels_x << 8)) + b * (y - (pixels_y << 8)) + is_top_left.select(Int::from(0), -1);
+
+        // The function at the middle: exact where the estimate says that it fits, and clamped elsewhere.
         let estimate = across * pixels_x.to_float() + down * pixels_y.to_float();
         let exact = a * pixels_x + b * pixels_y + (low >> 8);
         let middle =
             estimate.abs().lt(SATURATED).select(exact, Float::from(SATURATED).copysign(estimate).to_int_in_range());
 
+        // The bound on spans. A sample is under half a pixel from its centre, and `fraction` adds under 1. `rounding`
+        // outweighs the error of the float sums. A horizontal edge limits no column; the box's rows stand for it.
         let reach = if is_multisampled { (across.abs() + down.abs()) * 0.5 + 1.0 } else { 0.0.into() };
         let best = middle.to_float() - down * MIDDLE as f32 + (down * 3.0).max(0.0) + reach;
         let rounding = (middle.to_float().abs() + down.abs() * (4 * MIDDLE) as f32) * 1e-6;

@@ -1,4 +1,7 @@
+//! Hi-Z: a coarse depth for each block of 4 x 4 pixels, with which a triangle skips the blocks where it is hidden.
 //!
+//! It is one level of the hierarchical Z-buffer of Greene, Kass and Miller (1993). Depths in a tile are multiplied by a
+//! sign such that greater is nearer, so a block's farthest depth is its minimum.
 
 use super::edges::MAX_BLOCKS;
 use crate::{Float, Lanes, UInt, gather};

@@ -1,8 +1,39 @@
-//! Triangles whose box holds each sample of a pixel at most once, as nearly all of a dense scan's do.
+//! Micro-triangles: those whose box holds each sample of a pixel at most once, as nearly all of a dense scan's do.
 //!
-//! Seen from a sample, the edge functions are three exact cross products of 16-bit numbers. Only a triangle that covers
-//! one gets a record. It then waits, across groups, until a batch is full for the depth test. So do the few triangles
-//! that are no specks, for the other paths.
+//! Such a triangle needs no setup and no loop over pixels: for each sample there is one candidate, and one test. Only a
+//! triangle that covers a sample gets a record. It then waits, across groups, until a batch is full for the depth test.
+//! So do the few other triangles of the mesh, for the other paths.
+//!
+//! # The candidate
+//!
+//! Corners are [grid positions](super::projection), x and y in the 16-bit halves of a word. One sample of the pattern
+//! repeats every 256 sub-pixels, and adding its [`shift`](Projection::to_end_of_pixel) takes each repeat to a number
+//! whose low byte is 255. So `(g + shift) | 255`, less `shift`, is the first repeat at or after `g`.
+//!
+//! By the top-left rule a triangle covers nothing at its box's right or bottom side, so the box is `low..high` without
+//! its end. The first repeats at or after `high` and `low` are 256 apart for each repeat in that range. If they are 0 or
+//! 256 apart along both axes, the first at or after `low` is the only candidate.
+//!
+//! # The test
+//!
+//! With the corners `a`, `b` and `c` taken relative to the candidate, the three edge functions (Pineda, 1988) are
+//! `a x b`, `b x c` and `c x a`, and their sum is twice the triangle's signed area. No coordinate exceeds 256, so 16-bit
+//! products give them exactly. The product of the lowest and the highest of the three decides, for either winding:
+//!
+//! ```text
+//! above 0   all have one sign     covered
+//! below 0   they have both signs  not covered
+//! 0         on an edge            left to the other paths, which apply the top-left rule
+//! ```
+//!
+//! # The result
+//!
+//! It goes into the spare byte of the triangle's packed corners, and so into its record:
+//!
+//! ```text
+//! bit   31      27 .. 24          23 .. 16   15 .. 8   7 .. 0
+//!       front   covered samples   index c    index b   index a
+//! ```
 
 use super::cull::Survivors;
 use super::triangles::{DepthPlanes, Triangles};
@@ -15,15 +46,16 @@ use crate::{Float, Int, LANES, Lanes, Mask, UInt, Vec3, limits, shader};
 
 /// Several batches at once overlap their waits for memory. Many more would let hidden groups run.
 const MAX_WAITING: usize = 6 * LANES;
+/// 255 and 256 sub-pixels, in both halves of a word.
 const END_OF_PIXEL: u32 = 0x00ff_00ff;
 const ONE_PIXEL: u32 = 0x0100_0100;
-/// From this bit on, the packed corners of a speck tell which samples it covers.
+/// From this bit on, the packed corners of a micro-triangle tell which samples it covers.
 const COVERAGE_SHIFT: u32 = 24;
 
 /// A bit for each kept triangle of the open group, by batches.
 type TriangleBits = [u16; limits::MESH_PRIMITIVES / LANES];
 
-/// The places of the chosen among the first `count`.
+/// The indices of the set bits among the first `count`.
 #[inline(always)]
 fn indices_of(chosen: &TriangleBits, count: usize) -> impl Iterator<Item = usize> {
     let mut words = chosen.as_chunks::<4>().0.iter();
@@ -68,6 +100,7 @@ impl Backlog {
 }
 
 pub(super) struct MicroTriangles {
+    /// The micro-triangles that are drawn and cover a sample.
     found: TriangleBits,
     /// Those that are larger, or have a sample just on an edge.
     others: TriangleBits,
@@ -91,8 +124,9 @@ impl MicroTriangles {
 /// The first pixel whose centre is at or after a whole position: that centre, and its number in the low bits.
 #[inline(always)]
 fn first_pixel<S: Lanes>(position: Float<S>) -> (Float<S>, UInt<S>) {
+    // Floats near 1.5 * 2^31 are 256 apart, so adding this rounds to a pixel, whose number ends the bits of the sum.
     const PIXEL_ROUNDER: f32 = 1.5 * 8_388_608.0 * SUBPIXELS;
-    // The half leaves no tie to round.
+    // For a whole p, ceil(p / 256) = round((p + 127.5) / 256), and the half leaves no tie.
     let rounded = (position + (SUBPIXELS / 2.0 - 0.5)) + PIXEL_ROUNDER;
     (rounded - PIXEL_ROUNDER, rounded.to_bits())
 }
@@ -128,7 +162,8 @@ impl<K: Sink> Rasterizer<'_, K> {
         has_found || has_others
     }
 
-    /// Adds their sides and samples to the corners of those that it finds. Returns whether there are others.
+    /// Sorts the kept triangles into `found`, `others` and those that draw nothing, as the module's comment derives, and
+    /// adds each micro-triangle's side and coverage to its packed corners. Returns whether there are `others`.
     #[inline(never)]
     fn find_micro_triangles<S: Lanes, const SAMPLES: usize>(&mut self, vertex_count: usize) -> bool {
         let MicroTriangles { found, others, .. } = &mut self.memory.micro_triangles;
@@ -142,18 +177,24 @@ impl<K: Sink> Rasterizer<'_, K> {
             std::array::from_fn(|sample| if SAMPLES > 1 { projection.to_end_of_pixel(sample) } else { 0 });
         let batches = kept.corners.as_chunks_mut::<LANES>().0.iter_mut().zip(found.iter_mut().zip(others));
         for (first, (words, (found, others))) in (0..kept.count).step_by(LANES).zip(batches) {
-            let a = UInt::<S>::look_up_words(grid_positions, words, 0);
-            let b = UInt::look_up_words(grid_positions, words, 1);
-            let (a, b, c) = (Pairs(a), Pairs(b), Pairs(UInt::look_up_words(grid_positions, words, 2)));
+            // Fetch the corners, and find their box.
+            let a = Pairs(UInt::<S>::look_up_words(grid_positions, words, 0));
+            let b = Pairs(UInt::look_up_words(grid_positions, words, 1));
+            let c = Pairs(UInt::look_up_words(grid_positions, words, 2));
             let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+
+            // Any bit in `excess` rules a triangle out. A corner that was clamped to the scissor has lost its position.
             let mut excess = (low.max(min).0 ^ low.0) | (high.min(max).0 ^ high.0);
             let mut area = Int::from(0);
             let mut covered = UInt::from(0);
             let mut is_on_edge = Mask::from(false);
             for (sample, shift) in shifts.into_iter().enumerate() {
+                // Find the candidate, and rule out a box with a second one. No half carries or borrows.
                 let end = (low.0 + shift) | END_OF_PIXEL;
                 excess |= (((high.0 + shift) | END_OF_PIXEL) - end) & !ONE_PIXEL;
                 let at = Pairs(end - shift);
+
+                // Evaluate the edge functions there. Their product could overflow an `i32`; as a float it keeps its sign.
                 let (a, b, c) = (at.minus(a), at.minus(b), at.minus(c));
                 let ab = a.cross(b);
                 let bc = b.cross(c);
@@ -163,6 +204,8 @@ impl<K: Sink> Rasterizer<'_, K> {
                 area = ab + bc + ca;
                 is_on_edge = is_on_edge | agreement.eq(0.0);
             }
+
+            // Cull by side, drop triangles with an index beyond the mesh, and store the results.
             let packed = UInt::<S>::read(words);
             let (is_front, is_drawn) = projection.sides(area.to_float());
             let exist = unpack_corners(packed, vertex_count).1.bits() & first_bits(kept.count - first);
@@ -209,6 +252,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         self.flush::<S>();
     }
 
+    /// Finds the depths of one batch of micro-triangles at their covered samples, and queues them for the depth test.
     #[inline(always)]
     fn draw_found<S: Lanes, const SAMPLES: usize>(&mut self) {
         let (ids, lanes) = self.memory.micro_triangles.found_backlog.pop::<S>();
@@ -231,7 +275,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         }
     }
 
-    /// The packed corners of some records, and their places.
+    /// The packed corners of some records, and the corners' positions within the tile.
     #[inline(always)]
     fn fetch<S: Lanes>(&self, ids: UInt<S>) -> (UInt<S>, [Vec3<S>; 3]) {
         let cells = self.arena.cells();

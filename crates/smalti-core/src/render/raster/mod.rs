@@ -1,8 +1,8 @@
 //! From one mesh to the samples that it covers in one tile.
 //!
 //! Each stage works on sixteen things at once, and packs its survivors for the next. Triangles then take one of four
-//! paths by their size: `micro_triangles`, `small`, `slivers` or `large`. All evaluate the same integer edge functions and the
-//! same depth formula, so the path never shows.
+//! paths by their size: `micro_triangles`, `small`, `slivers` or `large`. All evaluate the same integer edge functions
+//! and the same depth formula, so the path never shows.
 
 mod block_list;
 mod clip;
@@ -41,7 +41,7 @@ pub(crate) const MIN_W: f32 = 1e-30;
 
 /// Takes covered samples with their depths. An id names a primitive's record among the `cells`.
 pub(crate) trait Sink {
-    /// Whether it needs the primitives in order, each with [`end_row`](Self::end_row) calls, and no loose hits.
+    /// Whether it needs the primitives in order, each with [`end_row`](Self::end_row) calls, and no single samples.
     const IS_ORDERED: bool;
 
     /// Takes one sample of each pixel of a block.

@@ -1,4 +1,39 @@
-//! One draw's rasteriser state, as one tile sees it.
+//! One draw's rasteriser state as one tile sees it, and the coordinates that the rasteriser works in.
+//!
+//! # Snapping
+//!
+//! A vertex is rounded to a whole sub-pixel, 1/256 of a pixel. Only the scaled position is rounded, and all that is
+//! added afterwards is whole and stays below 2^24, so it is exact in `f32`. Every tile thus sees the same triangle.
+//!
+//! # Lines of samples
+//!
+//! The MSAA patterns are the standard ones of Direct3D, Metal and Vulkan. Each is an N-rooks pattern: the N samples of
+//! a pixel lie in N different columns and rows, evenly spaced. So along either axis, all samples of a tile lie on lines
+//! that are `d = 256 / N` sub-pixels apart. With `e` measured from the tile's edge, line `k` is at `e = (k + 1/2) d`:
+//!
+//! ```text
+//! N = 4        pixel 0             pixel 1
+//!         |  :    :    :    :  |  :    :    :    :  |
+//! line       0    1    2    3     4    5    6    7
+//! e          32   96   160  224   288  352  416  480
+//! g          63   127  191  255   319  383  447  511
+//! ```
+//!
+//! The first line at or after a position is `ceil(e / d - 1/2)`. From the first pixel's centre, `p = e - 128`, that is
+//! `ceil(p N / 256 + (N - 1) / 2)`, which [`Projection::next_line`] computes.
+//!
+//! # Grid positions
+//!
+//! For whole numbers, `ceil(n / d) = floor((n + d - 1) / d)`. So the same line is `floor(g / d)` for the *grid position*
+//! `g = e + d / 2 - 1`, and since `d` is a power of two, one number holds both the position and its line:
+//!
+//! ```text
+//! bit   15                    8 | 7 .. 8 - log2 N | 7 - log2 N .. 0
+//!       pixel of the next line  | line in pixel   | d - 1 - distance to that line
+//! ```
+//!
+//! Clamped to the scissor, `g` is at most `128 * 256 + 255`, so x and y share one word. No conversion to an integer is
+//! needed: floats from 2^23 to 2^24 are one apart, so the bits of `2^23 + g` end in those of `g`.
 
 use super::SUBPIXELS;
 use crate::lanes::Pairs;
@@ -7,7 +42,7 @@ use crate::render::state::PixelRect;
 use crate::render::tile::Planes;
 use crate::{CullMode, DepthBias, FillMode, Float, Lanes, Mask, RateMap, Topology, UInt, Vec3, Vec4, Winding};
 
-/// In sixteenths of a pixel from its centre.
+/// The MSAA patterns for 1, 2, 4 and 8 samples, in sixteenths of a pixel from its centre.
 const SAMPLE_OFFSETS: [&[[i32; 2]]; 4] = [
     &[[0, 0]],
     &[[4, 4], [-4, -4]],
@@ -15,7 +50,7 @@ const SAMPLE_OFFSETS: [&[[i32; 2]]; 4] = [
     &[[1, -3], [-1, 3], [5, 1], [-3, -5], [-5, 5], [-7, -1], [3, 7], [7, -7]],
 ];
 
-/// A whole number that is added to it lands in the low bits.
+/// 2^23. A whole number that is added to it lands in the low bits of the sum.
 const ROUNDER: f32 = 8_388_608.0;
 
 pub(crate) struct Projection {
@@ -62,6 +97,8 @@ impl Projection {
         let origin = planes.origin;
         let mut scale = screen_mapping.scale;
         let mut offset = screen_mapping.offset;
+        // Inside one tile, a rate map is only another viewport: it takes the screen position `start` to the tile's
+        // origin, and scales by `rate` around it. The offset is rounded, to stay whole.
         if let Some(map) = &pass.rate_map {
             for axis in 0..2 {
                 let (start, rate) = map.tile(axis, origin[axis]);
@@ -90,9 +127,11 @@ impl Projection {
             has_partial_blocks: scissor.start.iter().chain(&scissor.end).any(|edge| edge % 4 != 0),
             shift: planes.shift,
             sample_offsets: SAMPLE_OFFSETS[pass.samples.ilog2() as usize],
+            // The terms of `ceil(p N / 256 + (N - 1) / 2)`.
             line_scale: samples / SUBPIXELS,
             line_offset: (samples - 1.0) / 2.0,
             line_limits: [0, 1].map(|axis| [scissor.start[axis] as f32 * samples, scissor.end[axis] as f32 * samples]),
+            // `2^23 + g`, limited to the values of `g` whose line is within `line_limits`.
             grid_offsets: origin.map(|pixel| ROUNDER - pixel as f32 * SUBPIXELS + (SUBPIXELS / 2.0 / samples - 1.0)),
             grid_limits: [0, 1].map(|axis| {
                 let [first, end] = [scissor.start, scissor.end].map(|edge| ROUNDER + edge[axis] as f32 * SUBPIXELS);
@@ -143,8 +182,7 @@ impl Projection {
         self.sample_offsets.len().trailing_zeros()
     }
 
-    /// Along each axis the samples lie on evenly spaced lines, as many to a pixel as it has samples. This is the first
-    /// line at or after a position within the tile, clamped to the scissor.
+    /// The first line of samples at or after a position within the tile, clamped to the scissor.
     ///
     /// By the top-left rule, a triangle can cover only the lines from that of its least position to before that of its
     /// greatest.
@@ -154,28 +192,29 @@ impl Projection {
         (position * self.line_scale + self.line_offset).ceil().clamp(first, end)
     }
 
-    /// In the low sixteen bits, a snapped position in sub-pixels from just after the line before the tile's first. It is
-    /// clamped such that its high bits are the [`next_line`](Self::next_line).
+    /// The grid position `g` of a snapped coordinate, in the low sixteen bits. The others are a float's exponent.
     #[inline(always)]
     pub(super) fn grid_position<S: Lanes>(&self, axis: usize, snapped: Float<S>) -> UInt<S> {
         let [min, max] = self.grid_limits[axis];
         (snapped + self.grid_offsets[axis]).clamp(min, max).to_bits()
     }
 
-    /// A place that is shifted right by this has its line in the low bits.
+    /// `log2 d`: a grid position that is shifted right by this is its [`next_line`](Self::next_line).
     #[inline(always)]
     pub(super) fn line_shift(&self) -> u32 {
         8 - self.sample_shift()
     }
 
-    /// Added to the place of a sample, it sets the low byte of both halves.
+    /// What takes the grid position of a sample to the last one of its pixel, for x and y in the two halves.
+    ///
+    /// A sample at `offset` sixteenths has `g = 128 + 16 offset + d / 2 - 1` within its pixel; this is `255 - g`.
     #[inline(always)]
     pub(super) fn to_end_of_pixel(&self, sample: usize) -> u32 {
         let [x, y] = self.sample_offsets[sample].map(|offset| 128 - (128 >> self.sample_shift()) - 16 * offset);
         (x | y << 16) as u32
     }
 
-    /// The least and the greatest places that cannot have been clamped.
+    /// The minimum and maximum grid positions that cannot have been clamped.
     #[inline(always)]
     pub(super) fn unclamped_range<S: Lanes>(&self) -> [Pairs<S>; 2] {
         let [[left, right], [top, bottom]] = self.grid_limits;
@@ -189,6 +228,7 @@ impl Projection {
     #[inline(always)]
     pub(super) fn sides<S: Lanes>(&self, area: Float<S>) -> (Mask<S>, Mask<S>) {
         let area = area * if self.front_is_clockwise { 1.0 } else { -1.0 };
+        // No area passes an infinite limit, so a culled side needs no branch. An area of 0 passes neither.
         let limit = |is_drawn| if is_drawn { 0.0 } else { f32::INFINITY };
         (area.gt(0.0), area.gt(limit(self.draws_front)) | area.lt(-limit(self.draws_back)))
     }

@@ -1,4 +1,4 @@
-//! Primitives that are clipped or outlined, one at a time. Their pieces fill the lanes.
+//! The slow path: primitives that are clipped or drawn as wireframe, one at a time. Their pieces fill the lanes.
 
 use super::primitives::halves_of_lines;
 use super::triangles::Triangles;

@@ -13,7 +13,7 @@ const MAX_W: f32 = 1e30;
 /// How many bits tell apart the lines that a mesh reaches.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum LineBits {
-    /// Both axes share the first table.
+    /// Both axes share the first table: x modulo 16 in the low half of each byte, and y in the high half.
     Four,
     Eight,
     Sixteen,
@@ -40,7 +40,7 @@ impl Default for VertexCodes {
 
 #[shader]
 impl VertexCodes {
-    /// Writes each vertex's place in sub-pixels, its depth and 1/w to `cells`.
+    /// Writes each vertex's position in sub-pixels, its depth and 1/w to `cells`.
     #[inline(always)]
     pub fn project<S: Lanes>(
         &mut self,
@@ -51,6 +51,7 @@ impl VertexCodes {
         cells: &mut [Cell],
     ) {
         let [right, bottom] = projection.scissor.end;
+        // Bounds of n lines leave a vertex n + 1 possible next lines, hence the strict comparisons.
         self.line_bits = if size[0].max(size[1]) << projection.sample_shift() < 16 {
             LineBits::Four
         } else if right.max(bottom) << projection.sample_shift() < 256 {

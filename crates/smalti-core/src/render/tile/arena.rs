@@ -3,7 +3,7 @@
 //! A group is a header cell, a cell for each vertex, the cells of its vertex and primitive data, and a record for each
 //! primitive that reached the rasteriser. An id is a record's place, with its source's slot in the top bits; 0 is none.
 //!
-//! Few triangles of a dense mesh show. If it has no data, its vertices are therefore only lent the arena's first cells,
+//! Few triangles of a dense mesh show. If it has no data, its vertices therefore only borrow the arena's first cells,
 //! and each record is followed by its three vertices: one cache line holds all that a fragment needs.
 
 use crate::lanes::{Cell, Row, prefetch_one, store_cells};

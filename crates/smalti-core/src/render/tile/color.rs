@@ -1,4 +1,4 @@
-//! Reading, writing and blending colour in tile memory.
+//! Reading, writing and blending colour in tile memory, with MSAA colour compression.
 //!
 //! A pixel keeps one colour until a write covers only some of its samples. So away from edges, multisampling costs
 //! neither memory traffic nor blending.

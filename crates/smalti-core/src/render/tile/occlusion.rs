@@ -1,4 +1,5 @@
-//! Whether a group lies behind all that a tile holds. It is exact, since no depth leaves its triangle's range.
+//! Occlusion culling: whether a group lies behind all that a tile holds. It is exact, since no depth leaves its
+//! triangle's range.
 
 use super::Planes;
 use super::groups::TileGroup;

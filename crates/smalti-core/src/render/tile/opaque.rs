@@ -1,4 +1,4 @@
-//! The depth test of opaque draws: the nearer primitive leaves its depth and its id.
+//! The early depth test of opaque draws: the nearer primitive leaves its depth, and its id in the visibility buffer.
 
 use std::hint::select_unpredictable;
 

@@ -1,4 +1,4 @@
-//! Load and store actions: between the rows of images and the blocks of tile memory.
+//! Load and store actions and the MSAA resolve: between the rows of images and the blocks of tile memory.
 
 use super::window::{SharedImage, TileWindow};
 use super::{Pixels, Planes};

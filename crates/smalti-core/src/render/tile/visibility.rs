@@ -1,5 +1,7 @@
-//! Hidden surface removal. A sample holds only the id of its primitive until its colour is needed; the fragments that
-//! are still there by then are sorted by source into full batches, and shaded once.
+//! The visibility buffer (Burns and Hunt, 2013), which defers shading until hidden surfaces are removed.
+//!
+//! A sample holds only the id of its primitive until its colour is needed; the fragments that are still there by then
+//! are sorted by source into full batches, and shaded once.
 
 use super::arena::SLOT_SHIFT;
 use super::color::has_sample;

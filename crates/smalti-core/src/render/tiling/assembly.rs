@@ -1,4 +1,4 @@
-//! Cutting a vertex draw into meshes, so that the rest of the pipeline knows only one kind of geometry.
+//! Primitive assembly: cutting a vertex draw into meshes, so that the rest of the pipeline knows one kind of geometry.
 
 use crate::lanes::{Level, Row, dispatch};
 use crate::render::mesh::{MeshOutput, VERTEX_CAPACITY};

@@ -1,4 +1,4 @@
-//! Finding the tiles of a mesh that came without bounds.
+//! Finding the tiles of a mesh that came without bounds, and so is stored in the tiled vertex buffer.
 
 use super::segment::{GroupExtent, SegmentWriter};
 use crate::lanes::{Cell, Level, dispatch, gather_cells, store_cells};

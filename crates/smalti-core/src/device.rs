@@ -70,7 +70,7 @@ impl Device {
         })?;
         let cores = || std::thread::available_parallelism().map_or(1, usize::from).min(limits::DEVICE_THREADS);
         let threads = descriptor.threads.unwrap_or_else(cores);
-        name.require(threads > 0, || "it needs at least one thread".into())?;
+        name.require(threads > 0, || "the number of threads is 0; it needs at least one thread".into())?;
         name.at_most("the number of threads", threads, limits::DEVICE_THREADS)?;
         let pools = Mutex::new(Pools { process: std::process::id(), workers: None, handlers: None });
         let validation = descriptor.validation;

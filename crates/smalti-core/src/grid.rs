@@ -41,7 +41,8 @@ impl Grid {
     }
 
     pub(crate) fn check_as_threads(self, name: &Name) -> Result<()> {
-        name.require(self.count() > 0, || "a group needs at least one thread".into())?;
+        let [x, y, z] = self.0;
+        name.require(self.count() > 0, || format!("a group has {x} x {y} x {z} threads; it needs at least one"))?;
         name.at_most("the number of threads in a group", self.count(), limits::GROUP_THREADS)
     }
 

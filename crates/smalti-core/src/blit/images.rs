@@ -126,12 +126,14 @@ impl BlitEncoder<'_> {
         let name = self.labels.name();
         let row = rectangle.row_bytes();
         let Region { storage, bytes } = buffer.region.clone();
-        name.require(bytes_per_row >= row, || format!("a row has {row} bytes, more than {bytes_per_row}"))?;
+        name.require(bytes_per_row >= row, || format!("bytes_per_row is {bytes_per_row}; it must be at least {row}"))?;
         let needed = match rectangle.size[1] as usize {
             _ if rectangle.is_empty() => 0,
             rows => bytes_per_row.saturating_mul(rows - 1).saturating_add(row),
         };
-        name.require(needed <= bytes.len(), || format!("the rows need {needed} bytes, more than {buffer:?}"))?;
+        name.require(needed <= bytes.len(), || {
+            format!("{} has {} bytes; the rows need {needed}", storage.name.0, bytes.len())
+        })?;
         Ok(Region { storage, bytes: bytes.start..bytes.start + needed })
     }
 }

@@ -63,21 +63,29 @@ impl Memory {
     }
 
     pub(super) fn of(all: &[Self], resource: usize) -> Result<&Self> {
-        all.get(resource).ok_or_else(|| Name::new("capture", "").invalid(format!("it has no resource {resource}")))
+        all.get(resource).ok_or_else(|| {
+            Name::new("capture", "").invalid(format!("it has no resource {resource}; it has {} in all", all.len()))
+        })
     }
 
     /// A range of one of `all`.
     pub fn buffer<T: Pod>(all: &[Self], Bytes { resource, start, end }: Bytes) -> Result<Buffer<T>> {
         let storage = Self::of(all, resource)?.storage.clone();
         let fits = start <= end && end <= storage.len() && start.is_multiple_of(align_of::<T>());
-        storage.name.require(fits, || format!("it has no elements at bytes {start} to {end}"))?;
+        storage.name.require(fits, || {
+            format!(
+                "it has no elements at bytes {start} to {end}; they must lie in its {} bytes, from a multiple of {}",
+                storage.len(),
+                align_of::<T>()
+            )
+        })?;
         Ok(Buffer::new(Region { storage, bytes: start..end }))
     }
 
     /// One of `all`, which must be a texture.
     pub fn texture(all: &[Self], resource: usize) -> Result<&Texture> {
         let Self { storage, texture } = Self::of(all, resource)?;
-        texture.as_ref().ok_or_else(|| storage.name.invalid("it is no texture"))
+        texture.as_ref().ok_or_else(|| storage.name.invalid("it is a buffer; it must be a texture"))
     }
 
     /// An image of one of `all`.
@@ -94,7 +102,9 @@ impl Memory {
     /// Makes some bytes hold these contents, after the commands that use them.
     pub fn write(all: &[Self], Contents { at, data }: &Contents) -> Result<()> {
         let buffer = Self::buffer::<u8>(all, *at)?;
-        buffer.region.storage.name.require(buffer.len() == data.len(), || "its contents have another size".into())?;
+        buffer.region.storage.name.require(buffer.len() == data.len(), || {
+            format!("its contents are {} bytes; they must be {}", data.len(), buffer.len())
+        })?;
         if buffer.read(|now| *now != data[..]) {
             buffer.region.when_idle(Mode::Exclusive).write().copy_from_slice(data);
         }

@@ -8,6 +8,7 @@ use crate::event::Event;
 
 /// A committed command buffer. Dropping it does not stop the commands.
 #[derive(Clone)]
+#[doc(alias("fence"))]
 pub struct Submission(pub(super) Arc<Completion>);
 
 impl Submission {

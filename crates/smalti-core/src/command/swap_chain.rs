@@ -81,7 +81,7 @@ impl Device {
     ) -> Result<SwapChain> {
         let SwapChainDescriptor { label, texture, drawables } = descriptor;
         let name = Name::new("swap chain", label);
-        name.require(*drawables > 0, || "it needs at least one drawable".into())?;
+        name.require(*drawables > 0, || "the number of drawables is 0; it needs at least one".into())?;
         name.at_most("the number of drawables", *drawables, limits::DRAWABLES)?;
         let texture = |number| self.texture(&texture.clone().label(format!("{label} drawable {number}").trim_start()));
         let pool =

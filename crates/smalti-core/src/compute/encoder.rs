@@ -71,7 +71,9 @@ impl ComputeEncoder<'_> {
     #[track_caller]
     pub fn dispatch_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
         self.dispatch(|_, name| {
-            name.require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty"))?;
+            name.require(!groups.is_empty(), || {
+                format!("the indirect size, {groups:?}, is empty; it needs one element")
+            })?;
             Ok(DispatchSize::Indirect(groups.slice(..1)))
         })
     }

@@ -31,6 +31,7 @@ impl DispatchGrid {
 }
 
 /// One group of a dispatch.
+#[doc(alias("workgroup", "threadgroup"))]
 pub struct ComputeGroup<S: Lanes> {
     launch: DispatchGrid,
     size: Grid,

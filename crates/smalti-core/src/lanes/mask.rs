@@ -30,6 +30,7 @@ impl<S: Lanes> Mask<S> {
 
     /// The ballot: bit `i` is set where lane `i` is true.
     #[inline(always)]
+    #[doc(alias("ballot"))]
     pub fn bits(self) -> u16 {
         S::ballot(self.0)
     }
@@ -60,6 +61,7 @@ impl<S: Lanes> Mask<S> {
 
     /// For each lane, how many lanes before it are true: its place after compaction.
     #[inline(always)]
+    #[doc(alias("prefix_sum"))]
     pub fn rank(self) -> UInt<S> {
         self.select(UInt::from(1), 0).prefix_sum()
     }

@@ -33,6 +33,7 @@ pub const LANES: usize = 16;
 
 /// A SIMD level. Shaders are generic over it, and the device picks one when it is made.
 #[expect(private_bounds, reason = "the private supertrait seals this one and hides the instructions")]
+#[doc(alias("SIMD", "subgroup", "wave"))]
 pub trait Lanes: Backend {}
 
 impl<S: Backend> Lanes for S {}

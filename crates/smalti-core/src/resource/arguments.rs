@@ -15,6 +15,7 @@ use crate::{Device, Lanes, Mask, UInt};
 ///
 /// What its entries use is gathered when it is made, and added to a pass only once, however often it is bound.
 /// Entries may hold argument buffers themselves. Clones share the table.
+#[doc(alias("bindless", "descriptor_table"))]
 pub struct ArgumentBuffer<B: Bindings>(Arc<Table<B>>);
 
 struct Table<B: Bindings> {

@@ -34,6 +34,7 @@ pub type InShader<B> = <B as Bindings>::InShader;
 
 /// A small value that is copied into the command, like Metal's `setBytes`. The shader sees a plain `T`.
 #[derive(Clone, Copy, Debug)]
+#[doc(alias("uniform", "push_constant"))]
 pub struct Constant<T>(pub T);
 
 impl<T: Pod + Send + Sync> Bindings for Constant<T> {

@@ -15,6 +15,7 @@ use crate::{LANES, Lanes, Mask, UInt, Wide};
 
 /// A [`Buffer`] bound for writing. The shader sees a [`WritableSlice`].
 #[derive(Clone, Debug)]
+#[doc(alias("storage_buffer", "UAV"))]
 pub struct WritableBuffer<T>(Buffer<T>);
 
 impl<T: Wide + Pod> Buffer<T> {

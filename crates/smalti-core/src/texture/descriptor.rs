@@ -42,6 +42,7 @@ pub enum StorageMode {
     #[default]
     Shared,
     /// Only in tile memory, during a render pass. It cannot be loaded, stored, sampled or read.
+    #[doc(alias("transient"))]
     Memoryless,
 }
 
@@ -86,6 +87,7 @@ impl TextureDescriptor {
         /// How many mip levels it has. The default is 1.
         mip_levels: u32,
         /// Samples for each pixel: 1 (the default), 2, 4 or 8.
+        #[doc(alias("MSAA", "multisampling", "sample_count"))]
         samples: u32,
         /// Where its texels live.
         storage_mode: StorageMode,
@@ -121,13 +123,16 @@ impl TextureDescriptor {
         name.at_most("the width", width, limits::TEXTURE_SIZE)?;
         name.at_most("the height", height, limits::TEXTURE_SIZE)?;
         name.at_most("the number of slices", slices, limits::TEXTURE_SLICES)?;
-        name.require(self.mip_levels > 0, || "it needs at least one mip level".into())?;
+        name.require(self.mip_levels > 0, || "the number of mip levels is 0; it needs at least one".into())?;
         name.at_most("the number of mip levels", self.mip_levels, self.max_levels() as usize)?;
         name.require([1, 2, 4, 8].contains(&self.samples), || {
             format!("it has {} samples, not 1, 2, 4 or 8", self.samples)
         })?;
         let is_plain = self.mip_levels == 1 && matches!(self.kind, TextureKind::D2 | TextureKind::D2Array);
-        name.require(self.samples == 1 || is_plain, || "a multisampled texture is 2D and has one mip level".into())?;
+        name.require(self.samples == 1 || is_plain, || {
+            let Self { kind, mip_levels, .. } = self;
+            format!("its kind is {kind:?} and its mip level count {mip_levels}; a multisampled texture needs D2 or D2Array, and 1")
+        })?;
         Ok(name)
     }
 }

@@ -14,6 +14,7 @@ pub(crate) enum Encoding {
 
 /// The type of number that a shader reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[doc(alias("sample_type"))]
 pub enum Numbers {
     /// Also of normalised and depth formats.
     Float,

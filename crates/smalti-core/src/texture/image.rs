@@ -113,9 +113,9 @@ impl Image {
     pub(crate) fn check_rows(&self, bytes: usize, bytes_per_row: usize) -> Result<()> {
         let name = self.texture.name();
         let row = self.row_bytes();
-        name.require(bytes_per_row >= row, || format!("a row has {row} bytes, more than {bytes_per_row}"))?;
+        name.require(bytes_per_row >= row, || format!("bytes_per_row is {bytes_per_row}; it must be at least {row}"))?;
         let needed = bytes_per_row.saturating_mul(self.size()[1] as usize - 1).saturating_add(row);
-        name.require(bytes >= needed, || format!("the image needs {needed} bytes, more than {bytes}"))
+        name.require(bytes >= needed, || format!("the data has {bytes} bytes; the image needs {needed}"))
     }
 
     fn row_samples(&self) -> usize {

@@ -127,11 +127,13 @@ impl SamplerDescriptor {
     fn validate(&self) -> Result<()> {
         let name = self.name();
         let &Self { lod_bias, lod_min, lod_max, .. } = self;
-        name.require(self.max_anisotropy > 0, || "the anisotropy is 0; it is at least 1".into())?;
+        name.require(self.max_anisotropy > 0, || "the anisotropy is 0; it must be at least 1".into())?;
         name.at_most("the anisotropy", self.max_anisotropy, limits::ANISOTROPY)?;
-        name.require(lod_bias.is_finite(), || format!("the level of detail has a bias of {lod_bias}"))?;
+        name.require(lod_bias.is_finite(), || {
+            format!("the level of detail has a bias of {lod_bias}; it must be finite")
+        })?;
         name.require((0.0..=lod_max).contains(&lod_min), || {
-            format!("the level of detail runs from {lod_min} to {lod_max}; it must rise from 0 or more")
+            format!("the level of detail runs from {lod_min} to {lod_max}; the minimum must be from 0 to the maximum")
         })
     }
 }

@@ -44,7 +44,9 @@ impl TextureLevels {
         if self.slice.is_some() {
             return first.region();
         }
-        texture.name().require(start < end, || format!("the mip levels {start}..{end} are none"))?;
+        texture
+            .name()
+            .require(start < end, || format!("the range of mip levels is {start}..{end}; it must hold at least one"))?;
         let last = texture.image(end - 1, texture.size(end - 1)[2] - 1);
         last.check_exists()?;
         match &texture.0.sparse {

@@ -14,6 +14,7 @@ use crate::{Bindings, Int, Lanes, Mask, UInt, Vec4, shader};
 
 /// Slices of one mip level, bound for writing. The shader sees a [`WritableView`].
 #[derive(Clone, Debug)]
+#[doc(alias("storage_texture"))]
 pub struct WritableImage {
     first: Image,
     slices: u32,

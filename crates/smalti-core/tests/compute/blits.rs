@@ -93,8 +93,8 @@ fn bad_blits_say_where_they_stand_and_what_is_wrong() -> Outcome {
         "`frame`, blit pass `upload`, texture `ids`: the right edge of the rectangle is 5; the limit is 4",
     );
     assert_fails(pass.copy_buffer(&buffer, &buffer.slice(1..)), "has 62");
-    assert_fails(pass.copy_buffer_to_texture(&buffer, 16, &texture), "need 64 bytes, more than buffer `bytes`");
-    assert_fails(pass.copy_texture_to_buffer(&texture, &buffer, 15), "a row has 16 bytes, more than 15");
+    assert_fails(pass.copy_buffer_to_texture(&buffer, 16, &texture), "buffer `bytes` has 63 bytes; the rows need 64");
+    assert_fails(pass.copy_texture_to_buffer(&texture, &buffer, 15), "bytes_per_row is 15; it must be at least 16");
     assert_fails(
         pass.copy_texture(&texture, texture.image(1, 0)),
         "4 x 4 pixels of 1 x 4 bytes of texture `ids` to 2 x 2",

@@ -109,7 +109,7 @@ fn a_pass_whose_attachments_or_sizes_do_not_fit_is_refused() -> Outcome {
         (pass().tile_size(24), "tile size is 24, not 8, 16, 32, 64 or 128"),
         (pass().depth(&small), "depth attachment: its size is [8, 8], and the pass's is [70, 45]"),
         (pass().color(&four), "colour attachment 1: it has 4 samples, and the pass has 1"),
-        (pass().stencil(&color), "stencil attachment: it cannot be R8Unorm"),
+        (pass().stencil(&color), "stencil attachment: its format is R8Unorm; it must be Stencil8"),
         (pass().color(&color), "texture"),
         (pass().rate_map(map), "its size is [70, 45], and its rate map's is [64, 64]"),
         (empty.clone().depth(Attachment::new(&small).clear_value(2.0)), "cleared to 2; a depth is from 0 to 1"),

@@ -5,6 +5,7 @@ use crate::{Image, Texture};
 /// What a tile starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[non_exhaustive]
+#[doc(alias("LoadOp"))]
 pub enum LoadAction {
     /// The attachment's clear value.
     Clear,
@@ -17,6 +18,7 @@ pub enum LoadAction {
 /// What becomes of a finished tile, besides its resolve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias("StoreOp"))]
 pub enum StoreAction {
     /// It is written to the image, with every sample.
     Store,
@@ -94,6 +96,7 @@ impl Attachment {
     /// Resolves each finished tile into an image of the same format and size with one sample. Colours are averaged;
     /// integers and stencil take sample 0.
     #[must_use]
+    #[doc(alias("MSAA", "resolve_target"))]
     pub fn resolve(self, into: impl Into<Image>) -> Self {
         Self { resolve: Some(into.into()), ..self }
     }

@@ -77,6 +77,7 @@ impl RenderPassDescriptor {
         /// The width and height of a pass without attachments.
         size: [u32; 2],
         /// The samples for each pixel of a pass without attachments.
+        #[doc(alias("MSAA", "sample_count"))]
         samples: u32,
         /// The width and height of a tile: 8, 16, 32, 64 or 128. Only shaders that work on tiles can tell.
         tile_size: u32,
@@ -88,11 +89,14 @@ impl RenderPassDescriptor {
         /// partial render empties them. It is raised if it cannot hold one mesh for every tile.
         memory_budget: usize,
         /// Whether opaque groups are drawn front to back, as they are by default. It changes no pixel.
+        #[doc(alias("depth_sort", "front_to_back"))]
         reorder: bool,
         /// Whether groups that lie behind what a tile holds are skipped, as they are by default. It changes no pixel.
+        #[doc(alias("Hi-Z", "HZB"))]
         occlusion_culling: bool,
         /// Whether triangles that lie between samples or outside the tile are dropped before they are set up, as they
         /// are by default. It changes no pixel.
+        #[doc(alias("small_primitive_culling"))]
         primitive_culling: bool,
         /// Draws with variable rasterisation rates, in tiles of 32 pixels.
         rate_map: RateMap,

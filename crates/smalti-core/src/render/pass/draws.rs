@@ -33,7 +33,9 @@ impl RenderEncoder {
     #[track_caller]
     pub fn draw_mesh_indirect(&mut self, groups: &Buffer<[u32; 3]>) -> Result<()> {
         let state = self.state(DrawKind::Mesh)?;
-        self.labels.name().require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty"))?;
+        self.labels
+            .name()
+            .require(!groups.is_empty(), || format!("the indirect size, {groups:?}, is empty; it needs one element"))?;
         let grid = self.read_by_tiling(&groups.slice(..1).region)?;
         self.record(CommandKind::MeshIndirect(state, grid))
     }
@@ -82,6 +84,7 @@ impl RenderEncoder {
 
     /// Runs an indirect command buffer, as it is when the pass starts. Each command picks one of `states`.
     #[track_caller]
+    #[doc(alias("indirect_command_buffer", "multi_draw_indirect"))]
     pub fn execute_commands(&mut self, states: &[DrawState], commands: &Buffer<DrawCommand>) -> Result<()> {
         states.iter().try_for_each(|state| self.declare_state(&state.0))?;
         let commands = self.read_by_tiling(&commands.region)?;

@@ -134,6 +134,7 @@ impl RenderEncoder {
     debug_groups!(labels);
 
     /// An empty encoder for the same pass, with the default state, that another thread can fill.
+    #[doc(alias("parallel_render_encoder", "secondary_command_buffer"))]
     pub fn sub_encoder(&self) -> Self {
         Self::new(self.layout.clone(), self.labels.branch())
     }

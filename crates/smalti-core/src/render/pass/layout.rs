@@ -110,7 +110,7 @@ fn size_and_samples(descriptor: &RenderPassDescriptor, name: &Name) -> Result<([
     first.map_or(Ok(()), |first| first.image.check_exists())?;
     let size = descriptor.size.or(first.map(|first| first.image.size()));
     let size = size.ok_or_else(|| name.invalid("it needs an attachment or a size"))?;
-    name.require(!size.contains(&0), || format!("its size is {} x {}, without a pixel", size[0], size[1]))?;
+    name.require(!size.contains(&0), || format!("its size is {} x {}; it must be at least 1 x 1", size[0], size[1]))?;
     name.at_most("its size", size[0].max(size[1]), limits::TEXTURE_SIZE)?;
     let samples = descriptor.samples.or(first.map(|first| first.image.texture.samples())).unwrap_or(1);
     name.require([1, 2, 4, 8].contains(&samples), || format!("it has {samples} samples, not 1, 2, 4 or 8"))?;
@@ -139,16 +139,21 @@ impl CheckedAttachment {
         let its_size = image.size();
         let its_samples = image.texture.samples();
         name.require(needed.map_or(format.is_color(), |needed| needed == format), || {
-            format!("it cannot be {format:?}")
+            let allowed = needed.map_or("a colour format".into(), |needed| format!("{needed:?}"));
+            format!("its format is {format:?}; it must be {allowed}")
         })?;
         name.require(its_size == size, || format!("its size is {its_size:?}, and the pass's is {size:?}"))?;
         name.require(its_samples == samples, || format!("it has {its_samples} samples, and the pass has {samples}"))?;
         if let Some(into) = resolve {
             into.check_exists()?;
-            name.require(
-                into.texture.format() == format && into.size() == size && into.texture.samples() == 1,
-                || format!("it must resolve into a {format:?} image of size {size:?} with one sample"),
-            )?;
+            let given = (into.texture.format(), into.size(), into.texture.samples());
+            name.require(given == (format, size, 1), || {
+                format!(
+                    "its resolve target is {:?}, of size {:?} and sample count {}; it must resolve into a {format:?} \
+                     image of size {size:?} with one sample",
+                    given.0, given.1, given.2
+                )
+            })?;
         }
         let is_kept = image.texture.storage_mode() != StorageMode::Memoryless && resolve.is_none();
         let loads = *load == LoadAction::Load;

@@ -21,6 +21,7 @@ pub struct ScreenBounds<S: Lanes> {
 impl<S: Lanes> ScreenBounds<S> {
     /// Bounds that hold anything.
     #[inline(always)]
+    #[doc(alias("unbounded"))]
     pub fn everything() -> Self {
         Self { min: f32::NEG_INFINITY.into(), max: f32::INFINITY.into() }
     }
@@ -75,6 +76,7 @@ impl<S: Lanes> ScreenBounds<S> {
 
     /// The lanes whose bounds reach into the view.
     #[inline(always)]
+    #[doc(alias("frustum_culling"))]
     pub fn is_in_view(&self) -> Mask<S> {
         let (min, max) = (self.min.max([-1.0, -1.0, 0.0]), self.max.min(1.0));
         min.x.le(max.x) & min.y.le(max.y) & min.z.le(max.z)

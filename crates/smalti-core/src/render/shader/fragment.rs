@@ -19,6 +19,7 @@ use crate::{Bindings, Float, InShader, Lanes, Mask, UInt, Vec2, Vec3, Wide};
 /// Colours fragments, sixteen at a time.
 ///
 /// The lanes of a batch come from one draw and share one payload, but may belong to any of its primitives.
+#[doc(alias("pixel_shader"))]
 pub trait FragmentShader: Send + Sync + Sized + 'static {
     /// Its resources.
     type Bindings: Bindings;
@@ -150,6 +151,7 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
 
     /// The numbers of the primitive's vertices in their mesh, for fetching attributes that the mesh stage left out.
     #[inline(always)]
+    #[doc(alias("vertex_indices"))]
     pub fn corners(&self) -> [UInt<S>; 3] {
         self.record().corners()
     }
@@ -243,12 +245,14 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
 
     /// Keeps only the samples whose bits are set. Needs [`Effects::COVERAGE`].
     #[inline(always)]
+    #[doc(alias("sample_mask"))]
     pub fn keep_samples(&mut self, samples: UInt<S>) {
         self.call.batch.coverage = (self.coverage() & samples).into();
     }
 
     /// What a colour attachment holds at the fragments. Needs [`Effects::FRAMEBUFFER_FETCH`].
     #[inline(always)]
+    #[doc(alias("framebuffer_fetch", "programmable_blending"))]
     pub fn color<C: ColorValue<S>>(&self, attachment: usize) -> C {
         needs!(FRAMEBUFFER_FETCH);
         self.call.planes.color(&self.call.batch.fetched, attachment, 0)
@@ -256,6 +260,7 @@ impl<'a, S: Lanes, F: FragmentShader> Fragments<'a, S, F> {
 
     /// The imageblock at the fragments' pixels. Needs [`Effects::IMAGEBLOCK`].
     #[inline(always)]
+    #[doc(alias("pixel_local_storage"))]
     pub fn imageblock<T: Wide>(&self) -> T::Lanes<S> {
         needs!(IMAGEBLOCK);
         self.call.planes.imageblock::<S, T>(&self.call.batch.pixels)

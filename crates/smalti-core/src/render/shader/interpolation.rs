@@ -1,4 +1,4 @@
-//! From a primitive's corners to values at a pixel.
+//! Perspective-correct interpolation: from a primitive's corners to values at a pixel.
 //!
 //! A corner is its place in sub-pixels, its depth and 1/w. The weights follow from those alone, also for a corner
 //! behind the eye, so a clipped primitive is interpolated as the whole one.

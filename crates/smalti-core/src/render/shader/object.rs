@@ -12,6 +12,7 @@ use crate::resource::{AnyBound, Binding, BindingType};
 use crate::{Bindings, Grid, InShader, Lanes, Mask, Threads, UInt};
 
 /// Decides which mesh groups run, and fills a payload for them. It runs once for each group of a draw's grid.
+#[doc(alias("task_shader", "amplification_shader"))]
 pub trait ObjectShader: Send + Sync + 'static {
     /// Its resources.
     type Bindings: Bindings;

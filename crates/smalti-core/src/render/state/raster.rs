@@ -112,7 +112,10 @@ impl Viewport {
         let fits = |start: f32, size: f32| start.abs() <= max && size > 0.0 && size <= max;
         name.require(fits(self.x, self.width) && fits(self.y, self.height), || {
             let Self { x, y, width, height, .. } = self;
-            format!("the viewport is {width} x {height} at {x}, {y}; sizes are above 0, and the limit of all is {max}")
+            format!(
+                "the viewport is {width} x {height} at {x}, {y}; its width and height must be above 0 and at most \
+                 {max}, and its x and y from -{max} to {max}"
+            )
         })?;
         name.require([self.near, self.far].iter().all(|depth| (0.0..=1.0).contains(depth)), || {
             format!("the viewport's depths are {} and {}; both must be from 0 to 1", self.near, self.far)

@@ -41,6 +41,7 @@ impl RateMapDescriptor {
 /// A pass with a rate map has attachments of the physical size; its viewports and scissors are in screen pixels. Bind
 /// the map to a shader to stretch the picture back.
 #[derive(Clone, Debug)]
+#[doc(alias("VRS", "variable_rate_shading", "foveation"))]
 pub struct RateMap(Arc<[Axis; 2]>, Arc<RateMapDescriptor>);
 
 #[derive(Debug)]
@@ -86,11 +87,12 @@ impl Device {
     pub fn rate_map(&self, descriptor: &RateMapDescriptor) -> Result<RateMap> {
         let RateMapDescriptor { label, screen_size: [width, height], horizontal, vertical } = descriptor;
         let name = Name::new("rate map", label);
-        for (&size, zones) in [(width, horizontal), (height, vertical)] {
-            name.require(size > 0 && !zones.is_empty(), || "it needs a pixel and a zone each way".into())?;
+        for (&size, zones, axis) in [(width, horizontal, "horizontal"), (height, vertical, "vertical")] {
+            name.require(size > 0, || format!("the screen size is {width} x {height}; it must be at least 1 x 1"))?;
+            name.require(!zones.is_empty(), || format!("it has 0 {axis} rates; it needs at least one"))?;
             name.at_most("the size of the screen", size, limits::TEXTURE_SIZE)?;
             if let Some(rate) = zones.iter().find(|rate| !(MIN_RATE..=1.0).contains(*rate)) {
-                return Err(name.invalid(format!("a rate is {rate}; it must be from {MIN_RATE} to 1")));
+                return Err(name.invalid(format!("a {axis} rate is {rate}; it must be from {MIN_RATE} to 1")));
             }
         }
         Ok(RateMap(

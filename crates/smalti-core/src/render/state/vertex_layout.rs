@@ -114,7 +114,9 @@ impl VertexLayout {
             name.require(stride > 0 && stride % 4 == 0, || {
                 format!("vertex buffer {index} has a stride of {stride} bytes, not a multiple of 4 above 0")
             })?;
-            name.require(step != VertexStep::Instances(0), || format!("vertex buffer {index} steps by 0 instances"))?;
+            name.require(step != VertexStep::Instances(0), || {
+                format!("vertex buffer {index} steps by 0 instances; the step must be at least 1")
+            })?;
         }
         name.require(self.components.len() == integers.len(), || {
             format!(
@@ -128,10 +130,16 @@ impl VertexLayout {
         {
             let refuse = |why: String| Err(name.invalid(format!("number {index} of the vertex input {why}")));
             match self.buffers.get(buffer) {
-                None => return refuse(format!("lies in buffer {buffer}, which the layout lacks")),
+                None => {
+                    return refuse(format!(
+                        "lies in buffer {buffer}; it must be below {}, the number of buffers",
+                        self.buffers.len()
+                    ));
+                }
                 Some(&(stride, _)) if offset >= stride || offset % format.bytes() != 0 => {
                     return refuse(format!(
-                        "is a {format:?} at byte {offset}: misaligned, or past the stride of {stride}"
+                        "is a {format:?} at byte {offset}; the offset must be a multiple of {} below the stride of {stride}",
+                        format.bytes()
                     ));
                 }
                 _ if format.is_integer() != integer => {

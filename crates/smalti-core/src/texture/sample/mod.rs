@@ -38,6 +38,7 @@ impl TextureView {
 
     /// The filtered share of the texels against whose first channel `reference` passes the sampler's comparison.
     #[inline(always)]
+    #[doc(alias("PCF"))]
     pub fn sample_compare<S: Lanes>(
         &self,
         sampler: &Sampler,

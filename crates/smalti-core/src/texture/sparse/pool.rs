@@ -16,6 +16,7 @@ use crate::{Device, StorageMode, Texture, TextureDescriptor};
 /// A [`BlitEncoder`](crate::BlitEncoder) maps, fills and unmaps tiles. Unmapped texels read as zero bits, and copies to
 /// them do nothing. A sparse texture cannot be an attachment, be written by shaders or be reached by the host.
 #[derive(Clone)]
+#[doc(alias("sparse_heap", "tile_pool"))]
 pub struct SparsePool(Arc<Slots>);
 
 struct Slots {
@@ -29,7 +30,9 @@ impl Device {
     pub fn sparse_pool(&self, label: &str, bytes: usize) -> Result<SparsePool> {
         let name = Name::new("sparse pool", label);
         let tiles = bytes / SparsePool::TILE_BYTES;
-        name.require(tiles > 0, || format!("its {bytes} bytes do not hold one tile of {}", SparsePool::TILE_BYTES))?;
+        name.require(tiles > 0, || {
+            format!("its size is {bytes} bytes; it must hold at least one tile of {} bytes", SparsePool::TILE_BYTES)
+        })?;
         let storage = Storage::zeroed(name, (tiles * SparsePool::TILE_BYTES) as u64)?;
         Ok(SparsePool(Arc::new(Slots { storage, free: Mutex::new((1..=tiles as u32).rev().collect()) })))
     }
@@ -45,7 +48,12 @@ impl SparsePool {
     pub fn texture(&self, descriptor: &TextureDescriptor) -> Result<Texture> {
         let name = descriptor.validate()?;
         let is_plain = descriptor.samples == 1 && descriptor.storage_mode == StorageMode::Shared;
-        name.require(is_plain, || "a sparse texture is neither multisampled nor memoryless".into())?;
+        name.require(is_plain, || {
+            format!(
+                "its sample count is {} and its storage mode {:?}; a sparse texture needs 1 and Shared",
+                descriptor.samples, descriptor.storage_mode
+            )
+        })?;
         let level_starts =
             descriptor.level_starts(|size| descriptor.format.tiles(size).map(u64::from).iter().product());
         let bytes = 4 * level_starts[level_starts.len() - 1];

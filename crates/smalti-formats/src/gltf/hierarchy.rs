@@ -69,16 +69,21 @@ pub fn world_transforms(graph: &[GraphNode], context: &Context) -> Result<Vec<DA
 
 /// The transforms of a node's copies, if it has any.
 pub fn gpu_instances(node: &json::Node, buffers: &BufferTable, context: &Context) -> Result<Option<Vec<DAffine3>>> {
-    let read = |part: usize| {
-        let accessor = instance_accessors(node)[part].map(|number| Accessor::new(buffers, number, part == 1, context));
+    let read = |attribute: usize| {
+        let accessor =
+            instance_accessors(node)[attribute].map(|number| Accessor::new(buffers, number, attribute == 1, context));
         accessor.map(|accessor| accessor?.all::<4>(context)).transpose()
     };
-    let parts = [read(0)?, read(1)?, read(2)?];
-    let Some(count) = parts.iter().flatten().map(Vec::len).max() else { return Ok(None) };
-    ensure!(parts.iter().flatten().all(|part| part.len() == count), "its instancing accessors differ in length");
+    let attributes = [read(0)?, read(1)?, read(2)?];
+    let Some(count) = attributes.iter().flatten().map(Vec::len).max() else { return Ok(None) };
+    let shortest = attributes.iter().flatten().map(Vec::len).min().unwrap_or(count);
+    ensure!(
+        shortest == count,
+        "its instancing accessors differ in length: they have from {shortest} to {count} elements, and must agree"
+    );
     let copy = |copy: usize| {
         let [translation, orientation, scale] =
-            [0, 1, 2].map(|part: usize| parts[part].as_ref().map(|values| values[copy]));
+            [0, 1, 2].map(|attribute: usize| attributes[attribute].as_ref().map(|values| values[copy]));
         let vector = |values: [f32; 4]| Vec3::from_slice(&values).as_dvec3();
         let orientation = orientation.map(|orientation| rotation(orientation.map(f64::from))).unwrap_or_default();
         DAffine3::from_scale_rotation_translation(

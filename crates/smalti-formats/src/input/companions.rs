@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind, LoadOptions};
 /// Where exporters put pictures, relative to the model.
 const PICTURE_FOLDERS: [&str; 6] = ["textures", "texture", "maps", "images", "tex", "../textures"];
 /// How many of the last parts of a path from another computer are tried.
-const MOST_TAIL_PARTS: usize = 6;
+const MAX_TAIL_PARTS: usize = 6;
 
 pub struct Companions {
     /// The folder that the model was named in and, if it is a link, the one that it lies in. Both are canonical.
@@ -72,7 +72,7 @@ impl Companions {
     pub fn find(&self, name: &str, beside: Option<&Path>) -> Result<PathBuf> {
         let name = self.local_name(name)?;
         let parts: Vec<&str> = name.split('/').filter(|part| !part.is_empty()).collect();
-        let tails = (parts.len().saturating_sub(MOST_TAIL_PARTS)..parts.len()).map(|first| parts[first..].join("/"));
+        let tails = (parts.len().saturating_sub(MAX_TAIL_PARTS)..parts.len()).map(|first| parts[first..].join("/"));
         let usual = PICTURE_FOLDERS.iter().filter_map(|folder| Some(format!("{folder}/{}", parts.last()?)));
         let mut refusal = not_found();
         for candidate in [name.clone()].into_iter().chain(tails).chain(usual) {

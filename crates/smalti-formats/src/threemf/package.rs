@@ -57,7 +57,7 @@ impl<'a> Package<'a> {
             grow(&mut bytes, stated.min(1 << 20) as usize)?;
             match entry.by_ref().take(1 << 20).read_to_end(&mut bytes) {
                 Ok(0) if bytes.len() as u64 <= stated => return Ok(bytes),
-                Ok(0) => return Err(invalid!("it unpacks to more than its stated size")),
+                Ok(0) => return Err(invalid!("it unpacks to more than its stated size of {stated} bytes")),
                 Ok(_) => {}
                 Err(error) => return Err(invalid!("it is truncated or corrupt ({error})")),
             }

@@ -41,7 +41,7 @@ fn folder_with_pyramid() -> tempfile::TempDir {
 }
 
 #[test]
-fn every_part_prints_its_table_for_a_given_file_and_a_missing_peer_is_skipped() {
+fn every_benchmark_prints_its_table_for_a_given_file_and_a_missing_peer_is_skipped() {
     let Some(smalti) = smalti() else { return };
     let folder = folder_with_pyramid();
     let output = bench(&smalti, folder.path(), "a|b.obj --python ./absent --keep {kept}");
@@ -53,7 +53,7 @@ fn every_part_prints_its_table_for_a_given_file_and_a_missing_peer_is_skipped() 
 }
 
 #[test]
-fn a_made_scene_is_a_model_that_llvmpipe_draws_alike() {
+fn a_generated_scene_is_a_model_that_llvmpipe_draws_alike() {
     let Some(smalti) = smalti() else { return };
     let folder = tempfile::tempdir().unwrap();
     assert!(bench(&smalti, folder.path(), "--only samples --keep .").status.success());

@@ -11,6 +11,7 @@ use super::{Float, Int, Lanes, UInt, Vec2, Vec3, Vec4};
     message = "`{Self}` has no lane-wide twin",
     note = "use `f32`, `u32` or `i32`, an array or a tuple of them, or a struct with `#[derive(Wide)]`"
 )]
+#[doc(alias("SoA"))]
 pub trait Wide: Sized + 'static {
     /// One value in each lane.
     type Lanes<S: Lanes>: Copy + std::fmt::Debug;

@@ -131,7 +131,10 @@ impl TextureDescriptor {
         let is_plain = self.mip_levels == 1 && matches!(self.kind, TextureKind::D2 | TextureKind::D2Array);
         name.require(self.samples == 1 || is_plain, || {
             let Self { kind, mip_levels, .. } = self;
-            format!("its kind is {kind:?} and its mip level count {mip_levels}; a multisampled texture needs D2 or D2Array, and 1")
+            format!(
+                "its kind is {kind:?} and its mip level count {mip_levels}; a multisampled texture needs \
+                 D2 or D2Array, and 1"
+            )
         })?;
         Ok(name)
     }

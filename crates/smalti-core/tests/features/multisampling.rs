@@ -192,7 +192,8 @@ fn after_a_custom_resolve_in_mid_pass_blending_runs_once_for_every_pixel() -> Ou
     Ok(())
 }
 
-/// Which of three layers each sample of each pixel shows, and micro-triangles that draw just that. Every third pixel has one.
+/// Which of three layers each sample of each pixel shows, and micro-triangles that draw just that. Every third pixel
+/// has one.
 fn layers_by_sample(samples: u32) -> (Vec<u32>, Vec<Vertex>) {
     let mut random = fastrand::Rng::with_seed(samples.into());
     let mut layers = Vec::new();

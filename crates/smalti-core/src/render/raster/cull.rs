@@ -97,8 +97,9 @@ fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize)
 
 /// [`spans_lines`] with one table look-up in place of two, for a mesh whose bounds hold fewer than 16 lines each way.
 ///
-/// Its vertices have at most 16 consecutive next lines along an axis, so two are equal just if they are equal modulo 16,
-/// and both axes fit one byte. A lane holds the indices of the corners `a`, `b` and `c`, and each byte is looked up:
+/// Its vertices have at most 16 consecutive next lines along an axis, so two are equal just if they are equal modulo
+/// 16, and both axes fit one byte. A lane holds the indices of the corners `a`, `b` and `c`, and each byte is looked
+/// up:
 ///
 /// ```text
 ///                   byte 2    byte 1    byte 0

@@ -2,14 +2,14 @@
 //!
 //! The function of an edge is `E(p) = A (p.x - from.x) + B (p.y - from.y)`, with `A = from.y - to.y` and
 //! `B = to.x - from.x`, both negated if the triangle turns anticlockwise (Pineda, "A Parallel Algorithm for Polygon
-//! Rasterization", 1988). It is positive inside. By the top-left rule a sample on the edge is inside just if the edge is
-//! a left one (`A > 0`) or a top one (`A = 0` and `B > 0`). So with `t = 0` for those and `t = -1` for the others, a
+//! Rasterization", 1988). It is positive inside. By the top-left rule a sample on the edge is inside just if the edge
+//! is a left one (`A > 0`) or a top one (`A = 0` and `B > 0`). So with `t = 0` for those and `t = -1` for the others, a
 //! sample is inside where `E + t >= 0`.
 //!
 //! # From 47 bits to 32
 //!
-//! Corners are whole sub-pixels within the guard band, so `|A|` and `|B|` are at most `2 * 16,000 * 256 = 8.2e6`, and `E`
-//! needs 47 bits. Two steps shorten it without changing a sign.
+//! Corners are whole sub-pixels within the guard band, so `|A|` and `|B|` are at most `2 * 16,000 * 256 = 8.2e6`, and
+//! `E` needs 47 bits. Two steps shorten it without changing a sign.
 //!
 //! 1. Pixel centres lie 256 apart. Split the way from `from` to the centre of the tile's middle pixel into whole pixels
 //!    and a rest, `256 P + r` with `-128 <= r < 128`. At `i` columns and `j` rows from that pixel:
@@ -21,9 +21,10 @@
 //!    ```
 //!
 //! 2. No sample is 64.5 pixels from the middle, so `|A i + B j| < 1.057e9`. A `middle` beyond that has the same sign as
-//!    the function in the whole tile, and may be clamped. Floats estimate it to within 8.3e6, nearly all of which is the
-//!    `low / 256` that they leave out. If the estimate is under `SATURATED` = 1.07e9, `middle` fits an `i32`, and integer
-//!    products that wrap give it exactly. Otherwise it is clamped. Either way, no sum in the tile exceeds 2.14e9 < 2^31.
+//!    the function in the whole tile, and may be clamped. Floats estimate it to within 8.3e6, nearly all of which is
+//!    the `low / 256` that they leave out. If the estimate is under `SATURATED` = 1.07e9, `middle` fits an `i32`, and
+//!    integer products that wrap give it exactly. Otherwise it is clamped. Either way, no sum in the tile exceeds
+//!    2.14e9 < 2^31.
 //!
 //! An MSAA sample at `(u, v)` sixteenths of a pixel from the centre adds `16 (A u + B v)` to `E`. Bits 4 to 7 of `low`
 //! are kept as `fraction`, so its exact function is the centre's plus `floor((fraction + A u + B v) / 16)`.
@@ -95,7 +96,8 @@ pub(super) struct Edges {
 }
 
 impl Edge {
-    /// The edge between two corners, as the module's comment derives it. `winding` is 1 for a clockwise triangle, or -1.
+    /// The edge between two corners, as the module's comment derives it. `winding` is 1 for a clockwise triangle, or
+    /// -1.
     #[inline(always)]
     fn new<S: Lanes>(from: Vec3<S>, to: Vec3<S>, winding: Float<S>, is_multisampled: bool) -> Self {
         // A and B, as floats and as integers.

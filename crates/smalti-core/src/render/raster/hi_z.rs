@@ -6,8 +6,8 @@
 use super::edges::MAX_BLOCKS;
 use crate::{Float, Lanes, UInt, gather};
 
-/// For each block, a depth that none of its samples is behind. Within a run of opaque draws samples only come nearer, so
-/// a value stays true however old it is.
+/// For each block, a depth that none of its samples is behind. Within a run of opaque draws samples only come nearer,
+/// so a value stays true however old it is.
 pub(super) struct HiZ([[f32; MAX_BLOCKS]; MAX_BLOCKS]);
 
 impl Default for HiZ {

@@ -11,14 +11,15 @@
 //! whose low byte is 255. So `(g + shift) | 255`, less `shift`, is the first repeat at or after `g`.
 //!
 //! By the top-left rule a triangle covers nothing at its box's right or bottom side, so the box is `low..high` without
-//! its end. The first repeats at or after `high` and `low` are 256 apart for each repeat in that range. If they are 0 or
-//! 256 apart along both axes, the first at or after `low` is the only candidate.
+//! its end. The first repeats at or after `high` and `low` are 256 apart for each repeat in that range. If they are 0
+//! or 256 apart along both axes, the first at or after `low` is the only candidate.
 //!
 //! # The test
 //!
 //! With the corners `a`, `b` and `c` taken relative to the candidate, the three edge functions (Pineda, 1988) are
-//! `a x b`, `b x c` and `c x a`, and their sum is twice the triangle's signed area. No coordinate exceeds 256, so 16-bit
-//! products give them exactly. The product of the lowest and the highest of the three decides, for either winding:
+//! `a x b`, `b x c` and `c x a`, and their sum is twice the triangle's signed area. No coordinate exceeds 256, so
+//! 16-bit products give them exactly. The product of the lowest and the highest of the three decides, for either
+//! winding:
 //!
 //! ```text
 //! above 0   all have one sign     covered
@@ -162,8 +163,8 @@ impl<K: Sink> Rasterizer<'_, K> {
         has_found || has_others
     }
 
-    /// Sorts the kept triangles into `found`, `others` and those that draw nothing, as the module's comment derives, and
-    /// adds each micro-triangle's side and coverage to its packed corners. Returns whether there are `others`.
+    /// Sorts the kept triangles into `found`, `others` and those that draw nothing, as the module's comment derives,
+    /// and adds each micro-triangle's side and coverage to its packed corners. Returns whether there are `others`.
     #[inline(never)]
     fn find_micro_triangles<S: Lanes, const SAMPLES: usize>(&mut self, vertex_count: usize) -> bool {
         let MicroTriangles { found, others, .. } = &mut self.memory.micro_triangles;
@@ -194,7 +195,8 @@ impl<K: Sink> Rasterizer<'_, K> {
                 excess |= (((high.0 + shift) | END_OF_PIXEL) - end) & !ONE_PIXEL;
                 let at = Pairs(end - shift);
 
-                // Evaluate the edge functions there. Their product could overflow an `i32`; as a float it keeps its sign.
+                // Evaluate the edge functions there. Their product could overflow an `i32`; as a float it keeps its
+                // sign.
                 let (a, b, c) = (at.minus(a), at.minus(b), at.minus(c));
                 let ab = a.cross(b);
                 let bc = b.cross(c);

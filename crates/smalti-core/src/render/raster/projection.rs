@@ -24,8 +24,8 @@
 //!
 //! # Grid positions
 //!
-//! For whole numbers, `ceil(n / d) = floor((n + d - 1) / d)`. So the same line is `floor(g / d)` for the *grid position*
-//! `g = e + d / 2 - 1`, and since `d` is a power of two, one number holds both the position and its line:
+//! For whole numbers, `ceil(n / d) = floor((n + d - 1) / d)`. So the same line is `floor(g / d)` for the *grid
+//! position* `g = e + d / 2 - 1`, and since `d` is a power of two, one number holds both the position and its line:
 //!
 //! ```text
 //! bit   15                    8 | 7 .. 8 - log2 N | 7 - log2 N .. 0

@@ -138,7 +138,8 @@ impl VertexLayout {
                 }
                 Some(&(stride, _)) if offset >= stride || offset % format.bytes() != 0 => {
                     return refuse(format!(
-                        "is a {format:?} at byte {offset}; the offset must be a multiple of {} below the stride of {stride}",
+                        "is a {format:?} at byte {offset}; the offset must be a multiple of {} below the \
+                         stride of {stride}",
                         format.bytes()
                     ));
                 }

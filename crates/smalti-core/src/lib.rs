@@ -19,6 +19,7 @@ mod error;
 mod event;
 mod grid;
 mod lanes;
+mod parallel;
 #[allow(missing_debug_implementations, reason = "not part of the API")]
 mod probe;
 mod render;

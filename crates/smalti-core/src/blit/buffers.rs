@@ -1,11 +1,11 @@
 //! Copying and filling buffers.
 
 use bytemuck::Pod;
-use rayon::prelude::*;
 
 use super::{BlitEncoder, RecordedBlit};
 use crate::Buffer;
 use crate::error::Result;
+use crate::parallel::for_each_chunk;
 use crate::resource::storage::Region;
 
 /// The bytes that one thread takes at a time.
@@ -18,21 +18,24 @@ impl BlitEncoder<'_> {
         self.labels.name().require(source.len() == target.len(), || {
             format!("{source:?} has {} elements, and {target:?} has {}", source.len(), target.len())
         })?;
-        let source = source.region.clone();
-        let target = target.region.clone();
+        self.copy_bytes(source.region.clone(), target.region.clone());
+        Ok(())
+    }
+
+    #[track_caller]
+    fn copy_bytes(&mut self, source: Region, target: Region) {
         self.note(|| RecordedBlit::CopyBuffer { source: source.clone(), target: target.clone() });
         self.push(Some(source.clone()), target.clone(), move |_| {
             if source.overlaps(&target) {
                 move_within(source, &target);
             } else {
-                let (from, mut to) = (source.read::<u8>(), target.write::<u8>());
-                to.par_chunks_mut(JOB_BYTES)
-                    .zip(from.par_chunks(JOB_BYTES))
-                    .for_each(|(to, from)| to.copy_from_slice(from));
+                let from = source.read::<u8>();
+                for_each_chunk(&mut target.write::<u8>(), JOB_BYTES, 1, |job, to| {
+                    to.copy_from_slice(&from[job * JOB_BYTES..][..to.len()]);
+                });
             }
             Ok(())
         });
-        Ok(())
     }
 
     /// Sets every element of `target` to `value`.
@@ -41,7 +44,7 @@ impl BlitEncoder<'_> {
         let target = target.region.clone();
         self.note(|| RecordedBlit::FillBuffer { target: target.clone(), value: bytemuck::bytes_of(&value).into() });
         self.push(None, target.clone(), move |_| {
-            target.write().par_chunks_mut(JOB_BYTES.div_ceil(size_of::<T>())).for_each(|part| part.fill(value));
+            for_each_chunk(&mut target.write::<T>(), JOB_BYTES.div_ceil(size_of::<T>()), 1, |_, part| part.fill(value));
             Ok(())
         });
     }

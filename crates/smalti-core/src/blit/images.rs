@@ -1,11 +1,11 @@
 //! Copying and filling rectangles of textures.
 
 use bytemuck::Pod;
-use rayon::prelude::*;
 
 use super::{BlitEncoder, ImageRegion, RecordedBlit};
 use crate::Buffer;
 use crate::error::Result;
+use crate::parallel::for_each_chunk;
 use crate::resource::storage::Region;
 use crate::texture::codec::encode_one;
 
@@ -81,9 +81,9 @@ impl BlitEncoder<'_> {
         let to = self.rows_of(target, bytes_per_row, &source)?;
         self.push_unless_empty(Some(from.clone()), to.clone(), source, move |source| {
             let rows = source.reader(&from);
-            let mut bytes = to.write::<u8>();
-            let targets = bytes.par_chunks_mut(bytes_per_row).with_min_len(source.rows_per_job());
-            targets.enumerate().for_each(|(row, to)| source.image.pack(&rows.get(row), &mut to[..source.row_bytes()]));
+            for_each_chunk(&mut to.write::<u8>(), bytes_per_row, source.rows_per_job(), |row, to| {
+                source.image.pack(&rows.get(row), &mut to[..source.row_bytes()]);
+            });
         });
         Ok(())
     }

@@ -2,11 +2,10 @@
 //!
 //! Where an odd side is halved, a texel covers parts of three. So no texel is skipped, and the mean of a level is kept.
 
-use rayon::prelude::*;
-
 use super::{BlitEncoder, RecordedBlit};
 use crate::error::Result;
 use crate::lanes::{dispatch, store_cells};
+use crate::parallel::for_each_chunk;
 use crate::texture::codec::{Words, decode, encode, from_floats, to_floats};
 use crate::texture::{Numbers, gather_texels};
 use crate::{Float, LANES, Lanes, PixelFormat, Texture, UInt, Vec4};
@@ -30,14 +29,13 @@ impl BlitEncoder<'_> {
         for level in 1..texture.mip_levels() {
             let source = self.with_labels(texture.levels(level - 1..level).region())?;
             let target = self.with_labels(texture.levels(level..level + 1).region())?;
-            let halving = Downsample { format, from: texture.size(level - 1), to: texture.size(level) };
+            let downsample = Downsample { format, from: texture.size(level - 1), to: texture.size(level) };
             self.push(Some(source.clone()), target.clone(), move |device| {
                 let source = source.read();
-                let mut target = target.write();
-                let width = halving.to[0] as usize;
-                let rows = target.par_chunks_mut(width * format.words()).with_min_len(JOB_TEXELS.div_ceil(width));
-                rows.enumerate().for_each(|(row, words)| {
-                    dispatch!(device.level(), S => halving.row::<S>(&source, row as u32, words));
+                let mut target = target.write::<u32>();
+                let width = downsample.to[0] as usize;
+                for_each_chunk(&mut target, width * format.words(), JOB_TEXELS.div_ceil(width), |row, words| {
+                    dispatch!(device.level(), S => downsample.row::<S>(&source, row as u32, words));
                 });
                 Ok(())
             });

@@ -10,7 +10,7 @@ mod region;
 pub(crate) use recorded::RecordedBlit;
 pub use region::ImageRegion;
 
-use crate::command::{Labels, debug_groups};
+use crate::command::{Labels, StepFn, debug_groups};
 use crate::error::{Error, Result};
 use crate::probe::Stage;
 use crate::resource::hazards::{Mode, Uses};
@@ -42,6 +42,10 @@ impl BlitEncoder<'_> {
         target: Region,
         run: impl FnOnce(&Device) -> Result<()> + Send + 'static,
     ) {
+        self.push_boxed(source, target, Box::new(run));
+    }
+
+    fn push_boxed(&mut self, source: Option<Region>, target: Region, run: StepFn) {
         let mut uses = Uses::default();
         source.iter().for_each(|source| uses.add(source, Mode::Read));
         uses.add(&target, Mode::Exclusive);

@@ -1,11 +1,10 @@
 //! What a blit tells a capture, and the one blit that only a replay needs.
 
-use rayon::prelude::*;
-
 use super::buffers::JOB_BYTES;
 use super::{BlitEncoder, ImageRegion};
 use crate::Texture;
 use crate::error::Result;
+use crate::parallel::for_each_chunk;
 use crate::resource::storage::Region;
 
 const PATTERN_BYTES: usize = 4096;
@@ -36,9 +35,9 @@ impl BlitEncoder<'_> {
         self.push(None, target.clone(), move |_| {
             // About as fast as filling with the element's own type, since it is timed in its place.
             let pattern = value.repeat(PATTERN_BYTES.div_ceil(value.len()));
-            let mut bytes = target.write::<u8>();
-            let parts = bytes.par_chunks_mut(pattern.len()).with_min_len(JOB_BYTES / PATTERN_BYTES);
-            parts.for_each(|part| part.copy_from_slice(&pattern[..part.len()]));
+            for_each_chunk(&mut target.write::<u8>(), pattern.len(), JOB_BYTES / PATTERN_BYTES, |_, part| {
+                part.copy_from_slice(&pattern[..part.len()]);
+            });
             Ok(())
         });
         Ok(())

@@ -3,10 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::buffers::JOB_BYTES;
 use crate::error::Result;
+use crate::parallel::for_each_chunk;
 use crate::resource::storage::{ReadGuard, Region};
 use crate::texture::sparse::TILE_WORDS;
 use crate::{Image, Texture};
@@ -103,8 +102,9 @@ impl ImageRegion {
     pub(super) fn write_rows(&self, memory: &Region, fill: impl Fn(usize, &mut [u32]) + Sync) {
         let mut words = memory.write::<u32>();
         let Some(table) = self.table() else {
-            let rows = words.par_chunks_mut(self.image.row_words()).with_min_len(self.rows_per_job());
-            return rows.enumerate().for_each(|(row, words)| fill(row, &mut words[self.columns()]));
+            return for_each_chunk(&mut words, self.image.row_words(), self.rows_per_job(), |row, words| {
+                fill(row, &mut words[self.columns()]);
+            });
         };
         let mut whole = vec![0; self.columns().len()];
         for row in 0..self.size[1] as usize {

@@ -22,7 +22,7 @@ pub(crate) struct Step {
     pub run: StepFn,
 }
 
-type StepFn = Box<dyn FnOnce(&Device) -> Result<()> + Send>;
+pub(crate) type StepFn = Box<dyn FnOnce(&Device) -> Result<()> + Send>;
 
 /// A render pass, a dispatch or a blit: the unit of hazard tracking.
 pub(crate) struct Pass {
@@ -121,10 +121,10 @@ impl CommandBuffer {
             }
         };
 
-        let runner = StepScheduler { device, workers, completion };
+        let scheduler = StepScheduler { device, workers, completion };
         let _committing = lock(&COMMITTING);
         let mut recent = lock(&recent);
-        let mut unfinished = Vec::from_iter(recent.command_buffer.replace(runner.completion.completed.clone()));
+        let mut unfinished = Vec::from_iter(recent.command_buffer.replace(scheduler.completion.completed.clone()));
         let passes = match tape {
             Some(tape) => tape.commit(passes, &submission),
             None => passes,
@@ -137,15 +137,15 @@ impl CommandBuffer {
                 let tiled = Arc::new(Event::default());
                 before_tiling.extend(recent.render_passes[0].replace(done.clone()));
                 recent.render_passes.reverse();
-                runner.schedule(before_tiling, name.clone(), tiling.run, tiled.clone());
+                scheduler.schedule(before_tiling, name.clone(), tiling.run, tiled.clone());
                 before.push(tiled);
             }
             main.uses.publish(&done);
-            runner.schedule(before, name, main.run, done.clone());
+            scheduler.schedule(before, name, main.run, done.clone());
             unfinished.push(done);
         }
         Event::after_all(unfinished, move || {
-            handler_thread.unwrap_or(runner.workers).spawn(move || runner.completion.complete(handlers));
+            handler_thread.unwrap_or(scheduler.workers).spawn(move || scheduler.completion.complete(handlers));
         });
         submission
     }

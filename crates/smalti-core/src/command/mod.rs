@@ -10,7 +10,7 @@ mod swap_chain;
 mod tape;
 
 pub use buffer::CommandBuffer;
-pub(crate) use buffer::{Pass, Step};
+pub(crate) use buffer::{Pass, Step, StepFn};
 pub(crate) use labels::{Labels, debug_groups};
 pub use queue::Queue;
 pub(crate) use site::Site;

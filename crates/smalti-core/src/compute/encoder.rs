@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::group::DispatchGrid;
 use super::{ComputePipeline, ComputePipelineDescriptor};
 use crate::command::{Labels, debug_groups};
 use crate::error::{Name, Result};
+use crate::parallel::for_each_index;
 use crate::probe::Stage;
 use crate::resource::Binding;
 use crate::resource::hazards::{Mode, Uses};
@@ -122,10 +121,10 @@ impl Dispatch {
             let bound = Binding::bind(binding.as_ref());
             let count = launch.groups.count() as u32;
             let per_job = count.div_ceil(JOBS_PER_THREAD * device.threads() as u32).max(1);
-            (0..count.div_ceil(per_job)).into_par_iter().with_max_len(1).for_each(|job| {
-                let first = job * per_job;
+            for_each_index(count.div_ceil(per_job) as usize, &|job| {
+                let first = job as u32 * per_job;
                 let groups = first..first + per_job.min(count - first);
-                probe.span(Stage::Compute, job as usize, || stage.kernel.run(device.level(), launch, groups, &*bound));
+                probe.span(Stage::Compute, job, || stage.kernel.run(device.level(), launch, groups, &*bound));
             });
             Ok(())
         });

@@ -120,14 +120,32 @@ impl Region {
         // SAFETY: the offset lies inside the allocation, as just checked.
         let start = if len == 0 { NonNull::dangling() } else { unsafe { storage.start.add(bytes.start) }.cast::<T>() };
         assert!(start.is_aligned(), "a region is aligned for its elements");
+        self.acquire(mode);
+        Guard { region: self.clone(), mode, start, len, element: PhantomData }
+    }
 
+    /// Waits until no conflicting guard holds these bytes, and counts one more in this mode.
+    fn acquire(&self, mode: Mode) {
+        let Self { storage, bytes } = self;
         let is_taken = |guards: &mut Guards| {
             let others = Mode::ALL.into_iter().filter(|other| !mode.shares_with(*other));
             others.flat_map(|other| guards[other as usize].keys()).any(|held| overlap(held, bytes))
         };
         let guards = storage.released.wait_while(lock(&storage.guards), is_taken);
         *guards.unwrap_or_else(PoisonError::into_inner)[mode as usize].entry(bytes.clone()).or_default() += 1;
-        Guard { region: self.clone(), mode, start, len, element: PhantomData }
+    }
+
+    /// Undoes [`acquire`](Self::acquire).
+    fn release(&self, mode: Mode) {
+        let Self { storage, bytes } = self;
+        let held = &mut lock(&storage.guards)[mode as usize];
+        match held.get_mut(bytes) {
+            Some(count) if *count > 1 => *count -= 1,
+            _ => {
+                held.remove(bytes);
+                storage.released.notify_all();
+            }
+        }
     }
 }
 
@@ -155,15 +173,7 @@ impl<T> Guard<T> {
 
 impl<T> Drop for Guard<T> {
     fn drop(&mut self) {
-        let Region { storage, bytes } = &self.region;
-        let held = &mut lock(&storage.guards)[self.mode as usize];
-        match held.get_mut(bytes) {
-            Some(count) if *count > 1 => *count -= 1,
-            _ => {
-                held.remove(bytes);
-                storage.released.notify_all();
-            }
-        }
+        self.region.release(self.mode);
     }
 }
 

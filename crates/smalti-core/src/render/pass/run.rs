@@ -77,7 +77,7 @@ impl PassWork {
 pub(crate) fn run_in_parallel(
     device: &Device,
     jobs: u64,
-    worker: impl Fn() -> Result<Counters> + Sync,
+    worker: &(dyn Fn() -> Result<Counters> + Sync),
 ) -> Result<Counters> {
     let workers = (0..jobs.min(device.threads() as u64) as usize).into_par_iter().with_max_len(1);
     let start = Instant::now();

@@ -45,7 +45,7 @@ impl<'a> Tiles<'a> {
     pub fn draw(&self, program: &Program, segments: &[Segment], is_last: bool, device: &Device) -> Result<Counters> {
         let (round, order) = PartialRender::new(self, program, segments, is_last);
         let next = AtomicUsize::new(0);
-        run_in_parallel(device, order.len() as u64, || {
+        run_in_parallel(device, order.len() as u64, &|| {
             let mut worker = TileWorker::new(&round);
             let work = || {
                 while let Some(&tile) = order.get(next.fetch_add(1, Ordering::Relaxed)) {

@@ -84,7 +84,7 @@ impl Tiler {
 
     /// Runs jobs until all are finished or the budget is spent.
     pub fn fill(&self, program: &Program, device: &Device) -> Result<Counters> {
-        run_in_parallel(device, self.groups.div_ceil(self.groups_in_job), || {
+        run_in_parallel(device, self.groups.div_ceil(self.groups_in_job), &|| {
             let mut binner = Binner::new(program, device, self.segment_bytes);
             match catch_unwind(AssertUnwindSafe(|| {
                 program.layout.probe.span(Stage::Binning, 0, || self.work(&mut binner))

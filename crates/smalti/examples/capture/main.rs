@@ -51,7 +51,8 @@ fn objects(device: &Device) -> Result<Vec<Object>> {
     shapes.into_iter().map(object).collect()
 }
 
-fn capture(device: &Device, size: Size) -> Result<Capture> {
+/// The capture, and the picture that its frame drew.
+fn capture(device: &Device, size: Size) -> Result<(Capture, Texture)> {
     let library = Library::new(Source::new("still_life.wgsl", include_str!("still_life.wgsl")))?;
     let layout = |attributes: usize| {
         let layout = VertexLayout::default().buffer(size_of::<Vertex>(), VertexStep::Vertex);
@@ -102,10 +103,11 @@ fn capture(device: &Device, size: Size) -> Result<Capture> {
     }
     pass.end();
     commands.commit().wait()?;
-    Ok(recorder.finish().capture()?)
+    Ok((recorder.finish().capture()?, picture))
 }
 
 fn main() -> Result {
     let path = std::env::args_os().nth(1).unwrap_or("still_life.smalticap".into());
-    Ok(capture(&Device::new(&DeviceDescriptor::default())?, [960, 600])?.save(path)?)
+    let (capture, _) = capture(&Device::new(&DeviceDescriptor::default())?, [960, 600])?;
+    Ok(capture.save(path)?)
 }

@@ -4,6 +4,8 @@
 mod camera;
 #[cfg(test)]
 pub mod checks;
+#[cfg(test)]
+mod golden;
 mod lights;
 mod picture;
 mod scenery;

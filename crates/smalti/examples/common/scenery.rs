@@ -81,7 +81,7 @@ impl Sunlit {
     }
 
     /// The pixel for `light` that comes from this `distance`.
-    pub fn develop<S: Lanes>(&self, light: Vec3<S>, distance: Float<S>) -> Vec3<S> {
+    pub fn tone_map_with_fog<S: Lanes>(&self, light: Vec3<S>, distance: Float<S>) -> Vec3<S> {
         tone_map(light).mix(self.haze, distance.smoothstep(0.2 * self.visibility, self.visibility))
     }
 }
@@ -93,7 +93,7 @@ impl FragmentShader for Sunlit {
 
     fn fragment<S: Lanes>(&self, camera: &Camera, fragments: &mut Fragments<S, Self>) -> Vec3<S> {
         let VertexLanes { position, normal, color } = fragments.vertex();
-        self.develop(daylight(color, normal.normalize(), camera.toward_eye(position)), fragments.w())
+        self.tone_map_with_fog(daylight(color, normal.normalize(), camera.toward_eye(position)), fragments.w())
     }
 }
 

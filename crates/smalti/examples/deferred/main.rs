@@ -17,22 +17,22 @@ use smalti::*;
 use temple::Temple;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Way {
+enum Technique {
     OnePass,
     TwoPasses,
 }
 
 /// Returns the picture, and the counters of the passes after the shadow map's.
-fn draw(device: &Device, temple: &Temple, size: Size, way: Way) -> Result<(Picture, Vec<Counters>)> {
+fn draw(device: &Device, temple: &Temple, size: Size, technique: Technique) -> Result<(Picture, Vec<Counters>)> {
     let camera = Camera::new([5.5, 5.5, 13.0], [0.9, 1.7, 0.0], 34.0, size);
     let pipelines = Pipelines::new(device)?;
     let mut commands = device.queue().command_buffer("deferred");
     let moon = cast_shadows(device, &mut commands, temple, &pipelines, size[0])?;
 
     // Attachments are stored unless they are memoryless.
-    let shared = |format| match way {
-        Way::OnePass => memoryless(device, format, size, 1),
-        Way::TwoPasses => stored(device, format, size),
+    let shared = |format| match technique {
+        Technique::OnePass => memoryless(device, format, size, 1),
+        Technique::TwoPasses => stored(device, format, size),
     };
     let picture = stored(device, PICTURE, size)?;
     let light = shared(LIGHT)?;
@@ -41,7 +41,8 @@ fn draw(device: &Device, temple: &Temple, size: Size, way: Way) -> Result<(Pictu
     let normal = shared(G_BUFFER[1])?;
     let distance = shared(G_BUFFER[2])?;
     let stencil = memoryless(device, PixelFormat::Stencil8, size, 1)?;
-    let first_picture = if way == Way::OnePass { picture.clone() } else { memoryless(device, PICTURE, size, 1)? };
+    let first_picture =
+        if technique == Technique::OnePass { picture.clone() } else { memoryless(device, PICTURE, size, 1)? };
     let [red, green, blue] = shaders::NIGHT.map(f64::from);
     let night = Attachment::new(&light).clear_color([red, green, blue, 1.0]);
     let descriptor = RenderPassDescriptor::default().color(&first_picture).color(night);
@@ -52,7 +53,7 @@ fn draw(device: &Device, temple: &Temple, size: Size, way: Way) -> Result<(Pictu
     pass.set_depth_stencil(&pipelines.opaque);
     pass.set_fragment_bindings(moon);
     temple.scenery.draw(&mut pass, &pipelines.g_buffer, camera.clip_from_world)?;
-    if way == Way::OnePass {
+    if technique == Technique::OnePass {
         pass.set_fragment_bindings((temple.lights.clone(), Constant(camera)));
         add_lights(&mut pass, temple, &pipelines, &pipelines.light_from_tile, camera)?;
         counters.push(pass.end());
@@ -118,15 +119,15 @@ fn add_lights(
 fn main() -> std::process::ExitCode {
     common::run(|device| {
         let temple = Temple::new(device)?;
-        let report = |way| -> Result<Picture> {
-            let (picture, passes) = draw(device, &temple, common::SIZE, way)?;
+        let report = |technique| -> Result<Picture> {
+            let (picture, passes) = draw(device, &temple, common::SIZE, technique)?;
             let total = |bytes: fn(&Counters) -> u64| megabytes(passes.iter().map(bytes).sum());
             let loaded = total(|pass| pass.bytes_loaded);
             let stored = total(|pass| pass.bytes_stored);
-            println!("{way:?}: {stored:.1} MB of attachments stored, and {loaded:.1} MB loaded");
+            println!("{technique:?}: {stored:.1} MB of attachments stored, and {loaded:.1} MB loaded");
             Ok(picture)
         };
-        report(Way::TwoPasses)?;
-        report(Way::OnePass)
+        report(Technique::TwoPasses)?;
+        report(Technique::OnePass)
     })
 }

@@ -1,6 +1,6 @@
 use smalti::*;
 
-use crate::common::checks::{SMALL, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, SMALL, assert_golden_on_every_device, device};
 use crate::common::{Picture, stored};
 use crate::per_pixel::{LUMINANCE, PerPixel, Sharpen};
 use crate::statistics::{BINS, Statistics};
@@ -66,6 +66,6 @@ fn toon_rounds_lightness_and_inks_the_dark_side_of_an_edge() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| draw(device, [75, 50]));
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| draw(device, GOLDEN_SIZE));
 }

@@ -1,4 +1,4 @@
-//! From a tile to strands, and from strands to ribbons. Both ways of drawing share this.
+//! From a tile to strands, and from strands to ribbons. Both techniques share this.
 
 use bytemuck::{Pod, Zeroable};
 use smalti::*;
@@ -13,7 +13,7 @@ pub const STRAND_TRIANGLES: u32 = 6;
 const FULL_DETAIL_DISTANCE: f32 = 4.0;
 /// Half the width of a strand at full detail, for a length of 1.
 const THINNESS: f32 = 0.016;
-const LEAST_DETAIL: f32 = 0.06;
+const MIN_DETAIL: f32 = 0.06;
 
 /// A triangle of the skin.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -61,8 +61,7 @@ impl Tuft {
     pub fn grow<S: Lanes>(&mut self, tile: &SkinTile, camera: &Camera) -> ScreenBounds<S> {
         let [a, b, c] = [tile.corners[0].splat::<S>(), tile.corners[1].splat(), tile.corners[2].splat()];
         let to_eye = a.position - camera.eye;
-        let detail =
-            (FULL_DETAIL_DISTANCE * FULL_DETAIL_DISTANCE / to_eye.dot(to_eye).lane(0)).clamp(LEAST_DETAIL, 1.0);
+        let detail = (FULL_DETAIL_DISTANCE * FULL_DETAIL_DISTANCE / to_eye.dot(to_eye).lane(0)).clamp(MIN_DETAIL, 1.0);
         let half_width = tile.length * THINNESS / detail.sqrt();
         let mut low = a.position.min(b.position).min(c.position);
         let mut high = a.position.max(b.position).max(c.position);

@@ -23,7 +23,7 @@ use smalti::*;
 const AIR: Sunlit = Sunlit { haze: [0.55, 0.68, 0.82], visibility: 17.0 };
 
 #[derive(Clone, Copy, Debug)]
-enum Way {
+enum Technique {
     MeshShaders,
     ComputeThenDraw,
 }
@@ -36,7 +36,7 @@ struct Frame {
     buffer_bytes: usize,
 }
 
-fn draw(device: &Device, skin: &Skin, size: Size, way: Way, memory_budget: usize) -> Result<Frame> {
+fn draw(device: &Device, skin: &Skin, size: Size, technique: Technique, memory_budget: usize) -> Result<Frame> {
     let camera = Camera::new([0.5, 2.1, 3.8], [0.0, 1.3, 0.0], 44.0, size);
     let scene = (skin.tiles.clone(), Constant(camera));
     let picture = stored(device, PICTURE, size)?;
@@ -47,9 +47,9 @@ fn draw(device: &Device, skin: &Skin, size: Size, way: Way, memory_budget: usize
 
     let start = Instant::now();
     let mut commands = device.queue().command_buffer("fur");
-    let grown = match way {
-        Way::MeshShaders => None,
-        Way::ComputeThenDraw => {
+    let grown = match technique {
+        Technique::MeshShaders => None,
+        Technique::ComputeThenDraw => {
             // The host cannot know how much the kernel will grow, so there is room for all of it.
             let vertices =
                 device.zeroed_buffer::<hair::HairVertex>("hair", (skin.most_strands * STRAND_VERTICES) as usize)?;
@@ -100,14 +100,17 @@ fn main() -> std::process::ExitCode {
         };
         let skin = Skin::new(device, model, 14_000.0)?;
         println!("{} tiles, with {} strands at full detail", skin.tiles.len(), skin.most_strands);
-        let report = |way| -> Result<Picture> {
-            let Frame { picture, time, counters, buffer_bytes } = draw(device, &skin, common::SIZE, way, 256 << 20)?;
+        let report = |technique| -> Result<Picture> {
+            let Frame { picture, time, counters, buffer_bytes } =
+                draw(device, &skin, common::SIZE, technique, 256 << 20)?;
             let buffers = megabytes(buffer_bytes as u64);
             let tiling = megabytes(counters.peak_tiling_bytes);
-            println!("{way:?}: {time:.2?}; at the peak, {buffers:.1} MB of buffers and {tiling:.1} MB for tiling");
+            println!(
+                "{technique:?}: {time:.2?}; at the peak, {buffers:.1} MB of buffers and {tiling:.1} MB for tiling"
+            );
             Ok(picture)
         };
-        report(Way::ComputeThenDraw)?;
-        report(Way::MeshShaders)
+        report(Technique::ComputeThenDraw)?;
+        report(Technique::MeshShaders)
     })
 }

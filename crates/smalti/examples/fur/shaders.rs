@@ -1,4 +1,4 @@
-//! The stages of both ways.
+//! The stages of both techniques.
 
 use bytemuck::Zeroable;
 use smalti::*;
@@ -116,6 +116,6 @@ impl FragmentShader for ShadeHair {
         let sine = |direction: Vec3<S>| tangent.cross(direction).length();
         let sheen = sine((camera.toward_eye(position) + TOWARD_SUN).normalize()).pow(90.0);
         let light = color * (0.7 + 1.6 * sine(TOWARD_SUN.into())) + (color + 0.15 * color.length()) * sheen;
-        AIR.develop(light, fragments.w())
+        AIR.tone_map_with_fog(light, fragments.w())
     }
 }

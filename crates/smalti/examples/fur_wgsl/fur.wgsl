@@ -11,7 +11,7 @@ const MESH_VERTICES = STRANDS_IN_MESH * STRAND_VERTICES;
 const MESH_TRIANGLES = STRANDS_IN_MESH * STRAND_TRIANGLES;
 // A tile that is nearer than this grows all its strands.
 const FULL_DETAIL_DISTANCE = 4.0;
-const LEAST_DETAIL = 0.06;
+const MIN_DETAIL = 0.06;
 const TOWARD_SUN = vec3(-0.55, 0.7, 0.45);
 const HAZE = vec3(0.55, 0.68, 0.82);
 const VISIBILITY = 17.0;
@@ -93,7 +93,7 @@ fn grow(
     let b = unpack(tile.corners[1].position);
     let c = unpack(tile.corners[2].position);
     let nearness = FULL_DETAIL_DISTANCE * FULL_DETAIL_DISTANCE / dot(a - camera.eye, a - camera.eye);
-    let detail = clamp(nearness, LEAST_DETAIL, 1.0);
+    let detail = clamp(nearness, MIN_DETAIL, 1.0);
     let half_width = tile.length * thinness / sqrt(detail);
     let reach = tile.length + half_width;
     var count = 0u;
@@ -162,7 +162,7 @@ fn build_ribbons(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_
 }
 
 // The pixel for light that comes from this distance.
-fn develop(light: vec3f, depth: f32) -> vec4f {
+fn tone_map_with_fog(light: vec3f, depth: f32) -> vec4f {
     return vec4(mix(1 - exp(-light), HAZE, smoothstep(0.2 * VISIBILITY, VISIBILITY, depth)), 1);
 }
 
@@ -172,7 +172,7 @@ fn shade_hair(hair: Hair) -> @location(0) vec4f {
     let halfway = normalize(normalize(camera.eye - hair.position) + TOWARD_SUN);
     let sheen = pow(length(cross(hair.tangent, halfway)), 90.0);
     let diffuse = 0.7 + 1.6 * length(cross(hair.tangent, TOWARD_SUN));
-    return develop(hair.color * diffuse + (hair.color + 0.15 * length(hair.color)) * sheen, 1 / hair.clip.w);
+    return tone_map_with_fog(hair.color * diffuse + (hair.color + 0.15 * length(hair.color)) * sheen, 1 / hair.clip.w);
 }
 
 struct Skin {
@@ -193,5 +193,5 @@ fn shade_skin(skin: Skin) -> @location(0) vec4f {
     let highlight = pow(max(dot(normal, normalize(TOWARD_SUN + normalize(camera.eye - skin.position))), 0.0), 60.0);
     let sun = (skin.color + 0.4 * highlight) * max(dot(normal, TOWARD_SUN), 0.0) * vec3(2.2, 1.95, 1.6);
     let sky = mix(vec3(0.1, 0.08, 0.07), vec3(0.3, 0.4, 0.6), 0.5 + 0.5 * normal.y);
-    return develop(sun + skin.color * sky, 1 / skin.clip.w);
+    return tone_map_with_fog(sun + skin.color * sky, 1 / skin.clip.w);
 }

@@ -9,10 +9,11 @@ pub const PYRAMID_SIZE: [u32; 2] = [512, 256];
 /// Down to two texels by one.
 pub const PYRAMID_LEVELS: u32 = 9;
 
-pub struct FarthestOfFour;
+/// Makes a level of the hierarchical depth (Hi-Z) pyramid: each texel is the farthest of four in the level before.
+pub struct ReduceHiZ;
 
 #[shader]
-impl ComputeShader for FarthestOfFour {
+impl ComputeShader for ReduceHiZ {
     type Bindings = (TextureLevels, WritableImage);
     const THREADS: [u32; 3] = [16, 16, 1];
 

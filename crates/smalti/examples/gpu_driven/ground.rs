@@ -119,6 +119,6 @@ impl FragmentShader for ShadeGround {
         if (fragments.active() & !is_mapped).any() {
             color = is_mapped.select(color, ground.sample(sampler, at, RESIDENT_LEVEL as f32));
         }
-        AIR.develop(color.xyz() * 1.5, fragments.w())
+        AIR.tone_map_with_fog(color.xyz() * 1.5, fragments.w())
     }
 }

@@ -14,9 +14,9 @@ mod tests;
 mod town;
 
 use common::{Camera, FullScreen, PICTURE, Picture, Result, Scenery, Size, Sunlit, memoryless, stored};
-use culling::{EncodeDraws, FarthestOfFour, PYRAMID_LEVELS, PYRAMID_SIZE};
+use culling::{EncodeDraws, PYRAMID_LEVELS, PYRAMID_SIZE, ReduceHiZ};
 use ground::{Ground, ShadeGround};
-use shaders::{PlaceObject, ShadeObject, Stretch};
+use shaders::{PlaceObject, ShadeObject, Upscale};
 use smalti::*;
 use town::Town;
 
@@ -70,7 +70,7 @@ fn draw(device: &Device, town: &Town, ground: &Ground, size: Size, occluders: u3
     let picture = stored(device, PICTURE, size)?;
     let mut pass = commands.render_pass(&RenderPassDescriptor::default().color(&picture))?;
     pass.set_fragment_bindings((rates, physical, clamping));
-    FullScreen::draw(&mut pass, &pipeline(FullScreen::pipeline(Stretch))?)?;
+    FullScreen::draw(&mut pass, &pipeline(FullScreen::pipeline(Upscale))?)?;
     pass.end();
     commands.commit().wait()?;
     Ok(Frame { picture: Picture::read(&picture)?, draws })
@@ -100,7 +100,7 @@ fn draw_occluders(
     pass.end();
 
     let mut pass = commands.compute_pass("pyramid");
-    pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(FarthestOfFour))?);
+    pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(ReduceHiZ))?);
     for level in 1..PYRAMID_LEVELS {
         pass.set_bindings((pyramid.levels(level - 1..level), pyramid.writable(level)));
         pass.dispatch_threads(pyramid.size(level))?;

@@ -69,15 +69,15 @@ impl FragmentShader for ShadeObject {
             color = lanes.select(color * model.pattern.sample(sampler, on_wall, gradient).xyz(), color);
         }
         let openness = 0.55 + 0.45 * position.y.smoothstep(0.0, 3.0);
-        AIR.develop(daylight(color * openness, normal, camera.toward_eye(position)), fragments.w())
+        AIR.tone_map_with_fog(daylight(color * openness, normal, camera.toward_eye(position)), fragments.w())
     }
 }
 
 /// Stretches the physical picture over the screen.
-pub struct Stretch;
+pub struct Upscale;
 
 #[shader]
-impl FragmentShader for Stretch {
+impl FragmentShader for Upscale {
     type Bindings = (RateMap, Texture, Sampler);
 
     fn fragment<S: Lanes>(

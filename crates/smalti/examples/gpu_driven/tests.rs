@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, SMALL, assert_alike, assert_golden_on_every_device, device};
 use crate::{Frame, Ground, Town, draw};
 
 #[test]
@@ -32,12 +32,12 @@ fn one_round_of_streaming_brings_all_that_a_view_needs() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| {
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| {
         let town = Town::new(device)?;
         let ground = Ground::new(device)?;
-        draw(device, &town, &ground, SMALL, town.buildings)?;
+        draw(device, &town, &ground, GOLDEN_SIZE, town.buildings)?;
         ground.stream(device)?;
-        Ok(draw(device, &town, &ground, SMALL, town.buildings)?.picture)
+        Ok(draw(device, &town, &ground, GOLDEN_SIZE, town.buildings)?.picture)
     });
 }

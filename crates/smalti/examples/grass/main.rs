@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::sync::mpsc;
 
 use common::{Camera, PICTURE, Picture, Result, Scenery, Shape, Size, Sunlit, memoryless};
-use shaders::{BuildBlade, GrowPatch, Moment, ShadeBlade, TILES};
+use shaders::{BuildBlade, FrameUniforms, GrowPatch, ShadeBlade, TILES};
 use smalti::*;
 
 const AIR: Sunlit = Sunlit { haze: [0.72, 0.76, 0.8], visibility: 19.0 };
@@ -34,7 +34,7 @@ fn animate(device: &Device, size: Size, frames: Range<usize>, in_flight: usize) 
     let blades = device.render_pipeline(&blades.color(PICTURE))?;
     let soil = device.render_pipeline(&Scenery::pipeline().fragment(AIR).color(PICTURE))?;
     let ground = Scenery::new(device, Shape::plane(1).placed([0.0; 3], [40.0; 3]).colored([0.012, 0.02, 0.005]))?;
-    let moments = device.zeroed_buffer::<Moment>("moments", in_flight)?;
+    let uniform_ring = device.zeroed_buffer::<FrameUniforms>("uniforms", in_flight)?;
 
     let mut submissions = Vec::new();
     for frame in frames {
@@ -42,8 +42,8 @@ fn animate(device: &Device, size: Size, frames: Range<usize>, in_flight: usize) 
         let time = frame as f32 / 30.0;
         let camera = Camera::new([0.0, 1.15, 0.5 - time], [0.0, 0.45, -4.0 - time], 42.0, size);
         // Each frame in flight has its own part of the buffer, so this write need not wait for the others.
-        let moment = moments.slice(frame % in_flight..=frame % in_flight);
-        moment.write(|moment| moment[0] = Moment { camera, time });
+        let uniforms = uniform_ring.slice(frame % in_flight..=frame % in_flight);
+        uniforms.write(|uniforms| uniforms[0] = FrameUniforms { camera, time });
 
         let mut commands = queue.command_buffer("frame");
         let color = Attachment::new(&samples).clear_color(AIR.background()).resolve(drawable.texture());
@@ -52,8 +52,8 @@ fn animate(device: &Device, size: Size, frames: Range<usize>, in_flight: usize) 
         pass.set_fragment_bindings(Constant(camera));
         ground.draw(&mut pass, &soil, camera.clip_from_world)?;
         pass.set_pipeline(&blades);
-        pass.set_object_bindings(moment.clone());
-        pass.set_mesh_bindings(moment);
+        pass.set_object_bindings(uniforms.clone());
+        pass.set_mesh_bindings(uniforms);
         pass.draw_mesh([TILES, TILES])?;
         pass.end();
         commands.present(drawable);

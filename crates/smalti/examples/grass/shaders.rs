@@ -10,14 +10,14 @@ use crate::common::{Camera, noise, random};
 pub const TILES: u32 = 56;
 const TILE_SIZE: f32 = 0.4;
 /// A near tile has this many columns and rows of blades.
-const MOST_SIDE: u32 = 12;
+const MAX_GRID_SIDE: u32 = 12;
 const FULL_DETAIL_DISTANCE: f32 = 3.5;
 const TALLEST: f32 = 0.6;
 
 /// What changes from frame to frame.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Moment {
+pub struct FrameUniforms {
     pub camera: Camera,
     pub time: f32,
 }
@@ -34,19 +34,19 @@ pub struct Blade {
     color: [f32; 3],
 }
 
-type Patch = [Blade; (MOST_SIDE * MOST_SIDE) as usize];
+type Patch = [Blade; (MAX_GRID_SIDE * MAX_GRID_SIDE) as usize];
 
 /// One object group for each tile, with a thread for each blade.
 pub struct GrowPatch;
 
 #[shader]
 impl ObjectShader for GrowPatch {
-    type Bindings = Buffer<Moment>;
+    type Bindings = Buffer<FrameUniforms>;
     type Payload = Patch;
-    const THREADS: [u32; 3] = [MOST_SIDE * MOST_SIDE, 1, 1];
+    const THREADS: [u32; 3] = [MAX_GRID_SIDE * MAX_GRID_SIDE, 1, 1];
 
-    fn object<S: Lanes>(&self, moment: &Slice<Moment>, group: &mut ObjectGroup<S, Patch>) {
-        let Moment { camera, time } = &moment[0];
+    fn object<S: Lanes>(&self, uniforms: &Slice<FrameUniforms>, group: &mut ObjectGroup<S, Patch>) {
+        let FrameUniforms { camera, time } = &uniforms[0];
         let [column, row, _] = group.position();
         let corner = Vec3::<S>::from([column as f32 - TILES as f32 / 2.0, 0.0, -(row as f32)]) * TILE_SIZE;
         let (low, high) = (corner - TALLEST, corner + (TILE_SIZE + TALLEST));
@@ -55,10 +55,10 @@ impl ObjectShader for GrowPatch {
         }
         // The level of detail: a far tile has fewer blades, and wider ones.
         let detail = (FULL_DETAIL_DISTANCE / (corner - camera.eye).length().lane(0)).clamp(0.25, 1.0);
-        let grid = [(detail * MOST_SIDE as f32).ceil() as u32, (detail * MOST_SIDE as f32) as u32];
+        let grid = [(detail * MAX_GRID_SIDE as f32).ceil() as u32, (detail * MAX_GRID_SIDE as f32) as u32];
 
         for threads in group.threads().take((grid[0] * grid[1]).div_ceil(LANES as u32) as usize) {
-            let seed = threads.index() + group.index() * MOST_SIDE * MOST_SIDE;
+            let seed = threads.index() + group.index() * MAX_GRID_SIDE * MAX_GRID_SIDE;
             let root = corner + Vec3::new(random(seed, 0), 0.0, random(seed, 1)) * TILE_SIZE;
             let place = Vec2::new(root.x, root.z);
             let lushness = noise(place * 0.6);
@@ -87,7 +87,7 @@ pub struct BuildBlade;
 
 #[shader]
 impl MeshShader for BuildBlade {
-    type Bindings = Buffer<Moment>;
+    type Bindings = Buffer<FrameUniforms>;
     type Payload = Patch;
     /// How far up the blade it is, from 0 to 1.
     type Vertex = f32;
@@ -96,7 +96,7 @@ impl MeshShader for BuildBlade {
     const MAX_PRIMITIVES: usize = 3;
     const THREADS: [u32; 3] = [5, 1, 1];
 
-    fn mesh<S: Lanes>(&self, moment: &Slice<Moment>, patch: &Patch, mesh: &mut MeshGroup<S, Self>) {
+    fn mesh<S: Lanes>(&self, uniforms: &Slice<FrameUniforms>, patch: &Patch, mesh: &mut MeshGroup<S, Self>) {
         let BladeLanes { root, bend, tip, across, color } = patch[mesh.index() as usize].splat::<S>();
         for threads in mesh.threads() {
             let index = threads.index();
@@ -104,7 +104,7 @@ impl MeshShader for BuildBlade {
             let side = (index & 1).to_float() * 2.0 - 1.0;
             let middle = root.mix(bend, along).mix(bend.mix(tip, along), along);
             let position = middle + across * (side * (1.0 - along * along));
-            mesh.push_vertices(threads.active(), moment[0].camera.project(position), along);
+            mesh.push_vertices(threads.active(), uniforms[0].camera.project(position), along);
             mesh.push_primitives(index.lt(3), [index, index + 1, index + 2], color * (1.0 + 0.1 * index.to_float()));
         }
     }
@@ -119,6 +119,6 @@ impl FragmentShader for ShadeBlade {
 
     fn fragment<S: Lanes>(&self, _: &(), fragments: &mut Fragments<S, Self>) -> Vec3<S> {
         let along = fragments.vertex().saturate();
-        AIR.develop(fragments.primitive() * (0.05 + 1.3 * along * along), fragments.w())
+        AIR.tone_map_with_fog(fragments.primitive() * (0.05 + 1.3 * along * along), fragments.w())
     }
 }

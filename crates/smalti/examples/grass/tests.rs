@@ -1,5 +1,5 @@
 use crate::animate;
-use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, SMALL, assert_alike, assert_golden_on_every_device, device};
 
 #[test]
 fn frames_in_flight_are_displayed_in_order_and_equal_frames_drawn_alone() {
@@ -14,6 +14,6 @@ fn frames_in_flight_are_displayed_in_order_and_equal_frames_drawn_alone() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| Ok(animate(device, SMALL, 0..1, 1)?.remove(0)));
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| Ok(animate(device, GOLDEN_SIZE, 0..1, 1)?.remove(0)));
 }

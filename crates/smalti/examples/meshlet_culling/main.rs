@@ -20,7 +20,7 @@ use smalti::*;
 const AIR: Sunlit = Sunlit { haze: [0.72, 0.74, 0.8], visibility: 60.0 };
 
 #[derive(Clone, Copy, Debug)]
-enum Way {
+enum Technique {
     MeshShaders,
     ComputeThenDraw,
 }
@@ -39,7 +39,7 @@ fn scene(device: &Device, size: Size, side: u32, detail: u32) -> Result<Scene> {
     Ok(Scene { model, instances: device.buffer("instances", Vec::from_iter(instances))?, camera: Constant(camera) })
 }
 
-fn draw(device: &Device, scene: &Scene, size: Size, way: Way) -> Result<(Picture, Counters)> {
+fn draw(device: &Device, scene: &Scene, size: Size, technique: Technique) -> Result<(Picture, Counters)> {
     let picture = stored(device, PICTURE, size)?;
     let color = Attachment::new(&memoryless(device, PICTURE, size, 4)?).clear_color(AIR.background()).resolve(&picture);
     let depth = memoryless(device, PixelFormat::Depth32Float, size, 4)?;
@@ -49,9 +49,9 @@ fn draw(device: &Device, scene: &Scene, size: Size, way: Way) -> Result<(Picture
     let grid = [(meshlets as u32).div_ceil(MESHLETS_IN_GROUP), instances as u32];
 
     let mut commands = device.queue().command_buffer("meshlets");
-    let draws = match way {
-        Way::MeshShaders => None,
-        Way::ComputeThenDraw => {
+    let draws = match technique {
+        Technique::MeshShaders => None,
+        Technique::ComputeThenDraw => {
             let draws = device.zeroed_buffer::<DrawCommand>("draws", meshlets * instances)?;
             let mut pass = commands.compute_pass("cull");
             pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(CullIntoCommands))?);
@@ -94,16 +94,16 @@ fn main() -> std::process::ExitCode {
             scene.instances.len(),
             scene.model.meshlets.len()
         );
-        let report = |way| -> Result<Picture> {
+        let report = |technique| -> Result<Picture> {
             let start = Instant::now();
-            let (picture, counters) = draw(device, &scene, common::SIZE, way)?;
+            let (picture, counters) = draw(device, &scene, common::SIZE, technique)?;
             let time = start.elapsed();
             let groups = counters.groups_launched;
             let tiling = megabytes(counters.peak_tiling_bytes);
-            println!("{way:?}: {time:.2?}; {groups} meshes, and {tiling:.1} MB for tiling at the peak");
+            println!("{technique:?}: {time:.2?}; {groups} meshes, and {tiling:.1} MB for tiling at the peak");
             Ok(picture)
         };
-        report(Way::ComputeThenDraw)?;
-        report(Way::MeshShaders)
+        report(Technique::ComputeThenDraw)?;
+        report(Technique::MeshShaders)
     })
 }

@@ -1,4 +1,4 @@
-//! The stages of both ways. Each names a meshlet of an instance by one number, with the instance in the upper half.
+//! The stages of both techniques. One number names a meshlet of an instance, with the instance in its upper half.
 
 use bytemuck::{Pod, Zeroable};
 use smalti::*;
@@ -46,14 +46,14 @@ impl Instance {
 }
 
 /// Sixteen meshlets of an instance, unless none of them is to be drawn.
-struct Picked<S: Lanes> {
+struct VisibleMeshlets<S: Lanes> {
     chosen: Mask<S>,
     meshlet: MeshletLanes<S>,
     bounds: ScreenBounds<S>,
 }
 
 #[shader]
-fn pick<S: Lanes>(scene: &SceneInShader, instance: u32, index: UInt<S>) -> Option<Picked<S>> {
+fn cull_meshlets<S: Lanes>(scene: &SceneInShader, instance: u32, index: UInt<S>) -> Option<VisibleMeshlets<S>> {
     let Instance { clip_from_model, eye_in_model, .. } = &scene.instances[instance as usize];
     let meshlet = gather(&scene.model.meshlets, index);
     let shows = |DeviationLanes { centre, radius, error }: DeviationLanes<S>| {
@@ -68,7 +68,7 @@ fn pick<S: Lanes>(scene: &SceneInShader, instance: u32, index: UInt<S>) -> Optio
         return None;
     }
     let bounds = ScreenBounds::of_box(clip_from_model, meshlet.min, meshlet.max);
-    Some(Picked { chosen: chosen & bounds.is_in_view(), meshlet, bounds })
+    Some(VisibleMeshlets { chosen: chosen & bounds.is_in_view(), meshlet, bounds })
 }
 
 /// A thread for each meshlet. The grid's rows are the instances.
@@ -83,7 +83,7 @@ impl ObjectShader for Cull {
         let [column, instance, _] = group.position();
         for threads in group.threads() {
             let index = threads.index() + column * MESHLETS_IN_GROUP;
-            if let Some(Picked { chosen, bounds, .. }) = pick(scene, instance, index) {
+            if let Some(VisibleMeshlets { chosen, bounds, .. }) = cull_meshlets(scene, instance, index) {
                 // The bounds also let each tile skip the meshlets that lie behind what it has drawn.
                 group.launch_bounded(chosen, index | instance << 16, &bounds);
             }
@@ -125,7 +125,7 @@ impl MeshShader for UnpackMeshlet {
     }
 }
 
-/// [`Cull`] as a kernel. Each meshlet of each instance has a command, which stays empty unless it is picked.
+/// [`Cull`] as a kernel. Each meshlet of each instance has a command, which stays empty unless it is visible.
 pub struct CullIntoCommands;
 
 #[shader]
@@ -137,7 +137,7 @@ impl ComputeShader for CullIntoCommands {
         let [_, instance, _] = group.position();
         for threads in group.threads() {
             let [index, _, _] = threads.position_in_grid();
-            if let Some(Picked { chosen, meshlet, .. }) = pick(scene, instance, index) {
+            if let Some(VisibleMeshlets { chosen, meshlet, .. }) = cull_meshlets(scene, instance, index) {
                 let command = DrawCommandLanes {
                     state: 0.into(),
                     count: meshlet.triangle_count * 3,
@@ -178,6 +178,6 @@ impl FragmentShader for Tint {
         let distance = fragments.w();
         let color = (rainbow(random(name >> 16, 0) + 0.22 * random(name, 1)) + 0.03) * (0.3 + 0.6 * random(name, 2));
         let toward_eye = camera.toward_eye(camera.unproject(fragments.position(), distance));
-        AIR.develop(daylight(color, fragments.vertex().normalize(), toward_eye), distance)
+        AIR.tone_map_with_fog(daylight(color, fragments.vertex().normalize(), toward_eye), distance)
     }
 }

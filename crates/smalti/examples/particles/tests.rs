@@ -1,4 +1,4 @@
-use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, SMALL, assert_alike, assert_golden_on_every_device, device};
 use crate::draw;
 
 #[test]
@@ -12,6 +12,6 @@ fn resolve_equals_tone_mapping_each_sample_and_shades_fewer() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| Ok(draw(device, SMALL, 8_192, true)?.0));
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| Ok(draw(device, GOLDEN_SIZE, 8_192, true)?.0));
 }

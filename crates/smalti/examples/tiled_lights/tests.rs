@@ -1,7 +1,7 @@
 use smalti::*;
 
 use crate::common::Light;
-use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, assert_alike, assert_golden_on_every_device, device};
 use crate::{CullLights, LIGHTS, LightList, draw};
 
 struct KeepAll;
@@ -29,6 +29,6 @@ fn culling_lights_changes_no_pixel() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| draw(device, SMALL, CullLights));
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| draw(device, GOLDEN_SIZE, CullLights));
 }

@@ -1,6 +1,6 @@
 use smalti::*;
 
-use crate::common::checks::{SMALL, assert_alike, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, SMALL, assert_alike, assert_golden_on_every_device, device};
 use crate::common::{Camera, PICTURE, Scenery, Shape, Vertex, hue};
 use crate::layers::shade_glass;
 use crate::{draw, draw_in_layers, glass};
@@ -51,6 +51,6 @@ fn shuffled_panes_look_like_panes_blended_back_to_front() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| draw_in_layers(device, SMALL, glass()));
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| draw_in_layers(device, GOLDEN_SIZE, glass()));
 }

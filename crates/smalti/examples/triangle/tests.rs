@@ -1,4 +1,4 @@
-use crate::common::checks::{SMALL, assert_same_on_every_device, device};
+use crate::common::checks::{GOLDEN_SIZE, assert_golden_on_every_device, device};
 use crate::draw;
 
 #[test]
@@ -8,6 +8,6 @@ fn centroid_has_a_third_of_each_colour() {
 }
 
 #[test]
-fn every_device_gives_the_same_bits() {
-    assert_same_on_every_device(|device| draw(device, SMALL));
+fn every_device_draws_the_golden() {
+    assert_golden_on_every_device(|device| draw(device, GOLDEN_SIZE));
 }

@@ -7,6 +7,7 @@ mod dependencies;
 mod gallery;
 mod licenses;
 mod lint;
+mod manual;
 mod sample;
 mod web;
 
@@ -24,6 +25,7 @@ Tasks:
   bench    Time Smalti beside llvmpipe and f3d; `bench --help` has the options
   gallery  Draw docs/pictures/gallery.webp; needs cwebp
   lint     Check formatting, clippy's lints, the API and its docs, Python, dependencies and the pages; a warning fails
+  manual   Draw the pictures of the manual from its commands; `manual PAGE...` for some. See docs/testing.md
   sample   Write the sample model, assets/gearbox.glb
   web      Build the pages that the binary embeds; needs Node.js";
 
@@ -37,6 +39,7 @@ fn main() -> ExitCode {
         ["bench", ..] => return bench::run(std::env::args_os().skip(2)),
         ["gallery"] => gallery::run(),
         ["lint"] => lint::run(),
+        ["manual", ref pages @ ..] => manual::run(pages),
         ["sample"] => sample::run(),
         ["web"] => web::script("build"),
         ["help" | "--help" | "-h"] => {

@@ -16,6 +16,8 @@ mod tests;
 
 use std::{fs, path::PathBuf};
 
+use glam::Vec3;
+
 use crate::{Outcome, workspace_root};
 
 pub fn run() -> Outcome {
@@ -27,6 +29,13 @@ pub fn run() -> Outcome {
         .map_err(|cause| format!("writing {} ({cause})", path.display()))?;
     println!("{}: {} bytes", path.display(), bytes.len());
     Ok(())
+}
+
+/// The triangles of one of the gearbox's parts, in millimetres, with the part's axis along z.
+pub fn part_triangles(name: &str) -> Vec<[Vec3; 3]> {
+    let assembly = gearbox::gearbox();
+    let part = assembly.parts.iter().find(|part| part.name == name).expect("the gearbox has a part of this name");
+    part.solid.triangles.iter().map(|corners| corners.map(|corner| part.solid.points[corner].as_vec3())).collect()
 }
 
 fn path() -> PathBuf {

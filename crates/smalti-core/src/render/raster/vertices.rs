@@ -143,7 +143,22 @@ impl VertexCodes {
     }
 }
 
-/// How far vertices reach, in the bits of floats: those of a NaN or of a negative number are great.
+/// Tells from a few integer maxima that no vertex of a mesh needs clipping, so that its outcodes need not be made.
+///
+/// A vertex is inside if `|x/w|` and `|y/w|` are within the guard band, `0 <= z/w <= 1`, and w is in range. Read as
+/// unsigned integers, the bits of floats fall in this order:
+///
+/// ```text
+/// 0 .. 1 .. infinity   NaN   -0 .. -infinity   NaN with a sign
+/// ```
+///
+/// So `bits(v) < bits(limit)` holds just for `0 <= v < limit`, and fails for a negative `v` or a NaN: one comparison
+/// tests both ends, and one maximum stands for all vertices. w is made to fit the depth's limit by taking the bits of
+/// 1e-18 from its own. That lowers the exponent's field by 67, so 1e-18 <= w < 1.7e20 lands below the bits of 1. A
+/// smaller w wraps around to a great number, and a negative one stays great.
+///
+/// The test uses the rounded quotients, and clipping compares with products. Two roundings move a quotient by about
+/// 2^-23 of its size, well within [`SAFE_FRACTION`](Self::SAFE_FRACTION). A mesh that fails is only classified in full.
 struct VertexRange<S: Lanes> {
     xy: UInt<S>,
     depth: UInt<S>,

@@ -39,6 +39,7 @@ pub use replay::ModelFrame;
 
 /// A frame's commands, state and resources, what each draw did to each pixel, and what everything cost.
 #[derive(Clone)]
+#[doc(alias = "frame capture", alias = "GPU trace")]
 pub struct Capture {
     document: document::Document,
     blobs: Vec<Arc<[u8]>>,

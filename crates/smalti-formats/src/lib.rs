@@ -38,6 +38,8 @@ use rayon::prelude::*;
 
 use context::Context;
 pub use error::{Error, ErrorKind};
+#[doc(hidden)]
+pub use geometry::{Precision, decode_srgb};
 /// The version of glam whose vectors and transforms a [`Model`] holds.
 pub use glam;
 use input::ByteSource;

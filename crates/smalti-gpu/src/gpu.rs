@@ -6,6 +6,8 @@ use wgpu::{
     Instance, InstanceDescriptor, InstanceFlags, Limits, TextureFormat,
 };
 
+use crate::supported;
+
 pub(crate) const DEPTH_FORMAT: TextureFormat = TextureFormat::Depth32Float;
 
 /// What every shader of the back end assumes.
@@ -65,9 +67,7 @@ impl Gpu {
     /// Checks that the adapter can draw with this renderer and these settings.
     pub fn admits(&self, renderer: RendererKind, settings: &Settings) -> Result<(), Error> {
         self.admits_renderer(renderer)?;
-        if settings.tile_size.is_some() {
-            return Err(Error::setting("tile_size", "the GPU back end has no tiles, so it takes no tile size"));
-        }
+        supported::check_options(settings)?;
         let times = if settings.outputs.color { settings.super_resolution } else { 1 };
         self.admits_size("the picture", settings.size.map(|side| side.saturating_mul(times)))?;
         let formats = [picture_format(settings), DEPTH_FORMAT].map(|format| self.format_features(format));
@@ -85,9 +85,9 @@ impl Gpu {
     }
 
     pub(crate) fn admits_size(&self, what: &str, [width, height]: [u32; 2]) -> Result<(), Error> {
-        let most = self.limits.max_texture_dimension_2d;
-        self.require(width.max(height) <= most, || {
-            format!("takes at most {most} pixels on a side, and {what} has {width}x{height}")
+        let limit = self.limits.max_texture_dimension_2d;
+        self.require(width.max(height) <= limit, || {
+            format!("takes at most {limit} pixels on a side, and {what} has {width}x{height}")
         })
     }
 
@@ -111,7 +111,7 @@ impl Gpu {
     }
 
     /// The most bytes in a buffer that shaders read whole.
-    pub(crate) fn most_storage_bytes(&self) -> u64 {
+    pub(crate) fn max_storage_bytes(&self) -> u64 {
         self.limits.max_buffer_size.min(self.limits.max_storage_buffer_binding_size)
     }
 

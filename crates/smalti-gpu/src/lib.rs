@@ -5,14 +5,15 @@
 //! Open a [`Gpu`], and let a [`Renderer`] copy a prepared scene to it. The renderer draws the same frames as
 //! smalti-scene's, to within the rounding of the adapter.
 //!
-//! `upload` copies what does not change. Each `frame` plans its items in batches and records its passes, with
-//! `pipeline`s that are made on first use from the WGSL in `shaders`.
+//! `upload` copies what does not change. Each `frame` puts the items of its passes in batches and records them, with
+//! `pipeline`s that are made on first use from the WGSL in `shaders`. `supported` lists what it can draw.
 
 mod frame;
 mod gpu;
 mod pipeline;
 mod renderer;
 mod resources;
+mod supported;
 mod upload;
 
 pub use gpu::Gpu;

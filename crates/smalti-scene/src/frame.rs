@@ -40,8 +40,15 @@ impl Frame {
     /// A frame that holds nothing yet. Its conversions run on the device's threads.
     #[doc(hidden)]
     pub fn new(device: &Device) -> Self {
-        let (lease, color, depth, normals, ids, stats) = Default::default();
-        Self { device: device.clone(), lease, color, depth, normals, ids, stats }
+        Self {
+            device: device.clone(),
+            lease: Arc::default(),
+            color: None,
+            depth: None,
+            normals: None,
+            ids: None,
+            stats: Stats::default(),
+        }
     }
 
     /// The picture as 8-bit sRGB with straight alpha. A pixel without alpha is all zeros.

@@ -3,6 +3,8 @@
 //! Take an [`Outline`] of a model to frame [`Camera`]s, turn the model into a [`Scene`], and let a [`Renderer`] draw
 //! [`Frame`]s of it.
 
+// Each module uses only those before it: `settings` and `camera`, `look`, `scene`, `plan`, `renderer`, `export`.
+
 extern crate smalti_core as smalti;
 
 mod camera;
@@ -11,6 +13,7 @@ mod error;
 pub mod export;
 mod frame;
 mod look;
+mod plan;
 mod renderer;
 mod scene;
 mod settings;

@@ -8,12 +8,12 @@ use smalti_core::limits::{
 
 use crate::Capture;
 use crate::document::{Bound, Document, Image, Pass, Recipe, Target, Texture};
-use crate::inspect::{Runs, pixel_format};
+use crate::inspect::{PixelRuns, pixel_format};
 
 type Checked = Result<(), String>;
 
 /// Deeper nesting than this is no program's, and the page would run out of stack.
-const MOST_NESTING: usize = 1000;
+const MAX_NESTING: usize = 1000;
 
 fn require(holds: bool, what: &str) -> Checked {
     if holds { Ok(()) } else { Err(what.into()) }
@@ -46,7 +46,7 @@ pub(super) fn check(capture: &Capture) -> Checked {
         within(scope.parent, &depths, "parent")?;
         let depth = scope.parent.map_or(0, |parent| depths[parent] + 1);
         depths.push(depth);
-        require(depth <= MOST_NESTING, "it is nested too deeply")
+        require(depth <= MAX_NESTING, "it is nested too deeply")
     })?;
     each(&document.bindings, "list of bindings", |at, list| {
         list.iter().try_for_each(|binding| bound(document, at, &binding.value))
@@ -150,7 +150,7 @@ fn target(capture: &Capture, pass: &Pass, target: &Target) -> Checked {
     let values = document.pixel_words(&target.attachments);
     let runs = |range: &Range<usize>, size| {
         let are_whole =
-            is_inside(range, words.len()) && Runs::new(&words[range.clone()], size).are_within(width * height);
+            is_inside(range, words.len()) && PixelRuns::new(&words[range.clone()], size).are_within(width * height);
         require(are_whole, "its pixels are garbled")
     };
     runs(&target.loaded, values).and(runs(&target.shaded, 1))?;

@@ -17,7 +17,7 @@ use crate::{Capture, release};
 const VERSION: u32 = 1;
 const SIGNATURE: &str = "smalti capture ";
 /// What all parts may unpack to.
-const MOST_BYTES: u64 = 32 << 30;
+const MAX_BYTES: u64 = 32 << 30;
 
 impl Capture {
     /// Reads a capture's file, and checks all of it.
@@ -77,7 +77,7 @@ impl Capture {
             true => damaged("its end is missing or unreadable"),
             false => not_one(),
         })?;
-        let mut parts = Parts { archive, left: MOST_BYTES };
+        let mut parts = ArchiveReader { archive, left: MAX_BYTES };
         if parts.archive.index_for_name("version").is_none() && !begins_as_one {
             return Err(not_one());
         }
@@ -104,12 +104,12 @@ impl Capture {
     }
 }
 
-struct Parts<R> {
+struct ArchiveReader<R> {
     archive: ZipArchive<R>,
     left: u64,
 }
 
-impl<R: Read + Seek> Parts<R> {
+impl<R: Read + Seek> ArchiveReader<R> {
     /// Reading a part to its end checks its checksum.
     fn read(&mut self, name: &str) -> Result<Vec<u8>> {
         let mut read = || -> io::Result<Vec<u8>> {

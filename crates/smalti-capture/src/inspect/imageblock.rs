@@ -6,11 +6,11 @@ use smalti_core::__private::capture::decode_texels;
 use smalti_core::PixelFormat;
 
 use super::runs::Word;
-use super::{Grid, Runs, Steps, Texels, pixel_format};
+use super::{Grid, PixelRuns, Steps, Texels, pixel_format};
 use crate::document::Command;
 
 impl<'a> Steps<'a> {
-    pub(super) fn imageblocks(&self, range: &Range<usize>) -> Runs<'a> {
+    pub(super) fn imageblocks(&self, range: &Range<usize>) -> PixelRuns<'a> {
         self.runs(range, self.target.imageblock.len())
     }
 

@@ -16,7 +16,7 @@ use smalti_core::PixelFormat;
 pub use colors::{Channels, Look, Picture, heat_color};
 pub use grid::{Grid, Texels};
 pub use history::{Touch, Values};
-pub use runs::Runs;
+pub use runs::PixelRuns;
 
 use crate::Capture;
 use crate::document::{Image, Pass, Target};
@@ -109,17 +109,17 @@ impl Capture {
 }
 
 impl<'a> Steps<'a> {
-    fn runs(&self, range: &Range<usize>, size: usize) -> Runs<'a> {
-        Runs::new(&self.capture.blobs[self.target.runs].as_chunks().0[range.clone()], size)
+    fn runs(&self, range: &Range<usize>, size: usize) -> PixelRuns<'a> {
+        PixelRuns::new(&self.capture.blobs[self.target.runs].as_chunks().0[range.clone()], size)
     }
 
     /// Runs that hold the words of all attachments.
-    pub fn values(&self, range: &Range<usize>) -> Runs<'a> {
+    pub fn values(&self, range: &Range<usize>) -> PixelRuns<'a> {
         self.runs(range, self.capture.document.pixel_words(&self.target.attachments))
     }
 
     /// Runs that hold a number of fragments.
-    pub fn fragments(&self, range: &Range<usize>) -> Runs<'a> {
+    pub fn fragments(&self, range: &Range<usize>) -> PixelRuns<'a> {
         self.runs(range, 1)
     }
 

@@ -8,7 +8,7 @@ use smalti_core::__private::capture::REPEATED;
 pub type Word = [u8; 4];
 
 /// Neighbouring pixels of one row.
-pub struct Run<'a> {
+pub struct PixelRun<'a> {
     /// Their numbers, counted row by row through the pass.
     pub pixels: Range<u32>,
     words: &'a [Word],
@@ -16,7 +16,7 @@ pub struct Run<'a> {
     stride: usize,
 }
 
-impl<'a> Run<'a> {
+impl<'a> PixelRun<'a> {
     /// The words of one of its pixels.
     pub fn value(&self, pixel: u32) -> &'a [Word] {
         &self.words[(pixel - self.pixels.start) as usize * self.stride..][..self.size]
@@ -29,12 +29,12 @@ impl<'a> Run<'a> {
 }
 
 /// A list of runs. It ends early where it is garbled.
-pub struct Runs<'a> {
+pub struct PixelRuns<'a> {
     rest: &'a [Word],
     size: usize,
 }
 
-impl<'a> Runs<'a> {
+impl<'a> PixelRuns<'a> {
     /// `size` is the number of words in a pixel.
     pub fn new(words: &'a [Word], size: usize) -> Self {
         Self { rest: words, size }
@@ -57,15 +57,15 @@ impl<'a> Runs<'a> {
 
     /// The sum of all its numbers.
     pub fn total(self) -> u64 {
-        let of_run = |run: Run<'_>| run.pixels.clone().map(|pixel| u64::from(run.count(pixel))).sum::<u64>();
+        let of_run = |run: PixelRun<'_>| run.pixels.clone().map(|pixel| u64::from(run.count(pixel))).sum::<u64>();
         self.map(of_run).fold(0, u64::saturating_add)
     }
 }
 
-impl<'a> Iterator for Runs<'a> {
-    type Item = Run<'a>;
+impl<'a> Iterator for PixelRuns<'a> {
+    type Item = PixelRun<'a>;
 
-    fn next(&mut self) -> Option<Run<'a>> {
+    fn next(&mut self) -> Option<PixelRun<'a>> {
         let (header, rest) = self.rest.split_first_chunk::<2>()?;
         let [first, length] = header.map(u32::from_le_bytes);
         let count = length & !REPEATED;
@@ -73,6 +73,6 @@ impl<'a> Iterator for Runs<'a> {
         let (words, rest) = rest.split_at_checked((count as usize).checked_sub(1)? * stride + self.size)?;
         let pixels = first..first.checked_add(count)?;
         self.rest = rest;
-        Some(Run { pixels, words, size: self.size, stride })
+        Some(PixelRun { pixels, words, size: self.size, stride })
     }
 }

@@ -31,7 +31,8 @@ pub(super) fn document(recording: &Recording, blobs: &mut Blobs) -> Document {
         passes: Vec::new(),
         advice: Vec::new(),
     };
-    let mut writer = Writer { script, stack_numbers, bindings: &mut document.bindings, resources: &document.resources };
+    let mut writer =
+        Describer { script, stack_numbers, bindings: &mut document.bindings, resources: &document.resources };
     document.states = script.states.iter().map(|state| writer.state(state)).collect();
     for ((pass, outcome), counters) in script.passes.iter().zip(&recording.outcomes).zip(&recording.counters) {
         let mut pass = writer.pass(pass);
@@ -162,14 +163,14 @@ fn grid(size: [u32; 3]) -> String {
     size[..sides].iter().map(u32::to_string).collect::<Vec<_>>().join(" × ")
 }
 
-struct Writer<'a> {
+struct Describer<'a> {
     script: &'a Script,
     stack_numbers: Vec<usize>,
     bindings: &'a mut Vec<Vec<Binding>>,
     resources: &'a [to::Resource],
 }
 
-impl Writer<'_> {
+impl Describer<'_> {
     /// Adds a list of bindings, unless it is empty.
     fn list(&mut self, all: impl IntoIterator<Item = (impl Into<String>, Bound)>) -> Option<usize> {
         let list: Vec<_> = all.into_iter().map(|(name, value)| Binding { name: name.into(), value }).collect();

@@ -79,7 +79,8 @@ impl Capture {
             self.play(device, sources.to_vec(), |_, _, _| Ok(()))?;
             recorder.finish().capture()
         })?;
-        let (old, new) = (&self.document, &mut edited.document);
+        let old = &self.document;
+        let new = &mut edited.document;
         let shape = |document: &Document| document.passes.iter().map(|pass| pass.commands.len()).collect::<Vec<_>>();
         if shape(old) != shape(new) || old.shaders.len() != new.shaders.len() {
             return Err(damaged("its recipe is for other commands"));

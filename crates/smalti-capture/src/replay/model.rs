@@ -89,8 +89,13 @@ impl Inputs {
         let mut scene = Scene::new(device, self.model, &self.preparation)?;
         let mut renderer = Renderer::new(device)?;
         scene.set_visibility(device, |instance| self.is_shown.get(instance) != Some(&false))?;
-        // A scene's first frame also prepares its light and its ground, which are no part of later ones.
-        renderer.render(&scene, &self.camera, &self.settings)?;
+        // An environment is prefiltered once for all frames, and so is no part of one. A scene also keeps its ground
+        // shadow, but those passes belong to the frame's plan.
+        if self.settings.environment.is_some() {
+            let mut warm_up = self.settings.clone();
+            warm_up.ground_shadow = false;
+            Renderer::new(device)?.render(&scene, &self.camera, &warm_up)?;
+        }
         let recorder = Recorder::begin(device)?;
         renderer.render(&scene, &self.camera, &self.settings)?;
         Ok(recorder.finish())

@@ -1,4 +1,7 @@
 //! A model as bytes, for the release that wrote them. Arrays are copied whole, so a large mesh takes no parsing.
+//!
+//! No field can be forgotten. Settings and packings travel through their derived `Serialize`, and the lists of the
+//! other types' fields come from the crates that own them, which check them with exhaustive patterns.
 
 use std::sync::Arc;
 
@@ -75,7 +78,22 @@ converted! {
     Affine2 as [f32; 6]: own => own.to_cols_array(), Some(Affine2::from_cols_array(&own));
     [Wrap; 2] as Vec<Wrap>: own => own.to_vec(), own.try_into().ok();
     Settings as String: own => serde_json::to_string(own).unwrap_or_default(), serde_json::from_str(&own).ok();
-    Packing as String: own => serde_json::to_string(own).unwrap_or_default(), serde_json::from_str(&own).ok();
+    // A builder that is not named here cannot be read back, which fails the capture as it is made.
+    Builder as String: own => format!("{own:?}"),
+        [Self::Fast, Self::Best].into_iter().find(|one| format!("{one:?}") == own);
+}
+
+/// Two bytes that mean nothing come first, as in the recipes that release 0.1 wrote.
+impl Wire for Packing {
+    fn put(&self, to: &mut Vec<u8>) {
+        to.extend([1, 1]);
+        serde_json::to_string(self).unwrap_or_default().put(to);
+    }
+
+    fn take(from: &mut &[u8]) -> Option<Self> {
+        from.split_off(..2)?;
+        serde_json::from_str(&String::take(from)?).ok()
+    }
 }
 
 impl<T: Wire> Wire for Vec<T> {
@@ -110,80 +128,65 @@ impl<T: Wire> Wire for [Option<T>; 2] {
     }
 }
 
-/// After `from` stands the value whose listed fields are replaced.
-macro_rules! structs {
-    ($($kind:ident from $start:block { $($field:ident),* })*) => {$(
-        impl Wire for $kind {
+/// A value of a struct, whose fields [`Wire::take`] replaces.
+trait Blank {
+    fn blank() -> Self;
+}
+
+macro_rules! blanks {
+    ($($($kind:ident),+ => $value:expr;)*) => {$($(
+        impl Blank for $kind {
+            fn blank() -> Self {
+                $value
+            }
+        }
+    )+)*};
+}
+
+blanks! {
+    Model, Mesh, Instance, Image, Material, Sampler, Preparation => Self::default();
+    SpecularGlossiness, Clearcoat, Specular, Sheen, Transmission, Volume => Self::default();
+    Light => Self::new(LightKind::Point);
+    Texture => Self::new(0);
+    Intrinsics => Self::new(1.0, 1.0, 0.0, 0.0);
+    Camera => Self::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.0, 0.0);
+}
+
+/// A struct travels as its fields before any semicolon, and a variant as its name and its fields.
+macro_rules! listed {
+    (
+        structs { $($kind:ident { $($field:ident),* $(; $($unused:ident),*)? })* }
+        enums { $($choice:ident { $($variant:ident $({ $($part:ident),* })?),* })* }
+    ) => {
+        $(impl Wire for $kind {
             fn put(&self, to: &mut Vec<u8>) {
                 $(self.$field.put(to);)*
             }
 
             fn take(from: &mut &[u8]) -> Option<Self> {
-                let mut value: Self = $start;
+                let mut value = Self::blank();
                 $(value.$field = Wire::take(from)?;)*
                 Some(value)
             }
-        }
-    )*};
-}
+        })*
 
-structs! {
-    Model from { Self::default() } { meshes, instances, materials, images, lights, up }
-    Mesh from { Self::default() } { topology, positions, indices, normals, tangents, uvs, colors, material, flat }
-    Instance from { Self::default() } { mesh, name, world_from_mesh, part }
-    Image from { Self::default() } { name, width, height, rgba }
-    Light from { Self::new(LightKind::Point) } { name, kind, position, direction, color, intensity, range }
-    Material from { Self::default() } {
-        name, pbr, colored, base_color, base_color_texture, metallic, roughness, metallic_roughness_texture,
-        normal_texture, normal_scale, occlusion_texture, occlusion_strength, emissive, emissive_texture,
-        emissive_strength, alpha_mode, double_sided, unlit, ior, specular_glossiness, clearcoat, specular, sheen,
-        transmission, volume
-    }
-    SpecularGlossiness from { Self::default() } { specular, glossiness, texture }
-    Clearcoat from { Self::default() } {
-        factor, texture, roughness, roughness_texture, normal_texture, normal_scale
-    }
-    Specular from { Self::default() } { factor, texture, color, color_texture }
-    Sheen from { Self::default() } { color, color_texture, roughness, roughness_texture }
-    Transmission from { Self::default() } { factor, texture }
-    Volume from { Self::default() } { thickness, thickness_texture, attenuation_distance, attenuation_color }
-    Texture from { Self::new(0) } { image, uv_set, transform, sampler }
-    Sampler from { Self::default() } { wrap, mag_filter, min_filter, mip_filter }
-    Intrinsics from { Self::new(1.0, 1.0, 0.0, 0.0) } { fx, fy, cx, cy }
-    Camera from { Self::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.0, 0.0) } {
-        world_from_view, lens, near, far
-    }
-    Preparation from { Self::default() } { builder, normals, levels_of_detail, bounds, all_cones, packing }
-}
-
-/// A variant travels as its name. One that is not listed cannot be taken.
-macro_rules! enums {
-    ($($kind:ident { $($variant:ident $({ $($field:ident),* })?),* })*) => {$(
-        impl Wire for $kind {
+        $(impl Wire for $choice {
             fn put(&self, to: &mut Vec<u8>) {
-                $(if let Self::$variant $({ $($field),* })? = self {
+                $(if let Self::$variant $({ $($part),* })? = self {
                     stringify!($variant).to_owned().put(to);
-                    $($($field.put(to);)*)?
+                    $($($part.put(to);)*)?
                 })*
             }
 
             fn take(from: &mut &[u8]) -> Option<Self> {
                 match String::take(from)?.as_str() {
-                    $(stringify!($variant) => Some(Self::$variant $({ $($field: Wire::take(from)?),* })?),)*
+                    $(stringify!($variant) => Some(Self::$variant $({ $($part: Wire::take(from)?),* })?),)*
                     _ => None,
                 }
             }
-        }
-    )*};
+        })*
+    };
 }
 
-enums! {
-    Topology { Triangles, Lines, Points }
-    Up { X, Y, Z, NegativeX, NegativeY, NegativeZ }
-    AlphaMode { Opaque, Mask { cutoff }, Blend }
-    Wrap { Repeat, MirroredRepeat, ClampToEdge }
-    Filter { Nearest, Linear }
-    LightKind { Directional, Point, Spot { inner_angle, outer_angle } }
-    Lens { Perspective { y_fov }, Orthographic { half_height }, Calibrated { size, intrinsics } }
-    Builder { Fast, Best }
-}
+smalti_formats::with_model_fields!(listed);
+smalti_scene::with_scene_fields!(listed);

@@ -82,3 +82,23 @@ fn both_renderers_replay_from_the_file_and_show_their_own_picture() -> Result {
     }
     Ok(())
 }
+
+#[test]
+fn a_capture_has_every_pass_of_a_frame_with_effects() -> Result {
+    let device = device(2);
+    let model = squares();
+    let camera =
+        Camera::new(DAffine3::from_translation(DVec3::Z * 3.0), Lens::Perspective { y_fov: 0.7 }, 0.1, f64::INFINITY);
+    let mut settings = Settings::default();
+    settings.size = [24, 16];
+    settings.super_resolution = 2;
+    settings.ambient_occlusion = true;
+    settings.ground_shadow = true;
+    let capture = reopened(&ModelFrame::new(&model, &Preparation::default(), &camera, &settings).capture(&device)?);
+    capture.replay(&device)?;
+    let names: Vec<_> = (0..capture.document().passes.len()).map(|pass| capture.document().name_of(pass)).collect();
+    let labels: Vec<_> = names.iter().filter_map(|name| name.split('`').nth(1)).collect();
+    let ground = ["ground depth", "ground depth", "ground columns", "ground rays", "ground blur"];
+    assert_eq!(labels, [&["picture", "downsample", "effect maps"][..], &ground, &["SSAO", "composite"]].concat());
+    Ok(())
+}

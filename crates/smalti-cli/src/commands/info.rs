@@ -43,12 +43,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut stored_meshlets = StoredMeshlets::default();
     if contents.has_triangles() {
         let mut preparation = Preparation::default();
-        preparation.bounds = false;
         preparation.packing = arguments.packing;
         // They were counted, but not decoded.
         model.images.clear();
         let scene = Scene::new(&device, model, &preparation).context(name)?;
-        stored_meshlets = StoredMeshlets::new(&scene);
+        stored_meshlets = device.install(|| StoredMeshlets::new(&scene))?;
         std::mem::forget(scene);
     }
     drop(progress);

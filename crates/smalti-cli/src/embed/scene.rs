@@ -120,7 +120,6 @@ impl Prepared {
         defaults.retain(|key, _| key != "threads" && GRAMMAR.for_pictures.iter().any(|name| name == key));
         let mut preparation = Preparation::new(&settings, Builder::Fast);
         preparation.normals = true;
-        preparation.bounds = true;
         preparation.packing = packing;
 
         let device = device(processor)?;
@@ -144,7 +143,7 @@ impl Prepared {
         let warnings = std::mem::take(&mut model.warnings);
         let environment = Mutex::default();
         let scene = Scene::new(&device, model, &preparation)?;
-        let bounds = scene.bounds();
+        let bounds = device.install(|| scene.bounds())?;
         let shown = Shown(vec![true; part_count(&shell)]);
         let arrangement = RwLock::new(Arrangement { scene, shell, shown, outline });
         Ok(Self { counts, bounds, warnings, arrangement, shapes, device, loading, defaults, environment })

@@ -1,4 +1,4 @@
-//! The sRGB colours of every format but glTF.
+//! The sRGB colours of every format but glTF, and the one sRGB decoder outside shaders.
 
 use std::sync::LazyLock;
 
@@ -36,7 +36,27 @@ impl Color {
     }
 }
 
+/// The linear value of a file's sRGB value.
 pub fn to_linear(srgb: f32) -> f32 {
-    let srgb = srgb.clamp(0.0, 1.0);
-    if srgb <= 0.04045 { srgb / 12.92 } else { libm::pow((f64::from(srgb) + 0.055) / 1.055, 2.4) as f32 }
+    decode_srgb(srgb, Precision::Double)
+}
+
+/// The arithmetic in which the sRGB curve is worked out. The results differ in their last bits, and those reach pixels:
+/// files' colours are decoded in double precision, and the renderer's own in single.
+#[derive(Clone, Copy, Debug)]
+pub enum Precision {
+    /// `f32` throughout.
+    Single,
+    /// `f64`, rounded once.
+    Double,
+}
+
+/// The sRGB curve of IEC 61966-2-1, from an encoded value to linear light. Both run from 0 to 1.
+pub fn decode_srgb(encoded: f32, precision: Precision) -> f32 {
+    let encoded = encoded.clamp(0.0, 1.0);
+    match precision {
+        _ if encoded <= 0.04045 => encoded / 12.92,
+        Precision::Single => libm::powf((encoded + 0.055) / 1.055, 2.4),
+        Precision::Double => libm::pow((f64::from(encoded) + 0.055) / 1.055, 2.4) as f32,
+    }
 }

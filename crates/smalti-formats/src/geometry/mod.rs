@@ -12,7 +12,7 @@ mod sums;
 mod sweep;
 mod weld;
 
-pub use color::{Color, to_linear};
+pub use color::{Color, Precision, decode_srgb, to_linear};
 pub use faces::{Corner, Faces};
 pub use graph::{GraphNode, flatten};
 pub use normals::make_normals;

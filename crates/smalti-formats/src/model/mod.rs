@@ -1,5 +1,6 @@
 //! What every reader produces: plain data, with no trace of the format it came from.
 
+mod fields;
 mod material;
 mod measure;
 mod mesh;

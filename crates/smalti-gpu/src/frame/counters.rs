@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use smalti_scene::export::Totals;
+use smalti_scene::export::{FrameTimes, Totals};
 use smalti_scene::{Error, RendererKind, Stats};
 use wgpu::{
     Buffer, BufferUsages, Features, PipelineStatisticsTypes as Statistics, QuerySet, QuerySetDescriptor, QueryType,
@@ -10,7 +10,7 @@ use wgpu::{
 
 use crate::Gpu;
 
-/// The verdicts of `shaders/geometry/cull.wgsl`, then the counts of `task.wgsl`.
+/// The results of `shaders/geometry/cull.wgsl`, then the counts of `task.wgsl`.
 const COUNTS: usize = 12;
 
 pub(super) struct Meter {
@@ -27,7 +27,7 @@ pub(super) struct Meter {
 #[derive(Default)]
 pub(super) struct Counted {
     /// Each went over the whole scene.
-    pub rounds: u64,
+    pub passes: u64,
     pub draws: u64,
     pub task_groups: u64,
     /// In the draws of the standard renderer.
@@ -92,13 +92,13 @@ impl Meter {
     }
 
     /// The counters of the frame, with the names that the CPU gives them.
-    pub fn take(&mut self, totals: &Totals) -> Stats {
+    pub fn take(&mut self, totals: &Totals, times: FrameTimes) -> Stats {
         let sums = std::mem::take(&mut self.sums);
         let mut counters = vec![
-            ("passes", sums.rounds),
+            ("passes", sums.passes),
             ("draws", sums.draws),
-            ("primitives_total", sums.rounds * totals.primitives),
-            ("vertices_total", sums.rounds * totals.vertices),
+            ("primitives_total", sums.passes * totals.primitives),
+            ("vertices_total", sums.passes * totals.vertices),
         ];
         if totals.packing.renderer == RendererKind::Mesh {
             counters.extend(sums.of_meshlets(totals));
@@ -111,7 +111,9 @@ impl Meter {
             ("recording_ms", sums.whole_time.saturating_sub(sums.rendering_time + sums.reading_time)),
             ("rendering_ms", sums.rendering_time),
             ("reading_ms", sums.reading_time),
-            ("frame_ms", sums.whole_time),
+            ("shrinking_ms", times.downsampling),
+            ("effects_ms", times.effects),
+            ("frame_ms", times.frame),
         ];
         Stats::new(counters, times.into())
     }
@@ -119,16 +121,13 @@ impl Meter {
 
 impl Counted {
     fn of_meshlets(&self, totals: &Totals) -> [(&'static str, u64); 17] {
-        let [verdicts @ .., primitives, vertices, read, submitted, dropped] = self.tally;
-        let [detail, cone, section, frustum, pixel_factor, between_samples, passed] = verdicts;
+        let [results @ .., primitives, vertices, read, submitted, dropped] = self.tally;
+        let [detail, cone, section, frustum, pixel_factor, between_samples, passed] = results;
         [
             ("object_groups", self.task_groups),
-            ("meshlets_total", self.rounds * totals.meshlets),
-            ("meshlets_simplified", self.rounds * (totals.meshlets_at_all_levels - totals.meshlets)),
-            (
-                "culled_by_hierarchy",
-                (self.rounds * totals.meshlets_at_all_levels).saturating_sub(verdicts.iter().sum()),
-            ),
+            ("meshlets_total", self.passes * totals.meshlets),
+            ("meshlets_simplified", self.passes * (totals.meshlets_at_all_levels - totals.meshlets)),
+            ("culled_by_hierarchy", (self.passes * totals.meshlets_at_all_levels).saturating_sub(results.iter().sum())),
             ("culled_by_detail", detail),
             ("culled_by_cone", cone),
             ("culled_by_clip", section),

@@ -7,15 +7,15 @@
 use smalti_scene::Error;
 use wgpu::{Buffer, BufferUsages, LoadOp, RenderPassDescriptor, ShaderStages, TextureView};
 
-use super::Painter;
-use super::pass::{Pass, Shot};
+use super::GpuScene;
+use super::pass::{Pass, PreparedView};
 use super::targets::{at_least, color_attachment};
 use crate::pipeline::variant::Output;
 use crate::resources::Bound;
 
 const NODE_BYTES: u64 = 20;
 /// For the heads, and again for the nodes.
-const MOST_LIST_BYTES: u64 = 128 << 20;
+const MAX_LIST_BYTES: u64 = 128 << 20;
 
 /// The corner and the size of a part of the picture.
 type Region = [u32; 4];
@@ -26,28 +26,28 @@ pub(super) struct Lists {
     nodes: Option<Buffer>,
 }
 
-impl Painter {
+impl GpuScene {
     /// `flat` gets the opaque colours with the layers over them.
     pub(super) fn draw_layers(
         &mut self,
-        shot: &Shot,
+        prepared: &PreparedView,
         [color, depth]: [&TextureView; 2],
         flat: &TextureView,
     ) -> Result<(), Error> {
         let gpu = self.gpu.clone();
         let colors = &[color_attachment(flat, LoadOp::Load)];
-        let most_bytes = gpu.most_storage_bytes().min(MOST_LIST_BYTES);
-        let mut regions = vec![[0, 0, shot.size[0], shot.size[1]]];
+        let max_bytes = gpu.max_storage_bytes().min(MAX_LIST_BYTES);
+        let mut regions = vec![[0, 0, prepared.size[0], prepared.size[1]]];
         let mut expected = 0;
         let mut is_first = true;
         while let Some(region @ [.., width, height]) = regions.pop() {
             let pixels = u64::from(width * height);
-            if 4 * (1 + pixels) > most_bytes {
+            if 4 * (1 + pixels) > max_bytes {
                 regions.extend(halves(region));
                 continue;
             }
             let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-            let room = expected.max(pixels).min(most_bytes / NODE_BYTES);
+            let room = expected.max(pixels).min(max_bytes / NODE_BYTES);
             let heads = at_least(&gpu, &mut self.lists.heads, "heads", 4 * (1 + pixels), usage);
             let nodes = at_least(&gpu, &mut self.lists.nodes, "nodes", room * NODE_BYTES, usage);
             let place = gpu.buffer("region", &region, BufferUsages::UNIFORM);
@@ -57,8 +57,10 @@ impl Painter {
 
             let place = (6, Bound::Uniform(&place));
             let bound = &[(5, Bound::Drawn(depth)), place, (7, Bound::Writable(&heads)), (8, Bound::Writable(&nodes))];
-            let counted =
-                self.draw(shot, Pass { output: Output::Layers, colors, depth: None, scissor: Some(region), bound })?;
+            let counted = self.draw_batches(
+                prepared,
+                Pass { output: Output::Layers, colors, depth: None, scissor: Some(region), bound },
+            )?;
             // Every attempt sees all the geometry.
             if std::mem::take(&mut is_first) {
                 self.meter.sums.add_geometry(&counted);
@@ -67,8 +69,8 @@ impl Painter {
             if fragments * NODE_BYTES <= nodes.size() {
                 self.meter.sums.fragments += counted.fragments;
                 let bound = [(5, Bound::Drawn(color)), place, (7, Bound::Storage(&heads)), (8, Bound::Storage(&nodes))];
-                self.flatten(shot, region, bound, flat)?;
-            } else if fragments * NODE_BYTES <= most_bytes {
+                self.flatten(prepared, region, bound, flat)?;
+            } else if fragments * NODE_BYTES <= max_bytes {
                 // Some to spare serve the next frames too.
                 expected = fragments + fragments / 4;
                 regions.push(region);
@@ -83,7 +85,7 @@ impl Painter {
 
     fn flatten(
         &mut self,
-        shot: &Shot,
+        prepared: &PreparedView,
         [x, y, width, height]: Region,
         bound: [(u32, Bound<'_>); 4],
         flat: &TextureView,
@@ -92,7 +94,7 @@ impl Painter {
         let color_attachments = &[color_attachment(flat, LoadOp::Load)];
         let mut encoder = self.gpu.encoder();
         let mut recorder = encoder.begin_render_pass(&RenderPassDescriptor { color_attachments, ..Default::default() });
-        recorder.set_pipeline(&self.pipelines.of_flattening(&self.gpu, &shot.setup, &group));
+        recorder.set_pipeline(&self.pipelines.of_flattening(&self.gpu, &prepared.setup, &group));
         recorder.set_bind_group(0, &group.group, &[]);
         recorder.set_scissor_rect(x, y, width, height);
         recorder.draw(0..3, 0..1);

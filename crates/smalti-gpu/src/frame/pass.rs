@@ -1,4 +1,4 @@
-//! One view with its plan and its light, and the recording of a pass over it.
+//! One view with its batches and its light, and the recording of a pass over it.
 
 use std::time::Instant;
 
@@ -11,10 +11,10 @@ use wgpu::{
     RenderPassDescriptor, ShaderStages, TextureViewDimension,
 };
 
-use super::Painter;
+use super::GpuScene;
+use super::batches::{Batch, Page, State};
 use super::counters::Counted;
 use super::item::padded;
-use super::plan::{Batch, Page, State};
 use crate::gpu::picture_format;
 use crate::pipeline::variant::{Kind, Output, Setup};
 use crate::resources::{Bound, Group};
@@ -37,7 +37,7 @@ struct Uniform {
 }
 
 /// A view that is ready to be drawn.
-pub(super) struct Shot {
+pub(super) struct PreparedView {
     /// That of its first pass.
     pub setup: Setup,
     pub size: [u32; 2],
@@ -57,14 +57,14 @@ pub(super) struct Pass<'a> {
     pub bound: &'a [(u32, Bound<'a>)],
 }
 
-impl Shot {
+impl PreparedView {
     pub fn has_layers(&self) -> bool {
         self.pages.iter().flat_map(|page| &page.batches).any(|batch| batch.state.is_translucent)
     }
 }
 
-impl Painter {
-    pub(super) fn shot(&mut self, view: &View<'_>, output: Output) -> Result<Shot, Error> {
+impl GpuScene {
+    pub(super) fn prepare_view(&mut self, view: &View<'_>, output: Output) -> Result<PreparedView, Error> {
         let settings = view.settings;
         let for_maps = output != Output::Picture;
         self.gpu.admits_size("the picture", settings.size)?;
@@ -99,13 +99,14 @@ impl Painter {
             colors_meshlets: settings.markers.color_meshlets,
         };
         let uniform = self.gpu.buffer("frame", &[uniform], BufferUsages::UNIFORM);
-        Ok(Shot { setup, size: settings.size, pages: self.plan(view, for_maps)?, uniform, lighting })
+        Ok(PreparedView { setup, size: settings.size, pages: self.pages(view, for_maps)?, uniform, lighting })
     }
 
     /// Draws what belongs in the pass, and waits for it.
-    pub(super) fn draw(&mut self, shot: &Shot, pass: Pass<'_>) -> Result<Counted, Error> {
-        let setup = Setup { output: pass.output, counts: shot.setup.counts && !pass.output.is_markers(), ..shot.setup };
-        let group = self.pass_group(shot, &setup, pass.bound);
+    pub(super) fn draw_batches(&mut self, prepared: &PreparedView, pass: Pass<'_>) -> Result<Counted, Error> {
+        let setup =
+            Setup { output: pass.output, counts: prepared.setup.counts && !pass.output.is_markers(), ..prepared.setup };
+        let group = self.pass_group(prepared, &setup, pass.bound);
         let mut encoder = self.gpu.encoder();
         let mut counted = Counted::default();
         let mut recorder = encoder.begin_render_pass(&RenderPassDescriptor {
@@ -119,7 +120,7 @@ impl Painter {
         let query = self.meter.query().filter(|_| setup.counts);
         query.iter().for_each(|query| recorder.begin_pipeline_statistics_query(query, 0));
         recorder.set_bind_group(0, &group.group, &[]);
-        for page in &shot.pages {
+        for page in &prepared.pages {
             self.draw_page(&mut recorder, &setup, &group, page, &mut counted)?;
         }
         query.iter().for_each(|_| recorder.end_pipeline_statistics_query());
@@ -141,14 +142,14 @@ impl Painter {
         Ok(())
     }
 
-    fn pass_group(&self, shot: &Shot, setup: &Setup, more: &[(u32, Bound<'_>)]) -> Group {
+    fn pass_group(&self, prepared: &PreparedView, setup: &Setup, more: &[(u32, Bound<'_>)]) -> Group {
         let mut of_fragments = more.to_vec();
-        of_fragments.extend(shot.lighting.lights.iter().map(|lights| (2, Bound::Storage(lights))));
-        if let Some(panorama) = &shot.lighting.panorama {
+        of_fragments.extend(prepared.lighting.lights.iter().map(|lights| (2, Bound::Storage(lights))));
+        if let Some(panorama) = &prepared.lighting.panorama {
             let cube = Bound::Filtered(&panorama.cube, TextureViewDimension::Cube);
             of_fragments.extend([(3, cube), (4, Bound::Sampler(&panorama.sampler))]);
         }
-        let mut entries = vec![(0, self.stages | ShaderStages::FRAGMENT, Bound::Uniform(&shot.uniform))];
+        let mut entries = vec![(0, self.stages | ShaderStages::FRAGMENT, Bound::Uniform(&prepared.uniform))];
         if setup.counts && self.totals.packing.renderer == RendererKind::Mesh {
             entries.push((1, self.stages, Bound::Writable(&self.meter.tally)));
         }

@@ -10,12 +10,12 @@ use wgpu::{
     TextureUsages, TextureView,
 };
 
-use super::Painter;
+use super::GpuScene;
 use crate::Gpu;
 use crate::resources::Shape;
 
 /// Larger copies would be no faster.
-const MOST_BAND_BYTES: u64 = 64 << 20;
+const MAX_BAND_BYTES: u64 = 64 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {
@@ -66,7 +66,7 @@ pub(super) fn depth_attachment(view: &TextureView, load: LoadOp<f32>) -> Option<
     Some(RenderPassDepthStencilAttachment { view, depth_ops, stencil_ops: None })
 }
 
-impl Painter {
+impl GpuScene {
     /// Copies a target into a texture of the same format, in bands of rows that fit a buffer.
     pub(super) fn read_back(&mut self, drawn: &TextureView, target: &smalti_core::Texture) -> Result<(), Error> {
         let gpu = &self.gpu;
@@ -75,7 +75,7 @@ impl Painter {
         let (width, height) = (texture.width(), texture.height());
         let row = width * texture.format().block_copy_size(None).expect("colours have one size");
         let padded = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let rows = ((gpu.limits.max_buffer_size.min(MOST_BAND_BYTES) / u64::from(padded)) as u32).clamp(1, height);
+        let rows = ((gpu.limits.max_buffer_size.min(MAX_BAND_BYTES) / u64::from(padded)) as u32).clamp(1, height);
         let buffer = &at_least(gpu, &mut self.targets.band, "band", u64::from(rows * padded), BufferUsages::MAP_READ);
 
         let mut bytes = Vec::new();

@@ -18,7 +18,7 @@ use wgpu::{
 use crate::Gpu;
 use crate::gpu::DEPTH_FORMAT;
 use crate::resources::Group;
-use source::Source;
+use source::ShaderText;
 use variant::{Kind, Output, Setup};
 
 /// Of depth, normals and ids. Not every adapter draws into whole floats, so these hold their bits.
@@ -56,7 +56,7 @@ impl Pipelines {
 
     pub fn of_flattening(&mut self, gpu: &Gpu, setup: &Setup, group: &Group) -> RenderPipeline {
         let make = || {
-            let module = &module(gpu, Source::of_flattening(setup.samples));
+            let module = &module(gpu, ShaderText::of_flattening(setup.samples));
             gpu.device.create_render_pipeline(&RenderPipelineDescriptor {
                 label: Some("flatten"),
                 layout: Some(&layout(gpu, &[group])),
@@ -80,7 +80,7 @@ fn for_draw(
     totals: &Totals,
     groups: &[&Group],
 ) -> Result<RenderPipeline, Error> {
-    let source = Source::of_draw(setup, kind, totals);
+    let source = ShaderText::of_draw(setup, kind, totals);
     let has_meshlets = totals.packing.renderer == RendererKind::Mesh;
     if has_meshlets {
         check_mesh_size(gpu, source::mesh_size(setup, kind, totals), source.varyings())?;
@@ -140,7 +140,7 @@ fn check_mesh_size(gpu: &Gpu, [vertices, triangles]: [usize; 2], varyings: usize
     })
 }
 
-fn module(gpu: &Gpu, source: Source) -> ShaderModule {
+fn module(gpu: &Gpu, source: ShaderText) -> ShaderModule {
     gpu.device
         .create_shader_module(ShaderModuleDescriptor { label: None, source: ShaderSource::Wgsl(source.text.into()) })
 }

@@ -38,7 +38,7 @@ const SLOT_NAMES: [(Slot, &str); Slot::COUNT] = [
 ];
 
 #[derive(Default)]
-pub(super) struct Source {
+pub(super) struct ShaderText {
     pub text: String,
     switches: Vec<(&'static str, bool)>,
     extras: u32,
@@ -53,7 +53,7 @@ pub(super) fn mesh_size(setup: &Setup, kind: &Kind, totals: &Totals) -> [usize; 
     }
 }
 
-impl Source {
+impl ShaderText {
     pub fn of_flattening(samples: u32) -> Self {
         let mut source = Self::default();
         source.add_samples(samples);
@@ -176,8 +176,8 @@ impl Source {
             ("HAS_DETAIL", totals.meshlets_at_all_levels > totals.meshlets),
         ]);
         let [vertices, triangles] = mesh_size(setup, kind, totals);
-        self.add_number("MOST_VERTICES", vertices);
-        self.add_number("MOST_TRIANGLES", triangles);
+        self.add_number("MAX_VERTICES", vertices);
+        self.add_number("MAX_TRIANGLES", triangles);
         self.add_number("GROUPS_PER_MESHLET", groups);
         self.add_number("TASK_MESHLETS", TASK_MESHLETS);
         self.add_number("RECORD_WORDS", RECORD_WORDS);

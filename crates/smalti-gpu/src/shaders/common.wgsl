@@ -64,7 +64,7 @@ struct Varyings {
 }
 
 const PI = 3.14159265;
-const LEAST_NORMAL_FLOAT = 1.1754944e-38;
+const MIN_NORMAL_FLOAT = 1.1754944e-38;
 
 fn greatest(v: vec3f) -> f32 {
     return max(max(v.x, v.y), v.z);
@@ -76,5 +76,5 @@ fn least(v: vec3f) -> f32 {
 
 // Unlike `normalize`, it leaves zero as it is.
 fn unit(v: vec3f) -> vec3f {
-    return v * inverseSqrt(max(dot(v, v), LEAST_NORMAL_FLOAT));
+    return v * inverseSqrt(max(dot(v, v), MIN_NORMAL_FLOAT));
 }

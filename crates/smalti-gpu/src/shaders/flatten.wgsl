@@ -19,7 +19,7 @@ fn is_nearer(a: vec4u, b: vec4u) -> bool {
     return a.x > b.x || (a.x == b.x && (a.y > b.y || (a.y == b.y && (a.z > b.z || (a.z == b.z && a.w > b.w)))));
 }
 
-fn layers_at(head: u32, index: u32) -> Veil {
+fn layers_at(head: u32, index: u32) -> TranslucentColor {
     var nearest: array<vec4u, EXACT_LAYERS>;
     var held = 0u;
     // Colour with opacity, and what is absorbed.
@@ -39,24 +39,25 @@ fn layers_at(head: u32, index: u32) -> Veil {
             nearest[held] = layer;
             held++;
         } else {
-            let veil = veil_of(layer);
+            let translucent = unpack_layer(layer);
             let share = f32(countOneBits(coverage_of(layer))) * (TAIL_UNIT / f32(SAMPLES));
-            let opacity = 1.0 - dot(veil.passed, vec3(1.0 / 3.0));
-            tail = min(tail + vec4u(vec4(veil.color, opacity) * share + 0.5), vec4(1u << 30));
-            absorbed += vec3u(-log2(max(veil.passed, vec3(1.0 / 1024.0))) * share + 0.5);
+            let opacity = 1.0 - dot(translucent.transmittance, vec3(1.0 / 3.0));
+            tail = min(tail + vec4u(vec4(translucent.color, opacity) * share + 0.5), vec4(1u << 30));
+            absorbed += vec3u(-log2(max(translucent.transmittance, vec3(1.0 / 1024.0))) * share + 0.5);
         }
     }
 
-    var sum = Veil(vec3f(), vec3(1.0));
+    var sum = TranslucentColor(vec3f(), vec3(1.0));
     for (var place = 0u; place < held; place++) {
         if ((coverage_of(nearest[place]) >> index) & 1) != 0 {
-            let veil = veil_of(nearest[place]);
-            sum = Veil(sum.color + sum.passed * veil.color, sum.passed * veil.passed);
+            let translucent = unpack_layer(nearest[place]);
+            sum.color += sum.transmittance * translucent.color;
+            sum.transmittance *= translucent.transmittance;
         }
     }
-    let passed = exp2(vec3f(absorbed) / -TAIL_UNIT);
-    let color = vec3f(tail.rgb) / max(f32(tail.a), 1.0) * (1.0 - dot(passed, vec3(1.0 / 3.0)));
-    return Veil(sum.color + sum.passed * color, sum.passed * passed);
+    let transmittance = exp2(vec3f(absorbed) / -TAIL_UNIT);
+    let color = vec3f(tail.rgb) / max(f32(tail.a), 1.0) * (1.0 - dot(transmittance, vec3(1.0 / 3.0)));
+    return TranslucentColor(sum.color + sum.transmittance * color, sum.transmittance * transmittance);
 }
 
 @fragment
@@ -70,10 +71,11 @@ fn flatten(
     let index = 0u;
 #end
     let pixel = vec2u(place.xy);
-    let veil = layers_at(heads[head_of(region, pixel)], index);
+    let translucent = layers_at(heads[head_of(region, pixel)], index);
     let behind = textureLoad(opaque, pixel, i32(index));
     // One alpha cannot tint a page, so where the picture is transparent, coloured glass is drawn as it looks on white.
-    let clearest = min(min(veil.passed.r, veil.passed.g), veil.passed.b);
+    let clearest = min(min(translucent.transmittance.r, translucent.transmittance.g), translucent.transmittance.b);
     let open = 1.0 - behind.a;
-    return vec4(veil.color + veil.passed * behind.rgb + (veil.passed - clearest) * open, 1.0 - clearest * open);
+    let over_picture = translucent.color + translucent.transmittance * behind.rgb;
+    return vec4(over_picture + (translucent.transmittance - clearest) * open, 1.0 - clearest * open);
 }

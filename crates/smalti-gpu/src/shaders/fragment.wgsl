@@ -56,15 +56,15 @@ fn shade(in: Varyings, fragment: Fragment) {
         return;
     }
     let whole = look(surface, base.rgb);
-    let veil = Veil(whole.color * base.a, mix(vec3(1.0), whole.passed, base.a));
+    let translucent = TranslucentColor(whole.color * base.a, mix(vec3(1.0), whole.transmittance, base.a));
     // What shows nothing and hides nothing would only take the place of a layer that does.
-    if all(veil.color == vec3f()) && all(veil.passed == vec3(1.0)) {
+    if all(translucent.color == vec3f()) && all(translucent.transmittance == vec3(1.0)) {
         return;
     }
     let index = atomicAdd(&heads[0], 1u);
     if index < arrayLength(&nodes) {
         let next = atomicExchange(&heads[head_of(region, vec2u(in.clip.xy))], index + 1);
-        nodes[index] = Node(pack_layer(veil, in.clip.z, coverage), next);
+        nodes[index] = Node(pack_layer(translucent, in.clip.z, coverage), next);
     }
 }
 #end

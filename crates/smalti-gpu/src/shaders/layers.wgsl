@@ -1,9 +1,9 @@
 // The translucent fragments of a region of the picture, as a linked list for each pixel.
 
 // What a surface adds to the picture, and what it leaves of the picture behind it.
-struct Veil {
+struct TranslucentColor {
     color: vec3f,
-    passed: vec3f,
+    transmittance: vec3f,
 }
 
 // The words are depth; red and green; blue and coverage; what passes. A greater layer is nearer.
@@ -24,15 +24,15 @@ fn head_of(region: Region, pixel: vec2u) -> u32 {
     return 1 + within.y * region.size.x + within.x;
 }
 
-fn pack_layer(veil: Veil, depth: f32, coverage: u32) -> array<u32, 4> {
+fn pack_layer(translucent: TranslucentColor, depth: f32, coverage: u32) -> array<u32, 4> {
     // The square root keeps more steps for a layer that passes little.
-    let passed = vec3u(sqrt(saturate(veil.passed)) * 1023.0 + 0.5);
-    let color = clamp(veil.color, vec3f(), vec3(65504.0));
+    let transmittance = vec3u(sqrt(saturate(translucent.transmittance)) * 1023.0 + 0.5);
+    let color = clamp(translucent.color, vec3f(), vec3(65504.0));
     return array(
         bitcast<u32>(max(depth, 0.0)),
         pack2x16float(color.rg),
         pack2x16float(vec2(color.b, 0.0)) | (coverage << 16),
-        passed.r | (passed.g << 10) | (passed.b << 20),
+        transmittance.r | (transmittance.g << 10) | (transmittance.b << 20),
     );
 }
 
@@ -40,9 +40,9 @@ fn coverage_of(layer: vec4u) -> u32 {
     return layer.z >> 16;
 }
 
-fn veil_of(layer: vec4u) -> Veil {
+fn unpack_layer(layer: vec4u) -> TranslucentColor {
     let root = vec3f((vec3(layer.w) >> vec3u(0, 10, 20)) & vec3u(1023)) / 1023.0;
-    return Veil(vec3(unpack2x16float(layer.y), unpack2x16float(layer.z & 0xffff).x), root * root);
+    return TranslucentColor(vec3(unpack2x16float(layer.y), unpack2x16float(layer.z & 0xffff).x), root * root);
 }
 
 // The depths of the opaque surfaces while layers are gathered, and their colours while layers are flattened.

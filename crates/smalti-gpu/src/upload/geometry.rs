@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use smalti_formats::Topology;
 use smalti_meshlet::lod::Deviation;
-use smalti_scene::export::{self, Mesh, Meshlet, Part, Vertices};
+use smalti_scene::export::{self, GeometryPart, Mesh, Meshlet, Vertices};
 use smalti_scene::{Error, Packing, Scene};
 use wgpu::{Buffer, BufferUsages, ShaderStages};
 
@@ -23,7 +23,7 @@ pub(crate) const TASK_MESHLETS: usize = 256;
 pub(crate) const GROUP_QUADS: usize = 24;
 /// Larger chunks would save few draws, and take as much memory again while they are copied. In one of this
 /// size, indices stay below 2^24, which is all that some adapters take.
-const MOST_CHUNK_BYTES: u64 = 64 << 20;
+const MAX_CHUNK_BYTES: u64 = 64 << 20;
 
 pub(crate) struct Geometry {
     pub chunks: Vec<Chunk>,
@@ -50,12 +50,12 @@ pub(crate) struct Piece {
 
 impl Geometry {
     /// `stages` are those that read it.
-    pub fn new(gpu: &Gpu, scene: &Scene, stages: ShaderStages) -> Result<Self, Error> {
+    pub fn new(gpu: &Gpu, device: &smalti_core::Device, scene: &Scene, stages: ShaderStages) -> Result<Self, Error> {
         let geometry = Self { chunks: Vec::new(), pieces: Vec::new(), parts: Vec::new() };
-        let most_words = (gpu.most_storage_bytes().min(MOST_CHUNK_BYTES) / 4) as usize;
+        let max_words = (gpu.max_storage_bytes().min(MAX_CHUNK_BYTES) / 4) as usize;
         let packing = export::totals(scene).packing;
-        let mut packer = Packer { gpu, stages, packing, most_words, words: Vec::new(), geometry };
-        export::for_each_part(scene, |number, mesh, part| packer.add_part(number as usize, mesh, &part))?;
+        let mut packer = Packer { gpu, stages, packing, max_words, words: Vec::new(), geometry };
+        export::for_each_part(device, scene, |number, mesh, part| packer.add_part(number as usize, mesh, &part))?;
         packer.close_chunk()?;
         Ok(packer.geometry)
     }
@@ -74,18 +74,18 @@ struct Packer<'a> {
     gpu: &'a Gpu,
     stages: ShaderStages,
     packing: Packing,
-    most_words: usize,
+    max_words: usize,
     /// Of the chunk that is being filled.
     words: Vec<u32>,
     geometry: Geometry,
 }
 
 impl Packer<'_> {
-    fn add_part(&mut self, number: usize, mesh: &Mesh, part: &Part) -> Result<(), Error> {
+    fn add_part(&mut self, number: usize, mesh: &Mesh, part: &GeometryPart) -> Result<(), Error> {
         let first = self.geometry.pieces.len();
         match part {
-            Part::Meshlets(meshlets) => self.add_meshlets(mesh, meshlets)?,
-            Part::Indexed(vertices, indices) => self.add_indexed(mesh, vertices, indices)?,
+            GeometryPart::Meshlets(meshlets) => self.add_meshlets(mesh, meshlets)?,
+            GeometryPart::Indexed(vertices, indices) => self.add_indexed(mesh, vertices, indices)?,
         }
         let Geometry { parts, pieces, .. } = &mut self.geometry;
         parts.resize(parts.len().max(number + 1), 0..0);
@@ -95,14 +95,14 @@ impl Packer<'_> {
 
     fn add_meshlets(&mut self, mesh: &Mesh, mut meshlets: &[Meshlet]) -> Result<(), Error> {
         let limits = &self.gpu.limits;
-        let most_groups = limits.max_mesh_workgroup_total_count.min(limits.max_mesh_workgroups_per_dimension) as usize;
-        let most = (most_groups / groups_per_meshlet(mesh.topology, &self.packing)).clamp(1, TASK_MESHLETS);
+        let max_groups = limits.max_mesh_workgroup_total_count.min(limits.max_mesh_workgroups_per_dimension) as usize;
+        let most = (max_groups / groups_per_meshlet(mesh.topology, &self.packing)).clamp(1, TASK_MESHLETS);
         let words_of = |meshlet: &Meshlet| vertex_words(&meshlet.vertices) + meshlet.primitives.len();
         while !meshlets.is_empty() {
             let mut count = 0;
             let mut total = 0;
             for words in meshlets.iter().take(most).map(|meshlet| RECORD_WORDS + words_of(meshlet)) {
-                if count > 0 && total + words > self.most_words {
+                if count > 0 && total + words > self.max_words {
                     break;
                 }
                 count = count + 1;
@@ -127,7 +127,7 @@ impl Packer<'_> {
     fn add_indexed(&mut self, mesh: &Mesh, vertices: &Vertices, indices: &[u32]) -> Result<(), Error> {
         let stride = 3 + mesh.layout.words as usize;
         let count = vertices.positions.len();
-        for part in split(indices, mesh.topology.corners(), count, stride, self.most_words) {
+        for part in split(indices, mesh.topology.corners(), count, stride, self.max_words) {
             let listed = part.indices.len();
             self.open_piece(mesh, listed, listed, listed + part.vertices.len() * stride)?;
             self.words.extend_from_slice(&part.indices);
@@ -145,10 +145,10 @@ impl Packer<'_> {
     }
 
     fn open_piece(&mut self, mesh: &Mesh, count: usize, list_words: usize, words: usize) -> Result<(), Error> {
-        self.gpu.require(words <= self.most_words, || {
-            format!("has buffers of {} bytes, and one meshlet or primitive takes {}", 4 * self.most_words, 4 * words)
+        self.gpu.require(words <= self.max_words, || {
+            format!("has buffers of {} bytes, and one meshlet or primitive takes {}", 4 * self.max_words, 4 * words)
         })?;
-        if self.words.len() + words > self.most_words {
+        if self.words.len() + words > self.max_words {
             self.close_chunk()?;
         }
         let list = self.words.len() as u32;

@@ -4,7 +4,7 @@ const UNSEEN: u32 = u32::MAX;
 
 /// Some primitives of a mesh, in their order.
 #[derive(Default)]
-pub(super) struct Run {
+pub(super) struct PrimitiveRun {
     /// The mesh's numbers of the vertices that the run uses.
     pub vertices: Vec<u32>,
     /// Into `vertices`.
@@ -18,11 +18,11 @@ pub(super) fn split(
     vertex_count: usize,
     stride: usize,
     most_words: usize,
-) -> impl Iterator<Item = Run> {
+) -> impl Iterator<Item = PrimitiveRun> {
     let mut places = vec![UNSEEN; vertex_count];
     let mut primitives = indices.chunks_exact(corners);
     std::iter::from_fn(move || {
-        let mut run = Run::default();
+        let mut run = PrimitiveRun::default();
         for primitive in primitives.by_ref() {
             for &vertex in primitive {
                 let place = &mut places[vertex as usize];

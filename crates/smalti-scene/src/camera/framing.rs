@@ -17,6 +17,7 @@ const CENTERING_ROUNDS: usize = 4;
 /// What the framed views of a model have in common. Start from [`Framing::new`] and set fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "zoom to fit")]
 pub struct Framing {
     /// The picture's width and height.
     pub size: [u32; 2],

@@ -10,6 +10,7 @@ use crate::error::check_camera;
 /// How view space falls on the picture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias = "projection")]
 pub enum Lens {
     /// A centred pinhole with square pixels.
     Perspective {
@@ -88,15 +89,29 @@ impl Lens {
         let is_positive = |value: f64| (1e-30..=1e30).contains(&value);
         match *self {
             Self::Perspective { y_fov } => {
-                check_camera(is_positive(y_fov) && y_fov < PI, "the field of view must be between 0 and 180 degrees")
+                let degrees = y_fov.to_degrees() as f32;
+                check_camera(
+                    is_positive(y_fov) && y_fov < PI,
+                    format_args!("the field of view is {degrees:?}; it must be between 0 and 180 degrees"),
+                )
             }
-            Self::Orthographic { half_height } => {
-                check_camera(half_height.is_normal() && half_height > 0.0, "the view's height must be above 0")
-            }
+            Self::Orthographic { half_height } => check_camera(
+                half_height.is_normal() && half_height > 0.0,
+                format_args!("half the view's height is {half_height:?}; it must be finite and above 0"),
+            ),
             Self::Calibrated { size, intrinsics: Intrinsics { fx, fy, cx, cy } } => {
-                check_camera(!size.contains(&0), "the size that the intrinsics are for must be above 0")?;
-                check_camera(is_positive(fx) && is_positive(fy), "the focal lengths must be above 0 and below 1e30")?;
-                check_camera(cx.abs() < 1e30 && cy.abs() < 1e30, "the principal point must be within 1e30 pixels")
+                check_camera(
+                    !size.contains(&0),
+                    format_args!("the intrinsics are for a size of {}x{}; each side must be above 0", size[0], size[1]),
+                )?;
+                check_camera(
+                    is_positive(fx) && is_positive(fy),
+                    format_args!("the focal lengths are {fx:?} and {fy:?}; they must be above 0 and below 1e30"),
+                )?;
+                check_camera(
+                    cx.abs() < 1e30 && cy.abs() < 1e30,
+                    format_args!("the principal point is {cx:?},{cy:?}; it must be within 1e30 pixels"),
+                )
             }
         }
     }

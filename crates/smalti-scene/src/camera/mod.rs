@@ -21,7 +21,7 @@ const POSE_TOLERANCE: f64 = 1e-3;
 
 /// The nearest that a fitted near plane comes, as a share of the model's farthest distance. Single-precision vertices
 /// cannot tell less from nothing.
-const LEAST_NEAR: f64 = 1e-7;
+const MIN_NEAR: f64 = 1e-7;
 
 /// A pose, a lens, and the range of distances that is drawn.
 ///
@@ -53,7 +53,7 @@ impl Camera {
             ((nearest - room).max(0.0), farthest.max(0.0) + room)
         } else {
             // Reversed floating-point depth is as precise with a close near plane, and most precise with no far one.
-            ((nearest / 16.0).max(farthest.max(room) * LEAST_NEAR), f64::INFINITY)
+            ((nearest / 16.0).max(farthest.max(room) * MIN_NEAR), f64::INFINITY)
         };
         Self::new(world_from_view, lens, near, far)
     }
@@ -62,7 +62,10 @@ impl Camera {
     /// like [`View::TOP`] or [`View::BOTTOM`].
     pub fn look_at(eye: DVec3, target: DVec3, up: Up, lens: Lens, outline: &Outline) -> Result<Self, Error> {
         let back = (eye - target).normalize_or_zero();
-        check_camera(back != DVec3::ZERO, "the eye and the target must be two finite points")?;
+        check_camera(
+            back != DVec3::ZERO,
+            format_args!("the eye is {eye} and the target {target}; they must be two finite points"),
+        )?;
         let right = up.vector().cross(back).try_normalize().unwrap_or(up.right());
         let axes = DMat3::from_cols(right, back.cross(right), back);
         Ok(Self::fitted(DAffine3::from_mat3_translation(axes, eye), lens, outline))
@@ -103,7 +106,12 @@ impl Camera {
         lens.validate()?;
         check_camera(near < far, format_args!("the near plane ({near}) must be nearer than the far plane ({far})"))?;
         if lens.is_orthographic() {
-            check_camera((far - near).is_finite(), "an orthographic camera needs finite near and far planes")
+            check_camera(
+                (far - near).is_finite(),
+                format_args!(
+                    "the near and far planes are at {near} and {far}; an orthographic camera needs finite ones"
+                ),
+            )
         } else {
             check_camera(near > 0.0, format_args!("the near plane is at {near}; it must be in front of the camera"))
         }

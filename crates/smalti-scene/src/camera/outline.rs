@@ -23,6 +23,7 @@ const INSTANCE_JOB: usize = 256;
 
 /// The extent of a model, from which cameras are framed and their planes fitted.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias = "convex hull", alias = "bounding volume")]
 pub struct Outline {
     /// Never empty. Their hull is nearly the model's.
     pub(super) points: Vec<DVec3>,

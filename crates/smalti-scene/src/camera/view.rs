@@ -72,7 +72,7 @@ impl FromStr for View {
         let named = Self::NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
         named.map(|(_, view)| *view).or_else(angles).ok_or_else(|| {
             let names = Self::NAMED.map(|(name, _)| name).join(", ");
-            Error::setting("view", format!("a view is {names}, or AZIMUTH,ELEVATION in degrees"))
+            Error::setting("view", format!("a view is {names}, or AZIMUTH,ELEVATION in degrees, not {text:?}"))
         })
     }
 }

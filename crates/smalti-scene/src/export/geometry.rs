@@ -2,16 +2,16 @@
 
 use std::collections::HashSet;
 
-use smalti::LANES;
+use smalti::{Device, LANES};
 use smalti_formats::Topology;
+use smalti_meshlet::MeshletBounds;
 use smalti_meshlet::lod::{Detail, Deviation};
-use smalti_meshlet::{Cone, MeshletBounds};
 
 use crate::scene::attributes::Offset;
 use crate::scene::block::{Block, read_vertex};
 use crate::scene::geometry::MeshInfo;
 use crate::scene::indexed::Commands;
-use crate::scene::patch::{Deviations, Plane};
+use crate::scene::patch::{Batch, Deviations, Plane};
 use crate::scene::placement::{Jobs, Work};
 use crate::{Error, Packing, Scene};
 
@@ -73,7 +73,7 @@ pub struct Meshlet {
 
 /// What an [`Item`](super::Item) draws.
 #[derive(Clone, Debug)]
-pub enum Part {
+pub enum GeometryPart {
     /// Some meshlets of one mesh, for the mesh renderer.
     Meshlets(Vec<Meshlet>),
     /// A whole mesh and its indices, for the standard renderer.
@@ -97,29 +97,35 @@ pub struct Totals {
 
 /// Counts a scene.
 pub fn totals(scene: &Scene) -> Totals {
-    let placed = &scene.contents.placed;
+    let totals = &scene.instances.totals;
     Totals {
-        primitives: placed.triangles,
-        vertices: placed.vertices,
-        meshlets: placed.meshlets,
-        meshlets_at_all_levels: scene.contents.placed_at_all_levels,
+        primitives: totals.triangles,
+        vertices: totals.vertices,
+        meshlets: totals.meshlets,
+        meshlets_at_all_levels: scene.instances.meshlets_at_all_levels,
         packing: scene.preparation.packing,
     }
 }
 
-/// Visits each part once, with its number.
-pub fn for_each_part(scene: &Scene, mut visit: impl FnMut(u32, &Mesh, Part) -> Result<(), Error>) -> Result<(), Error> {
-    let meshes = scene.contents.meshes.to_vec();
+/// Visits each part once, with its number. Every meshlet of triangles has its cone, found on the device's threads.
+pub fn for_each_part(
+    device: &Device,
+    scene: &Scene,
+    mut visit: impl FnMut(u32, &Mesh, GeometryPart) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let meshes = scene.geometry.meshes.to_vec();
+    let batches = device.install(|| scene.geometry.batches_with_all_cones())?;
     let mut seen = HashSet::new();
-    for draw in &scene.contents.draws {
+    for draw in &scene.instances.draws {
         let topology = draw.kind.topology;
         for (index, item) in super::view::all_items(scene, &draw.work).into_iter().enumerate() {
             if !seen.insert(item.part) {
                 continue;
             }
-            let info = &meshes[scene.instances.read(|instances| instances[item.instance as usize].mesh) as usize];
-            let part = scene.contents.words.read(|words| match &draw.work {
-                Work::Jobs(jobs) => Part::Meshlets(meshlets(words, info, jobs, item.part as usize)),
+            let info =
+                &meshes[scene.instances.buffer.read(|instances| instances[item.instance as usize].mesh) as usize];
+            let part = scene.geometry.words.read(|words| match &draw.work {
+                Work::Jobs(jobs) => GeometryPart::Meshlets(meshlets(words, info, batches, jobs, item.part as usize)),
                 Work::Commands(commands) => indexed(words, info, commands, index),
             });
             let meshlets = match &draw.work {
@@ -157,11 +163,11 @@ fn vertices(words: &[u32], info: &MeshInfo, address: u32, count: usize) -> Verti
     vertices
 }
 
-fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Meshlet> {
+fn meshlets(words: &[u32], info: &MeshInfo, batches: &[Batch], jobs: &Jobs, patch: usize) -> Vec<Meshlet> {
     let patch = jobs.patches.read(|patches| patches[patch]);
     let mut meshlets = Vec::new();
     for index in patch.batches() {
-        let batch = jobs.batches.read(|all| all[index]);
+        let batch = &batches[index];
         let details = jobs.details.read(|all| all.get(index).copied());
         for lane in (0..LANES).filter(|lane| patch.lanes(index) >> lane & 1 != 0) {
             let point = |planes: &[Plane; 3]| planes.each_ref().map(|plane| plane[lane]);
@@ -172,12 +178,10 @@ fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Me
             };
             let address = batch.address[lane];
             let block = Block::at(words, batch.address[lane]);
-            let corners = |at: usize| block.corners()[at / LANES].each_ref().map(|plane| plane[at % LANES]);
-            let cone = Cone { apex: point(&batch.apex), axis: point(&batch.axis), cutoff: batch.cutoff[lane] };
             meshlets.push(Meshlet {
                 vertices: vertices(words, info, address, block.header.vertices),
-                primitives: (0..block.header.primitives).map(corners).collect(),
-                bounds: MeshletBounds::new(point(&batch.min), point(&batch.max), cone),
+                primitives: block.primitives(),
+                bounds: MeshletBounds::new(point(&batch.min), point(&batch.max), batch.cone(lane)),
                 detail: details.as_ref().map(|of| Detail { own: deviation(&of.own), parent: deviation(&of.parent) }),
                 seed: address,
             });
@@ -186,7 +190,7 @@ fn meshlets(words: &[u32], info: &MeshInfo, jobs: &Jobs, patch: usize) -> Vec<Me
     meshlets
 }
 
-fn indexed(words: &[u32], info: &MeshInfo, commands: &Commands, command: usize) -> Part {
+fn indexed(words: &[u32], info: &MeshInfo, commands: &Commands, command: usize) -> GeometryPart {
     let command = commands.commands.read(|all| all[command]);
     let range = command.first as usize..command.first as usize + command.count as usize;
     let indices: Vec<u32> = match command.state {
@@ -194,5 +198,5 @@ fn indexed(words: &[u32], info: &MeshInfo, commands: &Commands, command: usize) 
         _ => commands.long_indices.read(|all| all[range].to_vec()),
     };
     let count = indices.iter().max().map_or(0, |&last| last as usize + 1);
-    Part::Indexed(vertices(words, info, info.address, count), indices)
+    GeometryPart::Indexed(vertices(words, info, info.address, count), indices)
 }

@@ -1,78 +1,65 @@
 //! What Smalti's own command and GPU back end take from this crate. It is no part of the public API, and the crate
 //! `smalti` does not pass it on.
 //!
-//! The back end copies a scene's `geometry` and `look` once. For each frame it lets [`render`] call its [`Passes`],
-//! each with a `view`.
+//! The back end copies a scene's `geometry` and `look` once, and checks each frame's `options`. Then [`render`] plans
+//! the frame as it does for the CPU, and hands each render pass to the [`Backend`] with its `view`.
 
+mod fields;
 mod geometry;
 mod look;
+mod options;
 mod view;
 
-use smalti::{Device, PixelFormat, Texture, TextureDescriptor};
+use smalti::Device;
 
 pub use crate::camera::Shapes;
-pub use crate::look::{Factors, Map, Punctual, Recolor, Slot};
+pub use crate::look::{Factors, Light, Map, Picture, Punctual, Recolor, Slot};
+pub use crate::plan::{Attachments, Content, FrameTimes, Phase, RenderPass, Stencil};
 pub use crate::scene::Footprint;
-pub use geometry::{Layout, Mesh, Meshlet, Part, Totals, Vertices, for_each_part, totals};
-pub use look::{Light, Picture, materials, pictures};
+pub use geometry::{GeometryPart, Layout, Mesh, Meshlet, Totals, Vertices, for_each_part, totals};
+pub use look::{materials, pictures};
+pub use options::options_in_use;
 pub use view::{Draw, Item, Placement, View};
 
-use crate::look::draw_with_effects;
-use crate::renderer::passes::MAP_FORMATS;
-use crate::renderer::shrink::shrink;
-use crate::{Camera, Error, Frame, Outputs, Scene, Settings, Stats};
+use crate::plan::{self, Submitter, TexturePool};
+use crate::{Camera, Error, Frame, Scene, Settings, Stats};
 
-/// The part of a frame that a back end draws.
-pub trait Passes {
-    /// Fills a texture of the view's size with its picture.
-    fn picture(&mut self, view: &View<'_>, target: &Texture) -> Result<(), Error>;
-
-    /// Fills those of the depth, normal and id maps that there are.
-    fn maps(&mut self, view: &View<'_>, targets: [Option<&Texture>; 3]) -> Result<(), Error>;
+/// Draws the render passes of a frame. The picture and the data maps never share one.
+pub trait Backend {
+    /// Fills the pass's attachments, or refuses a phase or an attachment that it cannot draw.
+    fn draw(&mut self, pass: &RenderPass, view: &View<'_>) -> Result<(), Error>;
 
     /// What was counted since the last call.
-    fn take_stats(&mut self) -> Stats;
+    fn take_stats(&mut self, times: FrameTimes) -> Stats;
 }
 
-/// Draws one frame. Super-resolution and effects are done here, on what the passes return.
+/// Draws one frame. Its compute passes, for super-resolution and effects, run on `device`.
 pub fn render(
     device: &Device,
     scene: &Scene,
     camera: &Camera,
     settings: &Settings,
-    passes: &mut dyn Passes,
+    backend: &mut dyn Backend,
 ) -> Result<Frame, Error> {
-    settings.validate()?;
-    camera.validate()?;
-    scene.preparation.admits(settings)?;
-    if settings.has_effects() {
-        let plain = |camera: &Camera, plain: &Settings| render(device, scene, camera, plain, passes);
-        return draw_with_effects(device, scene, camera, settings, plain);
+    plan::render(device, scene, camera, settings, &mut TexturePool::default(), External { device, scene, backend })
+}
+
+struct External<'a> {
+    device: &'a Device,
+    scene: &'a Scene,
+    backend: &'a mut dyn Backend,
+}
+
+impl plan::Backend for External<'_> {
+    const CAN_MERGE_MAPS: bool = false;
+
+    fn draw(&mut self, pass: &RenderPass, commands: &mut Submitter) -> Result<(), Error> {
+        // The back end draws at once, so the passes before this one must be done.
+        commands.flush()?;
+        self.backend.draw(pass, &View::new(self.device, self.scene, pass))
     }
-    let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, size, .. } = *settings;
-    let texture = |format, [width, height]: [u32; 2]| device.texture(&TextureDescriptor::new_2d(format, width, height));
-    let mut frame = Frame::new(device);
-    if color {
-        let format = if settings.hdr { PixelFormat::Rgba16Float } else { PixelFormat::Rgba8UnormSrgb };
-        let enlarged = Settings { size: size.map(|side| side * times), ..settings.clone() };
-        let large = frame.color.insert(texture(format, enlarged.size)?).clone();
-        passes.picture(&View::new(device, scene, camera, &enlarged), &large)?;
-        if times > 1 {
-            let mut commands = device.queue().command_buffer("shrink");
-            shrink(device, &mut commands, &large, frame.color.insert(texture(format, size)?))?;
-            commands.commit().wait()?;
-        }
+
+    fn finish(self, times: FrameTimes) -> Stats {
+        self.backend.take_stats(times)
     }
-    if depth || normals || ids {
-        let map = |is_drawn: bool, index: usize| is_drawn.then(|| texture(MAP_FORMATS[index], size)).transpose();
-        (frame.depth, frame.normals, frame.ids) = (map(depth, 0)?, map(normals, 1)?, map(ids, 2)?);
-        let plain = Settings { super_resolution: 1, samples: 1, color: None, ..settings.clone() };
-        let targets = [&frame.depth, &frame.normals, &frame.ids].map(Option::as_ref);
-        passes.maps(&View::new(device, scene, camera, &plain), targets)?;
-    }
-    let stats = passes.take_stats();
-    if settings.stats {
-        frame.stats = stats;
-    }
-    Ok(frame)
 }

@@ -5,11 +5,10 @@ use rayon::prelude::*;
 use smalti::Device;
 use smalti_formats::Topology;
 
-use super::{Light, Recolor};
+use super::{Light, Recolor, RenderPass};
 use crate::look::Exposure;
-use crate::renderer::eye::Eye;
-use crate::renderer::passes::is_translucent;
-use crate::renderer::placed::{LocalEye, Placed};
+use crate::renderer::view_constants::ViewConstants;
+use crate::renderer::view_instance::{MeshSpaceView, ViewInstance};
 use crate::scene::placement::{Job, Opacity, Work};
 use crate::{Camera, Error, Scene, Settings, Shading};
 
@@ -31,7 +30,7 @@ pub struct View<'a> {
     pub draws: Vec<Draw>,
     device: &'a Device,
     scene: &'a Scene,
-    eye: Eye,
+    constants: ViewConstants,
 }
 
 /// Items that share their state.
@@ -51,7 +50,7 @@ pub struct Draw {
     pub items: Vec<Item>,
 }
 
-/// One [`Part`](super::Part) of one instance.
+/// One [`GeometryPart`](super::GeometryPart) of one instance.
 #[derive(Clone, Copy, Debug)]
 pub struct Item {
     /// Its place in the model.
@@ -64,7 +63,7 @@ pub struct Item {
 #[derive(Clone, Copy)]
 pub struct Placement {
     /// What the CPU's own stages get.
-    pub placed: Placed,
+    pub view_instance: ViewInstance,
     /// The camera looks down -z.
     pub view_from_mesh: [[f32; 4]; 4],
     /// The line of sight to a point `p` in mesh space is `p * eye.w - eye.xyz`.
@@ -74,19 +73,20 @@ pub struct Placement {
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(device: &'a Device, scene: &'a Scene, camera: &'a Camera, settings: &'a Settings) -> Self {
-        let eye = Eye::new(scene, camera, settings);
+    pub(super) fn new(device: &'a Device, scene: &'a Scene, pass: &'a RenderPass) -> Self {
+        let RenderPass { camera, settings, .. } = pass;
+        let constants = ViewConstants::new(pass);
         let has_section = settings.clip.is_on();
         let in_view = |work: &Work, topology: Topology| {
             let Work::Jobs(jobs) = work else { return all_items(scene, work) };
-            jobs.tree.jobs(eye.node_test(topology, !settings.markers.show_culled)).iter().map(item).collect()
+            jobs.bvh.jobs(constants.node_test(topology, !settings.markers.show_culled)).iter().map(item).collect()
         };
-        let draws = scene.contents.draws.iter().map(|draw| Draw {
-            hides_backs: !draw.kind.double_sided && settings.culling.backface && !has_section,
+        let draws = scene.instances.draws.iter().map(|draw| Draw {
+            hides_backs: draw.kind.hides_backs(settings),
             mirrored: draw.kind.mirrored,
             has_holes: draw.kind.opacity != Opacity::Opaque,
-            is_translucent: is_translucent(scene, settings, draw.kind.opacity),
-            reach: eye.reach(draw.kind.topology),
+            is_translucent: scene.is_translucent(draw.kind.opacity, settings),
+            reach: constants.reach(draw.kind.topology),
             items: in_view(&draw.work, draw.kind.topology),
         });
         let draws = draws.filter(|draw| !draw.items.is_empty()).collect();
@@ -94,12 +94,12 @@ impl<'a> View<'a> {
         let shading = appearance.shading(settings);
         let recolor = appearance.recolor(settings);
         let gain = Exposure::new(settings).gain;
-        Self { camera, settings, shading, recolor, gain, has_section, draws, device, scene, eye }
+        Self { camera, settings, shading, recolor, gain, has_section, draws, device, scene, constants }
     }
 
     /// The light for `pbr`. An environment is prepared the first time.
     pub fn light(&self) -> Result<Light, Error> {
-        Ok(self.scene.appearance.lighting(self.device, self.camera, self.settings)?.export())
+        Ok(self.scene.lighting(self.device, self.camera, self.settings)?.export())
     }
 
     /// Places the instance of each entry of a list, on the device's threads.
@@ -109,20 +109,21 @@ impl<'a> View<'a> {
         instance_of: impl Fn(&T) -> u32 + Sync,
         convert: impl Fn(&T, &Placement) -> U + Sync,
     ) -> Result<Vec<U>, Error> {
-        let eye = &self.eye;
-        Ok(self.scene.instances.read(|instances| {
-            self.scene.contents.meshes.read(|meshes| {
+        let view = &self.constants;
+        Ok(self.scene.instances.buffer.read(|instances| {
+            self.scene.geometry.meshes.read(|meshes| {
                 let place = |entry: &T| {
                     let index = instance_of(entry);
                     let instance = &instances[instance_of(entry) as usize];
-                    let view_from_mesh = eye.view_from_world() * instance.world_from_mesh();
-                    let placed = Placed::new(eye, &view_from_mesh, index, instance, &meshes[instance.mesh as usize]);
-                    let local = LocalEye::new(eye, &view_from_mesh, instance);
+                    let view_from_mesh = view.view_from_world() * instance.world_from_mesh();
+                    let view_instance =
+                        ViewInstance::new(view, &view_from_mesh, index, instance, &meshes[instance.mesh as usize]);
+                    let mesh_view = MeshSpaceView::new(view, &view_from_mesh, instance);
                     let placement = Placement {
-                        placed,
+                        view_instance,
                         view_from_mesh: DMat4::from(view_from_mesh).as_mat4().to_cols_array_2d(),
-                        eye: local.position.extend(local.weight).into(),
-                        tolerance: local.tolerance,
+                        eye: mesh_view.position.extend(mesh_view.weight).into(),
+                        tolerance: mesh_view.tolerance,
                     };
                     convert(entry, &placement)
                 };
@@ -139,8 +140,8 @@ fn item(job: &Job) -> Item {
 /// A part is a patch of meshlets, or else a mesh.
 pub(super) fn all_items(scene: &Scene, work: &Work) -> Vec<Item> {
     match work {
-        Work::Jobs(jobs) => jobs.tree.all().iter().map(item).collect(),
-        Work::Commands(commands) => scene.instances.read(|instances| {
+        Work::Jobs(jobs) => jobs.bvh.all().iter().map(item).collect(),
+        Work::Commands(commands) => scene.instances.buffer.read(|instances| {
             let whole = |instance: u32| Item { instance, part: instances[instance as usize].mesh as u32 };
             commands.commands.read(|commands| commands.iter().map(|command| whole(command.first_instance)).collect())
         }),

@@ -1,19 +1,35 @@
 //! A compute pass of one dispatch.
 
-use smalti::{CommandBuffer, ComputePipelineDescriptor, ComputeShader, Device, Grid};
+use smalti::{CommandBuffer, ComputeEncoder, ComputePipelineDescriptor, ComputeShader, Device, Grid};
 
 use crate::Error;
 
-/// Appends a pass that runs `shader` on a grid of threads.
-pub(super) fn dispatch<C: ComputeShader>(
-    device: &Device,
-    commands: &mut CommandBuffer,
-    shader: C,
-    bindings: C::Bindings,
-    threads: impl Into<Grid>,
-) -> Result<(), Error> {
-    let mut pass = commands.compute_pass(std::any::type_name::<C>().rsplit("::").next().unwrap_or_default());
-    pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(shader))?);
-    pass.set_bindings(bindings);
-    Ok(pass.dispatch_threads(threads)?)
+type Bind = Box<dyn FnOnce(&mut ComputeEncoder<'_>)>;
+
+/// A compute shader with its bindings and its threads, ready to be recorded.
+pub(crate) struct Dispatch {
+    label: &'static str,
+    pipeline: ComputePipelineDescriptor,
+    bind: Bind,
+    threads: Grid,
+}
+
+impl Dispatch {
+    pub(super) fn new<C: ComputeShader>(
+        label: &'static str,
+        shader: C,
+        bindings: C::Bindings,
+        threads: impl Into<Grid>,
+    ) -> Self {
+        let bind: Bind = Box::new(|encoder| encoder.set_bindings(bindings));
+        Self { label, pipeline: ComputePipelineDescriptor::new(shader), bind, threads: threads.into() }
+    }
+
+    /// Appends the pass.
+    pub fn record(self, device: &Device, commands: &mut CommandBuffer) -> Result<(), Error> {
+        let mut encoder = commands.compute_pass(self.label);
+        encoder.set_pipeline(&device.compute_pipeline(&self.pipeline)?);
+        (self.bind)(&mut encoder);
+        Ok(encoder.dispatch_threads(self.threads)?)
+    }
 }

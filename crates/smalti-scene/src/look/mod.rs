@@ -1,15 +1,14 @@
-//! How surfaces look: materials, light and tone. Shading works on lanes, in view space.
+//! How surfaces look: materials, light and tone. Shading works on lanes, in view space, and knows no renderer or scene.
 //!
-//! A scene keeps an `appearance`. `lit` hands the renderer's surfaces to `shade`, which reads their `material`, applies
-//! `studio`, or `pbr` with its `brdf` and `light`, and maps the `tone`. `translucency` sorts what is not opaque, and
-//! `effects` works on the finished picture.
+//! A scene keeps an `appearance`. `shade` reads a surface's `material`, applies `studio`, or `pbr` with its `brdf` and
+//! `light`, and maps the `tone`. The `k_buffer` sorts what is not opaque, and `effects` work on the finished picture.
 
 mod appearance;
 mod brdf;
 mod dispatch;
-mod effects;
+pub(crate) mod effects;
+pub(crate) mod k_buffer;
 mod light;
-mod lit;
 mod material;
 mod pbr;
 mod point;
@@ -18,17 +17,15 @@ mod studio;
 #[cfg(test)]
 mod tests;
 mod tone;
-pub(crate) mod translucency;
 
-pub(crate) use appearance::Appearance;
-pub(crate) use effects::draw_with_effects;
-pub use light::Punctual;
-pub(crate) use light::{Lighting, Panorama};
-pub(crate) use lit::{Pbr, Studio};
-pub use material::{Factors, Map, Recolor, Slot};
+pub(crate) use appearance::{Appearance, BoundingSphere};
+pub(crate) use dispatch::Dispatch;
+pub use light::{Light, Punctual};
+pub(crate) use light::{Lighting, LightingInShader, Panorama};
+pub use material::{Factors, Map, Picture, Recolor, Slot};
 pub(crate) use material::{Material, Materials};
-pub(crate) use point::Uv;
-pub(crate) use shade::{Exposure, Veil};
+pub(crate) use point::{Shape, Uv};
+pub(crate) use shade::{Exposure, TranslucentColor};
 
 /// Turning by this angle from one sample to the next spreads them evenly.
 const GOLDEN_ANGLE: f32 = 2.399_963_1;

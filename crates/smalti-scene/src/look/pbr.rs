@@ -18,7 +18,7 @@ pub(crate) struct Lit<S: Lanes> {
     /// The light that it reflects and emits.
     pub light: Vec3<S>,
     /// The share that passes from behind it.
-    pub passed: Vec3<S>,
+    pub transmittance: Vec3<S>,
 }
 
 /// Points of one material.
@@ -42,7 +42,7 @@ impl<S: Lanes> Shaded<'_, S> {
     pub fn lit(&self) -> Lit<S> {
         let Self { inputs, shape, lighting, .. } = self;
         let cosine = facing(inputs.normal, shape.to_eye);
-        let Lit { light: base, mut passed } = self.base_in_environment(cosine);
+        let Lit { light: base, mut transmittance } = self.base_in_environment(cosine);
         let mut layers = Layers { base, sheen: 0.0.into(), clearcoat: 0.0.into() };
         for light in lighting.lights.iter() {
             let (to_light, illuminance) = light.arriving(shape.position);
@@ -54,11 +54,11 @@ impl<S: Lanes> Shaded<'_, S> {
         let mut light = layers.base;
         if self.has_sheen() {
             let albedo = sheen_albedo(cosine, inputs.sheen_roughness);
-            // Fibres scatter widely, so the diffuse light stands for what they see.
+            // Sheen scatters widely, so the diffuse light stands for what they see.
             let sheen = layers.sheen + lighting.diffuse(inputs.normal) * (albedo * inputs.occlusion);
             let below = 1.0 - greatest(inputs.sheen_color) * albedo;
             light = light * below + inputs.sheen_color * sheen;
-            passed = passed * below;
+            transmittance = transmittance * below;
         }
         light += inputs.emissive;
         if self.factors.clearcoat > 0.0 {
@@ -67,9 +67,9 @@ impl<S: Lanes> Shaded<'_, S> {
             let share = inputs.clearcoat * schlick(facing(normal, shape.to_eye)).mix(1.0, CLEARCOAT_REFLECTANCE);
             let coat = layers.clearcoat + self.reflection(normal, roughness) * inputs.occlusion;
             light = light.mix(coat, share);
-            passed = passed * (1.0 - share);
+            transmittance = transmittance * (1.0 - share);
         }
-        Lit { light, passed }
+        Lit { light, transmittance }
     }
 
     #[inline(always)]
@@ -87,17 +87,17 @@ impl<S: Lanes> Shaded<'_, S> {
         let specular = dielectric.mix(albedo.with_fresnel(base_color, 1.0.into()), metallic);
         let entering = base_color * ((1.0 - greatest(dielectric)).max(0.0) * (1.0 - metallic));
         let mut light = specular * self.reflection(normal, roughness) + entering * (1.0 - transmission) * diffuse;
-        let mut passed = Vec3::from(0.0);
+        let mut transmittance = Vec3::from(0.0);
         if factors.transmission > 0.0 {
             let Vec3 { x, y, z } = Vec3::from(factors.absorption) * inputs.thickness;
-            passed = entering * transmission * Vec3::new(x.exp2(), y.exp2(), z.exp2());
+            transmittance = entering * transmission * Vec3::new(x.exp2(), y.exp2(), z.exp2());
             // Frosted glass hides what is behind it, and glows with the light there. An index of 1 scatters nothing.
             let frost = roughness * (2.0 * (factors.ior - 1.0).abs()).min(1.0);
             let scattered = frost * (2.0 - frost) * frost.smoothstep(0.0, 0.4);
-            light += passed * scattered * diffuse.mix(lighting.diffuse(-shape.to_eye), 0.5);
-            passed *= 1.0 - scattered;
+            light += transmittance * scattered * diffuse.mix(lighting.diffuse(-shape.to_eye), 0.5);
+            transmittance *= 1.0 - scattered;
         }
-        Lit { light: light * inputs.occlusion, passed }
+        Lit { light: light * inputs.occlusion, transmittance }
     }
 
     #[inline(always)]
@@ -116,16 +116,17 @@ impl<S: Lanes> Shaded<'_, S> {
         let cosines = Cosines::new(inputs.normal, to_eye, to_light, half);
         let grazing = schlick(to_eye.dot(half));
         let dielectric = inputs.reflectance.mix(inputs.grazing_reflectance, grazing);
-        let specular = dielectric.mix(color.mix(1.0, grazing), inputs.metallic) * cosines.microfacets(inputs.roughness);
+        let specular =
+            dielectric.mix(color.mix(1.0, grazing), inputs.metallic) * cosines.ggx_specular(inputs.roughness);
         let diffuse = (1.0 - greatest(dielectric)) * (1.0 - inputs.metallic) * (1.0 - inputs.transmission);
         let arriving = illuminance * cosines.light;
         layers.base += (specular + color * (diffuse * FRAC_1_PI)) * arriving;
         if self.has_sheen() {
-            layers.sheen += arriving * cosines.fibres(inputs.sheen_roughness);
+            layers.sheen += arriving * cosines.charlie_sheen(inputs.sheen_roughness);
         }
         if self.factors.clearcoat > 0.0 {
             let cosines = Cosines::new(inputs.clearcoat_normal, to_eye, to_light, half);
-            layers.clearcoat += illuminance * (cosines.light * cosines.microfacets(inputs.clearcoat_roughness));
+            layers.clearcoat += illuminance * (cosines.light * cosines.ggx_specular(inputs.clearcoat_roughness));
         }
     }
 }

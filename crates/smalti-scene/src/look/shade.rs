@@ -12,7 +12,7 @@ use super::tone::tone_map;
 use crate::Settings;
 
 /// The largest half float.
-const MOST_LIGHT: f32 = 65504.0;
+const MAX_LIGHT: f32 = 65504.0;
 
 /// How light becomes a pixel.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -31,7 +31,7 @@ impl Exposure {
     /// The `studio` colour of a base colour, for a unit normal in view space on the side that is seen.
     #[inline(always)]
     pub fn studio<S: Lanes>(&self, base_color: Vec3<S>, normal: Vec3<S>) -> Vec3<S> {
-        self.develop(studio(base_color, normal))
+        self.expose_and_tone_map(studio(base_color, normal))
     }
 
     /// The `pbr` colour of a surface with an alpha of 1.
@@ -43,41 +43,48 @@ impl Exposure {
         base_color: Vec3<S>,
         uvs: &[Uv<S>; 2],
         shape: &Shape<S>,
-    ) -> Veil<S> {
+    ) -> TranslucentColor<S> {
         let factors = material.factors;
         let base_color = base_color.saturate();
         let inputs = material.inputs(uvs, shape);
-        let Lit { light, passed } = Shaded { factors, base_color, inputs, shape, lighting }.lit();
-        let color = self.develop(light);
+        let Lit { light, transmittance } = Shaded { factors, base_color, inputs, shape, lighting }.lit();
+        let color = self.expose_and_tone_map(light);
         // A highlight on glass must not add up with what is behind it to more than white.
-        Veil { color, passed: if self.keeps_light != 0 { passed } else { passed.min(1.0 - color) }.saturate() }
+        TranslucentColor {
+            color,
+            transmittance: if self.keeps_light != 0 { transmittance } else { transmittance.min(1.0 - color) }
+                .saturate(),
+        }
     }
 
+    /// Applies the exposure and, unless the picture keeps linear light, the tone map.
     #[inline(always)]
-    fn develop<S: Lanes>(&self, light: Vec3<S>) -> Vec3<S> {
+    fn expose_and_tone_map<S: Lanes>(&self, light: Vec3<S>) -> Vec3<S> {
         // This also turns the NaN of a broken material into black.
-        let light = (light * self.gain).max(0.0).min(MOST_LIGHT);
+        let light = (light * self.gain).max(0.0).min(MAX_LIGHT);
         if self.keeps_light != 0 { light } else { tone_map(light) }
     }
 }
 
 /// What a translucent surface adds to the picture, and what it leaves of the picture behind it.
 #[derive(Clone, Copy)]
-pub(crate) struct Veil<S: Lanes> {
+pub(crate) struct TranslucentColor<S: Lanes> {
+    /// Already multiplied by its coverage.
     pub color: Vec3<S>,
-    pub passed: Vec3<S>,
+    /// The share of each channel that passes.
+    pub transmittance: Vec3<S>,
 }
 
-impl<S: Lanes> Veil<S> {
+impl<S: Lanes> TranslucentColor<S> {
     /// A surface that passes nothing.
     #[inline(always)]
-    pub fn solid(color: Vec3<S>) -> Self {
-        Self { color, passed: 0.0.into() }
+    pub fn opaque(color: Vec3<S>) -> Self {
+        Self { color, transmittance: 0.0.into() }
     }
 
     /// The same surface where it covers only this share of the pixel.
     #[inline(always)]
-    pub fn thinned(self, alpha: Float<S>) -> Self {
-        Self { color: self.color * alpha, passed: self.passed * alpha + (1.0 - alpha) }
+    pub fn with_coverage(self, alpha: Float<S>) -> Self {
+        Self { color: self.color * alpha, transmittance: self.transmittance * alpha + (1.0 - alpha) }
     }
 }

@@ -3,23 +3,23 @@
 use glam::Vec3 as Point;
 use smalti::{Float, Lanes, Mask, ScreenBounds, Vec2, Vec3, shader};
 
-use super::eye::{CAUTION, Eye, Switch};
-use super::object::Rules;
-use super::placed::{LocalEye, Placed};
+use super::object::DrawConstants;
+use super::view_constants::{LOD_MARGIN, ViewConstants, ViewFlag};
+use super::view_instance::{MeshSpaceView, ViewInstance};
 use crate::scene::patch::{Batch, Details, Deviations, Patch, Plane};
 
 /// Below this, a squared length has lost its precision.
-const LEAST_SQUARE: f32 = 1e-30;
+const MIN_SQUARE: f32 = 1e-30;
 
-pub(super) struct Tests<'a> {
-    pub eye: &'a Eye,
-    pub local: &'a LocalEye,
-    pub placed: &'a Placed,
-    pub rules: Rules,
+pub(super) struct CullTests<'a> {
+    pub view: &'a ViewConstants,
+    pub mesh_view: &'a MeshSpaceView,
+    pub view_instance: &'a ViewInstance,
+    pub constants: DrawConstants,
 }
 
 /// The meshlets that are left after each test.
-pub(super) struct Verdict<S: Lanes> {
+pub(super) struct CullResult<S: Lanes> {
     pub tested: Mask<S>,
     pub in_detail: Mask<S>,
     pub facing: Mask<S>,
@@ -36,55 +36,56 @@ pub(super) fn vector<S: Lanes>([x, y, z]: &[Plane; 3]) -> Vec3<S> {
 }
 
 #[shader]
-impl Tests<'_> {
+impl CullTests<'_> {
     #[inline(always)]
-    pub fn judge<S: Lanes>(&self, tested: Mask<S>, batch: &Batch, details: Option<&Details>) -> Verdict<S> {
-        let in_detail = self.local.chooses(tested, details);
-        let facing = if self.rules.cones != 0 { in_detail & !self.local.is_behind(batch) } else { in_detail };
+    pub fn cull<S: Lanes>(&self, tested: Mask<S>, batch: &Batch, details: Option<&Details>) -> CullResult<S> {
+        let in_detail = self.mesh_view.chooses(tested, details);
+        let facing = if self.constants.cones != 0 { in_detail & !self.mesh_view.is_behind(batch) } else { in_detail };
         let (min, max) = (vector(&batch.min), vector(&batch.max));
-        let in_section = if self.eye.has(Switch::Section) { facing & !self.is_cut_away(min, max) } else { facing };
+        let in_section = if self.view.has(ViewFlag::Section) { facing & !self.is_cut_away(min, max) } else { facing };
         let in_view = in_section;
         let kept = in_section;
         let bounds = ScreenBounds::everything();
-        let mut verdict = Verdict { tested, in_detail, facing, in_section, in_view, kept, bounds };
+        let mut result = CullResult { tested, in_detail, facing, in_section, in_view, kept, bounds };
         if !in_section.any() {
-            return verdict;
+            return result;
         }
-        verdict.bounds = self.bounds(min, max);
-        if self.eye.has(Switch::FrustumCulling) {
-            verdict.in_view &= verdict.bounds.is_in_view();
+        result.bounds = self.bounds(min, max);
+        if self.view.has(ViewFlag::FrustumCulling) {
+            result.in_view &= result.bounds.is_in_view();
         } else {
-            verdict.bounds = self.stretched_into_view(verdict.bounds);
+            result.bounds = self.stretched_into_view(result.bounds);
         }
-        verdict.kept = verdict.in_view;
-        if self.eye.pixel_cull < 1.0 {
-            verdict.kept &= !self.falls_between_coarse_pixels(&verdict.bounds);
+        result.kept = result.in_view;
+        if self.view.pixel_cull < 1.0 {
+            result.kept &= !self.falls_between_coarse_pixels(&result.bounds);
         }
-        verdict
+        result
     }
 
     /// Keeps every meshlet of the right level of detail, and gives each the bounds of the whole patch.
     #[inline(never)]
-    pub fn waive<S: Lanes>(&self, tested: Mask<S>, patch: &Patch, details: Option<&Details>) -> Verdict<S> {
-        let kept = self.local.chooses(tested, details);
+    pub fn keep_all<S: Lanes>(&self, tested: Mask<S>, patch: &Patch, details: Option<&Details>) -> CullResult<S> {
+        let kept = self.mesh_view.chooses(tested, details);
         let mut bounds = self.bounds(patch.min.into(), patch.max.into());
-        if !self.eye.has(Switch::FrustumCulling) {
+        if !self.view.has(ViewFlag::FrustumCulling) {
             bounds = self.stretched_into_view(bounds);
         }
-        Verdict { tested, in_detail: kept, facing: kept, in_section: kept, in_view: kept, kept, bounds }
+        CullResult { tested, in_detail: kept, facing: kept, in_section: kept, in_view: kept, kept, bounds }
     }
 
     /// The bounds of the primitives in a box.
     #[inline(never)]
     pub fn bounds<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> ScreenBounds<S> {
         // Bounds that are a pixel wide never fall between samples.
-        let reach = if self.eye.has(Switch::SmallCulling) { self.rules.reach } else { self.rules.reach.max(1.0) };
-        self.widened(ScreenBounds::of_box(&self.placed.clip_from_mesh, min, max), reach)
+        let reach =
+            if self.view.has(ViewFlag::SmallCulling) { self.constants.reach } else { self.constants.reach.max(1.0) };
+        self.widened(ScreenBounds::of_box(&self.view_instance.clip_from_mesh, min, max), reach)
     }
 
     #[inline(always)]
     pub fn widened<S: Lanes>(&self, ScreenBounds { min, max }: ScreenBounds<S>, pixels: f32) -> ScreenBounds<S> {
-        let margin = [self.eye.pixel[0] * pixels, self.eye.pixel[1] * pixels, 0.0];
+        let margin = [self.view.pixel[0] * pixels, self.view.pixel[1] * pixels, 0.0];
         ScreenBounds { min: min - margin, max: max + margin }
     }
 
@@ -92,7 +93,7 @@ impl Tests<'_> {
     #[inline(always)]
     fn is_cut_away<S: Lanes>(&self, min: Vec3<S>, max: Vec3<S>) -> Mask<S> {
         let mut outside = Mask::from(false);
-        for [x, y, z, shift] in self.placed.section {
+        for [x, y, z, shift] in self.view_instance.section {
             outside |= ((min * [x, y, z]).max(max * [x, y, z]).dot(1.0) + shift).lt(0.0);
         }
         outside
@@ -101,21 +102,21 @@ impl Tests<'_> {
     /// Makes the pipeline run a meshlet outside the view, in the tiles at the nearest border.
     #[inline(always)]
     fn stretched_into_view<S: Lanes>(&self, ScreenBounds { min, max }: ScreenBounds<S>) -> ScreenBounds<S> {
-        let [x, y] = self.eye.pixel.map(|pixel| 1.0 - pixel);
+        let [x, y] = self.view.pixel.map(|pixel| 1.0 - pixel);
         let max = max.max([-x, -y, 1.0]);
         ScreenBounds { min: min.min([x, y, 0.0]).min(max - [1.0 - x, 1.0 - y, 0.0]), max }
     }
 
     #[inline(always)]
     fn falls_between_coarse_pixels<S: Lanes>(&self, bounds: &ScreenBounds<S>) -> Mask<S> {
-        let scale = self.eye.pixel.map(|pixel| self.eye.pixel_cull / pixel);
+        let scale = self.view.pixel.map(|pixel| self.view.pixel_cull / pixel);
         let [low, high]: [Vec2<S>; 2] = [(bounds.min.xy() + 1.0) * scale - 0.5, (bounds.max.xy() + 1.0) * scale - 0.5];
         low.x.ceil().gt(high.x) | low.y.ceil().gt(high.y)
     }
 }
 
 #[shader]
-impl LocalEye {
+impl MeshSpaceView {
     #[inline(always)]
     pub fn finds_too_fine(&self, patch: &Patch) -> bool {
         if patch.parent_error == f32::INFINITY {
@@ -123,7 +124,7 @@ impl LocalEye {
         }
         let outside = (Point::from(patch.min) - self.position).max(self.position - Point::from(patch.max));
         let allowed = self.tolerance[0] * outside.max(Point::ZERO).length() + self.tolerance[1];
-        patch.parent_error < CAUTION as f32 * allowed && allowed.is_finite()
+        patch.parent_error < LOD_MARGIN as f32 * allowed && allowed.is_finite()
     }
 
     /// Those of the meshlets whose level of detail it draws.
@@ -148,6 +149,6 @@ impl LocalEye {
     fn is_behind<S: Lanes>(&self, batch: &Batch) -> Mask<S> {
         let sight = vector(&batch.apex) * self.weight - self.position.to_array();
         let square = sight.dot(sight);
-        sight.dot(vector(&batch.axis)).gt(Float::from_array(batch.cutoff) * square.sqrt()) & square.gt(LEAST_SQUARE)
+        sight.dot(vector(&batch.axis)).gt(Float::from_array(batch.cutoff) * square.sqrt()) & square.gt(MIN_SQUARE)
     }
 }

@@ -5,10 +5,10 @@ use smalti::{
     Vec4, shader,
 };
 
-use super::placed::Placed;
 use super::reads::Reads;
 use super::shading::{Coverage, Look, Picture};
 use super::surface::{Plain, Surface, SurfaceBindings};
+use super::view_instance::ViewInstance;
 
 /// A fragment shader that is given the surface.
 pub(crate) trait SurfaceShader: Send + Sync + Sized + 'static {
@@ -34,7 +34,7 @@ struct OfMeshlets<T>(T, Reads);
 #[shader]
 impl<T: SurfaceShader> FragmentShader for OfMeshlets<T> {
     type Bindings = (SurfaceBindings, T::Bindings);
-    type Payload = Placed;
+    type Payload = ViewInstance;
     const EFFECTS: Effects = T::EFFECTS;
 
     fn fragment<S: Lanes>(
@@ -54,7 +54,7 @@ pub(super) struct PictureOfMeshlets<L, C>(pub Picture<L, C>, pub Reads);
 #[shader]
 impl<L: Look, C: Coverage> FragmentShader for PictureOfMeshlets<L, C> {
     type Bindings = (SurfaceBindings, L::Bindings);
-    type Payload = Placed;
+    type Payload = ViewInstance;
     const EFFECTS: Effects = C::EFFECTS;
 
     #[inline(always)]
@@ -92,7 +92,7 @@ pub(super) struct OfVertices<T>(pub T, pub Reads);
 
 #[shader]
 impl<T: SurfaceShader> FragmentShader for OfVertices<T> {
-    type Bindings = (SurfaceBindings, T::Bindings, Buffer<Placed>);
+    type Bindings = (SurfaceBindings, T::Bindings, Buffer<ViewInstance>);
     type Vertex = u32;
     const EFFECTS: Effects = T::EFFECTS;
 
@@ -103,10 +103,10 @@ impl<T: SurfaceShader> FragmentShader for OfVertices<T> {
     ) -> impl FragmentOutput<S> {
         // A batch comes from one draw, and each draws one instance.
         let instance = fragments.group().lane(fragments.active().lanes().next().unwrap_or(0));
-        let placed = &bound.2[instance as usize];
+        let view_instance = &bound.2[instance as usize];
         let corners = [fragments.corner(0), fragments.corner(1), fragments.corner(2)];
-        self.1.count(fragments, placed);
-        let surface = Surface::new(&bound.0, fragments, placed, placed.mesh.address.into(), corners);
+        self.1.count(fragments, view_instance);
+        let surface = Surface::new(&bound.0, fragments, view_instance, view_instance.mesh.address.into(), corners);
         self.0.shade(&bound.1, &surface, fragments)
     }
 }

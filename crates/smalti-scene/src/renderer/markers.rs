@@ -5,7 +5,7 @@ use smalti::{
     Vec4, shader,
 };
 
-use super::placed::Placed;
+use super::view_instance::ViewInstance;
 use crate::Markers;
 use crate::scene::patch::{Batch, Plane};
 
@@ -23,12 +23,12 @@ pub(super) struct MarkerLines(pub Markers);
 #[shader]
 impl MeshShader for MarkerLines {
     type Bindings = Buffer<Batch>;
-    type Payload = Placed;
+    type Payload = ViewInstance;
     const MAX_VERTICES: usize = 10;
     const MAX_PRIMITIVES: usize = 13;
     const TOPOLOGY: Topology = Topology::Lines;
 
-    fn mesh<S: Lanes>(&self, batches: &Slice<Batch>, placed: &Placed, mesh: &mut MeshGroup<'_, S, Self>) {
+    fn mesh<S: Lanes>(&self, batches: &Slice<Batch>, view_instance: &ViewInstance, mesh: &mut MeshGroup<'_, S, Self>) {
         let batch = &batches[mesh.index() as usize / LANES];
         let lane = mesh.index() as usize % LANES;
         let own = |[x, y, z]: &[Plane; 3]| Vec3::<S>::new(x[lane], y[lane], z[lane]);
@@ -39,7 +39,7 @@ impl MeshShader for MarkerLines {
         let corner = Vec3::new(side(1, min.x, max.x), side(2, min.y, max.y), side(4, min.z, max.z));
         let on_axis = min.mix(max, 0.5) + own(&batch.axis) * side(1, 0.0.into(), (max - min).length() * 0.5);
         let point = vertex.lt(8).select(corner, on_axis);
-        mesh.push_vertices(Mask::first(Self::MAX_VERTICES), placed.position(point, false, false), ());
+        mesh.push_vertices(Mask::first(Self::MAX_VERTICES), view_instance.position(point, false, false), ());
 
         let has_axis = self.0.show_cones && batch.cutoff[lane] < 1.0;
         let lines = if self.0.show_boxes { BOX_LINES } else { 0 } | if has_axis { AXIS_LINE } else { 0 };

@@ -6,7 +6,7 @@ use smalti::{
 use smalti_meshlet::Options;
 
 use super::cull::vector;
-use super::placed::Placed;
+use super::view_instance::ViewInstance;
 use crate::scene::block::{Block, CornerPlanes};
 use crate::scene::halves::widen;
 
@@ -19,17 +19,17 @@ pub(super) struct Meshlet<const CORNERS: usize, const SECTION: bool>;
 #[shader]
 impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, SECTION> {
     type Bindings = Buffer<u32>;
-    type Payload = Placed;
+    type Payload = ViewInstance;
     const MAX_VERTICES: usize = Options::LIMIT;
     const MAX_PRIMITIVES: usize = Options::LIMIT;
     const TOPOLOGY: Topology = [Topology::Points, Topology::Lines, Topology::Triangles][CORNERS - 1];
     const CLIP_DISTANCES: usize = if SECTION { 3 } else { 0 };
     const HAS_ORDER_KEY: bool = true;
 
-    fn mesh<S: Lanes>(&self, words: &Slice<u32>, placed: &Placed, mesh: &mut MeshGroup<'_, S, Self>) {
+    fn mesh<S: Lanes>(&self, words: &Slice<u32>, view_instance: &ViewInstance, mesh: &mut MeshGroup<'_, S, Self>) {
         let block = Block::at(words, mesh.index());
         // The fragment stage will want the normals, and cannot ask ahead.
-        if placed.mesh.format.stride == 1 {
+        if view_instance.mesh.format.stride == 1 {
             prefetch(&words[mesh.index() as usize - block.header.vertices..mesh.index() as usize]);
         }
         let widened;
@@ -46,10 +46,10 @@ impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, 
             return;
         };
         for planes in positions {
-            mesh.push_vertices(true.into(), placed.position(vector(planes), CORNERS == 1, SECTION), ());
+            mesh.push_vertices(true.into(), view_instance.position(vector(planes), CORNERS == 1, SECTION), ());
         }
         let left = Mask::first(block.header.vertices - positions.len() * LANES);
-        mesh.push_vertices(left, placed.position(vector(last_positions), CORNERS == 1, SECTION), ());
+        mesh.push_vertices(left, view_instance.position(vector(last_positions), CORNERS == 1, SECTION), ());
         for planes in corners {
             mesh.push_primitives(true.into(), corner_lanes::<S, CORNERS>(planes), ());
         }
@@ -58,11 +58,11 @@ impl<const CORNERS: usize, const SECTION: bool> MeshShader for Meshlet<CORNERS, 
     }
 
     /// The file's order, so that no way of cutting meshlets or sorting draws changes a pixel.
-    fn order_key(&self, words: &Slice<u32>, placed: &Placed, address: u32, primitive: u32) -> u64 {
-        u64::from(placed.instance) << 32 | u64::from(Block::at(words, address).source(primitive))
+    fn order_key(&self, words: &Slice<u32>, view_instance: &ViewInstance, address: u32, primitive: u32) -> u64 {
+        u64::from(view_instance.instance) << 32 | u64::from(Block::at(words, address).source(primitive))
     }
 
-    fn prefetch(&self, words: &Slice<u32>, _: &Placed, address: u32) {
+    fn prefetch(&self, words: &Slice<u32>, _: &ViewInstance, address: u32) {
         let words = &words[address as usize..];
         prefetch(&words[..USUAL_WORDS.min(words.len())]);
     }
@@ -77,7 +77,7 @@ fn corner_lanes<S: Lanes, const CORNERS: usize>(planes: &CornerPlanes) -> [UInt<
     corners
 }
 
-impl Placed {
+impl ViewInstance {
     /// Where a point of the mesh goes.
     #[inline(always)]
     pub(super) fn position<S: Lanes>(&self, point: Vec3<S>, has_size: bool, has_section: bool) -> Position<S> {

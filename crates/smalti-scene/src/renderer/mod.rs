@@ -1,99 +1,84 @@
-//! Draws scenes through the mesh pipeline.
+//! Draws the render passes of a frame's plan through the mesh pipeline.
 //!
-//! A `shot` walks each draw's tree with the `eye`, and records the draw. The `object` stage composes the `placed`
-//! instance and `cull`s its meshlets, the `mesh` stage places their vertices, and the `fragment` stage looks up the
-//! `surface` of what stays visible, for its `shading`. `passes` puts that into the `targets`, and a `run` submits
-//! them and keeps the `statistics`.
+//! `draws` walks each draw's BVH with the pass's `view_constants`, and `pass` records what is left, phase by phase. The
+//! `object` stage composes each `view_instance` and `cull`s its meshlets, the `mesh` stage places their vertices, and
+//! the `fragment` stage looks up the `surface` of what stays visible, for its `shading`. `statistics` counts it all.
 
 mod cull;
-pub(crate) mod eye;
-pub(crate) mod fragment;
+mod draws;
+mod fragment;
+mod lit;
 mod markers;
 mod mesh;
 mod object;
-pub(crate) mod passes;
-pub(crate) mod placed;
+mod pass;
 mod reads;
-mod run;
-pub(crate) mod shading;
-pub(crate) mod shot;
-pub(crate) mod shrink;
+mod shading;
 mod standard;
 mod statistics;
-pub(crate) mod surface;
-pub(crate) mod targets;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod translucency;
+pub(crate) mod view_constants;
+pub(crate) mod view_instance;
 
-use smalti::{Device, PixelFormat};
+use std::time::Instant;
 
-use passes::MAP_FORMATS;
-use run::Run;
-use targets::Targets;
+use smalti::Device;
 
-use crate::look::draw_with_effects;
-use crate::{Camera, Error, Frame, Outputs, Scene, Settings};
+use draws::DrawList;
+use statistics::Meter;
+
+use crate::plan::{self, Backend, FrameTimes, RenderPass, Submitter, TexturePool};
+use crate::{Camera, Error, Frame, Scene, Settings, Stats};
 
 /// Draws scenes. It keeps nothing from frame to frame but memory.
 #[derive(Debug)]
 pub struct Renderer {
     device: Device,
-    targets: Targets,
+    textures: TexturePool,
 }
 
 impl Renderer {
     /// Makes a renderer.
     pub fn new(device: &Device) -> Result<Self, Error> {
-        Ok(Self { device: device.clone(), targets: Targets::default() })
+        Ok(Self { device: device.clone(), textures: TexturePool::default() })
     }
 
     /// Draws one frame, and waits for it.
     pub fn render(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Frame, Error> {
-        settings.validate()?;
-        camera.validate()?;
-        scene.preparation.admits(settings)?;
-        if settings.has_effects() {
-            let device = self.device.clone();
-            return draw_with_effects(&device, scene, camera, settings, |camera, plain| {
-                self.render(scene, camera, plain)
-            });
-        }
-        let mut run = Run::new(&self.device, settings.stats)?;
-        let mut frame = self.frame(settings)?;
+        let device = &self.device;
+        let meter = settings.stats.then(|| Meter::new(device)).transpose()?;
+        plan::render(device, scene, camera, settings, &mut self.textures, CpuBackend { device, scene, meter })
+    }
+}
 
-        let Settings { outputs: Outputs { color, depth, normals, ids }, super_resolution: times, .. } = *settings;
-        let is_solid =
-            !scene.contents.draws.iter().any(|draw| passes::is_translucent(scene, settings, draw.kind.opacity));
-        let has_maps = depth || normals || ids;
-        let share_a_pass = color && is_solid && settings.samples == 1 && times == 1;
-        if let Some(picture) = &frame.color {
-            let enlarged = Settings { size: settings.size.map(|side| side * times), ..settings.clone() };
-            let large =
-                (times > 1).then(|| self.targets.stored(&self.device, picture.format(), enlarged.size)).transpose()?;
-            let target = large.as_ref().unwrap_or(picture);
-            let with_maps = (has_maps && share_a_pass).then_some(&frame);
-            run.pass(scene, camera, &enlarged, |commands, shot| passes::picture(commands, shot, target, with_maps))?;
-            large.iter().try_for_each(|large| run.shrink(large, picture))?;
+/// Records the render passes of one frame.
+struct CpuBackend<'a> {
+    device: &'a Device,
+    scene: &'a Scene,
+    /// If the frame is counted.
+    meter: Option<Meter>,
+}
+
+impl Backend for CpuBackend<'_> {
+    const CAN_MERGE_MAPS: bool = true;
+
+    fn draw(&mut self, pass: &RenderPass, commands: &mut Submitter) -> Result<(), Error> {
+        let start = Instant::now();
+        let draws = DrawList::new(self.device, self.scene, pass, self.meter.as_ref().map(|meter| &meter.tallies))?;
+        let (counters, draw_count) = pass::record(&mut commands.buffer, &draws)?;
+        if let Some(meter) = &mut self.meter {
+            meter.draws += draw_count as u64;
+            meter.recording_time += start.elapsed();
+            commands.flush()?;
+            meter.passes.extend(counters.get());
         }
-        if has_maps && !share_a_pass {
-            let plain = Settings { super_resolution: 1, color: None, ..settings.clone() };
-            run.pass(scene, camera, &plain, |commands, shot| passes::maps(commands, shot, &frame))?;
-        }
-        self.targets.end();
-        frame.stats = run.finish(scene)?;
-        Ok(frame)
+        Ok(())
     }
 
-    /// A frame with a texture for each output.
-    fn frame(&mut self, settings: &Settings) -> Result<Frame, Error> {
-        let mut frame = self.targets.begin(&self.device);
-        let outputs = settings.outputs;
-        let mut texture = |is_drawn: bool, format| {
-            is_drawn.then(|| self.targets.stored(&self.device, format, settings.size)).transpose()
-        };
-        let format = if settings.hdr { PixelFormat::Rgba16Float } else { PixelFormat::Rgba8UnormSrgb };
-        frame.color = texture(outputs.color, format)?;
-        frame.depth = texture(outputs.depth, MAP_FORMATS[0])?;
-        frame.normals = texture(outputs.normals, MAP_FORMATS[1])?;
-        frame.ids = texture(outputs.ids, MAP_FORMATS[2])?;
-        Ok(frame)
+    fn finish(self, times: FrameTimes) -> Stats {
+        self.meter.map(|meter| meter.report(&self.scene.instances, times)).unwrap_or_default()
     }
 }

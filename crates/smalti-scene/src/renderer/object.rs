@@ -3,18 +3,18 @@
 use bytemuck::{Pod, Zeroable};
 use smalti::{Bindings, Buffer, Constant, LANES, Lanes, Mask, ObjectGroup, ObjectShader, UInt, WritableBuffer, shader};
 
-use super::cull::{Tests, Verdict, vector};
-use super::eye::{Eye, Switch};
-use super::placed::{LocalEye, Placed};
+use super::cull::{CullResult, CullTests, vector};
 use super::statistics::Tally;
+use super::view_constants::{ViewConstants, ViewFlag};
+use super::view_instance::{MeshSpaceView, ViewInstance};
 use crate::scene::geometry::MeshInfo;
 use crate::scene::patch::{Batch, Details, Patch};
 use crate::scene::placement::{Instance, Job};
 
 #[derive(Bindings)]
 pub(super) struct ObjectBindings {
-    pub eye: Constant<Eye>,
-    pub rules: Constant<Rules>,
+    pub view: Constant<ViewConstants>,
+    pub constants: Constant<DrawConstants>,
     /// One for each group of the draw.
     pub jobs: Buffer<Job>,
     pub instances: Buffer<Instance>,
@@ -29,7 +29,7 @@ pub(super) struct ObjectBindings {
 /// What differs from draw to draw.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Rules {
+pub(super) struct DrawConstants {
     /// How many pixels a primitive may reach beyond its vertices.
     pub reach: f32,
     /// Not 0 if backs are not drawn, and cones may say so.
@@ -52,40 +52,50 @@ pub(super) enum Launch {
 #[shader]
 impl ObjectShader for Launch {
     type Bindings = ObjectBindings;
-    type Payload = Placed;
+    type Payload = ViewInstance;
 
-    fn object<S: Lanes>(&self, bound: &ObjectBindingsInShader, group: &mut ObjectGroup<'_, S, Placed>) {
+    fn object<S: Lanes>(&self, bound: &ObjectBindingsInShader, group: &mut ObjectGroup<'_, S, ViewInstance>) {
         let job = &bound.jobs[group.index() as usize];
         let instance = &bound.instances[job.instance as usize];
         let patch = &bound.patches[job.patch as usize];
-        let view_from_mesh = bound.eye.view_from_world() * instance.world_from_mesh();
-        let local = LocalEye::new(&bound.eye, &view_from_mesh, instance);
-        if local.finds_too_fine(patch) {
+        let view_from_mesh = bound.view.view_from_world() * instance.world_from_mesh();
+        let mesh_view = MeshSpaceView::new(&bound.view, &view_from_mesh, instance);
+        if mesh_view.finds_too_fine(patch) {
             return;
         }
-        let placed =
-            Placed::new(&bound.eye, &view_from_mesh, job.instance, instance, &bound.meshes[instance.mesh as usize]);
-        let tests = Tests { eye: &bound.eye, local: &local, placed: &placed, rules: bound.rules };
-        let is_small = patch.meshlets_in_mesh < bound.rules.min_meshlets;
-        let is_worth_a_test = !is_small && patch.batches().len() > 2 && bound.eye.has(Switch::FrustumCulling);
+        let view_instance = ViewInstance::new(
+            &bound.view,
+            &view_from_mesh,
+            job.instance,
+            instance,
+            &bound.meshes[instance.mesh as usize],
+        );
+        let tests = CullTests {
+            view: &bound.view,
+            mesh_view: &mesh_view,
+            view_instance: &view_instance,
+            constants: bound.constants,
+        };
+        let is_small = patch.meshlets_in_mesh < bound.constants.min_meshlets;
+        let is_worth_a_test = !is_small && patch.batches().len() > 2 && bound.view.has(ViewFlag::FrustumCulling);
         if is_worth_a_test && !tests.bounds::<S>(patch.min.into(), patch.max.into()).is_in_view().any() {
             return;
         }
-        *group.payload = placed;
+        *group.payload = view_instance;
 
         let mut tally = Tally::default();
         for index in patch.batches() {
             let batch = &bound.batches[index];
             let details = bound.details.get(index);
             let own = Mask::from_bits(patch.lanes(index));
-            let verdict = if is_small { tests.waive(own, patch, details) } else { tests.judge(own, batch, details) };
+            let result = if is_small { tests.keep_all(own, patch, details) } else { tests.cull(own, batch, details) };
             if *self != Self::Meshlets {
-                self.launch_markers(group, &tests, &verdict, batch, index);
-            } else if verdict.kept.any() {
-                group.launch_bounded(verdict.kept, UInt::from_array(batch.address), &verdict.bounds);
+                self.launch_markers(group, &tests, &result, batch, index);
+            } else if result.kept.any() {
+                group.launch_bounded(result.kept, UInt::from_array(batch.address), &result.bounds);
             }
             if bound.tally.is_some() {
-                tally.add(&verdict, batch, &bound.words);
+                tally.add(&result, batch, &bound.words);
             }
         }
         if let Some(totals) = &bound.tally {
@@ -99,13 +109,13 @@ impl Launch {
     #[inline(never)]
     fn launch_markers<S: Lanes>(
         self,
-        group: &mut ObjectGroup<'_, S, Placed>,
-        tests: &Tests<'_>,
-        verdict: &Verdict<S>,
+        group: &mut ObjectGroup<'_, S, ViewInstance>,
+        tests: &CullTests<'_>,
+        result: &CullResult<S>,
         batch: &Batch,
         index: usize,
     ) {
-        let chosen = if self == Self::Markers { verdict.kept } else { verdict.in_detail & !verdict.kept };
+        let chosen = if self == Self::Markers { result.kept } else { result.in_detail & !result.kept };
         let (min, max) = (vector(&batch.min), vector(&batch.max));
         // A cone's axis is drawn from the box's centre, half a diagonal long.
         let length = (max - min).length() * 0.5;

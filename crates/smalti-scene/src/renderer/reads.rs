@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use smalti::{FragmentShader, Fragments, Lanes};
 
-use super::placed::Placed;
+use super::view_instance::ViewInstance;
 
 const SHARDS: usize = 64;
 
@@ -28,12 +28,12 @@ impl Reads {
 
     /// Fragments that all lie on one primitive read its corners once.
     #[inline(always)]
-    pub fn count<S: Lanes, F: FragmentShader>(&self, fragments: &Fragments<'_, S, F>, placed: &Placed) {
+    pub fn count<S: Lanes, F: FragmentShader>(&self, fragments: &Fragments<'_, S, F>, view_instance: &ViewInstance) {
         if let Some(shards) = &self.0
-            && placed.mesh.format.stride > 0
+            && view_instance.mesh.format.stride > 0
         {
             let readers = if fragments.has_one_primitive() { 1 } else { fragments.active().count() as u64 };
-            add(shards, readers * u64::from(placed.mesh.corners));
+            add(shards, readers * u64::from(view_instance.mesh.corners));
         }
     }
 

@@ -8,9 +8,10 @@ use smalti::{
 };
 
 use super::fragment::{PictureOfMeshlets, SurfaceShader};
+use super::lit::{Pbr, Studio};
 use super::reads::Reads;
 use super::surface::{Plain, Surface};
-use crate::look::{Lighting, Pbr, Studio, Veil};
+use crate::look::{Lighting, TranslucentColor};
 
 /// The light of `headlight` that does not depend on the normal.
 const AMBIENT: f32 = 0.15;
@@ -43,8 +44,13 @@ pub(crate) trait Look: Copy + Send + Sync + 'static {
 
     /// The colour, with the light that passes through the surface.
     #[inline(always)]
-    fn veil<S: Lanes>(&self, bound: &InShader<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
-        Veil::solid(self.color(bound, surface, base).xyz())
+    fn translucent_color<S: Lanes>(
+        &self,
+        bound: &InShader<Self::Bindings>,
+        surface: &Surface<'_, S>,
+        base: Vec4<S>,
+    ) -> TranslucentColor<S> {
+        TranslucentColor::opaque(self.color(bound, surface, base).xyz())
     }
 }
 
@@ -124,10 +130,15 @@ impl Look for AnyLook {
     }
 
     #[inline(always)]
-    fn veil<S: Lanes>(&self, lighting: &InShader<Self::Bindings>, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+    fn translucent_color<S: Lanes>(
+        &self,
+        lighting: &InShader<Self::Bindings>,
+        surface: &Surface<'_, S>,
+        base: Vec4<S>,
+    ) -> TranslucentColor<S> {
         match (self, lighting) {
-            (Self::Pbr(pbr), Some(lighting)) => pbr.veil(lighting, surface, base),
-            _ => Veil::solid(self.color(lighting, surface, base).xyz()),
+            (Self::Pbr(pbr), Some(lighting)) => pbr.translucent_color(lighting, surface, base),
+            _ => TranslucentColor::opaque(self.color(lighting, surface, base).xyz()),
         }
     }
 }
@@ -246,9 +257,28 @@ impl SurfaceShader for Distance {
     }
 }
 
+/// Keeps the holes of a surface out of the depth and stencil buffers. It has no colour output.
+pub(crate) struct Cutout;
+
+#[shader]
+impl SurfaceShader for Cutout {
+    type Bindings = ();
+    const EFFECTS: Effects = Masked::EFFECTS;
+
+    #[inline(always)]
+    fn shade<S: Lanes, F: FragmentShader>(
+        &self,
+        (): &(),
+        surface: &Surface<'_, S>,
+        fragments: &mut Fragments<'_, S, F>,
+    ) {
+        Masked::cut(fragments, surface.base_color().w);
+    }
+}
+
 /// The depth, the normal and the id.
 #[shader]
 #[inline(never)]
 fn map_values<S: Lanes>(surface: &Surface<'_, S>) -> (Float<S>, Vec4<S>, UInt<S>) {
-    (surface.distance, surface.normal().extend(0.0), (surface.placed.instance + 1).into())
+    (surface.distance, surface.normal().extend(0.0), (surface.view_instance.instance + 1).into())
 }

@@ -6,8 +6,8 @@ use smalti::{
 };
 use smalti_formats::Topology;
 
-use super::eye::Eye;
-use super::placed::Placed;
+use super::view_constants::ViewConstants;
+use super::view_instance::ViewInstance;
 use crate::scene::block::gather_position;
 use crate::scene::indexed::Commands;
 use crate::scene::placement::Instance;
@@ -16,7 +16,7 @@ use crate::{Error, Scene};
 #[derive(Bindings)]
 pub(super) struct VertexBindings {
     pub words: Buffer<u32>,
-    pub placed: Buffer<Placed>,
+    pub view_instances: Buffer<ViewInstance>,
 }
 
 /// Places vertices, and hands on their numbers, by which fragments fetch attributes.
@@ -35,24 +35,29 @@ impl<const SECTION: bool> VertexShader for Vertex<SECTION> {
         bound: &VertexBindingsInShader,
         vertices: &Vertices<'_, S, ()>,
     ) -> (Position<S>, UInt<S>) {
-        let placed = &bound.placed[vertices.instance() as usize];
-        let point = gather_position(&bound.words, &placed.mesh.format, placed.mesh.address.into(), vertices.index());
-        (placed.position(point, self.has_size, SECTION), vertices.index())
+        let view_instance = &bound.view_instances[vertices.instance() as usize];
+        let point = gather_position(
+            &bound.words,
+            &view_instance.mesh.format,
+            view_instance.mesh.address.into(),
+            vertices.index(),
+        );
+        (view_instance.position(point, self.has_size, SECTION), vertices.index())
     }
 }
 
-/// Every instance as the eye sees it. There is no object stage to do that.
-pub(super) fn place_all(device: &Device, scene: &Scene, eye: &Eye) -> Result<Buffer<Placed>, Error> {
-    let placed: Vec<_> = scene.instances.read(|instances| {
-        scene.contents.meshes.read(|meshes| {
+/// Every instance as the view sees it. There is no object stage to do that.
+pub(super) fn place_all(device: &Device, scene: &Scene, view: &ViewConstants) -> Result<Buffer<ViewInstance>, Error> {
+    let view_instances: Vec<_> = scene.instances.buffer.read(|instances| {
+        scene.geometry.meshes.read(|meshes| {
             let place = |(index, instance): (usize, &Instance)| {
-                let view_from_mesh = eye.view_from_world() * instance.world_from_mesh();
-                Placed::new(eye, &view_from_mesh, index as u32, instance, &meshes[instance.mesh as usize])
+                let view_from_mesh = view.view_from_world() * instance.world_from_mesh();
+                ViewInstance::new(view, &view_from_mesh, index as u32, instance, &meshes[instance.mesh as usize])
             };
             device.install(|| instances.par_iter().with_min_len(256).enumerate().map(place).collect())
         })
     })?;
-    Ok(device.buffer("placed instances", placed)?)
+    Ok(device.buffer("view instances", view_instances)?)
 }
 
 /// Replays the commands with the encoder's state.

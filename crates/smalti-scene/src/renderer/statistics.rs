@@ -1,13 +1,14 @@
 //! Counting a frame's work: the object stage keeps a tally, and the pipeline its own counters.
 
 use std::iter::Sum;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use smalti::{Atomic, Buffer, Counters, Device, Lanes, WritableSlice};
 
-use super::cull::Verdict;
+use super::cull::CullResult;
 use super::reads::Reads;
-use crate::scene::Contents;
+use crate::plan::FrameTimes;
+use crate::scene::Instances;
 use crate::scene::block::Block;
 use crate::scene::patch::Batch;
 use crate::{Error, Stats};
@@ -23,8 +24,8 @@ impl Tally {
     const WORDS: usize = 2 * COUNTS;
 
     #[inline(always)]
-    pub fn add<S: Lanes>(&mut self, verdict: &Verdict<S>, batch: &Batch, words: &[u32]) {
-        let Verdict { tested, in_detail, facing, in_section, in_view, kept, .. } = *verdict;
+    pub fn add<S: Lanes>(&mut self, result: &CullResult<S>, batch: &Batch, words: &[u32]) {
+        let CullResult { tested, in_detail, facing, in_section, in_view, kept, .. } = *result;
         let [left @ .., primitives, vertices] = &mut self.0;
         for (count, lanes) in left.iter_mut().zip([tested, in_detail, facing, in_section, in_view, kept]) {
             *count += lanes.count() as u32;
@@ -59,28 +60,25 @@ pub(super) struct Meter {
     pub passes: Vec<Counters>,
     pub draws: u64,
     pub recording_time: Duration,
-    pub shrinking_time: Duration,
-    start: Instant,
 }
 
 impl Meter {
-    pub fn start(device: &Device) -> Result<Self, Error> {
-        let (passes, draws, recording_time, shrinking_time) = Default::default();
+    pub fn new(device: &Device) -> Result<Self, Error> {
         let tallies = Tallies { objects: device.zeroed_buffer("tally", Tally::WORDS)?, reads: Reads::counted() };
-        Ok(Self { tallies, passes, draws, recording_time, shrinking_time, start: Instant::now() })
+        Ok(Self { tallies, passes: Vec::new(), draws: 0, recording_time: Duration::ZERO })
     }
 
-    pub fn report(&self, contents: &Contents) -> Stats {
-        let times = self.times();
-        let rounds = self.passes.len() as u64;
+    pub fn report(&self, instances: &Instances, times: FrameTimes) -> Stats {
+        let times = self.times(times);
+        let passes = self.passes.len() as u64;
         let mut counters = vec![
-            ("passes", rounds),
+            ("passes", passes),
             ("draws", self.draws),
-            ("primitives_total", rounds * contents.placed.triangles),
-            ("vertices_total", rounds * contents.placed.vertices),
+            ("primitives_total", passes * instances.totals.triangles),
+            ("vertices_total", passes * instances.totals.vertices),
         ];
-        if contents.placed_at_all_levels > 0 {
-            counters.extend(self.meshlets(contents));
+        if instances.meshlets_at_all_levels > 0 {
+            counters.extend(self.meshlets(instances));
         }
         let [submitted, dropped, rasterized] = [
             self.sum(|pass| pass.primitives),
@@ -100,16 +98,16 @@ impl Meter {
         Stats::new(counters, times.into())
     }
 
-    fn meshlets(&self, contents: &Contents) -> [(&'static str, u64); 16] {
+    fn meshlets(&self, instances: &Instances) -> [(&'static str, u64); 16] {
         let totals = self.tallies.objects.to_vec();
-        let rounds = self.passes.len() as u64;
+        let passes = self.passes.len() as u64;
         let total = |index: usize| u64::from(totals[2 * index]) | u64::from(totals[2 * index + 1]) << 32;
         let [tested, in_detail, facing, in_section, in_view, kept, primitives, vertices] = std::array::from_fn(total);
         [
             ("object_groups", self.sum(|pass| pass.object_groups)),
-            ("meshlets_total", rounds * contents.placed.meshlets),
-            ("meshlets_simplified", rounds * (contents.placed_at_all_levels - contents.placed.meshlets)),
-            ("culled_by_hierarchy", rounds * contents.placed_at_all_levels - tested),
+            ("meshlets_total", passes * instances.totals.meshlets),
+            ("meshlets_simplified", passes * (instances.meshlets_at_all_levels - instances.totals.meshlets)),
+            ("culled_by_hierarchy", passes * instances.meshlets_at_all_levels - tested),
             ("culled_by_detail", tested - in_detail),
             ("culled_by_cone", in_detail - facing),
             ("culled_by_clip", facing - in_section),
@@ -125,16 +123,16 @@ impl Meter {
         ]
     }
 
-    fn times(&self) -> [(&'static str, Duration); 6] {
-        let whole = self.start.elapsed();
-        let shared = self.sum(|pass| pass.parallel_time) + self.shrinking_time;
+    fn times(&self, FrameTimes { downsampling, effects, frame }: FrameTimes) -> [(&'static str, Duration); 7] {
+        let shared = self.sum(|pass| pass.parallel_time) + downsampling + effects;
         [
             ("recording_ms", self.recording_time),
             ("tiling_ms", self.sum(|pass| pass.tiling_time)),
             ("rendering_ms", self.sum(|pass| pass.rendering_time)),
-            ("shrinking_ms", self.shrinking_time),
-            ("frame_ms", whole),
-            ("serial_ms", whole.saturating_sub(shared)),
+            ("shrinking_ms", downsampling),
+            ("effects_ms", effects),
+            ("frame_ms", frame),
+            ("serial_ms", frame.saturating_sub(shared)),
         ]
     }
 

@@ -13,14 +13,14 @@ use smalti::{
     gather, shader,
 };
 
-use super::placed::Placed;
+use super::view_instance::ViewInstance;
 use crate::look::{Material, Materials, Recolor, Uv};
 use crate::scene::attributes::{unpack_channels, unpack_direction, unpack_halves, unpack_tangent};
 use crate::scene::block::{attribute_address, gather_position};
 use crate::{Camera, Scene, Settings, Shading};
 
 /// Below this squared length, a sum of unpacked normals has no direction to speak of.
-const LEAST_NORMAL: f32 = 1e4;
+const MIN_NORMAL: f32 = 1e4;
 
 /// What a fragment shader binds to make a [`Surface`].
 #[derive(Bindings, Clone)]
@@ -83,7 +83,7 @@ impl SurfaceBindings {
             wants_distance: (settings.outputs.depth || matches!(settings.shading, Shading::Auto | Shading::Pbr)).into(),
         };
         Self {
-            words: scene.contents.words.clone(),
+            words: scene.geometry.words.clone(),
             materials: scene.appearance.materials.clone(),
             film: Constant(film),
         }
@@ -92,7 +92,7 @@ impl SurfaceBindings {
 
 /// Sixteen points on the surface of one instance.
 pub(crate) struct Surface<'a, S: Lanes> {
-    pub placed: &'a Placed,
+    pub view_instance: &'a ViewInstance,
     pub material: Material<'a>,
     /// The lanes that see the front of their triangle; lines and points have only a front.
     pub is_front: Mask<S>,
@@ -118,14 +118,14 @@ impl<'a, S: Lanes> Surface<'a, S> {
     pub(super) fn new<F: FragmentShader>(
         bound: &'a SurfaceBindingsInShader,
         fragments: &Fragments<'_, S, F>,
-        placed: &'a Placed,
+        view_instance: &'a ViewInstance,
         address: UInt<S>,
         corners: [UInt<S>; 3],
     ) -> Self {
         let pixel = fragments.position();
-        let material = bound.materials.get(placed.mesh.material);
+        let material = bound.materials.get(view_instance.mesh.material);
         let has_maps = material.factors.uv_sets != 0;
-        let format = &placed.mesh.format;
+        let format = &view_instance.mesh.format;
         let normals = match format.normal.get() {
             Some(offset) => fetch(&bound.words, address + offset, corners, format.stride),
             None => [UInt::from(0); 3],
@@ -151,7 +151,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
         };
         let is_front = fragments.is_front_facing();
         Self {
-            placed,
+            view_instance,
             material,
             is_front,
             distance,
@@ -197,14 +197,14 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// The normal as the file has it, or else the triangle's. It is not zero, and not of unit length.
     #[inline(always)]
     pub fn unsided_normal(&self) -> Vec3<S> {
-        if self.placed.mesh.format.normal.get().is_none() {
+        if self.view_instance.mesh.format.normal.get().is_none() {
             return self.face_normal();
         }
         let [_, b, c] = self.normals;
         let first = unpack_direction(self.normals[0]);
         let mixed = if self.is_even { first } else { self.mix3([first, unpack_direction(b), unpack_direction(c)]) };
-        let normal = self.placed.turn_normal * mixed;
-        let is_sound = normal.dot(normal).gt(LEAST_NORMAL);
+        let normal = self.view_instance.normal_matrix * mixed;
+        let is_sound = normal.dot(normal).gt(MIN_NORMAL);
         if is_sound.all() { normal } else { is_sound.select(normal, self.face_normal()) }
     }
 
@@ -212,7 +212,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     #[inline(never)]
     pub fn face_normal(&self) -> Vec3<S> {
         let [first, second] = self.edges();
-        let normal = self.placed.turn_normal * first.cross(second);
+        let normal = self.view_instance.normal_matrix * first.cross(second);
         normal.dot(normal).gt(f32::MIN_POSITIVE).select(normal.normalize(), [0.0, 0.0, 1.0])
     }
 
@@ -220,8 +220,8 @@ impl<'a, S: Lanes> Surface<'a, S> {
     #[inline(never)]
     pub fn edges(&self) -> [Vec3<S>; 2] {
         let words = &self.bound.words;
-        let format = &self.placed.mesh.format;
-        let scale = self.placed.mesh.per_size;
+        let format = &self.view_instance.mesh.format;
+        let scale = self.view_instance.mesh.per_size;
         let first = gather_position(words, format, self.address, self.corners[0]);
         let second = gather_position(words, format, self.address, self.corners[1]);
         [(second - first) * scale, (gather_position(words, format, self.address, self.corners[2]) - first) * scale]
@@ -230,15 +230,18 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// The file's tangent, not of unit length, and the sign of the bitangent `normal x tangent` on the front.
     #[inline(always)]
     pub fn tangent(&self) -> Option<Vec4<S>> {
-        let [a, b, c] = self.words(self.placed.mesh.format.tangent.get()?);
+        let [a, b, c] = self.words(self.view_instance.mesh.format.tangent.get()?);
         let (a, b, c) = (unpack_tangent(a), unpack_tangent(b), unpack_tangent(c));
-        Some((self.placed.turn_tangent * self.mix3([a.xyz(), b.xyz(), c.xyz()])).extend(a.w * self.placed.handedness))
+        Some(
+            (self.view_instance.tangent_matrix * self.mix3([a.xyz(), b.xyz(), c.xyz()]))
+                .extend(a.w * self.view_instance.handedness),
+        )
     }
 
     /// The corners' texture coordinates in set 0 or 1; zeros if the mesh lacks it.
     #[inline(always)]
     pub fn corner_uvs(&self, set: usize) -> [Vec2<S>; 3] {
-        match self.placed.mesh.format.uvs[set].get() {
+        match self.view_instance.mesh.format.uvs[set].get() {
             Some(offset) => self.pairs(offset),
             None => [0.0.into(); 3],
         }
@@ -259,7 +262,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     pub fn position_gradient(&self) -> Gradient<Vec3<S>> {
         let [first, second] = self.edges();
         let Gradient { dx, dy } = self.weight_steps;
-        let (first, second) = (self.placed.turn_tangent * first, self.placed.turn_tangent * second);
+        let (first, second) = (self.view_instance.tangent_matrix * first, self.view_instance.tangent_matrix * second);
         Gradient { dx: first * dx.y + second * dx.z, dy: first * dy.y + second * dy.z }
     }
 
@@ -268,7 +271,7 @@ impl<'a, S: Lanes> Surface<'a, S> {
     #[inline(never)]
     pub fn base_color(&self) -> Vec4<S> {
         let film = &self.bound.film;
-        let format = &self.placed.mesh.format;
+        let format = &self.view_instance.mesh.format;
         let vertex = if let Some(offset) = format.color.get() { self.vertex_color(offset) } else { 1.0.into() };
         let mut color = self.material.base_color(vertex, |set| self.uv(set), &film.recolor);
         if let Some(offset) = format.extra.get() {
@@ -297,14 +300,14 @@ impl<'a, S: Lanes> Surface<'a, S> {
     /// One word of each corner's attributes.
     #[inline(always)]
     fn words(&self, offset: u32) -> [UInt<S>; 3] {
-        fetch(&self.bound.words, self.address + offset, self.corners, self.placed.mesh.format.stride)
+        fetch(&self.bound.words, self.address + offset, self.corners, self.view_instance.mesh.format.stride)
     }
 
     /// Two numbers of each corner's attributes.
     #[inline(never)]
     fn pairs(&self, offset: u32) -> [Vec2<S>; 3] {
         let [a, b, c] = self.words(offset);
-        if self.placed.mesh.format.has_halves() {
+        if self.view_instance.mesh.format.has_halves() {
             return [unpack_halves(a), unpack_halves(b), unpack_halves(c)];
         }
         let pair = |x, y| Vec2::new(Float::from_bits(x), Float::from_bits(y));

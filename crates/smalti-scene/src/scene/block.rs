@@ -139,6 +139,12 @@ impl<'a> Block<'a> {
         bytemuck::cast_slice(&self.words[self.header.corners_start()..self.header.sources_start()])
     }
 
+    /// The corners of each primitive, for the host.
+    pub fn primitives(self) -> Vec<[u8; 3]> {
+        let corners = |at: usize| self.corners()[at / LANES].each_ref().map(|plane| plane[at % LANES]);
+        (0..self.header.primitives).map(corners).collect()
+    }
+
     #[inline(always)]
     pub fn source(self, primitive: u32) -> u32 {
         self.words[self.header.sources_start() + primitive as usize]

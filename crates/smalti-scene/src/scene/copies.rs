@@ -6,7 +6,7 @@ use smalti_formats::Model;
 use crate::Error;
 use crate::error::{check_limit, check_setting};
 
-const MOST_INSTANCES: u64 = 1 << 24;
+const MAX_INSTANCES: u64 = 1 << 24;
 /// From one copy to the next, in sizes of the model.
 const PITCH: f64 = 1.1;
 
@@ -14,13 +14,14 @@ const PITCH: f64 = 1.1;
 ///
 /// The copies fill a square grid, row by row, along the two axes on which the model is longest; the first stays where
 /// it is. Their instances follow one another, so instance `i` of copy `c` has the index `c * instances + i`.
+#[doc(alias = "instancing")]
 pub fn make_copies(model: &mut Model, copies: u32) -> Result<(), Error> {
-    check_setting("copies", copies > 0, "there must be at least one copy")?;
+    check_setting("copies", copies > 0, "the number of copies is 0; it must be at least 1")?;
     let Some(bounds) = (copies > 1).then(|| model.bounds()).flatten() else { return Ok(()) };
     let total = model.instances.len() as u64 * u64::from(copies);
     check_limit(
-        total <= MOST_INSTANCES,
-        format_args!("{copies} copies have {total} instances; the limit is {MOST_INSTANCES}"),
+        total <= MAX_INSTANCES,
+        format_args!("{copies} copies have {total} instances; the limit is {MAX_INSTANCES}"),
     )?;
 
     let size = bounds.max - bounds.min;

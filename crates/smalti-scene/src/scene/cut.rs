@@ -33,6 +33,25 @@ impl Cut {
         };
         Self { finest: meshlets.meshlets.len(), meshlets, details: Vec::new() }
     }
+
+    /// The finite vertices of the mesh's primitives that were left out, for having no area or a corner that is not
+    /// finite.
+    pub fn dropped_vertices(&self, mesh: &Mesh) -> Vec<[f32; 3]> {
+        let finest = &self.meshlets.meshlets[..self.finest];
+        if finest.iter().map(|meshlet| meshlet.triangle_count as usize).sum::<usize>() == mesh.primitive_count() {
+            return Vec::new();
+        }
+        let mut is_kept = vec![false; mesh.primitive_count()];
+        for &primitive in finest.iter().flat_map(|meshlet| &self.meshlets.source_triangles[meshlet.triangle_range()]) {
+            is_kept[primitive as usize] = true;
+        }
+        let dropped = mesh.indices.chunks(mesh.topology.corners()).zip(is_kept).filter(|(_, is_kept)| !is_kept);
+        let mut vertices: Vec<u32> = dropped.flat_map(|(corners, _)| corners).copied().collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        let positions = vertices.into_iter().map(|vertex| mesh.positions[vertex as usize]);
+        positions.filter(|&position| Vec3::from(position).is_finite()).collect()
+    }
 }
 
 /// How far apart the points of a cloud typically are, taking it for a surface; 0 for any other mesh. Its cut, if there

@@ -16,7 +16,7 @@ pub(crate) type HalfPlanes = [[u32; LANES]; 2];
 /// Room for the positions of any meshlet.
 pub(crate) type Widened = [PositionPlanes; Options::LIMIT / LANES];
 
-const GREATEST: f32 = f16::MAX.to_f32_const();
+const MAX_HALF: f32 = f16::MAX.to_f32_const();
 
 /// Rounds a mesh's positions, so that its boxes and cones will hold for what is drawn.
 pub(super) fn round(mesh: &mut Mesh) -> Result<(), Error> {
@@ -25,8 +25,8 @@ pub(super) fn round(mesh: &mut Mesh) -> Result<(), Error> {
     let farthest = sizes.reduce(|| 0.0, f32::max);
     check_setting(
         "half_attributes",
-        farthest <= GREATEST,
-        format_args!("half floats end at {GREATEST}, and a position reaches {farthest}"),
+        farthest <= MAX_HALF,
+        format_args!("half floats end at {MAX_HALF}, and a position reaches {farthest}"),
     )?;
     values.par_iter_mut().for_each(|value| *value = f16::from_f32(*value).to_f32());
     Ok(())
@@ -53,7 +53,7 @@ pub(super) fn gather_halves<S: Lanes>(words: &[u32], place: UInt<S>) -> Vec3<S> 
     let point = unpack(gather(words, place), gather(words, place + LANES as u32));
     // Unlike a meshlet, a whole mesh may have positions that are not finite, which must not come out so.
     let size = point.x.abs().max(point.y.abs()).max(point.z.abs());
-    size.le(GREATEST).select(point, Vec3::from(f32::NAN))
+    size.le(MAX_HALF).select(point, Vec3::from(f32::NAN))
 }
 
 /// A meshlet's positions as floats.

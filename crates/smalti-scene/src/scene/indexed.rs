@@ -2,18 +2,19 @@
 //!
 //! A mesh lies in the scene's words like one large meshlet without corners, so the same fragment stage serves both.
 
+use std::sync::OnceLock;
+
 use glam::Vec3;
 use rayon::prelude::*;
 use smalti::{Buffer, Device, DrawCommand, LANES};
 use smalti_formats::{Material, Mesh};
 use smalti_meshlet::Statistics;
 
-use super::arrange::{Share, Stock};
 use super::attributes::VertexFormat;
 use super::block;
-use super::geometry::{MeshInfo, take};
+use super::geometry::{Geometry, MeshInfo, MeshStorage, MeshSummary, box_around, take};
 use super::placement::Kind;
-use super::{Contents, Footprint, cut};
+use super::{Footprint, cut};
 use crate::error::check_limit;
 use crate::{Error, Packing};
 
@@ -34,8 +35,9 @@ pub(super) fn prepare(
     meshes: Vec<Mesh>,
     materials: &[Material],
     packing: &Packing,
-) -> Result<Contents, Error> {
-    let mut infos: Vec<_> = meshes.par_iter().map(|mesh| describe(mesh, packing)).collect();
+) -> Result<Geometry, Error> {
+    let (mut infos, summaries): (Vec<_>, Vec<_>) =
+        meshes.par_iter().map(|mesh| describe(mesh, materials, packing)).unzip();
     let mut short = Vec::new();
     let mut long = Vec::new();
     let mut commands = Vec::new();
@@ -46,7 +48,14 @@ pub(super) fn prepare(
         let is_long = mesh.positions.len() > 1 << 16;
         let first = if is_long { long.len() } else { short.len() };
         let count = mesh.indices.len();
-        check_limit(u32::try_from(first + count).is_ok(), "the standard renderer takes at most 2^32 indices")?;
+        check_limit(
+            u32::try_from(first + count).is_ok(),
+            format_args!(
+                "its meshes have at least {} indices; the standard renderer takes {}",
+                first + count,
+                u32::MAX
+            ),
+        )?;
         if is_long {
             long.extend_from_slice(&mesh.indices);
         } else {
@@ -73,22 +82,21 @@ pub(super) fn prepare(
     let index_bytes = (size_of_val(&*short) + size_of_val(&*long)) as u64;
     let short_indices = device.buffer("short indices", short)?;
     let long_indices = device.buffer("long indices", long)?;
-    let share = |mesh: &Mesh| {
-        let mut statistics = Statistics::default();
-        statistics.triangles = mesh.primitive_count() as u64;
-        statistics.vertices = mesh.positions.len() as u64;
-        Share { kind: Kind::new(mesh.topology, &materials[mesh.material]), statistics, meshlets: 0 }
-    };
-    let shares = meshes.iter().map(share).collect();
-    let stock = Stock::Indexed { commands, short_indices, long_indices };
+    let storage = MeshStorage::Indexed { commands, short_indices, long_indices };
     let footprint = Footprint { index_bytes, vertex_bytes: 4 * total as u64, ..Footprint::default() };
-    Ok(Contents::new(words, device.buffer("meshes", infos)?, shares, stock, footprint))
+    let meshes = device.buffer("meshes", infos)?;
+    Ok(Geometry { words, meshes, summaries, storage, footprint, all_cones: OnceLock::new() })
 }
 
-fn describe(mesh: &Mesh, packing: &Packing) -> MeshInfo {
+fn describe(mesh: &Mesh, materials: &[Material], packing: &Packing) -> (MeshInfo, MeshSummary) {
     let points = mesh.indices.iter().map(|&index| Vec3::from(mesh.positions[index as usize]));
-    let boxes = points.filter(|point| point.is_finite()).map(|point| (point, point));
-    MeshInfo::new(mesh, VertexFormat::new(mesh, packing), boxes, cut::point_spacing(mesh, None))
+    let vertex_box = box_around(points.filter(|point| point.is_finite()).map(|point| (point, point)));
+    let info = MeshInfo::new(mesh, VertexFormat::new(mesh, packing), vertex_box, cut::point_spacing(mesh, None));
+    let mut statistics = Statistics::default();
+    statistics.triangles = mesh.primitive_count() as u64;
+    statistics.vertices = mesh.positions.len() as u64;
+    let kind = Kind::new(mesh.topology, &materials[mesh.material]);
+    (info, MeshSummary { kind, statistics, meshlets: 0, first_slot: 0, vertex_box, dropped_vertices: Vec::new() })
 }
 
 fn attribute_words(mesh: &Mesh, info: &MeshInfo) -> usize {

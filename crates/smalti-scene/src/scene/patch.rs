@@ -5,8 +5,8 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 use smalti::LANES;
-use smalti_meshlet::Meshlet;
 use smalti_meshlet::lod::{Detail, Deviation};
+use smalti_meshlet::{Cone, Meshlet};
 
 /// The meshlets of one object group. Fewer would cull more finely, but fragments of two groups never share a batch.
 pub(super) const PATCH_MESHLETS: usize = 256;
@@ -14,7 +14,7 @@ pub(super) const PATCH_MESHLETS: usize = 256;
 pub(crate) type Plane = [f32; LANES];
 
 /// The boxes and cones of sixteen meshlets. Small meshes share a batch.
-#[derive(Clone, Copy, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Batch {
     pub apex: [Plane; 3],
@@ -27,14 +27,21 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub(super) fn set(&mut self, lane: usize, meshlet: &Meshlet, address: u32) {
-        let bounds = &meshlet.bounds;
-        let cone = &meshlet.bounds.cone;
+        set(&mut self.min, lane, meshlet.bounds.min);
+        set(&mut self.max, lane, meshlet.bounds.max);
+        self.set_cone(lane, &meshlet.bounds.cone);
+        self.address[lane] = address;
+    }
+
+    pub(super) fn set_cone(&mut self, lane: usize, cone: &Cone) {
         set(&mut self.apex, lane, cone.apex);
         set(&mut self.axis, lane, cone.axis);
-        set(&mut self.min, lane, bounds.min);
-        set(&mut self.max, lane, bounds.max);
         self.cutoff[lane] = cone.cutoff;
-        self.address[lane] = address;
+    }
+
+    pub fn cone(&self, lane: usize) -> Cone {
+        let [apex, axis] = [&self.apex, &self.axis].map(|planes| planes.each_ref().map(|plane| plane[lane]));
+        Cone { apex, axis, cutoff: self.cutoff[lane] }
     }
 }
 

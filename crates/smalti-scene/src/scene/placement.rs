@@ -7,9 +7,10 @@ use glam::{DAffine3, DVec3};
 use smalti::Buffer;
 use smalti_formats::{AlphaMode, Material, Topology};
 
+use super::bvh::Bvh;
 use super::indexed::Commands;
 use super::patch::{Batch, Details, Patch};
-use super::tree::Tree;
+use crate::Settings;
 
 /// One placement of a mesh.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -94,6 +95,11 @@ impl Kind {
         Self { opacity: Opacity::of(material), topology, double_sided, mirrored: false }
     }
 
+    /// Whether the backs of its triangles are culled. A cut shows the inside of a model, so then none are.
+    pub fn hides_backs(self, settings: &Settings) -> bool {
+        !self.double_sided && settings.culling.backface && !settings.clip.is_on()
+    }
+
     /// The kind of one instance of a mesh of this kind.
     pub(super) fn of(self, instance: &Instance) -> Self {
         let has_sides = self.topology == Topology::Triangles;
@@ -117,7 +123,7 @@ pub(crate) enum Work {
 /// The object groups of one kind, and the tables that all kinds share.
 #[derive(Debug)]
 pub(crate) struct Jobs {
-    pub tree: Tree,
+    pub bvh: Bvh,
     pub patches: Buffer<Patch>,
     pub batches: Buffer<Batch>,
     /// One for each batch, or none.

@@ -10,6 +10,7 @@ use smalti_formats::Bounds;
 #[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
+#[doc(alias = "section", alias = "clipping planes")]
 pub struct Clip {
     /// Keep only this share of the model along x, from the low end; or, if it is negative, from the high end.
     #[cfg_attr(feature = "__clap", arg(id = "clip_x", long = "clip-x"))]

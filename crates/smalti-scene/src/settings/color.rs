@@ -1,9 +1,10 @@
-//! Colours as people write them, and the sRGB curve.
+//! Colours as people write them, and sRGB as a table.
 
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use smalti_formats::{Precision, decode_srgb};
 
 use crate::Error;
 
@@ -48,7 +49,10 @@ impl FromStr for Color {
             Some(digits) if matches!(digits.len(), 6 | 8) => {
                 rgba.iter_mut().zip(digits.chunks(2)).for_each(|(to, pair)| *to = 16 * pair[0] + pair[1]);
             }
-            _ => return Err(Error::setting("color", "a colour is #rrggbb, #rrggbbaa, transparent, white or black")),
+            _ => {
+                let allowed = "#rrggbb, #rrggbbaa, transparent, white or black";
+                return Err(Error::setting("color", format_args!("a colour is {allowed}, not {text:?}")));
+            }
         }
         Ok(Self(rgba))
     }
@@ -79,7 +83,7 @@ impl From<Color> for String {
 }
 
 fn linear_from_srgb(value: f32) -> f32 {
-    if value <= 0.04045 { value / 12.92 } else { libm::powf((value + 0.055) / 1.055, 2.4) }
+    decode_srgb(value, Precision::Single)
 }
 
 /// The sRGB curve for 8-bit values.

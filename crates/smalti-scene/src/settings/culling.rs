@@ -26,6 +26,7 @@ pub struct Culling {
     /// Skip meshlets behind what is already drawn.
     #[cfg_attr(feature = "__clap", arg(long = "no-occlusion-culling", action = SetFalse))]
     #[cfg_attr(feature = "__clap", arg(help = "Keep meshlets that lie behind what is already drawn"))]
+    #[doc(alias = "Hi-Z")]
     pub occlusion: bool,
     /// Skip meshlets that fall between samples.
     #[cfg_attr(feature = "__clap", arg(long = "no-small-culling", action = SetFalse))]
@@ -41,6 +42,7 @@ pub struct Culling {
     /// Draw the nearest meshlets first, so that more of the others are hidden.
     #[cfg_attr(feature = "__clap", arg(long = "no-reorder", action = SetFalse))]
     #[cfg_attr(feature = "__clap", arg(help = "Draw meshlets as they come, not the nearest first"))]
+    #[doc(alias = "front-to-back sorting")]
     pub reorder: bool,
     /// Put all instances that share their state into one draw.
     #[cfg_attr(feature = "__clap", arg(long = "no-batching", action = SetFalse))]
@@ -76,6 +78,7 @@ impl Default for Culling {
 #[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
+#[doc(alias = "debug overlay")]
 pub struct Markers {
     /// Give each meshlet a base colour of its own.
     #[cfg_attr(feature = "__clap", arg(long))]

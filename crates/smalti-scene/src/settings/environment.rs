@@ -3,17 +3,19 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use smalti::Texture;
+
 use crate::Error;
 use crate::error::check_setting;
-use crate::look::Panorama;
 
 /// An equirectangular panorama in linear light. Its top row is straight up.
 #[derive(Clone)]
+#[doc(alias = "IBL", alias = "HDRI", alias = "environment map")]
 pub struct Environment {
     size: [u32; 2],
     texels: Vec<[f32; 3]>,
-    /// Made for the first frame that it lights.
-    pub(crate) prepared: OnceLock<Panorama>,
+    /// Its prefiltered cube map, made for the first frame that it lights.
+    pub(crate) prepared: OnceLock<Texture>,
 }
 
 impl Environment {
@@ -24,7 +26,9 @@ impl Environment {
         check_setting(
             "environment",
             count > 0 && u64::from(width) * u64::from(height) == count as u64,
-            format_args!("an environment of {width} x {height} cannot have {count} texels"),
+            format_args!(
+                "an environment of {width} x {height} cannot have {count} texels; it needs one a pixel, and at least 1"
+            ),
         )?;
         for value in texels.as_flattened_mut() {
             *value = if *value > 0.0 { value.min(half::f16::MAX.to_f32()) } else { 0.0 };

@@ -43,9 +43,11 @@ pub struct Settings {
     pub size: [u32; 2],
     /// Samples for each pixel of the picture: 1, 2, 4 or 8.
     #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES))]
+    #[doc(alias = "MSAA", alias = "multisampling", alias = "anti-aliasing")]
     pub samples: u32,
     /// Draw the picture up to 8 times as wide and high, and average it down.
     #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = 1))]
+    #[doc(alias = "SSAA", alias = "supersampling")]
     pub super_resolution: u32,
     /// How surfaces are lit.
     #[cfg_attr(feature = "__clap", arg(long, value_enum, default_value_t))]
@@ -61,18 +63,21 @@ pub struct Settings {
     pub point_size: Option<f32>,
     /// Darken creases and hollows.
     #[cfg_attr(feature = "__clap", arg(long))]
+    #[doc(alias = "SSAO")]
     pub ambient_occlusion: bool,
     /// Cast a soft shadow on the ground under the model.
     #[cfg_attr(feature = "__clap", arg(long))]
     pub ground_shadow: bool,
     /// Draw lines along outlines and sharp edges.
     #[cfg_attr(feature = "__clap", arg(long))]
+    #[doc(alias = "outlines", alias = "feature edges")]
     pub edges: bool,
     /// Brighten or darken studio and pbr shading; each stop doubles the light.
     #[cfg_attr(feature = "__clap", arg(long, value_name = "STOPS", default_value_t, allow_negative_numbers = true))]
     pub exposure: f32,
     /// How far a simplified surface may stray from the model; 0 draws every triangle.
     #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS", default_value_t))]
+    #[doc(alias = "screen-space error")]
     pub lod_error: f32,
     /// Where the model is cut open.
     #[cfg_attr(feature = "__clap", command(flatten))]
@@ -162,11 +167,14 @@ impl Settings {
             (width.max(height) * times) as usize <= TEXTURE_SIZE,
             format_args!("{times} times {width}x{height} is over the limit of {TEXTURE_SIZE} pixels on each side"),
         )?;
-        check_setting(
-            "point_size",
-            point_size.is_none_or(|size| size > 0.0 && size * times as f32 <= MAX_POINT_SIZE),
-            format_args!("the point size must be above 0 and at most {} pixels", MAX_POINT_SIZE / times as f32),
-        )?;
+        if let Some(size) = point_size {
+            let limit = MAX_POINT_SIZE / times as f32;
+            check_setting(
+                "point_size",
+                size > 0.0 && size * times as f32 <= MAX_POINT_SIZE,
+                format_args!("the point size is {size}; it must be above 0 and at most {limit} pixels"),
+            )?;
+        }
         check_setting(
             "exposure",
             exposure.abs() <= MAX_EXPOSURE,
@@ -237,6 +245,7 @@ pub enum Shading {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
+#[doc(alias = "AOV", alias = "G-buffer")]
 pub struct Outputs {
     /// The picture.
     pub color: bool,
@@ -245,6 +254,7 @@ pub struct Outputs {
     /// The normal map.
     pub normals: bool,
     /// The id map.
+    #[doc(alias = "segmentation mask")]
     pub ids: bool,
 }
 

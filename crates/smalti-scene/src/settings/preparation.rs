@@ -13,6 +13,7 @@ const MAX_EXTRA_ATTRIBUTES: u32 = 7;
 /// triangle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias = "build options")]
 pub struct Preparation {
     /// The meshlet builder. It never changes a pixel, unless surfaces are simplified.
     pub builder: Builder,
@@ -20,27 +21,19 @@ pub struct Preparation {
     pub normals: bool,
     /// Build the simplified surfaces that [`Settings::lod_error`] chooses from.
     pub levels_of_detail: bool,
-    /// Measure the model's box, in which clip planes lie, and by which effects are sized.
-    #[doc(hidden)]
-    pub bounds: bool,
-    /// Find normal cones even for double-sided meshes, where only markers and statistics use them.
-    #[doc(hidden)]
-    pub all_cones: bool,
     /// How geometry is stored.
     pub packing: Packing,
 }
 
 impl Preparation {
-    /// The least that these settings need. Other settings may then be refused, if they have clip planes, effects,
-    /// cones or simplified surfaces that these lack.
+    /// The least that these settings need. Other settings are then refused if they have simplified surfaces that
+    /// these lack.
     pub fn new(settings: &Settings, builder: Builder) -> Self {
         let lit = settings.shading != Shading::Unlit || settings.ambient_occlusion || settings.edges;
         Self {
             builder,
             normals: settings.outputs.normals || (settings.outputs.color && lit),
             levels_of_detail: settings.lod_error > 0.0,
-            bounds: settings.clip.is_on() || settings.has_effects(),
-            all_cones: settings.markers.show_cones,
             packing: Packing::default(),
         }
     }
@@ -49,29 +42,12 @@ impl Preparation {
     #[doc(hidden)]
     pub fn admits(&self, settings: &Settings) -> Result<(), Error> {
         check_setting(
-            "clip",
-            self.bounds || !settings.clip.is_on(),
-            "clip planes need a scene that was prepared for them",
-        )?;
-        let effect = match settings {
-            Settings { edges: true, .. } => "edges",
-            Settings { ground_shadow: true, .. } => "ground_shadow",
-            _ => "ambient_occlusion",
-        };
-        check_setting(
-            effect,
-            self.bounds || !settings.has_effects(),
-            "effects need a scene that was prepared for them",
-        )?;
-        check_setting(
-            "show_cones",
-            self.all_cones || !settings.markers.show_cones,
-            "showing cones needs a scene that was prepared for it",
-        )?;
-        check_setting(
             "lod_error",
             self.levels_of_detail || settings.lod_error == 0.0,
-            "simplified surfaces need a scene that is prepared with levels of detail",
+            format_args!(
+                "the error of simplified surfaces is {}; it must be 0 for a scene without levels of detail",
+                settings.lod_error
+            ),
         )?;
         let Culling { backface, occlusion, primitive, reorder, .. } = settings.culling;
         let needs_meshlets = settings.lod_error > 0.0
@@ -93,8 +69,7 @@ impl Preparation {
 
 impl Default for Preparation {
     fn default() -> Self {
-        let (builder, packing) = Default::default();
-        Self { builder, normals: true, levels_of_detail: false, bounds: true, all_cones: true, packing }
+        Self { builder: Builder::default(), normals: true, levels_of_detail: false, packing: Packing::default() }
     }
 }
 
@@ -116,6 +91,7 @@ pub enum RendererKind {
 #[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
+#[doc(alias = "geometry layout")]
 pub struct Packing {
     /// The way that geometry takes through the pipeline.
     #[cfg_attr(feature = "__clap", arg(long, value_enum, default_value_t))]
@@ -151,16 +127,16 @@ impl Packing {
     /// Checks that every value is in its range.
     pub fn validate(&self) -> Result<(), Error> {
         let &Self { meshlet_vertices, meshlet_primitives, extra_attributes, .. } = self;
-        let most = Options::LIMIT;
+        let limit = Options::LIMIT;
         check_setting(
             "meshlet_vertices",
-            (3..=most).contains(&meshlet_vertices),
-            format_args!("a meshlet has 3 to {most} vertices, not {meshlet_vertices}"),
+            (3..=limit).contains(&meshlet_vertices),
+            format_args!("a meshlet has 3 to {limit} vertices, not {meshlet_vertices}"),
         )?;
         check_setting(
             "meshlet_primitives",
-            (1..=most).contains(&meshlet_primitives),
-            format_args!("a meshlet has 1 to {most} primitives, not {meshlet_primitives}"),
+            (1..=limit).contains(&meshlet_primitives),
+            format_args!("a meshlet has 1 to {limit} primitives, not {meshlet_primitives}"),
         )?;
         let usual = Self::default();
         let has_limits = (meshlet_vertices, meshlet_primitives) != (usual.meshlet_vertices, usual.meshlet_primitives);

@@ -10,7 +10,7 @@ fn moved_instances_look_as_if_prepared_there() {
     let device = device();
     let model = shapes::jumble();
     let mut moved = model.clone();
-    // Mirrored, so they change their draws, and far enough to leave the boxes of the tree.
+    // Mirrored, so they change their draws, and far enough to leave the boxes of the BVH.
     let shift = DAffine3::from_translation(DVec3::X * 40.0) * DAffine3::from_scale(DVec3::new(-1.0, 1.5, 1.0));
     moved.instances.iter_mut().skip(3).for_each(|one| one.world_from_mesh = shift * one.world_from_mesh);
     let camera = camera(&moved, [41.0, 2.0, 8.0], [40.0, 0.0, 0.0], WIDE);

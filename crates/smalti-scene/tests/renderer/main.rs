@@ -5,6 +5,7 @@ mod culling;
 mod detail;
 mod determinism;
 mod maps;
+mod on_demand;
 mod options;
 mod shading;
 mod shapes;

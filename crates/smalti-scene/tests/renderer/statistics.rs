@@ -99,3 +99,26 @@ fn padding_is_told_apart_by_what_it_pads() {
         assert_eq!((bytes, footprint.padding_bytes), ([of_vertices, 14 * 3, 15 * 56], bytes.iter().sum()));
     }
 }
+
+#[test]
+fn the_passes_of_effects_count_in_their_frame() {
+    let model = shapes::single(shapes::square());
+    let camera = from_the_front(&model);
+    let mut stage = Stage::new(&model);
+    let mut settings = settings([32, 32]);
+    settings.edges = true;
+    settings.ambient_occlusion = true;
+    settings.ground_shadow = true;
+    // The picture with its maps, the effects' maps, and the first time the ground's two, which see the square edge on.
+    for passes in [4, 2] {
+        let drawn = stage.draw(&camera, &settings);
+        let counts = ["passes", "primitives_total", "fragment_invocations"].map(|name| drawn.count(name));
+        assert_eq!(counts, [passes, 2 * passes, 2 * 32 * 32]);
+        let time = |stage: &str| drawn.stats.time_ms(&format!("{stage}_ms")).unwrap();
+        assert!(time("effects") > 0.0);
+        assert!(["recording", "tiling", "rendering", "effects"].map(time).iter().sum::<f64>() <= time("frame"));
+    }
+    let counted = Stage::new(&model).draw(&camera, &settings);
+    settings.stats = false;
+    counted.assert_same(&Stage::new(&model).draw(&camera, &settings), "statistics");
+}

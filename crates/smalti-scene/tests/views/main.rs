@@ -2,6 +2,7 @@
 
 mod frames;
 mod framing;
+mod layers;
 mod projection;
 mod settings;
 

@@ -24,10 +24,7 @@ pub fn preparation(settings: &Settings, packing: Packing) -> Result<Preparation,
     settings.validate().and(packing.validate())?;
     // One view gets the fast builder from `render` too, and that shows in simplified surfaces and in markers.
     let mut preparation = Preparation::new(settings, Builder::Fast);
-    // These change no pixel, and spare preparing again.
     preparation.packing = packing;
-    preparation.bounds = true;
-    preparation.all_cones = true;
     preparation.admits(settings).map(|()| preparation)
 }
 

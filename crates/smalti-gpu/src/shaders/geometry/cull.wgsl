@@ -35,7 +35,7 @@ struct Bounds {
     high: vec3f,
 }
 
-fn judge(item: Item, record: u32) -> u32 {
+fn cull(item: Item, record: u32) -> u32 {
     if HAS_DETAIL && (sees(item, record + RECORD_OWN) || !sees(item, record + RECORD_PARENT)) {
         return BY_DETAIL;
     }
@@ -104,7 +104,7 @@ fn bounds_of(clip_from_box: mat4x4f, low: vec3f, high: vec3f) -> Bounds {
     var inside = Bounds(vec3(-3e38), vec3(-3e38));
     for (var corner = 0u; corner < 8; corner++) {
         let clip = clip_from_box * vec4(box_corner(low, high, corner), 1.0);
-        let projected = clip.xyz / max(clip.w, LEAST_NORMAL_FLOAT);
+        let projected = clip.xyz / max(clip.w, MIN_NORMAL_FLOAT);
         bounds = Bounds(min(bounds.low, projected), max(bounds.high, projected));
         inside = Bounds(max(inside.low, vec3(clip.xy + clip.w, clip.z)), max(inside.high, clip.w - clip.xyz));
         least_w = min(least_w, clip.w);

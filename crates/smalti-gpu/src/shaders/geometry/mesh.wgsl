@@ -5,8 +5,8 @@ struct Triangle {
 }
 
 struct Made {
-    @builtin(vertices) vertices: array<Varyings, MOST_VERTICES>,
-    @builtin(primitives) triangles: array<Triangle, MOST_TRIANGLES>,
+    @builtin(vertices) vertices: array<Varyings, MAX_VERTICES>,
+    @builtin(primitives) triangles: array<Triangle, MAX_TRIANGLES>,
     @builtin(vertex_count) vertex_count: u32,
     @builtin(primitive_count) triangle_count: u32,
 }
@@ -29,8 +29,8 @@ fn make_quads(quads: u32, thread: u32) {
 }
 
 #if TRIANGLES
-// In pixels, with y up; `FAR` for a vertex that is too far out to judge by.
-var<workgroup> on_screen: array<vec2f, MOST_VERTICES>;
+// In pixels, with y up; `FAR` for a vertex that is too far out to be tested.
+var<workgroup> on_screen: array<vec2f, MAX_VERTICES>;
 
 // It errs on the side of keeping, since the rasteriser snaps corners before it decides.
 fn may_show(corners: vec3u) -> bool {
@@ -112,8 +112,8 @@ fn make(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) th
     let record = launch.records[group.x / GROUPS_PER_MESHLET];
     let start = item.address + words[record + RECORD_START];
     let primitives = words[record + RECORD_PRIMITIVES];
-    let first = min(group.x % GROUPS_PER_MESHLET * (MOST_VERTICES / 4), primitives);
-    let quads = min(primitives - first, MOST_VERTICES / 4);
+    let first = min(group.x % GROUPS_PER_MESHLET * (MAX_VERTICES / 4), primitives);
+    let quads = min(primitives - first, MAX_VERTICES / 4);
     let list = start + words[record + RECORD_VERTICES] * STRIDE + first;
     for (var vertex = thread; vertex < 4 * quads; vertex += THREADS) {
         let ends = start + corners_at(list + vertex / 4).xy * STRIDE;

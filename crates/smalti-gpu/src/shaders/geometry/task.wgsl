@@ -36,11 +36,11 @@ fn count(counter: u32, amount: u32) {
 #end
 }
 
-fn is_launched(verdict: u32) -> bool {
+fn is_launched(result: u32) -> bool {
     if MARKS_CULLED {
-        return verdict != BY_DETAIL && verdict < BETWEEN_SAMPLES;
+        return result != BY_DETAIL && result < BETWEEN_SAMPLES;
     }
-    return verdict >= select(PASSED, BETWEEN_SAMPLES, MARKERS);
+    return result >= select(PASSED, BETWEEN_SAMPLES, MARKERS);
 }
 
 @task @payload(launch) @workgroup_size(THREADS)
@@ -56,12 +56,12 @@ fn choose(
 
     for (var meshlet = thread; meshlet < item.count; meshlet += THREADS) {
         let record = item.list + meshlet * RECORD_WORDS;
-        let verdict = judge(item, record);
-        if is_launched(verdict) {
+        let result = cull(item, record);
+        if is_launched(result) {
             atomicOr(&survivors[meshlet / THREADS], 1u << thread);
         }
-        count(verdict, 1);
-        if COUNTS && verdict >= BETWEEN_SAMPLES {
+        count(result, 1);
+        if COUNTS && result >= BETWEEN_SAMPLES {
             count(PRIMITIVES_OUTPUT, words[record + RECORD_PRIMITIVES]);
             count(VERTICES_OUTPUT, words[record + RECORD_VERTICES]);
         }

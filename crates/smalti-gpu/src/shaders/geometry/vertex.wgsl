@@ -4,8 +4,8 @@
 struct Item {
     clip_from_mesh: mat4x4f,
     view_from_mesh: mat4x4f,
-    turn_normal: mat3x3f,
-    turn_tangent: mat3x3f,
+    normal_matrix: mat3x3f,
+    tangent_matrix: mat3x3f,
     section: mat3x4f,
     eye: vec4f,
     tint: vec4f,
@@ -79,12 +79,12 @@ fn vertex_at(item: Item, at: u32, seed: u32) -> Varyings {
     out.tint = vec4(meshlet_color(seed), out.tint.a);
 #end
 #if HAS_NORMAL
-    out.normal = item.turn_normal * direction_of(words[at + NORMAL]);
+    out.normal = item.normal_matrix * direction_of(words[at + NORMAL]);
 #end
 #if HAS_TANGENT
     let tangent = words[at + TANGENT];
     let handedness = select(item.handedness, -item.handedness, (tangent & 1) != 0);
-    out.tangent = vec4(item.turn_tangent * direction_of(tangent & ~1u), handedness);
+    out.tangent = vec4(item.tangent_matrix * direction_of(tangent & ~1u), handedness);
 #end
 #if HAS_TEXTURES
 #if HAS_UV0

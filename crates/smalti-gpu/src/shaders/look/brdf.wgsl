@@ -1,7 +1,7 @@
 // The terms of glTF's reflection model. smalti-scene's `look/brdf.rs` says where each comes from.
 
-const LEAST_ROUGHNESS = 0.05;
-const LEAST_SHEEN_ROUGHNESS = 0.07;
+const MIN_ROUGHNESS = 0.05;
+const MIN_SHEEN_ROUGHNESS = 0.07;
 
 fn schlick(cosine: f32) -> f32 {
     let rest = saturate(1.0 - cosine);
@@ -25,8 +25,8 @@ fn cosines_of(normal: vec3f, to_eye: vec3f, to_light: vec3f) -> Cosines {
     return Cosines(facing(normal, to_eye), saturate(dot(normal, to_light)), saturate(halfway));
 }
 
-fn microfacets(c: Cosines, roughness: f32) -> f32 {
-    let alpha = max(roughness, LEAST_ROUGHNESS) * max(roughness, LEAST_ROUGHNESS);
+fn ggx_specular(c: Cosines, roughness: f32) -> f32 {
+    let alpha = max(roughness, MIN_ROUGHNESS) * max(roughness, MIN_ROUGHNESS);
     let alpha2 = alpha * alpha;
     let spread = (1.0 - c.halfway * c.halfway) + c.halfway * c.halfway * alpha2;
     let masking =
@@ -34,8 +34,8 @@ fn microfacets(c: Cosines, roughness: f32) -> f32 {
     return alpha2 * (0.5 / PI) / (spread * spread * masking);
 }
 
-fn fibres(c: Cosines, roughness: f32) -> f32 {
-    let width = max(roughness, LEAST_SHEEN_ROUGHNESS);
+fn charlie_sheen(c: Cosines, roughness: f32) -> f32 {
+    let width = max(roughness, MIN_SHEEN_ROUGHNESS);
     let sharpness = 1.0 / (width * width);
     let sine2 = max(1.0 - c.halfway * c.halfway, 1e-12);
     return (2.0 + sharpness) * pow(sine2, 0.5 * sharpness) / (8.0 * PI * (c.light + c.view - c.light * c.view));
@@ -80,7 +80,7 @@ fn with_fresnel(albedo: Albedo, normal: vec3f, grazing: f32) -> vec3f {
 }
 
 fn sheen_albedo(cosine: f32, roughness: f32) -> f32 {
-    let width = max(roughness, LEAST_SHEEN_ROUGHNESS);
+    let width = max(roughness, MIN_SHEEN_ROUGHNESS);
     let falloff = (2.345 - 0.079 / width) / width - 0.034;
     return saturate((2.092 + width * (1.873 * width - 3.401)) * exp2(0.364 * sqrt(cosine) - cosine * falloff));
 }

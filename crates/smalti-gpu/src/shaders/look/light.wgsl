@@ -20,7 +20,7 @@ fn arriving(light: Punctual, point: vec3f) -> mat2x3f {
         return mat2x3(-light.direction, light.intensity);
     }
     let offset = light.position - point;
-    let distance2 = max(dot(offset, offset), LEAST_NORMAL_FLOAT);
+    let distance2 = max(dot(offset, offset), MIN_NORMAL_FLOAT);
     let reach = distance2 * light.inverse_range2;
     let cone = saturate(light.cone.y - dot(unit(offset), light.direction) * light.cone.x);
     return mat2x3(unit(offset), light.intensity * (saturate(1.0 - reach * reach) * cone * cone / distance2));

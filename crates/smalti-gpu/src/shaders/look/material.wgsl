@@ -53,7 +53,7 @@ fn sample_map(picture: texture_2d<f32>, filtering: sampler, map: Map, uvs: Uvs) 
     let size = vec2f(textureDimensions(picture));
     let across = dot(uv[1] * size, uv[1] * size);
     let down = dot(uv[2] * size, uv[2] * size);
-    let major = max(max(across, down), LEAST_NORMAL_FLOAT);
+    let major = max(max(across, down), MIN_NORMAL_FLOAT);
     let ratio = clamp(sqrt(major / max(min(across, down), 1.0)), 1.0, map.anisotropy);
     let level = 0.5 * log2(major) - log2(ratio);
     let line = select(uv[2], uv[1], across > down) * (1.0 - 1.0 / ratio);

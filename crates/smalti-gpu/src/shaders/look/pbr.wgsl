@@ -9,8 +9,8 @@ struct Layers {
     clearcoat: vec3f,
 }
 
-// The result is light, which is yet to be developed.
-fn pbr(surface: Surface, color: vec3f) -> Veil {
+// The result is light, which is yet to be exposed and tone mapped.
+fn pbr(surface: Surface, color: vec3f) -> TranslucentColor {
     let inputs = inputs_of(surface);
     let cosine = facing(inputs.normal, surface.to_eye);
     var lit = base_in_environment(inputs, color, surface.to_eye, cosine);
@@ -27,14 +27,14 @@ fn pbr(surface: Surface, color: vec3f) -> Veil {
         let albedo = sheen_albedo(cosine, inputs.sheen_roughness);
         let sheen = layers.sheen + diffuse_light(inputs.normal) * (albedo * inputs.occlusion);
         let below = 1.0 - greatest(inputs.sheen_color) * albedo;
-        lit = Veil(lit.color * below + inputs.sheen_color * sheen, lit.passed * below);
+        lit = TranslucentColor(lit.color * below + inputs.sheen_color * sheen, lit.transmittance * below);
     }
     lit.color += inputs.emissive;
     if material.clearcoat > 0.0 {
         let normal = inputs.clearcoat_normal;
         let share = inputs.clearcoat * mix(schlick(facing(normal, surface.to_eye)), 1.0, CLEARCOAT_REFLECTANCE);
         let coat = layers.clearcoat + reflection(normal, surface.to_eye, inputs.clearcoat_roughness) * inputs.occlusion;
-        lit = Veil(mix(lit.color, coat, share), lit.passed * (1.0 - share));
+        lit = TranslucentColor(mix(lit.color, coat, share), lit.transmittance * (1.0 - share));
     }
     return lit;
 }
@@ -43,7 +43,7 @@ fn has_sheen() -> bool {
     return any(material.sheen_color != vec3f());
 }
 
-fn base_in_environment(inputs: Inputs, color: vec3f, to_eye: vec3f, cosine: f32) -> Veil {
+fn base_in_environment(inputs: Inputs, color: vec3f, to_eye: vec3f, cosine: f32) -> TranslucentColor {
     let albedo = albedo_of(cosine, inputs.roughness);
     let diffuse = diffuse_light(inputs.normal);
     let dielectric = with_fresnel(albedo, inputs.reflectance, inputs.grazing_reflectance);
@@ -51,16 +51,16 @@ fn base_in_environment(inputs: Inputs, color: vec3f, to_eye: vec3f, cosine: f32)
     let entering = color * (max(1.0 - greatest(dielectric), 0.0) * (1.0 - inputs.metallic));
     var light = specular * reflection(inputs.normal, to_eye, inputs.roughness);
     light += entering * (1.0 - inputs.transmission) * diffuse;
-    var passed = vec3f();
+    var transmittance = vec3f();
     if material.transmission > 0.0 {
-        passed = entering * inputs.transmission * exp2(material.absorption * inputs.thickness);
+        transmittance = entering * inputs.transmission * exp2(material.absorption * inputs.thickness);
         // Frosted glass hides what is behind it, and glows with the light there.
         let frost = inputs.roughness * min(2.0 * abs(material.ior - 1.0), 1.0);
         let scattered = frost * (2.0 - frost) * smoothstep(0.0, 0.4, frost);
-        light += passed * scattered * mix(diffuse, diffuse_light(-to_eye), 0.5);
-        passed *= 1.0 - scattered;
+        light += transmittance * scattered * mix(diffuse, diffuse_light(-to_eye), 0.5);
+        transmittance *= 1.0 - scattered;
     }
-    return Veil(light * inputs.occlusion, passed);
+    return TranslucentColor(light * inputs.occlusion, transmittance);
 }
 
 fn reflection(normal: vec3f, to_eye: vec3f, roughness: f32) -> vec3f {
@@ -83,12 +83,12 @@ fn add_light(
     let fresnel = mix(dielectric, mix(color, vec3(1.0), grazing), inputs.metallic);
     let diffuse = (1.0 - greatest(dielectric)) * (1.0 - inputs.metallic) * (1.0 - inputs.transmission);
     let incident = illuminance * cosines.light;
-    (*layers).base += (fresnel * microfacets(cosines, inputs.roughness) + color * (diffuse / PI)) * incident;
+    (*layers).base += (fresnel * ggx_specular(cosines, inputs.roughness) + color * (diffuse / PI)) * incident;
     if has_sheen() {
-        (*layers).sheen += incident * fibres(cosines, inputs.sheen_roughness);
+        (*layers).sheen += incident * charlie_sheen(cosines, inputs.sheen_roughness);
     }
     if material.clearcoat > 0.0 {
         let coat = cosines_of(inputs.clearcoat_normal, to_eye, to_light);
-        (*layers).clearcoat += illuminance * (coat.light * microfacets(coat, inputs.clearcoat_roughness));
+        (*layers).clearcoat += illuminance * (coat.light * ggx_specular(coat, inputs.clearcoat_roughness));
     }
 }

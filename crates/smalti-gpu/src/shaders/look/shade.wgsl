@@ -3,22 +3,23 @@
 // The light of `headlight` that does not depend on the normal.
 const AMBIENT = 0.15;
 // The largest half float.
-const MOST_LIGHT = 65504.0;
+const MAX_LIGHT = 65504.0;
 
-fn look(surface: Surface, base: vec3f) -> Veil {
+fn look(surface: Surface, base: vec3f) -> TranslucentColor {
 #if PBR
     let lit = pbr(surface, saturate(base));
-    let color = develop(lit.color);
+    let color = expose_and_tone_map(lit.color);
     // A highlight on glass must not add up with what is behind it to more than white.
-    return Veil(color, saturate(select(min(lit.passed, 1.0 - color), lit.passed, KEEPS_LIGHT)));
+    let transmittance = select(min(lit.transmittance, 1.0 - color), lit.transmittance, KEEPS_LIGHT);
+    return TranslucentColor(color, saturate(transmittance));
 #else
     var color = base;
     if STUDIO {
-        color = develop(studio(base, surface.normal));
+        color = expose_and_tone_map(studio(base, surface.normal));
     } else if HEADLIGHT {
         color *= mix(AMBIENT, 1.0, abs(surface.unsided_normal.z));
     }
-    return Veil(color, vec3f());
+    return TranslucentColor(color, vec3f());
 #end
 }
 
@@ -33,8 +34,8 @@ fn studio(base: vec3f, normal: vec3f) -> vec3f {
     return base * light + (0.026 + 0.07 * gloss + 0.022 * key + 0.03 * rim);
 }
 
-fn develop(light: vec3f) -> vec3f {
-    let exposed = min(max(light * frame.gain, vec3f()), vec3(MOST_LIGHT));
+fn expose_and_tone_map(light: vec3f) -> vec3f {
+    let exposed = min(max(light * frame.gain, vec3f()), vec3(MAX_LIGHT));
     return select(tone_map(exposed), exposed, KEEPS_LIGHT);
 }
 

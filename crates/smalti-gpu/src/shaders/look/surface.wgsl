@@ -1,7 +1,7 @@
 // From a fragment to the surface that it shows, in view space. All derivatives are taken here, before any discard.
 
 // Below this squared length, a sum of normals has no direction to speak of.
-const LEAST_NORMAL = 2e-15;
+const MIN_NORMAL = 2e-15;
 
 struct Fragment {
     @builtin(front_facing) is_front: bool,
@@ -43,7 +43,7 @@ fn surface_of(in: Varyings, fragment: Fragment) -> Surface {
     let dx = dpdxFine(in.point);
     let dy = dpdyFine(in.point);
     // This keeps their products inside the range of floats, whatever the unit.
-    let scale = 1.0 / max(greatest(max(abs(dx), abs(dy))), LEAST_NORMAL_FLOAT);
+    let scale = 1.0 / max(greatest(max(abs(dx), abs(dy))), MIN_NORMAL_FLOAT);
     surface.dx = dx * scale;
     surface.dy = dy * scale;
     let slope = (in.clip.xy - frame.film_shift) * frame.film_scale;
@@ -53,10 +53,10 @@ fn surface_of(in: Varyings, fragment: Fragment) -> Surface {
     let side = select(-1.0, 1.0, fragment.is_front || !TRIANGLES);
     let across = cross(surface.dx, surface.dy);
     let toward = across * select(1.0, -1.0, dot(across, surface.to_eye) < 0.0);
-    let face = select(vec3(0.0, 0.0, 1.0), unit(toward), TRIANGLES && dot(across, across) > LEAST_NORMAL_FLOAT);
+    let face = select(vec3(0.0, 0.0, 1.0), unit(toward), TRIANGLES && dot(across, across) > MIN_NORMAL_FLOAT);
     surface.unsided_normal = face * side;
 #if HAS_NORMAL
-    surface.unsided_normal = select(face * side, unit(in.normal), dot(in.normal, in.normal) > LEAST_NORMAL);
+    surface.unsided_normal = select(face * side, unit(in.normal), dot(in.normal, in.normal) > MIN_NORMAL);
 #end
     // A normal points away at an outline, or in a file whose normals and winding disagree. The triangle tells which.
     let normal = surface.unsided_normal * side;

@@ -4,23 +4,23 @@
 //! through it, and the nearer they hit, the darker the ground.
 
 use std::f32::consts::TAU;
+use std::sync::{Mutex, PoisonError};
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat3, DVec3};
 use smalti::{
     Bindings, Buffer, ComputeGroup, ComputeShader, Constant, Device, Float, InShader, Lanes, PixelFormat, Sampler,
-    SamplerDescriptor, Texture, TextureDescriptor, Vec2, Vec3, WritableImage, gather, shader,
+    SamplerDescriptor, Texture, TextureDescriptor, UInt, Vec2, Vec3, WritableBuffer, WritableImage, gather, shader,
 };
 use smalti_formats::Bounds;
 
 use super::maps::Rays;
-use super::{Ball, PATTERN_WEIGHTS, pattern};
-use crate::look::GOLDEN_ANGLE;
-use crate::look::dispatch::dispatch;
-use crate::{Camera, Error, Lens, Up};
+use super::{PATTERN_WEIGHTS, pattern};
+use crate::look::{BoundingSphere, Dispatch, GOLDEN_ANGLE};
+use crate::{Camera, Clip, Culling, Error, Lens, Settings, Up};
 
 /// Texels along a side of the depth maps and of the shadow.
-pub(super) const SIDE: u32 = 320;
+const SIDE: u32 = 320;
 /// Half that side, and the length of a ray, in radii of the model.
 const HALF_SIDE: f32 = 1.5;
 const RAY_LENGTH: f32 = 0.7;
@@ -33,6 +33,38 @@ const DARKNESS: f32 = 0.62;
 /// The shadow fades over this share of the picture at each border, where it would show the frame on a page.
 const BORDER: f32 = 0.1;
 
+/// The settings that a [`Ground`] depends on: where the sky is, and what its depth maps show.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct GroundKey {
+    up: Up,
+    clip: Clip,
+    lod_error: f32,
+    point_size: Option<f32>,
+    culling: Culling,
+}
+
+impl GroundKey {
+    pub fn new(up: Up, &Settings { clip, lod_error, point_size, culling, .. }: &Settings) -> Self {
+        Self { up, clip, lod_error, point_size, culling }
+    }
+}
+
+/// The last ground shadow that was made of a scene.
+#[derive(Debug, Default)]
+pub(crate) struct GroundCache(Mutex<Option<(GroundKey, Ground)>>);
+
+impl GroundCache {
+    pub fn get(&self, key: &GroundKey) -> Option<Ground> {
+        let last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        last.as_ref().filter(|(kept, _)| kept == key).map(|(_, ground)| ground.clone())
+    }
+
+    /// The ground's passes must have run.
+    pub fn keep(&self, key: GroundKey, ground: Ground) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some((key, ground));
+    }
+}
+
 /// A model's shadow, for any camera.
 #[derive(Clone, Debug)]
 pub(crate) struct Ground {
@@ -42,60 +74,54 @@ pub(crate) struct Ground {
 }
 
 impl Ground {
-    /// `depth_map` draws the model at [`SIDE`] x [`SIDE`] pixels.
-    pub(super) fn new(
+    /// The size of the depth maps.
+    pub const MAP_SIZE: [u32; 2] = [SIDE; 2];
+
+    /// The cameras of the depth maps: from above, and from below.
+    pub fn cameras(bounds: Option<Bounds>, up: Up) -> [Camera; 2] {
+        let BoundingSphere { center, radius } = BoundingSphere::around(bounds);
+        [1.0, -1.0].map(|side: f64| {
+            let axes = DMat3::from_cols(up.right(), -side * up.front(), side * up.vector());
+            let pose = DAffine3::from_mat3_translation(axes, center + 2.0 * radius * axes.z_axis);
+            Camera::new(pose, Lens::Orthographic { half_height: f64::from(HALF_SIDE) * radius }, 0.0, 4.0 * radius)
+        })
+    }
+
+    /// An empty shadow, and the passes that fill it from the depth maps of the [`cameras`](Self::cameras).
+    pub fn new(
         device: &Device,
         bounds: Option<Bounds>,
         up: Up,
-        mut depth_map: impl FnMut(&Camera) -> Result<Vec<f32>, Error>,
-    ) -> Result<Self, Error> {
-        let Ball { center, radius } = Ball::around(bounds);
+        [above, below]: [Texture; 2],
+    ) -> Result<(Self, [Dispatch; 3]), Error> {
+        let BoundingSphere { center, radius } = BoundingSphere::around(bounds);
         let half_size = bounds.map_or(DVec3::ZERO, |bounds| bounds.max - center);
-        let mut seen_from = |side: f64| {
-            let axes = DMat3::from_cols(up.right(), -side * up.front(), side * up.vector());
-            let pose = DAffine3::from_mat3_translation(axes, center + 2.0 * radius * axes.z_axis);
-            depth_map(&Camera::new(
-                pose,
-                Lens::Orthographic { half_height: f64::from(HALF_SIDE) * radius },
-                0.0,
-                4.0 * radius,
-            ))
-        };
-        let above = seen_from(1.0)?;
-        let below = seen_from(-1.0)?;
-        let in_radii = |distance: f32| (distance > 0.0).then(|| (f64::from(distance) / radius) as f32);
-        // A face that is drawn from one side only shows in just one of the maps.
-        let column = |(&above, &below): (&f32, &f32)| {
-            let top = in_radii(above).map(|depth| 2.0 - depth);
-            let bottom = in_radii(below).map(|depth| depth - 2.0);
-            let ends = || top.into_iter().chain(bottom);
-            [ends().fold(f32::MAX, f32::min), ends().fold(f32::MIN, f32::max)]
-        };
-        let columns: Vec<_> = above.iter().zip(below.chunks(SIDE as usize).rev().flatten()).map(column).collect();
         let floor = -(up.vector().abs().dot(half_size) / radius) as f32;
 
         let descriptor = TextureDescriptor::new_2d(PixelFormat::R32Float, SIDE, SIDE).label("ground shadow");
+        let columns = device.zeroed_buffer::<[f32; 2]>("columns", (SIDE * SIDE) as usize)?;
         let noisy = device.texture(&descriptor)?;
         let shadow = device.texture(&descriptor)?;
-        let mut commands = device.queue().command_buffer("ground");
-        let columns = device.buffer("columns", columns)?;
-        dispatch(device, &mut commands, March { floor }, (columns, noisy.writable(0)), [SIDE; 2])?;
-        dispatch(device, &mut commands, Smooth, (noisy, shadow.writable(0)), [SIDE; 2])?;
-        commands.commit().wait()?;
+        let passes = [
+            Dispatch::new("ground columns", Columns { radius }, (above, below, columns.writable()), Self::MAP_SIZE),
+            Dispatch::new("ground rays", March { floor }, (columns, noisy.writable(0)), Self::MAP_SIZE),
+            Dispatch::new("ground blur", Smooth, (noisy, shadow.writable(0)), Self::MAP_SIZE),
+        ];
 
         let axes = DMat3::from_cols(up.right(), up.front(), up.vector()) * (2.0 * f64::from(HALF_SIDE) * radius);
         let corner = center + up.vector() * (f64::from(floor) * radius) - axes * DVec3::new(0.5, 0.5, 0.0);
-        Ok(Self { shadow, ground_from_world: DAffine3::from_mat3_translation(axes, corner).inverse() })
+        let ground_from_world = DAffine3::from_mat3_translation(axes, corner).inverse();
+        Ok((Self { shadow, ground_from_world }, passes))
     }
 
     /// The ground as one camera sees it.
-    pub(super) fn seen(
+    pub fn seen_from(
         &self,
         device: &Device,
         camera: &Camera,
         size: [u32; 2],
         unit: f64,
-    ) -> Result<SeenGround, Error> {
+    ) -> Result<GroundShadow, Error> {
         let ground_from_view = self.ground_from_world * camera.world_from_view;
         let view = GroundView {
             rays: Rays::new(camera, size, unit),
@@ -104,7 +130,7 @@ impl Ground {
             eye: ground_from_view.translation.as_vec3().into(),
         };
         let sampler = device.sampler(&SamplerDescriptor::trilinear())?;
-        Ok(SeenGround { shadow: self.shadow.clone(), sampler, view: Constant(view) })
+        Ok(GroundShadow { shadow: self.shadow.clone(), sampler, view: Constant(view) })
     }
 }
 
@@ -119,14 +145,14 @@ struct GroundView {
 }
 
 #[derive(Bindings)]
-pub(super) struct SeenGround {
+pub(crate) struct GroundShadow {
     shadow: Texture,
     sampler: Sampler,
     view: Constant<GroundView>,
 }
 
 #[shader]
-impl SeenGroundInShader {
+impl GroundShadowInShader {
     /// The shadow's alpha behind a pixel. From below, the ground is not seen.
     #[inline(always)]
     pub fn shadow<S: Lanes>(&self, pixel: Vec2<S>) -> Float<S> {
@@ -144,6 +170,44 @@ impl SeenGroundInShader {
     }
 }
 
+/// Turns the two depth maps into the bottom and the top of each texel's column, in radii over the model's centre.
+struct Columns {
+    radius: f64,
+}
+
+#[shader]
+impl ComputeShader for Columns {
+    type Bindings = (Texture, Texture, WritableBuffer<[f32; 2]>);
+    const THREADS: [u32; 3] = [16, 4, 1];
+
+    fn compute<S: Lanes>(&self, (above, below, columns): &InShader<Self::Bindings>, group: &ComputeGroup<S>) {
+        for threads in group.threads() {
+            let [x, y, _] = threads.position_in_grid();
+            let from_above: Float<S> = above.read([x, y]).x;
+            // Seen from below, the rows run the other way.
+            let from_below: Float<S> = below.read([x, UInt::from(SIDE - 1) - y]).x;
+            // Both cameras stand two radii from the centre.
+            let top = 2.0 - self.in_radii(from_above);
+            let bottom = self.in_radii(from_below) - 2.0;
+            // A face that is drawn from one side only shows in just one of the maps. Without either, nothing is hit.
+            let has_top = from_above.gt(0.0);
+            let has_bottom = from_below.gt(0.0);
+            let low = has_top.select(top, f32::MAX).min(has_bottom.select(bottom, f32::MAX));
+            let high = has_top.select(top, f32::MIN).max(has_bottom.select(bottom, f32::MIN));
+            columns.scatter(y * SIDE + x, Vec2::new(low, high), threads.active());
+        }
+    }
+}
+
+impl Columns {
+    /// Divides in double precision, where the radius of a model of any size is in range.
+    #[inline(always)]
+    fn in_radii<S: Lanes>(&self, distance: Float<S>) -> Float<S> {
+        Float::from_array(distance.to_array().map(|distance| (f64::from(distance) / self.radius) as f32))
+    }
+}
+
+/// Casts the rays, and writes how dark each texel of the ground is.
 struct March {
     /// The ground's height over the model's centre.
     floor: f32,

@@ -3,12 +3,12 @@
 use bytemuck::{Pod, Zeroable};
 use smalti::{Bindings, Constant, Float, Int, Lanes, Mask, Texture, UInt, Vec2, Vec3, shader};
 
-use crate::{Camera, Frame, Intrinsics};
+use crate::{Camera, Intrinsics};
 
 /// The way from a picture back into view space.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Rays {
+pub(crate) struct Rays {
     focal: [f32; 2],
     center: [f32; 2],
     is_orthographic: u32,
@@ -47,19 +47,17 @@ impl Rays {
 
 /// Depth, normals and ids of one view.
 #[derive(Clone, Bindings)]
-pub(super) struct Maps {
+pub(crate) struct Maps {
     depth: Texture,
     normals: Texture,
     ids: Texture,
-    pub rays: Constant<Rays>,
+    pub(super) rays: Constant<Rays>,
     inverse_unit: Constant<f32>,
 }
 
 impl Maps {
-    /// The frame has all three maps.
-    pub fn new(frame: Frame, camera: &Camera, unit: f64) -> Self {
-        let [depth, normals, ids] =
-            [frame.depth, frame.normals, frame.ids].map(|map| map.expect("the map was asked for"));
+    /// Lengths come out in units of `unit`.
+    pub fn new([depth, normals, ids]: [Texture; 3], camera: &Camera, unit: f64) -> Self {
         let [width, height, _] = depth.size(0);
         let rays = Constant(Rays::new(camera, [width, height], unit));
         Self { depth, normals, ids, rays, inverse_unit: Constant((1.0 / unit) as f32) }

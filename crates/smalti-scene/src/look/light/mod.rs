@@ -5,13 +5,12 @@ mod punctual;
 mod room;
 
 use glam::DMat3;
-use smalti::{Bindings, Buffer, Constant, Device, Float, Lanes, Vec3};
-use smalti_formats::Light;
+use smalti::{Bindings, Buffer, Constant, Device, Float, Lanes, Texture, Vec3};
 
 pub(crate) use panorama::Panorama;
 pub use punctual::Punctual;
 
-use crate::{Camera, Error, Up, export};
+use crate::{Camera, Error, Up};
 
 /// The light of one frame.
 #[derive(Clone, Debug, Bindings)]
@@ -22,13 +21,25 @@ pub(crate) struct Lighting {
     pub lights: Buffer<Punctual>,
 }
 
+/// The light of one frame, for another back end.
+#[derive(Clone, Debug)]
+pub struct Light {
+    /// The environment as a cube of `Rgba32Float`, whose mip levels are its reflections at roughnesses from 0 to 1.
+    /// Without one, the built-in room gives the light.
+    pub panorama: Option<Texture>,
+    /// Its columns.
+    pub panorama_from_view: [[f32; 3]; 3],
+    /// The file's own lights.
+    pub lights: Vec<Punctual>,
+}
+
 impl Lighting {
     pub fn new(
         device: &Device,
         camera: &Camera,
         up: Up,
         panorama: Option<Panorama>,
-        lights: &[Light],
+        lights: &[smalti_formats::Light],
     ) -> Result<Self, Error> {
         let view_from_world = camera.view_from_world();
         let lights: Vec<_> = lights.iter().map(|light| Punctual::new(light, &view_from_world)).collect();
@@ -41,10 +52,10 @@ impl Lighting {
         })
     }
 
-    pub fn export(self) -> export::Light {
+    pub fn export(self) -> Light {
         let panorama = self.panorama.map(|panorama| panorama.cube);
         let lights = self.lights.to_vec();
-        export::Light { panorama, panorama_from_view: self.panorama_from_view.0, lights }
+        Light { panorama, panorama_from_view: self.panorama_from_view.0, lights }
     }
 }
 

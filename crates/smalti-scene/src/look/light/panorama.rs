@@ -11,7 +11,7 @@ use smalti::{
     SamplerDescriptor, Texture, TextureDescriptor, UInt, Vec2, Vec3, Vec4, WritableImage, shader,
 };
 
-use crate::look::dispatch::dispatch;
+use crate::look::Dispatch;
 use crate::{Environment, Error};
 
 const FACE_SIZE: u32 = 256;
@@ -28,30 +28,35 @@ pub(crate) struct Panorama {
 impl Panorama {
     /// The panorama of an environment, which keeps it for later frames.
     pub fn of(device: &Device, environment: &Environment) -> Result<Self, Error> {
-        if let Some(panorama) = environment.prepared.get() {
-            return Ok(panorama.clone());
-        }
-        let panorama = Self::new(device, environment)?;
-        Ok(environment.prepared.get_or_init(|| panorama).clone())
+        let modes = [AddressMode::Repeat, AddressMode::ClampToEdge, AddressMode::ClampToEdge];
+        let sampler = device.sampler(&SamplerDescriptor::trilinear().address_modes(modes))?;
+        let cube = match environment.prepared.get() {
+            Some(cube) => cube,
+            None => {
+                let cube = Self::prefilter(device, environment, &sampler)?;
+                environment.prepared.get_or_init(|| cube)
+            }
+        };
+        Ok(Self { cube: cube.clone(), sampler })
     }
 
-    fn new(device: &Device, environment: &Environment) -> Result<Self, Error> {
+    fn prefilter(device: &Device, environment: &Environment, sampler: &Sampler) -> Result<Texture, Error> {
         let descriptor = TextureDescriptor::new_cube(PixelFormat::Rgba32Float, FACE_SIZE).label("environment");
         let sharp = device.texture(&descriptor.clone().mipmapped())?;
         let cube = device.texture(&descriptor.mip_levels(SAMPLES.len() as u32 + 1))?;
-        let modes = [AddressMode::Repeat, AddressMode::ClampToEdge, AddressMode::ClampToEdge];
-        let sampler = device.sampler(&SamplerDescriptor::trilinear().address_modes(modes))?;
 
         let mut commands = device.queue().command_buffer("environment");
         let flat = reduced(device, environment)?;
-        dispatch(device, &mut commands, Fold, (flat, sampler.clone(), sharp.writable(0)), sharp.size(0))?;
+        let bindings = (flat, sampler.clone(), sharp.writable(0));
+        Dispatch::new("environment cube", Fold, bindings, sharp.size(0)).record(device, &mut commands)?;
         commands.blit_pass("environment").generate_mipmaps(&sharp)?;
         for level in 0..cube.mip_levels() {
             let bindings = (sharp.clone(), sampler.clone(), cube.writable(level));
-            dispatch(device, &mut commands, Blur::new(level), bindings, cube.size(level))?;
+            Dispatch::new("environment blur", Blur::new(level), bindings, cube.size(level))
+                .record(device, &mut commands)?;
         }
         commands.commit().wait()?;
-        Ok(Self { cube, sampler })
+        Ok(cube)
     }
 }
 

@@ -5,11 +5,11 @@ use glam::DAffine3;
 use smalti::{Float, Lanes, Vec3};
 use smalti_formats::{Light, LightKind};
 
-use crate::look::appearance::Ball;
+use crate::look::appearance::BoundingSphere;
 
 /// The most illuminance that a file's lights may give the middle of the model together. It makes a white surface that
 /// faces them about as bright as the environment does. Files in real units would otherwise come out all white.
-const MOST_ILLUMINANCE: f64 = 2.5;
+const MAX_ILLUMINANCE: f64 = 2.5;
 
 /// A light in view space.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -29,13 +29,13 @@ pub struct Punctual {
 
 impl Punctual {
     /// Dims the lights of a model, all alike, if they are too bright.
-    pub(crate) fn dim(lights: &mut [Light], Ball { center, radius }: Ball) {
+    pub(crate) fn dim(lights: &mut [Light], BoundingSphere { center, radius }: BoundingSphere) {
         let illuminance = |light: &Light| {
             let strength = f64::from(light.intensity * glam::Vec3::from(light.color).max_element()).max(0.0);
             let distance2 = light.position.distance_squared(center).max(radius * radius / 4.0);
             if light.kind == LightKind::Directional { strength } else { strength / distance2 }
         };
-        let dimming = (MOST_ILLUMINANCE / lights.iter().map(illuminance).sum::<f64>()).min(1.0);
+        let dimming = (MAX_ILLUMINANCE / lights.iter().map(illuminance).sum::<f64>()).min(1.0);
         lights.iter_mut().for_each(|light| light.intensity = (f64::from(light.intensity) * dimming) as f32);
     }
 

@@ -19,7 +19,6 @@ pub(crate) use read::Material;
 pub use read::Recolor;
 
 use crate::Error;
-use crate::export::Picture;
 
 /// A material's use of a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -30,6 +29,19 @@ pub struct Map {
     pub uv_set: u32,
     /// The columns of the transform of the coordinates.
     pub transform: [[f32; 2]; 3],
+}
+
+/// What a [`Map`] samples.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    /// With all its mip levels. If its material has alpha, a base colour is premultiplied.
+    pub texture: Texture,
+    /// The same for pictures that share their texture.
+    pub texture_key: [usize; 2],
+    /// As the file has it.
+    pub sampler: smalti_formats::Sampler,
+    /// The most samples along a stretched footprint.
+    pub anisotropy: u32,
 }
 
 /// A model's materials, in its order. Bind it to shade with them.

@@ -1,5 +1,6 @@
 //! The looks, run from a compute shader on points that the tests choose.
 
+mod albedo_fit;
 mod lights;
 mod maps;
 mod reflection;
@@ -14,9 +15,6 @@ use smalti::{
 };
 use smalti_formats::{Image, Light, Material};
 
-use super::dispatch::dispatch;
-use super::light::Punctual;
-use super::point::Shape;
 use super::*;
 use crate::{Camera, Environment, Lens, Settings};
 
@@ -54,7 +52,7 @@ impl Probe {
 #[repr(C)]
 struct Shaded {
     color: [f32; 3],
-    passed: [f32; 3],
+    transmittance: [f32; 3],
     base_color: [f32; 4],
     normal: [f32; 3],
     studio: [f32; 3],
@@ -90,10 +88,11 @@ impl ComputeShader for Prober {
             for each in number.reduce_min()..=number.reduce_max() {
                 let material = materials.get(each);
                 let base_color = material.base_color(1.0.into(), |set| uvs[set], recolor);
-                let Veil { color, passed } = exposure.pbr(lighting, material, base_color.xyz(), &uvs, &shape);
+                let TranslucentColor { color, transmittance } =
+                    exposure.pbr(lighting, material, base_color.xyz(), &uvs, &shape);
                 let studio = exposure.studio(base_color.xyz(), normal);
                 let normal = material.inputs(&uvs, &shape).normal;
-                let shaded = ShadedLanes { color, passed, base_color, normal, studio };
+                let shaded = ShadedLanes { color, transmittance, base_color, normal, studio };
                 results.scatter(index, shaded, threads.active() & number.eq(each));
             }
         }
@@ -132,7 +131,7 @@ impl Stage {
         let shade_on = |device: &Device| -> Result<Vec<Shaded>, crate::Error> {
             let camera = Camera::new(DAffine3::IDENTITY, Lens::Perspective { y_fov: 1.0 }, 0.1, 10.0);
             let mut lights = self.lights.clone();
-            Punctual::dim(&mut lights, appearance::Ball::around(None));
+            Punctual::dim(&mut lights, BoundingSphere::around(None));
             let lighting =
                 Lighting::new(device, &camera, self.settings.up.unwrap_or_default(), self.panorama.clone(), &lights)?;
             let (materials, _) = Materials::new(device, &self.materials, self.images.clone())?;
@@ -140,7 +139,7 @@ impl Stage {
             let results = device.zeroed_buffer("", probes.len())?;
             let mut commands = device.queue().command_buffer("");
             let bindings = (lighting, materials, device.buffer("", probes)?, results.writable());
-            dispatch(device, &mut commands, prober, bindings, probes.len() as u32)?;
+            Dispatch::new("", prober, bindings, probes.len() as u32).record(device, &mut commands)?;
             commands.commit().wait()?;
             Ok(results.to_vec())
         };

@@ -56,8 +56,8 @@ fn white_surfaces_vanish_in_a_white_furnace() {
         materials.extend([coated(plastic.clone()), velvet(plastic, roughness), glass([1.0; 3], roughness)]);
     }
     let probes = (0..materials.len() as u32 * 5).map(|at| Probe { material: at / 5, ..tilted((at % 5) as f32 / 4.0) });
-    for Shaded { color, passed, .. } in Stage::new(materials).in_furnace().shade(&probes.collect::<Vec<_>>()) {
-        assert_near([0, 1, 2].map(|channel| color[channel] + passed[channel]), [1.0; 3], 1e-3);
+    for Shaded { color, transmittance, .. } in Stage::new(materials).in_furnace().shade(&probes.collect::<Vec<_>>()) {
+        assert_near([0, 1, 2].map(|channel| color[channel] + transmittance[channel]), [1.0; 3], 1e-3);
     }
 }
 
@@ -77,7 +77,7 @@ fn a_black_dielectric_reflects_the_integral_of_its_microfacets() {
 }
 
 #[test]
-fn sheen_reflects_about_the_integral_of_its_fibres() {
+fn sheen_reflects_about_the_integral_of_its_charlie_distribution() {
     for roughness in [0.3, 0.6, 1.0] {
         for probe in [0.25, 0.6, 1.0].map(tilted) {
             let expected = albedo(probe, |normal, to_light| {
@@ -141,7 +141,7 @@ fn glass_passes_its_colour_less_the_reflection_and_absorbs_by_beers_law() {
         volume.attenuation_color = [1.0, 0.5, 0.1];
     });
     let stage = Stage::new([with(glass([0.5, 1.0, 1.0], 0.0), |glass| glass.volume = Some(volume))]).in_the_dark();
-    assert_near(stage.shade_one(tilted(1.0)).passed, [0.5, 0.25, 0.01].map(|left| 0.96 * left), 1e-3);
+    assert_near(stage.shade_one(tilted(1.0)).transmittance, [0.5, 0.25, 0.01].map(|left| 0.96 * left), 1e-3);
 }
 
 #[test]

@@ -12,7 +12,7 @@ impl<S: Lanes> Surface<'_, S> {
     #[inline(never)]
     pub(super) fn sum_of_extras(&self, first: u32) -> Float<S> {
         let words = &*self.bound.words;
-        let format = &self.placed.mesh.format;
+        let format = &self.view_instance.mesh.format;
         let mut sum = Vec2::from(0.0);
         let mut starts = self.corners;
         let mut is_alike = true;

@@ -4,9 +4,9 @@
 
 use smalti::{FragmentShader, Fragments, Lanes, Mask, UInt, Vec3, gather};
 
-use super::{Film, LEAST_NORMAL, SurfaceBindingsInShader, inside_triangle, mix3};
+use super::{Film, MIN_NORMAL, SurfaceBindingsInShader, inside_triangle, mix3};
 use crate::look::Material;
-use crate::renderer::placed::Placed;
+use crate::renderer::view_instance::ViewInstance;
 use crate::scene::attributes::unpack_direction;
 use crate::scene::block::attribute_address;
 
@@ -25,13 +25,13 @@ pub(crate) struct Plain<'a, S: Lanes> {
 impl<'a, S: Lanes> Plain<'a, S> {
     /// The surface of some meshlet fragments, if it is plain.
     #[inline(always)]
-    pub fn new<F: FragmentShader<Payload = Placed>>(
+    pub fn new<F: FragmentShader<Payload = ViewInstance>>(
         bound: &'a SurfaceBindingsInShader,
         fragments: &Fragments<'_, S, F>,
     ) -> Option<Self> {
-        let placed = fragments.payload();
-        let format = &placed.mesh.format;
-        let material = bound.materials.get(placed.mesh.material);
+        let view_instance = fragments.payload();
+        let format = &view_instance.mesh.format;
+        let material = bound.materials.get(view_instance.mesh.material);
         let has_one_color = format.color.get().or(format.extra.get()).is_none() && bound.film.colors_meshlets == 0;
         let offset = format.normal.get().filter(|_| has_one_color && material.factors.uv_sets == 0)?;
 
@@ -53,8 +53,8 @@ impl<'a, S: Lanes> Plain<'a, S> {
             normal =
                 mix3([normal, unpack_direction(b), unpack_direction(c)], inside_triangle(fragments.barycentrics()));
         }
-        let unsided_normal = placed.turn_normal * normal;
-        if !unsided_normal.dot(unsided_normal).gt(LEAST_NORMAL).all() {
+        let unsided_normal = view_instance.normal_matrix * normal;
+        if !unsided_normal.dot(unsided_normal).gt(MIN_NORMAL).all() {
             return None;
         }
         Some(Self {

@@ -1,9 +1,9 @@
-//! An instance as one frame's camera sees it. All is composed in double precision, and rounded once.
+//! An instance as one pass's camera sees it. All is composed in double precision, and rounded once.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4, Vec3};
 
-use super::eye::{Eye, Switch};
+use super::view_constants::{ViewConstants, ViewFlag};
 use crate::scene::geometry::MeshInfo;
 use crate::scene::placement::Instance;
 
@@ -13,13 +13,13 @@ const POINT_OVERLAP: f64 = 1.5;
 /// What mesh groups and fragments know of their instance: the object stage's payload.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Placed {
+pub struct ViewInstance {
     /// Depth is reversed.
     pub clip_from_mesh: [[f32; 4]; 4],
     /// Takes normals from mesh space to view space, at a length of no meaning.
-    pub turn_normal: [[f32; 3]; 3],
+    pub normal_matrix: [[f32; 3]; 3],
     /// The same for tangents.
-    pub turn_tangent: [[f32; 3]; 3],
+    pub tangent_matrix: [[f32; 3]; 3],
     /// -1 if the placement mirrors, and else 1.
     pub handedness: f32,
     /// No length in mesh space is longer in world space by more than this factor.
@@ -33,25 +33,31 @@ pub struct Placed {
     pub(crate) mesh: MeshInfo,
 }
 
-impl Placed {
+impl ViewInstance {
     #[inline(always)]
-    pub(crate) fn new(eye: &Eye, view_from_mesh: &DAffine3, index: u32, instance: &Instance, mesh: &MeshInfo) -> Self {
+    pub(crate) fn new(
+        view: &ViewConstants,
+        view_from_mesh: &DAffine3,
+        index: u32,
+        instance: &Instance,
+        mesh: &MeshInfo,
+    ) -> Self {
         let axes = view_from_mesh.matrix3;
         let handedness = if instance.world_from_mesh().matrix3.determinant() < 0.0 { -1.0 } else { 1.0 };
         let plane = |plane| DMat4::from(instance.world_from_mesh()).transpose() * DVec4::from(plane);
-        let point_size = f64::from(mesh.point_spacing) * instance.stretch * eye.focal_length * POINT_OVERLAP;
+        let point_size = f64::from(mesh.point_spacing) * instance.stretch * view.focal_length * POINT_OVERLAP;
         Self {
-            clip_from_mesh: (eye.clip_from_view() * DMat4::from(*view_from_mesh)).as_mat4().to_cols_array_2d(),
-            turn_normal: scaled_to_one(cofactors(axes) * handedness),
-            turn_tangent: scaled_to_one(axes),
+            clip_from_mesh: (view.clip_from_view() * DMat4::from(*view_from_mesh)).as_mat4().to_cols_array_2d(),
+            normal_matrix: scaled_to_one(cofactors(axes) * handedness),
+            tangent_matrix: scaled_to_one(axes),
             handedness: handedness as f32,
             stretch: instance.stretch as f32,
-            section: if eye.has(Switch::Section) {
-                eye.section.map(|one| plane(one).as_vec4().into())
+            section: if view.has(ViewFlag::Section) {
+                view.section.map(|one| plane(one).as_vec4().into())
             } else {
                 [[0.0; 4]; 3]
             },
-            point_sizes: [point_size as f32, eye.point_sizes[0], eye.point_sizes[1]],
+            point_sizes: [point_size as f32, view.point_sizes[0], view.point_sizes[1]],
             instance: index,
             mesh: *mesh,
         }
@@ -59,25 +65,25 @@ impl Placed {
 }
 
 /// The eye in mesh space, where cones and errors are as they were built, however the instance is stretched.
-pub(crate) struct LocalEye {
+pub(crate) struct MeshSpaceView {
     /// The line of sight to a point `p` is `p * weight - position`. Both are zero if the instance is flat.
     pub position: Vec3,
     pub weight: f32,
-    /// As in [`Eye`], in mesh units.
+    /// As in [`ViewConstants`], in mesh units.
     pub tolerance: [f32; 2],
 }
 
-impl LocalEye {
+impl MeshSpaceView {
     #[inline(always)]
-    pub fn new(eye: &Eye, view_from_mesh: &DAffine3, instance: &Instance) -> Self {
+    pub fn new(view: &ViewConstants, view_from_mesh: &DAffine3, instance: &Instance) -> Self {
         let axes = view_from_mesh.matrix3;
         let inverse = cofactors(axes).transpose() * (1.0 / axes.determinant());
-        let (position, weight) = if eye.has(Switch::Orthographic) {
+        let (position, weight) = if view.has(ViewFlag::Orthographic) {
             ((inverse * DVec3::Z).normalize().as_vec3(), 0.0)
         } else {
             ((inverse * -view_from_mesh.translation).as_vec3(), 1.0)
         };
-        let [per_distance, constant] = eye.tolerance;
+        let [per_distance, constant] = view.tolerance;
         let tolerance = [per_distance * instance.evenness, constant / instance.stretch].map(|error| error as f32);
         if position.is_finite() && tolerance[1].is_finite() {
             Self { position, weight, tolerance }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use smalti::{Device, PixelFormat, StorageMode, Texture, TextureDescriptor};
+use smalti::{Device, PixelFormat, Texture, TextureDescriptor};
 
 use crate::{Error, Frame};
 
 #[derive(Debug, Default)]
-pub(crate) struct Targets {
+pub(crate) struct TexturePool {
     /// Those of the frame before, while the next is recorded.
     free: Vec<Texture>,
     used: Vec<Texture>,
@@ -15,7 +15,7 @@ pub(crate) struct Targets {
     lease: Arc<()>,
 }
 
-impl Targets {
+impl TexturePool {
     /// Starts a frame. The last one's textures serve again if it is gone.
     pub fn begin(&mut self, device: &Device) -> Frame {
         let frame = Frame::new(device);
@@ -45,15 +45,4 @@ impl Targets {
     pub fn end(&mut self) {
         self.free.clear();
     }
-}
-
-/// A texture that exists only in tile memory.
-pub(crate) fn memoryless(
-    device: &Device,
-    format: PixelFormat,
-    [width, height]: [u32; 2],
-    samples: u32,
-) -> Result<Texture, Error> {
-    let descriptor = TextureDescriptor::new_2d(format, width, height).samples(samples);
-    Ok(device.texture(&descriptor.storage_mode(StorageMode::Memoryless))?)
 }

@@ -1,4 +1,5 @@
-//! A hierarchy of boxes over the jobs of one draw, so that the host launches object groups only where they may draw.
+//! A bounding volume hierarchy (BVH) over the jobs of one draw, so that the host launches object groups only where they
+//! may draw.
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 use rayon::prelude::*;
@@ -15,13 +16,13 @@ const ROUNDING: f64 = 2e-6;
 
 /// A box in world space, and the greatest error of a parent of the meshlets in it, in world units.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Node {
+pub(crate) struct BvhNode {
     pub min: DVec3,
     pub max: DVec3,
     pub parent_error: f64,
 }
 
-impl Node {
+impl BvhNode {
     const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY, parent_error: 0.0 };
 
     fn new(instance: &Instance, patch: &Patch) -> Self {
@@ -47,24 +48,25 @@ impl Node {
 
 /// The boxes gather instances that are near one another, in whatever order the file has them.
 #[derive(Debug)]
-pub(crate) struct Tree {
+pub(crate) struct Bvh {
     /// In the file's order.
     jobs: Vec<Job>,
     /// The numbers of the jobs, leaf by leaf.
     order: Vec<u32>,
     /// From the leaves to the root.
-    levels: Vec<Vec<Node>>,
+    levels: Vec<Vec<BvhNode>>,
 }
 
-impl Tree {
+impl Bvh {
     /// Runs on rayon's current pool.
     pub(super) fn new(jobs: Vec<Job>, instances: &[Instance], patches: &[Patch]) -> Self {
-        let node = |job: &Job| Node::new(&instances[job.instance as usize], &patches[job.patch as usize]);
+        let node = |job: &Job| BvhNode::new(&instances[job.instance as usize], &patches[job.patch as usize]);
         let order = spatial_order(&jobs, node);
-        let leaf = |leaf: &[u32]| leaf.iter().map(|&job| node(&jobs[job as usize])).fold(Node::EMPTY, Node::union);
+        let leaf =
+            |leaf: &[u32]| leaf.iter().map(|&job| node(&jobs[job as usize])).fold(BvhNode::EMPTY, BvhNode::union);
         let leaves = order.par_chunks(FAN).with_min_len(64).map(leaf).collect();
-        let parents = |level: &Vec<Node>| {
-            let parent = |children: &[Node]| children.iter().copied().fold(Node::EMPTY, Node::union);
+        let parents = |level: &Vec<BvhNode>| {
+            let parent = |children: &[BvhNode]| children.iter().copied().fold(BvhNode::EMPTY, BvhNode::union);
             (level.len() > 1).then(|| level.chunks(FAN).map(parent).collect())
         };
         Self { jobs, order, levels: std::iter::successors(Some(leaves), parents).collect() }
@@ -77,7 +79,7 @@ impl Tree {
 
     /// The jobs of the leaves that pass the test with all their ancestors. They come in the file's order, which shows
     /// where surfaces blend or have holes.
-    pub fn jobs(&self, passes: impl Fn(&Node) -> bool) -> Vec<Job> {
+    pub fn jobs(&self, passes: impl Fn(&BvhNode) -> bool) -> Vec<Job> {
         let below = |parent: usize, count: usize| parent * FAN..((parent + 1) * FAN).min(count);
         let leaves = self.levels.iter().rev().fold(vec![0], |parents, level| {
             let children = parents.into_iter().flat_map(|parent| below(parent, level.len()));
@@ -99,10 +101,10 @@ impl Tree {
 }
 
 /// Sorts the instances along a curve. The jobs of each stay together and in order, so a leaf keeps to one level of detail.
-fn spatial_order(jobs: &[Job], node: impl Fn(&Job) -> Node + Sync) -> Vec<u32> {
+fn spatial_order(jobs: &[Job], node: impl Fn(&Job) -> BvhNode + Sync) -> Vec<u32> {
     // Halved, so that differences stay finite.
     let centre = |run: &[Job]| {
-        let Node { min, max, .. } = run.iter().map(&node).fold(Node::EMPTY, Node::union);
+        let BvhNode { min, max, .. } = run.iter().map(&node).fold(BvhNode::EMPTY, BvhNode::union);
         (Some(min * 0.25 + max * 0.25).filter(|centre| centre.is_finite()).unwrap_or_default(), run.len())
     };
     let runs: Vec<_> = jobs.par_chunk_by(|a, b| a.instance == b.instance).map(centre).collect();

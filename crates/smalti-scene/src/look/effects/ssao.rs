@@ -1,32 +1,36 @@
-//! Ambient occlusion from the depth map: how high the horizon stands around each pixel.
+//! Screen-space ambient occlusion (SSAO), horizon-based: how high the depth map rises around each pixel.
 //!
 //! Each pixel of a 4 x 4 block looks in different directions, and [`smoothed`] averages over the block's period.
 
 use std::f32::consts::TAU;
 
 use smalti::{
-    ComputeGroup, ComputeShader, Float, InShader, Int, Lanes, TextureView, UInt, Vec2, WritableImage, shader,
+    ComputeGroup, ComputeShader, Float, InShader, Int, Lanes, Texture, TextureView, UInt, Vec2, WritableImage, shader,
 };
 
 use super::maps::{Maps, MapsInShader};
 use super::{PATTERN_WEIGHTS, pattern};
+use crate::look::Dispatch;
 
 const DIRECTIONS: usize = 5;
 const STEPS: usize = 6;
 /// How far a surface reaches to darken another: in radii of the model, but at most this share of the picture.
-const REACH: f32 = 0.25;
-const MOST_OF_PICTURE: f32 = 0.15;
+const RADIUS: f32 = 0.25;
+const MAX_PICTURE_SHARE: f32 = 0.15;
 /// The sine of the elevation below which a horizon is only the facets of a smooth surface.
 const FLAT: f32 = 0.12;
 
-/// Writes the share of the sky that each pixel of the picture sees.
-pub(super) struct Horizons {
-    /// Pixels of the maps along one of the picture.
-    pub scale: u32,
+/// Writes the share of the sky that each pixel of the picture sees. `scale` pixels of the maps lie along each.
+pub(crate) fn ssao(maps: &Maps, scale: u32, target: &Texture) -> Dispatch {
+    Dispatch::new("SSAO", Ssao { scale }, (maps.clone(), target.writable(0)), target.size(0))
+}
+
+struct Ssao {
+    scale: u32,
 }
 
 #[shader]
-impl ComputeShader for Horizons {
+impl ComputeShader for Ssao {
     type Bindings = (Maps, WritableImage);
     const THREADS: [u32; 3] = [16, 16, 1];
 
@@ -47,8 +51,8 @@ fn open_sky<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2], [turn, stagger]:
     let [width, height] = maps.size();
     let normal = maps.normal(pixel);
     let pixel_size = maps.rays.pixel_size(-position.z);
-    let pixels = (REACH / pixel_size).min(MOST_OF_PICTURE * width.max(height) as f32);
-    let inverse_reach = 1.0 / (pixels * pixel_size);
+    let pixels = (RADIUS / pixel_size).min(MAX_PICTURE_SHARE * width.max(height) as f32);
+    let inverse_radius = 1.0 / (pixels * pixel_size);
     let mut hidden = Float::from(0.0);
     for direction in 0..DIRECTIONS {
         let angle = (turn + direction as f32) * (TAU / DIRECTIONS as f32);
@@ -60,7 +64,7 @@ fn open_sky<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2], [turn, stagger]:
             let (other, is_there) =
                 maps.position(maps.beside(pixel, [offset.x.round().to_int(), offset.y.round().to_int()]));
             let distance = (other - position).length().max(f32::MIN_POSITIVE);
-            let nearness = (1.5 - distance * inverse_reach).saturate();
+            let nearness = (1.5 - distance * inverse_radius).saturate();
             let sine = (normal.dot(other - position) / distance - FLAT) * (1.0 / (1.0 - FLAT));
             horizon = is_there.select(horizon.max(sine * nearness), horizon);
         }
@@ -69,7 +73,7 @@ fn open_sky<S: Lanes>(maps: &MapsInShader, pixel: [UInt<S>; 2], [turn, stagger]:
     is_hit.select((1.0 - hidden * (1.0 / DIRECTIONS as f32)).saturate(), 1.0)
 }
 
-/// The mean of what [`Horizons`] wrote around a pixel, on the same surface.
+/// The mean of what [`Ssao`] wrote around a pixel, on the same surface.
 #[inline(always)]
 pub(super) fn smoothed<S: Lanes>(
     maps: &MapsInShader,

@@ -10,14 +10,14 @@ use smalti_scene::export::{Draw, Factors, Layout, Mesh, Placement, Slot, View};
 use smalti_scene::{Error, RendererKind, Shading};
 use wgpu::{BufferUsages, ShaderStages};
 
-use super::Painter;
+use super::GpuScene;
 use super::item::{Item, tint};
 use crate::pipeline::variant::Kind;
 use crate::resources::{Bound, Group};
 use crate::upload::materials::{Reading, filled_slots};
 
 /// Enough to hide the cost of a page.
-const MOST_PAGE_ITEMS: usize = 1 << 16;
+const MAX_PAGE_ITEMS: usize = 1 << 16;
 
 /// Items that fit one buffer.
 pub(super) struct Page {
@@ -47,8 +47,8 @@ struct Entry<'a> {
     piece: usize,
 }
 
-impl Painter {
-    pub(super) fn plan(&self, view: &View<'_>, for_maps: bool) -> Result<Vec<Page>, Error> {
+impl GpuScene {
+    pub(super) fn pages(&self, view: &View<'_>, for_maps: bool) -> Result<Vec<Page>, Error> {
         let mut entries = Vec::new();
         for draw in &view.draws {
             let first = entries.len();
@@ -59,7 +59,7 @@ impl Painter {
             entries[first..].sort_unstable_by_key(|entry| (entry.instance, entry.part, entry.piece));
         }
         let bytes_each = size_of::<Item>().max(self.window_bytes() as usize) as u64;
-        let per_page = ((self.gpu.most_storage_bytes() / bytes_each) as usize).clamp(1, MOST_PAGE_ITEMS);
+        let per_page = ((self.gpu.max_storage_bytes() / bytes_each) as usize).clamp(1, MAX_PAGE_ITEMS);
         entries.chunks(per_page).map(|entries| self.page(view, entries, for_maps)).collect()
     }
 
@@ -72,10 +72,10 @@ impl Painter {
         let pieces = &self.geometry.pieces;
         let factors = &self.materials.factors;
         let recolor = &view.recolor;
-        let item = |entry: &Entry<'_>, placed: &Placement| {
+        let item = |entry: &Entry<'_>, placement: &Placement| {
             let piece = &pieces[entry.piece];
             let tint = tint(&factors[piece.mesh.material], recolor);
-            Item::new(placed, piece, tint, entry.draw.reach, view.settings.culling.min_meshlets)
+            Item::new(placement, piece, tint, entry.draw.reach, view.settings.culling.min_meshlets)
         };
         let items = view.place(entries, |entry| entry.instance, item)?;
         let items = self.gpu.buffer("items", &items, BufferUsages::STORAGE);
@@ -98,7 +98,7 @@ impl Painter {
 
     fn batches(&self, view: &View<'_>, entries: &[Entry<'_>], for_maps: bool) -> Vec<Batch> {
         let limits = &self.gpu.limits;
-        let most_groups = limits.max_task_workgroup_total_count.min(limits.max_task_workgroups_per_dimension);
+        let max_groups = limits.max_task_workgroup_total_count.min(limits.max_task_workgroups_per_dimension);
         let mut batches: Vec<Batch> = Vec::new();
         for (index, &Entry { draw, instance, piece, .. }) in (0..).zip(entries) {
             let mesh = &self.geometry.pieces[piece].mesh;
@@ -109,7 +109,7 @@ impl Painter {
                 view.settings.culling.batching || entries[batch.items.start as usize].instance == instance
             };
             let has_room = |batch: &Batch| match self.totals.packing.renderer {
-                RendererKind::Mesh => index - batch.items.start < most_groups && may_join(batch),
+                RendererKind::Mesh => index - batch.items.start < max_groups && may_join(batch),
                 _ => batch.piece == piece,
             };
             match batches.last_mut() {

@@ -2,12 +2,9 @@
 
 use smalti::{Float, Gradient, Lanes, Vec3, Vec4, shader};
 
-use super::light::{Lighting, LightingInShader};
-use super::material::Factors;
-use super::point::{Shape, Uv};
-use super::shade::{Exposure, Veil};
-use crate::renderer::shading::Look;
-use crate::renderer::surface::{Plain, Surface};
+use super::shading::Look;
+use super::surface::{Plain, Surface};
+use crate::look::{Exposure, Factors, Lighting, LightingInShader, Shape, TranslucentColor, Uv};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Studio(pub Exposure);
@@ -37,13 +34,18 @@ impl Look for Pbr {
 
     #[inline(always)]
     fn color<S: Lanes>(&self, lighting: &LightingInShader, surface: &Surface<'_, S>, base: Vec4<S>) -> Vec4<S> {
-        self.veil(lighting, surface, base).color.extend(1.0)
+        self.translucent_color(lighting, surface, base).color.extend(1.0)
     }
 
     #[inline(never)]
-    fn veil<S: Lanes>(&self, lighting: &LightingInShader, surface: &Surface<'_, S>, base: Vec4<S>) -> Veil<S> {
+    fn translucent_color<S: Lanes>(
+        &self,
+        lighting: &LightingInShader,
+        surface: &Surface<'_, S>,
+        base: Vec4<S>,
+    ) -> TranslucentColor<S> {
         if !is_lit(surface) {
-            return Veil::solid(base.xyz());
+            return TranslucentColor::opaque(base.xyz());
         }
         let mut uvs = [Uv::zero(); 2];
         for (set, uv) in uvs.iter_mut().enumerate() {
@@ -58,7 +60,7 @@ impl Look for Pbr {
 /// Points and lines without normals have no side to light.
 #[inline(always)]
 fn is_lit<S: Lanes>(surface: &Surface<'_, S>) -> bool {
-    let mesh = &surface.placed.mesh;
+    let mesh = &surface.view_instance.mesh;
     !surface.material.factors.has(Factors::UNLIT) && (mesh.corners == 3 || mesh.format.normal.get().is_some())
 }
 
@@ -71,7 +73,7 @@ fn shape_of<S: Lanes>(surface: &Surface<'_, S>) -> Shape<S> {
         normal: surface.normal(),
         side: 1.0.into(),
         tangent: 0.0.into(),
-        scale: surface.placed.stretch,
+        scale: surface.view_instance.stretch,
     };
     if surface.material.has_normal_map() {
         shape.side = Float::from(1.0).copysign(shape.normal.dot(surface.unsided_normal()));

@@ -1,20 +1,20 @@
-//! The camera and the settings of one frame, as the geometry stages see them.
+//! The camera and the settings of one pass, as the geometry stages see them.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, UVec2};
 use smalti_formats::Topology;
 
-use crate::scene::tree::Node;
-use crate::{Camera, Scene, Settings};
+use crate::plan::RenderPass;
+use crate::scene::bvh::BvhNode;
 
 /// Points that suit their cloud are at least this wide, in pixels.
-const LEAST_POINT_SIZE: f32 = 2.0;
+const MIN_POINT_SIZE: f32 = 2.0;
 /// And at most this share of the picture's smaller side.
-const GREATEST_POINT_SHARE: f32 = 0.01;
+const MAX_POINT_SHARE: f32 = 0.01;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Eye {
+pub(crate) struct ViewConstants {
     view_from_world: [f64; 12],
     clip_from_view: [f64; 16],
     /// What is drawn has no negative product with one of these.
@@ -28,20 +28,19 @@ pub(crate) struct Eye {
     /// A pixel's width and height in normalised device coordinates.
     pub pixel: [f32; 2],
     pub pixel_cull: f32,
-    switches: u32,
+    flags: u32,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Switch {
+pub(crate) enum ViewFlag {
     Orthographic,
     Section,
     FrustumCulling,
     SmallCulling,
 }
 
-impl Eye {
-    /// The settings' size already includes their super-resolution.
-    pub fn new(scene: &Scene, camera: &Camera, settings: &Settings) -> Self {
+impl ViewConstants {
+    pub fn new(RenderPass { camera, settings, section, .. }: &RenderPass) -> Self {
         let size = UVec2::from(settings.size);
         let is_orthographic = camera.lens.is_orthographic();
         let intrinsics = camera.lens.intrinsics(settings.size);
@@ -51,29 +50,29 @@ impl Eye {
         let slope = centre.abs().max((size.as_dvec2() - centre).abs()) / focal;
         let times = settings.super_resolution as f32;
         let error = f64::from(settings.lod_error * times) / focal.max_element();
-        let greatest = (size.min_element() as f32 * GREATEST_POINT_SHARE).max(2.0 * LEAST_POINT_SIZE * times);
-        let switches = [
-            (Switch::Orthographic, is_orthographic),
-            (Switch::Section, settings.clip.is_on()),
-            (Switch::FrustumCulling, settings.culling.frustum),
-            (Switch::SmallCulling, settings.culling.small),
+        let greatest = (size.min_element() as f32 * MAX_POINT_SHARE).max(2.0 * MIN_POINT_SIZE * times);
+        let flags = [
+            (ViewFlag::Orthographic, is_orthographic),
+            (ViewFlag::Section, settings.clip.is_on()),
+            (ViewFlag::FrustumCulling, settings.culling.frustum),
+            (ViewFlag::SmallCulling, settings.culling.small),
         ];
         Self {
             view_from_world: camera.view_from_world().to_cols_array(),
             clip_from_view: camera.clip_from_view(settings.size).to_cols_array(),
-            section: settings.clip.planes(scene.bounds()).map(Into::into),
+            section: section.map(Into::into),
             tolerance: if is_orthographic { [0.0, error] } else { [error / (1.0 + slope.length_squared()), 0.0] },
             focal_length: focal.y,
-            point_sizes: settings.point_size.map_or([LEAST_POINT_SIZE * times, greatest], |size| [size * times; 2]),
+            point_sizes: settings.point_size.map_or([MIN_POINT_SIZE * times, greatest], |size| [size * times; 2]),
             pixel: (2.0 / size.as_vec2()).into(),
             pixel_cull: settings.culling.pixel_cull,
-            switches: switches.iter().map(|&(switch, is_on)| u32::from(is_on) << switch as u32).sum(),
+            flags: flags.iter().map(|&(flag, is_on)| u32::from(is_on) << flag as u32).sum(),
         }
     }
 
     #[inline(always)]
-    pub fn has(&self, switch: Switch) -> bool {
-        self.switches >> switch as u32 & 1 != 0
+    pub fn has(&self, flag: ViewFlag) -> bool {
+        self.flags >> flag as u32 & 1 != 0
     }
 
     #[inline(always)]
@@ -96,12 +95,12 @@ impl Eye {
     }
 
     /// A test that fails only for nodes in which the object stage would launch nothing that can be seen.
-    pub fn node_test(&self, topology: Topology, tests_section: bool) -> impl Fn(&Node) -> bool {
+    pub fn node_test(&self, topology: Topology, tests_section: bool) -> impl Fn(&BvhNode) -> bool {
         let clip_from_world = self.clip_from_view() * DMat4::from(self.view_from_world());
         let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
         // One more pixel covers rounding.
         let [wide, high] = self.pixel.map(|pixel| w * f64::from(1.0 + pixel * (self.reach(topology) + 1.0)));
-        let sides = [wide + x, wide - x, high + y, high - y].into_iter().filter(|_| self.has(Switch::FrustumCulling));
+        let sides = [wide + x, wide - x, high + y, high - y].into_iter().filter(|_| self.has(ViewFlag::FrustumCulling));
         let planes: Vec<DVec4> =
             sides.chain(self.section.map(DVec4::from).into_iter().filter(|_| tests_section)).collect();
         let eye = self.view_from_world().inverse().translation;
@@ -112,11 +111,11 @@ impl Eye {
                 plane.dot(farthest.extend(1.0)) < 0.0
             };
             let distance = (node.min - eye).max(eye - node.max).max(DVec3::ZERO).length();
-            let is_too_fine = node.parent_error < CAUTION * (per_distance * distance + constant);
+            let is_too_fine = node.parent_error < LOD_MARGIN * (per_distance * distance + constant);
             !is_too_fine && !planes.iter().any(is_outside)
         }
     }
 }
 
 /// Many meshlets are passed over as too fine only with this room for the rounding of each one's own test.
-pub(super) const CAUTION: f64 = 0.99;
+pub(super) const LOD_MARGIN: f64 = 0.99;

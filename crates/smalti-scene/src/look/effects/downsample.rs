@@ -1,18 +1,15 @@
 //! Super-resolution: averages squares of a larger picture, in linear light.
 
-use smalti::{
-    CommandBuffer, ComputeGroup, ComputePipelineDescriptor, ComputeShader, Device, Image, InShader, Lanes, Texture,
-    TextureView, Vec4, WritableImage, shader,
-};
+use smalti::{ComputeGroup, ComputeShader, InShader, Lanes, Texture, TextureView, Vec4, WritableImage, shader};
 
-use crate::Error;
+use crate::look::Dispatch;
 
-struct Shrink {
+struct Downsample {
     factor: u32,
 }
 
 #[shader]
-impl ComputeShader for Shrink {
+impl ComputeShader for Downsample {
     type Bindings = (Texture, WritableImage);
     const THREADS: [u32; 3] = [64, 16, 1];
 
@@ -30,15 +27,7 @@ impl ComputeShader for Shrink {
 }
 
 /// `large` is a whole number of times as wide and as high as `small`.
-pub(crate) fn shrink(
-    device: &Device,
-    commands: &mut CommandBuffer,
-    large: &Texture,
-    small: &Texture,
-) -> Result<(), Error> {
-    let shader = Shrink { factor: large.size(0)[0] / small.size(0)[0] };
-    let mut pass = commands.compute_pass("shrink");
-    pass.set_pipeline(&device.compute_pipeline(&ComputePipelineDescriptor::new(shader))?);
-    pass.set_bindings((large.clone(), Image::from(small).writable()));
-    Ok(pass.dispatch_threads(small.size(0))?)
+pub(crate) fn downsample(large: &Texture, small: &Texture) -> Dispatch {
+    let shader = Downsample { factor: large.size(0)[0] / small.size(0)[0] };
+    Dispatch::new("downsample", shader, (large.clone(), small.writable(0)), small.size(0))
 }

@@ -214,3 +214,13 @@ fn meshlets_show_with_the_same_colours_boxes_and_cones() {
         (markers.show_boxes, markers.show_cones, markers.show_culled) = (true, true, true)
     });
 }
+
+#[test]
+fn the_passes_of_effects_are_counted_as_on_the_cpu() {
+    let Some(gpu) = lavapipe() else { return };
+    let mut pair = crowd(gpu, false);
+    let plain = pair.agree(&counted());
+    let drawn = pair.agree_on(&counted(), |settings| settings.ambient_occlusion = true);
+    assert_eq!(drawn[1].count("passes"), plain[1].count("passes") + 1);
+    assert_same_counts(&drawn, &["passes", "primitives_total", "meshlets_output"]);
+}

@@ -27,6 +27,14 @@ pub struct RenderPass {
     pub phases: Vec<Phase>,
 }
 
+impl RenderPass {
+    /// How often it goes over the whole scene. An opaque and a translucent phase do so together.
+    pub(crate) fn traversals(&self) -> usize {
+        let count = |content| self.phases.iter().filter(|phase| phase.content == content).count();
+        count(Content::Opaque).max(count(Content::Translucent)) + count(Content::Maps) + count(Content::Depth)
+    }
+}
+
 /// The textures that a pass fills, each of its size and with one sample a pixel. All else stays in tile memory.
 #[derive(Clone, Debug, Default)]
 pub struct Attachments {

@@ -70,6 +70,7 @@ impl Backend for CpuBackend<'_> {
         let draws = DrawList::new(self.device, self.scene, pass, self.meter.as_ref().map(|meter| &meter.tallies))?;
         let (counters, draw_count) = pass::record(&mut commands.buffer, &draws)?;
         if let Some(meter) = &mut self.meter {
+            meter.traversals += pass.traversals() as u64;
             meter.draws += draw_count as u64;
             meter.recording_time += start.elapsed();
             commands.flush()?;

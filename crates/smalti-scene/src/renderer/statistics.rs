@@ -56,8 +56,9 @@ pub(super) struct Tallies {
 /// What is known of a frame that is counted.
 pub(super) struct Meter {
     pub tallies: Tallies,
-    /// Each drew the whole scene.
     pub passes: Vec<Counters>,
+    /// How often they went over the whole scene.
+    pub traversals: u64,
     pub draws: u64,
     pub recording_time: Duration,
 }
@@ -65,17 +66,17 @@ pub(super) struct Meter {
 impl Meter {
     pub fn new(device: &Device) -> Result<Self, Error> {
         let tallies = Tallies { objects: device.zeroed_buffer("tally", Tally::WORDS)?, reads: Reads::counted() };
-        Ok(Self { tallies, passes: Vec::new(), draws: 0, recording_time: Duration::ZERO })
+        Ok(Self { tallies, passes: Vec::new(), traversals: 0, draws: 0, recording_time: Duration::ZERO })
     }
 
     pub fn report(&self, instances: &Instances, times: FrameTimes) -> Stats {
         let times = self.times(times);
-        let passes = self.passes.len() as u64;
+        let traversals = self.traversals;
         let mut counters = vec![
-            ("passes", passes),
+            ("passes", self.passes.len() as u64),
             ("draws", self.draws),
-            ("primitives_total", passes * instances.totals.triangles),
-            ("vertices_total", passes * instances.totals.vertices),
+            ("primitives_total", traversals * instances.totals.triangles),
+            ("vertices_total", traversals * instances.totals.vertices),
         ];
         if instances.meshlets_at_all_levels > 0 {
             counters.extend(self.meshlets(instances));
@@ -100,14 +101,14 @@ impl Meter {
 
     fn meshlets(&self, instances: &Instances) -> [(&'static str, u64); 16] {
         let totals = self.tallies.objects.to_vec();
-        let passes = self.passes.len() as u64;
+        let traversals = self.traversals;
         let total = |index: usize| u64::from(totals[2 * index]) | u64::from(totals[2 * index + 1]) << 32;
         let [tested, in_detail, facing, in_section, in_view, kept, primitives, vertices] = std::array::from_fn(total);
         [
             ("object_groups", self.sum(|pass| pass.object_groups)),
-            ("meshlets_total", passes * instances.totals.meshlets),
-            ("meshlets_simplified", passes * (instances.meshlets_at_all_levels - instances.totals.meshlets)),
-            ("culled_by_hierarchy", passes * instances.meshlets_at_all_levels - tested),
+            ("meshlets_total", traversals * instances.totals.meshlets),
+            ("meshlets_simplified", traversals * (instances.meshlets_at_all_levels - instances.totals.meshlets)),
+            ("culled_by_hierarchy", traversals * instances.meshlets_at_all_levels - tested),
             ("culled_by_detail", tested - in_detail),
             ("culled_by_cone", in_detail - facing),
             ("culled_by_clip", facing - in_section),

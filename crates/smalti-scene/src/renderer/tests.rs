@@ -115,7 +115,8 @@ fn a_stencil_finds_where_a_clip_plane_opens_a_solid() {
         stage.settings.clip.z = Some(0.7);
         let picture = stage.texture(PixelFormat::Rgba8UnormSrgb);
         let attachments = Attachments { color: Some(picture.clone()), ..Attachments::default() };
-        stage.draw(attachments, vec![count_crossings, where_odd]);
+        let stats = stage.draw(attachments, vec![count_crossings, where_odd]);
+        assert_eq!(["passes", "primitives_total"].map(|name| stats.count(name)), [Some(1), Some(2 * 8)]);
         let pixels: Vec<[u8; 4]> = picture.to_vec().unwrap();
         let half_a_pixel = 1.0 / SIDE as f32;
         for (pixel, distance) in pixels.into_iter().zip(distances_from_the_axis()) {

@@ -9,12 +9,13 @@ use crate::Outcome;
 use crate::cargo::{self, list, text};
 
 /// A crate may depend only on those of earlier layers.
-const LAYERS: [&[&str]; 7] = [
-    &["smalti-formats", "smalti-macros", "smalti-meshlet", "smalti-viewer", "smalti-wgsl-compiler"],
+const LAYERS: [&[&str]; 8] = [
+    &["smalti-formats", "smalti-macros", "smalti-meshlet", "smalti-wgsl-compiler"],
     &["smalti-core"],
     &["smalti-scene", "smalti-wgsl"],
     &["smalti-capture", "smalti-gpu"],
-    &["smalti"],
+    &["smalti-jobs"],
+    &["smalti", "smalti-viewer"],
     &["smalti-cli"],
     &["smalti-bench", "smalti-conformance", "smalti-python", "xtask"],
 ];

@@ -1,44 +1,41 @@
 //! The `smalti` command. It is a library so that the Python package can carry it: its items are internal, and may
 //! change in any release.
 //!
-//! The `commands` parse their `options` and set a `stage`: a model, its `cameras`, and the `backend` that draws it. Its
-//! frames go through `encode` to `output`, or to one of the `pages`. A `batch` does that for many models, and `embed`
-//! does it for Python.
+//! Each of the `commands` turns its `flags` into the typed options of `smalti-jobs`, which does the work. The results
+//! go to the `terminal`, as a `table` or as `json`. No other crate parses arguments, or prints.
 #![doc(hidden)]
 
 mod allocator;
-mod backend;
-mod batch;
-mod cameras;
 mod commands;
-pub mod embed;
-mod encode;
-mod exit;
-mod host;
-mod input;
+mod flags;
+mod interrupt;
 mod json;
-mod memory;
-mod options;
-mod output;
-mod pages;
-mod stage;
+mod table;
 mod terminal;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::ffi::OsString;
+use std::sync::Arc;
+
+use smalti_jobs::{Context, Host, Usage};
 
 pub use allocator::HugePages;
 pub use commands::grammar;
-use exit::{Exit, Usage};
 
-/// Runs a command line, whose first word is the program's name, and returns its exit status.
-pub fn main(arguments: Vec<std::ffi::OsString>) -> u8 {
-    commands::run(arguments).unwrap_or_else(|error| {
-        terminal::error(&error);
-        if error.is::<Usage>() { Exit::Misused } else { Exit::Failed }
-    }) as u8
+/// The exit status.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+enum Exit {
+    Done = 0,
+    /// An input or output failed, or `diff` found a difference.
+    Failed = 1,
+    Misused = 2,
 }
 
-/// Takes a lock, even after a panic under it. What it guards must never be left half changed.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// Runs a command line, whose first word is the program's name, and returns its exit status.
+pub fn main(arguments: Vec<OsString>, host: Host) -> u8 {
+    let context = Context::new(Arc::new(terminal::Terminal), host);
+    commands::run(context, arguments).unwrap_or_else(|error| {
+        terminal::error(format_args!("{error:#}"));
+        if error.is::<Usage>() { Exit::Misused } else { Exit::Failed }
+    }) as u8
 }

@@ -7,22 +7,30 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use smalti_jobs::{Frontend, Usage, escape_controls};
 
-use crate::Usage;
+use crate::interrupt;
 
 /// Quicker work shows no progress.
-const PATIENCE: Duration = Duration::from_secs(1);
+const PROGRESS_DELAY: Duration = Duration::from_secs(1);
 
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
 
-/// Escapes what is not printable, so that text from a file stays on its line and cannot drive the terminal.
-pub fn plain(text: impl Display) -> String {
-    const KEPT: [char; 3] = ['"', '\'', '\\'];
-    let escape = |piece: &str| {
-        let body = piece.trim_end_matches(KEPT);
-        format!("{}{}", body.escape_debug(), &piece[body.len()..])
-    };
-    text.to_string().split_inclusive(KEPT).map(escape).collect()
+/// The command's side of its jobs.
+pub struct Terminal;
+
+impl Frontend for Terminal {
+    fn warn(&self, message: &str) {
+        warning(message);
+    }
+
+    fn write_standard_output(&self, bytes: &[u8]) -> Result<()> {
+        print(bytes)
+    }
+
+    fn uninterrupted(&self, work: &mut dyn FnMut()) {
+        interrupt::deferred(work);
+    }
 }
 
 /// Writes a result to standard output.
@@ -37,24 +45,11 @@ pub fn note(text: &str) {
 }
 
 pub fn warning(message: impl Display) {
-    note(&format!("warning: {}\n", plain(message)));
+    note(&format!("warning: {}\n", escape_controls(message)));
 }
 
-pub fn error(error: &anyhow::Error) {
-    note(&format!("error: {}\n", plain(format_args!("{error:#}"))));
-}
-
-/// A name and its value.
-pub type Row = (String, String);
-
-/// Names and values in two columns.
-pub fn table(rows: &[Row]) -> String {
-    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
-    rows.iter().map(|(name, value)| format!("{name:width$}  {}\n", plain(value))).collect()
-}
-
-pub fn row(name: &str, value: impl Display) -> Row {
-    (name.replace('_', " "), value.to_string())
+pub fn error(message: impl Display) {
+    note(&format!("error: {}\n", escape_controls(message)));
 }
 
 fn beside_bar<R>(write: impl FnOnce() -> R) -> R {
@@ -76,7 +71,7 @@ impl Progress {
     pub fn show(&self, finished: usize, message: impl Display) {
         if let Some(bar) = self.0 {
             bar.set_position(finished as u64);
-            bar.set_message(plain(message));
+            bar.set_message(escape_controls(message));
         }
     }
 }
@@ -95,18 +90,18 @@ fn delayed_bar(steps: usize) -> ProgressBar {
     let shown = bar.clone();
     // Without this thread the work is done all the same.
     let _ = std::thread::Builder::new().spawn(move || {
-        std::thread::sleep(PATIENCE);
+        std::thread::sleep(PROGRESS_DELAY);
         shown.set_draw_target(ProgressDrawTarget::stderr());
         while !shown.is_finished() {
             shown.tick();
-            std::thread::sleep(PATIENCE / 10);
+            std::thread::sleep(PROGRESS_DELAY / 10);
         }
     });
     bar
 }
 
 /// What is wrong with some arguments, on one line.
-pub fn misuse(error: &clap::Error) -> anyhow::Error {
+pub fn usage_error(error: &clap::Error) -> anyhow::Error {
     let text = error.render().to_string();
     let reasons = text.split("\n\n").filter(|part| !part.starts_with("Usage:") && !part.starts_with("For more"));
     let reasons: Vec<_> = reasons.map(|part| part.lines().map(str::trim).collect::<Vec<_>>().join(" ")).collect();

@@ -43,10 +43,12 @@ pub use geometry::{Precision, decode_srgb};
 /// The version of glam whose vectors and transforms a [`Model`] holds.
 pub use glam;
 use input::ByteSource;
+#[doc(hidden)]
+pub use input::decode_utf16;
 pub use model::*;
 pub use options::LoadOptions;
 #[doc(hidden)]
-pub use options::Tessellator;
+pub use options::{Resolver, Tessellator};
 
 /// The crease angle that suits most models, in degrees.
 pub const DEFAULT_CREASE_DEGREES: f32 = 35.0;

@@ -1,6 +1,16 @@
 //! What a caller can choose about loading.
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// Hears of the files that a model refers to.
+#[doc(hidden)]
+pub trait Resolver: Debug + Send + Sync + RefUnwindSafe {
+    /// Called with each path at which a file is about to be looked for, so that it can be noted, or fetched to there.
+    fn resolve(&self, path: &Path);
+}
 
 /// Turns a STEP file into a GLB file in metres, or says why it cannot.
 #[doc(hidden)]
@@ -24,9 +34,9 @@ pub struct LoadOptions {
     /// The CAD kernel that the Python package brings. Without one, STEP files are refused.
     #[doc(hidden)]
     pub tessellator: Option<Tessellator>,
-    /// Called with each path at which a companion file is about to be looked for, so that a batch can note or fetch it.
+    /// Lets a batch note or fetch the files that the model refers to, and the viewer watch them.
     #[doc(hidden)]
-    pub on_seek: Option<fn(&Path)>,
+    pub resolver: Option<Arc<dyn Resolver>>,
 }
 
 impl Default for LoadOptions {
@@ -38,7 +48,7 @@ impl Default for LoadOptions {
             time: None,
             animation: None,
             tessellator: None,
-            on_seek: None,
+            resolver: None,
         }
     }
 }

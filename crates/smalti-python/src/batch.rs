@@ -6,10 +6,15 @@ use std::sync::Mutex;
 
 use anyhow::{Context, Result, anyhow};
 use pyo3::prelude::*;
-use smalti_cli::embed::{self, Cluster, Disk, ModelPath, Store, Surroundings};
-use smalti_cli::lock;
+use pyo3::types::PyDict;
+use smalti_jobs::batch::{self, Disk, Store, TaskResources};
+use smalti_jobs::options::{BatchOptions, Options};
+use smalti_jobs::paths::ModelPath;
+use smalti_jobs::{lock, memory};
 
 use crate::error::detached;
+use crate::host::{HOST, run_job};
+use crate::keywords;
 
 /// A model's path, and the folder that it was found under.
 type Found = (OsString, Option<OsString>);
@@ -19,38 +24,47 @@ const FINISHED: &str = "the batch is finished";
 /// The models that these local files and folders stand for.
 #[pyfunction]
 pub fn gather(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Vec<Found>> {
-    let found = detached(py, || embed::gather(&paths, None))?.into_iter().map(ModelPath::into_parts);
+    let found = detached(py, || batch::gather(&paths, None))?.into_iter().map(ModelPath::into_parts);
     Ok(found.map(|(path, folder)| (path.into(), folder.map(Into::into))).collect())
 }
 
 /// Whether a search takes the file at this path from the folder.
 #[pyfunction]
 pub fn is_model(below_folder: PathBuf) -> bool {
-    embed::is_model(&below_folder)
+    batch::is_model(&below_folder)
+}
+
+fn batch_options(keywords: &Bound<'_, PyDict>) -> PyResult<(Options, BatchOptions)> {
+    keywords::apply(keywords, &keywords::for_batches(), Default::default())
 }
 
 /// The end that makes the tasks and keeps the report.
 #[pyclass(frozen, module = "smalti._native")]
 pub struct Batch {
-    batch: Mutex<Option<embed::Batch>>,
+    batch: Mutex<Option<batch::Batch>>,
     #[pyo3(get)]
     threads: usize,
     #[pyo3(get)]
     workers: Option<u16>,
     #[pyo3(get)]
     memory_budget: Option<u64>,
+    /// About the options.
+    #[pyo3(get)]
+    warnings: Vec<String>,
 }
 
 #[pymethods]
 impl Batch {
     #[new]
-    fn new(py: Python<'_>, keywords: &str, models: Vec<Found>, report: PathBuf, on_disk: bool) -> PyResult<Self> {
-        detached(py, || {
-            let cluster = Cluster::new(keywords)?;
-            let models = models.into_iter().map(|(path, folder)| ModelPath::new(path.into(), folder.map(Into::into)));
-            let batch = Mutex::new(Some(cluster.batch(models.collect(), report, on_disk)?));
-            Ok(Self { batch, threads: cluster.threads, workers: cluster.workers, memory_budget: cluster.memory_budget })
-        })
+    fn new(keywords: &Bound<'_, PyDict>, models: Vec<Found>, report: PathBuf, on_disk: bool) -> PyResult<Self> {
+        let options = batch_options(keywords)?;
+        let threads = batch::cluster_threads(&options.0);
+        let BatchOptions { workers, memory_budget, .. } = options.1;
+        let models = models.into_iter().map(|(path, folder)| ModelPath::new(path.into(), folder.map(Into::into)));
+        let (batch, warnings) = run_job(keywords.py(), |context| {
+            batch::cluster_batch(context, options, models.collect(), report, on_disk)
+        })?;
+        Ok(Self { batch: Mutex::new(Some(batch)), threads, workers, memory_budget, warnings })
     }
 
     fn tasks(&self, py: Python<'_>) -> PyResult<Vec<String>> {
@@ -69,7 +83,7 @@ impl Batch {
 }
 
 impl Batch {
-    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut embed::Batch) -> Result<T> + Send) -> PyResult<T> {
+    fn with<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut batch::Batch) -> Result<T> + Send) -> PyResult<T> {
         detached(py, || work(lock(&self.batch).as_mut().context(FINISHED)?))
     }
 }
@@ -77,7 +91,7 @@ impl Batch {
 /// The end that carries tasks out.
 #[pyclass(frozen, module = "smalti._native")]
 pub struct Worker {
-    worker: Mutex<embed::Worker>,
+    worker: Mutex<batch::Worker>,
     budget: u64,
     inputs: Box<dyn Store + Send>,
     outputs: Box<dyn Store + Send>,
@@ -89,7 +103,7 @@ impl Worker {
     #[new]
     fn new(
         py: Python<'_>,
-        keywords: &str,
+        keywords: &Bound<'_, PyDict>,
         folder: PathBuf,
         budget: Option<u64>,
         inputs: Option<Py<PyAny>>,
@@ -98,8 +112,9 @@ impl Worker {
         let store = |remote: Option<Py<PyAny>>| -> Box<dyn Store + Send> {
             remote.map_or(Box::new(Disk), |remote| Box::new(Remote(remote)))
         };
-        let worker = Mutex::new(detached(py, || embed::worker(keywords, folder))?);
-        let budget = budget.unwrap_or_else(embed::default_budget);
+        let options = batch_options(keywords)?;
+        let worker = Mutex::new(detached(py, || batch::cluster_worker(HOST, &options, folder))?);
+        let budget = budget.unwrap_or_else(memory::default_budget);
         Ok(Self { worker, budget, inputs: store(inputs), outputs: store(outputs) })
     }
 
@@ -107,11 +122,11 @@ impl Worker {
         detached(py, || {
             let budget = self.budget;
             let admits = |bytes| bytes <= self.budget;
-            let surroundings = Surroundings { inputs: &*self.inputs, outputs: &*self.outputs, budget, admits: &admits };
+            let resources = TaskResources { inputs: &*self.inputs, outputs: &*self.outputs, budget, admits: &admits };
             let mut worker = lock(&self.worker);
-            let outcome = worker.run(serde_json::from_str(task)?, &surroundings);
+            let outcome = worker.run(serde_json::from_str(task)?, &resources);
             // What one model leaves behind must not cost the next its chance.
-            worker.shrink_to(budget / 2);
+            worker.limit_memory(budget / 2);
             Ok(serde_json::to_string(&outcome)?)
         })
     }

@@ -2,10 +2,9 @@
 
 use std::io;
 
-use pyo3::exceptions::{PyFileNotFoundError, PyOSError, PyPermissionError, PyRuntimeError, PyTypeError, PyValueError};
+use pyo3::exceptions::{PyFileNotFoundError, PyOSError, PyPermissionError, PyRuntimeError, PyValueError};
 use pyo3::marker::Ungil;
 use pyo3::prelude::*;
-use smalti_cli::embed::UnknownKeyword;
 use smalti_formats::ErrorKind;
 
 pyo3::create_exception!(smalti, ModelError, PyValueError, "A file is broken, too large, or no model that is read.");
@@ -33,8 +32,6 @@ pub fn exception(error: anyhow::Error) -> PyErr {
         }
     } else if let Some(failure) = error.downcast_ref::<io::Error>() {
         io::Error::new(failure.kind(), message).into()
-    } else if error.is::<UnknownKeyword>() {
-        PyTypeError::new_err(message)
     } else if matches!(error.downcast_ref(), Some(smalti_scene::Error::Pipeline(_))) {
         PyRuntimeError::new_err(message)
     } else {

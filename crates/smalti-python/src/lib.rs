@@ -4,6 +4,7 @@
 mod batch;
 mod error;
 mod host;
+mod keywords;
 mod parts;
 mod scene;
 
@@ -26,7 +27,6 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        crate::host::install();
         module.add("VERSION", env!("CARGO_PKG_VERSION"))
     }
 }

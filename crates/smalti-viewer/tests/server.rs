@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::TcpStream;
 
-use smalti_viewer::server::{Api, Listening, MOST_BODY_BYTES, MOST_HEAD_BYTES, Page, Reply, Route, Server};
+use smalti_viewer::server::{Api, Listening, MAX_BODY_BYTES, MAX_HEAD_BYTES, Page, Reply, Route, Server};
 
 struct Echo;
 
@@ -20,8 +20,7 @@ struct Client {
 
 impl Client {
     fn new() -> Self {
-        let server =
-            Server::bind(&Listening { allow_host: vec!["proxy.test".into()], ..Listening::default() }).unwrap();
+        let server = Server::bind(&listening(|options| options.allow_host = vec!["proxy.test".into()])).unwrap();
         let url = server.url();
         let (host, token) = url.strip_prefix("http://").unwrap().trim_end_matches('/').split_once('/').unwrap();
         let ticket = server.single_use_url().unwrap().rsplit('/').next().unwrap().into();
@@ -57,7 +56,7 @@ fn listens_on_loopback_with_a_new_token_each_time() {
 fn a_port_in_use_is_named() {
     let client = Client::new();
     let port = client.host.rsplit(':').next().unwrap().parse().ok();
-    let error = Server::bind(&Listening { port, ..Listening::default() }).err().unwrap();
+    let error = Server::bind(&listening(|options| options.port = port)).err().unwrap();
     assert!(error.to_string().starts_with(&format!("cannot listen on {}", client.host)), "{error}");
 }
 
@@ -128,9 +127,9 @@ fn no_file_is_served() {
 fn requests_are_bounded_and_must_be_well_formed() {
     let client = Client::new();
     let status = |rest: &str| client.status(&format!("POST /TOKEN/api/v1/echo HTTP/1.1\nHost: HOST\n{rest}"));
-    assert_eq!(status(&format!("Content-Length: {MOST_BODY_BYTES}\n\n\"{}\"", "a".repeat(MOST_BODY_BYTES - 2))), 200);
-    assert_eq!(status(&format!("Content-Length: {}\n\n", MOST_BODY_BYTES + 1)), 413);
-    assert_eq!(status(&format!("Cookie: {}\n\n", "a".repeat(MOST_HEAD_BYTES))), 431);
+    assert_eq!(status(&format!("Content-Length: {MAX_BODY_BYTES}\n\n\"{}\"", "a".repeat(MAX_BODY_BYTES - 2))), 200);
+    assert_eq!(status(&format!("Content-Length: {}\n\n", MAX_BODY_BYTES + 1)), 413);
+    assert_eq!(status(&format!("Cookie: {}\n\n", "a".repeat(MAX_HEAD_BYTES))), 431);
     assert_eq!(status("Transfer-Encoding: chunked\n\n"), 411);
     assert_eq!(status("Content-Length: -1\n\n"), 400);
     assert_eq!(status("Content-Length: 1\n\n{"), 400);
@@ -153,4 +152,10 @@ fn a_connection_outlives_a_call_that_panics() {
     );
     assert!(answer.starts_with("HTTP/1.1 500") && answer.ends_with("\"hi\""), "{answer}");
     assert_eq!(answer.matches("Content-Security-Policy: default-src 'none'").count(), 2);
+}
+
+fn listening(change: impl FnOnce(&mut Listening)) -> Listening {
+    let mut options = Listening::default();
+    change(&mut options);
+    options
 }

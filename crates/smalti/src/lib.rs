@@ -68,6 +68,7 @@
 //! | Shaders in WGSL | the module `wgsl`, with the default feature of that name |
 //! | Frame captures for `smalti debug` | the module `capture`, with the default feature of that name |
 //! | Meshlets and levels of detail | the module `meshlet`, with the default feature `meshlets` |
+//! | From a model file to a picture in one call | the module `jobs`, with the default feature `models` |
 //! | Model files and their renderer | the modules `formats` and `scene`, with the default feature `models` |
 //!
 //! The repository's `docs/guide.md` maps Metal's names to these, and shows the examples; `docs/stability.md`
@@ -92,6 +93,32 @@ pub use smalti_meshlet as meshlet;
 #[doc(inline)]
 pub use smalti_wgsl as wgsl;
 
+/// From a model file to pictures, with the options of the `smalti` command and on the same path.
+///
+/// ```no_run
+/// let mut options = smalti::jobs::Options::default();
+/// options.picture.size = Some([512, 512]);
+/// options.outputs.output = Some("part.png".into());
+/// smalti::jobs::render("part.stl", &options)?;
+/// # Ok::<(), smalti::jobs::Error>(())
+/// ```
+///
+/// Each call reads and prepares the model anew. To keep one and draw it again and again, use [`scene`].
+#[cfg(feature = "models")]
+pub mod jobs {
+    #[doc(inline)]
+    pub use smalti_jobs::Error;
+    #[doc(inline)]
+    pub use smalti_jobs::encode::PictureFormat;
+    #[doc(inline)]
+    pub use smalti_jobs::library::{Drawn, Rendered, draw, render};
+    #[doc(inline)]
+    pub use smalti_jobs::options::{
+        BackendKind, BackendOptions, CameraOptions, CullingOptions, LensOptions, LoadingOptions, MarkerOptions,
+        Options, OutputOptions, PackingOptions, PartOptions, PartSelector, PictureOptions, ProcessorOptions, Simd,
+    };
+}
+
 /// Draws models: cameras, materials, lighting and the model renderer, all on the public pipeline API.
 ///
 /// Take an [`Outline`](scene::Outline) of a model to frame [`Camera`](scene::Camera)s, turn the model into a
@@ -114,3 +141,8 @@ struct Guide;
 #[cfg(all(doctest, feature = "wgsl"))]
 #[doc = include_str!("../docs/wgsl.md")]
 struct WgslGuide;
+
+/// Likewise for the page on jobs.
+#[cfg(all(doctest, feature = "models"))]
+#[doc = include_str!("../docs/rust.md")]
+struct JobsGuide;

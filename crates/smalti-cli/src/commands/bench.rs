@@ -3,32 +3,39 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::Result;
-use clap::ArgMatches;
+use anyhow::{Context as _, Result};
 use serde::Serialize;
+use smalti_jobs::options::{Limit, Options};
+use smalti_jobs::paths::ModelPath;
+use smalti_jobs::render::{DefaultPicture, RenderJob, Writer};
+use smalti_jobs::summary::{MeanStats, milliseconds};
+use smalti_jobs::{Context, Usage, memory};
 use smalti_meshlet::Builder;
 
-use crate::batch::ModelPath;
-use crate::cameras::Given;
-use crate::json::{self, Stats, milliseconds};
-use crate::memory;
-use crate::options::{Drawing, warn_of_idle_options};
-use crate::output::Writer;
-use crate::stage::Stage;
-use crate::terminal::{self, Progress, row};
+use super::read_config;
+use crate::flags::Flags;
+use crate::json;
+use crate::table::{self, row};
+use crate::terminal::{self, Progress};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// The model file; - is standard input.
     model: PathBuf,
-    /// Frames to time, after one that warms up. Outputs, if any are named, get the last.
-    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
-    frames: u32,
-    /// Print JSON.
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    pub drawing: Drawing,
+    options: Flags<(BenchOptions, Options)>,
+}
+
+smalti_jobs::option_group! {
+    /// The options that only `bench` has.
+    pub struct BenchOptions under "" {
+        /// Frames to time, after one that warms up. Outputs, if any are named, get the last.
+        #[option(value_name = "N", limit = Limit::Range(1.0, 1e6))]
+        frames: Option<u32> = 16,
+        /// Print JSON.
+        #[option()]
+        json: bool,
+    }
 }
 
 #[derive(Serialize)]
@@ -50,40 +57,47 @@ struct Report {
     peak_memory_bytes: Option<u64>,
     /// The share of the frames' time that more threads would not shorten.
     serial_share: Option<f64>,
-    stats: Option<Stats>,
+    stats: Option<MeanStats>,
     frames_ms: Vec<f64>,
 }
 
-pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<()> {
-    let Arguments { model: path, frames, json, drawing } = arguments;
-    let mut stage = Stage::new(drawing, given, false)?;
-    if stage.plan.uses_standard_output() {
-        return Err(crate::Usage::error("bench prints its times on standard output, so no file can go there"));
-    }
-    stage.plan.check_places()?;
-    warn_of_idle_options(matches, &stage, 1);
-    let frames = frames as usize;
+pub fn run(context: &Context, Arguments { model: path, options: Flags(typed) }: Arguments) -> Result<()> {
+    let config = read_config(&typed.1)?;
+    let (bench, mut job) = config.complete(&typed, |(bench, options)| {
+        let job = RenderJob::new(context, options, config.camera_inputs(), DefaultPicture::Omitted)?;
+        if job.plan.uses_standard_output() {
+            return Err(Usage::error("bench prints its times on standard output, so no file can go there"));
+        }
+        job.plan.check_places()?;
+        Ok((bench, job))
+    })?;
+    job.warn_of_idle_options(1);
+    let frames = bench.frames() as usize;
     let progress = Progress::start(frames);
     progress.show(0, "preparing");
-    let loaded = stage.load(&path)?;
-    let triangles = loaded.0.counts().triangles;
-    stage.views.default_to_tour(&loaded.0);
-    let labels = stage.views.labels();
+    let model = job.open(&path)?;
+    job.setup.views.default_to_tour(&model.model());
+    job.setup.builder = Some(Builder::Best);
+    let labels = job.setup.views.labels();
     let last = (frames - 1) % labels.len();
-    stage.plan.check_names(&[ModelPath::from(&path)], &labels[last..=last], &stage.companions)?;
-    let mut subject = stage.prepare(&path, loaded, Builder::Best)?;
+    let path = ModelPath::from(path);
+    job.plan.check_names(std::slice::from_ref(&path), &labels[last..=last], &job.option_files())?;
+    let mut writer = Writer::new(&job, path, &model, last..last + 1);
+    let prepared = model.prepare(&job.setup).with_context(|| model.name.clone())?;
 
-    stage.draw(&mut subject, 0)?;
+    let mut renderer = job.setup.renderer()?;
+    let mut draw = |view| prepared.draw(&mut renderer, view).with_context(|| model.name.clone());
+    draw(0)?;
     let mut frames_ms = Vec::new();
-    let mut stats = Stats::default();
+    let mut stats = MeanStats::default();
     for index in 0..frames {
         progress.show(index, "drawing");
         let start = Instant::now();
-        let frame = stage.draw(&mut subject, index % labels.len())?;
+        let frame = draw(index % labels.len())?;
         frames_ms.push(milliseconds(start.elapsed()));
         stats.add(&frame.stats);
         if index + 1 == frames {
-            Writer::new(&stage, &path, last..last + 1).write(&subject, last, &frame)?;
+            writer.write(&prepared, last, &frame)?;
         }
     }
     drop(progress);
@@ -94,22 +108,23 @@ pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<(
         median_ms: sorted[(frames - 1) / 2].midpoint(sorted[frames / 2]),
         min_ms: sorted[0],
         max_ms: sorted[frames - 1],
-        load_ms: milliseconds(subject.load_time),
-        prepare_ms: milliseconds(subject.prepare_time),
-        triangles,
+        load_ms: milliseconds(model.load_time),
+        prepare_ms: milliseconds(prepared.prepare_time()),
+        triangles: model.counts.triangles,
         views: labels.len(),
-        size: subject.shots[0].size,
-        samples: stage.settings.samples,
-        threads: stage.device.threads(),
-        simd: stage.device.simd().to_string(),
-        adapter: stage.backend.adapter().map(Into::into),
+        size: prepared.cameras[0].size,
+        samples: job.setup.settings.samples,
+        threads: job.setup.device.threads(),
+        simd: job.setup.device.simd().to_string(),
+        adapter: job.setup.backend.adapter().map(Into::into),
         peak_memory_bytes: memory::peak(),
         serial_share: stats.serial_share(),
-        stats: stage.settings.stats.then_some(stats),
+        stats: job.setup.settings.stats.then_some(stats),
         frames_ms,
     };
-    std::mem::forget(subject);
-    if json { json::print(&report) } else { terminal::print(report.table()) }
+    drop(prepared);
+    std::mem::forget(model);
+    if bench.json { json::print(&report) } else { terminal::print(report.table()) }
 }
 
 impl Report {
@@ -130,8 +145,8 @@ impl Report {
         ];
         rows.extend(self.adapter.iter().map(|adapter| row("adapter", adapter)));
         rows.extend(self.peak_memory_bytes.map(|bytes| row("peak memory", format_args!("{} MiB", bytes >> 20))));
-        rows.extend(self.stats.iter().flat_map(Stats::rows));
+        rows.extend(self.stats.iter().flat_map(table::stats));
         rows.extend(self.serial_share.map(|share| row("serial share", format_args!("{:.2}%", 100.0 * share))));
-        terminal::table(&rows)
+        table::text(&rows)
     }
 }

@@ -2,17 +2,24 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use clap::ArgMatches;
+use anyhow::{Context as _, Result};
 use smalti_capture::Capture;
+use smalti_jobs::options::{OptionSet, ProcessorOptions};
+use smalti_jobs::output::{Destination, save};
+use smalti_jobs::{Context, Usage};
+use smalti_viewer::Debugger;
 use smalti_viewer::server::Listening;
 
-use crate::options::{Processor, Stated};
-use crate::output::{Destination, save};
-use crate::pages::{Debugger, serve};
-use crate::{Usage, terminal};
+use super::serve::serve;
+use crate::flags::Flags;
+use crate::terminal;
 
-pub const EXAMPLES: &str = "Examples:
+/// The options that are about the page.
+const PAGE_OPTIONS: [&str; 5] = ["shader", "port", "host", "allow_host", "no_open"];
+
+pub const EXAMPLES: &str = "The options about the processor are for replays.
+
+Examples:
   smalti render part.stl --capture frame.smalticap
   smalti debug frame.smalticap
   smalti debug frame.smalticap --shader water.wgsl
@@ -24,23 +31,24 @@ pub struct Arguments {
     capture: PathBuf,
     /// Use this file in place of the capture's WGSL module of the same name, and again whenever it changes;
     /// repeatable.
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["replay", "trace"])]
+    #[arg(long, value_name = "FILE")]
     shader: Vec<PathBuf>,
     /// Open no page: draw the frame again from the file, and fail unless every pass leaves the same bits.
-    #[arg(long, conflicts_with = "Listening")]
+    #[arg(long, conflicts_with_all = PAGE_OPTIONS)]
     replay: bool,
     /// Open no page: write the timeline of threads in Chrome's trace format; - is standard output.
-    #[arg(long, value_name = "FILE", conflicts_with = "Listening")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = PAGE_OPTIONS)]
     trace: Option<PathBuf>,
     #[command(flatten)]
-    listening: Listening,
-    #[command(flatten, next_help_heading = "Processor, for replays")]
-    processor: Processor,
+    listening: Flags<Listening>,
+    #[command(flatten)]
+    processor: Flags<ProcessorOptions>,
 }
 
-pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<()> {
-    let Arguments { capture: path, shader, replay, trace, listening, processor } = arguments;
-    let device = processor.device()?;
+pub fn run(context: &Context, arguments: Arguments) -> Result<()> {
+    let Arguments { capture: path, shader, replay, trace, listening: Flags(listening), processor: Flags(processor) } =
+        arguments;
+    let device = context.device(&processor)?;
     let trace = trace.as_deref().map(Destination::new).transpose()?;
     let capture = Capture::open(&path)?;
     if !replay && trace.is_none() {
@@ -51,13 +59,14 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> Result<()> {
         if destination == Destination::new(&path)? {
             return Err(Usage::error(format_args!("{destination} would overwrite the capture")));
         }
-        save(vec![(destination, (capture.chrome_trace() + "\n").into_bytes())])?;
+        save(context, vec![(destination, (capture.chrome_trace() + "\n").into_bytes())])?;
     }
     if replay {
         capture.replay(&device).with_context(|| path.display().to_string())?;
         terminal::note("The replay left the same bits after every pass.\n");
     } else {
-        for Stated { name, .. } in Stated::all::<Processor>(matches) {
+        for stated in processor.stated() {
+            let name = &stated.declaration.long;
             terminal::warning(format_args!("--{name} has no effect with --trace, unless there is --replay"));
         }
     }

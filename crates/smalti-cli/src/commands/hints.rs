@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use clap::ValueEnum;
 use clap::error::{ContextKind, ErrorKind};
-
-use crate::encode::PictureFormat;
-use crate::{Usage, batch};
+use smalti_jobs::encode::PictureFormat;
+use smalti_jobs::options::Value;
+use smalti_jobs::{Usage, batch};
 
 /// `smalti part.stl`.
 pub fn missing_command(error: &clap::Error) -> Option<anyhow::Error> {
@@ -27,9 +26,7 @@ pub fn missing_command(error: &clap::Error) -> Option<anyhow::Error> {
 
 /// `smalti render part.stl picture.png`.
 pub fn check_missing_output(models: &[PathBuf]) -> Result<()> {
-    let is_picture = |path: &Path| {
-        path.extension().is_some_and(|extension| PictureFormat::from_str(&extension.to_string_lossy(), true).is_ok())
-    };
+    let is_picture = |path: &Path| path.extension().is_some_and(|extension| PictureFormat::parse(extension).is_ok());
     match models {
         [_, .., last] if is_picture(last) && !last.is_dir() => Err(Usage::error(format_args!(
             "{0} is named as a model; to write the picture there, say -o {0}",

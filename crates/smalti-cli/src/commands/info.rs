@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
-use serde::Serialize;
-use smalti_scene::{Packing, Preparation, Scene};
+use anyhow::Result;
+use smalti_jobs::Context;
+use smalti_jobs::model::Origin;
+use smalti_jobs::options::{LoadingOptions, OptionSet, Options, PackingOptions, ProcessorOptions, Spelling};
+use smalti_jobs::summary::ModelSummary;
 
-use crate::json::{self, Contents, StoredMeshlets};
-use crate::options::{Loading, Processor};
+use crate::flags::Flags;
 use crate::terminal::{self, Progress};
+use crate::{json, table};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,43 +19,29 @@ pub struct Arguments {
     /// Print JSON.
     #[arg(long)]
     json: bool,
-    #[command(flatten, next_help_heading = "Measuring")]
-    packing: Packing,
-    #[command(flatten, next_help_heading = "Loading")]
-    loading: Loading,
-    #[command(flatten, next_help_heading = "Processor")]
-    processor: Processor,
+    #[command(flatten)]
+    packing: Flags<PackingOptions>,
+    #[command(flatten)]
+    loading: Flags<LoadingOptions>,
+    #[command(flatten)]
+    processor: Flags<ProcessorOptions>,
 }
 
-#[derive(Serialize)]
-struct Report {
-    #[serde(flatten)]
-    contents: Contents,
-    stored_meshlets: StoredMeshlets,
-}
-
-pub fn run(arguments: &Arguments) -> Result<()> {
-    arguments.packing.validate().map_err(crate::Usage::error)?;
-    let device = arguments.processor.device()?;
-    let name = Loading::describe(&arguments.model);
+pub fn run(context: &Context, arguments: Arguments) -> Result<()> {
+    let mut options = Options::default();
+    options.packing = arguments.packing.0;
+    options.loading = arguments.loading.0;
+    options.processor = arguments.processor.0;
+    options.check(Spelling::Flag)?;
+    let origin = Origin::of_argument(&arguments.model);
     let progress = Progress::start(1);
-    progress.show(0, format_args!("loading {name}"));
-    let mut model = arguments.loading.model(&device, &arguments.model, false)?;
-    let contents = device.install(|| Contents::new(&model))?;
-    let mut stored_meshlets = StoredMeshlets::default();
-    if contents.has_triangles() {
-        let mut preparation = Preparation::default();
-        preparation.packing = arguments.packing;
-        // They were counted, but not decoded.
-        model.images.clear();
-        let scene = Scene::new(&device, model, &preparation).context(name)?;
-        stored_meshlets = device.install(|| StoredMeshlets::new(&scene))?;
-        std::mem::forget(scene);
-    }
+    progress.show(0, format_args!("loading {}", origin.name()));
+    let (summary, scene) = ModelSummary::read(context, origin, &options)?;
+    std::mem::forget(scene);
     drop(progress);
     if arguments.json {
-        json::print(&Report { contents, stored_meshlets })
-    } else {
-        terminal::print(terminal::table(&[contents.rows(), stored_meshlets.rows()].concat()))
+        return json::print(&summary);
     }
+    let rows = [table::contents(&summary.contents), table::meshlets(&summary.stored_meshlets)].concat();
+    terminal::print(table::text(&rows))
 }

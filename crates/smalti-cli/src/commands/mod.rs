@@ -5,7 +5,8 @@ mod debug;
 mod diff;
 mod hints;
 mod info;
-pub mod render;
+mod render;
+mod serve;
 mod shader;
 mod support;
 mod view;
@@ -14,12 +15,13 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 use clap::error::ErrorKind;
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use smalti_jobs::Context;
+use smalti_jobs::config::Config;
+use smalti_jobs::options::{BatchOptions, Options, Schema};
+use smalti_viewer::server::Listening;
 
-use crate::cameras::Given;
-use crate::options::{Config, is_stated};
-use crate::stage::Stage;
-use crate::{Exit, Usage, terminal};
+use crate::{Exit, terminal};
 
 /// Draws 3D models on the CPU, without a GPU or a display.
 #[derive(Parser)]
@@ -66,31 +68,26 @@ pub fn grammar() -> clap::Command {
     Cli::command()
 }
 
-pub fn run(typed: Vec<OsString>) -> Result<Exit> {
-    let config = Config::find(&grammar(), &typed)?;
-    let done = match grammar().try_get_matches_from(config.added_to(&typed)) {
-        Ok(matches) => dispatch(&matches, &config),
+pub fn run(context: Context, typed: Vec<OsString>) -> Result<Exit> {
+    match grammar().try_get_matches_from(typed).and_then(|matches| Cli::from_arg_matches(&matches)) {
+        Ok(cli) => dispatch(context, cli.command),
         Err(error) if !error.use_stderr() => Ok(error.print().map_or(Exit::Failed, |()| Exit::Done)),
         Err(error) if error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
             Ok(error.print().map_or(Exit::Failed, |()| Exit::Misused))
         }
-        Err(error) => Err(hints::missing_command(&error).unwrap_or_else(|| terminal::misuse(&error))),
-    };
-    done.map_err(|error| {
-        if error.is::<Usage>() { config.blame(error, &typed, |words| rehearse(words, &config)) } else { error }
-    })
+        Err(error) => Err(hints::missing_command(&error).unwrap_or_else(|| terminal::usage_error(&error))),
+    }
 }
 
-fn dispatch(matches: &ArgMatches, config: &Config) -> Result<Exit> {
-    let (command, own, given) = parts(matches, config)?;
+fn dispatch(context: Context, command: Command) -> Result<Exit> {
     match command {
-        Command::Render(arguments) => return render::run(arguments, given, own),
-        Command::Diff(arguments) => return diff::run(&arguments),
-        Command::Shader(arguments) => return shader::run(&arguments),
-        Command::Bench(arguments) => bench::run(arguments, given, own)?,
-        Command::View(arguments) => view::run(arguments, given, own)?,
-        Command::Debug(arguments) => debug::run(arguments, own)?,
-        Command::Info(arguments) => info::run(&arguments)?,
+        Command::Render(arguments) => return render::run(context, arguments),
+        Command::Diff(arguments) => return diff::run(&context, &arguments),
+        Command::Shader(arguments) => return shader::run(&context, &arguments),
+        Command::Bench(arguments) => bench::run(&context, arguments)?,
+        Command::View(arguments) => view::run(&context, arguments)?,
+        Command::Debug(arguments) => debug::run(&context, arguments)?,
+        Command::Info(arguments) => info::run(&context, arguments)?,
         Command::Completions { shell } => support::completions(shell)?,
         Command::Man => support::man()?,
         Command::Thumbnailer => support::thumbnailer()?,
@@ -98,20 +95,8 @@ fn dispatch(matches: &ArgMatches, config: &Config) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-/// Checks a command line as a run would, but reads no model and writes nothing.
-fn rehearse(words: Vec<OsString>, config: &Config) -> Result<()> {
-    let matches = grammar().try_get_matches_from(words).map_err(|error| terminal::misuse(&error))?;
-    match parts(&matches, config)? {
-        (Command::Render(arguments), _, given) => Stage::new(arguments.drawing, given, true)?.plan.check_places(),
-        (Command::Bench(arguments), _, given) => Stage::new(arguments.drawing, given, false)?.plan.check_places(),
-        (Command::View(arguments), _, given) => view::check(arguments, given),
-        _ => Ok(()),
-    }
-}
-
-/// The command, the matches of its own options, and what its cameras depend on.
-fn parts<'a>(matches: &'a ArgMatches, config: &Config) -> Result<(Command, &'a ArgMatches, Given)> {
-    let own = matches.subcommand().map_or(matches, |(_, own)| own);
-    let given = Given { size_is_stated: is_stated(own, "size"), viewpoints: config.viewpoints.clone() };
-    Ok((Cli::from_arg_matches(matches)?.command, own, given))
+/// One config file serves `render`, `bench` and `view`, each of which passes over the keys that only another has.
+fn read_config(typed: &Options) -> Result<Config> {
+    let known = Schema::of::<Options>().with::<BatchOptions>().with::<bench::BenchOptions>().with::<Listening>();
+    Config::read(typed, &known)
 }

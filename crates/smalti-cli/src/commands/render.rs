@@ -1,22 +1,21 @@
 //! `smalti render`.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use clap::ArgMatches;
-use smalti_meshlet::Builder;
-use smalti_scene::Frame;
+use smalti_jobs::batch::serve::BatchLink;
+use smalti_jobs::batch::{self, Batch, BatchEvent, Tally, WorkerSettings};
+use smalti_jobs::options::{BatchOptions, Options};
+use smalti_jobs::paths::{self, ModelPath};
+use smalti_jobs::render::{self, DefaultPicture, DrawnView, RenderJob};
+use smalti_jobs::summary::{MeanStats, milliseconds};
+use smalti_jobs::{Context, Usage};
 
-use super::hints;
-use crate::batch::{self, Batch, BatchOptions, Job, ModelPath};
-use crate::cameras::Given;
-use crate::json::{Stats, milliseconds};
-use crate::options::{Drawing, Loading, is_stated, warn_of_idle_options};
-use crate::output::Writer;
-use crate::stage::{Stage, Subject};
-use crate::terminal::{self, Progress, row};
-use crate::{Exit, Usage};
+use super::{hints, read_config};
+use crate::flags::Flags;
+use crate::table::{self, row};
+use crate::terminal::{self, Progress};
+use crate::{Exit, interrupt};
 
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl
@@ -25,111 +24,120 @@ pub const EXAMPLES: &str = "Examples:
   smalti render part.stl --turntable 60 --size 512 --background white -o spin.gif
   smalti render scan.ply --depth depth.npy --metadata cameras.json";
 
-/// From this many views on, the slower meshlet builder is used.
-const MANY_VIEWS: usize = 16;
-
 #[derive(clap::Args)]
 pub struct Arguments {
     /// STL, OBJ, PLY, OFF, 3MF, CSF or glTF files, gzipped or not, or folders of them; - is standard input. Each is
     /// drawn on its own.
-    #[arg(value_name = "MODEL", required_unless_present_any = ["list", "serve"])]
+    #[arg(value_name = "MODEL")]
     models: Vec<PathBuf>,
     #[command(flatten)]
-    pub drawing: Drawing,
-    #[command(flatten, next_help_heading = "Batches")]
-    pub batch: BatchOptions,
+    options: Flags<(Options, BatchOptions)>,
     /// Be a worker process of a batch.
     #[arg(long, hide = true)]
     serve: bool,
 }
 
-pub fn run(arguments: Arguments, given: Given, matches: &ArgMatches) -> Result<Exit> {
-    let Arguments { models, drawing, batch: options, serve } = arguments;
-    let is_standard_input = |path: &Path| path == "-" || path == "/dev/stdin";
-    if models.iter().chain(&options.list).filter(|path| is_standard_input(path)).count() > 1 {
-        return Err(Usage::error("standard input can be read only once"));
+pub fn run(mut context: Context, Arguments { models, options: Flags(typed), serve }: Arguments) -> Result<Exit> {
+    let link = serve.then(|| BatchLink::connect(&mut context, interrupt::exit_between_writes)).transpose()?;
+    let config = read_config(&typed.0)?;
+    let (job, batch) = config.complete(&typed, |(options, batch)| {
+        if !serve {
+            check_inputs(&models, &options, &batch)?;
+        }
+        let job = RenderJob::new(&context, options, config.camera_inputs(), DefaultPicture::Written)?;
+        // A worker's folders may be made only when its first output is.
+        (!serve).then(|| job.plan.check_places()).transpose()?;
+        Ok((job, batch))
+    })?;
+    if let Some(link) = link {
+        return link.serve(&job).map(|()| Exit::Done);
     }
-    if !is_stated(matches, "output") {
-        hints::check_missing_output(&models)?;
-    }
-    let stage = Stage::new(drawing, given, true)?;
-    if serve {
-        return batch::serve::run(&stage).map(|()| Exit::Done);
-    }
-    stage.plan.check_places()?;
-    let models = batch::gather(&models, options.list.as_deref())?;
-    let kept: Vec<_> = stage.companions.iter().chain(&options.list).chain(&options.report).cloned().collect();
-    let labels = stage.views.labels();
-    stage.plan.check_names(&models, &labels, &kept)?;
-    warn_of_idle_options(matches, &stage, labels.len());
+    let models = batch::gather(&models, batch.list.as_deref())?;
+    job.check_names(&models, batch.list.iter().chain(&batch.report).cloned())?;
+    job.warn_of_idle_options(job.setup.views.count());
 
-    let needs_this_process = stage.settings.stats
-        || stage.plan.uses_standard_output()
-        || models.iter().any(|model| is_standard_input(&model.input));
-    match (needs_this_process, options.asks_for_workers()) {
+    let needs_this_process = job.options.picture.stats
+        || job.plan.uses_standard_output()
+        || models.iter().any(|model| is_standard_input(model.path()));
+    match (needs_this_process, batch.asks_for_workers()) {
         (true, true) => Err(Usage::error(
             "--report, --workers, --timeout and --memory-budget use worker processes, which have no standard input or \
              output, and so no --stats",
         )),
-        (false, asked) if asked || models.len() > 1 => {
-            let job = Job::new(matches, &options)?;
-            let batch = Batch::new(models, job.recipe(&stage.companions)?, options.report)?;
-            batch::run(batch, &job, stage.device.threads(), options.workers.map(usize::from))
-        }
-        _ => Ok(draw_here(&stage, &models)),
+        (false, asked) if asked || models.len() > 1 => draw_in_workers(&job, models, batch),
+        _ => Ok(draw_here(&job, &models)),
     }
 }
 
-/// The meshlet builder that pays for this many views.
-pub fn builder(views: usize) -> Builder {
-    if views >= MANY_VIEWS { Builder::Best } else { Builder::Fast }
+fn check_inputs(models: &[PathBuf], options: &Options, batch: &BatchOptions) -> Result<()> {
+    if models.is_empty() && batch.list.is_none() {
+        return Err(Usage::error("no <MODEL> is given: name a model file or a folder, or use --list"));
+    }
+    if models.iter().chain(&batch.list).filter(|path| is_standard_input(path)).count() > 1 {
+        return Err(Usage::error("standard input can be read only once"));
+    }
+    if options.outputs.output.is_none() { hints::check_missing_output(models) } else { Ok(()) }
 }
 
-fn draw_here(stage: &Stage, models: &[ModelPath]) -> Exit {
-    let labels = stage.views.labels();
-    let builder = builder(labels.len());
-    let progress = Progress::start(models.len() * labels.len());
+fn is_standard_input(path: &Path) -> bool {
+    path == "-" || path == "/dev/stdin"
+}
+
+fn draw_in_workers(job: &RenderJob, models: Vec<ModelPath>, options: BatchOptions) -> Result<Exit> {
+    let settings = WorkerSettings::new(job.context.host, &job.options, &options)?;
+    let batch = Batch::new(job, models, options.report.clone())?;
+    let progress = Progress::start(batch.count());
+    let show = |event: BatchEvent| match event {
+        BatchEvent::Begun(path, Tally { drawn, unchanged, failed }) => {
+            let failures = if failed > 0 { format!("{failed} failed; ") } else { String::new() };
+            progress.show(drawn + unchanged + failed, format_args!("{failures}{}", path.display()));
+        }
+        BatchEvent::Failed(error) => terminal::error(error),
+    };
+    let workers = options.workers.map(usize::from);
+    let Tally { drawn, unchanged, failed } = batch::run(batch, &settings, job.setup.device.threads(), workers, &show)?;
+    drop(progress);
+    if options.report.is_some() {
+        terminal::print(format!("{drawn} drawn, {unchanged} unchanged, {failed} failed\n"))?;
+    }
+    Ok(if failed > 0 { Exit::Failed } else { Exit::Done })
+}
+
+fn draw_here(job: &RenderJob, models: &[ModelPath]) -> Exit {
+    let views = job.setup.views.count();
+    let progress = Progress::start(models.len() * views);
     let mut status = Exit::Done;
-    for (index, place) in models.iter().enumerate() {
-        let path = &*place.input;
-        let finished = index * labels.len();
-        progress.show(finished, format_args!("loading {}", Loading::describe(path)));
-        let drawn = stage.load(path).and_then(|model| stage.prepare(path, model, builder)).and_then(|mut subject| {
-            draw_all(stage, place, &mut subject, |shot, name| progress.show(finished + shot, name))?;
-            if index + 1 == models.len() {
-                // The system takes memory back faster than it can be freed.
-                std::mem::forget(subject);
+    for (index, model) in models.iter().enumerate() {
+        let name = paths::describe(model.path());
+        progress.show(index * views, format_args!("loading {name}"));
+        let drawn = job.run(model, |step| {
+            match step {
+                render::Progress::Drawing(view) => progress.show(index * views + view, format_args!("drawing {name}")),
+                render::Progress::Written(_) if !job.options.picture.stats => {}
+                render::Progress::Written(view) if job.plan.uses_standard_output() => {
+                    terminal::note(&statistics(&view))
+                }
+                render::Progress::Written(view) => terminal::print(statistics(&view))?,
             }
             Ok(())
         });
-        if let Err(error) = drawn {
-            terminal::error(&error);
-            status = Exit::Failed;
+        match drawn {
+            // The system takes memory back faster than it can be freed.
+            Ok(last) if index + 1 == models.len() => std::mem::forget(last),
+            Ok(_) => {}
+            Err(error) => {
+                terminal::error(format_args!("{error:#}"));
+                status = Exit::Failed;
+            }
         }
     }
     status
 }
 
-pub fn draw_all(stage: &Stage, model: &ModelPath, subject: &mut Subject, show: impl Fn(usize, String)) -> Result<()> {
-    let mut writer = Writer::new(stage, model.clone(), 0..subject.shots.len());
-    for shot in 0..subject.shots.len() {
-        show(shot, format!("drawing {}", subject.name));
-        let start = Instant::now();
-        let frame = stage.draw(subject, shot)?;
-        let draw_time = start.elapsed();
-        writer.write(subject, shot, &frame)?;
-        if stage.settings.stats {
-            let table = statistics(subject, shot, &frame, draw_time);
-            if stage.plan.uses_standard_output() { terminal::note(&table) } else { terminal::print(table)? }
-        }
-    }
-    Ok(())
-}
-
-fn statistics(subject: &Subject, shot: usize, frame: &Frame, draw_time: Duration) -> String {
-    let mut rows = vec![row("model", &subject.name), row("view", &subject.shots[shot].label)];
-    let times = [("load", subject.load_time), ("prepare", subject.prepare_time), ("draw", draw_time)];
+fn statistics(&DrawnView { prepared, view, frame, draw_time }: &DrawnView) -> String {
+    let mut rows = vec![row("model", &prepared.model.name), row("view", &prepared.cameras[view].label)];
+    let times = [("load", prepared.model.load_time), ("prepare", prepared.prepare_time()), ("draw", draw_time)];
     rows.extend(times.map(|(name, time)| row(name, format_args!("{:.1} ms", milliseconds(time)))));
-    rows.extend(Stats::new(&frame.stats).rows());
-    terminal::table(&rows) + "\n"
+    rows.extend(table::stats(&MeanStats::new(&frame.stats)));
+    table::text(&rows) + "\n"
 }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use smalti_jobs::output::{Destination, save};
+use smalti_jobs::{Context, Usage, escape_controls};
 use smalti_wgsl::Library;
 
-use crate::output::{Destination, save};
-use crate::{Exit, Usage, terminal};
+use crate::{Exit, terminal};
 
 #[derive(clap::Subcommand)]
 pub enum Arguments {
@@ -26,7 +27,7 @@ pub enum Arguments {
     },
 }
 
-pub fn run(arguments: &Arguments) -> Result<Exit> {
+pub fn run(context: &Context, arguments: &Arguments) -> Result<Exit> {
     let mut status = Exit::Done;
     match arguments {
         Arguments::Check { files } => {
@@ -44,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
                 return Err(Usage::error(format_args!("{} would overwrite the input", path.display())));
             }
             match open(file) {
-                Some(library) => save(vec![(destination, library.to_bytes())])?,
+                Some(library) => save(context, vec![(destination, library.to_bytes())])?,
                 None => status = Exit::Failed,
             }
         }
@@ -55,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
 /// Shows an error on as many lines as its caret needs.
 fn open(file: &Path) -> Option<Library> {
     let show = |error: &smalti_wgsl::Error| {
-        let lines: Vec<_> = error.to_string().lines().map(terminal::plain).collect();
+        let lines: Vec<_> = error.to_string().lines().map(escape_controls).collect();
         terminal::note(&format!("error: {}\n", lines.join("\n")));
     };
     Library::open(file).inspect_err(show).ok()
@@ -64,5 +65,5 @@ fn open(file: &Path) -> Option<Library> {
 fn summary(file: &Path, library: &Library) -> String {
     let entries: Vec<_> = library.entry_points().map(|(name, stage)| format!("@{stage} {name}")).collect();
     let entries = if entries.is_empty() { "no entry points".into() } else { entries.join(", ") };
-    terminal::plain(format_args!("{}: {entries}", file.display())) + "\n"
+    escape_controls(format_args!("{}: {entries}", file.display())) + "\n"
 }

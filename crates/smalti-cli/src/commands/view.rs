@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::ArgMatches;
+use smalti_jobs::Context;
+use smalti_jobs::draw::Setup;
 use smalti_viewer::server::Listening;
+use smalti_viewer::{Viewer, ViewerOptions};
 
-use crate::cameras::{Given, Views};
-use crate::options::Drawing;
-use crate::pages::{NoOutputs, Viewer, serve};
+use super::{read_config, serve};
+use crate::flags::Flags;
 
 pub const EXAMPLES: &str =
     "The options are those of render, and the page starts with them. But the picture follows the window \
@@ -23,19 +24,15 @@ pub struct Arguments {
     /// The model file, which is read again when it changes; - is standard input.
     model: PathBuf,
     #[command(flatten)]
-    listening: Listening,
-    #[command(flatten)]
-    drawing: Drawing<NoOutputs>,
+    options: Flags<(Listening, ViewerOptions)>,
 }
 
-/// Checks the options alone.
-pub fn check(Arguments { drawing, .. }: Arguments, given: Given) -> Result<()> {
-    drawing.check()?;
-    Views::new(drawing.views, given, &drawing.loading)?;
-    drawing.processor.device().map(drop)
-}
-
-/// `typed` is what the arguments were parsed from.
-pub fn run(Arguments { model, listening, drawing }: Arguments, given: Given, typed: &ArgMatches) -> Result<()> {
-    serve(&listening, smalti_viewer::VIEW, Viewer::open(model, drawing, given, typed)?)
+pub fn run(context: &Context, Arguments { model, options: Flags(typed) }: Arguments) -> Result<()> {
+    let config = read_config(&typed.1.0)?;
+    let (listening, options, setup) = config.complete(&typed, |(listening, ViewerOptions(options))| {
+        let setup = Setup::new(context, &options, config.camera_inputs())?;
+        setup.check_backend()?;
+        Ok((listening, options, setup))
+    })?;
+    serve::serve(&listening, smalti_viewer::VIEW, Viewer::open(context, model, &options, &setup)?)
 }

@@ -11,6 +11,7 @@ mod diff;
 mod files;
 mod folder;
 mod formats;
+mod library;
 mod meshlets;
 mod parts;
 mod reports;

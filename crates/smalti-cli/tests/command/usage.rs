@@ -17,7 +17,7 @@ fn wrong_values_are_wrong_usage() {
         ("--eye 1,2,3 --target 1,2,3", "same point"),
         ("--target 1,2,3", "--eye"),
         ("--camera 0 --fov 20", "cannot be used with"),
-        ("--turntable 0", "1..=10000"),
+        ("--turntable 0", "from 1 to 10000"),
         ("--turntable 4 --view top --view left", "one --view"),
         ("--background #12345", "#rrggbb"),
         ("--point-size 0", "point size"),

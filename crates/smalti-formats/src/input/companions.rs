@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::ByteSource;
 use crate::error::Result;
-use crate::{Error, ErrorKind, LoadOptions};
+use crate::{Error, ErrorKind, LoadOptions, Resolver};
 
 /// Where exporters put pictures, relative to the model.
 const PICTURE_FOLDERS: [&str; 6] = ["textures", "texture", "maps", "images", "tex", "../textures"];
@@ -18,7 +18,7 @@ pub struct Companions {
     /// The folder that the model was named in and, if it is a link, the one that it lies in. Both are canonical.
     folders: Vec<PathBuf>,
     root: Option<PathBuf>,
-    on_seek: fn(&Path),
+    resolver: Option<Arc<dyn Resolver>>,
     /// Folders' entries by their names in lower case.
     listings: Mutex<HashMap<PathBuf, HashMap<String, PathBuf>>>,
 }
@@ -40,7 +40,7 @@ impl Companions {
             }
             None => folders.extend(root.clone()),
         }
-        Ok(Self { folders, root, on_seek: options.on_seek.unwrap_or(|_| ()), listings: Mutex::default() })
+        Ok(Self { folders, root, resolver: options.resolver.clone(), listings: Mutex::default() })
     }
 
     /// The path by which to open `path`, if the root allows it.
@@ -119,7 +119,7 @@ impl Companions {
         if name.starts_with("//") || name.len() > 4096 {
             return None;
         }
-        (self.on_seek)(&folder.join(name));
+        self.announce(&folder.join(name));
         if let Ok(path) = folder.join(name).canonicalize() {
             return Some(path);
         }
@@ -131,8 +131,14 @@ impl Companions {
                 _ => path.join(part),
             };
         }
-        (self.on_seek)(&path);
+        self.announce(&path);
         path.canonicalize().ok()
+    }
+
+    fn announce(&self, path: &Path) {
+        if let Some(resolver) = &self.resolver {
+            resolver.resolve(path);
+        }
     }
 
     fn entry(&self, folder: &Path, name: &str) -> Option<PathBuf> {

@@ -37,14 +37,19 @@ pub fn to_utf8(bytes: &[u8]) -> Option<Vec<u8>> {
         if controls || head.len() < 2 || !(marked || 10 * ascii >= 8 * head.len()) {
             return None;
         }
-        let units = units.skip(usize::from(marked));
         let text: String = if width == 4 {
-            units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+            let character = |unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER);
+            units.skip(usize::from(marked)).map(character).collect()
         } else {
-            char::decode_utf16(units.map(|unit| unit as u16))
-                .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
-                .collect()
+            decode_utf16(&bytes[width * usize::from(marked)..], big_endian)
         };
         Some(text.into_bytes())
     })
+}
+
+/// UTF-16 without a byte-order mark. A lone surrogate becomes U+FFFD.
+pub fn decode_utf16(bytes: &[u8], big_endian: bool) -> String {
+    let unit = if big_endian { u16::from_be_bytes } else { u16::from_le_bytes };
+    let characters = char::decode_utf16(bytes.as_chunks().0.iter().copied().map(unit));
+    characters.map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }

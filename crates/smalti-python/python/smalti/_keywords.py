@@ -1,6 +1,5 @@
-"""Keyword arguments on their way to the command's own parser, which knows their names, ranges and defaults."""
+"""Keyword arguments on their way to the typed options, which know their names, limits and defaults."""
 
-import json
 import os
 from collections.abc import Iterable, Mapping
 from numbers import Real
@@ -11,9 +10,9 @@ import numpy as np
 from . import _arrays
 
 
-def encode(options: Mapping[str, Any]) -> str:
-    """A JSON object of switches, texts and lists. `None` stands for the default."""
-    return json.dumps({key: _encode(key, value) for key, value in options.items() if value is not None})
+def encode(options: Mapping[str, Any]) -> dict[str, object]:
+    """The same options as switches, texts and lists of those. `None` stands for the default."""
+    return {key: _encode(key, value) for key, value in options.items() if value is not None}
 
 
 def _encode(key: str, value: Any) -> object:

@@ -7,7 +7,9 @@ import json
 import operator
 import os
 import warnings
+import weakref
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import IO, Any, final
 
@@ -25,6 +27,8 @@ _NOTEBOOK_SIZE = 384
 _MESH_KEYWORDS = frozenset(inspect.signature(Mesh).parameters) - {"color"}
 
 _threads: int | None = None
+# Loaded scenes, whose meshlets may still wait for their first frame.
+_loaded: weakref.WeakSet[Scene] = weakref.WeakSet()
 
 
 class ModelWarning(UserWarning):
@@ -42,7 +46,7 @@ def set_threads(count: int | None, /) -> None:
 def load(
     source: str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes], /, *, name: str = "", **options: Any
 ) -> Scene:
-    """Reads and prepares a model: a path, a file's content, or an open file.
+    """Reads a model: a path, a file's content, or an open file.
 
     The format is known by content. `name` is what messages call content, and its extension settles any doubt. Content
     finds its textures and buffers only in the folder `root`. `options` are those of `smalti render` about loading and
@@ -50,8 +54,7 @@ def load(
     """
     keywords = _encode(options)
     if isinstance(source, str | os.PathLike):
-        name = os.fsdecode(source)
-        native = _NativeScene.from_path(name, keywords)
+        native = _NativeScene.from_path(os.fsdecode(source), keywords)
     else:
         content = source.read() if hasattr(source, "read") else source
         if not isinstance(content, bytes | bytearray | memoryview):
@@ -59,9 +62,22 @@ def load(
         own_name = getattr(source, "name", None)
         name = name or (own_name if isinstance(own_name, str) else "bytes")
         native = _NativeScene.from_bytes(bytes(content), name.encode(errors="replace").decode(), keywords)
-    for warning in native.warnings():
-        warnings.warn(f"{name}: {warning}", ModelWarning, stacklevel=2)
-    return Scene._of(native, options.get("threads"))
+    for warning in native.warnings:
+        warnings.warn(warning, ModelWarning, stacklevel=2)
+    scene = Scene._of(native, options.get("threads"))
+    _loaded.add(scene)
+    return scene
+
+
+def _build_before_fork() -> None:
+    """Child processes then share each scene's meshlets, and do not each build their own."""
+    with suppress(KeyError):
+        while True:
+            _loaded.pop()._native.build()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_build_before_fork)
 
 
 @final
@@ -219,9 +235,11 @@ class Scene:
                 options = options | {"camera": cameras}
             else:
                 raise TypeError("cameras are either all smalti.Camera objects, or all numbers of the file's cameras")
-        drawn = self._native.draw(
+        drawn, messages = self._native.draw(
             _encode(options, self._threads), entries, [name in wanted for name in OUTPUTS], only_one
         )
+        for message in messages:
+            warnings.warn(message, ModelWarning, stacklevel=3)
         return [
             Frame._of(
                 {name: array for name, array in zip(OUTPUTS, frame[:4], strict=True) if array is not None},
@@ -232,6 +250,6 @@ class Scene:
         ]
 
 
-def _encode(options: dict[str, Any], scene_threads: int | None = None) -> str:
+def _encode(options: dict[str, Any], scene_threads: int | None = None) -> dict[str, object]:
     limits = (options.get("threads"), scene_threads, _threads)
     return _keywords.encode(options | {"threads": next((limit for limit in limits if limit is not None), None)})

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 import os
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
@@ -83,6 +84,8 @@ def render(
 
     with _Report(os.fspath(report), output_filesystem) as kept:
         batch = _native.Batch(_keywords.encode(options), found, str(kept.local), outputs is None)
+        for warning in batch.warnings:
+            print(f"warning: {warning}", file=sys.stderr)
         try:
             # With remote models, the nodes may share no disk with this process.
             carried = {key: Path(options[key]).read_bytes() for key in _OPTION_FILES if inputs and key in options}

@@ -7,22 +7,15 @@ use smalti_formats::Bounds;
 /// Up to three planes across the world's axes, each at a share of the model's box. The backs of triangles are drawn
 /// while any is on, and the cut is not capped.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 #[doc(alias = "section", alias = "clipping planes")]
 pub struct Clip {
     /// Keep only this share of the model along x, from the low end; or, if it is negative, from the high end.
-    #[cfg_attr(feature = "__clap", arg(id = "clip_x", long = "clip-x"))]
-    #[cfg_attr(feature = "__clap", arg(value_name = "SHARE", allow_negative_numbers = true))]
     pub x: Option<f64>,
     /// The same along y.
-    #[cfg_attr(feature = "__clap", arg(id = "clip_y", long = "clip-y"))]
-    #[cfg_attr(feature = "__clap", arg(value_name = "SHARE", allow_negative_numbers = true))]
     pub y: Option<f64>,
     /// The same along z.
-    #[cfg_attr(feature = "__clap", arg(id = "clip_z", long = "clip-z"))]
-    #[cfg_attr(feature = "__clap", arg(value_name = "SHARE", allow_negative_numbers = true))]
     pub z: Option<f64>,
 }
 

@@ -33,79 +33,56 @@ const MAX_EXPOSURE: f32 = 32.0;
 
 /// How to draw a frame. Start from the default and set fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// The picture's width and height in pixels, up to 16384 each.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "WxH|N", value_parser = parse_size))]
-    #[cfg_attr(feature = "__clap", arg(default_value = DEFAULT_SIDE.to_string()))]
     pub size: [u32; 2],
     /// Samples for each pixel of the picture: 1, 2, 4 or 8.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = DEFAULT_SAMPLES))]
     #[doc(alias = "MSAA", alias = "multisampling", alias = "anti-aliasing")]
     pub samples: u32,
     /// Draw the picture up to 8 times as wide and high, and average it down.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = 1))]
     #[doc(alias = "SSAA", alias = "supersampling")]
     pub super_resolution: u32,
     /// How surfaces are lit.
-    #[cfg_attr(feature = "__clap", arg(long, value_enum, default_value_t))]
     pub shading: Shading,
     /// What shows behind the model: transparent, #rrggbb or #rrggbbaa.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "COLOR", default_value_t))]
     pub background: Color,
     /// One base colour for the whole model, in place of its own.
-    #[cfg_attr(feature = "__clap", arg(long))]
     pub color: Option<Color>,
     /// The width of points in pixels; without it, one that suits the model.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS"))]
     pub point_size: Option<f32>,
     /// Darken creases and hollows.
-    #[cfg_attr(feature = "__clap", arg(long))]
     #[doc(alias = "SSAO")]
     pub ambient_occlusion: bool,
     /// Cast a soft shadow on the ground under the model.
-    #[cfg_attr(feature = "__clap", arg(long))]
     pub ground_shadow: bool,
     /// Draw lines along outlines and sharp edges.
-    #[cfg_attr(feature = "__clap", arg(long))]
     #[doc(alias = "outlines", alias = "feature edges")]
     pub edges: bool,
     /// Brighten or darken studio and pbr shading; each stop doubles the light.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "STOPS", default_value_t, allow_negative_numbers = true))]
     pub exposure: f32,
     /// How far a simplified surface may stray from the model; 0 draws every triangle.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS", default_value_t))]
     #[doc(alias = "screen-space error")]
     pub lod_error: f32,
     /// Where the model is cut open.
-    #[cfg_attr(feature = "__clap", command(flatten))]
     pub clip: Clip,
     /// Count the work of each frame.
-    #[cfg_attr(feature = "__clap", arg(long))]
     pub stats: bool,
     /// The light for `pbr`, in place of the built-in one.
-    #[cfg_attr(feature = "__clap", arg(skip))]
     #[serde(skip)]
     pub environment: Option<Arc<Environment>>,
     /// Where the sky is, for the environment and the ground; by default, where the model's is.
-    #[cfg_attr(feature = "__clap", arg(skip))]
     pub up: Option<Up>,
     /// What to draw.
-    #[cfg_attr(feature = "__clap", arg(skip))]
     pub outputs: Outputs,
     /// Keep the picture as half floats in linear light, without tone mapping, in place of 8-bit sRGB.
-    #[cfg_attr(feature = "__clap", arg(skip))]
     pub hdr: bool,
     /// Which work may be skipped.
-    #[cfg_attr(feature = "__clap", command(flatten, next_help_heading = "Measuring"))]
     pub culling: Culling,
     /// The width and height of a tile: 8, 16, 32, 64 or 128. It changes no pixel. By default it suits the samples.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "PIXELS"))]
     pub tile_size: Option<u32>,
     /// How meshlets are shown.
-    #[cfg_attr(feature = "__clap", command(flatten, next_help_heading = "Meshlets"))]
     pub markers: Markers,
 }
 
@@ -214,15 +191,8 @@ impl Settings {
     }
 }
 
-#[cfg(feature = "__clap")]
-fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {
-    let (width, height) = text.split_once(['x', 'X']).unwrap_or((text, text));
-    width.parse().and_then(|width| Ok([width, height.parse()?])).map_err(|_| "a size is like 640x480, or 512")
-}
-
 /// How surfaces are lit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(feature = "__clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Shading {

@@ -75,7 +75,6 @@ impl Default for Preparation {
 
 /// The way that geometry takes through the pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "__clap", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum RendererKind {
@@ -88,25 +87,19 @@ pub enum RendererKind {
 
 /// How geometry is stored. Start from the default, whose meshlet size may change with a release, and set fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "__clap", derive(clap::Args), command(about = None, long_about = None))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 #[doc(alias = "geometry layout")]
 pub struct Packing {
     /// The way that geometry takes through the pipeline.
-    #[cfg_attr(feature = "__clap", arg(long, value_enum, default_value_t))]
     pub renderer: RendererKind,
     /// The most vertices in a meshlet, from 3 to 256.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = Self::default().meshlet_vertices))]
     pub meshlet_vertices: usize,
     /// The most primitives in a meshlet, from 1 to 256.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t = Self::default().meshlet_primitives))]
     pub meshlet_primitives: usize,
     /// Store and interpolate up to 7 more four-number attributes for each vertex, to measure what they cost.
-    #[cfg_attr(feature = "__clap", arg(long, value_name = "N", default_value_t))]
     pub extra_attributes: u32,
     /// Store positions, texture coordinates and extra attributes as half floats, which keep about three digits.
-    #[cfg_attr(feature = "__clap", arg(long))]
     pub half_attributes: bool,
 }
 

@@ -5,13 +5,13 @@ use std::net::{Shutdown, TcpStream};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
 
-use super::{Api, Call, MOST_BODY_BYTES, MOST_HEAD_BYTES, Refusal, Reply, Site};
+use super::{Api, Call, MAX_BODY_BYTES, MAX_HEAD_BYTES, Refusal, Reply, Site};
 
 /// Follows `api/`. A call that changes its meaning gets a later one.
 const VERSION: &str = "v1/";
-const MOST_HEADERS: usize = 100;
+const MAX_HEADERS: usize = 100;
 /// For a whole request, the wait before it included, and for each write.
-const PATIENCE: Duration = Duration::from_secs(20);
+const TIMEOUT: Duration = Duration::from_secs(20);
 /// For what a refused client is still sending.
 const LINGER: Duration = Duration::from_secs(1);
 
@@ -73,9 +73,9 @@ pub(super) fn turn_away(mut stream: TcpStream) {
 impl Connection {
     fn exchange(&mut self, site: &Site<impl Api>) -> Result<(), End> {
         self.stream.set_nodelay(true)?;
-        self.stream.set_write_timeout(Some(PATIENCE))?;
+        self.stream.set_write_timeout(Some(TIMEOUT))?;
         loop {
-            self.deadline = Instant::now() + PATIENCE;
+            self.deadline = Instant::now() + TIMEOUT;
             let head = self.head()?;
             let path = site.guard.admit(&head.target, head.host.as_deref(), head.origin.as_deref())?;
             let body = self.body(head.body_bytes)?;
@@ -93,17 +93,17 @@ impl Connection {
     }
 
     fn head(&mut self) -> Result<Head, End> {
-        let too_large = || Refusal::new(431, format_args!("A request's head has at most {MOST_HEAD_BYTES} bytes."));
+        let too_large = || Refusal::new(431, format_args!("A request's head has at most {MAX_HEAD_BYTES} bytes."));
         loop {
-            let mut headers = [httparse::EMPTY_HEADER; MOST_HEADERS];
+            let mut headers = [httparse::EMPTY_HEADER; MAX_HEADERS];
             let mut request = httparse::Request::new(&mut headers);
-            match request.parse(&self.pending[..self.pending.len().min(MOST_HEAD_BYTES)]) {
+            match request.parse(&self.pending[..self.pending.len().min(MAX_HEAD_BYTES)]) {
                 Ok(httparse::Status::Complete(length)) => {
                     let head = Head::new(&request)?;
                     self.pending.drain(..length);
                     return Ok(head);
                 }
-                Ok(httparse::Status::Partial) if self.pending.len() < MOST_HEAD_BYTES => self.read_more()?,
+                Ok(httparse::Status::Partial) if self.pending.len() < MAX_HEAD_BYTES => self.read_more()?,
                 Ok(httparse::Status::Partial) | Err(httparse::Error::TooManyHeaders) => return Err(too_large().into()),
                 Err(error) => return Err(Refusal::bad(format_args!("This is not HTTP: {error}.")).into()),
             }
@@ -111,8 +111,8 @@ impl Connection {
     }
 
     fn body(&mut self, length: usize) -> Result<Vec<u8>, End> {
-        if length > MOST_BODY_BYTES {
-            return Err(Refusal::new(413, format_args!("A request has at most {MOST_BODY_BYTES} bytes.")).into());
+        if length > MAX_BODY_BYTES {
+            return Err(Refusal::new(413, format_args!("A request has at most {MAX_BODY_BYTES} bytes.")).into());
         }
         while self.pending.len() < length {
             self.read_more()?;

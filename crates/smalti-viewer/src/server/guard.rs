@@ -25,7 +25,7 @@ impl Guard {
             ticket: OnceLock::new(),
             is_ticket_used: AtomicBool::new(false),
             names: allowed.chain(["localhost".into()]).collect(),
-            is_loopback: listening.host.is_loopback(),
+            is_loopback: listening.host().is_loopback(),
         })
     }
 

@@ -19,12 +19,12 @@ use guard::Guard;
 pub use page::Page;
 pub use reply::{Call, Refusal, Reply};
 
-/// The most bytes in a request's line and headers.
-pub const MOST_HEAD_BYTES: usize = 32 << 10;
-/// The most bytes in a request's body.
-pub const MOST_BODY_BYTES: usize = 1 << 20;
+/// The limit on the bytes in a request's line and headers.
+pub const MAX_HEAD_BYTES: usize = 32 << 10;
+/// The limit on the bytes in a request's body.
+pub const MAX_BODY_BYTES: usize = 1 << 20;
 /// A browser opens up to six.
-const MOST_CONNECTIONS: usize = 64;
+const MAX_CONNECTIONS: usize = 64;
 
 /// Answers the calls of a page. Each connection has a thread of its own.
 pub trait Api: Send + Sync + Sized + 'static {
@@ -35,27 +35,21 @@ pub trait Api: Send + Sync + Sized + 'static {
 /// The name of a call, and what answers it once it has passed the guards.
 pub type Route<A> = (&'static str, fn(&A, &Call<'_>) -> Result<Reply, Refusal>);
 
-/// Where a server listens.
-#[derive(Clone, Debug, clap::Args)]
-#[command(about = None, long_about = None)]
-pub struct Listening {
-    /// The port to listen on [default: any that is free].
-    #[arg(long, value_name = "N")]
-    pub port: Option<u16>,
-    /// The IP address to listen on. Beyond loopback nothing is encrypted, so prefer an SSH tunnel.
-    #[arg(long, value_name = "ADDRESS", default_value_t = Self::default().host)]
-    pub host: IpAddr,
-    /// Also answer to this host name, such as a proxy's; repeatable.
-    #[arg(long, value_name = "NAME")]
-    pub allow_host: Vec<String>,
-    /// Only print the address; open no browser.
-    #[arg(long)]
-    pub no_open: bool,
-}
-
-impl Default for Listening {
-    fn default() -> Self {
-        Self { port: None, host: Ipv4Addr::LOCALHOST.into(), allow_host: Vec::new(), no_open: false }
+smalti_jobs::option_group! {
+    /// Where a server listens.
+    pub struct Listening under "" {
+        /// The port to listen on [default: any that is free].
+        #[option(value_name = "N")]
+        port: Option<u16>,
+        /// The IP address to listen on. Beyond loopback nothing is encrypted, so prefer an SSH tunnel.
+        #[option(value_name = "ADDRESS")]
+        host: Option<IpAddr> = IpAddr::V4(Ipv4Addr::LOCALHOST),
+        /// Also answer to this host name, such as a proxy's; repeatable.
+        #[option(value_name = "NAME")]
+        allow_host: Vec<String>,
+        /// Only print the address; open no browser.
+        #[option()]
+        no_open: bool,
     }
 }
 
@@ -76,7 +70,7 @@ struct Site<A> {
 impl Server {
     /// Starts to listen. Requests wait until [`serve`](Self::serve) is called.
     pub fn bind(listening: &Listening) -> io::Result<Self> {
-        let wanted = SocketAddr::new(listening.host, listening.port.unwrap_or(0));
+        let wanted = SocketAddr::new(listening.host(), listening.port.unwrap_or(0));
         let listener = TcpListener::bind(wanted)
             .map_err(|error| io::Error::new(error.kind(), format!("cannot listen on {wanted}: {error}")))?;
         Ok(Self { address: listener.local_addr()?, listener, guard: Guard::new(listening)? })
@@ -106,7 +100,7 @@ impl Server {
         let site = Arc::new(Site { guard: self.guard, page, api });
         loop {
             match self.listener.accept() {
-                Ok((stream, _)) if Arc::strong_count(&site) > MOST_CONNECTIONS => connection::turn_away(stream),
+                Ok((stream, _)) if Arc::strong_count(&site) > MAX_CONNECTIONS => connection::turn_away(stream),
                 Ok((stream, _)) => {
                     let site = site.clone();
                     // Without a thread the connection is closed, and the page tries again.

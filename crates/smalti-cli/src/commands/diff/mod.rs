@@ -5,12 +5,13 @@ mod pixels;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use smalti_jobs::options::Value;
+use smalti_jobs::output::{Destination, save};
+use smalti_jobs::{Context, Usage, encode};
 
 use pixels::Pixels;
 
-use crate::options::finite;
-use crate::output::{Destination, save};
-use crate::{Exit, Usage, encode, json, terminal};
+use crate::{Exit, json, terminal};
 
 /// Marks a pixel that differs.
 const MARK: [u8; 4] = [255, 0, 0, 255];
@@ -49,7 +50,7 @@ struct Report {
     passed: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Result<Exit> {
+pub fn run(context: &Context, arguments: &Arguments) -> Result<Exit> {
     let output = arguments.output.as_deref().map(Destination::new).transpose()?;
     if let Some((path, output)) = arguments.output.as_ref().zip(output.as_ref()) {
         if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")) {
@@ -59,7 +60,8 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
             return Err(Usage::error(format_args!("{} would overwrite an input", path.display())));
         }
     }
-    let (first, second) = (Pixels::read(&arguments.a)?, Pixels::read(&arguments.b)?);
+    let first = Pixels::read(&arguments.a)?;
+    let second = Pixels::read(&arguments.b)?;
     let shape = first.shape();
     let other = second.shape();
     ensure!(shape == other, "{} is {shape}, but {} is {other}", arguments.a.display(), arguments.b.display());
@@ -78,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
         }
     }
     if let Some(output) = output {
-        save(vec![(output, encode::png::rgba(size, &marked)?)])?;
+        save(context, vec![(output, encode::png::rgba(size, &marked)?)])?;
     }
 
     let pixels = u64::from(size[0]) * u64::from(size[1]);
@@ -98,13 +100,13 @@ pub fn run(arguments: &Arguments) -> Result<Exit> {
     Ok(if passed { Exit::Done } else { Exit::Failed })
 }
 
-fn not_negative(text: &str) -> Result<f64, &'static str> {
-    Some(finite(text)?).filter(|&number| number >= 0.0).ok_or("it must not be negative")
+fn not_negative(text: &str) -> Result<f64, String> {
+    Some(f64::parse(text.as_ref())?).filter(|&number| number >= 0.0).ok_or("it must not be negative".into())
 }
 
-fn allowance(text: &str) -> Result<Allowance, &'static str> {
+fn allowance(text: &str) -> Result<Allowance, String> {
     match text.strip_suffix('%') {
         Some(percent) => not_negative(percent).map(Allowance::Percent),
-        None => text.parse().map(Allowance::Pixels).map_err(|_| "it is a count, like 10, or a share, like 0.1%"),
+        None => text.parse().map(Allowance::Pixels).map_err(|_| "it is a count, like 10, or a share, like 0.1%".into()),
     }
 }

@@ -5,9 +5,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use image::DynamicImage;
-
-use crate::input::{npy, picture};
-use crate::options::Loading;
+use smalti_jobs::input::{file, npy, picture};
+use smalti_jobs::options::LoadingOptions;
 
 pub enum Pixels {
     Picture(DynamicImage),
@@ -25,7 +24,7 @@ pub struct Shape {
 impl Pixels {
     /// The format is known by content.
     pub fn read(path: &Path) -> Result<Self> {
-        let loading = Loading::default();
+        let loading = LoadingOptions::default();
         let decode = |bytes: Vec<u8>| {
             if bytes.starts_with(npy::MAGIC) {
                 npy::Array::new(bytes).map(Self::Array)
@@ -33,7 +32,7 @@ impl Pixels {
                 picture::decode(&bytes, &loading).map(Self::Picture)
             }
         };
-        loading.read(path).and_then(decode).with_context(|| path.display().to_string())
+        file::read(path, &loading).and_then(decode).with_context(|| path.display().to_string())
     }
 
     pub fn shape(&self) -> Shape {

@@ -40,6 +40,17 @@ fn traits(option: &Arg) -> String {
     .collect()
 }
 
+/// An option with its commands. One that gains it later comes on a further line, so that no line ever changes.
+fn lines(option: &str, mut users: Vec<String>) -> String {
+    let kept = include_str!("../../../../../api/command.txt").lines();
+    let mut groups: Vec<Vec<String>> = Vec::new();
+    for earlier in kept.filter_map(|line| line.strip_prefix(option)?.strip_prefix(": ")) {
+        groups.push(users.extract_if(.., |user| earlier.split(", ").any(|name| name == user)).collect());
+    }
+    groups.push(users);
+    groups.iter().filter(|group| !group.is_empty()).map(|group| format!("{option}: {}\n", group.join(", "))).collect()
+}
+
 #[test]
 fn the_command_has_the_released_options() {
     let mut grammar = smalti_cli::grammar().disable_help_subcommand(true);
@@ -48,7 +59,6 @@ fn the_command_has_the_released_options() {
     collect(&grammar, &mut found);
     let (commands, options): (Vec<_>, Vec<_>) = found.into_iter().partition(|(_, users)| users.is_empty());
     let commands: String = commands.into_iter().map(|(command, _)| command + "\n").collect();
-    let options: String =
-        options.into_iter().map(|(option, users)| format!("{option}: {}\n", users.join(", "))).collect();
+    let options: String = options.into_iter().map(|(option, users)| lines(&option, users)).collect();
     super::snapshot::check("command.txt", &format!("{commands}\n{options}"));
 }

@@ -1,4 +1,4 @@
-// What the server sends: `smalti-cli/src/pages/debugger`, and `smalti-capture/src/document.rs`, whose times are
+// What the server sends: `smalti-viewer/src/debugger`, and `smalti-capture/src/document.rs`, whose times are
 // nanoseconds.
 
 export type Rows = [string, string][];

@@ -1,4 +1,4 @@
-// What goes to and from `smalti-cli/src/pages/viewer`.
+// What goes to and from `smalti-viewer/src/viewer`.
 
 import type { Vector } from "./vector";
 

@@ -1,0 +1,113 @@
+//! A batch on one machine.
+//!
+//! Workers take the models in order, side by side. A model that does not fit the memory beside the others, or whose
+//! worker dies, is put off, and at the end gets all the memory and all the threads.
+
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::Result;
+
+use super::row::Status;
+use super::{Batch, Disk, Outcome, Tally, Task, TaskResources, Worker, WorkerSettings};
+use crate::lock;
+use crate::memory::{Budget, default_budget};
+
+/// What a front end hears of a running batch, besides its warnings.
+pub enum BatchEvent<'a> {
+    /// This model is begun, after those of the tally.
+    Begun(&'a Path, Tally),
+    /// A model has failed with this message, which names it.
+    Failed(&'a str),
+}
+
+struct Pool<'a> {
+    settings: &'a WorkerSettings,
+    threads: usize,
+    budget: u64,
+    on_event: &'a (dyn Fn(BatchEvent) + Sync),
+    state: Mutex<State>,
+}
+
+struct State {
+    batch: Batch,
+    waiting: std::vec::IntoIter<usize>,
+    postponed: Vec<usize>,
+}
+
+/// Draws a batch with this many threads in all.
+pub fn run(
+    batch: Batch,
+    settings: &WorkerSettings,
+    threads: usize,
+    workers: Option<usize>,
+    on_event: &(dyn Fn(BatchEvent) + Sync),
+) -> Result<Tally> {
+    let count = batch.count();
+    let state = State { batch, waiting: Vec::from_iter(0..count).into_iter(), postponed: Vec::new() };
+    let budget = settings.memory_budget.unwrap_or_else(default_budget);
+    let mut pool = Pool { settings, threads, budget, on_event, state: Mutex::new(state) };
+    pool.drain(workers.unwrap_or(threads).min(count))?;
+    let state = pool.state.get_mut().unwrap_or_else(PoisonError::into_inner);
+    state.waiting = std::mem::take(&mut state.postponed).into_iter();
+    pool.drain(1)?;
+    pool.state.into_inner().unwrap_or_else(PoisonError::into_inner).batch.finish()
+}
+
+impl Pool<'_> {
+    fn drain(&self, workers: usize) -> Result<()> {
+        let budget = &Budget::new(self.budget, workers);
+        let work = |slot| {
+            let result = self.work(slot, workers, budget);
+            budget.admits(slot, 0);
+            // Work that cannot be reported is not begun.
+            result.inspect_err(|_| self.state().waiting = Default::default())
+        };
+        std::thread::scope(|scope| {
+            let start = |slot| std::thread::Builder::new().spawn_scoped(scope, move || work(slot));
+            let threads: Vec<_> = (0..workers).map(start).collect();
+            threads
+                .into_iter()
+                .try_for_each(|thread| thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    }
+
+    fn work(&self, slot: usize, workers: usize, budget: &Budget) -> Result<()> {
+        let threads = self.threads / workers + usize::from(slot < self.threads % workers);
+        let mut worker = Worker::new(self.settings, threads.max(1), None);
+        let admits = |bytes| budget.admits(slot, bytes);
+        let resources = TaskResources { inputs: &Disk, outputs: &Disk, budget: budget.limit, admits: &admits };
+        while let Some((index, task)) = self.next()? {
+            let outcome = worker.run(task, &resources);
+            admits(worker.limit_memory(budget.share()));
+            match &outcome {
+                Outcome::New(row) if workers > 1 && matches!(row.status, Status::OutOfMemory | Status::Crashed) => {
+                    self.state().postponed.push(index);
+                }
+                _ => self.record(&outcome)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn next(&self) -> Result<Option<(usize, Task)>> {
+        let State { batch, waiting, .. } = &mut *self.state();
+        let Some(index) = waiting.next() else { return Ok(None) };
+        let task = batch.task(index)?;
+        (self.on_event)(BatchEvent::Begun(task.model.path(), batch.tally));
+        Ok(Some((index, task)))
+    }
+
+    fn record(&self, outcome: &Outcome) -> Result<()> {
+        let mut state = self.state();
+        if let Outcome::New(row) = outcome {
+            row.warnings.iter().for_each(|warning| state.batch.context.warn(warning));
+            row.error.iter().for_each(|error| (self.on_event)(BatchEvent::Failed(error)));
+        }
+        state.batch.record(outcome)
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.state)
+    }
+}

@@ -1,0 +1,88 @@
+//! Inside a worker process: draws the models that it is told to, for as long as the batch lives.
+
+use std::fmt;
+use std::io;
+use std::panic::AssertUnwindSafe;
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver};
+use std::sync::{Arc, Mutex};
+
+use anyhow::{Result, bail};
+use smalti_formats::Resolver;
+
+use super::process::{MARK, Message, Order};
+use crate::paths::{ModelPath, PathText};
+use crate::render::RenderJob;
+use crate::{Context, Frontend, escape_controls, lock};
+
+/// A worker's line to its batch. Orders come on standard input, and messages go to the front end's standard output.
+pub struct BatchLink {
+    frontend: AssertUnwindSafe<Arc<dyn Frontend>>,
+    orders: Mutex<Receiver<Order>>,
+}
+
+impl BatchLink {
+    /// Starts to listen, and makes the batch the context's taker of warnings and resolver of files. `on_disconnect`
+    /// is called, on another thread, when the batch has gone.
+    pub fn connect(context: &mut Context, on_disconnect: fn() -> !) -> Result<Arc<Self>> {
+        let (sender, receiver) = mpsc::channel();
+        std::thread::Builder::new().spawn(move || {
+            let mut orders = io::stdin().lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
+            let _ = orders.try_for_each(|order| sender.send(order));
+            // The batch may have been killed. No worker outlives it, even in a model that hangs.
+            on_disconnect()
+        })?;
+        let frontend = AssertUnwindSafe(context.frontend.clone());
+        let link = Arc::new(Self { frontend, orders: Mutex::new(receiver) });
+        context.frontend = link.clone();
+        context.resolver = Some(link.clone());
+        Ok(link)
+    }
+
+    /// Carries out orders. It returns only with an error.
+    pub fn serve(&self, job: &RenderJob) -> Result<()> {
+        loop {
+            let order = lock(&self.orders).recv();
+            let Ok(Order::Draw(model)) = order else { bail!("--serve is for the worker processes of a batch") };
+            self.send(&Message::Started)?;
+            self.send(&draw(job, &model).unwrap_or_else(|error| Message::Failed(format!("{error:#}"))))?;
+        }
+    }
+
+    fn send(&self, message: &Message) -> Result<()> {
+        self.frontend.write_standard_output(format!("{MARK}{}\n", serde_json::to_string(message)?).as_bytes())
+    }
+}
+
+fn draw(job: &RenderJob, model: &ModelPath) -> Result<Message> {
+    let triangles = job.run(model, |_| Ok(()))?.counts.triangles;
+    Ok(Message::Drawn { triangles, outputs: job.output_paths(model).into_iter().map(PathText).collect() })
+}
+
+impl Frontend for BatchLink {
+    fn warn(&self, message: &str) {
+        // If the batch has gone, this process is about to end.
+        let _ = self.send(&Message::Warning(escape_controls(message)));
+    }
+
+    fn uninterrupted(&self, work: &mut dyn FnMut()) {
+        self.frontend.uninterrupted(work);
+    }
+}
+
+impl Resolver for BatchLink {
+    /// Waits until the batch has noted the file, or fetched it.
+    fn resolve(&self, path: &Path) {
+        // One request at a time, so that each gets its own answer.
+        let orders = lock(&self.orders);
+        if self.send(&Message::Seeking(PathText(path.into()))).is_ok() {
+            let _ = orders.recv();
+        }
+    }
+}
+
+impl fmt::Debug for BatchLink {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BatchLink").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,195 @@
+//! Carries out tasks, one at a time, in a process that is kept until it crashes, hangs or takes too much memory.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::ffi::OsString;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use super::process::{Message, Order, Process};
+use super::row::{Row, Stamped, Status, VERSION};
+use super::{Outcome, Store, Task, WorkerSettings};
+use crate::Host;
+use crate::paths::PathText;
+use crate::summary::milliseconds;
+
+/// How often time and memory are checked.
+const TICK: Duration = Duration::from_millis(10);
+/// A longer gap between two checks is a pause of the whole run, such as Ctrl-Z, and is not the model's fault.
+const MAX_TICK: Duration = Duration::from_secs(1);
+/// How many of the lines that a crash prints go into its row.
+const MAX_CRASH_LINES: usize = 3;
+
+/// Draws models in a process of its own.
+pub struct Worker {
+    host: Host,
+    arguments: Vec<OsString>,
+    timeout: Option<Duration>,
+    folder: Option<PathBuf>,
+    process: Option<Process>,
+}
+
+/// Where a task finds and leaves its files, and how much memory it gets.
+pub struct TaskResources<'a> {
+    /// Has the model and its companions.
+    pub inputs: &'a dyn Store,
+    /// Gets the outputs.
+    pub outputs: &'a dyn Store,
+    /// The memory budget, for messages.
+    pub budget: u64,
+    /// Says whether the process may hold this many bytes.
+    pub admits: &'a dyn Fn(u64) -> bool,
+}
+
+/// Why a model was not drawn.
+struct Fault(Status, String);
+
+/// A row while it is made.
+struct Attempt<'a> {
+    row: Row,
+    resources: &'a TaskResources<'a>,
+    companions: BTreeMap<PathText, Option<String>>,
+}
+
+impl Worker {
+    /// Its process starts with the first task, in `folder` if there is one, which must be a canonical path.
+    pub fn new(settings: &WorkerSettings, threads: usize, folder: Option<PathBuf>) -> Self {
+        Self {
+            host: settings.host,
+            arguments: settings.arguments(threads),
+            timeout: settings.timeout,
+            folder,
+            process: None,
+        }
+    }
+
+    /// Whatever goes wrong ends up in the row.
+    pub fn run(&mut self, task: Task, resources: &TaskResources) -> Outcome {
+        if is_unchanged(&task, resources) {
+            return Outcome::Unchanged;
+        }
+        let Task { model, cache_key, .. } = task;
+        let start = Instant::now();
+        let row = Row {
+            version: VERSION,
+            model,
+            status: Status::Ok,
+            error: None,
+            warnings: Vec::new(),
+            triangles: None,
+            time_ms: 0.0,
+            outputs: Vec::new(),
+            sources: Vec::new(),
+            cache_key,
+        };
+        let mut attempt = Attempt { row, resources, companions: BTreeMap::new() };
+        let result = self.draw(&mut attempt);
+        let Attempt { mut row, companions, .. } = attempt;
+        if let Err(Fault(status, error)) = result {
+            row.status = status;
+            row.error = Some(error);
+        }
+        row.sources.extend(companions.into_iter().map(|(path, stamp)| Stamped { path, stamp }));
+        row.time_ms = milliseconds(start.elapsed());
+        Outcome::New(Box::new(row))
+    }
+
+    /// Ends the process if it holds more than this, and returns what it holds then.
+    pub fn limit_memory(&mut self, bytes: u64) -> u64 {
+        let held = self.process.as_ref().map_or(0, Process::memory);
+        self.process.take_if(|_| held > bytes).map_or(held, |_| 0)
+    }
+
+    fn draw(&mut self, attempt: &mut Attempt) -> Result<(), Fault> {
+        let input = attempt.row.model.input.clone();
+        let stamp = attempt.resources.inputs.fetch(&input).map_err(|error| failed(&input, error))?;
+        attempt.row.sources.push(Stamped { path: input, stamp });
+        let mut process = match self.process.take() {
+            Some(process) => process,
+            None => Process::start(self.host, &self.arguments, self.folder.as_deref())
+                .map_err(|error| attempt.fault(Status::Crashed, format_args!("no worker could start: {error}")))?,
+        };
+        let answer = self.exchange(&mut process, attempt)?;
+        self.process = Some(process);
+        for path in answer.map_err(|error| Fault(Status::Failed, error))? {
+            let stamp = attempt.resources.outputs.publish(&path).map_err(|error| failed(&path, error))?;
+            attempt.row.outputs.push(Stamped { path, stamp });
+        }
+        Ok(())
+    }
+
+    /// The outputs, or why the process refuses. After a fault, the process is of no further use.
+    fn exchange(&self, process: &mut Process, attempt: &mut Attempt) -> Result<Result<Vec<PathText>, String>, Fault> {
+        process.send(&Order::Draw(attempt.row.model.clone()));
+        let mut spent = None::<Duration>;
+        let mut printed = Vec::new();
+        loop {
+            let waiting = Instant::now();
+            let message = process.receive(TICK).map_err(|end| {
+                attempt.fault(Status::Crashed, format_args!("the worker ended with {end}{}", printed.concat()))
+            })?;
+            spent = spent.map(|spent| spent + waiting.elapsed().min(MAX_TICK));
+            match message {
+                None => {}
+                Some(Message::Started) => spent = Some(Duration::ZERO),
+                Some(Message::Seeking(path)) => {
+                    attempt.fetch_companion(
+                        self.folder.as_ref().and_then(|own| path.strip_prefix(own).ok()).unwrap_or(&path),
+                    )?;
+                    process.send(&Order::Proceed);
+                }
+                Some(Message::Warning(warning)) => attempt.row.warnings.push(warning),
+                Some(Message::Printed(line)) => {
+                    printed.extend((printed.len() < MAX_CRASH_LINES && !line.is_empty()).then(|| format!("; {line}")))
+                }
+                Some(Message::Failed(error)) => return Ok(Err(error)),
+                Some(Message::Drawn { triangles, outputs }) => {
+                    attempt.row.triangles = Some(triangles);
+                    return Ok(Ok(outputs));
+                }
+            }
+            if let Some(limit) = self.timeout.filter(|&limit| spent > Some(limit)) {
+                let seconds = limit.as_secs_f64();
+                return Err(attempt.fault(Status::Timeout, format_args!("it took over {seconds} s, the --timeout")));
+            }
+            if !(attempt.resources.admits)(process.memory()) {
+                let mebibytes = attempt.resources.budget >> 20;
+                return Err(attempt
+                    .fault(Status::OutOfMemory, format_args!("it needs over {mebibytes} MiB, the --memory-budget")));
+            }
+        }
+    }
+}
+
+impl Attempt<'_> {
+    fn fetch_companion(&mut self, path: &Path) -> Result<(), Fault> {
+        if let Entry::Vacant(entry) = self.companions.entry(PathText(path.into())) {
+            entry.insert(self.resources.inputs.fetch(path).map_err(|error| failed(path, error))?);
+        }
+        Ok(())
+    }
+
+    fn fault(&self, status: Status, cause: impl Display) -> Fault {
+        Fault(status, format!("{}: {cause}", self.row.model.input.display()))
+    }
+}
+
+fn failed(path: &Path, error: anyhow::Error) -> Fault {
+    Fault(Status::Failed, format!("{}: {error:#}", path.display()))
+}
+
+/// Whether the same files were drawn in the same way, and their outputs have not been touched since.
+fn is_unchanged(Task { model, cache_key, previous }: &Task, resources: &TaskResources) -> bool {
+    let stand = |files: &[Stamped], store: &dyn Store| {
+        // Without a stamp, as for a pipe, nothing is known of the model or its output.
+        files.first().is_some_and(|file| file.stamp.is_some())
+            && files.iter().all(|file| store.stamp(&file.path).is_ok_and(|stamp| stamp == file.stamp))
+    };
+    previous.as_ref().is_some_and(|row| {
+        row.status == Status::Ok
+            && (&row.model, &row.cache_key) == (model, cache_key)
+            && stand(&row.sources, resources.inputs)
+            && stand(&row.outputs, resources.outputs)
+    })
+}

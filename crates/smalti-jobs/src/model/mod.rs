@@ -1,0 +1,203 @@
+//! A model in memory: opened once, then prepared for a [`Setup`] and drawn.
+
+mod load;
+mod prepared;
+mod state;
+mod visibility;
+
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context as _, Result, ensure};
+use glam::DAffine3;
+use smalti_core::Device;
+use smalti_formats::{Bounds, Counts, Model};
+use smalti_meshlet::Builder;
+use smalti_scene::export::Shapes;
+use smalti_scene::{Markers, Outline, Preparation, make_copies};
+
+pub use load::Origin;
+pub(crate) use load::{load, load_options};
+pub use prepared::Prepared;
+use state::State;
+pub use visibility::{PartVisibility, part_count};
+
+use crate::Context;
+use crate::cameras::NamedCamera;
+use crate::draw::Setup;
+use crate::options::Options;
+
+/// How often a model will be prepared. That decides what is kept of it beside its scene, which may be gigabytes.
+#[derive(Clone)]
+pub enum Reuse {
+    /// For one setup. The scene has only what that needs, and takes the model's arrays and instances.
+    Once,
+    /// For any setups, all with one scene, which takes the arrays. See [`Reuse::any_settings`].
+    AnySettings(Preparation),
+    /// For any setups. The arrays are kept, so that the scene can be built again, and its frames captured.
+    KeepArrays,
+}
+
+impl Reuse {
+    /// One scene for any settings, with the packing and the levels of detail that these options ask for.
+    pub fn any_settings(options: &Options) -> Self {
+        let mut preparation = Preparation::default();
+        preparation.builder = Builder::Fast;
+        preparation.levels_of_detail = options.picture.lod_error() > 0.0;
+        preparation.packing = options.packing.packing();
+        Self::AnySettings(preparation)
+    }
+
+    fn preparation(&self, setup: &Setup) -> Preparation {
+        let Self::AnySettings(fixed) = self else { return setup.preparation() };
+        let mut preparation = fixed.clone();
+        // The builder shows in simplified surfaces and in markers, which must not depend on the number of views.
+        if !fixed.levels_of_detail && setup.settings.markers == Markers::default() {
+            preparation.builder = setup.preparation().builder;
+        }
+        preparation
+    }
+
+    /// Whether a scene that was prepared like this is kept for the setup.
+    fn accepts(&self, preparation: &Preparation, setup: &Setup) -> bool {
+        !matches!(self, Self::KeepArrays) || *preparation == setup.preparation()
+    }
+}
+
+/// A model that has been read. Any number of threads draw it at once; to move or hide parts, one waits for the rest.
+pub struct OpenModel {
+    /// How messages call it.
+    pub name: String,
+    /// How many primitives it has, with its copies.
+    pub counts: Counts,
+    /// How long it took to read it, and to make its copies.
+    pub load_time: Duration,
+    copies: u32,
+    reuse: Reuse,
+    shapes: Arc<Shapes>,
+    /// How long it took to find the shapes and the first outline.
+    framing_time: Duration,
+    state: RwLock<State>,
+}
+
+impl OpenModel {
+    /// Reads a model as the options about loading and `copies` say. Fails if it has nothing to draw.
+    pub fn open(context: &Context, device: &Device, origin: Origin, options: &Options, reuse: Reuse) -> Result<Self> {
+        let start = Instant::now();
+        let name = origin.name();
+        let model = load(context, device, origin, &load_options(context, &options.loading))?;
+        Self::new(device, name.clone(), model, options.picture.copies(), reuse, start).context(name)
+    }
+
+    fn new(device: &Device, name: String, mut model: Model, copies: u32, reuse: Reuse, start: Instant) -> Result<Self> {
+        device.install(|| make_copies(&mut model, copies))??;
+        let load_time = start.elapsed();
+        let counts = model.counts();
+        let shapes = Arc::new(device.install(|| Shapes::new(&model))?);
+        let state = RwLock::new(State::new(device, Arc::new(model), &shapes)?);
+        let framing_time = start.elapsed() - load_time;
+        Ok(Self { name, counts, load_time, copies, reuse, shapes, framing_time, state })
+    }
+
+    /// How many copies it has.
+    pub fn copies(&self) -> u32 {
+        self.copies
+    }
+
+    /// The same model with another number of copies. It must keep its arrays.
+    pub fn with_copies(&self, device: &Device, copies: u32) -> Result<Self> {
+        let mut model = Model::clone(&*self.arrays()?);
+        model.instances.truncate(model.instances.len() / self.copies as usize);
+        let copied = Self::new(device, self.name.clone(), model, copies, Reuse::KeepArrays, Instant::now())?;
+        Ok(Self { load_time: self.load_time, ..copied })
+    }
+
+    /// The same model, to be prepared in another way beside this one. It must keep its arrays, which the two share.
+    pub fn share(&self, device: &Device) -> Result<Self> {
+        let state = RwLock::new(State::new(device, self.arrays()?, &self.shapes)?);
+        Ok(Self { name: self.name.clone(), reuse: Reuse::KeepArrays, shapes: self.shapes.clone(), state, ..*self })
+    }
+
+    fn arrays(&self) -> Result<Arc<Model>> {
+        ensure!(matches!(self.reuse, Reuse::KeepArrays), "the model was opened without keeping its arrays");
+        Ok(self.model())
+    }
+
+    /// The model: whole until it is prepared, and from then on what its [`Reuse`] keeps. Let go of it before it is
+    /// prepared, or its arrays are copied.
+    pub fn model(&self) -> Arc<Model> {
+        self.read().model.clone()
+    }
+
+    /// Its box in world space, before anything moved.
+    pub fn bounds(&self, device: &Device) -> Result<Option<Bounds>> {
+        let state = &*self.read();
+        Ok(match &state.built {
+            Some(built) => built.scene.bounds(),
+            None => device.install(|| state.model.bounds())?,
+        })
+    }
+
+    /// The outline of these parts, on which cameras are framed.
+    pub fn outline(&self, device: &Device, visibility: &PartVisibility) -> Result<Arc<Outline>> {
+        let mut state = self.write();
+        state.show(device, &self.shapes, visibility)?;
+        Ok(state.outline.clone())
+    }
+
+    /// The cameras that [`Self::prepare_parts`] would give, without the cost of a scene.
+    pub fn cameras(&self, setup: &Setup, visibility: &PartVisibility) -> Result<Vec<NamedCamera>> {
+        let mut state = self.write();
+        state.show(&setup.device, &self.shapes, visibility)?;
+        state.cameras(setup)
+    }
+
+    /// Makes it ready to draw the setup's views, of the parts that the setup's options choose.
+    pub fn prepare<'a>(&'a self, setup: &'a Setup) -> Result<Prepared<'a>> {
+        let visibility = PartVisibility::new(&setup.parts, &self.read().model.instances)?;
+        self.prepare_parts(setup, &visibility)
+    }
+
+    /// The same for parts that are chosen one by one.
+    pub fn prepare_parts<'a>(&'a self, setup: &'a Setup, visibility: &PartVisibility) -> Result<Prepared<'a>> {
+        setup.check_backend()?;
+        let state = self.read();
+        if state.is_ready(setup, &self.reuse, visibility) {
+            return Ok(Prepared::new(self, setup, state.cameras(setup)?, state));
+        }
+        drop(state);
+        let mut state = self.write();
+        state.show(&setup.device, &self.shapes, visibility)?;
+        // Wrong cameras are found before the time for a scene is spent.
+        let cameras = state.cameras(setup)?;
+        state.build(setup, &self.reuse)?;
+        Ok(Prepared::new(self, setup, cameras, RwLockWriteGuard::downgrade(state)))
+    }
+
+    /// Builds the one scene of [`Reuse::AnySettings`] now, without waiting to hear how many views it is for.
+    pub fn build_scene(&self, device: &Device) -> Result<()> {
+        self.with_scene(device).map(drop)
+    }
+
+    /// Gives instances new placements. If that fails, none has moved.
+    pub fn move_instances(&self, device: &Device, moves: &[(usize, DAffine3)]) -> Result<()> {
+        // The scene keeps the box that it was built with, so it is built first.
+        self.with_scene(device)?.move_instances(device, &self.shapes, moves)
+    }
+
+    fn with_scene(&self, device: &Device) -> Result<RwLockWriteGuard<'_, State>> {
+        let mut state = self.write();
+        if let (None, Reuse::AnySettings(preparation)) = (&state.built, &self.reuse) {
+            state.built = Some(state.new_scene(device, &self.reuse, preparation.clone())?);
+        }
+        Ok(state)
+    }
+
+    fn read(&self) -> RwLockReadGuard<'_, State> {
+        self.state.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, State> {
+        self.state.write().unwrap_or_else(PoisonError::into_inner)
+    }
+}

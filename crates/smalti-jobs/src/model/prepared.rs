@@ -1,0 +1,113 @@
+//! Draws the views of a model that is ready.
+
+use std::sync::RwLockReadGuard;
+use std::time::Duration;
+
+use anyhow::Result;
+use smalti_formats::Model;
+use smalti_scene::{Frame, Renderer, Scene, Settings, Up};
+
+use super::OpenModel;
+use super::state::{BuiltScene, State};
+use crate::cameras::NamedCamera;
+use crate::draw::{Setup, draw_in_parallel};
+
+/// A model with its scene and its cameras. While this lives, no part of the model moves or is hidden.
+pub struct Prepared<'a> {
+    /// The model.
+    pub model: &'a OpenModel,
+    /// One for each view.
+    pub cameras: Vec<NamedCamera>,
+    /// For every view, whose own size replaces this one. They may be changed, within what the scene was built for.
+    pub settings: Settings,
+    /// The axis that points up in the views.
+    pub up: Up,
+    setup: &'a Setup,
+    state: RwLockReadGuard<'a, State>,
+}
+
+impl<'a> Prepared<'a> {
+    pub(super) fn new(
+        model: &'a OpenModel,
+        setup: &'a Setup,
+        cameras: Vec<NamedCamera>,
+        state: RwLockReadGuard<'a, State>,
+    ) -> Self {
+        Self { model, cameras, settings: setup.settings.clone(), up: setup.views.up(&state.model), setup, state }
+    }
+
+    /// The scene that is drawn.
+    pub fn scene(&self) -> &Scene {
+        &self.built().scene
+    }
+
+    /// What is kept of the model that it was built from; see [`OpenModel::model`].
+    pub fn source(&self) -> &Model {
+        &self.state.model
+    }
+
+    /// How long it took to get from the model to its scene.
+    pub fn prepare_time(&self) -> Duration {
+        self.model.framing_time + self.built().time
+    }
+
+    /// Draws one view, on the setup's back end.
+    pub fn draw(&self, renderer: &mut Renderer, view: usize) -> Result<Frame> {
+        let built = self.built();
+        let camera = &self.cameras[view].camera;
+        let settings = self.settings_of(view);
+        match built.upload.as_ref().filter(|_| self.setup.backend.adapter().is_some()) {
+            Some(upload) => upload.render(camera, &settings),
+            None => Ok(renderer.render(&built.scene, camera, &settings)?),
+        }
+    }
+
+    /// Draws every view, several at once, and has `read_out` take each frame on the device's threads.
+    /// `check_interrupt` is called between two views, and its error ends the work.
+    pub fn draw_all<T: Send>(
+        &self,
+        read_out: impl Fn(&NamedCamera, Frame) -> Result<T> + Sync,
+        check_interrupt: &dyn Fn() -> Result<()>,
+    ) -> Result<Vec<T>> {
+        let device = &self.setup.device;
+        let draw = |renderer: &mut Renderer, view: usize| {
+            let frame = self.draw(renderer, view)?;
+            device.install(|| read_out(&self.cameras[view], frame))?
+        };
+        let count = self.cameras.len();
+        // The first view makes the panorama and the ground's shadow for the others.
+        let alone = usize::from(self.settings.environment.is_some() || self.settings.ground_shadow).min(count);
+        let mut drawn = draw_in_parallel(device, 0..alone, &draw, check_interrupt)?;
+        drawn.extend(draw_in_parallel(device, alone..count, &draw, check_interrupt)?);
+        Ok(drawn)
+    }
+
+    /// The bytes of a capture of one view. It is drawn again, on the CPU and from a scene of its own, as a replay will
+    /// draw it. The model must keep its arrays.
+    #[cfg(feature = "capture")]
+    pub fn capture(&self, view: usize) -> Result<Vec<u8>> {
+        anyhow::ensure!(matches!(self.model.reuse, super::Reuse::KeepArrays), "a capture needs the model's arrays");
+        let settings = self.settings_of(view);
+        let is_visible = self.state.instance_visibility();
+        let camera = &self.cameras[view].camera;
+        let frame = smalti_capture::ModelFrame::new(&self.state.model, &self.built().preparation, camera, &settings);
+        Ok(frame.visibility(&is_visible).capture(&self.setup.device)?.to_bytes())
+    }
+
+    /// Fails: this build makes no captures.
+    #[cfg(not(feature = "capture"))]
+    pub fn capture(&self, _view: usize) -> Result<Vec<u8>> {
+        Err(crate::Usage::error("a capture needs a build with the cargo feature `capture`"))
+    }
+
+    fn settings_of(&self, view: usize) -> Settings {
+        let mut settings = self.settings.clone();
+        settings.size = self.cameras[view].size;
+        settings.up = Some(self.up);
+        settings
+    }
+
+    fn built(&self) -> &BuiltScene {
+        self.state.built.as_ref().expect("a model is prepared by building its scene")
+    }
+}

@@ -132,10 +132,8 @@ impl OpenModel {
     /// Its box in world space, before anything moved.
     pub fn bounds(&self, device: &Device) -> Result<Option<Bounds>> {
         let state = &*self.read();
-        Ok(match &state.built {
-            Some(built) => built.scene.bounds(),
-            None => device.install(|| state.model.bounds())?,
-        })
+        Ok(device
+            .install(|| state.built.as_ref().map_or_else(|| state.model.bounds(), |built| built.scene.bounds()))?)
     }
 
     /// The outline of these parts, on which cameras are framed.

@@ -25,6 +25,7 @@ pub struct StoredMeshlets {
 }
 
 impl StoredMeshlets {
+    /// Runs on rayon's current pool.
     pub fn new(scene: &Scene) -> Self {
         let statistics = scene.meshlet_statistics();
         let footprint = scene.footprint();

@@ -47,7 +47,7 @@ impl ModelSummary {
         model.images.clear();
         let scene = contents.has_triangles().then(|| Scene::new(&device, model, &preparation));
         let scene = scene.transpose().context(name)?;
-        let stored_meshlets = scene.as_ref().map(StoredMeshlets::new).unwrap_or_default();
+        let stored_meshlets = device.install(|| scene.as_ref().map(StoredMeshlets::new).unwrap_or_default())?;
         Ok((Self { contents, stored_meshlets }, scene))
     }
 }

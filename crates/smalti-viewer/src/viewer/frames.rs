@@ -207,7 +207,7 @@ impl Frames {
             prepare_ms: milliseconds(prepared.prepare_time()),
             simplified: preview.is_some(),
             stats: stats.then(|| MeanStats::new(&frame.stats)),
-            stored_meshlets: StoredMeshlets::new(prepared.scene()),
+            stored_meshlets: self.device.install(|| StoredMeshlets::new(prepared.scene()))?,
         };
         Ok((description, size, pixels))
     }

@@ -45,7 +45,9 @@ pub fn check(update: bool) -> Outcome {
     }
 
     let path = workspace_root().join(FILE);
-    let changes = changes(&fs::read_to_string(&path).unwrap_or_default(), &now);
+    let stored = fs::read_to_string(&path).unwrap_or_default();
+    let now = now.into_iter().map(|line| as_stored(line, &stored)).collect();
+    let changes = changes(&stored, &now);
     changes.iter().for_each(|change| eprintln!("{change}"));
     if update {
         let text = now.iter().fold(HEADER.to_owned(), |text, line| text + line + "\n");
@@ -56,6 +58,14 @@ pub fn check(update: bool) -> Outcome {
         eprintln!("error: a lost item breaks users' programs; to accept the changes, run `cargo xtask api`");
         Err(format!("the comparison with {FILE}"))
     }
+}
+
+/// Users cannot tell whether a `non_exhaustive` type has hidden members, so its line stays when that alone changes.
+fn as_stored(line: String, stored: &str) -> String {
+    const SPELLINGS: [&str; 2] = [" {} [non_exhaustive]", " {..} [non_exhaustive]"];
+    let Some(own) = SPELLINGS.into_iter().find(|spelling| line.contains(spelling)) else { return line };
+    let mut spellings = SPELLINGS.into_iter().map(|spelling| line.replace(own, spelling));
+    spellings.find(|other| stored.lines().any(|kept| kept == other)).unwrap_or_else(|| line.clone())
 }
 
 fn changes(stored: &str, now: &BTreeSet<String>) -> Vec<String> {

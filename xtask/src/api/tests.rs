@@ -68,3 +68,11 @@ fn a_changed_line_is_both_lost_and_gained() {
     let now = ["a fn()", "b fn(u16)"].map(String::from).into();
     assert_eq!(changes("# note\na fn()\nb fn(u8)\n", &now), ["lost:   b fn(u8)", "gained: b fn(u16)"]);
 }
+
+#[test]
+fn hidden_members_change_the_line_of_an_exhaustive_type_only() {
+    let stored = "Open struct {..} [non_exhaustive]\nClosed struct {}\n";
+    let written = |line: &str| super::as_stored(line.into(), stored);
+    assert_eq!(written("Open struct {} [non_exhaustive]"), "Open struct {..} [non_exhaustive]");
+    assert_eq!(written("Closed struct {..}"), "Closed struct {..}");
+}

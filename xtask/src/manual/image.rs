@@ -8,6 +8,8 @@ use std::process::Command;
 
 use crate::Outcome;
 
+type Pixel = [u8; 4];
+
 /// A picture that is narrower than this is there to show its pixels, and is enlarged.
 const MIN_WIDTH: usize = 100;
 const ENLARGEMENT: usize = 4;
@@ -36,7 +38,7 @@ pub fn to_webp(source: &Path, target: &Path) -> Outcome {
 }
 
 /// The width and the RGBA pixels of a PNG file.
-fn read(path: &Path) -> Result<(usize, Vec<[u8; 4]>), Box<dyn Error>> {
+fn read(path: &Path) -> Result<(usize, Vec<Pixel>), Box<dyn Error>> {
     use png::BitDepth::{Eight, Sixteen};
     use png::ColorType::{Grayscale, Rgb, Rgba};
 

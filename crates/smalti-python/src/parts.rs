@@ -19,7 +19,10 @@ pub struct Part<'py> {
     indices: Array<'py, u32>,
     normals: Option<Array<'py, f32>>,
     uv: Option<Array<'py, f32>>,
+    /// sRGB.
     colors: Option<Array<'py, u8>>,
+    /// In place of `colors`, as glTF has them.
+    linear_colors: Option<Array<'py, u16>>,
     flat: bool,
     surface: Surface<'py>,
     transforms: Array<'py, f64>,
@@ -28,10 +31,13 @@ pub struct Part<'py> {
 
 #[derive(FromPyObject)]
 struct Surface<'py> {
-    /// sRGB; or linear, as in glTF, if there are `pbr` factors.
     color: Option<[u8; 4]>,
-    /// Metallic, roughness and emitted colour.
-    pbr: Option<(f32, f32, [f32; 3])>,
+    /// Whether `color` and `emissive` are linear, as in glTF, and not sRGB.
+    linear: bool,
+    pbr: bool,
+    metallic: Option<f32>,
+    roughness: Option<f32>,
+    emissive: Option<[f32; 3]>,
     blend: bool,
     alpha_cutoff: Option<f32>,
     double_sided: bool,
@@ -54,12 +60,16 @@ pub fn model(parts: &[Part]) -> PyResult<Model> {
         let mut mesh = Mesh::new(topology, rows(&part.positions)?, rows(&part.indices)?);
         mesh.normals = part.normals.as_ref().map(rows).transpose()?;
         mesh.uvs[0] = part.uv.as_ref().map(rows).transpose()?;
-        mesh.colors = colors.map(|colors| colors.into_iter().map(color).collect());
+        mesh.colors = match colors {
+            Some(colors) => Some(colors.into_iter().map(color).collect()),
+            None => part.linear_colors.as_ref().map(rows).transpose()?,
+        };
+        let has_colors = mesh.colors.is_some();
         mesh.material = index;
         mesh.flat = part.flat;
         model.meshes.push(mesh);
         let mut material = part.surface.material(&mut model.images, &mut images)?;
-        material.colored |= part.colors.is_some();
+        material.colored |= has_colors;
         model.materials.push(material);
         for (world_from_mesh, name) in placements(&part.transforms)?.into_iter().zip(&part.names) {
             let mut instance = Instance::new(index, world_from_mesh);
@@ -109,13 +119,22 @@ impl Surface<'_> {
         material.occlusion_texture = texture("occlusion")?;
         material.emissive_texture = texture("emissive")?;
         let color = self.color.unwrap_or([u8::MAX; 4]);
-        material.base_color = Color(color).linear();
-        if let Some(factors) = self.pbr {
-            (material.metallic, material.roughness, material.emissive) = factors;
-            material.pbr = true;
+        let emissive = self.emissive.unwrap_or_default();
+        if self.linear {
             material.base_color = color.map(|channel| f32::from(channel) / 255.0);
+            material.emissive = emissive;
+        } else {
+            material.base_color = Color(color).linear();
+            // As with `Ke` in an MTL file, a lamp is far brighter than 1, and then linear.
+            material.emissive_strength = emissive.into_iter().fold(1.0, f32::max);
+            let share = emissive.map(|channel| (channel / material.emissive_strength).max(0.0));
+            let to_linear = |channel: f32| Color([(channel * 255.0).round() as u8; 4]).linear()[0];
+            material.emissive = if material.emissive_strength > 2.0 { share } else { share.map(to_linear) };
         }
-        material.colored = material.pbr || self.color.is_some() || material.base_color_texture.is_some();
+        material.pbr = self.pbr;
+        material.metallic = self.metallic.unwrap_or(material.metallic);
+        material.roughness = self.roughness.unwrap_or(material.roughness);
+        material.colored = self.color.is_some() || material.base_color_texture.is_some();
         material.double_sided = self.double_sided;
         material.alpha_mode = match self.alpha_cutoff {
             Some(cutoff) => AlphaMode::Mask { cutoff },

@@ -20,10 +20,11 @@ if _typing.TYPE_CHECKING:
     from ._camera import Camera
     from ._frame import Frame
     from ._mesh import Mesh
-    from ._scene import ModelWarning, Scene, load, set_threads
+    from ._scene import Scene, load, set_threads
+    from ._warnings import ModelWarning
 else:
     # The command and its workers start without NumPy.
-    _HOMES = {"Camera": "._camera", "Frame": "._frame", "Mesh": "._mesh"}
+    _HOMES = {"Camera": "._camera", "Frame": "._frame", "Mesh": "._mesh", "ModelWarning": "._warnings"}
 
     def __getattr__(name: str) -> object:
         if name not in __all__:

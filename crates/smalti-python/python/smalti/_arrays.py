@@ -41,27 +41,6 @@ def indices(array: NDArray[Any], name: str, count: int, counted: str) -> NDArray
     return packed(array, np.uint32)
 
 
-def colors(value: ArrayLike, name: str, *leading: int | str) -> NDArray[np.uint8]:
-    """RGBA bytes from RGB or RGBA, as whole numbers up to 255 or floats up to 1."""
-    array = numbers(value, name, (*leading, 3), (*leading, 4))
-    most = 1 if array.dtype.kind == "f" else 255
-    if array.size and not (array.min() >= 0 and array.max().item() <= most):
-        raise ValueError(f"{name} must hold whole numbers from 0 to 255, or floats from 0 to 1")
-    array = packed(np.rint(array * np.float32(255)) if most == 1 else array, np.uint8)
-    if array.shape[-1] == 3:
-        array = np.concatenate([array, np.full((*array.shape[:-1], 1), 255, np.uint8)], axis=-1)
-    return packed(array, np.uint8)
-
-
-def picture(value: Any, name: str) -> NDArray[np.uint8]:
-    """RGBA bytes from a Pillow image, or an array that is grey, RGB or RGBA."""
-    array = np.asarray(value.convert("RGBA") if hasattr(value, "getbands") else value)
-    array = colors(np.stack([array] * 3, axis=-1) if array.ndim == 2 else array, name, "H", "W")
-    if not array.size:
-        raise ValueError(f"{name} has no pixels")
-    return array
-
-
 def matrices(value: ArrayLike, name: str, *, one: bool = False) -> NDArray[np.float64]:
     """Affine matrices as (K, 4, 4), from one or several with three or four rows."""
     single: list[Shape] = [(4, 4), (3, 4)]

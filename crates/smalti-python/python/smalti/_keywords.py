@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _arrays
+from . import _colors
 
 
 def encode(options: Mapping[str, Any]) -> dict[str, object]:
@@ -17,7 +17,7 @@ def encode(options: Mapping[str, Any]) -> dict[str, object]:
 
 def _encode(key: str, value: Any) -> object:
     if key in ("background", "color") and not isinstance(value, str):
-        return "#" + _arrays.colors(value, key).tobytes().hex()
+        return "#" + _colors.rgba(value, key).tobytes().hex()
     if key == "view" and isinstance(value, Iterable) and not isinstance(value, str):
         # Two numbers are one view, not two.
         value = list(value)

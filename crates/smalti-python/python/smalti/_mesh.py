@@ -7,7 +7,7 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _arrays
+from . import _arrays, _colors
 
 # Vertices that lie this many times their extent from zero are stored relative to their middle.
 _FAR = 16
@@ -17,7 +17,11 @@ _FACES: tuple[_arrays.Shape, ...] = (("F", 3), ("F", 4), ("F", 2))
 @dataclass
 class Surface:
     color: list[int] | None = None
-    pbr: tuple[float, float, list[float]] | None = None
+    linear: bool = False
+    pbr: bool = False
+    metallic: float | None = None
+    roughness: float | None = None
+    emissive: list[float] | None = None
     blend: bool = False
     alpha_cutoff: float | None = None
     double_sided: bool = True
@@ -32,6 +36,7 @@ class Part:
     normals: NDArray[np.float32] | None
     uv: NDArray[np.float32] | None
     colors: NDArray[np.uint8] | None
+    linear_colors: NDArray[np.uint16] | None
     flat: bool
     surface: Surface
     transforms: NDArray[np.float64]
@@ -53,7 +58,7 @@ class Mesh:
         colors: One for each vertex.
         face_colors: One for each face.
         uv: (N, 2), with (0, 0) at the texture's bottom left, as in OpenGL and trimesh.
-        texture: (H, W), (H, W, 3), (H, W, 4) or a Pillow image. It multiplies the other colours.
+        texture: (H, W), (H, W, 1 to 4) or a Pillow image. It multiplies the other colours.
         transforms: (4, 4) or (K, 4, 4), from mesh to world; each is an instance.
         name: The name of its instances, or one name for each.
     """
@@ -94,17 +99,18 @@ class Mesh:
             indices=indices,
             normals=None if normals is None else _unit(_arrays.numbers(normals, "normals", (count, 3))),
             uv=None if uv is None else _from_top(_arrays.numbers(uv, "uv", (count, 2))),
-            colors=None if colors is None else _arrays.colors(colors, "colors", count),
+            colors=None if colors is None else _colors.rgba(colors, "colors", count),
+            linear_colors=None,
             flat=bool(flat),
             surface=Surface(
-                color=None if color is None else _arrays.colors(color, "color").tolist(),
-                textures={} if texture is None else {"baseColor": _arrays.picture(texture, "texture")},
+                color=None if color is None else _colors.rgba(color, "color").tolist(),
+                textures={} if texture is None else {"baseColor": _colors.picture(texture, "texture")},
             ),
             transforms=shifted(placements, origin),
             names=names,
         )
         if face_colors is not None:
-            _color_faces(part, _arrays.colors(face_colors, "face_colors", len(indices)))
+            _color_faces(part, _colors.rgba(face_colors, "face_colors", len(indices)))
         if indices.shape[1] == 4:
             part.indices = _triangles(part.positions, part.indices)
         part.surface.blend = has_alpha(part.colors, part.surface.color, *part.surface.textures.values())

@@ -6,7 +6,6 @@ import inspect
 import json
 import operator
 import os
-import warnings
 import weakref
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -21,6 +20,7 @@ from ._camera import Camera, from_entry, to_entry
 from ._frame import OUTPUTS, Frame
 from ._mesh import Mesh, shifted
 from ._native import Scene as _NativeScene
+from ._warnings import warn
 
 _NOTEBOOK_SIZE = 384
 # `color` is left to the scene, where it is the option of that name.
@@ -29,10 +29,6 @@ _MESH_KEYWORDS = frozenset(inspect.signature(Mesh).parameters) - {"color"}
 _threads: int | None = None
 # Loaded scenes, whose meshlets may still wait for their first frame.
 _loaded: weakref.WeakSet[Scene] = weakref.WeakSet()
-
-
-class ModelWarning(UserWarning):
-    """Something is odd about a file, such as a missing texture, but it can be drawn."""
 
 
 def set_threads(count: int | None, /) -> None:
@@ -63,7 +59,7 @@ def load(
         name = name or (own_name if isinstance(own_name, str) else "bytes")
         native = _NativeScene.from_bytes(bytes(content), name.encode(errors="replace").decode(), keywords)
     for warning in native.warnings:
-        warnings.warn(warning, ModelWarning, stacklevel=2)
+        warn(warning)
     scene = Scene._of(native, options.get("threads"))
     _loaded.add(scene)
     return scene
@@ -239,7 +235,7 @@ class Scene:
             _encode(options, self._threads), entries, [name in wanted for name in OUTPUTS], only_one
         )
         for message in messages:
-            warnings.warn(message, ModelWarning, stacklevel=3)
+            warn(message)
         return [
             Frame._of(
                 {name: array for name, array in zip(OUTPUTS, frame[:4], strict=True) if array is not None},

@@ -167,6 +167,9 @@ class TestTwoNodes:
             def run():
                 return smalti.ray.render(f"s3://bucket/in{query}", address=address, cameras=cameras, **options)
 
+            # A file that the report does not know is replaced in a second round.
+            with s3.open_output_stream("bucket/out/set 1/3-000.png") as stream:
+                stream.write(b"stale")
             assert run() == smalti.ray.Summary(drawn=9, unchanged=0, failed=1)
             stored = [
                 info.path for info in s3.get_file_info(arrow.FileSelector("bucket/out", recursive=True)) if info.is_file

@@ -1,201 +1,199 @@
-"""Files that are not on the local disk, through Arrow or fsspec.
-
-A worker process reads and writes only its own folder, in which a remote file lies under its path without the leading
-slash. Such *worker paths* are also those of the report.
-"""
+"""A remote store as a worker process needs it: sources come into its folder, and outputs leave from there."""
 
 from __future__ import annotations
 
 import os
 import posixpath
-import secrets
-import shutil
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
-from pyarrow import fs as arrow
+from ._places import is_inside
+from ._remote import FileInfo, Remote, is_denial
 
-from . import _native
+# Where a worker writes, in its folder. A source from another store may have the same worker path as an output.
+OUTPUT_FOLDER = ".outputs/"
 
-_ARROW_SCHEMES = {"s3", "gs", "gcs", "hdfs", "viewfs", "abfs", "abfss"}
-# In these an object appears whole or not at all, and needs no folder.
-_OBJECT_STORES = {"s3", "s3a", "gs", "gcs", "abfs", "az"}
-# What fsspec's file systems call the mark of a file's content, the most exact first.
-_VERSION_KEYS = ("ETag", "etag", "generation", "mtime", "LastModified", "last_modified", "updated", "created")
 _LISTINGS_KEPT = 256
-
-
-@dataclass(frozen=True)
-class Remote:
-    """An Arrow file system, and what goes before a worker path to make one of its own."""
-
-    filesystem: Any
-    prefix: str
-
-    def info(self, path: str) -> Any:
-        return self.filesystem.get_file_info(self.prefix + path)
-
-    def stamp(self, path: str) -> str | None:
-        """A text that changes whenever the file does; `None` if there is no such file."""
-        if (inner := self._fsspec()) is None:
-            info = self.info(path)
-            return f"{info.size}@{info.mtime_ns}" if info.is_file else None
-        try:
-            inner.invalidate_cache()
-            found = inner.info(self.prefix + path)
-        except (FileNotFoundError, NotADirectoryError):
-            return None
-        version = next((found[key] for key in _VERSION_KEYS if found.get(key)), None)
-        return f"{found['size']}@{version or inner.ukey(self.prefix + path)}" if found["type"] == "file" else None
-
-    def entries(self, folder: str, *, recursive: bool = False) -> list[Any]:
-        selector = arrow.FileSelector(self.prefix + folder, allow_not_found=True, recursive=recursive)
-        return list(self.filesystem.get_file_info(selector))
-
-    def download(self, path: str, local: Path) -> None:
-        local.parent.mkdir(parents=True, exist_ok=True)
-        with self.filesystem.open_input_stream(self.prefix + path, compression=None) as source, local.open("wb") as to:
-            shutil.copyfileobj(source, to, 8 << 20)
-
-    def upload(self, local: Path, path: str) -> None:
-        """The file appears whole or not at all."""
-        content, place = local.read_bytes(), self.prefix + path
-        is_atomic = not _OBJECT_STORES.isdisjoint(_protocols(self._fsspec()) or [self.filesystem.type_name])
-        draft = place if is_atomic else posixpath.join(posixpath.dirname(place), f".smalti-{secrets.token_hex(8)}")
-        if not is_atomic and posixpath.dirname(path):
-            self.filesystem.create_dir(posixpath.dirname(place))
-        with self.filesystem.open_output_stream(draft, compression=None) as target:
-            target.write(content)
-        if not is_atomic:
-            self.filesystem.move(draft, place)
-
-    def models(self, paths: Sequence[str]) -> Iterator[tuple[str, str | None]]:
-        """The models that these files and folders stand for, each with the folder that it was found under."""
-        for path in paths:
-            # Asking about each of a million listed models would take hours.
-            if _native.is_model(posixpath.basename(path)) or self.info(path).type != arrow.FileType.Directory:
-                yield path, None
-                continue
-            files = [entry.path.lstrip("/") for entry in self.entries(path, recursive=True) if entry.is_file]
-            found = [file for file in files if _native.is_model(file[len(path) :].lstrip("/"))]
-            if not found:
-                raise ValueError(f"{path}: the folder holds no model")
-            yield from ((file, path) for file in sorted(found, key=lambda file: file.split("/")))
-
-    def _fsspec(self) -> Any:
-        return getattr(getattr(self.filesystem, "handler", None), "fs", None)
+# The folders beside a model's own in which the readers look for every picture that is missing.
+_GUESSED_FOLDERS = {"textures", "materials"}
+_BYTES = "application/octet-stream"
+# How the files that Smalti writes begin. An output's name need not tell its format.
+_MEDIA_TYPES = {
+    b"\x89PNG": "image/png",
+    b"\xff\xd8\xff": "image/jpeg",
+    b"GIF8": "image/gif",
+    b"RIFF": "image/webp",
+    b"\x76\x2f\x31\x01": "image/x-exr",
+    b"{": "application/json",
+}
 
 
 class Sources:
-    """Brings models and their companion files into a worker's folder, from nowhere but `root`."""
+    """Brings a model and its companion files into a worker's folder, from nowhere but its bucket and `root`."""
 
     def __init__(self, remote: Remote, folder: Path, root: str) -> None:
-        self._remote, self._folder, self._root = remote, folder, root
+        self._remote = remote
+        self._folder = folder
+        self._root = root
         self._listing = lru_cache(_LISTINGS_KEPT)(self._list)
+        self._model = ""
+        # The files that the model uses, each by its `file_key`.
+        self.used: set[str] = set()
+
+    def begin(self, model: str) -> None:
+        """Names the model that the next calls are for."""
+        self._model = model
+        self.used = set()
 
     def stamp(self, path: str) -> str | None:
-        return self._find(path)[1]
+        return self._find(_normalized(path))[1]
 
     def fetch(self, path: str) -> str | None:
+        path = _normalized(path)
+        if path == self._model:
+            # It is drawn anew, and may use other files than its last row names.
+            self.used = set()
         found, stamp = self._find(path)
         if stamp is not None:
-            self._remote.download(found, self._folder / posixpath.normpath(path))
+            self._remote.download(found, self._folder / path)
         return stamp
 
     def _find(self, path: str) -> tuple[str, str | None]:
-        """As on a disk, a name may be in any letter case."""
-        path = posixpath.normpath(path.replace(os.sep, "/"))
-        if not is_inside(path, self._root):
+        """The path as the store spells it, and the stamp of the file there."""
+        if path == self._model:
+            info = self._model_info()
+        elif not is_inside(path, self._root or self._remote.bucket(self._model)):
+            info = None
+        elif (info := self._remote.probe(path)) is None:
+            path, info = self._find_spelling(path)
+        if info is None or info.is_folder:
             return path, None
-        if (stamp := self._remote.stamp(path)) is not None:
-            return path, stamp
-        found = self._root or path.partition("/")[0]
-        for name in path[len(found) :].split("/")[1:]:
-            names = self._listing(found)
-            if (spelling := names.get(name) or names.get(name.lower())) is None:
+        self.used.add(file_key(self._remote, path, info))
+        return path, info.stamp
+
+    def _model_info(self) -> FileInfo | None:
+        try:
+            return self._remote.info(self._model)
+        except Exception as error:
+            if is_denial(error):
+                raise PermissionError(f"no such file, or no right to read it ({error})") from error
+            raise
+
+    def _find_spelling(self, path: str) -> tuple[str, FileInfo | None]:
+        """As on a disk, a name may be in any letter case and Unicode form. The part of the path that it shares with
+        the model's folder is known to be right, so no folder on that way is listed."""
+        own_folder = posixpath.dirname(self._model)
+        shared = posixpath.commonpath([own_folder, path])
+        names = [name for name in path[len(shared) :].split("/") if name]
+        found = shared
+        for index, name in enumerate(names):
+            if index == 0 and not _may_list(shared, own_folder, name):
+                spellings = dict.fromkeys([name, name.lower(), name.capitalize(), name.upper()])
+                spelling = next((one for one in spellings if self._listing(posixpath.join(found, one))), None)
+            else:
+                listing = self._listing(found)
+                spelling = listing.get(name) or listing.get(_folded(name))
+            if spelling is None:
                 return path, None
-            found = f"{found}/{spelling}"
-        return found, None if found == path else self._remote.stamp(found)
+            found = posixpath.join(found, spelling)
+        return found, None if found == path else self._remote.probe(found)
 
     def _list(self, folder: str) -> dict[str, str]:
-        try:
-            names = sorted(entry.base_name for entry in self._remote.entries(folder))
-        except OSError:
-            # The right to read does not include the right to list.
-            return {}
-        return {name.lower(): name for name in names} | {name: name for name in names}
+        names = sorted(self._remote.names(folder))
+        return {_folded(name): name for name in names} | {name: name for name in names}
+
+
+@dataclass
+class Guard:
+    """What keeps one model's outputs from replacing a file that a model of the job uses.
+
+    Which files those are is known only when every model has been read. Until then an output is *held* back if it would
+    replace a file that the model's last row does not vouch for.
+    """
+
+    # The stamps of the model's outputs in its last row.
+    written: Mapping[str, str | None] = field(default_factory=dict)
+    # Once every model has been read: those of the held files that a model uses, and that model.
+    users: Mapping[str, str] | None = None
+    # The files that outputs were held back from, each by its `file_key`.
+    held: list[str] = field(default_factory=list)
 
 
 class Outputs:
     """Takes the files that a worker wrote out of its folder."""
 
-    def __init__(self, remote: Remote, folder: Path) -> None:
-        self._remote, self._folder = remote, folder
+    def __init__(self, remote: Remote, folder: Path, sources: Sources | None, reach: tuple[str, ...]) -> None:
+        """`reach` is that of the job's models."""
+        self._remote = remote
+        self._folder = folder
+        self._sources = sources
+        self._reach = reach
+        self.guard = Guard()
 
     def stamp(self, path: str) -> str | None:
-        return self._remote.stamp(path.replace(os.sep, "/"))
+        return self._remote.stamp(_normalized(path))
 
     def publish(self, path: str) -> str | None:
-        self._remote.upload(self._folder / path, path.replace(os.sep, "/"))
-        return self.stamp(path)
+        place = _normalized(path).removeprefix(OUTPUT_FOLDER)
+        if self._must_wait(place):
+            return None
+        content = (self._folder / path).read_bytes()
+        self._remote.upload(content, place, _media_type(content, place))
+        self._remote.forget(place)
+        return self._remote.stamp(place)
+
+    def _must_wait(self, path: str) -> bool:
+        """Whether the output is held back. One that would replace a model's file is refused."""
+        if self._sources is None or not self._remote.full_path(path).startswith(self._reach):
+            return False
+        earlier = self._remote.probe(path)
+        if earlier is None or earlier.is_folder:
+            return False
+        key = file_key(self._remote, path, earlier)
+        user = "the model" if key in self._sources.used else (self.guard.users or {}).get(key)
+        if user:
+            raise FileExistsError(
+                f"it would replace a file that {user} uses; name the output otherwise, such as "
+                "'{name}-picture.png', or put it in another folder"
+            )
+        if self.guard.users is not None or self.guard.written.get(path) == earlier.stamp:
+            return False
+        self.guard.held.append(key)
+        return True
 
 
-def is_inside(path: str, root: str) -> bool:
-    """Whether a normalised worker path lies under `root`, which may be empty."""
-    return not os.path.isabs(path) and path.split("/")[0] != ".." and (not root or path.startswith(root + "/"))
+def reach(remote: Remote, models: Iterable[str], root: str) -> tuple[str, ...]:
+    """How the full paths begin of all the files that these models can read, and that an output could replace."""
+    if remote.is_archive:
+        return ()
+    tops = {root or remote.bucket(model) for model in models}
+    return tuple(remote.full_path(top and f"{top}/") for top in tops)
 
 
-def locate(places: Sequence[str], filesystem: Any) -> tuple[Remote | None, list[str]]:
-    """The one file system that these paths or URIs are on, and their worker paths. `None` is the local disk."""
-    if filesystem is None:
-        homes = {(place.partition("://")[0], place.partition("?")[2]) if "://" in place else None for place in places}
-        if len(homes) > 1:
-            raise ValueError("the models must be on one file system, and so must the outputs")
-        if places and "://" in places[0]:
-            resolved = [_resolve(place) for place in places]
-            filesystem, places = resolved[0][0], [path for _, path in resolved]
-    else:
-        places = [place.split("://", 1)[-1] for place in places]
-    if filesystem is None or isinstance(filesystem, arrow.LocalFileSystem) or "file" in _protocols(filesystem):
-        return None, [os.path.abspath(place) for place in places]
-    if not isinstance(filesystem, arrow.FileSystem):
-        if not _protocols(filesystem):
-            raise TypeError(f"a file system is one of Arrow or fsspec, not {type(filesystem).__name__}")
-        places = [filesystem._strip_protocol(place) for place in places]
-        filesystem = arrow.PyFileSystem(arrow.FSSpecHandler(filesystem))
-    paths = [posixpath.normpath(place.lstrip("/")) for place in places]
-    for place, path in zip(places, paths, strict=True):
-        if path == "." or not is_inside(path, ""):
-            raise ValueError(f"{place!r} must name a file or folder below the top of its file system")
-    return Remote(filesystem, "/" if places and places[0].startswith("/") else ""), paths
+def file_key(remote: Remote, path: str, info: FileInfo) -> str:
+    """What is the same for one file through any client. File systems cannot be compared across libraries, nor can their
+    stamps, so the size tells the file from one at the same path of another store. Some stores ignore letter case."""
+    return f"{_folded(remote.full_path(path))}@{info.size}"
 
 
-def _resolve(uri: str) -> tuple[Any, str]:
-    """The path is taken as it is written, for it may hold braces and blanks."""
-    scheme, _, rest = uri.partition("://")
-    if scheme == "file":
-        return None, rest
-    if scheme not in _ARROW_SCHEMES:
-        import fsspec
-
-        filesystem, path = fsspec.url_to_fs(uri)
-        return filesystem, path
-    rest, mark, query = rest.partition("?")
-    host, _, path = rest.partition("/")
-    filesystem, top = _open(f"{scheme}://{host}/{mark}{query}")
-    return filesystem, f"{top.rstrip('/')}/{path}"
+def _may_list(folder: str, own_folder: str, name: str) -> bool:
+    """Whether the model's own folder, or one above it, may be listed to find `name`. One above may hold a million
+    models, which is too much to list on a guess; and the readers guess at several levels for a robot's package."""
+    is_parent = folder == posixpath.dirname(own_folder)
+    return folder == own_folder or (is_parent and _folded(name) not in _GUESSED_FOLDERS)
 
 
-@lru_cache
-def _open(uri: str) -> tuple[Any, str]:
-    filesystem, top = arrow.FileSystem.from_uri(uri)
-    return filesystem, top
+def _normalized(path: str) -> str:
+    return posixpath.normpath(path.replace(os.sep, "/"))
 
 
-def _protocols(filesystem: Any) -> Sequence[str]:
-    """Those of an fsspec file system; none for anything else."""
-    protocols = getattr(filesystem, "protocol", ())
-    return [protocols] if isinstance(protocols, str) else protocols
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).lower()
+
+
+def _media_type(content: bytes, path: str) -> str:
+    found = next((kind for start, kind in _MEDIA_TYPES.items() if content.startswith(start)), None)
+    return "image/apng" if found == "image/png" and path.lower().endswith(".apng") else found or _BYTES

@@ -8,24 +8,24 @@ from __future__ import annotations
 
 import math
 import os
-import shutil
 import sys
-import tempfile
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, final
-
-import numpy as np
 
 from . import _keywords, _native
 
 try:
     import ray
 
-    from ._stores import Outputs, Remote, Sources, is_inside, locate
+    from ._actor import OUTPUT_KEYS, Actor, Item, Job, outcomes
+    from ._places import find_models, is_inside, locate
+    from ._remote import Remote
+    from ._report import Report
+    from ._stores import reach
 except ImportError as error:
     raise ImportError(f"smalti.ray needs an extra: pip install 'smalti[ray]' ({error})") from error
 
@@ -33,13 +33,10 @@ __all__ = ["Summary", "render"]
 
 _Place = str | os.PathLike[str]
 
-_OUTPUTS = ("output", "depth", "normals", "ids", "metadata", "capture")
 _OPTION_FILES = ("cameras", "environment")
 # A block is what Ray hands out, and repeats after a failure.
 _MOST_IN_A_BLOCK = 64
 _BLOCKS_FOR_A_CORE = 4
-# A remote report cannot grow, so it is written again, this rarely at most.
-_CHECKPOINT_SECONDS = 30.0
 
 
 @final
@@ -77,96 +74,31 @@ def render(
     if "output" not in options and not options.get("no_picture"):
         raise ValueError("`output` must say where the pictures go, unless there is no_picture=True")
     inputs, found, root = _find_models(models, input_filesystem, options)
-    keys = [key for key in _OUTPUTS if key in options]
+    keys = [key for key in OUTPUT_KEYS if key in options]
     outputs, templates = locate([os.fspath(options[key]) for key in keys], output_filesystem)
     options |= dict(zip(keys, templates, strict=True))
     options |= {key: os.path.abspath(options[key]) for key in _OPTION_FILES if key in options}
 
-    with _Report(os.fspath(report), output_filesystem) as kept:
-        batch = _native.Batch(_keywords.encode(options), found, str(kept.local), outputs is None)
+    keywords = _keywords.encode(options)
+    guarded = reach(inputs, (path for path, _ in found), root) if inputs else ()
+
+    with Report(os.fspath(report), output_filesystem) as kept:
+        batch = _native.Batch(keywords, found, str(kept.local), outputs is None)
         for warning in batch.warnings:
             print(f"warning: {warning}", file=sys.stderr)
+        kept.start()
         try:
             # With remote models, the nodes may share no disk with this process.
             carried = {key: Path(options[key]).read_bytes() for key in _OPTION_FILES if inputs and key in options}
-            job = _Job(options, carried, inputs, root, outputs, batch.memory_budget)
+            job = Job(keywords, carried, inputs, root, guarded, outputs, batch.memory_budget)
             with _connection(address):
-                for outcome in _outcomes(batch, job):
+                for outcome in outcomes(batch.tasks(), partial(_distribute, batch, job)):
                     batch.record(outcome)
                     kept.checkpoint()
         finally:
             drawn, unchanged, failed = batch.finish()
-            kept.upload()
+            kept.finish()
     return Summary(drawn=drawn, unchanged=unchanged, failed=failed)
-
-
-@dataclass(frozen=True)
-class _Job:
-    options: dict[str, Any]
-    carried: dict[str, bytes]
-    inputs: Remote | None
-    root: str
-    outputs: Remote | None
-    memory_budget: int | None
-
-
-class _Actor:
-    """Keeps a worker process, so that a model which crashes or hangs costs Ray nothing."""
-
-    def __init__(self, job: _Job) -> None:
-        self._scratch = tempfile.TemporaryDirectory(prefix="smalti-")
-        self._folder = Path(self._scratch.name).resolve()
-        self._carried = {self._folder / f".{key}": content for key, content in job.carried.items()}
-        for path, content in self._carried.items():
-            path.write_bytes(content)
-        options = job.options | {key: f".{key}" for key in job.carried}
-        self._worker = _native.Worker(
-            # A remote model has no business with the node's own files.
-            _keywords.encode(options | {"root": "."} if job.inputs else options),
-            str(self._folder),
-            job.memory_budget,
-            Sources(job.inputs, self._folder, job.root) if job.inputs else None,
-            Outputs(job.outputs, self._folder) if job.outputs else None,
-        )
-
-    def __call__(self, block: dict[str, Any]) -> dict[str, Any]:
-        return {"outcome": np.array([self._run(task) for task in block["task"]], dtype=object)}
-
-    def _run(self, task: str) -> str:
-        try:
-            return self._worker.run(task)
-        finally:
-            for path in set(self._folder.iterdir()) - self._carried.keys():
-                (shutil.rmtree if path.is_dir() else os.remove)(path)
-
-
-class _Report:
-    """The report's place on the disk: its own, or that of a copy which is uploaded from time to time."""
-
-    def __init__(self, place: str, filesystem: Any) -> None:
-        self._remote, (self._path,) = locate([place], filesystem)
-        self._scratch = tempfile.TemporaryDirectory(prefix="smalti-")
-        self.local = Path(self._scratch.name, os.path.basename(self._path)) if self._remote else Path(self._path)
-        self._due = 0.0
-
-    def __enter__(self) -> _Report:
-        if self._remote and self._remote.stamp(self._path):
-            self._remote.download(self._path, self.local)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._scratch.cleanup()
-
-    def checkpoint(self) -> None:
-        start = time.monotonic()
-        if start >= self._due:
-            self.upload()
-            # Uploads take a tenth of the time at most.
-            self._due = start + max(_CHECKPOINT_SECONDS, 10 * (time.monotonic() - start))
-
-    def upload(self) -> None:
-        if self._remote:
-            self._remote.upload(self.local, self._path)
 
 
 def _find_models(
@@ -183,7 +115,7 @@ def _find_models(
         options |= {"root": root} if root else {}
         return None, _native.gather(paths), ""
     found: dict[str, str | None] = {}
-    for path, folder in remote.models(paths):
+    for path, folder in find_models(remote, paths):
         if not is_inside(path, root):
             raise ValueError(f"{path}: it lies outside the root folder, {root}")
         found.setdefault(path, folder)
@@ -208,18 +140,18 @@ def _connection(address: str | None) -> Iterator[None]:
         ray.shutdown()
 
 
-def _outcomes(batch: _native.Batch, job: _Job) -> Iterator[str]:
-    tasks = [{"task": task} for task in batch.tasks()]
+def _distribute(batch: _native.Batch, job: Job, tasks: list[Item]) -> Iterator[Item]:
     cores = batch.workers or int(ray.cluster_resources().get("CPU", 1))
     blocks = min(len(tasks), max(math.ceil(len(tasks) / _MOST_IN_A_BLOCK), _BLOCKS_FOR_A_CORE * cores))
     pool = {"size": min(batch.workers, blocks)} if batch.workers else {"min_size": 1, "max_size": blocks}
-    outcomes = ray.data.from_items(tasks, override_num_blocks=blocks).map_batches(
-        _Actor,
+    results = ray.data.from_items(tasks, override_num_blocks=blocks).map_batches(
+        Actor,
         fn_constructor_args=[job],
         batch_size=None,
         compute=ray.data.ActorPoolStrategy(**pool),
         num_cpus=batch.threads,
         memory=batch.memory_budget,
     )
-    for block in outcomes.iter_batches(batch_size=None, prefetch_batches=0):
-        yield from block["outcome"]
+    for block in results.iter_batches(batch_size=None, prefetch_batches=0):
+        for outcome, files in zip(block["outcome"], block["files"], strict=True):
+            yield {"outcome": outcome, "files": files}

@@ -5,9 +5,14 @@ use std::sync::Mutex;
 static WRITING: Mutex<()> = Mutex::new(());
 
 /// Ends the process from any thread, as soon as no file is being written.
-#[allow(unsafe_code, reason = "`exit` would tear libraries down under the threads that are in them")]
 pub fn exit_between_writes() -> ! {
     let _writing = WRITING.lock();
+    exit_now()
+}
+
+/// Ends the process from any thread, with status 1.
+#[allow(unsafe_code, reason = "`exit` would tear libraries down under the threads that are in them")]
+pub fn exit_now() -> ! {
     // SAFETY: it runs no code of this process.
     #[cfg(unix)]
     unsafe {

@@ -10,6 +10,7 @@ mod commands;
 mod flags;
 mod interrupt;
 mod json;
+mod out_of_memory;
 mod table;
 mod terminal;
 
@@ -33,6 +34,7 @@ enum Exit {
 
 /// Runs a command line, whose first word is the program's name, and returns its exit status.
 pub fn main(arguments: Vec<OsString>, host: Host) -> u8 {
+    let _guard = out_of_memory::Guard::new();
     let context = Context::new(Arc::new(terminal::Terminal), host);
     commands::run(context, arguments).unwrap_or_else(|error| {
         terminal::error(format_args!("{error:#}"));

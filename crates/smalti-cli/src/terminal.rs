@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 use smalti_jobs::{Frontend, Usage, escape_controls};
 
-use crate::interrupt;
+use crate::{allocator, interrupt, out_of_memory};
 
 /// Quicker work shows no progress.
 const PROGRESS_DELAY: Duration = Duration::from_secs(1);
@@ -30,6 +30,18 @@ impl Frontend for Terminal {
 
     fn uninterrupted(&self, work: &mut dyn FnMut()) {
         interrupt::deferred(work);
+    }
+
+    fn begin_model(&self, name: &str) {
+        out_of_memory::blame(name);
+    }
+
+    fn conserve_memory(&self) {
+        allocator::return_large_blocks();
+    }
+
+    fn peak_memory(&self) -> Option<u64> {
+        smalti_jobs::memory::peak()
     }
 }
 

@@ -28,6 +28,17 @@ pub trait Frontend: Send + Sync {
     fn uninterrupted(&self, work: &mut dyn FnMut()) {
         work()
     }
+
+    /// Hears that a model of this name is about to be read.
+    fn begin_model(&self, _name: &str) {}
+
+    /// Hears that there is a limit on memory. If the process is its own, it can have freed memory given back sooner.
+    fn conserve_memory(&self) {}
+
+    /// The most memory that the process has held, if it does nothing but this job and the system tells.
+    fn peak_memory(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// Keeps the warnings, for a caller that passes them on when the job has ended.

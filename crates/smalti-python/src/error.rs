@@ -2,7 +2,9 @@
 
 use std::io;
 
-use pyo3::exceptions::{PyFileNotFoundError, PyOSError, PyPermissionError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{
+    PyFileNotFoundError, PyMemoryError, PyOSError, PyPermissionError, PyRuntimeError, PyValueError,
+};
 use pyo3::marker::Ungil;
 use pyo3::prelude::*;
 use smalti_formats::ErrorKind;
@@ -23,7 +25,9 @@ pub fn exception(error: anyhow::Error) -> PyErr {
         Err(error) => error,
     };
     let message = format!("{error:#}");
-    if let Some(refusal) = error.downcast_ref::<smalti_formats::Error>() {
+    if smalti_jobs::memory::is_out_of_memory(&error) {
+        PyMemoryError::new_err(message)
+    } else if let Some(refusal) = error.downcast_ref::<smalti_formats::Error>() {
         match refusal.kind() {
             ErrorKind::NotFound => PyFileNotFoundError::new_err(message),
             ErrorKind::Forbidden => PyPermissionError::new_err(message),

@@ -115,3 +115,28 @@ for round in range(5000):
     early, late = map(int, python(script, tetrahedron()).split())
     # A leak of half a kilobyte in each round would show.
     assert late - early < 2 << 20
+
+
+@linux
+@pytest.mark.parametrize(
+    "call",
+    [
+        "smalti.load(GEARBOX, threads=1, copies=80_000)",
+        "scene.render(size=16384, threads=1)",
+        "scene.render_views(turntable=400, size=1024, outputs='normals', threads=1)",
+        "smalti.load('/dev/urandom', threads=1)",
+    ],
+)
+def test_a_lack_of_memory_raises_and_the_program_goes_on(call: str) -> None:
+    program = f"""
+import resource, smalti
+GEARBOX = {str(GEARBOX)!r}
+scene = smalti.load(GEARBOX, threads=1)
+pages = int(open("/proc/self/statm").read().split()[0])
+resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + (256 << 20), -1))
+try:
+    {call}
+except MemoryError:
+    print(scene.render(size=8, threads=1).color.shape)
+"""
+    assert python(program) == "(8, 8, 4)\n"

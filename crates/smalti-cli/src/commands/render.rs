@@ -15,7 +15,7 @@ use super::{hints, read_config};
 use crate::flags::Flags;
 use crate::table::{self, row};
 use crate::terminal::{self, Progress};
-use crate::{Exit, interrupt};
+use crate::{Exit, interrupt, out_of_memory};
 
 pub const EXAMPLES: &str = "Examples:
   smalti render part.stl
@@ -50,6 +50,7 @@ pub fn run(mut context: Context, Arguments { models, options: Flags(typed), serv
         Ok((job, batch))
     })?;
     if let Some(link) = link {
+        out_of_memory::set_message(BatchLink::out_of_memory_line()?);
         return link.serve(&job).map(|()| Exit::Done);
     }
     let models = batch::gather(&models, batch.list.as_deref())?;

@@ -12,9 +12,12 @@ mod files;
 mod folder;
 mod formats;
 mod library;
+#[cfg(target_os = "linux")]
+mod memory;
 mod meshlets;
 mod parts;
 mod reports;
+mod server;
 mod shader;
 mod stored;
 mod usage;

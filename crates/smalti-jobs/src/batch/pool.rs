@@ -6,7 +6,7 @@
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::Result;
+use anyhow::{Context as _, Result};
 
 use super::row::Status;
 use super::{Batch, Disk, Outcome, Tally, Task, TaskResources, Worker, WorkerSettings};
@@ -65,7 +65,9 @@ impl Pool<'_> {
         };
         std::thread::scope(|scope| {
             let start = |slot| std::thread::Builder::new().spawn_scoped(scope, move || work(slot));
-            let threads: Vec<_> = (0..workers).map(start).collect();
+            let refusal =
+                "the system refused to start a thread for each worker; ask for fewer with --workers or --threads";
+            let threads: Vec<_> = (0..workers).map(|slot| start(slot).context(refusal)).collect();
             threads
                 .into_iter()
                 .try_for_each(|thread| thread?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))

@@ -38,6 +38,8 @@ pub enum Message {
         outputs: Vec<PathText>,
     },
     Failed(String),
+    /// The system has refused it memory, and it may have ended. The text does not name the model.
+    OutOfMemory(String),
     /// A line that is no message.
     Printed(String),
 }

@@ -13,7 +13,7 @@ use smalti_formats::Resolver;
 use super::process::{MARK, Message, Order};
 use crate::paths::{ModelPath, PathText};
 use crate::render::RenderJob;
-use crate::{Context, Frontend, escape_controls, lock};
+use crate::{Context, Frontend, escape_controls, lock, memory};
 
 /// A worker's line to its batch. Orders come on standard input, and messages go to the front end's standard output.
 pub struct BatchLink {
@@ -45,12 +45,29 @@ impl BatchLink {
             let order = lock(&self.orders).recv();
             let Ok(Order::Draw(model)) = order else { bail!("--serve is for the worker processes of a batch") };
             self.send(&Message::Started)?;
-            self.send(&draw(job, &model).unwrap_or_else(|error| Message::Failed(format!("{error:#}"))))?;
+            self.send(&draw(job, &model).unwrap_or_else(failure))?;
         }
     }
 
     fn send(&self, message: &Message) -> Result<()> {
-        self.frontend.write_standard_output(format!("{MARK}{}\n", serde_json::to_string(message)?).as_bytes())
+        self.frontend.write_standard_output(line(message)?.as_bytes())
+    }
+
+    /// What a worker writes, to standard output or standard error, when it must end for lack of memory.
+    pub fn out_of_memory_line() -> Result<String> {
+        line(&Message::OutOfMemory(memory::OUT_OF_MEMORY.into()))
+    }
+}
+
+fn line(message: &Message) -> Result<String> {
+    Ok(format!("{MARK}{}\n", serde_json::to_string(message)?))
+}
+
+fn failure(error: anyhow::Error) -> Message {
+    if memory::is_out_of_memory(&error) {
+        Message::OutOfMemory(error.root_cause().to_string())
+    } else {
+        Message::Failed(format!("{error:#}"))
     }
 }
 
@@ -67,6 +84,14 @@ impl Frontend for BatchLink {
 
     fn uninterrupted(&self, work: &mut dyn FnMut()) {
         self.frontend.uninterrupted(work);
+    }
+
+    fn conserve_memory(&self) {
+        self.frontend.conserve_memory();
+    }
+
+    fn peak_memory(&self) -> Option<u64> {
+        self.frontend.peak_memory()
     }
 }
 

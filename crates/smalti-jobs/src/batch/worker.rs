@@ -144,6 +144,7 @@ impl Worker {
                     printed.extend((printed.len() < MAX_CRASH_LINES && !line.is_empty()).then(|| format!("; {line}")))
                 }
                 Some(Message::Failed(error)) => return Ok(Err(error)),
+                Some(Message::OutOfMemory(cause)) => return Err(attempt.fault(Status::OutOfMemory, cause)),
                 Some(Message::Drawn { triangles, outputs }) => {
                     attempt.row.triangles = Some(triangles);
                     return Ok(Ok(outputs));

@@ -1,6 +1,7 @@
 //! What is settled before a model is known: the checked options, and what draws.
 
 mod backend;
+mod budget;
 mod parallel;
 
 use std::sync::Arc;
@@ -12,13 +13,14 @@ use smalti_scene::{Environment, Packing, Preparation, Renderer, Settings};
 
 pub use backend::Backend;
 pub(crate) use backend::Upload;
+pub(crate) use budget::{FrameBudget, FrameCost};
 pub(crate) use parallel::draw_in_parallel;
 
-use crate::cameras::{CameraInputs, Views};
+use crate::cameras::{CameraInputs, NamedCamera, Views};
 use crate::context::Panorama;
 use crate::input::picture;
 use crate::options::{Options, PartOptions};
-use crate::{Context, lock, memory, paths};
+use crate::{Context, Frontend, lock, memory, paths};
 
 /// From this many views on, the slower meshlet builder pays for itself.
 const MANY_VIEWS: usize = 16;
@@ -40,7 +42,9 @@ pub struct Setup {
     pub levels_of_detail: bool,
     pub(crate) parts: PartOptions,
     packing: Packing,
-    max_memory: Option<u64>,
+    pub(crate) max_memory: Option<u64>,
+    /// Takes the warning that the limit is passed.
+    pub(crate) frontend: Arc<dyn Frontend>,
 }
 
 impl Setup {
@@ -62,6 +66,7 @@ impl Setup {
             parts: options.parts.clone(),
             packing: options.packing.packing(),
             max_memory: options.loading.max_memory,
+            frontend: context.frontend.clone(),
         })
     }
 
@@ -84,19 +89,16 @@ impl Setup {
         Ok(Renderer::new(&self.device)?)
     }
 
-    /// Refuses a frame of this size if it would pass `max_memory`.
-    pub(crate) fn check_memory(&self, size: [u32; 2]) -> Result<()> {
-        memory::check_picture(size, pixel_bytes(&self.settings), self.max_memory)
+    /// The cost of the dearest of these cameras' frames. Refuses one that would pass `max_memory`.
+    pub(crate) fn frame_cost(&self, cameras: &[NamedCamera]) -> Result<FrameCost> {
+        let mut dearest = FrameCost::default();
+        for views in cameras.chunk_by(|a, b| a.size == b.size) {
+            let cost = FrameCost::new(&self.settings, views[0].size)?;
+            memory::check_picture(views[0].size, cost.counted, self.max_memory)?;
+            dearest = std::cmp::max_by_key(dearest, cost, |cost| cost.counted);
+        }
+        Ok(dearest)
     }
-}
-
-/// The memory for each pixel of a frame: its textures, a copy of them, and the encoded files.
-fn pixel_bytes(settings: &Settings) -> u64 {
-    let Settings { outputs, hdr, super_resolution, .. } = *settings;
-    let color = if hdr { 16 } else { 4 };
-    let enlarged = if super_resolution > 1 { color * u64::from(super_resolution).pow(2) } else { 0 };
-    let textures = [(outputs.color, color), (outputs.depth, 4), (outputs.normals, 16), (outputs.ids, 4)];
-    textures.iter().filter(|(drawn, _)| *drawn).map(|(_, bytes)| 3 * bytes).sum::<u64>() + enlarged
 }
 
 /// The panorama that the options name. The context's last one serves while its file is unchanged.

@@ -7,11 +7,12 @@ use anyhow::Result;
 use smalti_core::Device;
 use smalti_scene::Renderer;
 
-/// Calls `draw` for each view, with as many renderers as the device has threads, and keeps the order. The calling
-/// thread calls `check_interrupt` between its views. After an error no view is begun.
+/// Calls `draw` for each view, with up to `frames_in_flight` renderers, and keeps the order. The calling thread
+/// calls `check_interrupt` between its views. After an error no view is begun.
 pub fn draw_in_parallel<T: Send>(
     device: &Device,
     views: Range<usize>,
+    frames_in_flight: usize,
     draw: &(impl Fn(&mut Renderer, usize) -> Result<T> + Sync),
     check_interrupt: &dyn Fn() -> Result<()>,
 ) -> Result<Vec<T>> {
@@ -29,7 +30,7 @@ pub fn draw_in_parallel<T: Send>(
     let mut drawn = std::thread::scope(|scope| {
         // If the system refuses a thread, the others take its views.
         let start = |_| std::thread::Builder::new().spawn_scoped(scope, || take_turns(&|| Ok(()))).ok();
-        let others: Vec<_> = (1..device.threads().min(views.len())).filter_map(start).collect();
+        let others: Vec<_> = (1..frames_in_flight.min(views.len())).filter_map(start).collect();
         let mut drawn = take_turns(check_interrupt)?;
         for other in others {
             drawn.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);

@@ -1,7 +1,8 @@
 //! Looping animations: GIF, APNG and WebP. Frames are compressed as they come, and each replaces the one before.
+//! They go to any sink, so a long animation need not stay in memory.
 
 use std::cell::RefCell;
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::rc::Rc;
 
 use anyhow::{Context, Result, ensure};
@@ -12,26 +13,26 @@ use super::PictureFormat;
 const GIF_SAMPLING: i32 = 10;
 
 /// A file that is being filled with frames.
-pub struct Animation {
-    container: Container,
+pub struct Animation<W: Write> {
+    container: Container<W>,
     size: [u32; 2],
     fps: u16,
     frames_added: u32,
 }
 
-enum Container {
-    Gif(gif::Encoder<Vec<u8>>),
-    Apng(Box<png::Writer<SharedBytes>>, SharedBytes),
-    /// The body of the `RIFF` chunk.
-    Webp(Vec<u8>),
+enum Container<W: Write> {
+    Gif(gif::Encoder<W>),
+    Apng(Box<png::Writer<SharedSink<W>>>, SharedSink<W>),
+    /// Its `RIFF` chunk gets its length at the end.
+    Webp(W),
 }
 
-impl Animation {
-    /// Starts a GIF, a WebP, or else an APNG, which must be given exactly this many frames.
-    pub fn new(format: PictureFormat, size: [u32; 2], frames: usize, fps: u16) -> Result<Self> {
+impl<W: Write + Seek> Animation<W> {
+    /// Starts a GIF, a WebP, or else an APNG, which must be given exactly this many frames. The sink is empty.
+    pub fn new(mut sink: W, format: PictureFormat, size: [u32; 2], frames: usize, fps: u16) -> Result<Self> {
         let container = match format {
             PictureFormat::Gif => {
-                let mut encoder = gif::Encoder::new(Vec::new(), size[0].try_into()?, size[1].try_into()?, &[])?;
+                let mut encoder = gif::Encoder::new(sink, size[0].try_into()?, size[1].try_into()?, &[])?;
                 if frames > 1 {
                     encoder.set_repeat(gif::Repeat::Infinite)?;
                 }
@@ -39,18 +40,18 @@ impl Animation {
             }
             PictureFormat::Webp => {
                 const ALPHA_AND_ANIMATION: u8 = 0x12;
-                let mut body = b"WEBP".to_vec();
-                riff_chunk(&mut body, b"VP8X", &[&[ALPHA_AND_ANIMATION, 0, 0, 0], &webp_size(size)])?;
+                riff_chunk(&mut sink, b"RIFF", &[b"WEBP"])?;
+                riff_chunk(&mut sink, b"VP8X", &[&[ALPHA_AND_ANIMATION, 0, 0, 0], &webp_size(size)])?;
                 // A transparent background, and no end to the loop.
-                riff_chunk(&mut body, b"ANIM", &[&[0; 6]])?;
-                Container::Webp(body)
+                riff_chunk(&mut sink, b"ANIM", &[&[0; 6]])?;
+                Container::Webp(sink)
             }
             _ => {
-                let bytes = SharedBytes::default();
-                let mut encoder = super::png::rgba_encoder(bytes.clone(), size);
+                let sink = SharedSink(Rc::new(RefCell::new(sink)));
+                let mut encoder = super::png::rgba_encoder(SharedSink(sink.0.clone()), size);
                 encoder.set_animated(frames.try_into()?, 0)?;
                 encoder.set_frame_delay(1, fps)?;
-                Container::Apng(Box::new(encoder.write_header()?), bytes)
+                Container::Apng(Box::new(encoder.write_header()?), sink)
             }
         };
         Ok(Self { container, size, fps, frames_added: 0 })
@@ -74,24 +75,30 @@ impl Animation {
                 Ok(encoder.write_frame(&frame)?)
             }
             Container::Apng(writer, _) => Ok(writer.write_image_data(pixels.as_flattened())?),
-            Container::Webp(body) => {
+            Container::Webp(sink) => {
                 const NO_BLENDING: u8 = 0x02;
                 // A still WebP is a header of 12 bytes and the one chunk that a frame needs.
                 let still = super::webp(size, &pixels)?;
                 let delay = delay(1000).to_le_bytes();
-                riff_chunk(body, b"ANMF", &[&[0; 6], &webp_size(size), &delay[..3], &[NO_BLENDING], &still[12..]])
+                riff_chunk(sink, b"ANMF", &[&[0; 6], &webp_size(size), &delay[..3], &[NO_BLENDING], &still[12..]])
             }
         }
     }
 
-    /// The file.
-    pub fn finish(self) -> Result<Vec<u8>> {
+    /// The sink, with the whole file in it.
+    pub fn finish(self) -> Result<W> {
         match self.container {
             Container::Gif(encoder) => Ok(encoder.into_inner()?),
-            Container::Apng(writer, bytes) => Ok(writer.finish().map(|()| bytes.0.take())?),
-            Container::Webp(body) => {
-                let mut bytes = Vec::new();
-                riff_chunk(&mut bytes, b"RIFF", &[&body]).map(|()| bytes)
+            Container::Apng(writer, sink) => {
+                writer.finish()?;
+                Ok(Rc::into_inner(sink.0).expect("the writer has gone").into_inner())
+            }
+            Container::Webp(mut sink) => {
+                // A chunk's length follows its name, and counts neither.
+                let length = riff_length(sink.stream_position()? - 8)?;
+                sink.seek(SeekFrom::Start(4))?;
+                sink.write_all(&length)?;
+                Ok(sink)
             }
         }
     }
@@ -103,24 +110,25 @@ fn webp_size(size: [u32; 2]) -> Vec<u8> {
 }
 
 /// Every chunk here has an even length, so none needs padding.
-fn riff_chunk(bytes: &mut Vec<u8>, name: &[u8; 4], parts: &[&[u8]]) -> Result<()> {
-    let length = u32::try_from(parts.iter().map(|part| part.len()).sum::<usize>());
-    bytes.extend(name);
-    bytes.extend(length.ok().context("a WebP file cannot pass 4 GiB")?.to_le_bytes());
-    parts.iter().for_each(|part| bytes.extend_from_slice(part));
-    Ok(())
+fn riff_chunk(sink: &mut impl Write, name: &[u8; 4], parts: &[&[u8]]) -> Result<()> {
+    sink.write_all(name)?;
+    sink.write_all(&riff_length(parts.iter().map(|part| part.len() as u64).sum())?)?;
+    Ok(parts.iter().try_for_each(|part| sink.write_all(part))?)
+}
+
+fn riff_length(bytes: u64) -> Result<[u8; 4]> {
+    Ok(u32::try_from(bytes).ok().context("a WebP file cannot pass 4 GiB")?.to_le_bytes())
 }
 
 /// The PNG writer never gives its sink back.
-#[derive(Clone, Default)]
-struct SharedBytes(Rc<RefCell<Vec<u8>>>);
+struct SharedSink<W>(Rc<RefCell<W>>);
 
-impl Write for SharedBytes {
+impl<W: Write> Write for SharedSink<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.borrow_mut().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.0.borrow_mut().flush()
     }
 }

@@ -5,6 +5,8 @@ pub(crate) mod exr;
 pub(crate) mod npy;
 pub mod png;
 
+use std::io::Cursor;
+
 use anyhow::{Result, bail};
 use image::codecs::{jpeg::JpegEncoder, webp::WebPEncoder};
 use image::{ExtendedColorType, ImageBuffer, Rgba};
@@ -63,9 +65,9 @@ pub(crate) fn picture(format: PictureFormat, size: [u32; 2], pixels: Vec<[u8; 4]
             Ok(bytes)
         }
         PictureFormat::Gif => {
-            let mut animation = Animation::new(format, size, 1, 1)?;
+            let mut animation = Animation::new(Cursor::new(Vec::new()), format, size, 1, 1)?;
             animation.add(size, pixels)?;
-            animation.finish()
+            Ok(animation.finish()?.into_inner())
         }
         PictureFormat::Exr => bail!("OpenEXR holds linear light, not 8-bit colour"),
     }

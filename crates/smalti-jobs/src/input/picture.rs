@@ -36,7 +36,7 @@ pub fn decode(bytes: &[u8], loading: &LoadingOptions) -> Result<DynamicImage> {
             width.max(height) as usize <= TEXTURE_SIZE,
             "the picture is {width}x{height}; the limit is {TEXTURE_SIZE} on each side"
         );
-        memory::check_picture([width, height], PIXEL_BYTES, loading.max_memory)?;
+        memory::check_picture([width, height], u64::from(width) * u64::from(height) * PIXEL_BYTES, loading.max_memory)?;
         Ok(DynamicImage::from_decoder(decoder)?)
     };
     // The decoders' messages already hold their causes.

@@ -55,6 +55,10 @@ pub(crate) fn load_options(context: &Context, loading: &LoadingOptions) -> LoadO
 /// Reads a model on the device's threads, and passes its warnings on.
 pub(crate) fn load(context: &Context, device: &Device, origin: Origin, options: &LoadOptions) -> Result<Model> {
     let name = origin.name();
+    context.frontend.begin_model(&name);
+    if options.max_memory.is_some() {
+        context.frontend.conserve_memory();
+    }
     let model = match origin {
         Origin::Path(path) => device.install(|| smalti_formats::load(path, options))??,
         Origin::StandardInput => {

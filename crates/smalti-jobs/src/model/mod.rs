@@ -1,5 +1,6 @@
 //! A model in memory: opened once, then prepared for a [`Setup`] and drawn.
 
+mod account;
 mod load;
 mod prepared;
 mod state;
@@ -13,9 +14,11 @@ use glam::DAffine3;
 use smalti_core::Device;
 use smalti_formats::{Bounds, Counts, Model};
 use smalti_meshlet::Builder;
-use smalti_scene::export::Shapes;
+use smalti_scene::export::{Shapes, check_copy_count};
 use smalti_scene::{Markers, Outline, Preparation, make_copies};
 
+use account::ModelCost;
+pub(crate) use account::PeakWarning;
 pub use load::Origin;
 pub(crate) use load::{load, load_options};
 pub use prepared::Prepared;
@@ -77,6 +80,7 @@ pub struct OpenModel {
     shapes: Arc<Shapes>,
     /// How long it took to find the shapes and the first outline.
     framing_time: Duration,
+    pub(crate) peak_warning: PeakWarning,
     state: RwLock<State>,
 }
 
@@ -85,18 +89,32 @@ impl OpenModel {
     pub fn open(context: &Context, device: &Device, origin: Origin, options: &Options, reuse: Reuse) -> Result<Self> {
         let start = Instant::now();
         let name = origin.name();
+        let peak_warning = PeakWarning::new(&*context.frontend, options.loading.max_memory);
         let model = load(context, device, origin, &load_options(context, &options.loading))?;
-        Self::new(device, name.clone(), model, options.picture.copies(), reuse, start).context(name)
+        Self::new(device, name.clone(), model, options.picture.copies(), reuse, peak_warning, start).context(name)
     }
 
-    fn new(device: &Device, name: String, mut model: Model, copies: u32, reuse: Reuse, start: Instant) -> Result<Self> {
+    fn new(
+        device: &Device,
+        name: String,
+        mut model: Model,
+        copies: u32,
+        reuse: Reuse,
+        peak_warning: PeakWarning,
+        start: Instant,
+    ) -> Result<Self> {
+        (copies > 1).then(|| check_copy_count(&model, copies)).transpose()?;
+        let cost = ModelCost::new(&model, copies, &reuse);
+        if copies > 1 {
+            cost.check_copies(copies, &reuse, peak_warning.max_memory())?;
+        }
         device.install(|| make_copies(&mut model, copies))??;
         let load_time = start.elapsed();
         let counts = model.counts();
         let shapes = Arc::new(device.install(|| Shapes::new(&model))?);
-        let state = RwLock::new(State::new(device, Arc::new(model), &shapes)?);
+        let state = RwLock::new(State::new(device, Arc::new(model), &shapes, cost)?);
         let framing_time = start.elapsed() - load_time;
-        Ok(Self { name, counts, load_time, copies, reuse, shapes, framing_time, state })
+        Ok(Self { name, counts, load_time, copies, reuse, shapes, framing_time, peak_warning, state })
     }
 
     /// How many copies it has.
@@ -106,16 +124,38 @@ impl OpenModel {
 
     /// The same model with another number of copies. It must keep its arrays.
     pub fn with_copies(&self, device: &Device, copies: u32) -> Result<Self> {
+        self.read().cost.check_clone()?;
         let mut model = Model::clone(&*self.arrays()?);
         model.instances.truncate(model.instances.len() / self.copies as usize);
-        let copied = Self::new(device, self.name.clone(), model, copies, Reuse::KeepArrays, Instant::now())?;
+        model.instances.shrink_to_fit();
+        let peak_warning = self.peak_warning.again();
+        let copied =
+            Self::new(device, self.name.clone(), model, copies, Reuse::KeepArrays, peak_warning, Instant::now())?;
         Ok(Self { load_time: self.load_time, ..copied })
     }
 
     /// The same model, to be prepared in another way beside this one. It must keep its arrays, which the two share.
     pub fn share(&self, device: &Device) -> Result<Self> {
-        let state = RwLock::new(State::new(device, self.arrays()?, &self.shapes)?);
-        Ok(Self { name: self.name.clone(), reuse: Reuse::KeepArrays, shapes: self.shapes.clone(), state, ..*self })
+        let cost = self.read().cost;
+        let state = RwLock::new(State::new(device, self.arrays()?, &self.shapes, cost)?);
+        let peak_warning = self.peak_warning.again();
+        Ok(Self {
+            name: self.name.clone(),
+            reuse: Reuse::KeepArrays,
+            shapes: self.shapes.clone(),
+            peak_warning,
+            state,
+            ..*self
+        })
+    }
+
+    /// Whether `max_memory` leaves room to [`share`](Self::share) it, and to build a scene for this setup beside the
+    /// one that it has.
+    pub fn has_room_to_share(&self, setup: &Setup) -> bool {
+        let State { built, cost, .. } = &*self.read();
+        let held = built.as_ref().map_or(0, |built| cost.held_bytes(&built.scene));
+        let building = cost.building_bytes(&setup.preparation(), setup.device.threads());
+        setup.max_memory.is_none_or(|limit| held + building <= limit)
     }
 
     fn arrays(&self) -> Result<Arc<Model>> {
@@ -161,15 +201,17 @@ impl OpenModel {
         setup.check_backend()?;
         let state = self.read();
         if state.is_ready(setup, &self.reuse, visibility) {
-            return Ok(Prepared::new(self, setup, state.cameras(setup)?, state));
+            return Prepared::new(self, setup, state.cameras(setup)?, state);
         }
         drop(state);
         let mut state = self.write();
         state.show(&setup.device, &self.shapes, visibility)?;
         // Wrong cameras are found before the time for a scene is spent.
         let cameras = state.cameras(setup)?;
+        let building = state.cost.building_peak(&self.reuse.preparation(setup), setup.device.threads());
+        self.peak_warning.check_estimate(&*setup.frontend, &self.name, building);
         state.build(setup, &self.reuse)?;
-        Ok(Prepared::new(self, setup, cameras, RwLockWriteGuard::downgrade(state)))
+        Prepared::new(self, setup, cameras, RwLockWriteGuard::downgrade(state))
     }
 
     /// Builds the one scene of [`Reuse::AnySettings`] now, without waiting to hear how many views it is for.

@@ -10,7 +10,8 @@ use smalti_scene::{Frame, Renderer, Scene, Settings, Up};
 use super::OpenModel;
 use super::state::{BuiltScene, State};
 use crate::cameras::NamedCamera;
-use crate::draw::{Setup, draw_in_parallel};
+use crate::draw::{FrameBudget, FrameCost, Setup, draw_in_parallel};
+use crate::memory;
 
 /// A model with its scene and its cameras. While this lives, no part of the model moves or is hidden.
 pub struct Prepared<'a> {
@@ -24,6 +25,8 @@ pub struct Prepared<'a> {
     pub up: Up,
     setup: &'a Setup,
     state: RwLockReadGuard<'a, State>,
+    /// Of the dearest view.
+    frame_cost: FrameCost,
 }
 
 impl<'a> Prepared<'a> {
@@ -32,8 +35,14 @@ impl<'a> Prepared<'a> {
         setup: &'a Setup,
         cameras: Vec<NamedCamera>,
         state: RwLockReadGuard<'a, State>,
-    ) -> Self {
-        Self { model, cameras, settings: setup.settings.clone(), up: setup.views.up(&state.model), setup, state }
+    ) -> Result<Self> {
+        let frame_cost = setup.frame_cost(&cameras)?;
+        let frame_bytes = frame_cost.textures + frame_cost.arrays;
+        memory::check_available(frame_bytes, "a frame")?;
+        let up = setup.views.up(&state.model);
+        let prepared = Self { model, cameras, settings: setup.settings.clone(), up, setup, state, frame_cost };
+        model.peak_warning.check_estimate(&*setup.frontend, &model.name, prepared.held_bytes() + frame_bytes);
+        Ok(prepared)
     }
 
     /// The scene that is drawn.
@@ -53,6 +62,11 @@ impl<'a> Prepared<'a> {
 
     /// Draws one view, on the setup's back end.
     pub fn draw(&self, renderer: &mut Renderer, view: usize) -> Result<Frame> {
+        self.draw_within(self.budget(1), renderer, view)
+    }
+
+    fn draw_within(&self, budget: FrameBudget, renderer: &mut Renderer, view: usize) -> Result<Frame> {
+        renderer.set_memory_budget(budget.working_bytes);
         let built = self.built();
         let camera = &self.cameras[view].camera;
         let settings = self.settings_of(view);
@@ -62,23 +76,26 @@ impl<'a> Prepared<'a> {
         }
     }
 
-    /// Draws every view, several at once, and has `read_out` take each frame on the device's threads.
-    /// `check_interrupt` is called between two views, and its error ends the work.
+    /// Draws every view, several at once if they fit `max_memory`, and has `read_out` take each frame on the device's
+    /// threads. `check_interrupt` is called between two views, and its error ends the work.
     pub fn draw_all<T: Send>(
         &self,
         read_out: impl Fn(&NamedCamera, Frame) -> Result<T> + Sync,
         check_interrupt: &dyn Fn() -> Result<()>,
     ) -> Result<Vec<T>> {
         let device = &self.setup.device;
+        let count = self.cameras.len();
+        let budget = self.budget(device.threads().min(count));
         let draw = |renderer: &mut Renderer, view: usize| {
-            let frame = self.draw(renderer, view)?;
+            let frame = self.draw_within(budget, renderer, view)?;
+            // The results of all views pile up, and other threads are adding theirs.
+            memory::check_available(self.frame_cost.arrays * budget.frames_in_flight as u64, "a frame's arrays")?;
             device.install(|| read_out(&self.cameras[view], frame))?
         };
-        let count = self.cameras.len();
         // The first view makes the panorama and the ground's shadow for the others.
         let alone = usize::from(self.settings.environment.is_some() || self.settings.ground_shadow).min(count);
-        let mut drawn = draw_in_parallel(device, 0..alone, &draw, check_interrupt)?;
-        drawn.extend(draw_in_parallel(device, alone..count, &draw, check_interrupt)?);
+        let mut drawn = draw_in_parallel(device, 0..alone, 1, &draw, check_interrupt)?;
+        drawn.extend(draw_in_parallel(device, alone..count, budget.frames_in_flight, &draw, check_interrupt)?);
         Ok(drawn)
     }
 
@@ -98,6 +115,14 @@ impl<'a> Prepared<'a> {
     #[cfg(not(feature = "capture"))]
     pub fn capture(&self, _view: usize) -> Result<Vec<u8>> {
         Err(crate::Usage::error("a capture needs a build with the cargo feature `capture`"))
+    }
+
+    fn budget(&self, max_frames: usize) -> FrameBudget {
+        FrameBudget::new(self.setup.max_memory, self.held_bytes(), self.frame_cost, max_frames)
+    }
+
+    fn held_bytes(&self) -> u64 {
+        self.state.cost.held_bytes(self.scene())
     }
 
     fn settings_of(&self, view: usize) -> Settings {

@@ -10,6 +10,7 @@ use smalti_formats::Model;
 use smalti_scene::export::Shapes;
 use smalti_scene::{Outline, Preparation, Scene};
 
+use super::account::ModelCost;
 use super::{PartVisibility, Reuse};
 use crate::cameras::NamedCamera;
 use crate::draw::{Setup, Upload};
@@ -21,6 +22,7 @@ pub(super) struct State {
     /// Of the visible parts.
     pub outline: Arc<Outline>,
     pub built: Option<BuiltScene>,
+    pub cost: ModelCost,
 }
 
 pub(super) struct BuiltScene {
@@ -43,10 +45,10 @@ impl BuiltScene {
 
 impl State {
     /// With every part visible, and no scene.
-    pub fn new(device: &Device, model: Arc<Model>, shapes: &Shapes) -> Result<Self> {
+    pub fn new(device: &Device, model: Arc<Model>, shapes: &Shapes, cost: ModelCost) -> Result<Self> {
         let visibility = PartVisibility::new(&Default::default(), &model.instances)?;
         let outline = Arc::new(device.install(|| visibility.outline(&model.instances, shapes))??);
-        Ok(Self { model, visibility, outline, built: None })
+        Ok(Self { model, visibility, outline, built: None, cost })
     }
 
     /// Makes these parts the visible ones. The scene follows in [`Self::build`].
@@ -61,7 +63,7 @@ impl State {
     /// The cameras of the setup's views, if their frames fit the memory.
     pub fn cameras(&self, setup: &Setup) -> Result<Vec<NamedCamera>> {
         let cameras = setup.views.cameras(&self.outline, &self.model, setup.settings.size)?;
-        cameras.iter().try_for_each(|camera| setup.check_memory(camera.size))?;
+        setup.frame_cost(&cameras)?;
         Ok(cameras)
     }
 
@@ -108,6 +110,7 @@ impl State {
     }
 
     pub fn new_scene(&mut self, device: &Device, reuse: &Reuse, preparation: Preparation) -> Result<BuiltScene> {
+        self.cost.check_scene(&preparation)?;
         let model = match reuse {
             Reuse::KeepArrays => Model::clone(&self.model),
             Reuse::Once | Reuse::AnySettings(_) => self.take_arrays(matches!(reuse, Reuse::AnySettings(_))),

@@ -25,7 +25,7 @@ crate::option_group! {
         /// Read nothing outside this folder, wherever links lead; for files from strangers.
         #[option(value_name = "DIR", kind = ValueKind::Folder)]
         root: Option<PathBuf>,
-        /// Refuse a model or a picture that needs more than this, such as 512M or 4G.
+        /// Keep to this much memory, such as 512M or 4G; refuse a model or a picture that cannot fit.
         #[option(value_name = "SIZE")]
         max_memory: Option<u64>,
     }

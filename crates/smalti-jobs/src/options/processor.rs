@@ -1,6 +1,6 @@
 //! The options about what does the work.
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use smalti_core::{Device, DeviceDescriptor, Error, SimdLevel};
 
 use super::Enumerated;
@@ -51,7 +51,10 @@ impl ProcessorOptions {
             descriptor = descriptor.simd(level);
         }
         Device::new(&descriptor).map_err(|error| match error {
-            Error::System { .. } => error.into(),
+            Error::System { reason, .. } => {
+                let threads = self.threads.map_or("a thread for each core".into(), |count| format!("{count} threads"));
+                anyhow!("the system refused to start {threads}: {reason}; ask for fewer with --threads")
+            }
             _ => Usage::error(error),
         })
     }

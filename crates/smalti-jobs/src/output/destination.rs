@@ -2,11 +2,11 @@
 
 use std::fmt;
 use std::fs::OpenOptions;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context as _, Result, ensure};
 
+use super::Body;
 use super::draft::Draft;
 use crate::Context;
 
@@ -41,6 +41,13 @@ impl Destination {
 
     pub(crate) fn is_standard_output(path: &Path) -> bool {
         path == "-" || path == "/dev/stdout"
+    }
+
+    /// Where its content may wait for the rest: on its own disk, since the folder for temporary files may be in memory.
+    pub(crate) fn temporary_folder(&self) -> PathBuf {
+        let Kind::File(path) = &self.kind else { return std::env::temp_dir() };
+        // Its own folder may be made only when it is written.
+        path.ancestors().skip(1).find(|folder| folder.is_dir()).map_or_else(std::env::temp_dir, Into::into)
     }
 
     /// What two destinations share if one would spoil the other. A device such as `/dev/null` has none.
@@ -81,24 +88,26 @@ fn resolve(path: &Path) -> PathBuf {
 }
 
 /// Writes files that belong together. None appears unless all could be written.
-pub fn save(context: &Context, files: Vec<(Destination, Vec<u8>)>) -> Result<()> {
+pub fn save(context: &Context, files: Vec<(Destination, impl Into<Body>)>) -> Result<()> {
+    let files: Vec<(_, Body)> = files.into_iter().map(|(destination, body)| (destination, body.into())).collect();
     // A reader may stall for ever, so streams are written while Ctrl-C still acts at once.
-    for (destination, bytes) in &files {
+    for (destination, body) in &files {
         match destination.kind {
-            Kind::StandardOutput => context.frontend.write_standard_output(bytes)?,
+            Kind::StandardOutput => body.for_each_chunk(|bytes| context.frontend.write_standard_output(bytes))?,
             Kind::Stream => OpenOptions::new()
                 .append(true)
                 .open(&destination.shown)
-                .and_then(|mut stream| stream.write_all(bytes))
+                .map_err(anyhow::Error::from)
+                .and_then(|stream| body.write_to(stream))
                 .with_context(|| destination.to_string())?,
             Kind::File(_) => {}
         }
     }
     context.uninterrupted(|| {
         let mut drafts = Vec::new();
-        for (destination, bytes) in &files {
+        for (destination, body) in &files {
             if let Kind::File(path) = &destination.kind {
-                drafts.push((Draft::new(path, bytes).with_context(|| destination.to_string())?, path, destination));
+                drafts.push((Draft::new(path, body).with_context(|| destination.to_string())?, path, destination));
             }
         }
         drafts

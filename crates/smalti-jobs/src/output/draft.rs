@@ -4,11 +4,13 @@
 //! that cannot do that, it has a hidden name beside its place.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 use tempfile::TempPath;
+
+use super::Body;
 
 /// It is removed if it is dropped.
 pub enum Draft {
@@ -18,20 +20,20 @@ pub enum Draft {
 
 impl Draft {
     /// Writes what is to become the file at the absolute `path`.
-    pub fn new(path: &Path, bytes: &[u8]) -> Result<Self> {
+    pub fn new(path: &Path, body: &Body) -> Result<Self> {
         let permissions = path.metadata().map(|replaced| replaced.permissions()).ok();
         ensure!(!permissions.as_ref().is_some_and(fs::Permissions::readonly), "it is read-only");
         fs::create_dir_all(folder(path))?;
-        let fill = |mut file: &File| {
+        let fill = |file: &File| {
             // Some file systems have none to set.
             let _ = permissions.map(|permissions| file.set_permissions(permissions));
-            file.write_all(bytes)
+            body.write_to(file)
         };
         if let Some(file) = unnamed::create(folder(path)) {
-            return Ok(fill(&file).map(|()| Self::Unnamed(file))?);
+            return fill(&file).map(|()| Self::Unnamed(file));
         }
         let (file, name) = hidden(path, |name| OpenOptions::new().write(true).create_new(true).open(name))?;
-        Ok(fill(&file).map(|()| Self::Hidden(name))?)
+        fill(&file).map(|()| Self::Hidden(name))
     }
 
     /// Puts it in its place, in one step.

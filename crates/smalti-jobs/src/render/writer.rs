@@ -1,17 +1,22 @@
 //! Turns the frames of one model into its files.
 
+use std::io::BufWriter;
 use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use smalti_scene::Frame;
+use tempfile::SpooledTempFile;
 
 use super::RenderJob;
 use crate::cameras::{CamerasFile, NamedCamera};
 use crate::encode::{self, Animation, PictureFormat};
 use crate::model::{OpenModel, Prepared};
-use crate::output::{Content, Destination, Output, save};
+use crate::output::{Body, Content, Destination, Output, save};
 use crate::paths::ModelPath;
+
+/// An animation may take one part in this many of `--max-memory`. A longer one goes on in a temporary file.
+const ANIMATION_DIVISOR: u64 = 32;
 
 /// Takes a model's frames in order. The files that gather all its views are written with the last.
 pub struct Writer<'a> {
@@ -20,7 +25,7 @@ pub struct Writer<'a> {
     views: Range<usize>,
     /// The name of each instance, if the metadata needs them.
     names: Vec<Arc<str>>,
-    animation: Option<Animation>,
+    animation: Option<Animation<BufWriter<SpooledTempFile>>>,
 }
 
 impl<'a> Writer<'a> {
@@ -37,14 +42,26 @@ impl<'a> Writer<'a> {
         let mut files = Vec::new();
         for output in &job.plan.outputs {
             let destination = Destination::new(&output.template.fill(&self.path, &prepared.cameras[view].label))?;
-            let bytes = self.encode(output, prepared, view, frame).with_context(|| destination.to_string())?;
-            files.extend(bytes.map(|bytes| (destination, bytes)));
+            let body =
+                self.encode(output, &destination, prepared, view, frame).with_context(|| destination.to_string())?;
+            files.extend(body.map(|body| (destination, body)));
         }
-        save(&job.context, files)
+        save(&job.context, files)?;
+        if view + 1 == self.views.end {
+            prepared.model.peak_warning.check_process(&*job.context.frontend, &prepared.model.name);
+        }
+        Ok(())
     }
 
-    /// The file's bytes, or `None` if it waits for more views.
-    fn encode(&mut self, output: &Output, prepared: &Prepared, view: usize, frame: &Frame) -> Result<Option<Vec<u8>>> {
+    /// The file's content, or `None` if it waits for more views.
+    fn encode(
+        &mut self,
+        output: &Output,
+        destination: &Destination,
+        prepared: &Prepared,
+        view: usize,
+        frame: &Frame,
+    ) -> Result<Option<Body>> {
         let plan = &self.job.plan;
         let views = if output.gathers_views() { self.views.clone() } else { view..view + 1 };
         let NamedCamera { label, size, .. } = &prepared.cameras[view];
@@ -67,13 +84,21 @@ impl<'a> Writer<'a> {
                 if views.len() == 1 {
                     encode::picture(format, size, pixels, plan.quality)?
                 } else {
-                    let start = || Animation::new(format, size, views.len(), plan.fps);
+                    let spool = || spool(destination, self.job.setup.max_memory);
+                    let start = || Animation::new(spool(), format, size, views.len(), plan.fps);
                     let animation = self.animation.take().map_or_else(start, Ok)?;
                     self.animation.insert(animation).add(size, pixels)?;
-                    return self.animation.take_if(|_| is_last).map(Animation::finish).transpose();
+                    let Some(animation) = self.animation.take_if(|_| is_last) else { return Ok(None) };
+                    return Ok(Some(animation.finish()?.into_inner().map_err(|error| error.into_error())?.into()));
                 }
             }
         };
-        Ok(Some(bytes))
+        Ok(Some(bytes.into()))
     }
+}
+
+/// Where an animation gathers until its last frame.
+fn spool(destination: &Destination, max_memory: Option<u64>) -> BufWriter<SpooledTempFile> {
+    let in_memory = max_memory.and_then(|limit| (limit / ANIMATION_DIVISOR).try_into().ok()).unwrap_or(usize::MAX);
+    BufWriter::new(SpooledTempFile::new_in(in_memory, destination.temporary_folder()))
 }

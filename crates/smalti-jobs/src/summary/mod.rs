@@ -18,7 +18,7 @@ pub use contents::Contents;
 pub use meshlets::StoredMeshlets;
 pub use stats::MeanStats;
 
-use crate::model::{Origin, load, load_options};
+use crate::model::{Origin, PeakWarning, load, load_options};
 use crate::options::Options;
 use crate::{Context, Usage};
 
@@ -41,13 +41,15 @@ impl ModelSummary {
         let name = origin.name();
         let mut load_options = load_options(context, &options.loading);
         load_options.decode_images = false;
+        let peak_warning = PeakWarning::new(&*context.frontend, options.loading.max_memory);
         let mut model = load(context, &device, origin, &load_options)?;
         let contents = device.install(|| Contents::new(&model))?;
         // They were counted, but not decoded.
         model.images.clear();
         let scene = contents.has_triangles().then(|| Scene::new(&device, model, &preparation));
-        let scene = scene.transpose().context(name)?;
+        let scene = scene.transpose().with_context(|| name.clone())?;
         let stored_meshlets = device.install(|| scene.as_ref().map(StoredMeshlets::new).unwrap_or_default())?;
+        peak_warning.check_process(&*context.frontend, &name);
         Ok((Self { contents, stored_meshlets }, scene))
     }
 }

@@ -14,8 +14,8 @@ use smalti::Device;
 
 pub use crate::camera::Shapes;
 pub use crate::look::{Factors, Light, Map, Picture, Punctual, Recolor, Slot};
-pub use crate::plan::{Attachments, Content, FrameTimes, Phase, RenderPass, Stencil};
-pub use crate::scene::Footprint;
+pub use crate::plan::{Attachments, Content, FrameTextures, FrameTimes, Phase, RenderPass, Stencil};
+pub use crate::scene::{Footprint, check_copy_count};
 pub use geometry::{GeometryPart, Layout, Mesh, Meshlet, Totals, Vertices, for_each_part, totals};
 pub use look::{materials, pictures};
 pub use options::options_in_use;

@@ -79,7 +79,7 @@ impl<'a> View<'a> {
         let has_section = settings.clip.is_on();
         let in_view = |work: &Work, topology: Topology| {
             let Work::Jobs(jobs) = work else { return all_items(scene, work) };
-            jobs.bvh.jobs(constants.node_test(topology, !settings.markers.show_culled)).iter().map(item).collect()
+            jobs.bvh.jobs(constants.node_test(topology, !settings.markers.show_culled, None)).iter().map(item).collect()
         };
         let draws = scene.instances.draws.iter().map(|draw| Draw {
             hides_backs: draw.kind.hides_backs(settings),

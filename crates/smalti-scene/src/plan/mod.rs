@@ -14,7 +14,8 @@
 //! composite       compute   the picture, and all the effects'      any effect
 //! ```
 //!
-//! No pass reads anything back to the host, so the CPU's frame is one command buffer, and is waited for once.
+//! No pass reads anything back to the host, so the CPU's frame is one command buffer, and is waited for once, unless it
+//! is counted or has a memory budget.
 
 mod execute;
 mod pass;
@@ -28,7 +29,9 @@ pub use execute::FrameTimes;
 pub(crate) use execute::{Backend, Submitter, render};
 pub(crate) use pass::MAP_FORMATS;
 pub use pass::{Attachments, Content, Phase, RenderPass, Stencil};
+pub use textures::FrameTextures;
 pub(crate) use textures::TexturePool;
+use textures::picture_format;
 
 use crate::look::effects::{self, Composite, Ground, GroundKey, Maps};
 use crate::look::{BoundingSphere, Dispatch};
@@ -111,7 +114,7 @@ impl Planner<'_> {
     fn add_picture(&mut self, maps: [Option<Texture>; 3]) -> Result<Texture, Error> {
         let factor = self.settings.super_resolution;
         let size = self.settings.size.map(|side| side * factor);
-        let format = if self.settings.hdr { PixelFormat::Rgba16Float } else { PixelFormat::Rgba8UnormSrgb };
+        let format = picture_format(self.settings);
         // With effects the background goes in last, under the shadow and untouched by occlusion.
         let background = if self.settings.has_effects() { Color::TRANSPARENT } else { self.settings.background };
         let drawn = self.textures.stored(self.device, format, size)?;

@@ -1,10 +1,12 @@
-//! The textures that frames are drawn into, kept from one frame to the next.
+//! The textures that frames are drawn into, kept from one frame to the next, and what they take.
 
 use std::sync::Arc;
 
 use smalti::{Device, PixelFormat, Texture, TextureDescriptor};
 
-use crate::{Error, Frame};
+use super::MAP_FORMATS;
+use crate::look::effects;
+use crate::{Error, Frame, Settings};
 
 #[derive(Debug, Default)]
 pub(crate) struct TexturePool {
@@ -45,4 +47,46 @@ impl TexturePool {
     pub fn end(&mut self) {
         self.free.clear();
     }
+}
+
+/// The bytes of the textures that a frame with these settings is drawn into.
+#[derive(Clone, Copy, Debug)]
+pub struct FrameTextures {
+    /// Those that the [`Frame`] holds.
+    pub outputs: u64,
+    /// The picture before super-resolution averages it down.
+    pub enlarged: u64,
+    /// The maps that effects read, their occlusion, and the picture that they start from. The ground's shadow, which
+    /// belongs to the scene, is not among them.
+    pub effects: u64,
+}
+
+impl FrameTextures {
+    /// What a plan would take, for valid settings.
+    pub fn new(settings: &Settings) -> Self {
+        let Settings { size: [width, height], outputs, super_resolution, edges, ambient_occlusion, .. } = *settings;
+        let bytes = |is_drawn: bool, format: PixelFormat| {
+            u64::from(is_drawn) * u64::from(width) * u64::from(height) * format.bytes() as u64
+        };
+        let maps = |is_drawn: [bool; 3]| (0..3).map(|map| bytes(is_drawn[map], MAP_FORMATS[map])).sum::<u64>();
+        let picture = bytes(outputs.color, picture_format(settings));
+        let effects = || {
+            let maps = maps([edges || ambient_occlusion; 3]) * u64::from(effects::map_scale(settings)).pow(2);
+            picture + maps + bytes(ambient_occlusion, PixelFormat::R32Float)
+        };
+        Self {
+            outputs: picture + maps([outputs.depth, outputs.normals, outputs.ids]),
+            enlarged: if super_resolution > 1 { picture * u64::from(super_resolution).pow(2) } else { 0 },
+            effects: if settings.has_effects() { effects() } else { 0 },
+        }
+    }
+
+    /// All of them.
+    pub fn total(&self) -> u64 {
+        self.outputs + self.enlarged + self.effects
+    }
+}
+
+pub(super) fn picture_format(settings: &Settings) -> PixelFormat {
+    if settings.hdr { PixelFormat::Rgba16Float } else { PixelFormat::Rgba8UnormSrgb }
 }

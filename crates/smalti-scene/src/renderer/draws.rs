@@ -2,7 +2,7 @@
 
 use smalti::{
     Buffer, ColorTarget, Constant, CullMode, Device, RenderEncoder, RenderPipelineDescriptor as Descriptor,
-    VertexLayout, Winding,
+    ScissorRect, VertexLayout, Winding,
 };
 use smalti_formats::Topology;
 
@@ -56,22 +56,25 @@ impl VisibleDraw<'_> {
 }
 
 impl<'a> DrawList<'a> {
-    /// The stages count their work in `tallies`, if there are any.
+    /// With a `scissor`, it is for drawing just there. The stages count their work in `tallies`, if there are any.
     pub fn new(
         device: &'a Device,
         scene: &'a Scene,
         pass: &'a RenderPass,
+        scissor: Option<ScissorRect>,
         tallies: Option<&'a Tallies>,
     ) -> Result<Self, Error> {
         let settings = &pass.settings;
         let view = ViewConstants::new(pass);
+        // Markers reach beyond the boxes of their meshlets.
+        let scissor = scissor.filter(|_| !settings.markers.has_lines());
         let mut draws = Vec::new();
         let mut instances = None;
         for &Draw { kind, ref work } in &scene.instances.draws {
             let work = match work {
                 Work::Jobs(jobs) => {
                     // The markers of culled meshlets also show in the part that is cut away.
-                    let passed = jobs.bvh.jobs(view.node_test(kind.topology, !settings.markers.show_culled));
+                    let passed = jobs.bvh.jobs(view.node_test(kind.topology, !settings.markers.show_culled, scissor));
                     if passed.is_empty() {
                         continue;
                     }

@@ -3,6 +3,7 @@
 //! `draws` walks each draw's BVH with the pass's `view_constants`, and `pass` records what is left, phase by phase. The
 //! `object` stage composes each `view_instance` and `cull`s its meshlets, the `mesh` stage places their vertices, and
 //! the `fragment` stage looks up the `surface` of what stays visible, for its `shading`. `statistics` counts it all.
+//! Within a memory budget, a pass is drawn in `regions`.
 
 mod cull;
 mod draws;
@@ -13,6 +14,7 @@ mod mesh;
 mod object;
 mod pass;
 mod reads;
+mod regions;
 mod shading;
 mod standard;
 mod statistics;
@@ -28,6 +30,7 @@ use std::time::Instant;
 use smalti::Device;
 
 use draws::DrawList;
+use regions::Region;
 use statistics::Meter;
 
 use crate::plan::{self, Backend, FrameTimes, RenderPass, Submitter, TexturePool};
@@ -38,19 +41,28 @@ use crate::{Camera, Error, Frame, Scene, Settings, Stats};
 pub struct Renderer {
     device: Device,
     textures: TexturePool,
+    memory_budget: Option<u64>,
 }
 
 impl Renderer {
     /// Makes a renderer.
     pub fn new(device: &Device) -> Result<Self, Error> {
-        Ok(Self { device: device.clone(), textures: TexturePool::default() })
+        Ok(Self { device: device.clone(), textures: TexturePool::default(), memory_budget: None })
+    }
+
+    /// Makes frames work in about this many bytes, besides their textures. A small budget costs time, and changes no
+    /// pixel.
+    #[doc(hidden)]
+    pub fn set_memory_budget(&mut self, bytes: Option<u64>) {
+        self.memory_budget = bytes;
     }
 
     /// Draws one frame, and waits for it.
     pub fn render(&mut self, scene: &Scene, camera: &Camera, settings: &Settings) -> Result<Frame, Error> {
         let device = &self.device;
         let meter = settings.stats.then(|| Meter::new(device)).transpose()?;
-        plan::render(device, scene, camera, settings, &mut self.textures, CpuBackend { device, scene, meter })
+        let backend = CpuBackend { device, scene, meter, memory_budget: self.memory_budget };
+        plan::render(device, scene, camera, settings, &mut self.textures, backend)
     }
 }
 
@@ -60,23 +72,35 @@ struct CpuBackend<'a> {
     scene: &'a Scene,
     /// If the frame is counted.
     meter: Option<Meter>,
+    memory_budget: Option<u64>,
 }
 
-impl Backend for CpuBackend<'_> {
-    const CAN_MERGE_MAPS: bool = true;
-
-    fn draw(&mut self, pass: &RenderPass, commands: &mut Submitter) -> Result<(), Error> {
+impl CpuBackend<'_> {
+    fn draw_region(&mut self, pass: &RenderPass, region: &Region, commands: &mut Submitter) -> Result<(), Error> {
         let start = Instant::now();
-        let draws = DrawList::new(self.device, self.scene, pass, self.meter.as_ref().map(|meter| &meter.tallies))?;
-        let (counters, draw_count) = pass::record(&mut commands.buffer, &draws)?;
+        let tallies = self.meter.as_ref().map(|meter| &meter.tallies);
+        let draws = DrawList::new(self.device, self.scene, pass, region.scissor, tallies)?;
+        let (counters, draw_count) = pass::record(&mut commands.buffer, &draws, region)?;
         if let Some(meter) = &mut self.meter {
             meter.traversals += pass.traversals() as u64;
             meter.draws += draw_count as u64;
             meter.recording_time += start.elapsed();
             commands.flush()?;
             meter.passes.extend(counters.get());
+        } else if self.memory_budget.is_some() {
+            // Otherwise the next pass would fill its bins while this one still holds its own.
+            commands.flush()?;
         }
         Ok(())
+    }
+}
+
+impl Backend for CpuBackend<'_> {
+    const CAN_MERGE_MAPS: bool = true;
+
+    fn draw(&mut self, pass: &RenderPass, commands: &mut Submitter) -> Result<(), Error> {
+        let regions = regions::split(self.device, self.scene, pass, self.memory_budget)?;
+        regions.iter().try_for_each(|region| self.draw_region(pass, region, commands))
     }
 
     fn finish(self, times: FrameTimes) -> Stats {

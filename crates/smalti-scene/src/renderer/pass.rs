@@ -1,12 +1,13 @@
 //! Records one render pass of a plan: its attachments, and then its phases with the shaders that each needs.
 
 use smalti::{
-    Attachment, ColorTarget, CommandBuffer, DepthStencilDescriptor, Device, PassCounters, PixelFormat, RenderEncoder,
-    RenderPassDescriptor, StorageMode, Texture, TextureDescriptor, TilePipelineDescriptor,
+    Attachment, ColorTarget, CommandBuffer, DepthStencilDescriptor, Device, Image, LoadAction, PassCounters,
+    PixelFormat, RenderEncoder, RenderPassDescriptor, StorageMode, Texture, TextureDescriptor, TilePipelineDescriptor,
 };
 
 use super::draws::{DrawList, VisibleDraw};
 use super::lit::{Pbr, Studio};
+use super::regions::Region;
 use super::shading::{AnyLook, Cutout, Distance, Maps, Masked, Picture, PictureAndMaps, Whole};
 use super::translucency::{IMAGEBLOCK_BYTES, InsertIntoKBuffer, ResolveKBuffer};
 use crate::look::{Exposure, Lighting};
@@ -14,10 +15,17 @@ use crate::plan::{Attachments, Content, MAP_FORMATS, Phase, RenderPass, Stencil}
 use crate::scene::placement::Opacity;
 use crate::{Error, Shading};
 
-/// Returns the pass's counters, and how many draws of the model it has.
-pub(super) fn record(commands: &mut CommandBuffer, list: &DrawList<'_>) -> Result<(PassCounters, usize), Error> {
+/// Records one region of the pass. Returns its counters, and how many draws of the model it has.
+pub(super) fn record(
+    commands: &mut CommandBuffer,
+    list: &DrawList<'_>,
+    region: &Region,
+) -> Result<(PassCounters, usize), Error> {
     let recorder = PassRecorder::new(list)?;
-    let mut encoder = commands.render_pass(&recorder.descriptor()?)?;
+    let mut encoder = commands.render_pass(&recorder.descriptor(region)?)?;
+    if let Some(scissor) = region.scissor {
+        encoder.set_scissor(scissor);
+    }
     let mut draw_count = 0;
     for phase in &list.pass.phases {
         let draws: Vec<_> = list.of(phase.content).collect();
@@ -30,7 +38,14 @@ pub(super) fn record(commands: &mut CommandBuffer, list: &DrawList<'_>) -> Resul
             draw_count += draws.iter().map(|draw| draw.command_count()).sum::<usize>();
         }
     }
-    Ok((encoder.end(), draw_count))
+    let counters = encoder.end();
+    if let (Some(scissor), Some(scratch), Some(picture)) =
+        (region.scissor, &region.scratch, &list.pass.attachments.color)
+    {
+        let part_of = |texture| Image::from(texture).rectangle([scissor.x, scissor.y], [scissor.width, scissor.height]);
+        commands.blit_pass("region").copy_texture(part_of(scratch), part_of(picture))?;
+    }
+    Ok((counters, draw_count))
 }
 
 fn set_depth_and_stencil(device: &Device, encoder: &mut RenderEncoder, phase: &Phase) -> Result<(), Error> {
@@ -74,23 +89,29 @@ impl<'a> PassRecorder<'a> {
         Ok(Self { list, look, lighting, map_formats: &MAP_FORMATS[..map_count] })
     }
 
-    fn descriptor(&self) -> Result<RenderPassDescriptor, Error> {
+    fn descriptor(&self, region: &Region) -> Result<RenderPassDescriptor, Error> {
         let RenderPass { label, settings, attachments, phases, .. } = self.list.pass;
         let Attachments { color, maps, depth_buffer } = attachments;
         let mut descriptor = RenderPassDescriptor::default()
             .label(*label)
             .depth(self.attachment(PixelFormat::Depth32Float, depth_buffer.as_ref())?.clear_value(0.0))
-            // Fewer meshlets run twice in larger tiles, but eight samples would leave the second-level cache behind.
-            .tile_size(settings.tile_size.unwrap_or(if settings.samples <= 4 { 128 } else { 64 }))
+            .tile_size(region.tile_size)
             .reorder(settings.culling.reorder)
             .primitive_culling(settings.culling.primitive)
             .occlusion_culling(settings.culling.occlusion);
-        if let Some(picture) = color {
+        if let Some(bytes) = region.binning_bytes {
+            descriptor = descriptor.memory_budget(bytes);
+        }
+        // A texture that is drawn into directly already holds the earlier regions.
+        let load = if region.is_first || settings.samples > 1 { LoadAction::Clear } else { LoadAction::Load };
+        if let Some(picture) = region.scratch.as_ref().or(color.as_ref()) {
             let background = settings.background.premultiplied().map(f64::from);
-            descriptor = descriptor.color(self.attachment(picture.format(), Some(picture))?.clear_color(background));
+            let attachment = self.attachment(picture.format(), Some(picture))?.clear_color(background);
+            descriptor = descriptor.color(attachment.load(load));
         }
         for (&format, map) in self.map_formats.iter().zip(maps) {
-            descriptor = descriptor.color(self.attachment(format, map.as_ref())?);
+            let attachment = self.attachment(format, map.as_ref())?;
+            descriptor = descriptor.color(if map.is_some() { attachment.load(load) } else { attachment });
         }
         if phases.iter().any(|phase| phase.stencil.is_some()) {
             descriptor = descriptor.stencil(self.attachment(PixelFormat::Stencil8, None)?.clear_value(0.0));

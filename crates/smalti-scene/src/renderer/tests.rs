@@ -54,7 +54,7 @@ impl Stage {
         let camera = Camera::new(pose, Lens::Orthographic { half_height: 1.0 }, 0.0, 4.0);
         let section = settings.clip.planes(scene.bounds());
         let pass = RenderPass { label: "test", camera, settings: settings.clone(), section, attachments, phases };
-        let mut backend = CpuBackend { device, scene, meter: Some(Meter::new(device).unwrap()) };
+        let mut backend = CpuBackend { device, scene, meter: Some(Meter::new(device).unwrap()), memory_budget: None };
         backend.draw(&pass, &mut Submitter::new(device)).unwrap();
         backend.finish(FrameTimes::default())
     }

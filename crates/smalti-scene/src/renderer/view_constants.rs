@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4, UVec2};
+use smalti::ScissorRect;
 use smalti_formats::Topology;
 
 use crate::plan::RenderPass;
@@ -94,13 +95,22 @@ impl ViewConstants {
         }
     }
 
-    /// A test that fails only for nodes in which the object stage would launch nothing that can be seen.
-    pub fn node_test(&self, topology: Topology, tests_section: bool) -> impl Fn(&BvhNode) -> bool {
+    /// A test that fails only for nodes in which the object stage would launch nothing that can be seen, in the
+    /// `scissor` if there is one.
+    pub fn node_test(
+        &self,
+        topology: Topology,
+        tests_section: bool,
+        scissor: Option<ScissorRect>,
+    ) -> impl Fn(&BvhNode) -> bool {
         let clip_from_world = self.clip_from_view() * DMat4::from(self.view_from_world());
         let [x, y, w] = [0, 1, 3].map(|row| clip_from_world.row(row));
         // One more pixel covers rounding.
         let [wide, high] = self.pixel.map(|pixel| w * f64::from(1.0 + pixel * (self.reach(topology) + 1.0)));
-        let sides = [wide + x, wide - x, high + y, high - y].into_iter().filter(|_| self.has(ViewFlag::FrustumCulling));
+        let [left, right, bottom, top] =
+            scissor.map_or([0.0; 4], |scissor| self.insets(scissor)).map(|inset| w * inset);
+        let sides = [wide + x - left, wide - x - right, high + y - bottom, high - y - top];
+        let sides = sides.into_iter().filter(|_| self.has(ViewFlag::FrustumCulling));
         let planes: Vec<DVec4> =
             sides.chain(self.section.map(DVec4::from).into_iter().filter(|_| tests_section)).collect();
         let eye = self.view_from_world().inverse().translation;
@@ -114,6 +124,13 @@ impl ViewConstants {
             let is_too_fine = node.parent_error < LOD_MARGIN * (per_distance * distance + constant);
             !is_too_fine && !planes.iter().any(is_outside)
         }
+    }
+
+    /// How far a scissor lies from the left, right, bottom and top of the view, in normalised device coordinates.
+    fn insets(&self, ScissorRect { x, y, width, height }: ScissorRect) -> [f64; 4] {
+        let across = |pixels: u32| f64::from(pixels) * f64::from(self.pixel[0]);
+        let down = |pixels: u32| f64::from(pixels) * f64::from(self.pixel[1]);
+        [across(x), 2.0 - across(x + width), 2.0 - down(y + height), down(y)]
     }
 }
 

@@ -18,11 +18,7 @@ const PITCH: f64 = 1.1;
 pub fn make_copies(model: &mut Model, copies: u32) -> Result<(), Error> {
     check_setting("copies", copies > 0, "the number of copies is 0; it must be at least 1")?;
     let Some(bounds) = (copies > 1).then(|| model.bounds()).flatten() else { return Ok(()) };
-    let total = model.instances.len() as u64 * u64::from(copies);
-    check_limit(
-        total <= MAX_INSTANCES,
-        format_args!("{copies} copies have {total} instances; the limit is {MAX_INSTANCES}"),
-    )?;
+    check_copy_count(model, copies)?;
 
     let size = bounds.max - bounds.min;
     let thinnest = (0..3).rev().min_by(|&a, &b| size[a].total_cmp(&size[b])).unwrap_or(2);
@@ -32,7 +28,7 @@ pub fn make_copies(model: &mut Model, copies: u32) -> Result<(), Error> {
     let columns = (copies - 1).isqrt() + 1;
     let parts = model.instances.iter().map(|instance| instance.part.wrapping_add(1)).max().unwrap_or(0);
     let originals = model.instances.clone();
-    model.instances.reserve_exact(total as usize - originals.len());
+    model.instances.reserve_exact(originals.len() * (copies as usize - 1));
     for copy in 1..copies {
         let shift = DAffine3::from_translation(across * f64::from(copy % columns) + along * f64::from(copy / columns));
         model.instances.extend(originals.iter().cloned().map(|mut instance| {
@@ -42,4 +38,13 @@ pub fn make_copies(model: &mut Model, copies: u32) -> Result<(), Error> {
         }));
     }
     Ok(())
+}
+
+/// Refuses more copies than any amount of memory would allow.
+pub fn check_copy_count(model: &Model, copies: u32) -> Result<(), Error> {
+    let total = model.instances.len() as u64 * u64::from(copies);
+    check_limit(
+        total <= MAX_INSTANCES,
+        format_args!("{copies} copies have {total} instances; the limit is {MAX_INSTANCES}"),
+    )
 }

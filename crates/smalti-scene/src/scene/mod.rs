@@ -29,7 +29,7 @@ use smalti::{Buffer, Device};
 use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Light, Model};
 use smalti_meshlet::Statistics;
 
-pub use copies::make_copies;
+pub use copies::{check_copy_count, make_copies};
 pub use footprint::Footprint;
 use geometry::Geometry;
 pub(crate) use instances::Instances;

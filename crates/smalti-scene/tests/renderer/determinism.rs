@@ -2,9 +2,9 @@
 
 use smalti_core::{Device, DeviceDescriptor, SimdLevel};
 use smalti_meshlet::Builder;
-use smalti_scene::{Preparation, RendererKind, Settings};
+use smalti_scene::{Color, Preparation, RendererKind, Settings};
 
-use crate::{Stage, WIDE, camera, device, settings, shapes};
+use crate::{Stage, WIDE, camera, device, settings, shapes, with};
 
 /// Draws the jumble with one and with four samples, as usual and as adjusted.
 #[track_caller]
@@ -41,6 +41,37 @@ fn the_simd_level_changes_no_bit() {
 fn the_tile_size_changes_no_bit() {
     for size in [8, 32] {
         assert_no_change(&device(), |_| (), |settings| settings.tile_size = Some(size));
+    }
+}
+
+#[test]
+fn a_memory_budget_changes_no_bit() {
+    let model = shapes::jumble();
+    let camera = camera(&model, [2.0, 1.5, 5.0], [0.0; 3], WIDE);
+    let changes: [fn(&mut Settings); 6] = [
+        |_| (),
+        |settings| settings.samples = 4,
+        |settings| (settings.samples, settings.hdr, settings.background) = (8, true, Color([10, 90, 200, 128])),
+        |settings| (settings.samples, settings.edges) = (2, true),
+        |settings| (settings.samples, settings.color) = (4, Some(Color([200, 30, 30, 100]))),
+        |settings| (settings.super_resolution, settings.markers.show_cones) = (2, true),
+    ];
+    for renderer in [RendererKind::Mesh, RendererKind::Standard] {
+        let stage = || Stage::with(&device(), &model, |preparation| preparation.packing.renderer = renderer);
+        // The standard renderer has no markers, and takes long over each region.
+        let count = if renderer == RendererKind::Mesh { changes.len() } else { 2 };
+        for (case, change) in changes[..count].iter().enumerate() {
+            let settings = with(settings([100, 70]), change);
+            let wanted = stage().draw(&camera, &settings);
+            // Regions of single tiles, and of whole rows of them.
+            for budget in [0, 640 << 10] {
+                let mut stage = stage();
+                stage.renderer.set_memory_budget(Some(budget));
+                let drawn = stage.draw(&camera, &settings);
+                drawn.assert_same(&wanted, (renderer, case, budget));
+                assert!(drawn.count("passes") > wanted.count("passes"), "{renderer:?}, {case}, {budget}");
+            }
+        }
     }
 }
 

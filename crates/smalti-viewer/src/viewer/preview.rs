@@ -59,6 +59,8 @@ impl Preview {
             && !exact.levels_of_detail
             && exact.packing.renderer == RendererKind::Mesh;
         let mut setup = simplifying(setup);
+        // It is a second scene, which `--max-memory` may have no room for.
+        let is_useful = is_useful && model.has_room_to_share(&setup);
         let wanted = is_useful.then(|| CacheKey(Arc::downgrade(&model.model()), setup.preparation()));
         self.made.take_if(|(key, _)| Some(&*key) != wanted.as_ref());
         if let Some(key) = wanted.filter(|_| self.made.is_none() && self.pending.is_none()) {

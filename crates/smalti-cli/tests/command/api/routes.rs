@@ -1,46 +1,14 @@
 //! Every call of the viewer and the debugger: what it takes, and what it answers.
 
 use std::collections::BTreeSet;
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::TcpStream;
-use std::process::{Child, Stdio};
 
 use serde_json::{Value, json};
 
 use super::{folder_with_scene, keys, snapshot};
 use crate::folder::Folder;
-
-/// It is killed when this is dropped.
-struct Server {
-    process: Child,
-    host: String,
-    token: String,
-}
+use crate::server::Server;
 
 impl Server {
-    fn start(folder: &Folder, arguments: &str) -> Self {
-        let mut command = folder.command(&format!("{arguments} --no-open"));
-        let mut process = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-        let mut url = String::new();
-        BufReader::new(process.stdout.take().unwrap()).read_line(&mut url).unwrap();
-        let mut parts = url.split('/').skip(2).map(String::from);
-        Self { host: parts.next().expect(arguments), token: parts.next().unwrap(), process }
-    }
-
-    /// The head and the body of the answer.
-    fn post(&self, route: &str, body: &Value) -> (String, Vec<u8>) {
-        let Self { host, token, .. } = self;
-        let body = body.to_string();
-        let mut stream = TcpStream::connect(host).unwrap();
-        let mut answer = Vec::new();
-        let length = body.len();
-        write!(stream, "POST /{token}/{route} HTTP/1.0\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n{body}")
-            .unwrap();
-        stream.read_to_end(&mut answer).unwrap();
-        let body = answer.split_off(answer.windows(4).position(|bytes| bytes == b"\r\n\r\n").unwrap() + 4);
-        (String::from_utf8(answer).unwrap(), body)
-    }
-
     /// Makes these calls, which must leave out no route.
     fn describe(&self, page: &str, calls: &[(&str, &[Value])]) -> String {
         let listed = String::from_utf8(self.post("api/", &json!({})).1).unwrap();
@@ -74,12 +42,6 @@ impl Server {
     }
 }
 
-impl Drop for Server {
-    fn drop(&mut self) {
-        let _ = self.process.kill().and_then(|()| self.process.wait());
-    }
-}
-
 fn viewer(folder: &Folder) -> String {
     let sight = |aim| json!({"options": {"samples": "1"}, "aim": aim, "parts": {"only": true, "list": [0]}, "window": [16, 16]});
     let aims = [
@@ -104,7 +66,8 @@ fn viewer(folder: &Folder) -> String {
         ("capture", &sights),
         ("reload", &[json!({})]),
     ];
-    Server::start(folder, "view scene.gltf --view front --samples 1 --isolate sail").describe("view", &calls)
+    Server::start(&mut folder.command("view scene.gltf --view front --samples 1 --isolate sail --no-open"))
+        .describe("view", &calls)
 }
 
 fn debugger(folder: &Folder) -> String {
@@ -134,7 +97,7 @@ fn debugger(folder: &Folder) -> String {
         ("revert", &[json!({})]),
         ("status", &[json!({})]),
     ];
-    Server::start(folder, "debug layers.smalticap").describe("debug", &calls)
+    Server::start(&mut folder.command("debug layers.smalticap --no-open")).describe("debug", &calls)
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::path::Path;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use crate::error::{Result, one_line};
@@ -20,6 +20,7 @@ pub struct Context<'a> {
     memory_bytes: AtomicU64,
     geometry_bytes: AtomicU64,
     warnings: Mutex<BTreeSet<String>>,
+    is_incomplete: AtomicBool,
 }
 
 impl<'a> Context<'a> {
@@ -31,6 +32,7 @@ impl<'a> Context<'a> {
             memory_bytes: AtomicU64::new(0),
             geometry_bytes: AtomicU64::new(0),
             warnings: Mutex::default(),
+            is_incomplete: AtomicBool::new(false),
         })
     }
 
@@ -48,6 +50,11 @@ impl<'a> Context<'a> {
             )),
             _ => Ok(()),
         }
+    }
+
+    /// The bytes that can still be reserved. Ask only while nothing else reserves, or the answer depends on timing.
+    pub fn available_memory(&self) -> u64 {
+        self.options.max_memory.map_or(u64::MAX, |limit| limit.saturating_sub(self.memory_bytes.load(Relaxed)))
     }
 
     /// As [`Self::reserve`], for geometry whose size a file states without holding that many bytes.
@@ -70,6 +77,15 @@ impl<'a> Context<'a> {
         if warnings.len() > MAX_WARNINGS + 1 {
             warnings.pop_last();
         }
+    }
+
+    /// Notes why a texture or a material library is left out, for [`Model::is_incomplete`](crate::Model).
+    pub fn note_omission(&self, cause: &Error) {
+        self.is_incomplete.fetch_or(cause.kind() == ErrorKind::Io, Relaxed);
+    }
+
+    pub fn is_incomplete(&self) -> bool {
+        self.is_incomplete.load(Relaxed)
     }
 
     /// The warnings, sorted and without repeats.

@@ -94,7 +94,10 @@ fn by_head(head: &[u8], length: u64, name: &str) -> Result<Format> {
         match lines.word() {
             b"v" | b"vn" | b"vt" | b"mtllib" => return Ok(Format::Obj),
             b"facet" => return Ok(Format::Stl),
-            b"newmtl" if extension != "obj" => return Err(unsupported("a material library (MTL), not its OBJ model")),
+            // A model may define its materials itself, before its vertices.
+            b"newmtl" if extension != "obj" && !has("\nv ") && !has("\nv\t") && !has("\rv ") => {
+                return Err(unsupported("a material library (MTL), not its OBJ model"));
+            }
             _ => lines.skip_line(),
         }
     }

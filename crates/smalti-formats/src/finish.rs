@@ -42,6 +42,7 @@ pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Mod
     model.up = if matches!(format, Format::Stl | Format::ThreeMf | Format::Step) { Up::Z } else { Up::Y };
     model.format = Some(format);
     model.warnings = context.warnings();
+    model.is_incomplete = context.is_incomplete();
     Ok(model)
 }
 

@@ -1,9 +1,15 @@
 //! Hard limits on a model, which hold whatever `LoadOptions::max_memory` says.
 
-/// Texels along a side of a texture.
+/// Texels along a side of a texture. A larger picture is reduced.
 pub const TEXTURE_SIDE: u32 = 16_384;
-/// Texels in all of a model's textures.
+/// Texels in all of a model's textures. Beyond it, the largest are reduced.
 pub const TEXELS: u64 = 1 << 31;
+/// Texels along a side of a picture file.
+pub const FILE_SIDE: u32 = 1 << 20;
+/// Texels in all of a model's picture files, which bounds the time that decoding takes.
+pub const FILE_TEXELS: u64 = 1 << 34;
+/// Bytes that the decoder of one picture takes, besides the texture.
+pub const DECODER_BYTES: u64 = 4 << 30;
 /// Levels in a hierarchy of nodes or components.
 pub const NODE_DEPTH: usize = 10_000;
 /// Nodes and instances, once every shared node has been expanded.

@@ -22,7 +22,7 @@ pub type Tessellator = fn(&[u8]) -> Result<Vec<u8>, String>;
 pub struct LoadOptions {
     /// Read nothing outside this folder, the model included, wherever symbolic links lead.
     pub root: Option<PathBuf>,
-    /// Refuse a model whose loading would take more than this many bytes.
+    /// Keep loading within this many bytes: reduce the model's textures, and refuse it if that is not enough.
     pub max_memory: Option<u64>,
     /// Decode the pictures that materials use. If not, [`Image`](crate::Image)s have names only. On by default.
     pub decode_images: bool,

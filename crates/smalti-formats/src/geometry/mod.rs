@@ -7,6 +7,7 @@ mod normals;
 mod polygon;
 mod positions;
 mod selection;
+mod smoothing;
 mod soup;
 mod sums;
 mod sweep;

@@ -71,7 +71,7 @@ impl<'a> MaterialTable<'a> {
             *slot = image.map(|image| Texture { image, ..texture });
         }
         model.materials = list;
-        pictures.decode_into(model, self.context)
+        pictures.decode_into(model, self.context).map(drop)
     }
 
     fn picture(&self, number: usize, pictures: &mut PictureLoader<'a>) -> Result<Option<usize>> {

@@ -37,10 +37,13 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let mut model = Model::default();
     let mut materials = MaterialTable::new(&buffers, context);
     let jobs = scene::walk(&nodes, &buffers, &mut materials, &mut model, context)?;
-    let (meshes, textured) = rayon::join(
-        || jobs.par_iter().map(|job| job.run(&buffers, context)).collect_vec(),
-        || materials.finish(&mut model),
-    );
+    let read_meshes = || jobs.par_iter().map(|job| job.run(&buffers, context)).collect_vec();
+    let read_materials = || materials.finish(&mut model);
+    // Under a memory limit, pictures get what the meshes have left.
+    let (meshes, textured) = match context.options.max_memory {
+        Some(_) => (read_meshes(), read_materials()),
+        None => rayon::join(read_meshes, read_materials),
+    };
     model.meshes = meshes.into_iter().collect::<Result<_>>()?;
     textured.map(|()| model)
 }

@@ -3,6 +3,7 @@
 mod companions;
 mod cursor;
 mod encoding;
+mod listing;
 mod number;
 mod source;
 mod unpack;

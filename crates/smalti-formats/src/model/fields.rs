@@ -13,7 +13,7 @@ macro_rules! with_model_fields {
     ($callback:ident) => {
         $callback! {
             structs {
-                Model { meshes, instances, materials, images, lights, up; cameras, format, warnings }
+                Model { meshes, instances, materials, images, lights, up; cameras, format, warnings, is_incomplete }
                 Mesh { topology, positions, indices, normals, tangents, uvs, colors, material, flat }
                 Instance { mesh, name, world_from_mesh, part }
                 Image { name, width, height, rgba }

@@ -46,6 +46,10 @@ pub struct Model {
     pub format: Option<Format>,
     /// What was odd but did not prevent reading, one line each, without the model's name.
     pub warnings: Vec<String>,
+    /// A texture or a material library was left out for a reason that may pass, such as a permission or a failed
+    /// read. One that is missing or corrupt does not count, and a lack of memory is an error.
+    #[doc(hidden)]
+    pub is_incomplete: bool,
 }
 
 impl Model {

@@ -1,18 +1,19 @@
 //! Wavefront OBJ. Blocks are parsed in parallel and then joined in order, which is when indices get their meaning.
 
+mod materials;
 mod mtl;
 mod parse;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use parse::{BIAS, IndexReach, NORMAL, ObjBlock, POSITION, RELATIVE, StateChange, UV};
+use parse::{BIAS, IndexReach, NO_COLOR, NORMAL, ObjBlock, POSITION, RELATIVE, StateChange, UV};
 
-use crate::Model;
 use crate::context::Context;
 use crate::error::{Result, invalid};
 use crate::geometry::{Color, MeshKey, PolygonSoup};
 use crate::input::{ByteSource, Cursor};
+use crate::{Model, Topology};
 
 /// Numbers names in order of first use.
 #[derive(Default)]
@@ -41,6 +42,10 @@ struct ObjBuilder {
     groups: HashMap<String, u32>,
     materials: NameTable,
     libraries: NameTable,
+    /// Materials that the file defines itself, as the text of a library.
+    material_lines: String,
+    /// Each smoothing group, with the corner from which it holds.
+    smoothing: Vec<(usize, u32)>,
     colors: Vec<[f32; 4]>,
     polypaint: Vec<Color>,
     highest: [IndexReach; 3],
@@ -63,18 +68,33 @@ pub fn read(source: &ByteSource, name: &str, context: &Context) -> Result<Model>
         soup.uvs.truncate(if soup.faces.uvs.is_empty() { 0 } else { usize::MAX });
         soup.normals.truncate(if soup.faces.normals.is_empty() { 0 } else { usize::MAX });
     }
+    let has_smoothing = !file.smoothing.is_empty();
+    if has_smoothing {
+        soup.smooth_groups(&file.smoothing, context)?;
+    }
     let mut model = Model::default();
     soup.place(&mut model, &file.parts, context)?;
-    mtl::read(&mut model, &file.materials.list, &file.libraries.list, name, context)?;
+    // Where the file says which faces are smooth, the others are flat.
+    for mesh in &mut model.meshes {
+        mesh.flat = has_smoothing && mesh.topology == Topology::Triangles && mesh.normals.is_none();
+    }
+    let libraries =
+        mtl::Libraries::read(&file.material_lines, &file.libraries.list, &file.materials.list, name, context)?;
+    materials::add(&mut model, &file.materials.list, &libraries, context)?;
     Ok(model)
 }
 
+/// A channel below 2 is a fraction, even if rounding has taken it outside 0 to 1; then it is clamped.
 fn vertex_colors(written: Vec<[f32; 4]>) -> Vec<Color> {
     let full = if written.iter().any(|color| color[..3].iter().any(|&channel| channel >= 2.0)) { 255.0 } else { 1.0 };
     let color = |[red, green, blue, alpha]: [f32; 4]| {
-        let alpha = if alpha < 0.0 { 1.0 } else { alpha / if alpha > 1.0 { 255.0 } else { 1.0 } };
+        let alpha = match alpha {
+            ..=NO_COLOR => 1.0,
+            2.0.. => alpha / 255.0,
+            _ => alpha,
+        };
         let fractions = [red / full, green / full, blue / full, alpha].map(f64::from);
-        if red < 0.0 { Color::NONE } else { Color::from_fractions(fractions) }
+        if red.max(green).max(blue) <= NO_COLOR { Color::NONE } else { Color::from_fractions(fractions) }
     };
     written.into_iter().map(color).collect()
 }
@@ -83,7 +103,8 @@ impl ObjBuilder {
     fn append(&mut self, mut block: ObjBlock, context: &Context) -> Result<()> {
         let vertex_bytes =
             12 * (block.points.len() + block.normals.len()) + 8 * block.uvs.len() + 20 * block.colors.len();
-        context.reserve((vertex_bytes + 64 * block.statements.len()) as u64 + block.faces.bytes())?;
+        let statement_bytes = 64 * block.statements.len() + 16 * block.smoothing.len() + block.material_lines.len();
+        context.reserve((vertex_bytes + statement_bytes) as u64 + block.faces.bytes())?;
         let before = [self.soup.positions.len(), self.soup.uvs.len(), self.soup.normals.len()];
         let IndexReach { distance, written, offset } = block.behind[POSITION];
         if distance > before[POSITION] as i64 {
@@ -108,8 +129,10 @@ impl ObjBuilder {
             self.soup.mesh_keys.pop_if(|(previous, _)| *previous == start);
             self.soup.mesh_keys.push((start, self.mesh_key));
         }
+        self.smoothing.extend(block.smoothing.iter().map(|&(corner, group)| (self.soup.faces.len() + corner, group)));
+        self.material_lines += &block.material_lines;
         if !block.colors.is_empty() {
-            self.colors.resize(before[POSITION], [-1.0; 4]);
+            self.colors.resize(before[POSITION], [NO_COLOR; 4]);
             self.colors.extend(block.colors);
         }
         if block.has_free_form {

@@ -1,4 +1,4 @@
-//! Material libraries. Whatever is wrong with one costs a warning, never the model.
+//! Finds and parses material libraries. Whatever is wrong with one costs a warning, never the model.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -10,86 +10,90 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::geometry::to_linear;
 use crate::input::{Cursor, decode, parse_number, to_utf8};
-use crate::pictures::PictureLoader;
-use crate::{AlphaMode, ErrorKind, Material, Model, Texture, Wrap};
+use crate::pictures::OpacityChannel;
+use crate::{ErrorKind, Material, Texture, Wrap};
 
 const MAX_LIBRARY_BYTES: u64 = 256 << 20;
 
-// Indices into `MtlEntry::maps`.
-const COLOR_MAP: usize = 0;
-const EMISSION_MAP: usize = 1;
-const NORMAL_MAP: usize = 2;
-const OPACITY_MAP: usize = 3;
-
 /// A material as written. Its pictures are looked for only if it is used.
 #[derive(Default)]
-struct MtlEntry {
-    material: Material,
-    dissolve: Option<f32>,
-    transparency: Option<f32>,
-    /// The arguments of the colour, emission, normal and opacity maps.
-    maps: [Option<String>; 4],
-    library: usize,
+pub struct MtlEntry {
+    pub material: Material,
+    pub dissolve: Option<f32>,
+    pub transparency: Option<f32>,
+    pub color_map: Option<MapStatement>,
+    pub emission_map: Option<MapStatement>,
+    pub normal_map: Option<MapStatement>,
+    pub opacity_map: Option<MapStatement>,
+    /// The file that defines it; `None` for the model's own.
+    pub library: Option<Arc<Path>>,
 }
 
-/// Gives `model` a material for each of `used`, from the libraries that the `mtllib` statements name.
-pub fn read(
-    model: &mut Model,
-    used: &[Arc<str>],
-    statements: &[Arc<str>],
-    name: &str,
-    context: &Context,
-) -> Result<()> {
-    let libraries = find(statements, name, used.len() > 1, context);
-    let mut entries = HashMap::new();
-    let mut complete = !libraries.is_empty();
-    for (number, path) in libraries.iter().enumerate() {
-        let parsed = context.companions.open(path).and_then(|source| {
-            crate::limits::check(source.len(), MAX_LIBRARY_BYTES, "bytes")?;
-            let bytes = source.whole(context)?;
-            parse(to_utf8(&bytes).as_deref().unwrap_or(&bytes), number, &mut entries, context)
-        });
-        match parsed.map_err(|error| error.at(path.file_name().unwrap_or_default().display())) {
-            Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
-            Err(error) => {
-                context.warn(format_args!("material library {error}; drawing without it"));
-                complete = false;
-            }
-            Ok(()) => {}
-        }
-    }
-    let mut names: Vec<&String> = entries.keys().collect();
-    names.sort();
-    let folded: HashMap<String, &String> = names.iter().map(|&name| (name.to_lowercase(), name)).collect();
-    context.reserve_geometry((used.len() * size_of::<Material>()) as u64)?;
-    let mut pictures = PictureLoader::default();
-    for name in used {
-        // Some writers never say `usemtl` for their only material.
-        let only = names.first().filter(|_| used.len() == 1 && names.len() == 1);
-        let entry = entries.get(&**name).or_else(|| entries.get(*folded.get(&name.to_lowercase()).or(only)?));
-        model.materials.push(match entry {
-            Some(entry) => entry.material(&libraries[entry.library], &mut pictures, context)?,
-            None => {
-                if (complete || statements.is_empty()) && !matches!(&**name, "" | "(null)" | "None" | "default") {
-                    context.warn(format_args!("material {name} is not defined"));
+/// A map's file name, and the options that come before it.
+pub struct MapStatement {
+    pub name: String,
+    /// Its `image` is not known yet.
+    pub texture: Texture,
+    pub channel: OpacityChannel,
+}
+
+/// The materials that a model can use. Of several with one name, that of the first library holds.
+#[derive(Default)]
+pub struct Libraries {
+    pub entries: HashMap<String, MtlEntry>,
+    /// A library is missing, which explains any material that is not defined.
+    pub lacks_one: bool,
+}
+
+impl Libraries {
+    /// Reads the `own_lines` of the model `name`, and then the libraries that its `mtllib` statements name.
+    pub fn read(
+        own_lines: &str,
+        statements: &[Arc<str>],
+        used: &[Arc<str>],
+        name: &str,
+        context: &Context,
+    ) -> Result<Self> {
+        let stem = Path::new(name.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy();
+        let mut libraries = Self::default();
+        libraries.add(own_lines.as_bytes(), None, &stem, context)?;
+        let lacks_material = used.iter().any(|name| !name.is_empty() && !libraries.entries.contains_key(&**name));
+        let paths = find(statements, &stem, lacks_material, context);
+        libraries.lacks_one = paths.is_empty() && !statements.is_empty();
+        for path in &paths {
+            let added = context.companions.open(path).and_then(|source| {
+                crate::limits::check(source.len(), MAX_LIBRARY_BYTES, "bytes")?;
+                let bytes = source.whole(context)?;
+                libraries.add(to_utf8(&bytes).as_deref().unwrap_or(&bytes), Some(path.as_path().into()), &stem, context)
+            });
+            match added.map_err(|error| error.at(path.file_name().unwrap_or_default().display())) {
+                Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+                Err(error) => {
+                    context.warn(format_args!("material library {error}; drawing without it"));
+                    context.note_omission(&error);
+                    libraries.lacks_one = true;
                 }
-                Material { name: name.to_string(), ..Material::default() }
+                Ok(()) => {}
             }
-        });
+        }
+        Ok(libraries)
     }
-    pictures.decode_into(model, context)?;
-    for material in &mut model.materials {
-        material.colored |= material.base_color_texture.is_some();
+
+    fn add(&mut self, bytes: &[u8], library: Option<Arc<Path>>, model_stem: &str, context: &Context) -> Result<()> {
+        for (name, entry) in parse(bytes, library, model_stem, context)? {
+            self.entries.entry(name).or_insert(entry);
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 /// The libraries that the `mtllib` statements name. A statement is one name with blanks in it, or several names.
 /// Failing both, the model's own name is tried.
-fn find(statements: &[Arc<str>], model: &str, uses_materials: bool, context: &Context) -> Vec<PathBuf> {
-    let find = |name: &str| context.companions.find(name.trim_matches('"'), None);
-    let stem = Path::new(model.trim_end_matches(".gz")).file_stem().unwrap_or_default();
-    let named_after_model = || find(&format!("{}.mtl", stem.display())).ok();
+fn find(statements: &[Arc<str>], model_stem: &str, lacks_material: bool, context: &Context) -> Vec<PathBuf> {
+    let find = |name: &str| {
+        context.companions.find(name.trim_matches('"'), None).inspect_err(|error| context.note_omission(error))
+    };
+    let named_after_model = || find(&format!("{model_stem}.mtl")).ok();
     let mut paths = Vec::new();
     for statement in statements {
         match find(statement) {
@@ -107,7 +111,7 @@ fn find(statements: &[Arc<str>], model: &str, uses_materials: bool, context: &Co
             }
         }
     }
-    if statements.is_empty() && uses_materials {
+    if statements.is_empty() && lacks_material {
         paths.extend(named_after_model());
     }
     let mut seen = std::collections::HashSet::new();
@@ -115,11 +119,17 @@ fn find(statements: &[Arc<str>], model: &str, uses_materials: bool, context: &Co
     paths
 }
 
-fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, MtlEntry>, context: &Context) -> Result<()> {
+fn parse(
+    bytes: &[u8],
+    library: Option<Arc<Path>>,
+    model_stem: &str,
+    context: &Context,
+) -> Result<HashMap<String, MtlEntry>> {
     // Blender writes linear colours; other programs write what the screen shows.
     let from_blender = bytes.starts_with(b"# Blender");
     let linear = |channel: f32| if from_blender { channel.clamp(0.0, 1.0) } else { to_linear(channel) };
     let mut cursor = Cursor::new(bytes, 0);
+    let mut entries = HashMap::new();
     let mut entry = None::<MtlEntry>;
     let mut keep = |entry: Option<MtlEntry>| entries.extend(entry.map(|entry| (entry.material.name.clone(), entry)));
     while cursor.find_content() {
@@ -134,14 +144,20 @@ fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, MtlEntry>, 
             (b"newmtl", ..) => {
                 context.reserve_geometry(size_of::<MtlEntry>() as u64)?;
                 let material = Material { name: rest, ..Material::default() };
-                keep(entry.replace(MtlEntry { material, library, ..MtlEntry::default() }));
+                keep(entry.replace(MtlEntry { material, library: library.clone(), ..MtlEntry::default() }));
             }
             (b"kd", Some(MtlEntry { material, .. }), Some(color)) => {
                 let full = if color.iter().any(|&channel| channel > 2.0) { 255.0 } else { 1.0 };
                 material.base_color[..3].copy_from_slice(&color.map(|channel| linear(channel / full)));
                 material.colored = true;
             }
-            (b"ke", Some(entry), Some(color)) => entry.material.emissive = color.map(linear),
+            (b"ke", Some(MtlEntry { material, .. }), Some(color)) => {
+                // A lamp is brighter than 1, in linear light; clamping each channel would turn it white.
+                material.emissive_strength = color.into_iter().fold(1.0, f32::max);
+                let is_lamp = material.emissive_strength > 2.0;
+                let share = color.map(|channel| (channel / material.emissive_strength).max(0.0));
+                material.emissive = if is_lamp { share } else { share.map(linear) };
+            }
             (b"ns", Some(MtlEntry { material, .. }), Some([exponent, ..])) if !material.pbr => {
                 // A Phong exponent n matches a microfacet alpha of sqrt(2 / (n + 2)), and roughness is alpha's root.
                 material.roughness = (2.0 / (exponent.max(0.0) + 2.0)).sqrt().sqrt();
@@ -156,60 +172,40 @@ fn parse(bytes: &[u8], library: usize, entries: &mut HashMap<String, MtlEntry>, 
             }
             (b"d", Some(entry), _) => entry.dissolve = fraction,
             (b"tr", Some(entry), _) => entry.transparency = fraction,
-            (b"map_kd", Some(entry), _) => entry.maps[COLOR_MAP] = Some(rest),
-            (b"map_ke", Some(entry), _) => entry.maps[EMISSION_MAP] = Some(rest),
-            (b"norm" | b"map_kn", Some(entry), _) => entry.maps[NORMAL_MAP] = Some(rest),
-            (b"map_d", Some(entry), _) => entry.maps[OPACITY_MAP] = Some(rest),
+            ([b'm', b'a', b'p', b'_', ..] | b"norm" | b"bump" | b"disp" | b"decal" | b"refl", Some(entry), _) => {
+                let map = map_statement(&rest);
+                map.iter().for_each(|map| claim_namesake(&map.name, model_stem, library.as_deref(), context));
+                match &keyword[..] {
+                    b"map_kd" => entry.color_map = map,
+                    b"map_ke" => entry.emission_map = map,
+                    b"norm" | b"map_kn" => entry.normal_map = map,
+                    b"map_d" | b"map_opacity" => entry.opacity_map = map,
+                    _ => {}
+                }
+            }
             _ => {}
         }
         cursor.skip_line();
     }
     keep(entry);
-    Ok(())
+    Ok(entries)
 }
 
-impl MtlEntry {
-    fn material(&self, library: &Path, pictures: &mut PictureLoader, context: &Context) -> Result<Material> {
-        let mut material = self.material.clone();
-        let mut texture = |map: usize| -> Result<Option<Texture>> {
-            let Some((name, texture)) = self.maps[map].as_deref().map(map_arguments) else { return Ok(None) };
-            if name.is_empty() {
-                return Ok(None);
-            }
-            let image = pictures.add_file(&name, context.companions.find(&name, Some(library)), context)?;
-            Ok(image.map(|image| Texture { image, ..texture }))
-        };
-        material.base_color_texture = texture(COLOR_MAP)?;
-        material.emissive_texture = texture(EMISSION_MAP)?;
-        material.normal_texture = texture(NORMAL_MAP)?;
-        // Black beside a map means "the map alone".
-        if self.maps[COLOR_MAP].is_some() && material.base_color[..3] == [0.0; 3] {
-            material.base_color = [1.0; 4];
-            material.colored = false;
-        }
-        if material.emissive_texture.is_some() && material.emissive == [0.0; 3] {
-            material.emissive = [1.0; 3];
-        }
-        // Writers disagree on which way `Tr` and even `d` run, and nobody exports a surface to be invisible.
-        let alpha = self.dissolve.or(self.transparency.map(|transparency| 1.0 - transparency));
-        if let Some(alpha) = alpha.filter(|&alpha| alpha > 0.0 && alpha < 1.0) {
-            material.base_color[3] = alpha;
-            material.alpha_mode = AlphaMode::Blend;
-        }
-        let file = |map: usize| self.maps[map].as_deref().map(|arguments| map_arguments(arguments).0);
-        match file(OPACITY_MAP) {
-            None => {}
-            opacity if opacity == file(COLOR_MAP) => material.alpha_mode = AlphaMode::Blend,
-            Some(name) => context.warn(format_args!("the opacity map {name} is ignored: it is not the colour map")),
-        }
-        Ok(material)
+/// Looks for a picture that is named like the model, even if it is not drawn. Outputs get that name by default, and
+/// none replaces a file that the resolver has heard of.
+fn claim_namesake(name: &str, model_stem: &str, library: Option<&Path>, context: &Context) {
+    let file = name.rsplit(['/', '\\']).next().unwrap_or_default();
+    let is_namesake = file.rsplit_once('.').is_some_and(|(stem, _)| stem.eq_ignore_ascii_case(model_stem));
+    if is_namesake && context.options.resolver.is_some() {
+        let _ = context.companions.find(name, library);
     }
 }
 
-/// The file name of a map statement, and a texture with the options that come before it.
-fn map_arguments(arguments: &str) -> (String, Texture) {
+/// `None` if it names no file.
+fn map_statement(arguments: &str) -> Option<MapStatement> {
     let mut cursor = Cursor::new(arguments.as_bytes(), 0);
     let mut texture = Texture::new(0);
+    let mut channel = OpacityChannel::Any;
     let mut scale = Vec2::ONE;
     let mut offset = Vec2::ZERO;
     loop {
@@ -232,7 +228,12 @@ fn map_arguments(arguments: &str) -> (String, Texture) {
                     texture.sampler.wrap = [Wrap::ClampToEdge; 2];
                 }
             }
-            b"-blendu" | b"-blendv" | b"-cc" | b"-imfchan" | b"-type" | b"-colorspace" => drop(ahead.word()),
+            b"-imfchan" => {
+                let word = ahead.word();
+                let number = [b"r", b"g", b"b"].iter().position(|letter| word.eq_ignore_ascii_case(*letter));
+                channel = number.map_or(OpacityChannel::Any, OpacityChannel::One);
+            }
+            b"-blendu" | b"-blendv" | b"-cc" | b"-type" | b"-colorspace" => drop(ahead.word()),
             _ => break,
         }
         cursor = ahead;
@@ -240,5 +241,6 @@ fn map_arguments(arguments: &str) -> (String, Texture) {
     // The options hold for a v that runs upward.
     let shift = Vec2::new(offset.x, 1.0 - scale.y - offset.y);
     texture.transform = Affine2::from_cols(Vec2::X * scale.x, Vec2::Y * scale.y, shift);
-    (decode(cursor.rest()).trim().trim_matches('"').into(), texture)
+    let name: String = decode(cursor.rest()).trim().trim_matches('"').into();
+    (!name.is_empty()).then_some(MapStatement { name, texture, channel })
 }

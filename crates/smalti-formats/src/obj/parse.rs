@@ -3,7 +3,7 @@
 use crate::Topology;
 use crate::error::Result;
 use crate::geometry::{Color, Corner, Faces};
-use crate::input::Cursor;
+use crate::input::{Cursor, decode, parse_number};
 
 pub const POSITION: usize = 0;
 pub const UV: usize = 1;
@@ -12,6 +12,8 @@ pub const NORMAL: usize = 2;
 /// plus [`BIAS`].
 pub const RELATIVE: u32 = 1 << 31;
 pub const BIAS: u32 = (1 << 31) - (1 << 24);
+/// Stands for a channel that a vertex does not have. Some writers give it to all three, to say the same.
+pub const NO_COLOR: f32 = -1.0;
 
 /// A line that changes the object, material or topology of the primitives after it, or names a library.
 pub enum StateChange {
@@ -33,14 +35,18 @@ pub struct IndexReach {
 #[derive(Default)]
 pub struct ObjBlock {
     pub points: Vec<[f64; 3]>,
-    /// The vertices' colours as written, out of 1 or of 255. Negative for a vertex without one; the list may stop
-    /// early.
+    /// The vertices' colours as written, out of 1 or of 255. [`NO_COLOR`] for a vertex without one; the list may
+    /// stop early.
     pub colors: Vec<[f32; 4]>,
     pub uvs: Vec<[f32; 2]>,
     pub normals: Vec<[f32; 3]>,
     pub faces: Faces,
     /// The statements, each after the number of the block's corners that precede it.
     pub statements: Vec<(usize, StateChange)>,
+    /// The smoothing groups, each after the number of the block's corners that precede it. 0 is `off`.
+    pub smoothing: Vec<(usize, u32)>,
+    /// The lines that belong in a material library.
+    pub material_lines: String,
     /// For each list, the highest positive index.
     pub ahead: [IndexReach; 3],
     /// For each list, the relative index that reaches furthest before the block.
@@ -85,6 +91,9 @@ pub fn parse(mut cursor: Cursor) -> Result<ObjBlock> {
                 block.corners(&mut cursor, Topology::Points, &mut corners)?;
                 corners.iter().for_each(|&corner| block.faces.push(corner));
             }
+            b"s\0" => block.smoothing.push((block.faces.len(), smoothing_group(cursor.word()))),
+            b"d\0" => block.keep_material_line(b"d", &mut cursor),
+            b"kd" | b"ke" | b"ns" | b"pr" | b"pm" | b"tr" => block.keep_material_line(&keyword, &mut cursor),
             _ => {}
         }
         cursor.skip_line();
@@ -114,6 +123,10 @@ impl ObjBlock {
             _ if is("mtllib") => StateChange::Library(cursor.name()),
             _ => {
                 self.has_free_form |= is("surf") || is("curv");
+                if is("newmtl") || is("norm") || word.get(..4).is_some_and(|start| start.eq_ignore_ascii_case(b"map_"))
+                {
+                    self.keep_material_line(word, cursor);
+                }
                 return [0; 2];
             }
         };
@@ -121,10 +134,15 @@ impl ObjBlock {
         [0; 2]
     }
 
+    #[cold]
+    fn keep_material_line(&mut self, keyword: &[u8], cursor: &mut Cursor) {
+        self.material_lines += &format!("{} {}\n", decode(keyword), cursor.name());
+    }
+
     #[inline]
     fn vertex(&mut self, cursor: &mut Cursor) -> Result<()> {
         self.points.push(cursor.point()?);
-        let mut more = [-1.0; 4];
+        let mut more = [NO_COLOR; 4];
         let mut count = 0;
         while count < 4 && cursor.has_word() {
             more[count] = cursor.number()? as f32;
@@ -132,7 +150,7 @@ impl ObjBlock {
         }
         // One more number is a weight, which only curves use.
         if count >= 3 {
-            self.colors.resize(self.points.len() - 1, [-1.0; 4]);
+            self.colors.resize(self.points.len() - 1, [NO_COLOR; 4]);
             self.colors.push(more);
         }
         Ok(())
@@ -205,6 +223,15 @@ impl ObjBlock {
             self.ahead[list] = IndexReach { distance: value, written: value, offset: cursor.offset() };
         }
         value.min(i64::from(!RELATIVE)) as u32
+    }
+}
+
+/// The group that the word after `s` names. Besides numbers and `off`, some writers say `on`.
+fn smoothing_group(word: &[u8]) -> u32 {
+    match parse_number(word) {
+        // 3ds Max writes a mask of 32 bits, which may come out negative.
+        Some(number) => number as i64 as u32,
+        None => word.eq_ignore_ascii_case(b"on").into(),
     }
 }
 

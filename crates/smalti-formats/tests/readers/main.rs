@@ -1,5 +1,6 @@
 //! The readers, on files that the tests write themselves.
 
+mod companions;
 mod csf;
 mod detection;
 mod gltf;
@@ -7,6 +8,8 @@ mod gltf_posing;
 mod mutation;
 mod normals;
 mod obj;
+mod obj_materials;
+mod obj_smoothing;
 mod off;
 mod ply;
 mod polygons;
@@ -14,6 +17,7 @@ mod samples;
 mod stl;
 mod strangers;
 mod support;
+mod textures;
 mod threemf;
 mod torture;
 mod writers;

@@ -48,6 +48,28 @@ fn survey_coordinates_keep_their_digits() {
 }
 
 #[test]
+fn strays_do_not_cost_a_survey_its_digits() {
+    let corners = [[512345.301, 5412345.302, 7.0], [512346.303, 5412345.302, 7.0], [512346.303, 5412346.304, 7.0]];
+    let survey: String = corners.iter().map(|[x, y, z]| format!("v {x} {y} {z}\n")).collect();
+    // The last strays fill more than a block of the file.
+    for (strays, copies) in [("v 0 0 0\n".into(), 1), ("v 1.5 2 0\n".into(), 3), ("v 0 0 0\n".repeat(70_000), 1)] {
+        let model = read(format!("{strays}{}f -3 -2 -1\nf 1 -2 -1", survey.repeat(copies)));
+        let [face, sliver] = triangles(&model)[..] else { panic!() };
+        assert!(face.iter().zip(corners).all(|(read, written)| read.abs_diff_eq(written.into(), 1e-5)), "{face:?}");
+        assert!(sliver[0].length() < 3.0, "{sliver:?}");
+    }
+}
+
+#[test]
+fn a_colour_just_outside_its_range_is_clamped() {
+    for blue in ["-0.002 0 1", "0 -0.01 1.004", "0 0 1 1.002", "-1 0 255", "0 0 256"] {
+        let model = read(format!("{}f 1 2 3 4", SQUARE_OBJ.replace('\n', &format!(" {blue}\n"))));
+        assert_eq!(model.meshes[0].colors.as_ref().unwrap()[0], [0, 0, u16::MAX, u16::MAX], "{blue}");
+    }
+    assert!(read(format!("{}f 1 2 3 4", SQUARE_OBJ.replace('\n', " -1 -1 -1\n"))).meshes[0].colors.is_none());
+}
+
+#[test]
 fn a_bad_index_is_refused_with_its_line() {
     for (face, cause) in
         [("1 2 9", "vertex index 9"), ("1 2 -5", "vertex index -5"), ("0 1 2", "`0`"), ("1 2 3x", "`3x`")]

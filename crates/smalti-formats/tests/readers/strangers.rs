@@ -89,7 +89,7 @@ fn a_huge_texture_is_refused_by_its_header() {
     tga[12..16].fill(0xff);
     let [obj, mtl] = textured("a.tga");
     let folder = folder(&[(obj.0, &obj.1), (mtl.0, &mtl.1), ("in/a.tga", &tga)]);
-    assert_error(open(folder.path().join(obj.0)), Limit, "65535 texels along a side");
+    assert_error(open(folder.path().join(obj.0)), Limit, "decoding its 65535 x 65535 texels takes");
 }
 
 #[test]

@@ -58,6 +58,28 @@ pub fn read_files(files: &[(&str, &[u8])]) -> Model {
     open(folder(files).path().join(files[0].0)).unwrap()
 }
 
+/// The unit square of material `m`, from the library `model.mtl`, with the whole of its textures on it.
+pub fn textured_square() -> String {
+    format!("mtllib model.mtl\n{SQUARE_OBJ}vt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nusemtl m\nf 1/1 2/2 3/3 4/4\n")
+}
+
+/// Opens [`textured_square`] with these statements for its material, beside `files`.
+pub fn open_square(statements: &str, files: &[(&str, &[u8])], max_memory: Option<u64>) -> Result<Model, Error> {
+    let obj = textured_square();
+    let mtl = format!("newmtl m\n{statements}");
+    let folder = folder(&[&[("model.obj", obj.as_bytes()), ("model.mtl", mtl.as_bytes())], files].concat());
+    let mut options = LoadOptions::default();
+    options.max_memory = max_memory;
+    smalti_formats::load(folder.path().join("model.obj"), &options).inspect(crate::torture::check)
+}
+
+/// A picture file.
+pub fn encode(picture: impl Into<image::DynamicImage>, format: image::ImageFormat) -> Vec<u8> {
+    let mut file = std::io::Cursor::new(Vec::new());
+    picture.into().write_to(&mut file, format).unwrap();
+    file.into_inner()
+}
+
 pub fn png() -> Vec<u8> {
     crate::writers::picture(image::ImageFormat::Png)
 }

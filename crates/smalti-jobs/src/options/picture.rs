@@ -89,7 +89,7 @@ impl PictureOptions {
 
 impl Enumerated for Shading {
     const VARIANTS: &[(Self, &[&str], &str)] = &[
-        (Self::Auto, &["auto"], "`pbr` where the file has such materials, else `studio`"),
+        (Self::Auto, &["auto"], "`pbr` where the file has such materials or ones that emit light, else `studio`"),
         (Self::Pbr, &["pbr"], "glTF's physically based materials, lit by the environment"),
         (Self::Studio, &["studio"], "A soft light rig that shows form"),
         (Self::Headlight, &["headlight"], "The base colour times `0.15 + 0.85 |n.z|`, with the normal in view space"),

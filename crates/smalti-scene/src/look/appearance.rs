@@ -2,11 +2,14 @@
 
 use glam::DVec3;
 use smalti::Device;
-use smalti_formats::{Bounds, Image, Model};
+use smalti_formats::{Bounds, Image, Material, Model};
 
 use super::material::{Materials, Picture, Recolor};
 use super::studio::CLAY;
 use crate::{Color, Error, Settings, Shading, Up};
+
+/// Linear light below this is lost among the reflections of even a black surface.
+const VISIBLE_EMISSION: f32 = 0.01;
 
 /// A sphere around a model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,8 +39,10 @@ pub(crate) struct Appearance {
 impl Appearance {
     /// `images` stands for the model's own.
     pub fn new(device: &Device, model: &Model, images: Vec<Image>) -> Result<Self, Error> {
-        let is_pbr = model.materials.iter().any(|material| material.pbr);
-        let (materials, pictures) = Materials::new(device, &model.materials, images)?;
+        // Of the looks, only `pbr` shows emission.
+        let glows = |material: &Material| material.emissive.iter().any(|&light| light >= VISIBLE_EMISSION);
+        let is_pbr = model.materials.iter().any(|material| material.pbr || glows(material));
+        let (materials, pictures) = Materials::new(device, model, images)?;
         Ok(Self { materials, pictures, is_pbr, up: model.up })
     }
 

@@ -196,7 +196,7 @@ impl Settings {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Shading {
-    /// `pbr` where the file has such materials, else `studio`.
+    /// `pbr` where the file has such materials or ones that emit light, else `studio`.
     #[default]
     Auto,
     /// glTF's physically based materials, lit by the environment.

@@ -1,5 +1,6 @@
 //! The looks, through the model renderer.
 
+mod atlas;
 mod effects;
 mod shading;
 mod support;

@@ -19,6 +19,13 @@ fn auto_is_pbr_for_a_file_with_such_materials_and_studio_for_others() {
 }
 
 #[test]
+fn auto_shows_the_light_that_any_material_emits() {
+    let lamp = with(material([0.0, 0.0, 0.0, 1.0]), |lamp| lamp.emissive = [0.0, 0.75, 0.0]);
+    let [red, green, ..] = at(&draw(&panes([(0.0, lamp)]), &settings(Shading::Auto)), 0.0, 0.0);
+    assert_near([green - red], [0.75], 0.01);
+}
+
+#[test]
 fn a_files_light_falls_on_a_normal_map_from_the_right_side() {
     // The map leans right and up, and the mesh has no tangents.
     let normal = DVec3::new(153.0, 77.0, 205.0).normalize();

@@ -1,5 +1,6 @@
 //! A model's materials on the device, and how shaders read them.
 
+mod atlas;
 #[allow(missing_docs, reason = "only `export` shows it")]
 mod factors;
 mod inputs;
@@ -10,7 +11,7 @@ use std::collections::HashMap;
 
 use bytemuck::{Pod, Zeroable};
 use smalti::{ArgumentBuffer, Bindings, Buffer, Device, Sampler, Texture};
-use smalti_formats::Image;
+use smalti_formats::{Image, Model};
 
 pub use factors::{Factors, Slot};
 pub(crate) use inputs::Inputs;
@@ -55,11 +56,9 @@ pub(crate) struct Materials {
 impl Materials {
     /// Uploads the materials, and the images that they use. A texture whose image is missing or empty is left out.
     /// The pictures are also listed for other back ends.
-    pub fn new(
-        device: &Device,
-        materials: &[smalti_formats::Material],
-        images: Vec<Image>,
-    ) -> Result<(Self, Vec<Picture>), Error> {
+    /// `images` stands for the model's own.
+    pub fn new(device: &Device, model: &Model, images: Vec<Image>) -> Result<(Self, Vec<Picture>), Error> {
+        let materials = &model.materials;
         let mut encodings = vec![Vec::new(); images.len()];
         let mut all_factors = Vec::with_capacity(materials.len());
         let mut maps = Vec::new();
@@ -87,7 +86,8 @@ impl Materials {
             }
             all_factors.push(factors);
         }
-        let textures = pictures::upload(device, images, &encodings)?;
+        let mappings = atlas::mappings(model, images.len());
+        let textures = pictures::upload(device, images, &encodings, &mappings)?;
         let listed = pictures.into_iter().map(|(image, variant, sampler)| Picture {
             texture: textures[image][variant].clone(),
             texture_key: [image, variant],

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 use smalti::{AddressMode, Device, MipFilter, PixelFormat, SamplerDescriptor, Texture, TextureDescriptor};
 use smalti_formats::{Filter, Image, Sampler, Wrap};
 
+use super::atlas::{self, Mapping};
 use crate::Error;
 use crate::settings::SrgbTable;
 
@@ -19,49 +20,72 @@ pub(super) enum Encoding {
     Coverage,
 }
 
-/// Uploads each image in each of its encodings, and frees it. The result has the shape of `encodings`.
+/// Uploads each image in each of its encodings, and frees it. The result has the shape of `encodings`. `mappings` has
+/// the meshes of each image that may be an atlas.
 pub(super) fn upload(
     device: &Device,
     images: Vec<Image>,
     encodings: &[Vec<Encoding>],
+    mappings: &[Vec<Mapping>],
 ) -> Result<Vec<Vec<Texture>>, Error> {
-    let each = |(image, encodings): (Image, &Vec<Encoding>)| -> Result<Vec<Texture>, Error> {
-        encodings.iter().map(|&encoding| first_level(device, &image, encoding)).collect()
-    };
-    let textures: Result<Vec<_>, _> = device.install(|| images.into_par_iter().zip(encodings).map(each).collect())?;
-    let textures = textures?;
+    let each = |(index, image): (usize, Image)| upload_one(device, image, &encodings[index], &mappings[index]);
+    let uploads: Result<Vec<_>, _> = device.install(|| images.into_par_iter().enumerate().map(each).collect())?;
+    let uploads = uploads?;
     let mut commands = device.queue().command_buffer("mipmaps");
-    for texture in textures.iter().flatten() {
-        commands.blit_pass("mipmaps").generate_mipmaps(texture)?;
+    for upload in uploads.iter().flatten().filter(|upload| !upload.has_mipmaps) {
+        commands.blit_pass("mipmaps").generate_mipmaps(&upload.texture)?;
     }
     commands.commit().wait()?;
-    Ok(textures)
+    Ok(uploads.into_iter().map(|uploads| uploads.into_iter().map(|upload| upload.texture).collect()).collect())
 }
 
-fn first_level(device: &Device, image: &Image, encoding: Encoding) -> Result<Texture, Error> {
-    let format = if encoding == Encoding::Linear { PixelFormat::Rgba8Unorm } else { PixelFormat::Rgba8UnormSrgb };
-    let descriptor = TextureDescriptor::new_2d(format, image.width, image.height).mipmapped().label(&image.name);
-    let texture = device.texture(&descriptor)?;
-    let texels = image.rgba.as_chunks::<4>().0;
-    if encoding == Encoding::Coverage && texels.iter().any(|texel| texel[3] != 255) {
-        texture.write(&premultiplied(texels))?;
-    } else {
-        texture.write(&image.rgba)?;
-    }
-    Ok(texture)
+struct Upload {
+    texture: Texture,
+    /// If not, only its first level is written.
+    has_mipmaps: bool,
 }
 
-fn premultiplied(texels: &[[u8; 4]]) -> Vec<[u8; 4]> {
-    let srgb = SrgbTable::new();
-    let each = |&texel: &[u8; 4]| match texel {
-        [.., 255] => texel,
-        [.., 0] => [0; 4],
-        [r, g, b, a] => {
-            let [r, g, b] = [r, g, b].map(|code| srgb.encode(srgb.decode(code) * f32::from(a) / 255.0));
-            [r, g, b, a]
+fn upload_one(
+    device: &Device,
+    mut image: Image,
+    encodings: &[Encoding],
+    mappings: &[Mapping],
+) -> Result<Vec<Upload>, Error> {
+    let used_texels = atlas::used_texels(&image, mappings);
+    // Premultiplying changes the image, which saves a copy of it, so that encoding comes last.
+    let mut order: Vec<usize> = (0..encodings.len()).collect();
+    order.sort_by_key(|&index| encodings[index] == Encoding::Coverage);
+    let mut uploads: Vec<Option<Upload>> = encodings.iter().map(|_| None).collect();
+    for index in order {
+        let encoding = encodings[index];
+        if encoding == Encoding::Coverage {
+            premultiply(image.rgba.as_chunks_mut().0);
         }
-    };
-    texels.iter().map(each).collect()
+        let format = if encoding == Encoding::Linear { PixelFormat::Rgba8Unorm } else { PixelFormat::Rgba8UnormSrgb };
+        let descriptor = TextureDescriptor::new_2d(format, image.width, image.height).mipmapped().label(&image.name);
+        let texture = device.texture(&descriptor)?;
+        texture.write(&image.rgba)?;
+        let used_texels = used_texels.as_ref().filter(|_| encoding != Encoding::Linear);
+        if let Some(used_texels) = used_texels {
+            atlas::write_mipmaps(&texture, &image, used_texels)?;
+        }
+        uploads[index] = Some(Upload { texture, has_mipmaps: used_texels.is_some() });
+    }
+    Ok(uploads.into_iter().flatten().collect())
+}
+
+fn premultiply(texels: &mut [[u8; 4]]) {
+    let srgb = SrgbTable::new();
+    for texel in texels {
+        match *texel {
+            [.., 255] => {}
+            [.., 0] => *texel = [0; 4],
+            [r, g, b, a] => {
+                let [r, g, b] = [r, g, b].map(|code| srgb.encode(srgb.decode(code) * f32::from(a) / 255.0));
+                *texel = [r, g, b, a];
+            }
+        }
+    }
 }
 
 pub(super) fn sampler_descriptor(sampler: Sampler) -> SamplerDescriptor {

@@ -134,7 +134,8 @@ impl Stage {
             Punctual::dim(&mut lights, BoundingSphere::around(None));
             let lighting =
                 Lighting::new(device, &camera, self.settings.up.unwrap_or_default(), self.panorama.clone(), &lights)?;
-            let (materials, _) = Materials::new(device, &self.materials, self.images.clone())?;
+            let model = smalti_formats::Model::new(Vec::new(), Vec::new(), self.materials.clone());
+            let (materials, _) = Materials::new(device, &model, self.images.clone())?;
             let prober = Prober(Exposure::new(&self.settings), Recolor::new(self.settings.color, studio::CLAY));
             let results = device.zeroed_buffer("", probes.len())?;
             let mut commands = device.queue().command_buffer("");

@@ -8,7 +8,7 @@ use crate::input::{ByteSource, Cursor, to_utf8, without_mark};
 use crate::{Error, ErrorKind, Format, off, stl};
 
 const HEAD_BYTES: u64 = 64 << 10;
-const SUPPORTED: &str = "STL, OBJ, PLY, OFF, 3MF, CSF, glTF and GLB are read";
+pub const SUPPORTED: &str = "STL, OBJ, PLY, OFF, 3MF, CSF, glTF and GLB are read";
 
 /// The magic numbers of files that are often mistaken for a supported model, and what to call each in a message.
 const OTHER_FORMATS: [(&[u8], &str); 17] = [

@@ -1,4 +1,4 @@
-//! Reads model files into a plain [`Model`]: STL, OBJ, PLY, OFF, 3MF, CSF and glTF 2.0, gzipped or not.
+//! Reads model files into a plain [`Model`]: STL, OBJ, PLY, OFF, 3MF, CSF and glTF 2.0, also in gzip or zip.
 //!
 //! The work is shared among the cores, and its result does not depend on their number.
 //!
@@ -13,6 +13,7 @@
 
 mod context;
 mod detect;
+mod download;
 mod error;
 mod finish;
 mod geometry;
@@ -78,25 +79,41 @@ pub fn load_reader(reader: impl std::io::Read, name: &str, options: &LoadOptions
 }
 
 fn read(source: ByteSource, name: &str, context: &Context) -> Result<Model, Error> {
-    context.count_input(source.len());
-    let source = input::gunzip(source, context)?;
+    let length = source.len();
+    context.count_input(length);
+    let source = input::gunzip(source, length, context)?;
     let (format, source) = detect::format(source, name, context)?;
+    if format != Format::ThreeMf {
+        return read_as(format, &source, name, context);
+    }
+    // Every zip archive starts as a 3MF package does. Its directory tells a download from one.
+    let bytes = source.into_whole(context)?;
+    if download::is_package(&bytes)? {
+        read_as(format, &ByteSource::Memory(bytes), name, context)
+    } else {
+        download::read(bytes.into_owned(), context)
+    }
+}
+
+fn read_as(format: Format, source: &ByteSource, name: &str, context: &Context) -> Result<Model, Error> {
     let model = match format {
-        Format::Stl => stl::read(&source, context),
-        Format::Obj => obj::read(&source, name, context),
-        Format::Ply => ply::read(&source, context),
-        Format::Off => off::read(&source, context),
-        Format::ThreeMf => threemf::read(&source, context),
-        Format::Csf => csf::read(&source, context),
-        Format::Gltf => gltf::read(&source, context),
-        Format::Step => step::read(&source, context),
+        Format::Stl => stl::read(source, context),
+        Format::Obj => obj::read(source, name, context),
+        Format::Ply => ply::read(source, context),
+        Format::Off => off::read(source, context),
+        Format::ThreeMf => threemf::read(source, context),
+        Format::Csf => csf::read(source, context),
+        Format::Gltf => gltf::read(source, context),
+        Format::Step => step::read(source, context),
     };
     finish::finish(model.map_err(|error| source.locate(error))?, format, context)
 }
 
 impl Model {
     /// Gives normals to the triangle meshes that have none and are not [`flat`](Mesh::flat). Faces that meet at more
-    /// than the crease angle keep a sharp edge, for which vertices are added.
+    /// than the crease angle keep a sharp edge, for which vertices are added. Up to [`DEFAULT_CREASE_DEGREES`], so do
+    /// the gentler edges between the curved surfaces of a CAD model. Faces are smoothed together however they are wound,
+    /// and each gets normals on its own front.
     ///
     /// # Panics
     ///

@@ -1,7 +1,10 @@
 //! From the faces that files hold to indexed meshes.
 
+mod chamfer;
+mod cloud;
 mod color;
 mod faces;
+mod fan;
 mod graph;
 mod normals;
 mod polygon;
@@ -13,6 +16,7 @@ mod sums;
 mod sweep;
 mod weld;
 
+pub use cloud::{ignore_class_codes, intensity_greys, splat_color};
 pub use color::{Color, Precision, decode_srgb, to_linear};
 pub use faces::{Corner, Faces};
 pub use graph::{GraphNode, flatten};

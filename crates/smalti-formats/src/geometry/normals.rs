@@ -7,6 +7,9 @@
 //! other, so every corner gets that mean. That holds nearly everywhere on a scan, so only the other sites, the
 //! *creased* ones, pay for a list of their faces. Sums run in the order of the triangles, whatever the number of
 //! threads.
+//!
+//! Creased sites are also where faces that are wound against their neighbours are found ([`fan`](super::fan)), and the
+//! gentle edges of a CAD model ([`chamfer`]). A corner's normal is always on the front of its own face.
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -14,16 +17,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use glam::Vec3;
 use rayon::prelude::*;
 
+use super::chamfer;
+use super::fan::{Fan, FanFace};
 use super::sums::PartialSums;
 use super::weld::first_equal;
-use crate::Mesh;
 use crate::parallel::CollectVec;
+use crate::{DEFAULT_CREASE_DEGREES, Mesh};
 
 /// Triangles or corners in one job.
 const JOB_SIZE: usize = 1 << 12;
 const FACES_AT_ONCE: usize = 64;
-/// Where more faces than this meet, a corner looks at a sample of them.
-const MAX_NEIGHBOURS: usize = 48;
+/// Whatever the crease angle, a site is creased if faces that are wound both ways cancel in its mean.
+const MIN_MEAN_COSINE: f32 = 0.1;
 
 /// Gives `mesh` normals, and duplicates the vertices that need several. `is_welded` promises that no two vertices share
 /// a position, which saves the search for them.
@@ -37,9 +42,15 @@ pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32, is_welded: bool) {
     }
     let site_mesh = SiteMesh { positions: &mesh.positions, triangles: mesh.indices.as_chunks().0, sites: &sites };
 
+    // An angle above the usual one asks for more smoothing than suits a CAD model, and gets it.
+    let keeps_chamfers = crease <= DEFAULT_CREASE_DEGREES
+        && chamfer::is_made_of_slivers(site_mesh.triangles.len(), |at| site_mesh.points(&site_mesh.triangles[at]));
+    let mean_cosine =
+        cosine(crease / 2.0).max(if keeps_chamfers { chamfer::HALF_FOLD_COSINE } else { MIN_MEAN_COSINE });
+
     // Give every site its mean, and find the sites where that will not do.
     let mut normals = site_mesh.mean_normals();
-    let creased = site_mesh.creased_corners(&normals, cosine(crease / 2.0));
+    let creased = site_mesh.creased_corners(&normals, mean_cosine);
     for (vertex, &site) in sites.iter().enumerate() {
         normals[vertex] = normals[site as usize];
     }
@@ -48,7 +59,8 @@ pub fn make_normals(mesh: &mut Mesh, crease_degrees: f32, is_welded: bool) {
     let boundary =
         |at: usize| creased.get(at).map_or(creased.len(), |&c| creased.partition_point(|d| d >> 32 < c >> 32));
     let job = |job: usize| {
-        site_mesh.split(&creased[boundary(job * JOB_SIZE)..boundary((job + 1) * JOB_SIZE)], cosine(crease))
+        let corners = &creased[boundary(job * JOB_SIZE)..boundary((job + 1) * JOB_SIZE)];
+        site_mesh.split(corners, cosine(crease), keeps_chamfers)
     };
     let splits: Vec<VertexSplits> = (0..creased.len().div_ceil(JOB_SIZE)).into_par_iter().map(job).collect_vec();
     drop((creased, sites));
@@ -192,31 +204,27 @@ impl SiteMesh<'_> {
         };
         let jobs: Vec<Vec<u64>> =
             self.triangles.as_flattened().par_chunks(4 * JOB_SIZE).enumerate().map(job).collect_vec();
-        let mut corners = jobs.concat();
-        drop(jobs);
-        corners.par_sort_unstable();
-        corners
+        sort_by_site(jobs, means.len())
     }
 
     /// Gives each of the creased `corners` its own normal. A vertex keeps one of its normals, and is copied for each
     /// other.
-    fn split(&self, corners: &[u64], min_cosine: f32) -> VertexSplits {
+    fn split(&self, corners: &[u64], min_cosine: f32, keeps_chamfers: bool) -> VertexSplits {
         let mut split = VertexSplits::default();
-        let mut faces = Vec::new();
+        let mut fan = Fan::default();
         let mut results = Vec::new();
         for site in corners.chunk_by(|a, b| a >> 32 == b >> 32) {
-            faces.clear();
-            faces.extend(site.iter().map(|&key| key as u32 as usize).filter_map(|corner| {
-                let (normal, weights, has_area) = face(self.points(&self.triangles[corner / 3]));
-                has_area.then(|| (corner, normal, normal * weights[corner % 3]))
-            }));
-            let neighbours = faces.iter().step_by(faces.len().div_ceil(MAX_NEIGHBOURS).max(1));
+            fan.set(site.iter().filter_map(|&key| self.fan_face(key as u32)));
+            fan.smooth(min_cosine);
+            let points = |corner: u32| self.points(&self.triangles[corner as usize / 3]);
+            if keeps_chamfers && let Some(min_cosine) = chamfer::crease_cosine(&fan, min_cosine, points) {
+                fan.smooth(min_cosine);
+            }
+            let vertex = |corner: u32| self.triangles.as_flattened()[corner as usize];
             results.clear();
-            results.extend(faces.iter().map(|&(corner, own, _)| {
-                let near = neighbours.clone().filter(|(_, other, _)| own.dot(*other) >= min_cosine);
-                let normal = near.fold(Vec3::ZERO, |sum, face| sum + face.2).normalize_or(own) + 0.0;
-                (self.triangles.as_flattened()[corner], normal.to_array().map(f32::to_bits), corner as u32)
-            }));
+            results.extend(
+                fan.normals().map(|(corner, normal)| (vertex(corner), normal.to_array().map(f32::to_bits), corner)),
+            );
             // Sorting brings together the corners that agree in vertex and normal, which can share a vertex.
             results.sort_unstable();
             let mut previous = None;
@@ -233,4 +241,40 @@ impl SiteMesh<'_> {
         }
         split
     }
+
+    /// The face of a corner, if it has an area.
+    #[inline(always)]
+    fn fan_face(&self, corner: u32) -> Option<FanFace> {
+        let triangle = &self.triangles[corner as usize / 3];
+        let place = corner as usize % 3;
+        let (normal, weights, has_area) = face(self.points(triangle));
+        let site = |vertex: u32| self.sites.get(vertex as usize).copied().unwrap_or(vertex);
+        let ends = [site(triangle[[1, 2, 0][place]]), site(triangle[[2, 0, 1][place]])];
+        has_area.then(|| FanFace::new(corner, ends, normal, weights[place]))
+    }
+}
+
+/// Joins lists of `site << 32 | corner` whose corners ascend, and sorts them.
+fn sort_by_site(lists: Vec<Vec<u64>>, site_count: usize) -> Vec<u64> {
+    let count: usize = lists.iter().map(Vec::len).sum();
+    if count < site_count {
+        let mut keys = lists.concat();
+        drop(lists);
+        keys.par_sort_unstable();
+        return keys;
+    }
+    // Most sites of a CAD model are creased, so that a counting sort pays for its table.
+    let mut places = vec![0u32; site_count];
+    lists.iter().flatten().for_each(|key| places[(key >> 32) as usize] += 1);
+    let mut total = 0;
+    for place in &mut places {
+        total += std::mem::replace(place, total);
+    }
+    let mut keys = vec![0; count];
+    for key in lists.into_iter().flatten() {
+        let place = &mut places[(key >> 32) as usize];
+        keys[*place as usize] = key;
+        *place += 1;
+    }
+    keys
 }

@@ -47,7 +47,7 @@ impl<'a> BufferTable<'a> {
                         if let Some(&known) = files.get(&path) {
                             return Ok(known);
                         }
-                        let source = context.companions.open(&path)?;
+                        let source = context.companions.open(&path, context)?;
                         context.count_input(source.len());
                         Ok(*files.entry(path).or_insert(keep(source.whole(context)?.into_owned().into())))
                     })

@@ -1,5 +1,7 @@
 //! From a GLB or a JSON text to the document and its binary chunk.
 
+use std::fmt::Display;
+
 use serde_json::Value;
 
 use super::json::{Document, text};
@@ -9,12 +11,14 @@ use crate::input::{decode, without_mark};
 use crate::{Error, ErrorKind};
 
 /// The extensions that are supported.
-const SUPPORTED: [&str; 20] = [
+const SUPPORTED: [&str; 23] = [
     "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
+    "EXT_mesh_primitive_restart",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_draco_mesh_compression",
+    "KHR_gaussian_splatting",
     "KHR_lights_punctual",
     "KHR_materials_clearcoat",
     "KHR_materials_emissive_strength",
@@ -25,6 +29,7 @@ const SUPPORTED: [&str; 20] = [
     "KHR_materials_transmission",
     "KHR_materials_unlit",
     "KHR_materials_volume",
+    "KHR_mesh_primitive_restart",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
     "KHR_node_visibility",
@@ -54,18 +59,24 @@ pub fn open<'a>(bytes: &'a [u8], context: &Context) -> Result<(Document, Option<
     Ok((document, binary))
 }
 
+/// Refuses another version of glTF. Converters also leave their own name or arguments in its place, which says nothing.
 fn check_version(asset: &Value) -> Result<()> {
-    match text(&asset["version"]) {
-        version if version.is_empty() || version.starts_with('2') => Ok(()),
-        version => Err(Error::new(ErrorKind::Unsupported, format_args!("it is glTF {version}; only 2.0 is read"))),
+    let version = text(&asset["version"]).trim();
+    match version.as_bytes() {
+        [b'0' | b'1' | b'3'..=b'9'] | [b'0' | b'1' | b'3'..=b'9', b'.', ..] => Err(other_version(version)),
+        _ => Ok(()),
     }
+}
+
+fn other_version(version: impl Display) -> Error {
+    Error::new(ErrorKind::Unsupported, format_args!("it is glTF {version}; only 2.0 is read"))
 }
 
 fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>)> {
     let word = |at: usize| bytes.get(at..)?.first_chunk().map(|&word| u32::from_le_bytes(word) as usize);
     match word(4) {
         Some(2) | None => {}
-        Some(version) => check_version(&serde_json::json!({ "version": version.to_string() }))?,
+        Some(version) => return Err(other_version(version)),
     }
     // The total length in the header is often wrong, and the chunks' own are enough.
     let mut at = 12;

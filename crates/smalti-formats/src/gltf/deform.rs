@@ -7,11 +7,11 @@ use super::accessor::Accessor;
 use super::buffers::BufferTable;
 use super::json::{self, item};
 use super::primitive::VertexReader;
-use crate::Mesh;
 use crate::context::Context;
 use crate::error::{Result, invalid};
 use crate::geometry::Selection;
 use crate::parallel::CollectVec;
+use crate::{Mesh, Topology};
 
 pub fn morph(mesh: &mut Mesh, vertices: &VertexReader, weights: &[f64]) -> Result<()> {
     fn add<const N: usize>(values: &mut [[f32; N]], deltas: Option<Vec<[f32; 3]>>, weight: f32) {
@@ -87,14 +87,43 @@ impl Skin {
             Ok(if total > 0.0 { sum * total.recip() } else { self.joints.first().copied().unwrap_or_default() })
         };
         const CHUNK: usize = 1 << 16;
+        // A blend of opposite turns may have a negative determinant too, so only a mirrored joint starts the search.
+        let has_mirrors = self.joints.iter().any(mirrors);
+        let mut is_mirrored = Vec::new();
         for start in (0..mesh.positions.len()).step_by(CHUNK) {
             let chunk = start..mesh.positions.len().min(start + CHUNK);
             let matrices: Vec<Result<Mat4>> = chunk.clone().into_par_iter().with_min_len(4096).map(blend).collect_vec();
             for (vertex, matrix) in chunk.zip(matrices) {
-                transform(mesh, vertex, &matrix?);
+                let matrix = matrix?;
+                transform(mesh, vertex, &matrix);
+                if has_mirrors {
+                    is_mirrored.push(mirrors(&matrix));
+                }
             }
         }
+        if has_mirrors {
+            keep_fronts(mesh, &is_mirrored);
+        }
         Ok(())
+    }
+}
+
+fn mirrors(matrix: &Mat4) -> bool {
+    Mat3::from_mat4(*matrix).determinant() < 0.0
+}
+
+/// A mirror reverses windings and bitangents. The renderer undoes that for an instance, but a skin's mirror is in the
+/// vertices, and may be in only some: one glove can be the other's mirror image.
+fn keep_fronts(mesh: &mut Mesh, is_mirrored: &[bool]) {
+    for (tangent, _) in mesh.tangents.iter_mut().flatten().zip(is_mirrored).filter(|(_, is_mirrored)| **is_mirrored) {
+        tangent[3] = -tangent[3];
+    }
+    if mesh.topology == Topology::Triangles {
+        for triangle in mesh.indices.as_chunks_mut::<3>().0 {
+            if triangle.iter().filter(|&&vertex| is_mirrored[vertex as usize]).count() >= 2 {
+                triangle.swap(1, 2);
+            }
+        }
     }
 }
 

@@ -21,6 +21,7 @@ pub type Attributes = BTreeMap<String, usize>;
 objects! {
     Document {
         asset: Value,
+        extensions_used: Value,
         extensions_required: Vec<String>,
         extensions: Value,
         scene: Option<usize>,
@@ -63,7 +64,12 @@ objects! {
         extensions: PrimitiveExtensions,
     }
     #[derive(PartialEq, Eq, Hash)]
-    PrimitiveExtensions { #[serde(rename = "KHR_draco_mesh_compression")] draco: Option<Draco> }
+    PrimitiveExtensions {
+        #[serde(rename = "KHR_draco_mesh_compression")] draco: Option<Draco>,
+        #[serde(rename = "KHR_gaussian_splatting")] splatting: Splatting,
+    }
+    #[derive(PartialEq, Eq, Hash)]
+    Splatting { color_space: Value }
     #[derive(PartialEq, Eq, Hash)]
     Draco { buffer_view: usize, attributes: Attributes }
     Accessor {
@@ -97,6 +103,15 @@ objects! {
     Channel { sampler: usize, target: ChannelTarget }
     ChannelTarget { node: Option<usize>, path: String }
     AnimationSampler { input: usize, output: usize, interpolation: String }
+}
+
+impl Document {
+    /// Whether an extension says that the greatest index of a type restarts a primitive.
+    pub fn has_primitive_restart(&self) -> bool {
+        let used = self.extensions_used.as_array().into_iter().flatten().map(text);
+        used.chain(self.extensions_required.iter().map(String::as_str))
+            .any(|name| name.ends_with("_mesh_primitive_restart"))
+    }
 }
 
 /// The entry that an index names.

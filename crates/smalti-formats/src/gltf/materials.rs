@@ -121,6 +121,21 @@ impl<'a> MaterialTable<'a> {
         })
     }
 
+    fn alpha_mode(&self, material: &Value) -> AlphaMode {
+        let mode = &material["alphaMode"];
+        match &text(mode).trim().to_ascii_uppercase()[..] {
+            "MASK" => AlphaMode::Mask { cutoff: number(&material["alphaCutoff"], 0.5) },
+            "BLEND" => AlphaMode::Blend,
+            known => {
+                if known != "OPAQUE" && !mode.is_null() {
+                    self.context
+                        .warn(format_args!("the alphaMode {mode} is not OPAQUE, MASK or BLEND; drawing it opaque"));
+                }
+                AlphaMode::Opaque
+            }
+        }
+    }
+
     fn material(&self, json: &Value) -> Material {
         let extension = |name: &str| json["extensions"].get(format!("KHR_materials_{name}"));
         let pbr = &json["pbrMetallicRoughness"];
@@ -146,11 +161,7 @@ impl<'a> MaterialTable<'a> {
             emissive_texture: self.texture(&json["emissiveTexture"]),
             emissive_strength: extension("emissive_strength")
                 .map_or(1.0, |json| number(&json["emissiveStrength"], 1.0)),
-            alpha_mode: match &text(&json["alphaMode"]).to_ascii_uppercase()[..] {
-                "MASK" => AlphaMode::Mask { cutoff: number(&json["alphaCutoff"], 0.5) },
-                "BLEND" => AlphaMode::Blend,
-                _ => AlphaMode::Opaque,
-            },
+            alpha_mode: self.alpha_mode(json),
             double_sided: json["doubleSided"] == true,
             unlit: extension("unlit").is_some(),
             ior: extension("ior").map_or(1.5, |json| number(&json["ior"], 1.5)),

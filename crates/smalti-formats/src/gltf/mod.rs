@@ -12,6 +12,7 @@ mod materials;
 mod meshopt;
 mod primitive;
 mod scene;
+mod splats;
 mod views;
 
 use buffers::BufferTable;

@@ -5,6 +5,7 @@ use draco_core::{DecodeLimits, DecoderBuffer, MeshDecoder};
 use super::accessor::{Accessor, normalization_divisor};
 use super::buffers::BufferTable;
 use super::json::{Attributes, Document, Primitive};
+use super::splats;
 use crate::context::Context;
 use crate::error::{Result, catch_panic, ensure, invalid};
 use crate::geometry::{Selection, select};
@@ -83,6 +84,7 @@ pub fn read<'a>(
     context: &'a Context,
 ) -> Result<(Mesh, VertexReader<'a>)> {
     let mut mode = primitive.mode.unwrap_or(4);
+    let has_restart = buffers.document.has_primitive_restart();
     let mut draco = None;
     let mut restart = u32::MAX;
     let (count, indices) = if let Some(packed) = &primitive.extensions.draco {
@@ -96,19 +98,23 @@ pub fn read<'a>(
     } else if let Some(&positions) = primitive.attributes.get("POSITION") {
         let count = Accessor::new(buffers, positions, false, context)?.count;
         let accessor = primitive.indices.map(|number| Accessor::new(buffers, number, false, context)).transpose()?;
-        restart =
-            accessor.as_ref().map(Accessor::restart_index).filter(|&index| index as usize >= count).unwrap_or(restart);
+        // Without the extension that index is forbidden, and so may also be meant as a vertex.
+        let restarts = |&index: &u32| has_restart || index as usize >= count;
+        restart = accessor.as_ref().map(Accessor::restart_index).filter(restarts).unwrap_or(restart);
         (count, accessor.map_or_else(|| (0..count as u32).collect(), |accessor| accessor.indices()))
     } else {
         context.warn("primitives without positions are left out");
         (0, Vec::new())
     };
-    let (topology, mut indices) = to_list(mode, indices, restart, context)?;
+    let (topology, mut indices) = to_list(mode, indices, restart, has_restart, context)?;
     crate::limits::check(indices.len() as u64, crate::limits::INDICES, "indices")?;
     let selection = select(&mut indices, count)?;
     let vertices = VertexReader { primitive, buffers, context, draco, selection };
 
-    let colors = vertices.attribute("COLOR_0", [1.0; 4])?;
+    let colors = match vertices.attribute("COLOR_0", [1.0; 4])? {
+        None => splats::colors(&vertices)?,
+        colors => colors,
+    };
     let uvs = |set: usize| vertices.attribute(&format!("TEXCOORD_{}", uv_sets[set]), [0.0; 2]);
     let normals = vertices.attribute("NORMAL", [0.0; 3])?;
     let positions = vertices.attribute("POSITION", [0.0; 3])?.unwrap_or_default();
@@ -141,8 +147,15 @@ fn unpack(bytes: &[u8], [vertices, indices]: [u64; 2]) -> Result<draco_core::Mes
     })
 }
 
-/// Turns strips, fans and loops into lists.
-fn to_list(mode: u32, mut indices: Vec<u32>, restart: u32, context: &Context) -> Result<(Topology, Vec<u32>)> {
+/// Turns strips, fans and loops into lists. A list is searched for the `restart` index only if the file says that it
+/// `has_restart`.
+fn to_list(
+    mode: u32,
+    mut indices: Vec<u32>,
+    restart: u32,
+    has_restart: bool,
+    context: &Context,
+) -> Result<(Topology, Vec<u32>)> {
     let topology = match mode {
         0 => Topology::Points,
         1..=3 => Topology::Lines,
@@ -150,6 +163,10 @@ fn to_list(mode: u32, mut indices: Vec<u32>, restart: u32, context: &Context) ->
         _ => return Err(invalid!("{mode} is not a primitive mode; the modes are 0 to 6")),
     };
     if matches!(mode, 0 | 1 | 4) {
+        if has_restart {
+            let runs = indices.split(|&index| index == restart);
+            indices = runs.flat_map(|run| run.chunks_exact(topology.corners())).flatten().copied().collect();
+        }
         let surplus = indices.len() % topology.corners();
         if surplus > 0 {
             context.warn("indices that make no whole triangle or line are left out");

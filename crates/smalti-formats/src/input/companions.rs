@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::io;
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::ByteSource;
 use super::listing::Listing;
+use super::{Archive, ByteSource};
+use crate::context::Context;
 use crate::error::Result;
 use crate::{Error, ErrorKind, LoadOptions, Resolver};
 
@@ -24,6 +25,8 @@ const PACKAGE_SCHEMES: [&str; 2] = ["model://", "package://"];
 const MAX_PACKAGE_DEPTH: usize = 4;
 
 pub struct Companions {
+    /// The download that the model lies in, if it does. Then no other file is read.
+    pub archive: OnceLock<Archive>,
     /// The folder that the model was named in and, if it is a link, the one that it lies in. Both are canonical.
     folders: Vec<PathBuf>,
     root: Option<PathBuf>,
@@ -52,7 +55,14 @@ impl Companions {
             None => folders.extend(root.clone()),
         }
         let resolver = options.resolver.clone();
-        Ok(Self { folders, root, resolver, announced: Mutex::default(), listings: Mutex::default() })
+        Ok(Self {
+            archive: OnceLock::new(),
+            folders,
+            root,
+            resolver,
+            announced: Mutex::default(),
+            listings: Mutex::default(),
+        })
     }
 
     /// The path by which to open `path`, if the root allows it.
@@ -64,6 +74,9 @@ impl Companions {
 
     /// Finds data, which must lie in or under the model's folder.
     pub fn find_below(&self, name: &str) -> Result<PathBuf> {
+        if let Some(archive) = self.archive.get() {
+            return archive.find_exactly(name, None);
+        }
         let outside = || Error::new(ErrorKind::Forbidden, "it lies outside the model's folder");
         let name = self.local_name(name)?;
         let mut depth = 0;
@@ -82,6 +95,9 @@ impl Companions {
     /// Finds a picture or a material library, whose path may have been written on another computer. `beside` is the
     /// file that names it, if that is not the model.
     pub fn find(&self, name: &str, beside: Option<&Path>) -> Result<PathBuf> {
+        if let Some(archive) = self.archive.get() {
+            return archive.find(name, beside);
+        }
         let in_package = PACKAGE_SCHEMES.iter().find_map(|scheme| name.strip_prefix(scheme));
         let name = self.local_name(in_package.unwrap_or(name))?;
         let beside = beside.and_then(Path::parent);
@@ -105,7 +121,10 @@ impl Companions {
     }
 
     /// Opens a file that was found. Opening a pipe would wait for ever, so its kind is checked before as well as after.
-    pub fn open(&self, path: &Path) -> Result<ByteSource<'static>> {
+    pub fn open(&self, path: &Path, context: &Context) -> Result<ByteSource<'static>> {
+        if let Some(archive) = self.archive.get() {
+            return archive.open(path, context);
+        }
         if !path.is_file() {
             return Err(not_regular());
         }

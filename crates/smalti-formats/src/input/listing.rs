@@ -71,7 +71,7 @@ fn read(folder: &Path) -> HashMap<String, OsString> {
     names
 }
 
-fn fold(name: &OsStr) -> String {
+pub fn fold(name: &OsStr) -> String {
     let name = super::decode(name.as_encoded_bytes()).to_lowercase();
     if name.is_ascii() { name } else { name.nfd().collect() }
 }

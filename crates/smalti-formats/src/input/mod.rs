@@ -1,5 +1,6 @@
 //! From files and streams to bytes, lines and numbers.
 
+mod archive;
 mod companions;
 mod cursor;
 mod encoding;
@@ -8,6 +9,7 @@ mod number;
 mod source;
 mod unpack;
 
+pub use archive::{Archive, ArchiveFile, open_zip};
 pub use companions::Companions;
 pub use cursor::{Cursor, quote};
 pub use encoding::{decode, decode_utf16, to_utf8, without_mark};

@@ -28,7 +28,7 @@ pub enum ByteSource<'a> {
     Memory(Cow<'a, [u8]>),
 }
 
-impl ByteSource<'_> {
+impl<'a> ByteSource<'a> {
     /// Opens what the user named, which may be a pipe.
     pub fn open(path: &Path, context: &Context) -> Result<Self> {
         if path.is_dir() {
@@ -94,6 +94,14 @@ impl ByteSource<'_> {
 
     pub fn whole(&self, context: &Context) -> Result<Cow<'_, [u8]>> {
         self.read_large(0..self.len(), context)
+    }
+
+    /// As [`Self::whole`], without a copy of what is in memory already.
+    pub fn into_whole(self, context: &Context) -> Result<Cow<'a, [u8]>> {
+        match self {
+            Self::Memory(bytes) => Ok(bytes),
+            Self::File { .. } => Ok(self.whole(context)?.into_owned().into()),
+        }
     }
 
     /// Parses `blocks` in parallel, and gives the results to `merge` in order while later blocks are being parsed.

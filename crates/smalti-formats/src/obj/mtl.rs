@@ -61,7 +61,7 @@ impl Libraries {
         let paths = find(statements, &stem, lacks_material, context);
         libraries.lacks_one = paths.is_empty() && !statements.is_empty();
         for path in &paths {
-            let added = context.companions.open(path).and_then(|source| {
+            let added = context.companions.open(path, context).and_then(|source| {
                 crate::limits::check(source.len(), MAX_LIBRARY_BYTES, "bytes")?;
                 let bytes = source.whole(context)?;
                 libraries.add(to_utf8(&bytes).as_deref().unwrap_or(&bytes), Some(path.as_path().into()), &stem, context)

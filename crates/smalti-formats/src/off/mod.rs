@@ -2,11 +2,13 @@
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::geometry::{Color, Corner, Faces, MeshKey, PolygonSoup};
+use crate::geometry::{Color, Corner, Faces, MeshKey, PolygonSoup, ignore_class_codes};
 use crate::input::{ByteSource, Cursor};
 use crate::{ErrorKind, Model, Topology};
 
 const HEADER_BYTES: u64 = 1 << 20;
+/// So many vertices are looked at for the order of the columns.
+const PROBED_VERTICES: u64 = 64;
 
 /// Splits a word such as `stcnoff8` into its prefix and what is glued to its end.
 fn keyword(word: &[u8]) -> Option<(&[u8], &[u8])> {
@@ -23,6 +25,8 @@ pub fn is_keyword(word: &[u8]) -> bool {
 struct OffHeader {
     uvs: bool,
     normals: bool,
+    /// The colour comes before the normal.
+    color_first: bool,
     homogeneous: bool,
     vertices: u64,
     faces: u64,
@@ -39,13 +43,15 @@ fn header(cursor: &mut Cursor) -> Result<OffHeader> {
         if cursor.clone().word().eq_ignore_ascii_case(b"binary") {
             return Err(crate::Error::new(ErrorKind::Unsupported, "it is binary OFF; only text OFF is read"));
         }
+        let has = |letters: &[u8]| prefix.windows(letters.len()).any(|part| part.eq_ignore_ascii_case(letters));
         if prefix.ends_with(b"n") && word[prefix.len()] == b'O' {
             let dimensions = cursor.integer()?;
             ensure!(dimensions == 3, "its vertices have {dimensions} dimensions, not 3");
         } else {
-            header.normals = prefix.to_ascii_lowercase().contains(&b'n');
+            header.normals = has(b"n");
         }
-        header.uvs = prefix.to_ascii_lowercase().starts_with(b"st");
+        header.color_first = has(b"nc");
+        header.uvs = has(b"st");
         header.homogeneous = prefix.contains(&b'4');
     }
     for count in [&mut header.vertices, &mut header.faces] {
@@ -58,7 +64,34 @@ fn header(cursor: &mut Cursor) -> Result<OffHeader> {
     if ahead.find_content() && ahead.integer().is_ok() && !ahead.has_word() {
         *cursor = ahead;
     }
+    if header.normals {
+        header.color_first = has_color_first(cursor.clone(), &header);
+    }
     Ok(header)
+}
+
+/// Geomview's `CNOFF` has the normal before the colour, and MeshLab's `NCOFF` after it. Other writers mix those up, so
+/// the keyword decides only if the columns of unit length do not.
+fn has_color_first(mut cursor: Cursor, header: &OffHeader) -> bool {
+    let is_unit = |vector: Option<&[f64; 3]>| {
+        i32::from(vector.is_some_and(|vector| (vector.iter().map(|x| x * x).sum::<f64>() - 1.0).abs() < 0.02))
+    };
+    let mut votes = 0;
+    for _ in 0..header.vertices.min(PROBED_VERTICES) {
+        cursor.find_content();
+        let Ok((numbers, count)) = position(&mut cursor, header).and_then(|_| numbers(&mut cursor)) else { break };
+        let columns = &numbers[..count.saturating_sub(2 * usize::from(header.uvs))];
+        votes += is_unit(columns.last_chunk()) - is_unit(columns.first_chunk());
+        cursor.skip_line();
+    }
+    if votes == 0 { header.color_first } else { votes > 0 }
+}
+
+#[inline]
+fn position(cursor: &mut Cursor, header: &OffHeader) -> Result<[f64; 3]> {
+    let point = cursor.point()?;
+    let weight = if header.homogeneous { cursor.number()? } else { 1.0 };
+    Ok(point.map(|value| value / weight))
 }
 
 #[derive(Default)]
@@ -71,9 +104,9 @@ struct OffBlock {
     lines: Faces,
 }
 
-/// The line's remaining numbers, up to six.
-fn numbers(cursor: &mut Cursor) -> Result<([f64; 6], usize)> {
-    let mut numbers = [0.0; 6];
+/// The line's remaining numbers, up to the nine of a normal, a colour and texture coordinates.
+fn numbers(cursor: &mut Cursor) -> Result<([f64; 9], usize)> {
+    let mut numbers = [0.0; 9];
     let mut count = 0;
     while count < numbers.len() && cursor.has_word() {
         numbers[count] = cursor.number()?;
@@ -92,16 +125,18 @@ fn color(numbers: &[f64]) -> Color {
 
 impl OffBlock {
     fn vertex(&mut self, cursor: &mut Cursor, header: &OffHeader) -> Result<()> {
-        let point = cursor.point()?;
-        let weight = if header.homogeneous { cursor.number()? } else { 1.0 };
-        self.points.push(point.map(|value| value / weight));
-        if header.normals {
+        self.points.push(position(cursor, header)?);
+        if header.normals && !header.color_first {
             self.normals.push(cursor.point()?.map(|value| value as f32));
         }
         let (numbers, mut count) = numbers(cursor)?;
         if header.uvs {
             count = count.saturating_sub(2);
             self.uvs.push([numbers[count] as f32, 1.0 - numbers[count + 1] as f32]);
+        }
+        if header.normals && header.color_first {
+            count = count.checked_sub(3).ok_or_else(|| cursor.error("the vertex has no normal"))?;
+            self.normals.push([0, 1, 2].map(|axis| numbers[count + axis] as f32));
         }
         self.colors.push(color(&numbers[..count]));
         Ok(())
@@ -186,6 +221,7 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     soup.faces.append(&edges)?;
     if soup.faces.len() == 0 {
         soup.add_points(context)?;
+        ignore_class_codes(&mut soup.colors, context);
     }
     let mut model = Model::default();
     soup.place(&mut model, &[], context)?;

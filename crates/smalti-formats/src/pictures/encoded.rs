@@ -40,7 +40,7 @@ pub enum Reader<'a> {
 impl Encoded<'_> {
     /// Checks that a file that was found can be opened.
     pub fn of_file(path: &Path, context: &Context) -> Result<Self> {
-        Ok(match context.companions.open(path)? {
+        Ok(match context.companions.open(path, context)? {
             ByteSource::File { length, .. } => Self::File { path: path.into(), length },
             ByteSource::Memory(bytes) => Self::Bytes(bytes),
         })

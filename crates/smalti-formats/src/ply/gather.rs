@@ -4,7 +4,7 @@ use super::header::{ElementKind, PlyHeader, PlyScalar, slot};
 use super::records::PlyBlock;
 use crate::context::Context;
 use crate::error::Result;
-use crate::geometry::{Color, Faces, MeshKey, PolygonSoup};
+use crate::geometry::{Color, Faces, MeshKey, PolygonSoup, ignore_class_codes, intensity_greys};
 use crate::pictures::PictureLoader;
 use crate::{Material, Model, Texture, Topology};
 
@@ -55,6 +55,7 @@ pub struct PlyBuilder<'a> {
     corner_uvs: Vec<[f32; 2]>,
     colors: ColorList,
     face_colors: ColorList,
+    intensities: Vec<f32>,
 }
 
 impl<'a> PlyBuilder<'a> {
@@ -72,12 +73,15 @@ impl<'a> PlyBuilder<'a> {
             corner_uvs: Vec::new(),
             colors,
             face_colors,
+            intensities: Vec::new(),
         }
     }
 
     pub fn append(&mut self, mut block: PlyBlock, context: &Context) -> Result<()> {
         let triples = block.points.len() + block.normals.len() + block.colors.len() + block.face_colors.len();
         let pairs = block.vertex_uvs.len() + block.corner_uvs.len();
+        // Each intensity also becomes a grey.
+        context.reserve(8 * block.intensities.len() as u64)?;
         context.reserve((12 * triples + 8 * pairs) as u64 + block.faces.bytes() + block.edges.bytes())?;
         crate::limits::check((self.corner_uvs.len() + pairs) as u64, crate::limits::VERTICES, "texture coordinates")?;
         let shift =
@@ -94,6 +98,7 @@ impl<'a> PlyBuilder<'a> {
         self.soup.uvs.extend(block.vertex_uvs);
         self.colors.extend(block.colors);
         self.face_colors.extend(block.face_colors);
+        self.intensities.extend(block.intensities);
         self.corner_uvs.extend(block.corner_uvs);
         self.edges.append(&block.edges)?;
         self.soup.faces.append(&block.faces)
@@ -106,13 +111,18 @@ impl<'a> PlyBuilder<'a> {
             soup.mesh_keys = vec![(0, MeshKey { topology: Topology::Lines, ..MeshKey::default() })];
             soup.faces = self.edges;
         }
+        soup.colors = self.colors.finish();
         if soup.faces.len() == 0 {
             soup.add_points(context)?;
+            if self.intensities.len() == soup.positions.len() {
+                soup.colors = intensity_greys(&self.intensities).unwrap_or_default();
+            } else if self.header.elements.iter().any(|element| element.scalar(slot::ALPHA).is_some()) {
+                ignore_class_codes(&mut soup.colors, context);
+            }
         }
         if !soup.faces.uvs.is_empty() {
             soup.uvs = self.corner_uvs;
         }
-        soup.colors = self.colors.finish();
         let face_colors = self.face_colors.finish();
         // MeshLab writes one colour on all faces beside the vertices' real ones.
         if !soup.colors.is_empty() && face_colors.iter().all(|&color| color == face_colors[0]) {

@@ -62,8 +62,10 @@ pub mod slot {
     pub const ENDS: usize = 13;
     /// The constant term of a Gaussian splat's colour.
     pub const SPLAT: usize = 15;
-    pub const UNUSED: usize = 18;
-    pub const COUNT: usize = 19;
+    /// The strength of a scanner's return.
+    pub const INTENSITY: usize = 18;
+    pub const UNUSED: usize = 19;
+    pub const COUNT: usize = 20;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -149,6 +151,7 @@ fn role(name: &str, list: bool) -> PropertyRole {
         &["f_dc_0"],
         &["f_dc_1"],
         &["f_dc_2"],
+        &["intensity", "scalar_intensity", "reflectance", "scalar_reflectance", "reflectivity", "scalar_reflectivity"],
     ];
     PropertyRole::Number(NAMES.iter().position(|names| names.contains(&name)).unwrap_or(slot::UNUSED))
 }
@@ -229,7 +232,14 @@ pub fn parse(head: &[u8]) -> Result<PlyHeader> {
             && !(element.properties.is_empty() && matches!(element.kind, ElementKind::Edge | ElementKind::Other))
     });
     let vertices = check(&mut elements)?;
-    if !elements.iter().any(|element| matches!(element.kind, ElementKind::Face | ElementKind::Strips)) {
+    if elements.iter().any(|element| matches!(element.kind, ElementKind::Face | ElementKind::Strips)) {
+        // A surface shows its form by itself, and stays on the fast path.
+        for property in elements.iter_mut().flat_map(|element| &mut element.properties) {
+            if property.role == PropertyRole::Number(slot::INTENSITY) {
+                property.role = PropertyRole::Number(slot::UNUSED);
+            }
+        }
+    } else {
         for PlyElement { name, .. } in elements.iter().filter(|element| element.has_indices()) {
             warnings.push(format!("the header has no element `face`; the vertex indices of `{name}` are not drawn"));
         }

@@ -5,10 +5,7 @@ use std::ops::Range;
 use super::header::{ElementKind, PlyElement, PlyScalar, PropertyRole, slot};
 use super::values::ValueReader;
 use crate::error::{Result, ensure};
-use crate::geometry::{Color, Corner, Faces};
-
-/// The zeroth spherical harmonic.
-const SPLAT_SCALE: f64 = 0.282_094_791_773_878_14;
+use crate::geometry::{Color, Corner, Faces, splat_color};
 
 /// The vertices and primitives of one block of records.
 #[derive(Default)]
@@ -18,6 +15,8 @@ pub struct PlyBlock {
     pub vertex_uvs: Vec<[f32; 2]>,
     /// The vertices' colours as written, but with the alpha out of 1.
     pub colors: Vec<[f32; 4]>,
+    /// Those of the vertices that have no colour, or black: what a converter writes for a survey without a camera.
+    pub intensities: Vec<f32>,
     /// The colours of faces and edges, in the same form.
     pub face_colors: Vec<[f32; 4]>,
     pub corner_uvs: Vec<[f32; 2]>,
@@ -95,6 +94,7 @@ impl PlyBlock {
         let uvs = has(slot::UV) && has(slot::UV + 1);
         let colors = has(slot::RED) && has(slot::RED + 1);
         let splats = has(slot::SPLAT);
+        let intensities = has(slot::INTENSITY) && !splats;
         let alpha = element.scalar(slot::ALPHA);
         let mut record =
             PlyRecord { numbers: [0.0; slot::COUNT], indices: Vec::new(), uvs: Vec::new(), corners: Vec::new() };
@@ -112,9 +112,11 @@ impl PlyBlock {
                     if colors {
                         self.colors.push(record.color(alpha));
                     } else if splats {
-                        let channel =
-                            |i: usize| (0.5 + SPLAT_SCALE * record.numbers[slot::SPLAT + i]).clamp(0.0, 1.0) as f32;
+                        let channel = |i: usize| splat_color(record.numbers[slot::SPLAT + i]);
                         self.colors.push([channel(0), channel(1), channel(2), 1.0]);
+                    }
+                    if intensities && record.array(slot::RED) == [0.0; 3] {
+                        self.intensities.push(record.numbers[slot::INTENSITY] as f32);
                     }
                     return Ok(());
                 }

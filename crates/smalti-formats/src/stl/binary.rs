@@ -57,26 +57,31 @@ fn facet_count(source: &ByteSource, stated: u32, context: &Context) -> Result<u6
     Ok(present)
 }
 
-/// The two conventions for a facet's last two bytes.
+/// The conventions for a facet's last two bytes.
 #[derive(Clone, Copy)]
 enum ColorConvention {
     /// Red in the low bits; the top bit asks for the colour in the title.
     Magics(Color),
+    /// MeshLab's imitation of that: red in the low bits, but the top bit says that there is a colour.
+    MeshLab(Color),
     /// Blue in the low bits; the top bit says that there is a colour.
     VisCam,
 }
 
 impl ColorConvention {
     fn of(title: &[u8]) -> Self {
-        let color = memchr::memmem::find(title, b"COLOR=").and_then(|at| title[at + 6..].first_chunk::<4>());
-        color.map_or(Self::VisCam, |&[red, green, blue, _]| Self::Magics(Color::new([red, green, blue, 255])))
+        let stated = memchr::memmem::find(title, b"COLOR=").and_then(|at| title[at + 6..].split_first_chunk::<4>());
+        let Some((&[red, green, blue, alpha], rest)) = stated else { return Self::VisCam };
+        let whole = Color::new([red, green, blue, 255]);
+        // Magics has an alpha and a comma between the colour and the material. MeshLab has just a blank.
+        if alpha == b' ' && rest.starts_with(b"MATERIAL=") { Self::MeshLab(whole) } else { Self::Magics(whole) }
     }
 
     fn color(self, word: u16) -> Color {
         let channel = |shift: u16| (((word >> shift & 31) * 255 + 15) / 31) as u8;
         match (self, word >> 15) {
-            (Self::Magics(_), 0) => Color::new([channel(0), channel(5), channel(10), 255]),
-            (Self::Magics(whole), _) => whole,
+            (Self::Magics(_), 0) | (Self::MeshLab(_), 1) => Color::new([channel(0), channel(5), channel(10), 255]),
+            (Self::Magics(whole) | Self::MeshLab(whole), _) => whole,
             (Self::VisCam, 0) => Color::NONE,
             (Self::VisCam, _) => Color::new([channel(10), channel(5), channel(0), 255]),
         }
@@ -138,7 +143,7 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
         // Zeros or blanks everywhere are filling, not black or dark blue; all ones are no more a colour.
         let color = match (convention, first) {
             (ColorConvention::Magics(whole), 0 | 0x2020) => whole,
-            (ColorConvention::VisCam, 0xffff) => Color::NONE,
+            (ColorConvention::VisCam | ColorConvention::MeshLab(_), 0xffff) => Color::NONE,
             _ => convention.color(first),
         };
         if color != Color::NONE {

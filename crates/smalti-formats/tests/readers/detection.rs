@@ -28,7 +28,7 @@ fn what_is_no_model_is_named_for_what_it_is() {
     assert_refused(r#"{"error": 404}"#, Invalid, "not glTF");
     assert_refused("ISO-10303-21;\nHEADER;", Step, "smalti[step]");
     assert_refused(b"Kaydara FBX Binary  \0", Unsupported, "FBX");
-    assert_refused(zip(&[("part.stl", STL.as_bytes())], true), Unsupported, "unpack it and open part.stl");
+    assert_refused(zip(&[("letter.txt", b"Dear reader")], true), Unsupported, "zip archive holds no model");
     assert_refused("Dear reader", Unsupported, "no known format");
 }
 

@@ -53,6 +53,48 @@ fn every_mode_becomes_a_list_with_the_right_winding() {
 }
 
 #[test]
+fn the_greatest_index_restarts_a_primitive() {
+    for (extension, mode, indices, expected) in [
+        ("EXT_mesh_primitive_restart", 5, &[0, 1, 2, 255, 0, 2, 3][..], [2, 0, 0]),
+        ("KHR_mesh_primitive_restart", 2, &[0, 1, 2, 255, 0, 2, 3], [0, 6, 0]),
+        ("KHR_mesh_primitive_restart", 4, &[0, 1, 2, 1, 255, 0, 2, 3], [2, 0, 0]),
+    ] {
+        let mut gltf = Gltf::square();
+        // With so many vertices, only the extension says that 255 is none of them.
+        let positions = gltf.floats(&SQUARE.repeat(70));
+        let indices = gltf.accessor(indices, 5121, "SCALAR", indices.len());
+        *gltf.primitive() = json!({"attributes": {"POSITION": positions}, "mode": mode, "indices": indices});
+        gltf.json["extensionsRequired"] = json!([extension]);
+        let model = read(gltf.glb());
+        assert_eq!((drawn(&model), model.warnings.len()), (expected, 0));
+        assert!(triangles(&model).iter().all(|&[a, b, c]| (b - a).cross(c - a).z == 1.0));
+    }
+}
+
+#[test]
+fn only_a_version_number_of_another_gltf_is_refused() {
+    let stating = |version| crate::with(Gltf::square(), |gltf| gltf.json["asset"]["version"] = version).glb();
+    for version in [json!("-i"), json!("v2.0"), json!(" 2.0"), json!("2.1"), json!("3ds Max"), json!(2)] {
+        assert_square(&read(stating(version)));
+    }
+    for version in ["0.8", "1", "1.0.1", "3.0"] {
+        assert_refused(stating(version.into()), Unsupported, &format!("glTF {version};"));
+    }
+}
+
+#[test]
+fn an_unknown_alpha_mode_is_opaque_with_a_warning() {
+    let mut gltf = Gltf::square();
+    gltf.primitive()["material"] = 0.into();
+    for (mode, is_known) in [(json!("TRANSPARENT"), false), (json!(1), false), (json!("opaque"), true)] {
+        gltf.json["materials"] = json!([{"alphaMode": mode}]);
+        let model = read(gltf.glb());
+        assert_eq!((model.materials[0].alpha_mode, model.warnings.is_empty()), (AlphaMode::Opaque, is_known));
+        assert!(model.warnings.iter().all(|warning| warning.contains(&format!("alphaMode {mode}"))));
+    }
+}
+
+#[test]
 fn accessors_may_be_quantised_strided_or_sparse() {
     let mut gltf = Gltf::square();
     let quantised =

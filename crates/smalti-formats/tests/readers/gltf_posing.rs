@@ -120,3 +120,24 @@ fn a_skin_blends_its_joints_and_ignores_its_own_node() {
     gltf.json["nodes"] = json!([{"mesh": 0, "skin": 0, "scale": [9, 9, 9]}, {"translation": [0, 0, 2], "children": [2]}, {"translation": [0, 0, 3]}]);
     assert_eq!(triangles(&read(gltf.glb()))[1], [[0.0, 0.0, 1.0], [1.0, 1.0, 3.0], [0.0, 1.0, 5.0]].map(DVec3::from));
 }
+
+#[test]
+fn a_mirrored_joint_keeps_the_fronts_and_bitangents_of_what_it_moves() {
+    let mut gltf = Gltf::square();
+    let attributes = json!({
+        "POSITION": gltf.floats(&[[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]].repeat(2)),
+        "NORMAL": gltf.floats(&[[0.0, 0.0, 1.0]; 6]),
+        "TANGENT": gltf.floats(&[[1.0, 0.0, 0.0, 1.0]; 6]),
+        "JOINTS_0": gltf.accessor(&[[0; 12], [1; 12]].concat(), 5121, "VEC4", 6),
+        "WEIGHTS_0": gltf.floats(&[[1.0, 0.0, 0.0, 0.0]; 6]),
+    });
+    *gltf.primitive() = json!({"attributes": attributes});
+    gltf.json["skins"] = json!([{"joints": [1, 2]}]);
+    gltf.json["nodes"] = json!([{"mesh": 0, "skin": 0}, {}, {"scale": [-1, 1, 1]}]);
+    let model = read(gltf.glb());
+    assert_bounds(&model, [-1.0, 0.0, 0.0], [1.0, 1.0, 0.0]);
+    assert!(triangles(&model).iter().all(|&[a, b, c]| (b - a).cross(c - a) == DVec3::Z));
+    let mesh = &model.meshes[0];
+    assert_eq!(mesh.normals.as_ref().unwrap()[2..4], [[0.0, 0.0, 1.0]; 2]);
+    assert_eq!(mesh.tangents.as_ref().unwrap()[2..4], [[1.0, 0.0, 0.0, 1.0], [-1.0, 0.0, 0.0, -1.0]]);
+}

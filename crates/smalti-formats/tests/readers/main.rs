@@ -1,8 +1,10 @@
 //! The readers, on files that the tests write themselves.
 
+mod clouds;
 mod companions;
 mod csf;
 mod detection;
+mod downloads;
 mod gltf;
 mod gltf_posing;
 mod mutation;

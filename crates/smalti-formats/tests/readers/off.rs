@@ -24,6 +24,25 @@ fn vertices_and_faces_have_colours_as_fractions_or_bytes() {
 }
 
 #[test]
+fn the_colour_comes_before_or_after_the_normal() {
+    for (keyword, values) in [
+        ("NCOFF", "255 0 0 255 0 0 1"),
+        ("NCSTOFF", "255 0 0 255 0 0 1 0.5 0.25"),
+        ("CNOFF", "0 0 1 255 0 0 255"),
+        // The columns overrule the keyword, unless both could be normals.
+        ("NCOFF", "0 0 1 255 0 0"),
+        ("CNOFF", "255 0 0 0 0 1"),
+        ("NCOFF", "1 0 0 0 0 1"),
+        ("CNOFF", "0 0 1 1 0 0"),
+    ] {
+        let model = read(format!("{keyword}\n4 1 0\n{}4 0 1 2 3\n", VERTICES.replace('\n', &format!(" {values}\n"))));
+        let mesh = &model.meshes[0];
+        assert_eq!((halves(&model), mesh.normals.as_ref().unwrap()[0]), ([RED; 2], [0.0, 0.0, 1.0]), "{values}");
+        assert_eq!(mesh.uvs[0].as_ref().map(|uvs| uvs[0]), keyword.contains("ST").then_some([0.5, 0.75]));
+    }
+}
+
+#[test]
 fn faces_beyond_the_count_are_drawn_and_missing_ones_refused() {
     let model = read(format!("OFF\n4 1 0\n{VERTICES}3 0 1 2\n3 0 2 3\n"));
     assert_square(&model);

@@ -48,6 +48,14 @@ fn facet_colours_follow_the_convention_that_the_title_shows() {
 }
 
 #[test]
+fn meshlab_marks_a_facet_colour_with_the_bit_that_magics_clears() {
+    let title = b"COLOR=\x7f\x7f\x7f MATERIAL=\x7f\x7f\x7f \x7f\x7f\x7f \x7f\x7f\x7f";
+    assert_eq!(halves(&read(stl(title, 2, [0x801f, 0xfc00]))), [RED, BLUE]);
+    assert_eq!(halves(&read(stl(title, 2, [0x801f; 2]))), [RED; 2]);
+    assert_eq!(halves(&read(stl(b"COLOR=\0\0\xff\xff,MATERIAL=", 2, [0x001f, 0x801f]))), [RED, BLUE]);
+}
+
+#[test]
 fn text_is_read_however_it_was_saved_or_laid_out() {
     let layouts = [
         STL.replace("endloop", "end loop").replace("endfacet", "end facet"),

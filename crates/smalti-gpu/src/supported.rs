@@ -11,6 +11,7 @@ const OPTIONS: &[&str] = &[
     "background",
     "color",
     "point_size",
+    "backface_culling",
     "ambient_occlusion",
     "ground_shadow",
     "edges",

@@ -48,7 +48,7 @@ pub fn for_arrays() -> Schema {
 /// The keywords of `render` and `render_views`.
 pub fn for_frames() -> Schema {
     let schema = without_config(Schema::of::<Options>()).without::<OutputOptions>();
-    schema.without::<PackingOptions>().without::<LoadingOptions>().without_names(&["copies"])
+    schema.without::<PackingOptions>().without::<LoadingOptions>().without_names(&["copies", "crease_angle"])
 }
 
 /// The keywords of a batch, whose models and report are arguments of their own.

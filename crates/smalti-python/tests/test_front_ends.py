@@ -21,6 +21,7 @@ OPTIONS = [
     {"size": "64", "samples": "8", "shading": "studio", "background": "#204060", "exposure": "-0.5", "up": "-x"},
     {"size": "80", "edges": True, "ambient_occlusion": True, "ground_shadow": True, "clip_x": "-0.6", "fov": "50"},
     {"size": "48", "super_resolution": "2", "orthographic": True, "color_meshlets": True, "no_reorder": True},
+    {"size": "48", "backface_culling": True, "clip_x": "-0.6"},
 ]
 
 
@@ -60,6 +61,16 @@ def test_the_same_options_give_the_same_bits_in_every_front_end(options, viewer)
 
     copied = shlex.split(json.loads(viewer("describe", {"sight": state}))["command"])
     assert np.array_equal(pixels(command(*copied[1:], "-o", "-").stdout), by_command)
+
+
+def test_the_crease_angle_is_chosen_when_a_scene_is_made(tmp_path) -> None:
+    model = tmp_path / "a.obj"
+    model.write_text(tetrahedron())
+    by_command = pixels(command("render", model, "--size=32", "--crease-angle=180", "-o", "-").stdout)
+    assert np.array_equal(smalti.load(model, crease_angle=180).render(size=32).color, by_command)
+    assert not np.array_equal(smalti.load(model).render(size=32).color, by_command)
+    with pytest.raises(TypeError, match="`crease_angle` is not a keyword"):
+        smalti.load(model).render(crease_angle=180)
 
 
 def test_max_memory_refuses_a_frame_as_the_command_does(tmp_path):

@@ -27,7 +27,8 @@ pub use glam;
 pub use renderer::Renderer;
 pub use scene::{Scene, make_copies};
 pub use settings::{
-    Clip, Color, Culling, Environment, Markers, Outputs, Packing, Preparation, RendererKind, Settings, Shading,
+    Clip, Color, CreaseAngle, Culling, Environment, Markers, Outputs, Packing, Preparation, RendererKind, Settings,
+    Shading,
 };
 pub use smalti_formats::Up;
 pub use stats::Stats;

@@ -11,7 +11,7 @@ use smalti_formats::{
     SpecularGlossiness, Texture, Topology, Transmission, Up, Volume, Wrap,
 };
 use smalti_meshlet::Builder;
-use smalti_scene::{Camera, Intrinsics, Lens, Packing, Preparation, Settings};
+use smalti_scene::{Camera, CreaseAngle, Intrinsics, Lens, Packing, Preparation, Settings};
 
 pub(super) trait Wire: Sized {
     fn put(&self, to: &mut Vec<u8>);
@@ -81,6 +81,20 @@ converted! {
     // A builder that is not named here cannot be read back, which fails the capture as it is made.
     Builder as String: own => format!("{own:?}"),
         [Self::Fast, Self::Best].into_iter().find(|one| format!("{one:?}") == own);
+}
+
+/// The recipes of release 0.1 have none, and go straight on to the packing, which starts with 0 or 1. A 2 marks an angle.
+impl Wire for CreaseAngle {
+    fn put(&self, to: &mut Vec<u8>) {
+        to.push(2);
+        self.degrees().put(to);
+    }
+
+    fn take(from: &mut &[u8]) -> Option<Self> {
+        let Some(rest) = from.strip_prefix(&[2]) else { return Some(Self::default()) };
+        *from = rest;
+        Self::from_degrees(f32::take(from)?).ok()
+    }
 }
 
 /// Two bytes that mean nothing come first, as in the recipes that release 0.1 wrote.

@@ -6,7 +6,9 @@ use glam::{DAffine3, DVec3};
 use smalti_capture::ModelFrame;
 use smalti_formats::{AlphaMode, Image, Instance, Material, Mesh, Model, Texture, Topology};
 use smalti_meshlet::Builder;
-use smalti_scene::{Camera, Environment, Lens, Preparation, Renderer, RendererKind, Scene, Settings, Shading};
+use smalti_scene::{
+    Camera, CreaseAngle, Environment, Lens, Preparation, Renderer, RendererKind, Scene, Settings, Shading,
+};
 
 use crate::{Result, attachment, device, reopened, with};
 
@@ -62,6 +64,7 @@ fn both_renderers_replay_from_the_file_and_show_their_own_picture() -> Result {
         let mut preparation = Preparation::new(&settings, Builder::Fast);
         let is_shown = [0, 1, 2, 3].map(|index| index != hidden);
         preparation.packing.renderer = renderer;
+        preparation.crease_angle = CreaseAngle::from_degrees(100.0)?;
         let capture =
             reopened(&ModelFrame::new(&model, &preparation, &camera, &settings).visibility(&is_shown).capture(&here)?);
         capture.replay(&there)?;

@@ -20,6 +20,7 @@ mod reports;
 mod server;
 mod shader;
 mod stored;
+mod surfaces;
 mod usage;
 #[cfg(target_os = "linux")]
 mod workers;

@@ -169,6 +169,18 @@ fn each_test_can_be_switched_off_and_changes_no_pixel() {
 }
 
 #[test]
+fn the_backs_of_double_sided_triangles_are_culled_if_asked_for() {
+    let Some(gpu) = lavapipe() else { return };
+    let mut model = Model::default();
+    let inside_out = with(ball(16), |mesh| mesh.indices.reverse());
+    add(&mut model, inside_out, material([1.0; 4], |of| of.double_sided = true), [at([0.0; 3], [2.0; 3])]);
+    for renderer in RENDERERS {
+        let mut pair = Pair::new(gpu, &model, renderer);
+        pair.agree_on(&with(settings(Shading::Studio), add_maps), |settings| settings.backface_culling = true);
+    }
+}
+
+#[test]
 fn backs_show_only_if_asked_for() {
     let Some(gpu) = lavapipe() else { return };
     let Mesh { mut indices, .. } = ball(16);

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use smalti_core::Device;
 use smalti_meshlet::Builder;
-use smalti_scene::{Environment, Packing, Preparation, Renderer, Settings};
+use smalti_scene::{CreaseAngle, Environment, Packing, Preparation, Renderer, Settings};
 
 pub use backend::Backend;
 pub(crate) use backend::Upload;
@@ -41,6 +41,7 @@ pub struct Setup {
     /// Build levels of detail even if the settings draw every triangle.
     pub levels_of_detail: bool,
     pub(crate) parts: PartOptions,
+    crease_angle: CreaseAngle,
     packing: Packing,
     pub(crate) max_memory: Option<u64>,
     /// Takes the warning that the limit is passed.
@@ -64,6 +65,7 @@ impl Setup {
             builder: None,
             levels_of_detail: false,
             parts: options.parts.clone(),
+            crease_angle: options.picture.crease(),
             packing: options.packing.packing(),
             max_memory: options.loading.max_memory,
             frontend: context.frontend.clone(),
@@ -80,6 +82,7 @@ impl Setup {
         let builder = if self.views.count() >= MANY_VIEWS { Builder::Best } else { Builder::Fast };
         let mut preparation = Preparation::new(&self.settings, self.builder.unwrap_or(builder));
         preparation.levels_of_detail |= self.levels_of_detail;
+        preparation.crease_angle = self.crease_angle;
         preparation.packing = self.packing;
         preparation
     }

@@ -42,11 +42,12 @@ pub enum Reuse {
 }
 
 impl Reuse {
-    /// One scene for any settings, with the packing and the levels of detail that these options ask for.
+    /// One scene for any settings, with the packing, crease angle and levels of detail that these options ask for.
     pub fn any_settings(options: &Options) -> Self {
         let mut preparation = Preparation::default();
         preparation.builder = Builder::Fast;
         preparation.levels_of_detail = options.picture.lod_error() > 0.0;
+        preparation.crease_angle = options.picture.crease();
         preparation.packing = options.packing.packing();
         Self::AnySettings(preparation)
     }

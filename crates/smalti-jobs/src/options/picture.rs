@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use smalti_scene::{Color, Settings, Shading};
+use smalti_scene::{Color, CreaseAngle, Settings, Shading};
 
 use super::{Enumerated, Limit};
 
@@ -36,6 +36,12 @@ crate::option_group! {
         /// The width of points in pixels; without it, one that suits the model.
         #[option(value_name = "PIXELS")]
         point_size: Option<f32>,
+        /// Where the file has no normals, keep edges sharp beyond this angle; 0 makes every face flat.
+        #[option(value_name = "DEGREES", limit = Limit::Range(0.0, 180.0))]
+        crease_angle: Option<f32> = CreaseAngle::default().degrees(),
+        /// Leave out the backs of triangles in every format, such as to look into a scanned room.
+        #[option(excludes = ["no_backface_culling"])]
+        backface_culling: bool,
         /// Darken creases and hollows.
         #[option()]
         ambient_occlusion: bool,
@@ -67,6 +73,11 @@ crate::option_group! {
 }
 
 impl PictureOptions {
+    /// As a scene takes it. An angle beyond the limits is refused when the options are checked.
+    pub(crate) fn crease(&self) -> CreaseAngle {
+        CreaseAngle::from_degrees(self.crease_angle()).unwrap_or_default()
+    }
+
     pub(super) fn apply(&self, settings: &mut Settings) {
         settings.size = self.size();
         settings.samples = self.samples();
@@ -75,6 +86,7 @@ impl PictureOptions {
         settings.background = self.background();
         settings.color = self.color;
         settings.point_size = self.point_size;
+        settings.backface_culling = self.backface_culling;
         settings.ambient_occlusion = self.ambient_occlusion;
         settings.ground_shadow = self.ground_shadow;
         settings.edges = self.edges;

@@ -14,7 +14,7 @@ macro_rules! with_scene_fields {
             structs {
                 Intrinsics { fx, fy, cx, cy }
                 Camera { world_from_view, lens, near, far }
-                Preparation { builder, normals, levels_of_detail, packing }
+                Preparation { builder, normals, levels_of_detail, crease_angle, packing }
             }
             enums {
                 Lens { Perspective { y_fov }, Orthographic { half_height }, Calibrated { size, intrinsics } }

@@ -7,7 +7,7 @@
 //! picture         render    opaque, translucent, markers           there is a picture
 //! downsample      compute   the picture                            super-resolution
 //! maps            render    maps                                   maps that cannot share the picture's pass
-//! effect maps     render    maps                                   ambient occlusion, edges
+//! effect maps     render    maps                                   ambient occlusion, edges, bare points
 //! ground depth    render    maps, from above and from below        a ground shadow that the scene does not yet have
 //! ground ...      compute   those two maps                         the same
 //! SSAO            compute   the effect maps                        ambient occlusion
@@ -33,7 +33,7 @@ pub use textures::FrameTextures;
 pub(crate) use textures::TexturePool;
 use textures::picture_format;
 
-use crate::look::effects::{self, Composite, Ground, GroundKey, Maps};
+use crate::look::effects::{self, Composite, DepthShading, Ground, GroundKey, Maps};
 use crate::look::{BoundingSphere, Dispatch};
 use crate::{Camera, Color, Error, Frame, Outputs, Scene, Settings};
 
@@ -64,7 +64,7 @@ impl Plan {
         can_merge_maps: bool,
         textures: &mut TexturePool,
     ) -> Result<Self, Error> {
-        let needs_bounds = settings.clip.is_on() || settings.has_effects();
+        let needs_bounds = settings.clip.is_on() || has_effects(scene, settings);
         let bounds = if needs_bounds { device.install(|| scene.bounds())? } else { None };
         let plan = Self { passes: Vec::new(), frame: textures.begin(device), new_ground: None };
         let section = settings.clip.planes(bounds);
@@ -85,7 +85,7 @@ impl Plan {
         if has_maps && !merges_maps {
             planner.add_maps("maps", camera, settings.size, maps.clone());
         }
-        if settings.has_effects() {
+        if has_effects(scene, settings) {
             picture = picture.map(|picture| planner.add_effects(picture)).transpose()?;
         }
 
@@ -95,6 +95,11 @@ impl Plan {
         [plan.frame.depth, plan.frame.normals, plan.frame.ids] = maps;
         Ok(plan)
     }
+}
+
+/// Whether the picture gets an effect that the settings ask for, or the depth shading that the scene's points need.
+fn has_effects(scene: &Scene, settings: &Settings) -> bool {
+    settings.has_effects() || scene.depth_shaded_ids(settings).is_some()
 }
 
 struct Planner<'a> {
@@ -116,7 +121,8 @@ impl Planner<'_> {
         let size = self.settings.size.map(|side| side * factor);
         let format = picture_format(self.settings);
         // With effects the background goes in last, under the shadow and untouched by occlusion.
-        let background = if self.settings.has_effects() { Color::TRANSPARENT } else { self.settings.background };
+        let background =
+            if has_effects(self.scene, self.settings) { Color::TRANSPARENT } else { self.settings.background };
         let drawn = self.textures.stored(self.device, format, size)?;
 
         let mut phases = vec![Phase::new(Content::Opaque)];
@@ -166,11 +172,14 @@ impl Planner<'_> {
     /// Returns the finished picture.
     fn add_effects(&mut self, picture: Texture) -> Result<Texture, Error> {
         let Settings { size, edges, ambient_occlusion, ground_shadow, .. } = *self.settings;
-        let unit = BoundingSphere::around(self.bounds).radius;
+        let sphere = BoundingSphere::around(self.bounds);
+        let unit = sphere.radius;
+        let depth_shading =
+            self.scene.depth_shaded_ids(self.settings).map(|ids| DepthShading::new(ids, self.camera, sphere));
         let scale = effects::map_scale(self.settings);
 
         let mut maps = None;
-        if edges || ambient_occlusion {
+        if edges || ambient_occlusion || depth_shading.is_some() {
             let size = size.map(|side| side * scale);
             let [depth, normals, ids] = MAP_FORMATS.map(|format| self.textures.stored(self.device, format, size));
             let textures = [depth?, normals?, ids?];
@@ -187,7 +196,7 @@ impl Planner<'_> {
             self.plan.passes.push(Pass::Effect(effects::ssao(maps, scale, target)));
         }
         let result = self.textures.stored(self.device, picture.format(), size)?;
-        let composite = Composite { picture, maps, occlusion, ground, result: result.writable(0) };
+        let composite = Composite { picture, maps, occlusion, depth_shading, ground, result: result.writable(0) };
         self.plan.passes.push(Pass::Effect(composite.dispatch(self.settings, scale)));
         Ok(result)
     }

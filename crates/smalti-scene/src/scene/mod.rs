@@ -6,6 +6,7 @@
 //! some settings need, the `bounds` and some `cones`, is made when it is first asked for.
 
 pub(crate) mod attributes;
+mod bare_points;
 pub(crate) mod block;
 mod bounds;
 pub(crate) mod bvh;
@@ -26,7 +27,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use smalti::{Buffer, Device};
-use smalti_formats::{Bounds, DEFAULT_CREASE_DEGREES, Light, Model};
+use smalti_formats::{Bounds, Light, Model};
 use smalti_meshlet::Statistics;
 
 pub use copies::{check_copy_count, make_copies};
@@ -47,6 +48,8 @@ pub struct Scene {
     pub(crate) appearance: Appearance,
     /// In world space, as bright as the model has them.
     lights: Vec<Light>,
+    /// See [`bare_points::find`].
+    bare_points: Option<Buffer<u32>>,
     pub(crate) preparation: Preparation,
     /// The instances where the model had them, around which the box is measured.
     first_instances: Buffer<Instance>,
@@ -71,10 +74,12 @@ impl Scene {
         preparation: &Preparation,
     ) -> Result<Self, Error> {
         drop_what_is_not_drawn(&mut model, preparation);
+        let bare_points = bare_points::find(device, &model)?;
         // Rounding to half floats loses the positions that the box is measured from, so then it cannot wait.
         let bounds = if preparation.packing.half_attributes { OnceLock::from(model.bounds()) } else { OnceLock::new() };
-        if preparation.normals {
-            model.make_normals(DEFAULT_CREASE_DEGREES);
+        // A mesh without normals is drawn flat.
+        if preparation.normals && preparation.crease_angle.degrees() > 0.0 {
+            model.make_normals(preparation.crease_angle.degrees());
         }
         if preparation.packing.half_attributes {
             model.meshes.iter_mut().try_for_each(halves::round)?;
@@ -91,7 +96,7 @@ impl Scene {
         let instances = Instances::new(device, &geometry, first_instances.clone(), is_shown)?;
         let preparation = preparation.clone();
         let ground = GroundCache::default();
-        Ok(Self { geometry, instances, appearance, lights, preparation, first_instances, bounds, ground })
+        Ok(Self { geometry, instances, appearance, lights, bare_points, preparation, first_instances, bounds, ground })
     }
 
     /// How well the triangle meshes fill their meshlets. Each mesh counts once, and simplified surfaces not at all.

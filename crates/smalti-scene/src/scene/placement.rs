@@ -95,9 +95,11 @@ impl Kind {
         Self { opacity: Opacity::of(material), topology, double_sided, mirrored: false }
     }
 
-    /// Whether the backs of its triangles are culled. A cut shows the inside of a model, so then none are.
+    /// Whether the backs of its triangles are culled. A cut shows the inside of a model, so then none are,
+    /// unless that is asked for.
     pub fn hides_backs(self, settings: &Settings) -> bool {
-        !self.double_sided && settings.culling.backface && !settings.clip.is_on()
+        let is_forced = settings.backface_culling && self.topology == Topology::Triangles;
+        is_forced || (!self.double_sided && settings.culling.backface && !settings.clip.is_on())
     }
 
     /// The kind of one instance of a mesh of this kind.

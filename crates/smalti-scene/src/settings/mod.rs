@@ -5,6 +5,7 @@
 
 mod clip;
 mod color;
+mod crease_angle;
 mod culling;
 mod environment;
 mod preparation;
@@ -18,6 +19,7 @@ use smalti::limits::TEXTURE_SIZE;
 pub use clip::Clip;
 pub use color::Color;
 pub(crate) use color::SrgbTable;
+pub use crease_angle::CreaseAngle;
 pub use culling::{Culling, Markers};
 pub use environment::Environment;
 pub use preparation::{Packing, Preparation, RendererKind};
@@ -52,6 +54,8 @@ pub struct Settings {
     pub color: Option<Color>,
     /// The width of points in pixels; without it, one that suits the model.
     pub point_size: Option<f32>,
+    /// Leave out the backs of all triangles, whatever their materials, the clip planes and [`Culling::backface`] say.
+    pub backface_culling: bool,
     /// Darken creases and hollows.
     #[doc(alias = "SSAO")]
     pub ambient_occlusion: bool,
@@ -96,6 +100,7 @@ impl Default for Settings {
             background: Color::TRANSPARENT,
             color: None,
             point_size: None,
+            backface_culling: false,
             ambient_occlusion: false,
             ground_shadow: false,
             edges: false,

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use smalti_meshlet::{Builder, Options};
 
-use super::{Culling, Markers, Settings, Shading};
+use super::{CreaseAngle, Culling, Markers, Settings, Shading};
 use crate::Error;
 use crate::error::check_setting;
 
@@ -19,6 +19,8 @@ pub struct Preparation {
     pub builder: Builder,
     /// Keep the model's normals, and make those that it lacks.
     pub normals: bool,
+    /// For the normals that are made.
+    pub crease_angle: CreaseAngle,
     /// Build the simplified surfaces that [`Settings::lod_error`] chooses from.
     pub levels_of_detail: bool,
     /// How geometry is stored.
@@ -33,6 +35,7 @@ impl Preparation {
         Self {
             builder,
             normals: settings.outputs.normals || (settings.outputs.color && lit),
+            crease_angle: CreaseAngle::default(),
             levels_of_detail: settings.lod_error > 0.0,
             packing: Packing::default(),
         }
@@ -69,7 +72,13 @@ impl Preparation {
 
 impl Default for Preparation {
     fn default() -> Self {
-        Self { builder: Builder::default(), normals: true, levels_of_detail: false, packing: Packing::default() }
+        Self {
+            builder: Builder::default(),
+            normals: true,
+            crease_angle: CreaseAngle::default(),
+            levels_of_detail: false,
+            packing: Packing::default(),
+        }
     }
 }
 

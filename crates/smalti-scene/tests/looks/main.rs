@@ -2,6 +2,7 @@
 
 mod atlas;
 mod effects;
+mod points;
 mod shading;
 mod support;
 mod translucency;

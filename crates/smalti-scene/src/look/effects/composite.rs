@@ -3,7 +3,7 @@
 use smalti::{Bindings, ComputeGroup, ComputeShader, Lanes, Texture, Vec2, Vec4, WritableImage, shader};
 
 use super::ground::GroundShadow;
-use super::{Maps, edges, ssao};
+use super::{DepthShading, Maps, edges, ssao};
 use crate::Settings;
 use crate::look::Dispatch;
 
@@ -18,6 +18,7 @@ pub(crate) struct Composite {
     pub maps: Option<Maps>,
     /// What [`ssao`](super::ssao()) wrote.
     pub occlusion: Option<Texture>,
+    pub depth_shading: Option<DepthShading>,
     pub ground: Option<GroundShadow>,
     pub result: WritableImage,
 }
@@ -43,7 +44,7 @@ impl ComputeShader for Compositor {
 
     fn compute<S: Lanes>(
         &self,
-        CompositeInShader { picture, maps, occlusion, ground, result }: &CompositeInShader,
+        CompositeInShader { picture, maps, occlusion, depth_shading, ground, result }: &CompositeInShader,
         group: &ComputeGroup<S>,
     ) {
         for threads in group.threads() {
@@ -52,6 +53,9 @@ impl ComputeShader for Compositor {
             if let (Some(maps), Some(occlusion)) = (maps, occlusion) {
                 let open = ssao::smoothed(maps, occlusion, [x, y], self.scale);
                 color = (color.xyz() * (open * open)).extend(color.w);
+            }
+            if let (Some(maps), Some(depth_shading)) = (maps, depth_shading) {
+                color = (color.xyz() * depth_shading.light(maps, [x * self.scale, y * self.scale])).extend(color.w);
             }
             if let (Some(maps), true) = (maps, self.has_edges) {
                 color = color.mix(LINE_COLOR, edges::coverage(maps, [x, y], self.scale));

@@ -40,12 +40,13 @@ pub(crate) struct GroundKey {
     clip: Clip,
     lod_error: f32,
     point_size: Option<f32>,
+    backface_culling: bool,
     culling: Culling,
 }
 
 impl GroundKey {
-    pub fn new(up: Up, &Settings { clip, lod_error, point_size, culling, .. }: &Settings) -> Self {
-        Self { up, clip, lod_error, point_size, culling }
+    pub fn new(up: Up, &Settings { clip, lod_error, point_size, backface_culling, culling, .. }: &Settings) -> Self {
+        Self { up, clip, lod_error, point_size, backface_culling, culling }
     }
 }
 

@@ -1,8 +1,9 @@
 //! The compute passes that work on a drawn picture and its data maps: ambient occlusion, feature edges, the ground
-//! shadow, and super-resolution's averaging. They draw nothing themselves: the frame's plan adds the render passes
-//! whose results they read.
+//! shadow, the depth shading of points, and super-resolution's averaging. They draw nothing themselves: the frame's
+//! plan adds the render passes whose results they read.
 
 mod composite;
+mod depth_shading;
 mod downsample;
 mod edges;
 mod ground;
@@ -12,6 +13,7 @@ mod ssao;
 use smalti::{Float, Lanes, UInt};
 
 pub(crate) use composite::Composite;
+pub(crate) use depth_shading::DepthShading;
 pub(crate) use downsample::downsample;
 pub(crate) use ground::{Ground, GroundCache, GroundKey};
 pub(crate) use maps::Maps;

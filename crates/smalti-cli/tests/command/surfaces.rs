@@ -48,3 +48,13 @@ fn a_folder_does_not_pick_up_zip_archives() {
     assert!(folder.run("render models --size 8 -o {path}.png").status.success());
     assert_eq!(folder.names(), ["box.obj", "box.obj.png", "models"]);
 }
+
+#[test]
+fn the_maps_that_shade_bare_points_count_toward_the_memory_warning() {
+    let folder = Folder::new();
+    folder.write("cloud.obj", "v 0 0 0\nv 1 0 0\nv 0 1 1\n");
+    // The picture and its array take 9 MiB each. Depth shading adds 63 MiB, at 28 bytes a pixel. The sum rounds up.
+    let output = folder.run("render cloud.obj --size 1536 --samples 1 --max-memory 48M");
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success() && message.contains("about 82 MiB, more than --max-memory"), "{message}");
+}

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use smalti_formats::Model;
+use smalti_scene::export::FrameTextures;
 use smalti_scene::{Frame, Renderer, Scene, Settings, Up};
 
 use super::OpenModel;
@@ -36,7 +37,15 @@ impl<'a> Prepared<'a> {
         cameras: Vec<NamedCamera>,
         state: RwLockReadGuard<'a, State>,
     ) -> Result<Self> {
-        let frame_cost = setup.frame_cost(&cameras)?;
+        let mut frame_cost = setup.frame_cost(&cameras)?;
+        // Nobody asked for depth shading, so like working memory it costs a warning at most.
+        if let Some(built) = &state.built {
+            let bytes =
+                |camera: &NamedCamera| FrameTextures::depth_shading_bytes(&built.scene, &setup.settings, camera.size);
+            let bytes = cameras.iter().map(bytes).max().unwrap_or(0);
+            frame_cost.textures += bytes;
+            frame_cost.counted += bytes;
+        }
         let frame_bytes = frame_cost.textures + frame_cost.arrays;
         memory::check_available(frame_bytes, "a frame")?;
         let up = setup.views.up(&state.model);

@@ -6,7 +6,7 @@ use smalti::{Device, PixelFormat, Texture, TextureDescriptor};
 
 use super::MAP_FORMATS;
 use crate::look::effects;
-use crate::{Error, Frame, Settings};
+use crate::{Error, Frame, Scene, Settings};
 
 #[derive(Debug, Default)]
 pub(crate) struct TexturePool {
@@ -79,6 +79,17 @@ impl FrameTextures {
             enlarged: if super_resolution > 1 { picture * u64::from(super_resolution).pow(2) } else { 0 },
             effects: if settings.has_effects() { effects() } else { 0 },
         }
+    }
+
+    /// What a frame of this size takes besides, if the scene has points that these settings shade by their depth.
+    pub fn depth_shading_bytes(scene: &Scene, settings: &Settings, [width, height]: [u32; 2]) -> u64 {
+        if scene.depth_shaded_ids(settings).is_none() {
+            return 0;
+        }
+        // Other effects share the picture that they start from, and the maps.
+        let picture = (!settings.has_effects()).then(|| picture_format(settings));
+        let maps = MAP_FORMATS.into_iter().filter(|_| !settings.edges && !settings.ambient_occlusion);
+        maps.chain(picture).map(|format| format.bytes() as u64).sum::<u64>() * u64::from(width) * u64::from(height)
     }
 
     /// All of them.

@@ -46,5 +46,7 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
         None => rayon::join(read_meshes, read_materials),
     };
     model.meshes = meshes.into_iter().collect::<Result<_>>()?;
-    textured.map(|()| model)
+    textured?;
+    splats::mask_faint_ones(&mut model, jobs.iter().map(|job| job.primitive));
+    Ok(model)
 }

@@ -111,10 +111,7 @@ pub fn read<'a>(
     let selection = select(&mut indices, count)?;
     let vertices = VertexReader { primitive, buffers, context, draco, selection };
 
-    let colors = match vertices.attribute("COLOR_0", [1.0; 4])? {
-        None => splats::colors(&vertices)?,
-        colors => colors,
-    };
+    let colors = splats::colors(&vertices, vertices.attribute("COLOR_0", [1.0; 4])?)?;
     let uvs = |set: usize| vertices.attribute(&format!("TEXCOORD_{}", uv_sets[set]), [0.0; 2]);
     let normals = vertices.attribute("NORMAL", [0.0; 3])?;
     let positions = vertices.attribute("POSITION", [0.0; 3])?.unwrap_or_default();

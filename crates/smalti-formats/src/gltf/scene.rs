@@ -19,7 +19,7 @@ use crate::{Error, Instance, Mesh, Model};
 pub struct MeshJob<'a> {
     /// The numbers of the mesh and of the primitive in it, for messages.
     place: [usize; 2],
-    primitive: &'a Primitive,
+    pub primitive: &'a Primitive,
     material: (usize, [usize; 2]),
     weights: &'a [f64],
     skin: Option<Arc<Skin>>,

@@ -90,3 +90,19 @@ fn gltf_splats_take_their_colour_from_the_zeroth_harmonic() {
         assert_eq!(greens(&read(gltf.glb())), [0, middle, 255, 255]);
     }
 }
+
+#[test]
+fn faint_gltf_splats_are_masked() {
+    for (faintest, mode) in [(0.01, AlphaMode::Mask { cutoff: 0.05 }), (0.2, AlphaMode::Opaque)] {
+        let mut gltf = Gltf::square();
+        let attributes = json!({
+            "POSITION": 0,
+            "COLOR_0": gltf.floats(&[[1.0, 0.0, 0.0]; 4]),
+            "KHR_gaussian_splatting:OPACITY": gltf.floats(&[[faintest], [0.2], [1.0], [1.0]]),
+        });
+        *gltf.primitive() = json!({"mode": 0, "attributes": attributes});
+        let model = read(gltf.glb());
+        assert_eq!(model.materials[model.meshes[0].material].alpha_mode, mode);
+        assert_eq!(colors(&model)[1], [65535, 0, 0, 13107]);
+    }
+}

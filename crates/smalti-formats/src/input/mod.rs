@@ -15,4 +15,4 @@ pub use cursor::{Cursor, quote};
 pub use encoding::{decode, decode_utf16, to_utf8, without_mark};
 pub use number::parse_number;
 pub use source::{BLOCK_BYTES, ByteSource};
-pub use unpack::{check_expansion, gunzip};
+pub use unpack::{check_expansion, gunzip, unpack_entry};

@@ -1,15 +1,15 @@
 //! The zip archive around a 3MF model.
 
 use std::collections::HashMap;
-use std::io::{Cursor, Read};
+use std::io::Cursor;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use zip::ZipArchive;
 
 use super::xml;
-use crate::context::{Context, grow};
-use crate::error::{Result, invalid};
-use crate::input::{check_expansion, decode, to_utf8, without_mark};
+use crate::context::Context;
+use crate::error::Result;
+use crate::input::{check_expansion, decode, open_zip, to_utf8, unpack_entry, without_mark};
 use crate::{Error, ErrorKind};
 
 pub struct Package<'a> {
@@ -30,8 +30,7 @@ pub fn key(name: &str) -> String {
 
 impl<'a> Package<'a> {
     pub fn open(bytes: &'a [u8], context: &'a Context) -> Result<Self> {
-        let archive = ZipArchive::new(Cursor::new(bytes));
-        let archive = archive.map_err(|error| invalid!("the zip archive is truncated or corrupt ({error})"))?;
+        let archive = open_zip(bytes)?;
         let entries = archive.file_names_raw().map(|name| (key(&decode(name)), archive.index_for_name_raw(name)));
         let entries = entries.filter_map(|(key, number)| Some((key, number?))).collect();
         Ok(Self { archive, entries, length: bytes.len() as u64, unpacked: AtomicU64::new(0), context })
@@ -43,25 +42,11 @@ impl<'a> Package<'a> {
 
     pub fn read(&self, key: &str) -> Result<Vec<u8>> {
         let missing = || Error::new(ErrorKind::NotFound, "the archive has no such part");
-        let mut archive = self.archive.clone();
-        let entry = archive.by_index(*self.entries.get(key).ok_or_else(missing)?);
-        let entry = entry.map_err(|error| invalid!("it cannot be unpacked ({error})"))?;
-        // The stated size is checked against the limits and then enforced. Memory grows with what really arrives.
-        let stated = entry.size();
-        check_expansion(stated, self.length)?;
-        check_expansion(self.unpacked.fetch_add(stated, Relaxed) + stated, self.length)?;
-        self.context.reserve(stated)?;
-        let mut entry = entry.take(stated + 1);
-        let mut bytes = Vec::new();
-        loop {
-            grow(&mut bytes, stated.min(1 << 20) as usize)?;
-            match entry.by_ref().take(1 << 20).read_to_end(&mut bytes) {
-                Ok(0) if bytes.len() as u64 <= stated => return Ok(bytes),
-                Ok(0) => return Err(invalid!("it unpacks to more than its stated size of {stated} bytes")),
-                Ok(_) => {}
-                Err(error) => return Err(invalid!("it is truncated or corrupt ({error})")),
-            }
-        }
+        unpack_entry(&mut self.archive.clone(), *self.entries.get(key).ok_or_else(missing)?, |stated| {
+            check_expansion(stated, self.length)?;
+            check_expansion(self.unpacked.fetch_add(stated, Relaxed) + stated, self.length)?;
+            self.context.reserve(stated)
+        })
     }
 
     /// A part as UTF-8, whatever its encoding.

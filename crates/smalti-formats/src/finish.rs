@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use crate::context::Context;
 use crate::error::{Result, ensure};
-use crate::{AlphaMode, Format, Material, Mesh, Model, Up, limits};
+use crate::{AlphaMode, Format, Material, Mesh, Model, Topology, Up, limits};
 
 const JOB_SIZE: usize = 1 << 15;
 
@@ -73,7 +73,9 @@ fn adapt_materials(model: &mut Model, alpha_decides: bool) {
             colors.iter_mut().for_each(|color| color[3] = u16::MAX);
         }
         let material = &model.materials[mesh.material];
-        let blend = alpha_decides && colors.iter().any(|color| color[3] < 250 * 257);
+        let is_masked_cloud =
+            mesh.topology == Topology::Points && matches!(material.alpha_mode, AlphaMode::Mask { .. });
+        let blend = alpha_decides && !is_masked_cloud && colors.iter().any(|color| color[3] < 250 * 257);
         if !material.colored || (blend && material.alpha_mode != AlphaMode::Blend) {
             let alpha_mode = if blend { AlphaMode::Blend } else { material.alpha_mode };
             mesh.material = *variants.entry((mesh.material, blend)).or_insert_with(|| {

@@ -150,7 +150,7 @@ fn place(
         for &(mesh, other) in meshes {
             placed_by_other_nodes
                 .extend(other.filter(|&other| other != number).map(|other| (model.instances.len(), other)));
-            model.instances.push(Instance { mesh, name: name.clone(), world_from_mesh, part });
+            model.instances.push(Instance { mesh, name: name.clone(), world_from_mesh, part, plate: 0 });
         }
         part += 1;
         Ok(())

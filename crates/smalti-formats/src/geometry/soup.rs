@@ -52,7 +52,7 @@ impl PolygonSoup {
         let world_from_mesh = DAffine3::from_translation(self.positions.origin());
         for (part, mesh) in self.into_meshes(context)? {
             let name = names.get(part as usize).cloned().unwrap_or_default();
-            model.instances.push(Instance { mesh: model.meshes.len(), name, world_from_mesh, part });
+            model.instances.push(Instance { mesh: model.meshes.len(), name, world_from_mesh, part, plate: 0 });
             model.meshes.push(mesh);
         }
         Ok(())

@@ -121,6 +121,7 @@ pub fn read<'a>(
         indices,
         positions,
         flat: normals.is_none(),
+        added_primitives: 0,
         tangents: if normals.is_some() { vertices.attribute("TANGENT", [1.0; 4])? } else { None },
         normals,
         uvs: [uvs(0)?, uvs(1)?],

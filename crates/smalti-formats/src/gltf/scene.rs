@@ -134,7 +134,7 @@ pub fn walk<'a>(
             for &(mesh, origin) in &shape.meshes {
                 let world_from_mesh =
                     origin.map_or(world * *copy, |origin| DAffine3::from_translation(origin + centre));
-                model.instances.push(Instance { mesh, name: shape.name.clone(), world_from_mesh, part });
+                model.instances.push(Instance { mesh, name: shape.name.clone(), world_from_mesh, part, plate: 0 });
             }
             part += 1;
         }

@@ -14,8 +14,8 @@ macro_rules! with_model_fields {
         $callback! {
             structs {
                 Model { meshes, instances, materials, images, lights, up; cameras, format, warnings, is_incomplete }
-                Mesh { topology, positions, indices, normals, tangents, uvs, colors, material, flat }
-                Instance { mesh, name, world_from_mesh, part }
+                Mesh { topology, positions, indices, normals, tangents, uvs, colors, material, flat; added_primitives }
+                Instance { mesh, name, world_from_mesh, part; plate }
                 Image { name, width, height, rgba }
                 Light { name, kind, position, direction, color, intensity, range }
                 Material {

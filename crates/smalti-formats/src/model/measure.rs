@@ -9,7 +9,8 @@ use crate::parallel::CollectVec;
 /// Vertices or indices in one parallel job.
 const JOB_SIZE: usize = 1 << 16;
 
-/// Primitives as drawn: each instance counts, and so do degenerate primitives.
+/// Primitives as drawn: each instance counts, and so do degenerate primitives. A triangle that was cut where its colour
+/// changes counts once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
@@ -68,7 +69,7 @@ impl Model {
                 Topology::Triangles => &mut counts.triangles,
                 Topology::Lines => &mut counts.lines,
                 Topology::Points => &mut counts.points,
-            } += mesh.primitive_count() as u64;
+            } += mesh.primitive_count().saturating_sub(mesh.added_primitives) as u64;
         }
         counts
     }

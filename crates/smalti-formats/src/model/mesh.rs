@@ -48,6 +48,9 @@ pub struct Mesh {
     pub material: usize,
     /// The mesh has no normals on purpose: it is shaded with face normals, and none are made for it.
     pub flat: bool,
+    /// How many more primitives it has than its file, because a reader cut some where their colour changes.
+    #[doc(hidden)]
+    pub added_primitives: usize,
 }
 
 impl Mesh {

@@ -72,6 +72,9 @@ pub struct Instance {
     /// Shared by the instances that make up one node or object. Parts count from 0 without gaps, in instance order.
     #[doc(alias("node", "object"))]
     pub part: u32,
+    /// The plate of a slicer's project that it stands on, from 1; 0 for none.
+    #[doc(hidden)]
+    pub plate: u16,
 }
 
 impl Instance {

@@ -6,7 +6,7 @@ use crate::context::Context;
 use crate::error::Result;
 use crate::geometry::{Color, Faces, MeshKey, PolygonSoup, ignore_class_codes, intensity_greys};
 use crate::pictures::PictureLoader;
-use crate::{Material, Model, Texture, Topology};
+use crate::{AlphaMode, Material, Model, Texture, Topology};
 
 /// Colours whose full value is known only when all have been seen: floats may run to 1 or 255, and wide integers to 255
 /// or 65,535. Bytes, the usual case, are packed at once.
@@ -137,7 +137,10 @@ impl<'a> PlyBuilder<'a> {
             let image = (!soup.uvs.is_empty()).then(found).transpose()?.flatten();
             model.materials.push(Material { base_color_texture: image.map(Texture::new), ..Material::default() });
         }
-        model.materials.push(Material::default());
+        let is_splat_cloud = self.header.elements.iter().any(|element| element.scalar(slot::SPLAT).is_some());
+        let has_faint_splats = is_splat_cloud && soup.colors.iter().any(|color| color.linear()[3] == 0);
+        let alpha_mode = if has_faint_splats { AlphaMode::Mask { cutoff: 0.5 } } else { AlphaMode::Opaque };
+        model.materials.push(Material { alpha_mode, ..Material::default() });
         soup.place(&mut model, &[], context)?;
         pictures.decode_into(&mut model, context)?;
         model.materials.iter_mut().for_each(|material| material.colored = material.base_color_texture.is_some());

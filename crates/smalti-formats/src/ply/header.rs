@@ -64,8 +64,10 @@ pub mod slot {
     pub const SPLAT: usize = 15;
     /// The strength of a scanner's return.
     pub const INTENSITY: usize = 18;
-    pub const UNUSED: usize = 19;
-    pub const COUNT: usize = 20;
+    /// The logit of a splat's opacity.
+    pub const OPACITY: usize = 19;
+    pub const UNUSED: usize = 20;
+    pub const COUNT: usize = 21;
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,6 +154,7 @@ fn role(name: &str, list: bool) -> PropertyRole {
         &["f_dc_1"],
         &["f_dc_2"],
         &["intensity", "scalar_intensity", "reflectance", "scalar_reflectance", "reflectivity", "scalar_reflectivity"],
+        &["opacity"],
     ];
     PropertyRole::Number(NAMES.iter().position(|names| names.contains(&name)).unwrap_or(slot::UNUSED))
 }

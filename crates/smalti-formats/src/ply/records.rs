@@ -7,6 +7,9 @@ use super::values::ValueReader;
 use crate::error::{Result, ensure};
 use crate::geometry::{Color, Corner, Faces, splat_color};
 
+/// A splat whose opacity has a lower logit than this, under 5%, is too faint to be drawn as a solid point.
+const FAINT_SPLAT: f64 = -3.0;
+
 /// The vertices and primitives of one block of records.
 #[derive(Default)]
 pub struct PlyBlock {
@@ -117,6 +120,12 @@ impl PlyBlock {
                     }
                     if intensities && record.array(slot::RED) == [0.0; 3] {
                         self.intensities.push(record.numbers[slot::INTENSITY] as f32);
+                    }
+                    if splats
+                        && record.numbers[slot::OPACITY] < FAINT_SPLAT
+                        && let Some(color) = self.colors.last_mut()
+                    {
+                        color[3] = 0.0;
                     }
                     return Ok(());
                 }

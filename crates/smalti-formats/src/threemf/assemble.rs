@@ -6,15 +6,17 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
+use super::heights::Schedule;
+use super::hierarchy::{Hierarchy, Inherited};
+use super::materials::{HELPER_COLOR, INHERITED, MaterialResolver};
 use super::package::Package;
-use super::paint::{INHERITED, MaterialResolver};
-use super::part::{ModelPart, Reference};
+use super::part::ModelPart;
+use super::recolor::{Fill, Recolored, Recoloring};
 use super::slicer::SlicerProject;
 use crate::context::Context;
-use crate::error::{Result, invalid};
-use crate::geometry::{GraphNode, flatten};
+use crate::error::Result;
 use crate::parallel::CollectVec;
-use crate::{Instance, Mesh, Model};
+use crate::{Instance, Mesh, Model, Topology};
 
 /// An object's own geometry.
 struct ObjectMeshes {
@@ -23,18 +25,11 @@ struct ObjectMeshes {
     meshes: std::ops::Range<usize>,
 }
 
-/// What a component or build item passes on to its object: a name, and the material that a slicer gives it.
-#[derive(Clone, Default)]
-struct Overrides {
-    name: Arc<str>,
-    material: usize,
-}
-
 /// Builds the model from `parts`, of which the first is the root.
 pub fn model(mut parts: Vec<(String, ModelPart)>, package: &Package, context: &Context) -> Result<Model> {
     let project = SlicerProject::read(package);
     let mut resolver = MaterialResolver::new(package, &project, context);
-    let (mut nodes, all_overrides, roots) = graph(&parts, &project, &mut resolver, context)?;
+    let mut hierarchy = Hierarchy::new(&parts, &project, context)?;
 
     let unit = parts[0].1.millimetres.unwrap_or(1.0);
     let mut soups = Vec::new();
@@ -54,95 +49,171 @@ pub fn model(mut parts: Vec<(String, ModelPart)>, package: &Package, context: &C
             shapes.push(ObjectMeshes { name, object_from_mesh, meshes: 0..0 });
         }
     }
-    let mut model = Model::default();
-    let made = soups.into_par_iter().map(|soup| soup.into_meshes(context)).collect_vec();
-    for ((meshes, shape), node) in made.into_iter().zip(&mut shapes).zip(&mut nodes) {
-        let first = model.meshes.len();
-        model.meshes.extend(meshes?.into_iter().map(|(_, mesh)| mesh));
-        shape.meshes = first..model.meshes.len();
+    let mut meshes =
+        PlacedMeshes { project: &project, context, all: Vec::new(), fills: Vec::new(), variants: HashMap::new() };
+    let made = soups.into_par_iter().map(|(soup, fills)| (soup.into_meshes(context), fills)).collect_vec();
+    for (((made, mut fills), shape), node) in made.into_iter().zip(&mut shapes).zip(&mut hierarchy.nodes) {
+        let first = meshes.all.len();
+        for (_, mesh) in made? {
+            let is_filled = mesh.topology == Topology::Triangles;
+            let own = is_filled.then(|| fills.remove(&mesh.material)).flatten().unwrap_or_default();
+            meshes.all.push(Mesh { added_primitives: own.added, ..mesh });
+            meshes.fills.push(own.fills);
+        }
+        shape.meshes = first..meshes.all.len();
         node.instances = shape.meshes.len() as u64;
     }
 
+    let mixed_plates = meshes.plates_of_several_filaments(&hierarchy, &shapes)?;
     let millimetres = DAffine3::from_scale(DVec3::splat(unit));
-    let mut overrides = &Overrides::default();
+    let mut instances = Vec::new();
     let mut part = 0;
-    let mut repainted = HashMap::new();
-    flatten(&nodes, &roots, context, |number, world| {
-        let Some(shape) = shapes.get(number) else {
-            overrides = &all_overrides[number - shapes.len()];
-            return Ok(());
-        };
-        let name = if overrides.name.is_empty() { &shape.name } else { &overrides.name };
-        for mut mesh in shape.meshes.clone() {
-            // A mesh has one material, so an object in another filament needs a copy.
-            if model.meshes[mesh].material == INHERITED && overrides.material != INHERITED {
-                let number = *repainted.entry((mesh, overrides.material)).or_insert(model.meshes.len());
-                if number == model.meshes.len() {
-                    let original = &model.meshes[mesh];
-                    context.reserve_geometry((12 * original.positions.len() + 4 * original.indices.len()) as u64)?;
-                    model.meshes.push(Mesh { material: overrides.material, ..original.clone() });
-                }
-                mesh = number;
-            }
-            let world_from_mesh = millimetres * *world * shape.object_from_mesh;
-            model.instances.push(Instance { mesh, name: name.clone(), world_from_mesh, part });
+    hierarchy.visit(context, |object, world, inherited| {
+        let shape = &shapes[object];
+        let name = if inherited.name.is_empty() { &shape.name } else { &inherited.name };
+        let world_from_mesh = millimetres * *world * shape.object_from_mesh;
+        let Inherited { plate, slicer_object, .. } = *inherited;
+        // In a project without plates, everything is on the first.
+        let printed_on = if project.plates.is_empty() { 1 } else { plate.into() };
+        let schedule = project.heights.schedule(printed_on, slicer_object, !mixed_plates.contains(&plate));
+        for mesh in shape.meshes.clone() {
+            let mesh = meshes.variant(mesh, inherited, &schedule, world_from_mesh, &mut resolver)?;
+            instances.push(Instance { mesh, name: name.clone(), world_from_mesh, part, plate });
         }
         part += 1;
         Ok(())
     })?;
+    let mut model = Model::new(meshes.all, instances, Vec::new());
     resolver.finish(&mut model)?;
+    drop_unplaced_meshes(&mut model);
     Ok(model)
 }
 
-/// The hierarchy: a node for each object and then one for each reference, the overrides of each reference, and the
-/// roots.
-fn graph(
-    parts: &[(String, ModelPart)],
-    project: &SlicerProject,
-    resolver: &mut MaterialResolver,
-    context: &Context,
-) -> Result<(Vec<GraphNode>, Vec<Overrides>, Vec<usize>)> {
-    let objects = || parts.iter().flat_map(|(key, part)| part.objects.iter().map(move |object| (key.as_str(), object)));
-    let numbers: HashMap<_, _> =
-        objects().enumerate().map(|(number, (key, object))| ((key, object.id), number)).collect();
-    let mut nodes = vec![GraphNode::default(); objects().count()];
-    let mut all_overrides = Vec::new();
-    let root = parts[0].0.as_str();
-    let mut refer = |nodes: &mut Vec<GraphNode>, from: &str, owner: Option<u32>, reference: &Reference| {
-        let key = reference.part.as_deref().unwrap_or(from);
-        let id = reference.id;
-        let target = *numbers
-            .get(&(key, id))
-            .ok_or_else(|| invalid!("{from} refers to object {id}, which {key} does not have"))?;
-        let whole = project.objects.get(&owner.unwrap_or(id)).filter(|_| from == root);
-        let own = owner.and_then(|owner| project.components.get(&(owner, id))).filter(|_| from == root);
-        let settings = || own.into_iter().chain(whole);
-        let filament = settings().map(|settings| settings.filament).find(|&filament| filament > 0).unwrap_or(0);
-        let name = settings()
-            .map(|settings| &settings.name[..settings.name.floor_char_boundary(256)])
-            .find(|name| !name.is_empty());
-        let material = resolver.filament(filament, own.is_some_and(|own| own.is_modifier));
-        all_overrides.push(Overrides { name: name.unwrap_or_default().into(), material });
-        nodes.push(GraphNode { parent_from_node: reference.transform, children: vec![target], instances: 0 });
-        Ok(nodes.len() - 1)
-    };
-    for (number, (key, object)) in objects().enumerate() {
-        let children = object.components.iter().map(|component| refer(&mut nodes, key, Some(object.id), component));
-        nodes[number].children = children.collect::<Result<_>>()?;
-    }
-    let mut roots: Vec<usize> =
-        parts[0].1.items.iter().map(|item| refer(&mut nodes, root, None, item)).collect::<Result<_>>()?;
-    if roots.is_empty() {
-        context.warn("nothing is placed in the build; drawing the objects where they are defined");
-        let used: HashSet<usize> = nodes.iter().flat_map(|node| node.children.clone()).collect();
-        for (_, object) in parts[0].1.objects.iter().enumerate().filter(|(number, _)| !used.contains(number)) {
-            roots.push(refer(
-                &mut nodes,
-                root,
-                None,
-                &Reference { part: None, id: object.id, transform: DAffine3::IDENTITY },
-            )?);
+/// The objects' meshes, and after them their variants. A mesh has one material, so a placement in other colours needs a
+/// copy.
+struct PlacedMeshes<'a> {
+    project: &'a SlicerProject,
+    context: &'a Context<'a>,
+    all: Vec<Mesh>,
+    /// For each of the objects' meshes, the fills of its triangles; none if its material says it all.
+    fills: Vec<Vec<Fill>>,
+    variants: HashMap<(usize, VariantKey), usize>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum VariantKey {
+    Material(usize),
+    Fills {
+        filament: u32,
+    },
+    Heights {
+        filament: u32,
+        plate: u16,
+        slicer_object: u32,
+        /// The row of the transform that gives the height.
+        height_bits: [u64; 4],
+    },
+}
+
+impl PlacedMeshes<'_> {
+    /// The mesh that shows `mesh` in one placement.
+    fn variant(
+        &mut self,
+        mesh: usize,
+        inherited: &Inherited,
+        schedule: &Schedule,
+        world_from_mesh: DAffine3,
+        resolver: &mut MaterialResolver,
+    ) -> Result<usize> {
+        let Inherited { filament, plate, slicer_object, is_helper, .. } = *inherited;
+        let original = &self.all[mesh];
+        let fills = &self.fills[mesh];
+        let inherits = original.material == INHERITED;
+        if is_helper {
+            return self.in_material(mesh, resolver.plain(HELPER_COLOR));
         }
+        let takes_heights = inherits && original.topology == Topology::Triangles && !schedule.is_empty();
+        if fills.is_empty() && !takes_heights {
+            if !inherits {
+                return Ok(mesh);
+            }
+            return self.in_material(mesh, resolver.plain(self.project.color(filament, self.context)));
+        }
+
+        let key = if schedule.is_empty() {
+            VariantKey::Fills { filament }
+        } else {
+            let row = world_from_mesh.matrix3.row(2).extend(world_from_mesh.translation.z);
+            VariantKey::Heights { filament, plate, slicer_object, height_bits: row.to_array().map(f64::to_bits) }
+        };
+        let key = (mesh, key);
+        if let Some(&known) = self.variants.get(&key) {
+            return Ok(known);
+        }
+        let recoloring = Recoloring { project: self.project, schedule, world_from_mesh, filament };
+        let number = match recoloring.apply(original, fills, self.context)? {
+            Recolored::Uniform(color) => self.in_material(mesh, resolver.plain(color))?,
+            Recolored::Mesh(colored) => {
+                self.all.push(Mesh { material: resolver.vertex_colors(), ..*colored });
+                self.all.len() - 1
+            }
+        };
+        self.variants.insert(key, number);
+        Ok(number)
     }
-    Ok((nodes, all_overrides, roots))
+
+    /// The mesh in a material of one colour.
+    fn in_material(&mut self, mesh: usize, material: usize) -> Result<usize> {
+        let original = &self.all[mesh];
+        if original.material == material {
+            return Ok(mesh);
+        }
+        let number = *self.variants.entry((mesh, VariantKey::Material(material))).or_insert(self.all.len());
+        if number == self.all.len() {
+            self.context.reserve_geometry((12 * original.positions.len() + 4 * original.indices.len()) as u64)?;
+            let copy = Mesh::new(original.topology, original.positions.clone(), original.indices.clone());
+            self.all.push(Mesh { material, added_primitives: original.added_primitives, ..copy });
+        }
+        Ok(number)
+    }
+
+    /// The plates whose objects are printed in more than one filament, if that matters.
+    fn plates_of_several_filaments(&self, hierarchy: &Hierarchy, shapes: &[ObjectMeshes]) -> Result<HashSet<u16>> {
+        let mut plates = HashSet::new();
+        if self.project.heights.is_empty() {
+            return Ok(plates);
+        }
+        let distinct = |fills: &Vec<Fill>| match fills[..] {
+            [] => HashSet::from([Fill::Filament(0)]),
+            _ => fills.iter().copied().collect(),
+        };
+        let fills: Vec<HashSet<Fill>> = self.fills.iter().map(distinct).collect();
+        let mut first_filaments = HashMap::new();
+        hierarchy.visit(self.context, |object, _, inherited| {
+            for fill in fills[shapes[object].meshes.clone()].iter().flatten().filter(|_| !inherited.is_helper) {
+                let filament = match *fill {
+                    Fill::Fixed(_) => continue,
+                    Fill::Filament(0) => inherited.filament.max(1),
+                    Fill::Filament(filament) | Fill::Painted(filament) => filament,
+                };
+                if *first_filaments.entry(inherited.plate).or_insert(filament) != filament {
+                    plates.insert(inherited.plate);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(plates)
+    }
+}
+
+/// Frees the meshes that only their variants stand for.
+fn drop_unplaced_meshes(model: &mut Model) {
+    let mut is_placed = vec![false; model.meshes.len()];
+    model.instances.iter().for_each(|instance| is_placed[instance.mesh] = true);
+    let mut numbers = Vec::new();
+    for (mesh, is_placed) in std::mem::take(&mut model.meshes).into_iter().zip(is_placed) {
+        numbers.push(model.meshes.len());
+        model.meshes.extend(is_placed.then_some(mesh));
+    }
+    model.instances.iter_mut().for_each(|instance| instance.mesh = numbers[instance.mesh]);
 }

@@ -1,10 +1,16 @@
 //! The 3D Manufacturing Format: XML parts in a zip archive. Coordinates come out in millimetres.
 
 mod assemble;
+mod bake;
+mod heights;
+mod hierarchy;
+mod layers;
+mod materials;
 mod package;
 mod paint;
 mod part;
 mod properties;
+mod recolor;
 mod slicer;
 mod xml;
 
@@ -14,11 +20,11 @@ use package::Package;
 use part::ModelPart;
 use rayon::prelude::*;
 
-use crate::Model;
 use crate::context::Context;
 use crate::error::Result;
 use crate::input::ByteSource;
 use crate::parallel::CollectVec;
+use crate::{Error, ErrorKind, Model};
 
 pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     let bytes = source.whole(context)?;
@@ -40,6 +46,11 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
             .flat_map(|(_, part)| part.objects.iter().flat_map(|o| &o.components).chain(&part.items));
         wanted =
             references.filter_map(|reference| reference.part.clone()).filter(|key| known.insert(key.clone())).collect();
+    }
+    let is_empty = parts.iter().flat_map(|(_, part)| &part.objects).all(|object| object.positions.len() == 0);
+    if is_empty && let Some(gcode) = package.first_with_ending(&[".gcode", ".bgcode"]) {
+        let cause = format_args!("it is a sliced file, with G-code ({gcode}) and no model; open the slicer's project");
+        return Err(Error::new(ErrorKind::Unsupported, cause));
     }
     assemble::model(parts, &package, context)
 }

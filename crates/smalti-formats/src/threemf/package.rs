@@ -40,6 +40,11 @@ impl<'a> Package<'a> {
         self.entries.contains_key(key)
     }
 
+    /// The first key, in their order, that has one of these endings.
+    pub fn first_with_ending(&self, endings: &[&str]) -> Option<&String> {
+        self.entries.keys().filter(|key| endings.iter().any(|ending| key.ends_with(ending))).min()
+    }
+
     pub fn read(&self, key: &str) -> Result<Vec<u8>> {
         let missing = || Error::new(ErrorKind::NotFound, "the archive has no such part");
         unpack_entry(&mut self.archive.clone(), *self.entries.get(key).ok_or_else(missing)?, |stated| {
@@ -69,12 +74,10 @@ impl<'a> Package<'a> {
                 Ok(())
             });
         }
-        let with_ending =
-            |endings: &[&str]| self.entries.keys().filter(|key| endings.iter().any(|e| key.ends_with(e))).min();
         let mut candidates =
-            named.into_iter().chain(["3d/3dmodel.model".into()]).chain(with_ending(&[".model"]).cloned());
+            named.into_iter().chain(["3d/3dmodel.model".into()]).chain(self.first_with_ending(&[".model"]).cloned());
         candidates.find(|key| self.has(key)).ok_or_else(|| {
-            let inside = with_ending(&[".stl", ".obj", ".ply", ".off", ".gltf", ".glb", ".3mf"]);
+            let inside = self.first_with_ending(&[".stl", ".obj", ".ply", ".off", ".gltf", ".glb", ".3mf"]);
             let advice = inside.map(|name| format!("; unpack it and open {name}")).unwrap_or_default();
             Error::new(ErrorKind::Unsupported, format_args!("it is a zip archive without a 3MF model{advice}"))
         })

@@ -1,262 +1,153 @@
-//! Gives an object's triangles their materials, colours and texture coordinates.
+//! A slicer's paint, which subdivides triangles and gives each piece a filament.
 //!
-//! A triangle's colour comes from the first of these that it has: a slicer's paint; a property group, its own or the
-//! object's; the filament of its volume; and the filament of the component or build item that places the object.
+//! The subdivision is a tree, stored depth first and last child first, in hexadecimal digits that are read from the
+//! end. Each node is one digit, of the bits `ffss`:
+//!
+//! | `ss` | `ff` | Node |
+//! |---|---|---|
+//! | 1 to 3 | a corner | That many sides are halved, so `ss + 1` children follow. |
+//! | 0 | 0 to 2 | A leaf of filament `ff`, where 0 is unpainted. |
+//! | 0 | 3 | A leaf of filament 3 plus the next digit; a digit of 15 adds the one after it too. |
+//!
+//! With the corners named from `ff` on, the children are numbered like this:
+//!
+//! ```text
+//!       a             a             a
+//!      /|\           /0\           /0\
+//!     / | \         +---+         +---+
+//!    /0 | 1\       /1 ,'2\       /1\3/2\
+//!   b---+---c     b-'-----c     b---+---c
+//! ```
 
-use std::collections::HashMap;
+use glam::Vec3;
 
-use super::package::Package;
-use super::part::{Object, TriangleProperties};
-use super::properties::{PropertyGroup, PropertyGroups};
-use super::slicer::{SlicerProject, SlicerSettings};
 use crate::context::Context;
-use crate::error::{Result, ensure};
-use crate::geometry::{Color, Corner, MeshKey, PolygonSoup};
-use crate::pictures::{PictureLoader, warn_and_skip};
-use crate::{AlphaMode, Image, Material, Model, Sampler, Texture, Topology};
+use crate::error::Result;
+use crate::limits;
 
-/// The material of triangles without properties. The component or build item that places the object replaces it, by its
-/// filament.
-pub const INHERITED: usize = 0;
-/// The translucent grey of volumes that are not printed.
-const MODIFIER_COLOR: Color = Color(u32::from_le_bytes([200, 200, 200, 80]));
-/// How many copies of pictures are made to lay them over different colours.
-const MAX_BACKDROPS: usize = 16;
-const MAX_LAYERS: usize = 8;
+/// What a piece costs until it is in a mesh: its corners, its fill, and its share of the midpoints.
+const PIECE_BYTES: u64 = 48;
 
-/// What tells one material from another. Triangles with equal keys share a material.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum MaterialKey {
-    Plain(Color),
-    VertexColors,
-    /// A picture, and the colour that shows where it is transparent.
-    Picture(usize, Sampler, Color),
+enum PaintNode {
+    Split { sides: usize, corner: usize },
+    Leaf { filament: u32 },
 }
 
-/// Turns the properties of triangles into materials, and collects those and their pictures for the whole model.
-pub struct MaterialResolver<'a> {
-    package: &'a Package<'a>,
-    project: &'a SlicerProject,
-    context: &'a Context<'a>,
-    keys: Vec<MaterialKey>,
-    materials: foldhash::HashMap<MaterialKey, usize>,
-    pictures: PictureLoader<'a>,
-    picture_numbers: HashMap<String, Option<usize>>,
+fn nodes(digits: &str) -> impl Iterator<Item = PaintNode> {
+    let mut digits = digits.chars().rev().map_while(|digit| digit.to_digit(16));
+    std::iter::from_fn(move || {
+        let digit = digits.next()?;
+        if digit & 3 != 0 {
+            return Some(PaintNode::Split { sides: digit as usize & 3, corner: (digit as usize >> 2) % 3 });
+        }
+        let mut filament = digit >> 2;
+        let mut continues = filament == 3;
+        while continues && let Some(more) = digits.next() {
+            filament = filament.saturating_add(more);
+            continues = more == 15;
+        }
+        Some(PaintNode::Leaf { filament })
+    })
 }
 
-impl<'a> MaterialResolver<'a> {
-    pub fn new(package: &'a Package, project: &'a SlicerProject, context: &'a Context) -> Self {
-        let mut materials = foldhash::HashMap::default();
-        let inherited_key = MaterialKey::Plain(Color::NONE);
-        materials.insert(inherited_key, INHERITED);
-        Self {
-            package,
-            project,
-            context,
-            keys: vec![inherited_key],
-            materials,
-            pictures: PictureLoader::default(),
-            picture_numbers: HashMap::new(),
+/// Whether the paint subdivides its triangle.
+pub fn is_split(digits: &str) -> bool {
+    matches!(nodes(digits).next(), Some(PaintNode::Split { .. }))
+}
+
+/// The filament that covers most of a painted triangle, which decides the mesh that its pieces go into. The children of
+/// a node count as equal in area, which is only roughly so for three.
+pub fn main_filament(digits: &str) -> u32 {
+    // The areas of the nodes that are still to be read, as shares of the triangle.
+    let mut pending = vec![1.0f64];
+    let mut areas = [0.0; 64];
+    for node in nodes(digits) {
+        let Some(area) = pending.pop() else { break };
+        match node {
+            PaintNode::Split { sides, .. } => pending.extend((0..=sides).map(|_| area / (sides + 1) as f64)),
+            PaintNode::Leaf { filament } => areas[filament.min(63) as usize] += area,
         }
     }
+    // The last maximum wins, so a tie goes to the lowest filament.
+    (0..64).rev().max_by(|&a, &b| areas[a].total_cmp(&areas[b])).unwrap_or(0) as u32
+}
 
-    fn material(&mut self, material_key: MaterialKey) -> usize {
-        *self.materials.entry(material_key).or_insert_with(|| {
-            self.keys.push(material_key);
-            self.keys.len() - 1
-        })
-    }
+/// A triangle, or a part of one, and the filament that it is painted with; 0 for none.
+pub type Piece = ([u32; 3], u32);
 
-    /// The material that a slicer's settings give.
-    pub fn filament(&mut self, filament: u32, is_modifier: bool) -> usize {
-        self.material(MaterialKey::Plain(if is_modifier { MODIFIER_COLOR } else { self.project.color(filament) }))
-    }
+/// The midpoints that paint has added to one object's edges.
+#[derive(Default)]
+pub struct Subdivision {
+    midpoints: foldhash::HashMap<[u32; 2], u32>,
+}
 
-    /// The object's triangles and beams, with their materials. `volumes` are the slicer's, each with its first
-    /// triangle.
-    pub fn soup(
+impl Subdivision {
+    /// The leaves of a triangle's paint. Their new corners are added to `positions`.
+    pub fn split(
         &mut self,
-        object: Object,
-        groups: &PropertyGroups,
-        volumes: &[(u32, SlicerSettings)],
-    ) -> Result<PolygonSoup> {
-        let Object { positions, triangles, beams, properties: default, .. } = object;
-        let highest = triangles.corners.iter().chain(&beams).max();
-        let count = positions.len();
-        ensure!(
-            highest.is_none_or(|&index| (index as usize) < count),
-            "vertex index {} is out of range; there are {count} vertices",
-            highest.unwrap_or(&0)
-        );
-        let mut soup = PolygonSoup { positions, ..PolygonSoup::default() };
-        if triangles.triangle_properties.is_empty() && default.group.is_none() && volumes.is_empty() {
-            soup.faces.positions = triangles.corners;
-        } else {
-            let mut volumes = volumes.iter().peekable();
-            let mut inherited = INHERITED;
-            for (number, positions) in triangles.corners.as_chunks::<3>().0.iter().enumerate() {
-                while let Some((_, volume)) = volumes.next_if(|volume| volume.0 as usize <= number) {
-                    inherited = if volume.filament > 0 || volume.is_modifier {
-                        self.filament(volume.filament, volume.is_modifier)
+        corners: [u32; 3],
+        digits: &str,
+        positions: &mut Vec<[f32; 3]>,
+        context: &Context,
+    ) -> Result<Vec<Piece>> {
+        context.reserve_geometry(PIECE_BYTES * digits.len() as u64)?;
+        limits::check((positions.len() + 3 * digits.len()) as u64, limits::VERTICES, "vertices")?;
+        let mut midpoint = |from: u32, to: u32| {
+            *self.midpoints.entry(edge(from, to)).or_insert_with(|| {
+                positions.push(Vec3::from(positions[from as usize]).midpoint(positions[to as usize].into()).into());
+                positions.len() as u32 - 1
+            })
+        };
+        let mut pieces = Vec::new();
+        let mut pending = vec![corners];
+        for node in nodes(digits) {
+            let Some(mut corners) = pending.pop() else { break };
+            match node {
+                PaintNode::Leaf { filament } => pieces.push((corners, filament)),
+                PaintNode::Split { sides, corner } => {
+                    corners.rotate_left(corner);
+                    let [a, b, c] = corners;
+                    if sides == 1 {
+                        let bc = midpoint(b, c);
+                        pending.extend([[a, b, bc], [bc, c, a]]);
+                        continue;
+                    }
+                    let ab = midpoint(a, b);
+                    let ca = midpoint(c, a);
+                    if sides == 2 {
+                        pending.extend([[a, ab, ca], [ab, b, ca], [b, c, ca]]);
                     } else {
-                        INHERITED
-                    };
-                }
-                // A triangle may name a group, entries or both; the object supplies what it leaves out.
-                let own = triangles.triangle_properties.get(number).copied().unwrap_or_default();
-                let properties = if own.entries[0].is_some() {
-                    TriangleProperties { group: own.group.or(default.group), ..own }
-                } else {
-                    TriangleProperties { group: own.group.or(default.group), ..default }
-                };
-                let mut corners = positions.map(Corner::at);
-                let material = match properties.group {
-                    _ if own.filament > 0 => self.filament(own.filament, false),
-                    Some(group) => self.apply(group, properties, groups, &mut corners, &mut soup.uvs)?,
-                    None => inherited,
-                };
-                if soup.mesh_keys.last().is_none_or(|last| last.1.material != material) {
-                    soup.mesh_keys.push((soup.faces.len(), MeshKey { material, ..MeshKey::default() }));
-                }
-                soup.faces.push_face(&corners);
-            }
-            self.context.reserve(soup.faces.bytes() + 8 * soup.uvs.len() as u64)?;
-        }
-        soup.mesh_keys.push((soup.faces.len(), MeshKey { topology: Topology::Lines, ..MeshKey::default() }));
-        soup.faces.positions.extend(beams);
-        Ok(soup)
-    }
-
-    /// Writes a triangle's properties into its corners, and returns its material.
-    fn apply(
-        &mut self,
-        id: u32,
-        properties: TriangleProperties,
-        groups: &PropertyGroups,
-        corners: &mut [Corner; 3],
-        uvs: &mut Vec<[f32; 2]>,
-    ) -> Result<usize> {
-        // A corner without an entry takes the first corner's.
-        let entries = properties.entries.map(|entry| entry.or(properties.entries[0]).unwrap_or(0) as usize);
-
-        // List the layers, bottom first: a group, each corner's entry in it, and whether it multiplies. Any group but a
-        // multi-property is a single layer.
-        let mut layers = [None; MAX_LAYERS];
-        match groups.by_id.get(&id) {
-            Some(PropertyGroup::Layers { groups: ids, multiply, entries: table }) => {
-                for (layer, (slot, &id)) in layers.iter_mut().zip(ids).enumerate() {
-                    let entry = |entry: usize| {
-                        table.get(entry).and_then(|row| row.get(layer)).map_or(0, |&entry| entry as usize)
-                    };
-                    *slot = Some((id, entries.map(entry), layer > 0 && multiply.get(layer - 1) == Some(&true)));
-                }
-            }
-            _ => layers[0] = Some((id, entries, false)),
-        }
-
-        // Composite the colour layers at each corner, and keep the top texture. Base materials colour a whole triangle,
-        // so with those alone the colour can go into the material.
-        let mut colors = [Color::NONE; 3];
-        let mut picture = None;
-        let mut is_uniform = true;
-        for (id, entries, multiply) in layers.into_iter().flatten() {
-            match groups.by_id.get(&id) {
-                Some(group @ (PropertyGroup::Materials(list) | PropertyGroup::Colors(list)))
-                    if entries.iter().all(|&entry| entry < list.len()) =>
-                {
-                    is_uniform &= matches!(group, PropertyGroup::Materials(_));
-                    colors = [0, 1, 2].map(|corner| composite(colors[corner], list[entries[corner]], multiply));
-                }
-                Some(PropertyGroup::Coordinates { picture: id, uvs: list })
-                    if entries.iter().all(|&entry| entry < list.len()) =>
-                {
-                    if picture.replace((*id, entries.map(|entry| list[entry]), multiply)).is_some() {
-                        self.context.warn("of several layers of textures, only the top one is drawn");
+                        let bc = midpoint(b, c);
+                        pending.extend([[a, ab, ca], [ab, b, bc], [bc, c, ca], [ab, bc, ca]]);
                     }
                 }
-                _ => self
-                    .context
-                    .warn("triangles refer to properties that the file does not have; drawing without those"),
             }
         }
-
-        // A texture that multiplies takes the colours as vertex colours. One that is laid over them needs a backdrop.
-        let mut material_key = if is_uniform { MaterialKey::Plain(colors[0]) } else { MaterialKey::VertexColors };
-        if let Some((id, coordinates, multiply)) = picture
-            && let Some((image, sampler)) = self.picture(id, groups)?
-        {
-            for (corner, uv) in corners.iter_mut().zip(coordinates) {
-                uvs.push(uv);
-                corner.uv = uvs.len() as u32;
-            }
-            material_key = MaterialKey::Picture(image, sampler, if multiply { Color::NONE } else { colors[0] });
-            is_uniform = !multiply;
-        }
-        corners.iter_mut().zip(colors).filter(|_| !is_uniform).for_each(|(corner, color)| corner.color = color);
-        Ok(self.material(material_key))
+        // A tree that ends early must leave no hole.
+        pieces.extend(pending.into_iter().map(|corners| (corners, 0)));
+        Ok(pieces)
     }
 
-    fn picture(&mut self, id: u32, groups: &PropertyGroups) -> Result<Option<(usize, Sampler)>> {
-        let Some(PropertyGroup::Picture { part, sampler }) = groups.by_id.get(&id) else {
-            self.context.warn(format_args!("texture {id} is not defined; drawing without it"));
-            return Ok(None);
-        };
-        if !self.picture_numbers.contains_key(part) {
-            let bytes = warn_and_skip(self.package.read(part), part, self.context)?;
-            self.picture_numbers.insert(part.clone(), bytes.map(|bytes| self.pictures.add(part, bytes.into())));
-        }
-        Ok(self.picture_numbers[part].map(|number| (number, *sampler)))
-    }
-
-    /// Gives `model` the materials and pictures.
-    pub fn finish(self, model: &mut Model) -> Result<()> {
-        self.context.reserve_geometry((self.keys.len() * size_of::<Material>()) as u64)?;
-        model.materials.extend(self.keys.iter().map(|&material_key| match material_key {
-            MaterialKey::Plain(Color::NONE) => Material::default(),
-            MaterialKey::Plain(color) => {
-                let base_color = color.linear().map(|channel| f32::from(channel) / 65535.0);
-                let alpha_mode = if base_color[3] < 1.0 { AlphaMode::Blend } else { AlphaMode::Opaque };
-                Material { colored: true, base_color, alpha_mode, ..Material::default() }
-            }
-            MaterialKey::VertexColors => Material { colored: true, ..Material::default() },
-            MaterialKey::Picture(image, sampler, _) => Material {
-                colored: true,
-                base_color_texture: Some(Texture { sampler, ..Texture::new(image) }),
-                ..Material::default()
-            },
-        }));
-        self.pictures.decode_into(model, self.context)?;
-
-        // A material has one colour texture, so a picture that lies over a colour is composited into a copy of itself.
-        let backed =
-            model.materials.iter_mut().zip(self.keys).filter_map(|(material, material_key)| match material_key {
-                MaterialKey::Picture(_, _, backdrop) if backdrop != Color::NONE => {
-                    Some((material.base_color_texture.as_mut()?, backdrop))
-                }
-                _ => None,
+    /// Halves pieces further wherever a neighbour has halved a shared edge, for a T-junction would leave a crack.
+    pub fn stitch(&self, pieces: &mut Vec<Piece>, context: &Context) -> Result<()> {
+        let mut next = 0;
+        while let Some(&(corners, filament)) = pieces.get(next) {
+            let halves = (0..3).find_map(|side| {
+                let [a, b, c] = [0, 1, 2].map(|step| corners[(side + step) % 3]);
+                self.midpoints.get(&edge(a, b)).map(|&ab| ([a, ab, c], [ab, b, c]))
             });
-        for (texture, backdrop) in backed.take(MAX_BACKDROPS) {
-            let image = &model.images[texture.image];
-            self.context.reserve_geometry(image.rgba.len() as u64)?;
-            let over = |&texel: &[u8; 4]| composite(backdrop, Color::new(texel), false).0.to_le_bytes();
-            let rgba = image.rgba.as_chunks().0.iter().flat_map(over).collect();
-            texture.image = model.images.len();
-            model.images.push(Image { name: image.name.clone(), rgba, ..*image });
+            if let Some((first, second)) = halves {
+                context.reserve_geometry(PIECE_BYTES)?;
+                pieces[next].0 = first;
+                pieces.push((second, filament));
+            } else {
+                next += 1;
+            }
         }
         Ok(())
     }
 }
 
-/// Lays one colour over another, by its alpha or by multiplying.
-fn composite(below: Color, above: Color, multiply: bool) -> Color {
-    if below == Color::NONE || above == Color::NONE {
-        return Color(below.0 | above.0);
-    }
-    let [below, above] = [below, above].map(|color| color.0.to_le_bytes().map(u32::from));
-    let channel = |i: usize| match i {
-        _ if multiply => below[i] * above[i],
-        3 => below[3] * (255 - above[3]) + 255 * above[3],
-        _ => below[i] * (255 - above[3]) + above[i] * above[3],
-    };
-    Color::new(std::array::from_fn(|i| ((channel(i) + 127) / 255) as u8))
+fn edge(from: u32, to: u32) -> [u32; 2] {
+    [from.min(to), from.max(to)]
 }

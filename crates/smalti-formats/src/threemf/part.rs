@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use glam::DAffine3;
 
 use super::package::key;
+use super::paint;
 use super::properties::PropertyGroups;
-use super::slicer::painted_filament;
 use super::xml::{self, Tag};
 use crate::context::Context;
 use crate::error::{Result, ensure, invalid};
@@ -16,13 +16,15 @@ use crate::{Error, ErrorKind, limits};
 
 /// Extensions that are read, or that leave the meshes as they are.
 const EXTENSIONS: [&str; 5] = ["/production", "/material", "/slice", "/beamlattice", "/trianglesets"];
+/// The settings with which Cura makes an object a helper: a support blocker, a support or a modifier.
+const CURA_HELPERS: [&str; 4] = ["anti_overhang_mesh", "support_mesh", "infill_mesh", "cutting_mesh"];
 
 /// A triangle's references to properties: a group, and an entry of it for each corner.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct TriangleProperties {
     pub group: Option<u32>,
     pub entries: [Option<u32>; 3],
-    /// The filament that it was painted with in a slicer, from 1.
+    /// The filament that most of it was painted with in a slicer, from 1.
     pub filament: u32,
 }
 
@@ -31,6 +33,8 @@ pub struct TriangleList {
     pub corners: Vec<u32>,
     /// The properties of each triangle; the list may stop early.
     pub triangle_properties: Vec<TriangleProperties>,
+    /// The paint that subdivides triangles, each with its triangle's number.
+    pub split_paint: Vec<(usize, Box<str>)>,
 }
 
 /// A component or a build item.
@@ -50,6 +54,8 @@ pub struct Object {
     pub triangles: TriangleList,
     pub beams: Vec<u32>,
     pub components: Vec<Reference>,
+    /// Whether Cura's settings say that it is no printed part.
+    pub is_helper: bool,
 }
 
 /// One XML part of the archive that holds a model.
@@ -61,6 +67,7 @@ pub struct ModelPart {
     pub groups: PropertyGroups,
     /// Whether a `<mesh>` is open. In a slice, or in another extension's list, a `vertex` is none of the mesh's.
     in_mesh: bool,
+    in_object: bool,
     closed: bool,
 }
 
@@ -112,7 +119,10 @@ impl TriangleList {
                 }
                 [b'p', b'i', b'd'] => properties.group = xml::index(&value).ok(),
                 _ if name == "paint_color" || name.ends_with("mmu_segmentation") => {
-                    properties.filament = painted_filament(&value)
+                    properties.filament = paint::main_filament(&value);
+                    if paint::is_split(&value) {
+                        self.split_paint.push((self.corners.len() / 3, value.into()));
+                    }
                 }
                 _ => {}
             }
@@ -165,6 +175,9 @@ impl ModelPart {
                     triangles.triangle_properties.resize(triangles.corners.len() / 3, TriangleProperties::default());
                     triangles.triangle_properties.extend(more.triangle_properties);
                 }
+                context.reserve(more.split_paint.iter().map(|(_, digits)| 24 + digits.len() as u64).sum())?;
+                let first = triangles.corners.len() / 3;
+                triangles.split_paint.extend(more.split_paint.into_iter().map(|(at, digits)| (first + at, digits)));
                 triangles.corners.extend(more.corners);
                 limits::check(triangles.corners.len() as u64, limits::INDICES, "indices")
             }
@@ -177,10 +190,12 @@ impl ModelPart {
         match (tag.name(), self.objects.last_mut()) {
             ("model", _) if tag.closes => self.closed = true,
             ("mesh", _) => self.in_mesh = !tag.closes,
+            ("object", _) if tag.closes => self.in_object = false,
             _ if tag.closes => {}
             ("model", _) => self.millimetres = model(tag)?,
             ("object", _) => {
                 context.reserve_geometry(1024)?;
+                self.in_object = true;
                 let properties =
                     TriangleProperties { group: tag.index("pid")?, entries: [tag.index("pindex")?; 3], filament: 0 };
                 let name = tag.get("name").unwrap_or_default();
@@ -190,6 +205,11 @@ impl ModelPart {
                 object.components.push(context.reserve_geometry(384).and(Reference::new(tag))?)
             }
             ("item", _) => self.items.push(context.reserve_geometry(384).and(Reference::new(tag))?),
+            ("metadata" | "setting", Some(object)) if self.in_object => {
+                let name = tag.get("name").or(tag.get("key")).unwrap_or_default();
+                let is_on = tag.word().eq_ignore_ascii_case("true") || tag.word() == "1";
+                object.is_helper |= is_on && name.rsplit(':').next().is_some_and(|name| CURA_HELPERS.contains(&name));
+            }
             ("beam", Some(object)) => {
                 object.beams.extend([tag.required_index("v1")?, tag.required_index("v2")?]);
                 context.warn("the beams of a lattice are drawn as lines");

@@ -16,6 +16,8 @@ pub enum PropertyGroup {
     Picture {
         part: String,
         sampler: Sampler,
+        /// Along u and v, whether the tile style is `none`.
+        is_decal: [bool; 2],
     },
     Coordinates {
         picture: u32,
@@ -37,12 +39,24 @@ pub struct PropertyGroups {
     constituents: Vec<Color>,
 }
 
-/// `#rrggbb` or `#rrggbbaa`. An alpha of zero is a writer's slip: nobody prints what cannot be seen.
+/// `#rrggbb` or `#rrggbbaa`, as a colour that stands alone.
 pub fn color(text: &str) -> Color {
+    visible(layer_color(text))
+}
+
+/// Without a layer under it, an alpha of zero is a writer's slip: nobody prints what cannot be seen.
+pub fn visible(color: Color) -> Color {
+    let [red, green, blue, alpha] = color.0.to_le_bytes();
+    // A `Color` keeps an alpha of zero as 1.
+    if alpha == 1 { Color::new([red, green, blue, u8::MAX]) } else { color }
+}
+
+/// `#rrggbb` or `#rrggbbaa`, which may be clear.
+fn layer_color(text: &str) -> Color {
     let digits = text.trim().trim_start_matches('#');
     match (digits.len(), u32::from_str_radix(digits, 16)) {
         (6, Ok(value)) => Color::new((value << 8 | 255).to_be_bytes()),
-        (8, Ok(value)) => Color::new((if value & 255 == 0 { value | 255 } else { value }).to_be_bytes()),
+        (8, Ok(value)) => Color::new(value.to_be_bytes()),
         _ => Color::NONE,
     }
 }
@@ -74,7 +88,8 @@ impl PropertyGroups {
                 let mag_filter = if text("filter") == "nearest" { Filter::Nearest } else { Filter::Linear };
                 let sampler =
                     Sampler { wrap: [wrap("tilestyleu"), wrap("tilestylev")], mag_filter, ..Sampler::default() };
-                PropertyGroup::Picture { part: key(&text("path")), sampler }
+                let is_decal = ["tilestyleu", "tilestylev"].map(|name| text(name) == "none");
+                PropertyGroup::Picture { part: key(&text("path")), sampler, is_decal }
             }
             "texture2dgroup" => PropertyGroup::Coordinates { picture: tag.required_index("texid")?, uvs: Vec::new() },
             "multiproperties" => {
@@ -87,7 +102,7 @@ impl PropertyGroups {
                     ("composite", Some(PropertyGroup::Materials(colors))) => {
                         colors.push(mixture(&self.constituents, &text("values")))
                     }
-                    ("color", Some(PropertyGroup::Colors(colors))) => colors.push(color(&text("color"))),
+                    ("color", Some(PropertyGroup::Colors(colors))) => colors.push(layer_color(&text("color"))),
                     ("tex2coord", Some(PropertyGroup::Coordinates { uvs, .. })) => {
                         uvs.push([xml::number(&text("u"))? as f32, 1.0 - xml::number(&text("v"))? as f32]);
                     }

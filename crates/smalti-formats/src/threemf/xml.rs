@@ -13,6 +13,8 @@ use crate::input::{BLOCK_BYTES, parse_number, quote};
 #[derive(Clone)]
 pub struct Tag<'a> {
     start: BytesStart<'a>,
+    /// The text that follows it, to the end of the block; in an owned tag, only its [`word`](Self::word).
+    rest: Cow<'a, str>,
     pub closes: bool,
     pub offset: u64,
 }
@@ -27,7 +29,14 @@ impl Tag<'_> {
     }
 
     pub fn into_owned(self) -> Tag<'static> {
-        Tag { start: self.start.into_owned(), closes: self.closes, offset: self.offset }
+        let rest = self.word().to_owned().into();
+        Tag { start: self.start.into_owned(), rest, closes: self.closes, offset: self.offset }
+    }
+
+    /// The letters and digits that the element's content starts with, such as a switch or an index.
+    pub fn word(&self) -> &str {
+        let content = self.rest.trim_ascii_start();
+        &content[..content.bytes().take_while(u8::is_ascii_alphanumeric).count()]
     }
 
     /// Names, with their prefixes, and values as written.
@@ -73,9 +82,11 @@ pub fn tags(text: &str, offset: u64, mut visit: impl FnMut(Tag) -> Result<()>) -
     config.allow_dangling_amp = true;
     loop {
         let offset = offset + reader.buffer_position();
-        let visited = match reader.read_event() {
-            Ok(Event::Start(start) | Event::Empty(start)) => visit(Tag { start, closes: false, offset }),
-            Ok(Event::End(end)) => visit(Tag { start: BytesStart::new(end.name().0), closes: true, offset }),
+        let event = reader.read_event();
+        let rest = Cow::Borrowed(text.get(reader.buffer_position() as usize..).unwrap_or_default());
+        let visited = match event {
+            Ok(Event::Start(start) | Event::Empty(start)) => visit(Tag { start, rest, closes: false, offset }),
+            Ok(Event::End(end)) => visit(Tag { start: BytesStart::new(end.name().0), rest, closes: true, offset }),
             Ok(Event::Eof) => return Ok(()),
             Ok(_) => Ok(()),
             Err(error) => Err(invalid!("the XML is truncated or broken ({error})")),

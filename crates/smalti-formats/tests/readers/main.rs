@@ -21,6 +21,8 @@ mod strangers;
 mod support;
 mod textures;
 mod threemf;
+mod threemf_layers;
+mod threemf_slicers;
 mod torture;
 mod writers;
 

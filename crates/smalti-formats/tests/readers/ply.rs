@@ -173,3 +173,12 @@ fn a_scan_is_read_or_refused_alike_in_both_byte_orders() {
     }
     assert!((100..450).contains(&models), "{models}");
 }
+
+#[test]
+fn faint_splats_are_counted_but_masked_out() {
+    let properties = ["f_dc_0", "f_dc_1", "f_dc_2", "opacity"].map(|name| format!("property float {name}\n")).concat();
+    let model = read(text(&properties, "0 0 0 -1", "").replacen("-1", "-6", 1));
+    let alphas = Vec::from_iter(model.meshes[0].colors.iter().flatten().map(|color| color[3]));
+    assert_eq!((alphas, model.counts().points), (vec![0, u16::MAX, u16::MAX, u16::MAX], 4));
+    assert_eq!(model.materials[model.meshes[0].material].alpha_mode, AlphaMode::Mask { cutoff: 0.5 });
+}

@@ -4,7 +4,7 @@ use crate::samples::MESH_3MF;
 use crate::support::*;
 use crate::writers::zip;
 
-const ROOT: &str = "3D/3dmodel.model";
+pub const ROOT: &str = "3D/3dmodel.model";
 
 fn part(attributes: &str, resources: &str) -> String {
     format!(
@@ -12,11 +12,11 @@ fn part(attributes: &str, resources: &str) -> String {
     )
 }
 
-fn square(attributes: &str, first: &str, second: &str) -> String {
+pub fn square(attributes: &str, first: &str, second: &str) -> String {
     format!(r#"<object id="1" {attributes}>{}</object>"#, MESH_3MF.replace("FIRST", first).replace("SECOND", second))
 }
 
-fn package(attributes: &str, resources: &str, more: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn package(attributes: &str, resources: &str, more: &[(&str, &[u8])]) -> Vec<u8> {
     zip(&[&[(ROOT, part(attributes, resources).as_bytes())], more].concat(), true)
 }
 
@@ -73,7 +73,7 @@ fn a_slicer_project_shows_its_filaments_paint_and_helpers() {
     let settings = br#"<config><object id="1"><metadata key="extruder" value="4"/></object></config>"#;
     let colors = br##"{"filament_colour": ["#FFFFFF", "#FF0000", "#FFFFFF", "#0000FF"]}"##;
     let bambu = [("Metadata/model_settings.config", &settings[..]), ("Metadata/project_settings.config", colors)];
-    for (paint, expected) in [("8", RED), ("1C", BLUE), ("84443", WHITE), ("88803", RED)] {
+    for (paint, expected) in [("8", RED), ("1C", BLUE), ("44443", WHITE), ("88883", RED)] {
         let model = read(package("", &square("", &format!("paint_color='{paint}'"), ""), &bambu));
         assert_eq!(halves(&model), [expected, BLUE], "{paint}");
     }

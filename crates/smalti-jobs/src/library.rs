@@ -68,7 +68,10 @@ pub fn draw(model: impl AsRef<Path>, options: &Options, outputs: Outputs) -> Res
         let mut setup = Setup::new(context, options, CameraInputs::default())?;
         setup.settings.outputs = outputs;
         let model = OpenModel::open(context, &setup.device, origin, options, Reuse::Once)?;
-        let frames = model.prepare(&setup).and_then(|prepared| prepared.draw_all(|_, frame| Ok(frame), &|| Ok(())));
+        let frames = model.prepare(&setup).and_then(|prepared| {
+            prepared.warn_of_omissions(context);
+            prepared.draw_all(|_, frame| Ok(frame), &|| Ok(()))
+        });
         frames.with_context(|| model.name.clone())
     })?;
     Ok(Drawn { frames, warnings })

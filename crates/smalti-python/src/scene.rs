@@ -89,7 +89,9 @@ impl Scene {
             let views = setup.views.count();
             ensure!(!only_one || views == 1, "render draws one view, not {views}; use render_views");
             let check_ctrl_c = || Ok(Python::attach(|py| py.check_signals())?);
-            self.model.prepare(&setup)?.draw_all(Pixels::new, &check_ctrl_c)
+            let prepared = self.model.prepare(&setup)?;
+            prepared.warn_of_omissions(context);
+            prepared.draw_all(Pixels::new, &check_ctrl_c)
         })?;
         Ok((frames.into_iter().map(|pixels| pixels.into_arrays(py)).collect::<PyResult<_>>()?, warnings))
     }

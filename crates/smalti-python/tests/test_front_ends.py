@@ -18,6 +18,7 @@ from support import GEARBOX, command, tetrahedron, translation
 
 OPTIONS = [
     {"size": "96x64"},
+    {"size": "48", "fit": "all", "margin": "0.2", "plate": "1"},
     {"size": "64", "samples": "8", "shading": "studio", "background": "#204060", "exposure": "-0.5", "up": "-x"},
     {"size": "80", "edges": True, "ambient_occlusion": True, "ground_shadow": True, "clip_x": "-0.6", "fov": "50"},
     {"size": "48", "super_resolution": "2", "orthographic": True, "color_meshlets": True, "no_reorder": True},

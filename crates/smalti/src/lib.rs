@@ -114,8 +114,9 @@ pub mod jobs {
     pub use smalti_jobs::library::{Drawn, Rendered, draw, render};
     #[doc(inline)]
     pub use smalti_jobs::options::{
-        BackendKind, BackendOptions, CameraOptions, CullingOptions, LensOptions, LoadingOptions, MarkerOptions,
-        Options, OutputOptions, PackingOptions, PartOptions, PartSelector, PictureOptions, ProcessorOptions, Simd,
+        BackendKind, BackendOptions, CameraOptions, CullingOptions, Fit, LensOptions, LoadingOptions, MarkerOptions,
+        Options, OutputOptions, PackingOptions, PartOptions, PartSelector, PictureOptions, Plate, ProcessorOptions,
+        Simd,
     };
 }
 

@@ -84,6 +84,7 @@ pub fn run(context: &Context, Arguments { model: path, options: Flags(typed) }: 
     job.plan.check_names(std::slice::from_ref(&path), &labels[last..=last], &job.option_files())?;
     let mut writer = Writer::new(&job, path, &model, last..last + 1);
     let prepared = model.prepare(&job.setup).with_context(|| model.name.clone())?;
+    prepared.warn_of_omissions(&job.context);
 
     let mut renderer = job.setup.renderer()?;
     let mut draw = |view| prepared.draw(&mut renderer, view).with_context(|| model.name.clone());

@@ -11,6 +11,7 @@ mod diff;
 mod files;
 mod folder;
 mod formats;
+mod framing;
 mod library;
 #[cfg(target_os = "linux")]
 mod memory;

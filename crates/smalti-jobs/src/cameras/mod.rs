@@ -14,7 +14,7 @@ pub(crate) use file::CamerasFile;
 
 use crate::Usage;
 use crate::input;
-use crate::options::{CameraOptions, LensOptions, Options};
+use crate::options::{CameraOptions, Fit, LensOptions, Options};
 
 /// The views of the orbit that `bench` falls back on.
 const ORBIT_VIEWS: u32 = 8;
@@ -68,6 +68,8 @@ pub struct Views {
     up: Option<Up>,
     fov: Option<f64>,
     orthographic: bool,
+    fit: Fit,
+    margin: f64,
     /// Whether `--size` was given, and so overrides the sizes of a cameras file.
     size_is_stated: bool,
 }
@@ -84,7 +86,7 @@ enum ViewKind {
 impl Views {
     pub(crate) fn new(options: &Options, inputs: CameraInputs) -> Result<Self> {
         let CameraOptions { view, turntable, camera, eye, target, cameras, viewpoint } = options.cameras.clone();
-        let LensOptions { mut up, fov, orthographic } = options.lens;
+        let LensOptions { mut up, fov, orthographic, .. } = options.lens;
         let CameraInputs { viewpoints, cameras: given_cameras, size_is_default } = inputs;
         let kind = if let Some(path) = cameras {
             let file = input::file::read(&path, &options.loading).and_then(|bytes| CamerasFile::parse(&bytes));
@@ -126,7 +128,9 @@ impl Views {
             ViewKind::Unstated
         };
         let size_is_stated = options.picture.size.is_some() && !size_is_default;
-        let mut views = Self { kind, up, fov, orthographic, size_is_stated };
+        let fit = options.lens.fit();
+        let margin = options.lens.margin();
+        let mut views = Self { kind, up, fov, orthographic, fit, margin, size_is_stated };
         given_cameras.map(|entries| views.take_cameras(entries)).transpose()?;
         Ok(views)
     }
@@ -188,6 +192,16 @@ impl Views {
         }
     }
 
+    /// Whether they are framed to fit the model. Otherwise their cameras are given.
+    pub fn are_framed(&self) -> bool {
+        !matches!(self.kind, ViewKind::Model(_) | ViewKind::Posed(_))
+    }
+
+    /// What they are framed on, if they are framed.
+    pub(crate) fn fit(&self) -> Option<Fit> {
+        self.are_framed().then_some(self.fit)
+    }
+
     /// Whether any view was asked for.
     pub fn are_stated(&self) -> bool {
         !matches!(self.kind, ViewKind::Unstated)
@@ -204,6 +218,7 @@ impl Views {
         framing.up = Some(self.up(model));
         framing.fov = self.fov.unwrap_or(framing.fov);
         framing.orthographic = self.orthographic;
+        framing.margin = self.margin;
         let cameras: Vec<Result<Camera>> = match &self.kind {
             ViewKind::Unstated => vec![Ok(framing.view(outline, View::ISO))],
             ViewKind::Framed(views) => views.iter().map(|&view| Ok(framing.view(outline, view))).collect(),

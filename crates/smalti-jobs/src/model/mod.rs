@@ -3,6 +3,7 @@
 mod account;
 mod load;
 mod prepared;
+mod selection;
 mod state;
 mod visibility;
 
@@ -22,13 +23,14 @@ pub(crate) use account::PeakWarning;
 pub use load::Origin;
 pub(crate) use load::{load, load_options};
 pub use prepared::Prepared;
+use selection::{Plates, Selection};
 use state::State;
 pub use visibility::{PartVisibility, part_count};
 
 use crate::Context;
 use crate::cameras::NamedCamera;
 use crate::draw::Setup;
-use crate::options::Options;
+use crate::options::{Fit, Options, Plate};
 
 /// How often a model will be prepared. That decides what is kept of it beside its scene, which may be gigabytes.
 #[derive(Clone)]
@@ -79,6 +81,7 @@ pub struct OpenModel {
     copies: u32,
     reuse: Reuse,
     shapes: Arc<Shapes>,
+    plates: Plates,
     /// How long it took to find the shapes and the first outline.
     framing_time: Duration,
     pub(crate) peak_warning: PeakWarning,
@@ -113,9 +116,10 @@ impl OpenModel {
         let load_time = start.elapsed();
         let counts = model.counts();
         let shapes = Arc::new(device.install(|| Shapes::new(&model))?);
+        let plates = Plates::new(&model.instances);
         let state = RwLock::new(State::new(device, Arc::new(model), &shapes, cost)?);
         let framing_time = start.elapsed() - load_time;
-        Ok(Self { name, counts, load_time, copies, reuse, shapes, framing_time, peak_warning, state })
+        Ok(Self { name, counts, load_time, copies, reuse, shapes, plates, framing_time, peak_warning, state })
     }
 
     /// How many copies it has.
@@ -144,6 +148,7 @@ impl OpenModel {
             name: self.name.clone(),
             reuse: Reuse::KeepArrays,
             shapes: self.shapes.clone(),
+            plates: self.plates.clone(),
             peak_warning,
             state,
             ..*self
@@ -177,17 +182,53 @@ impl OpenModel {
             .install(|| state.built.as_ref().map_or_else(|| state.model.bounds(), |built| built.scene.bounds()))?)
     }
 
-    /// The outline of these parts, on which cameras are framed.
-    pub fn outline(&self, device: &Device, visibility: &PartVisibility) -> Result<Arc<Outline>> {
+    /// The outline on which views of these parts are framed, with the options' fit and plate.
+    pub fn outline(&self, device: &Device, options: &Options, visibility: &PartVisibility) -> Result<Arc<Outline>> {
+        let plate = options.parts.plate.or(self.first_plate(visibility));
+        let selection = self.select(visibility, plate, Some(options.lens.fit()))?;
         let mut state = self.write();
-        state.show(device, &self.shapes, visibility)?;
+        state.show(device, &self.shapes, selection)?;
         Ok(state.outline.clone())
+    }
+
+    /// The first plate that has any of these parts, unless it has them all.
+    pub fn first_plate(&self, visibility: &PartVisibility) -> Option<Plate> {
+        self.plates.first(visibility).map(Plate::Number)
+    }
+
+    fn select(&self, visibility: &PartVisibility, plate: Option<Plate>, fit: Option<Fit>) -> Result<Selection> {
+        let plate = self.plates.parts(plate.unwrap_or(Plate::All), visibility)?;
+        Ok(Selection::new(visibility, plate, fit, &self.shapes))
+    }
+
+    /// What the setup's views draw and frame of these parts.
+    fn selection(&self, setup: &Setup, visibility: &PartVisibility) -> Result<Selection> {
+        let plate = setup.parts.plate.or(self.plates.by_default(setup, visibility).map(Plate::Number));
+        self.select(visibility, plate, setup.views.fit())
+    }
+
+    /// Warnings of what the setup's views leave out without having been told to. The state has their selection.
+    fn omissions(&self, setup: &Setup, visibility: &PartVisibility, state: &State) -> Vec<String> {
+        let plates = self.plates.by_default(setup, visibility).map(|shown| self.plates.warning(shown, visibility));
+        let strays = (state.strays > 0).then(|| {
+            let count = state.strays;
+            format!("strays far from the rest are left out of the framing ({count} of the primitives); --fit all frames them")
+        });
+        plates.into_iter().chain(strays).map(|omission| format!("{}: {omission}", self.name)).collect()
+    }
+
+    /// Warns of the plates and the strays that the setup's views would leave out, without the cost of a scene.
+    pub fn warn_of_omissions(&self, context: &Context, setup: &Setup, visibility: &PartVisibility) -> Result<()> {
+        let mut state = self.write();
+        state.show(&setup.device, &self.shapes, self.selection(setup, visibility)?)?;
+        self.omissions(setup, visibility, &state).iter().for_each(|omission| context.warn(omission));
+        Ok(())
     }
 
     /// The cameras that [`Self::prepare_parts`] would give, without the cost of a scene.
     pub fn cameras(&self, setup: &Setup, visibility: &PartVisibility) -> Result<Vec<NamedCamera>> {
         let mut state = self.write();
-        state.show(&setup.device, &self.shapes, visibility)?;
+        state.show(&setup.device, &self.shapes, self.selection(setup, visibility)?)?;
         state.cameras(setup)
     }
 
@@ -200,19 +241,20 @@ impl OpenModel {
     /// The same for parts that are chosen one by one.
     pub fn prepare_parts<'a>(&'a self, setup: &'a Setup, visibility: &PartVisibility) -> Result<Prepared<'a>> {
         setup.check_backend()?;
+        let selection = self.selection(setup, visibility)?;
         let state = self.read();
-        if state.is_ready(setup, &self.reuse, visibility) {
-            return Prepared::new(self, setup, state.cameras(setup)?, state);
+        if state.is_ready(setup, &self.reuse, &selection) {
+            return Prepared::new(self, setup, visibility, state.cameras(setup)?, state);
         }
         drop(state);
         let mut state = self.write();
-        state.show(&setup.device, &self.shapes, visibility)?;
+        state.show(&setup.device, &self.shapes, selection)?;
         // Wrong cameras are found before the time for a scene is spent.
         let cameras = state.cameras(setup)?;
         let building = state.cost.building_peak(&self.reuse.preparation(setup), setup.device.threads());
         self.peak_warning.check_estimate(&*setup.frontend, &self.name, building);
         state.build(setup, &self.reuse)?;
-        Prepared::new(self, setup, cameras, RwLockWriteGuard::downgrade(state))
+        Prepared::new(self, setup, visibility, cameras, RwLockWriteGuard::downgrade(state))
     }
 
     /// Builds the one scene of [`Reuse::AnySettings`] now, without waiting to hear how many views it is for.

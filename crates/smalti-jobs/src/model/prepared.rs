@@ -8,8 +8,9 @@ use smalti_formats::Model;
 use smalti_scene::export::FrameTextures;
 use smalti_scene::{Frame, Renderer, Scene, Settings, Up};
 
-use super::OpenModel;
 use super::state::{BuiltScene, State};
+use super::{OpenModel, PartVisibility};
+use crate::Context;
 use crate::cameras::NamedCamera;
 use crate::draw::{FrameBudget, FrameCost, Setup, draw_in_parallel};
 use crate::memory;
@@ -24,6 +25,8 @@ pub struct Prepared<'a> {
     pub settings: Settings,
     /// The axis that points up in the views.
     pub up: Up,
+    /// What the views leave out without having been told to.
+    omissions: Vec<String>,
     setup: &'a Setup,
     state: RwLockReadGuard<'a, State>,
     /// Of the dearest view.
@@ -34,6 +37,7 @@ impl<'a> Prepared<'a> {
     pub(super) fn new(
         model: &'a OpenModel,
         setup: &'a Setup,
+        visibility: &PartVisibility,
         cameras: Vec<NamedCamera>,
         state: RwLockReadGuard<'a, State>,
     ) -> Result<Self> {
@@ -49,9 +53,16 @@ impl<'a> Prepared<'a> {
         let frame_bytes = frame_cost.textures + frame_cost.arrays;
         memory::check_available(frame_bytes, "a frame")?;
         let up = setup.views.up(&state.model);
-        let prepared = Self { model, cameras, settings: setup.settings.clone(), up, setup, state, frame_cost };
+        let omissions = model.omissions(setup, visibility, &state);
+        let prepared =
+            Self { model, cameras, settings: setup.settings.clone(), up, omissions, setup, state, frame_cost };
         model.peak_warning.check_estimate(&*setup.frontend, &model.name, prepared.held_bytes() + frame_bytes);
         Ok(prepared)
+    }
+
+    /// Warns of the plates and the strays that the views leave out.
+    pub fn warn_of_omissions(&self, context: &Context) {
+        self.omissions.iter().for_each(|omission| context.warn(omission));
     }
 
     /// The scene that is drawn.

@@ -7,10 +7,11 @@ use anyhow::{Context, Result};
 use glam::DAffine3;
 use smalti_core::Device;
 use smalti_formats::Model;
-use smalti_scene::export::Shapes;
+use smalti_scene::export::{FramedOutline, Shapes};
 use smalti_scene::{Outline, Preparation, Scene};
 
 use super::account::ModelCost;
+use super::selection::Selection;
 use super::{PartVisibility, Reuse};
 use crate::cameras::NamedCamera;
 use crate::draw::{Setup, Upload};
@@ -18,9 +19,11 @@ use crate::draw::{Setup, Upload};
 pub(super) struct State {
     /// The whole model until a scene takes its arrays; then what [`Reuse`] keeps of it.
     pub model: Arc<Model>,
-    pub visibility: PartVisibility,
-    /// Of the visible parts.
+    selection: Selection,
+    /// Of what the selection frames.
     pub outline: Arc<Outline>,
+    /// The primitives that show, but are too far away to be framed.
+    pub strays: u64,
     pub built: Option<BuiltScene>,
     pub cost: ModelCost,
 }
@@ -47,17 +50,23 @@ impl State {
     /// With every part visible, and no scene.
     pub fn new(device: &Device, model: Arc<Model>, shapes: &Shapes, cost: ModelCost) -> Result<Self> {
         let visibility = PartVisibility::new(&Default::default(), &model.instances)?;
-        let outline = Arc::new(device.install(|| visibility.outline(&model.instances, shapes))??);
-        Ok(Self { model, visibility, outline, built: None, cost })
+        let selection = Selection::of_parts(visibility, shapes);
+        let FramedOutline { outline, strays } = device.install(|| selection.outline(&model.instances, shapes))??;
+        Ok(Self { model, selection, outline: Arc::new(outline), strays, built: None, cost })
     }
 
-    /// Makes these parts the visible ones. The scene follows in [`Self::build`].
-    pub fn show(&mut self, device: &Device, shapes: &Shapes, visibility: &PartVisibility) -> Result<()> {
-        if *visibility != self.visibility {
-            self.outline = Arc::new(device.install(|| visibility.outline(&self.model.instances, shapes))??);
-            self.visibility = visibility.clone();
+    /// Makes this the selection. The scene follows in [`Self::build`].
+    pub fn show(&mut self, device: &Device, shapes: &Shapes, selection: Selection) -> Result<()> {
+        if selection != self.selection {
+            self.set_outline(device.install(|| selection.outline(&self.model.instances, shapes))??);
+            self.selection = selection;
         }
         Ok(())
+    }
+
+    fn set_outline(&mut self, framed: FramedOutline) {
+        self.outline = Arc::new(framed.outline);
+        self.strays = framed.strays;
     }
 
     /// The cameras of the setup's views, if their frames fit the memory.
@@ -68,10 +77,10 @@ impl State {
     }
 
     /// Whether [`Self::show`] and [`Self::build`] have nothing to do.
-    pub fn is_ready(&self, setup: &Setup, reuse: &Reuse, visibility: &PartVisibility) -> bool {
+    pub fn is_ready(&self, setup: &Setup, reuse: &Reuse, selection: &Selection) -> bool {
         self.built.as_ref().is_some_and(|built| {
-            self.visibility == *visibility
-                && built.visibility.as_ref() == Some(visibility)
+            self.selection == *selection
+                && built.visibility.as_ref() == Some(&selection.drawn)
                 && reuse.accepts(&built.preparation, setup)
                 && setup.backend.is_served_by(built.upload.as_ref())
         })
@@ -83,7 +92,8 @@ impl State {
         let device = &setup.device;
         self.built.take_if(|built| !reuse.accepts(&built.preparation, setup));
         let is_new = self.built.is_none();
-        let is_current = self.built.as_ref().is_some_and(|built| built.visibility.as_ref() == Some(&self.visibility));
+        let is_current =
+            self.built.as_ref().is_some_and(|built| built.visibility.as_ref() == Some(&self.selection.drawn));
         // A new scene may take the instances with it.
         let is_visible = (!is_current).then(|| self.instance_visibility());
         let built = match self.built.take() {
@@ -93,7 +103,7 @@ impl State {
         let built = self.built.insert(built);
         if let Some(is_visible) = is_visible {
             built.scene_mut().set_visibility(device, |index| is_visible[index])?;
-            built.visibility = Some(self.visibility.clone());
+            built.visibility = Some(self.selection.drawn.clone());
         }
         if !setup.backend.is_served_by(built.upload.as_ref()) {
             built.upload = setup.backend.upload(device, &built.scene)?;
@@ -106,7 +116,7 @@ impl State {
 
     /// For each instance, whether it is drawn.
     pub fn instance_visibility(&self) -> Vec<bool> {
-        self.model.instances.iter().map(|instance| self.visibility.shows(instance)).collect()
+        self.model.instances.iter().map(|instance| self.selection.drawn.shows(instance)).collect()
     }
 
     pub fn new_scene(&mut self, device: &Device, reuse: &Reuse, preparation: Preparation) -> Result<BuiltScene> {
@@ -136,12 +146,12 @@ impl State {
         for &(index, placement) in moves {
             moved.instances.get_mut(index).context("there is no such instance")?.world_from_mesh = placement;
         }
-        let outline = device.install(|| self.visibility.outline(&moved.instances, shapes))??;
+        let outline = device.install(|| self.selection.outline(&moved.instances, shapes))??;
         if let Some(built) = &mut self.built {
             built.scene_mut().move_instances(device, moves.iter().copied())?;
         }
         self.model = Arc::new(moved);
-        self.outline = Arc::new(outline);
+        self.set_outline(outline);
         Ok(())
     }
 }

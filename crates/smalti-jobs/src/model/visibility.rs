@@ -1,9 +1,7 @@
 //! Which parts of a model are drawn.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use smalti_formats::Instance;
-use smalti_scene::Outline;
-use smalti_scene::export::Shapes;
 
 use crate::options::PartOptions;
 
@@ -36,16 +34,5 @@ impl PartVisibility {
     /// Whether it is shorter to list the parts that are drawn.
     pub fn is_mostly_hidden(&self) -> bool {
         2 * self.0.iter().filter(|&&is_visible| is_visible).count() < self.0.len()
-    }
-
-    /// What cameras are framed on. Runs on rayon's current pool.
-    pub(super) fn outline(&self, instances: &[Instance], shapes: &Shapes) -> Result<Outline> {
-        let outline = if self.0.contains(&false) {
-            ensure!(self.0.contains(&true), "there is nothing to draw: every part is hidden");
-            shapes.outline(&instances.iter().filter(|one| self.shows(one)).cloned().collect::<Vec<_>>())
-        } else {
-            shapes.outline(instances)
-        };
-        outline.context("there is nothing to draw: it has no triangles, lines or points")
     }
 }

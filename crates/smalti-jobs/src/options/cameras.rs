@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use smalti_scene::{Up, View};
+use smalti_scene::{Framing, Up, View};
 
 use super::{Enumerated, Limit, ValueKind};
 
@@ -50,7 +50,33 @@ crate::option_group! {
         /// Use parallel rays.
         #[option()]
         orthographic: bool,
+        /// What views are framed on.
+        #[option(value_name = "WHAT")]
+        fit: Option<Fit> = Fit::Bulk,
+        /// The room on each side of what is framed, as a share of the picture's width or height.
+        #[option(value_name = "SHARE", limit = Limit::Range(0.0, 0.49))]
+        margin: Option<f64> = Framing::DEFAULT_MARGIN,
     }
+}
+
+/// What views are framed on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fit {
+    /// The bulk of what shows, without far strays or a baked shadow.
+    Bulk,
+    /// All that shows.
+    All,
+    /// The whole model, with its hidden and clear parts.
+    Model,
+}
+
+impl Enumerated for Fit {
+    const VARIANTS: &[(Self, &[&str], &str)] = &[
+        (Self::Bulk, &["bulk"], "The bulk of what shows, with a warning if that leaves strays out"),
+        (Self::All, &["all"], "All that shows"),
+        (Self::Model, &["model"], "The whole model, hidden parts too"),
+    ];
 }
 
 impl Enumerated for Up {

@@ -27,13 +27,13 @@ use anyhow::Result;
 use smalti_scene::{Preparation, Settings};
 
 pub use batch::BatchOptions;
-pub use cameras::{CameraOptions, LensOptions};
+pub use cameras::{CameraOptions, Fit, LensOptions};
 pub use declaration::{Arity, Declaration, Limit, Spelling};
 pub use field::{Field, Input, Typed};
 pub use loading::{ConfigOptions, LoadingOptions};
 pub use measuring::{CullingOptions, MarkerOptions, PackingOptions};
 pub use outputs::OutputOptions;
-pub use parts::{ID_PREFIX, PartOptions, PartSelector};
+pub use parts::{ID_PREFIX, PartOptions, PartSelector, Plate};
 pub use picture::PictureOptions;
 pub use processor::{BackendKind, BackendOptions, ProcessorOptions, Simd};
 pub use set::{OptionSet, Schema, Stated};

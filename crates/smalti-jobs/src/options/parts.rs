@@ -23,6 +23,37 @@ crate::option_group! {
         /// Draw only these parts, less those that --hide names; repeatable.
         #[option(value_name = "PARTS")]
         isolate: Vec<PartSelector>,
+        /// Draw one plate of a slicer's project, counting from 1, or all [default: in framed views, the first that has
+        /// parts].
+        #[option(value_name = "N|all")]
+        plate: Option<Plate>,
+    }
+}
+
+/// Which plates of a slicer's project are drawn. Any other model is one plate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Plate {
+    /// This one, counting from 1.
+    Number(u16),
+    /// Every plate, and what stands on none.
+    All,
+}
+
+impl Value for Plate {
+    fn parse(text: &OsStr) -> Result<Self, String> {
+        match u16::parse(text) {
+            Ok(number @ 1..) => Ok(Self::Number(number)),
+            _ if text.eq_ignore_ascii_case("all") => Ok(Self::All),
+            _ => Err("it must be a plate's number, counting from 1, or all".into()),
+        }
+    }
+
+    fn canonical(&self) -> OsString {
+        match self {
+            Self::Number(number) => number.canonical(),
+            Self::All => "all".into(),
+        }
     }
 }
 

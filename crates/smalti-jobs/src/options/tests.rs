@@ -12,7 +12,7 @@ fn set(options: &mut All, name: &str, text: &str) -> Result<()> {
 /// A valid text that is not the option's default.
 fn other_value(option: &Declaration) -> OsString {
     let names = option.choices.iter().map(|choice| choice.names[0]);
-    let candidates = names.chain(["", "2", "3", "1,2,3", "top", "#123456", "::1"]);
+    let candidates = names.chain(["", "2", "3", "0.25", "1,2,3", "top", "#123456", "::1"]);
     let is_other = |text: &&str| {
         option.default.as_deref() != Some(text)
             && (text.is_empty() == (option.arity == Arity::Switch))

@@ -33,7 +33,7 @@ impl RenderJob {
         let shading = settings.shading;
         let is_animation = written_views > 1 && self.plan.can_animate();
         let uses_fov = self.setup.views.use_fov();
-        let rules: [(bool, &[&str], &str); 8] = [
+        let rules: [(bool, &[&str], &str); 9] = [
             (!settings.outputs.color, LOOKS, "with --no-picture"),
             (format.is_none(), &["format"], "unless -o names a picture"),
             (format != Some(PictureFormat::Jpeg), &["quality"], "unless the picture is a JPEG"),
@@ -42,6 +42,7 @@ impl RenderJob {
             (!matches!(shading, Shading::Auto | Shading::Pbr), &["environment"], "unless the shading is pbr"),
             (settings.markers.color_meshlets, &["color"], "with --color-meshlets"),
             (!uses_fov, &["fov"], "on views that are framed orthographically, or have a lens of their own"),
+            (!self.setup.views.are_framed(), &["fit", "margin"], "on cameras that are given, and not framed"),
         ];
         for Stated { declaration, .. } in self.options.stated() {
             let rule = rules.iter().find(|(applies, names, _)| *applies && names.contains(&declaration.name));

@@ -103,6 +103,7 @@ impl RenderJob {
         let views = 0..self.setup.views.count();
         let mut writer = Writer::new(self, path.clone(), &model, views.clone());
         let prepared = model.prepare(&self.setup).with_context(|| model.name.clone())?;
+        prepared.warn_of_omissions(&self.context);
         let mut renderer = self.setup.renderer()?;
         for view in views {
             on_progress(Progress::Drawing(view))?;

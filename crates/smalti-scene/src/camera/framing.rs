@@ -5,10 +5,8 @@
 
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use super::{Camera, Lens, Outline, Up, View};
+use super::{Camera, Lens, MAX_STRAY_DEPTH, Outline, Up, View};
 
-/// The share of the picture's width or height that the model takes.
-const FILL: f64 = 0.9;
 /// How near the eye may come to the model, and how far it may zoom in, as a share of the model's radius.
 const CLEARANCE: f64 = 0.05;
 /// Rounds of centring; each takes the error to about its square.
@@ -27,15 +25,20 @@ pub struct Framing {
     pub fov: f64,
     /// Use parallel rays.
     pub orthographic: bool,
+    /// The room on each of the tighter sides, as a share of the picture's width or height: from 0 to less than a half,
+    /// and 0.05 by default.
+    pub margin: f64,
 }
 
 impl Framing {
     #[doc(hidden)]
     pub const DEFAULT_FOV_DEGREES: f64 = 30.0;
+    #[doc(hidden)]
+    pub const DEFAULT_MARGIN: f64 = 0.05;
 
     /// Perspective views for a picture of this width and height.
     pub fn new(size: [u32; 2]) -> Self {
-        Self { size, up: None, fov: Self::DEFAULT_FOV_DEGREES, orthographic: false }
+        Self { size, up: None, fov: Self::DEFAULT_FOV_DEGREES, orthographic: false, margin: Self::DEFAULT_MARGIN }
     }
 
     /// The lens for looking at something this far away: both kinds show it at the same size.
@@ -46,7 +49,7 @@ impl Framing {
         if self.orthographic { Lens::Orthographic { half_height } } else { Lens::Perspective { y_fov } }
     }
 
-    /// The camera that shows the whole model from one direction, centred, with a margin of 5% on the tighter sides.
+    /// The camera that shows the whole model from one direction, centred, with the margin on the tighter sides.
     pub fn view(&self, outline: &Outline, view: View) -> Camera {
         let axes = view.axes(self.up.unwrap_or(outline.up()));
         let points: Vec<_> =
@@ -75,7 +78,8 @@ impl Framing {
 
     /// The eye and the lens for a shape, given as its farthest point in any direction. All is along the view's axes.
     fn fit(&self, radius: f64, farthest: impl Fn(DVec3) -> DVec3) -> (DVec3, Lens) {
-        let shape = FILL * DVec2::new(f64::from(self.size[0]) / f64::from(self.size[1]), 1.0);
+        let fill = 1.0 - 2.0 * self.margin;
+        let shape = fill * DVec2::new(f64::from(self.size[0]) / f64::from(self.size[1]), 1.0);
         let front = farthest(DVec3::Z).z;
         if self.orthographic {
             let high = DVec2::new(farthest(DVec3::X).x, farthest(DVec3::Y).y);
@@ -114,6 +118,11 @@ fn farthest(points: &[DVec3], direction: DVec3) -> DVec3 {
     reaches.fold((f64::NEG_INFINITY, DVec3::ZERO), |best, next| if next.0 > best.0 { next } else { best }).1
 }
 
-fn place(outline: &Outline, axes: DMat3, eye: DVec3, lens: Lens) -> Camera {
+fn place(outline: &Outline, axes: DMat3, mut eye: DVec3, lens: Lens) -> Camera {
+    // Parallel rays show the same from any distance, so the eye steps back behind what is drawn but not framed.
+    if lens.is_orthographic() && outline.leaves_out() {
+        let (_, front) = outline.drawn_distances(outline.center(), axes.z_axis);
+        eye.z = eye.z.max(front.min(MAX_STRAY_DEPTH * outline.radius()) + outline.radius());
+    }
     Camera::fitted(DAffine3::from_mat3_translation(axes, outline.center() + axes * eye), lens, outline)
 }

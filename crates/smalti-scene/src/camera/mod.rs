@@ -1,8 +1,12 @@
 //! Cameras, in double precision, and how they are aimed at a model.
 
+mod clear;
+mod extent;
 mod framing;
 mod lens;
 mod outline;
+mod shapes;
+mod strays;
 mod view;
 
 use glam::{DAffine3, DMat3, DMat4, DVec3, DVec4};
@@ -10,7 +14,8 @@ use smalti_formats::{ModelCamera, Projection, Up};
 
 pub use framing::Framing;
 pub use lens::{Intrinsics, Lens};
-pub use outline::{Outline, Shapes};
+pub use outline::Outline;
+pub use shapes::{Coverage, FramedOutline, Shapes};
 pub use view::View;
 
 use crate::Error;
@@ -22,6 +27,10 @@ const POSE_TOLERANCE: f64 = 1e-3;
 /// The nearest that a fitted near plane comes, as a share of the model's farthest distance. Single-precision vertices
 /// cannot tell less from nothing.
 const MIN_NEAR: f64 = 1e-7;
+
+/// How far beyond what is framed, in its radii, orthographic planes reach for strays. Their depth is linear, and would
+/// otherwise have no precision left for the model.
+const MAX_STRAY_DEPTH: f64 = 65_536.0;
 
 /// A pose, a lens, and the range of distances that is drawn.
 ///
@@ -47,13 +56,17 @@ impl Camera {
 
     /// A camera whose planes cut nothing of the model that lies in front of it, and leave room for the ground.
     pub fn fitted(world_from_view: DAffine3, lens: Lens, outline: &Outline) -> Self {
-        let (nearest, farthest) = outline.distances(world_from_view.translation, -world_from_view.z_axis);
+        let eye = world_from_view.translation;
+        let ahead = -world_from_view.z_axis;
+        let (_, farthest_framed) = outline.distances(eye, ahead);
+        let (nearest, farthest) = outline.drawn_distances(eye, ahead);
         let room = outline.radius();
         let (near, far) = if lens.is_orthographic() {
+            let farthest = farthest.min(farthest_framed + MAX_STRAY_DEPTH * room);
             ((nearest - room).max(0.0), farthest.max(0.0) + room)
         } else {
             // Reversed floating-point depth is as precise with a close near plane, and most precise with no far one.
-            ((nearest / 16.0).max(farthest.max(room) * MIN_NEAR), f64::INFINITY)
+            ((nearest / 16.0).max(farthest_framed.max(room) * MIN_NEAR), f64::INFINITY)
         };
         Self::new(world_from_view, lens, near, far)
     }

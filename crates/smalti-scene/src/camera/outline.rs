@@ -6,9 +6,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use glam::{BVec3, DVec3, Vec3};
+use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use smalti_formats::{Instance, Mesh, Model, Up};
+
+use super::extent::Extent;
 
 /// Directions along each edge of the cube around the centre.
 const FINEST: usize = 32;
@@ -29,8 +31,10 @@ pub struct Outline {
     pub(super) points: Vec<DVec3>,
     /// The box of the points.
     tight: Extent,
-    /// A box that is sure to hold the model.
+    /// A box that is sure to hold what is framed.
     loose: Extent,
+    /// A box that is sure to hold all that is drawn, framed or not.
+    drawn: Extent,
     up: Up,
 }
 
@@ -38,7 +42,30 @@ impl Outline {
     /// Outlines the finite vertices that a model draws; `None` if there are none. The time is linear
     /// in the vertices plus the instances.
     pub fn new(model: &Model) -> Option<Self> {
-        Shapes::new(model).outline(&model.instances)
+        let meshes = Shape::of_meshes(model);
+        Self::of(&model.instances, model.up, |_, instance| meshes.get(instance.mesh))
+    }
+
+    /// Outlines the shapes that `shape` gives for instances, by their indices. Runs on rayon's current pool.
+    pub(super) fn of<'a>(
+        instances: &[Instance],
+        up: Up,
+        shape: impl Fn(usize, &Instance) -> Option<&'a Shape> + Sync,
+    ) -> Option<Self> {
+        let loose = placed_extent(instances, &shape);
+        let points = placed(instances, &shape).map(|job| {
+            job.flat_map(|(instance, shape)| {
+                shape.points.iter().map(move |&point| instance.world_from_mesh.transform_point3(point))
+            })
+        });
+        let points = thin(points, &loose, FINEST);
+        let tight = Extent::around(points.iter().copied());
+        (!points.is_empty()).then_some(Self { points, tight, loose, drawn: loose, up })
+    }
+
+    /// The same, with planes that also keep this box.
+    pub(super) fn including(self, drawn: Extent) -> Self {
+        Self { drawn: self.drawn.union(drawn), ..self }
     }
 
     /// The model's up direction.
@@ -56,78 +83,119 @@ impl Outline {
         Some(self.tight.half_size().length()).filter(|&radius| radius > 0.0).unwrap_or(1.0)
     }
 
-    /// Bounds on how far the model lies from `eye` along a unit direction: at least and at most.
+    /// Bounds on how far what is framed lies from `eye` along a unit direction: at least and at most.
     pub(super) fn distances(&self, eye: DVec3, direction: DVec3) -> (f64, f64) {
-        let middle = (self.loose.center() - eye).dot(direction);
-        let reach = self.loose.half_size().dot(direction.abs());
-        (middle - reach, middle + reach)
+        distances(&self.loose, eye, direction)
+    }
+
+    /// The same for all that is drawn.
+    pub(super) fn drawn_distances(&self, eye: DVec3, direction: DVec3) -> (f64, f64) {
+        distances(&self.drawn, eye, direction)
+    }
+
+    /// Whether something is drawn that is not framed.
+    pub(super) fn leaves_out(&self) -> bool {
+        self.drawn != self.loose
     }
 }
 
-/// The thinned meshes of a model. They outlive its arrays, and give its outline again after instances have moved.
-#[derive(Clone, Debug)]
-pub struct Shapes {
-    meshes: Vec<(Extent, Vec<DVec3>)>,
-    up: Up,
+fn distances(extent: &Extent, eye: DVec3, direction: DVec3) -> (f64, f64) {
+    let middle = (extent.center() - eye).dot(direction);
+    let reach = extent.half_size().dot(direction.abs());
+    (middle - reach, middle + reach)
 }
 
-impl Shapes {
-    /// Thins the meshes that the model places. Runs on rayon's current pool.
-    pub fn new(model: &Model) -> Self {
+/// The instances for which `shape` gives one, in jobs.
+fn placed<'a, 'b: 'a>(
+    instances: &'a [Instance],
+    shape: &'a (impl Fn(usize, &Instance) -> Option<&'b Shape> + Sync),
+) -> impl ParallelIterator<Item: Iterator<Item = (&'a Instance, &'a Shape)>> {
+    instances.par_chunks(INSTANCE_JOB).enumerate().map(move |(number, job)| {
+        let numbered = job.iter().zip(number * INSTANCE_JOB..);
+        numbered.filter_map(move |(instance, index)| -> Option<(&Instance, &Shape)> {
+            Some((instance, shape(index, instance)?))
+        })
+    })
+}
+
+/// A box that is sure to hold the shapes that `shape` gives for instances.
+pub(super) fn placed_extent<'a>(
+    instances: &[Instance],
+    shape: &(impl Fn(usize, &Instance) -> Option<&'a Shape> + Sync),
+) -> Extent {
+    Extent::of(placed(instances, shape).map(|job| {
+        job.flat_map(|(instance, shape)| {
+            shape.extent.corners().map(move |corner| instance.world_from_mesh.transform_point3(corner))
+        })
+    }))
+}
+
+/// A thinned mesh, or a thinned part of one.
+#[derive(Clone, Debug)]
+pub(super) struct Shape {
+    pub extent: Extent,
+    points: Vec<DVec3>,
+    /// How many points it may have.
+    allowed: usize,
+}
+
+impl Shape {
+    pub const EMPTY: Self = Self { extent: Extent::EMPTY, points: Vec::new(), allowed: 0 };
+
+    /// One for each mesh; empty unless the model places it. Runs on rayon's current pool.
+    pub fn of_meshes(model: &Model) -> Vec<Self> {
         let mut uses = vec![0; model.meshes.len()];
         for instance in model.instances.iter().filter(|instance| instance.mesh < model.meshes.len()) {
             uses[instance.mesh] += 1;
         }
         let share = BUDGET / model.meshes.len().max(1);
-        let outline = |(mesh, uses): (&Mesh, usize)| match share.max(mesh.positions.len() / 8).checked_div(uses) {
-            Some(allowed) => outline_mesh(mesh, allowed),
-            None => (Extent::EMPTY, Vec::new()),
+        let shape = |(mesh, uses): (&Mesh, usize)| match share.max(mesh.positions.len() / 8).checked_div(uses) {
+            Some(allowed) => Self::of_vertices(mesh, allowed, |job| job.iter().copied()),
+            None => Self::EMPTY,
         };
-        Self { meshes: model.meshes.par_iter().zip(uses).map(outline).collect(), up: model.up }
+        model.meshes.par_iter().zip(uses).map(shape).collect()
     }
 
-    /// The [`Outline`] of the model's instances, wherever they are now. Runs on rayon's current pool.
-    pub fn outline(&self, instances: &[Instance]) -> Option<Outline> {
-        let meshes = &self.meshes;
-        let is_sound = |instance: &&Instance| instance.mesh < meshes.len();
-        let instances = || instances.par_chunks(INSTANCE_JOB).map(move |job| job.iter().filter(is_sound));
-        let placed = |instance: &Instance| {
-            let transform = instance.world_from_mesh;
-            move |point| transform.transform_point3(point)
-        };
-        let loose = Extent::of(
-            instances().map(|job| job.flat_map(|instance| meshes[instance.mesh].0.corners().map(placed(instance)))),
-        );
-        let points = instances()
-            .map(|job| job.flat_map(|instance| meshes[instance.mesh].1.iter().copied().map(placed(instance))));
-        let points = thin(points, &loose, FINEST);
-        let tight = points.iter().copied().fold(Extent::EMPTY, Extent::with);
-        (!points.is_empty()).then_some(Outline { points, tight, loose, up: self.up })
+    /// A shape of these few points.
+    pub fn of_points(points: Vec<DVec3>) -> Self {
+        Self { extent: Extent::around(points.iter().copied()), allowed: points.len(), points }
     }
-}
 
-/// The mesh's box, and at most `allowed` points (or the box's corners) that stand for it.
-fn outline_mesh(mesh: &Mesh, allowed: usize) -> (Extent, Vec<DVec3>) {
-    let used: Vec<_> = mesh.positions.iter().map(|_| AtomicBool::new(false)).collect();
-    mesh.indices.par_chunks(JOB).for_each(|job| {
-        job.iter().filter_map(|&index| used.get(index as usize)).for_each(|used| used.store(true, Relaxed))
-    });
-    let vertices = || {
-        mesh.positions.par_chunks(JOB).zip(used.par_chunks(JOB)).map(|(positions, used)| {
-            let drawn = positions.iter().zip(used).filter(|(_, used)| used.load(Relaxed));
-            drawn.map(|(&position, _)| Vec3::from(position).as_dvec3())
+    /// The shape of those primitives of its mesh whose indices `keeps` accepts.
+    pub fn part(&self, mesh: &Mesh, keeps: impl Fn(&[u32]) -> bool + Sync) -> Self {
+        let keeps = &keeps;
+        Self::of_vertices(mesh, self.allowed, |job| {
+            job.chunks_exact(mesh.topology.corners()).filter(move |corners| keeps(corners)).flatten().copied()
         })
-    };
-    let extent = Extent::of(vertices());
-    let steps = (allowed / 6).isqrt().min(FINEST);
-    let points = if mesh.positions.len() <= allowed.clamp(8, 6 * FINEST * FINEST) {
-        vertices().flatten_iter().collect()
-    } else if steps < COARSEST {
-        extent.corners().collect()
-    } else {
-        thin(vertices(), &extent, steps)
-    };
-    (extent, points)
+    }
+
+    /// At most `allowed` points (or the box's corners) for the vertices that `select` finds in runs of whole primitives.
+    fn of_vertices<'a, I: Iterator<Item = u32>>(
+        mesh: &'a Mesh,
+        allowed: usize,
+        select: impl Fn(&'a [u32]) -> I + Sync,
+    ) -> Self {
+        let used: Vec<_> = mesh.positions.iter().map(|_| AtomicBool::new(false)).collect();
+        mesh.indices.par_chunks(JOB.next_multiple_of(mesh.topology.corners())).for_each(|job| {
+            select(job).filter_map(|index| used.get(index as usize)).for_each(|used| used.store(true, Relaxed))
+        });
+        let vertices = || {
+            mesh.positions.par_chunks(JOB).zip(used.par_chunks(JOB)).map(|(positions, used)| {
+                let drawn = positions.iter().zip(used).filter(|(_, used)| used.load(Relaxed));
+                drawn.map(|(&position, _)| Vec3::from(position).as_dvec3())
+            })
+        };
+        let extent = Extent::of(vertices());
+        let steps = (allowed / 6).isqrt().min(FINEST);
+        let points = if mesh.positions.len() <= allowed.clamp(8, 6 * FINEST * FINEST) {
+            vertices().flatten_iter().collect()
+        } else if steps < COARSEST {
+            extent.corners().collect()
+        } else {
+            thin(vertices(), &extent, steps)
+        };
+        Self { extent, points, allowed }
+    }
 }
 
 /// Keeps the farthest finite point in each of `6 steps²` directions from the centre of `extent`, stretched to a cube.
@@ -166,35 +234,4 @@ fn thin(jobs: impl ParallelIterator<Item: Iterator<Item = DVec3>>, extent: &Exte
         first
     });
     cells.into_iter().flatten().filter(|(distance, _)| *distance >= 0.0).map(|(_, point)| point).collect()
-}
-
-/// A box along the axes, around finite points.
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Extent {
-    min: DVec3,
-    max: DVec3,
-}
-
-impl Extent {
-    const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
-
-    fn of(jobs: impl ParallelIterator<Item: Iterator<Item = DVec3>>) -> Self {
-        jobs.map(|job| job.fold(Self::EMPTY, Self::with)).reduce(|| Self::EMPTY, |a, b| a.with(b.min).with(b.max))
-    }
-
-    fn with(self, point: DVec3) -> Self {
-        if point.is_finite() { Self { min: self.min.min(point), max: self.max.max(point) } } else { self }
-    }
-
-    fn center(&self) -> DVec3 {
-        self.min / 2.0 + self.max / 2.0
-    }
-
-    fn half_size(&self) -> DVec3 {
-        self.max / 2.0 - self.min / 2.0
-    }
-
-    fn corners(self) -> impl Iterator<Item = DVec3> {
-        (0..8).map(move |i| DVec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), self.max, self.min))
-    }
 }

@@ -12,7 +12,7 @@ mod view;
 
 use smalti::Device;
 
-pub use crate::camera::Shapes;
+pub use crate::camera::{Coverage, FramedOutline, Shapes};
 pub use crate::look::{Factors, Light, Map, Picture, Punctual, Recolor, Slot};
 pub use crate::plan::{Attachments, Content, FrameTextures, FrameTimes, Phase, RenderPass, Stencil};
 pub use crate::scene::{Footprint, check_copy_count};

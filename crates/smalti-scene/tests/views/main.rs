@@ -1,5 +1,6 @@
 //! Cameras, framing, settings and frames, against their formulas.
 
+mod bulk;
 mod frames;
 mod framing;
 mod layers;

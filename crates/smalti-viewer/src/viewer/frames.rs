@@ -116,7 +116,9 @@ impl Frames {
 
     pub fn describe(&mut self, request: &ViewRequest) -> Result<Reply, Refusal> {
         let ResolvedView { mut options, visibility, pose, .. } = self.resolve(&request.state).map_err(Refusal::bad)?;
+        let plate = options.parts.plate;
         options.parts = command::part_options(&self.model.model(), &visibility).map_err(Refusal::failure)?;
+        options.parts.plate = plate;
         Reply::json(&json!({ "pose": pose, "command": command::line(&self.path, &options) }))
     }
 
@@ -149,7 +151,9 @@ impl Frames {
     fn resolve(&mut self, state: &ViewState) -> Result<ResolvedView> {
         let mut options = self.apply(&state.options)?;
         let visibility = state.parts.visibility(part_count(&self.model.model().instances));
-        let outline = self.model.outline(&self.device, &visibility)?;
+        // The plate is stated, so that it stays when the view is turned and its camera is no longer a framed one.
+        options.parts.plate = options.parts.plate.or(self.model.first_plate(&visibility));
+        let outline = self.model.outline(&self.device, &options, &visibility)?;
         state.place_camera(&outline, &mut options)?;
 
         // The panorama is not read again.

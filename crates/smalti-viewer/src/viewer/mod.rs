@@ -49,14 +49,19 @@ impl Viewer {
         let name = || model.name.clone();
         let file = model.model();
         let visibility = PartVisibility::new(&options.parts, &file.instances).with_context(name)?;
-        let outline = model.outline(&setup.device, &visibility).with_context(name)?;
+        let outline = model.outline(&setup.device, options, &visibility).with_context(name)?;
         let cameras = model.cameras(setup, &visibility).with_context(name)?;
+        model.warn_of_omissions(context, setup, &visibility)?;
 
         let panel = Panel::new();
         let mut page_options = panel.page_options(options);
         // A cameras file may state it.
         if setup.views.up(&file) != file.up {
             page_options.insert("up".into(), setup.views.up(&file).to_string());
+        }
+        // The page would start on the first plate, where `render` shows all.
+        if model.first_plate(&visibility).is_some() && !(setup.views.are_framed() && options.parts.isolate.is_empty()) {
+            page_options.entry("plate".into()).or_insert("all".into());
         }
         let stated_cameras = if setup.views.are_stated() { &cameras[..] } else { &[] };
         let viewpoints =

@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use serde::Serialize;
 use smalti_jobs::options::{
     Arity, CullingOptions, Declaration, Field, LensOptions, MarkerOptions, OptionSet, Options, OutputOptions,
-    PackingOptions, PictureOptions, Schema, Spelling,
+    PackingOptions, PartOptions, PictureOptions, Schema, Spelling,
 };
 
 /// Values by their options' long names. A switch's is empty.
@@ -48,10 +48,10 @@ pub struct Panel(Schema);
 
 impl Panel {
     pub fn new() -> Self {
-        let about_pictures = Schema::of::<LensOptions>().with::<PictureOptions>();
+        let about_pictures = Schema::of::<LensOptions>().with::<PartOptions>().with::<PictureOptions>();
         let all = about_pictures.with::<CullingOptions>().with::<MarkerOptions>().with::<PackingOptions>();
-        // A page must not name files, and it has its own switch for statistics.
-        Self(all.filter(|option| !option.kind.is_path()).without_names(&["stats"]))
+        // A page must not name files, and it has its own controls for statistics and for choosing parts.
+        Self(all.filter(|option| !option.kind.is_path()).without_names(&["stats", "hide", "isolate"]))
     }
 
     pub fn controls(&self) -> Vec<Control> {

@@ -57,6 +57,10 @@ impl ViewState {
     /// States the camera's place, and the size, in the options.
     pub fn place_camera(&self, outline: &Outline, options: &mut Options) -> Result<()> {
         options.picture.size.get_or_insert(self.window);
+        if !matches!(self.aim, Aim::View(_)) {
+            options.lens.fit = None;
+            options.lens.margin = None;
+        }
         match self.aim {
             Aim::View(ref text) => {
                 let view = View::parse(text.as_ref()).map_err(|allowed| anyhow!("invalid view '{text}': {allowed}"))?;

@@ -35,7 +35,7 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
     while !wanted.is_empty() {
         let read = |key: String| match package.text(&key).and_then(|text| ModelPart::read(&text, context)) {
             Ok(part) => Ok((key, part)),
-            Err(error) => Err(error.at(key)),
+            Err(error) => Err(sliced_file(&package).filter(|_| !package.has(&key)).unwrap_or(error.at(key))),
         };
         let first = parts.len();
         for part in wanted.into_par_iter().map(read).collect_vec() {
@@ -48,9 +48,15 @@ pub fn read(source: &ByteSource, context: &Context) -> Result<Model> {
             references.filter_map(|reference| reference.part.clone()).filter(|key| known.insert(key.clone())).collect();
     }
     let is_empty = parts.iter().flat_map(|(_, part)| &part.objects).all(|object| object.positions.len() == 0);
-    if is_empty && let Some(gcode) = package.first_with_ending(&[".gcode", ".bgcode"]) {
-        let cause = format_args!("it is a sliced file, with G-code ({gcode}) and no model; open the slicer's project");
-        return Err(Error::new(ErrorKind::Unsupported, cause));
+    if is_empty && let Some(error) = sliced_file(&package) {
+        return Err(error);
     }
     assemble::model(parts, &package, context)
+}
+
+/// The refusal of a package without its meshes, if it has G-code in their place.
+fn sliced_file(package: &Package) -> Option<Error> {
+    let gcode = package.first_with_ending(&[".gcode", ".bgcode"])?;
+    let cause = format_args!("it is a sliced file, with G-code ({gcode}) and no model; open the slicer's project");
+    Some(Error::new(ErrorKind::Unsupported, cause))
 }

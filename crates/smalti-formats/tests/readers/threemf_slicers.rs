@@ -171,6 +171,11 @@ fn an_undefined_filament_gets_a_warning() {
 fn a_sliced_file_is_refused_as_one_unless_it_has_its_model() {
     let gcode = ("Metadata/plate_1.gcode", "G28");
     assert_refused(file("", "", &[gcode]), ErrorKind::Unsupported, "sliced file, with G-code");
+    assert_refused(
+        file("", "<item path='/gone.model' objectid='1'/>", &[gcode]),
+        ErrorKind::Unsupported,
+        "sliced file",
+    );
     assert_square(&project(&blank(), ITEM, &[gcode]));
 }
 

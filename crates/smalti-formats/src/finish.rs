@@ -38,6 +38,7 @@ pub fn finish(mut model: Model, format: Format, context: &Context) -> Result<Mod
     if model.materials.is_empty() {
         model.materials.push(Material::default());
     }
+    crate::pictures::even_out_long_pictures(&mut model, context)?;
     adapt_materials(&mut model, format != Format::Gltf);
     model.up = if matches!(format, Format::Stl | Format::ThreeMf | Format::Step) { Up::Z } else { Up::Y };
     model.format = Some(format);

@@ -63,6 +63,39 @@ fn copies_that_are_admitted_keep_to_the_limit() {
     assert!(report["peak_memory_bytes"].as_u64().unwrap() <= 160 * MIB, "{report}");
 }
 
+/// `wall.obj`, of squares that each have a grey texture of their own with this side.
+fn write_wall(folder: &Folder, squares: u8, side: u32) {
+    let mut text = String::from("vt 0 0\nvt 1 0\nvt 1 1\n");
+    for square in 0..squares {
+        let grey = vec![square; side as usize * side as usize];
+        image::GrayImage::from_raw(side, side, grey).unwrap().save(folder.path(&format!("{square}.png"))).unwrap();
+        write!(text, "newmtl m{square}\nmap_Kd {square}.png\nusemtl m{square}\n").unwrap();
+        writeln!(text, "v {square} 0 0\nv {square}.9 0 0\nv {square} 1 0\nf -3/1 -2/2 -1/3").unwrap();
+    }
+    folder.write("wall.obj", text);
+}
+
+#[test]
+fn textures_are_reduced_to_keep_to_the_limit_on_any_number_of_threads() {
+    let folder = Folder::new();
+    // With their mipmaps, they would take 128 MiB.
+    write_wall(&folder, 6, 2048);
+    let output = folder.run("bench wall.obj --size 64 --frames 1 --max-memory 64M --threads 6 --json");
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(report["peak_memory_bytes"].as_u64().unwrap() <= 80 * MIB, "{report}");
+    assert!(String::from_utf8_lossy(&output.stderr).contains("texture 5.png is reduced from 2048 x 2048"));
+}
+
+#[test]
+fn a_texture_that_cannot_be_allocated_is_an_error() {
+    let folder = Folder::new();
+    write_wall(&folder, 1, 8);
+    // The header of a TGA of 16,384 x 16,384 texels, which take 1 GiB.
+    folder.write("huge.tga", [0, 0, 10, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 64, 0, 64, 24, 0]);
+    folder.write("wall.obj", String::from_utf8(folder.read("wall.obj")).unwrap().replace("0.png", "huge.tga"));
+    folder.expect_failure(&mut confined(&folder, 800, "render wall.obj --threads 1"), 1, "memory");
+}
+
 #[test]
 fn effects_count_as_part_of_the_picture() {
     let folder = Folder::new();

@@ -80,8 +80,8 @@ impl Archive {
                 continue;
             }
             let size = zip.by_index_data(index).map_or(0, |entry| entry.size());
-            self.by_path.entry(key(&path)).or_insert(self.files.len());
-            self.by_name.entry(key(split(&path).1)).or_default().push(self.files.len());
+            self.by_path.entry(fold(&path)).or_insert(self.files.len());
+            self.by_name.entry(fold(split(&path).1)).or_default().push(self.files.len());
             self.files.push(ArchiveFile { path, size, zip: self.zips.len(), index });
         }
         self.zips.push(zip);
@@ -108,7 +108,7 @@ impl Archive {
 
     /// Opens a file that was found.
     pub fn open(&self, path: &Path, context: &Context) -> Result<ByteSource<'static>> {
-        let number = self.by_path.get(&key(&path.to_string_lossy())).ok_or_else(not_found)?;
+        let number = self.by_path.get(&fold(&path.to_string_lossy())).ok_or_else(not_found)?;
         Ok(ByteSource::Memory(self.unpack(&self.files[*number], context)?.into()))
     }
 
@@ -116,7 +116,7 @@ impl Archive {
     pub fn find_exactly(&self, name: &str, beside: Option<&Path>) -> Result<PathBuf> {
         let beside = beside.and_then(Path::to_str);
         let mut paths = beside.into_iter().chain([&*self.model]).map(|file| join(split(file).0, name));
-        let number = paths.find_map(|path| self.by_path.get(&key(&path))).ok_or_else(not_found)?;
+        let number = paths.find_map(|path| self.by_path.get(&fold(&path))).ok_or_else(not_found)?;
         Ok(self.files[*number].path.as_str().into())
     }
 
@@ -124,9 +124,9 @@ impl Archive {
     /// whose path ends most like `name`, and of those the nearest to the model.
     pub fn find(&self, name: &str, beside: Option<&Path>) -> Result<PathBuf> {
         self.find_exactly(name, beside).or_else(|missing| {
-            let wanted = key(&join("", name));
+            let wanted = fold(&join("", name));
             let likeness = |file: &&ArchiveFile| {
-                let ending = common_parts(key(&file.path).rsplit('/'), wanted.rsplit('/'));
+                let ending = common_parts(fold(&file.path).rsplit('/'), wanted.rsplit('/'));
                 let start = common_parts(file.path.split('/'), self.model.split('/'));
                 (Reverse(ending), Reverse(start), file.path.len())
             };
@@ -147,11 +147,6 @@ fn not_found() -> Error {
 /// What macOS adds when it packs a folder, and hidden files.
 fn is_junk(name: &str) -> bool {
     name.starts_with('.') || name == "__MACOSX"
-}
-
-/// A path in the one spelling by which paths are compared.
-fn key(path: &str) -> String {
-    fold(path.as_ref())
 }
 
 /// The folder and the name.

@@ -7,7 +7,7 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -50,7 +50,7 @@ impl Listing {
     }
 
     pub fn find(&self, name: &str) -> Option<PathBuf> {
-        let listed = self.names.get(&fold(name.as_ref())).map(|entry| self.folder.join(entry));
+        let listed = self.names.get(&fold(name)).map(|entry| self.folder.join(entry));
         if !self.is_old {
             return listed;
         }
@@ -62,7 +62,7 @@ fn read(folder: &Path) -> HashMap<String, OsString> {
     let mut names = HashMap::new();
     for name in fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name()) {
         // Of names that fold alike the greatest holds, in whatever order the system lists them.
-        match names.entry(fold(&name)) {
+        match names.entry(fold(&super::decode(name.as_encoded_bytes()))) {
             Entry::Vacant(entry) => drop(entry.insert(name)),
             Entry::Occupied(mut entry) if *entry.get() < name => drop(entry.insert(name)),
             Entry::Occupied(_) => {}
@@ -71,8 +71,9 @@ fn read(folder: &Path) -> HashMap<String, OsString> {
     names
 }
 
-pub fn fold(name: &OsStr) -> String {
-    let name = super::decode(name.as_encoded_bytes()).to_lowercase();
+/// A name in the one spelling by which names are compared.
+pub fn fold(name: &str) -> String {
+    let name = name.to_lowercase();
     if name.is_ascii() { name } else { name.nfd().collect() }
 }
 

@@ -13,7 +13,10 @@ macro_rules! with_model_fields {
     ($callback:ident) => {
         $callback! {
             structs {
-                Model { meshes, instances, materials, images, lights, up; cameras, format, warnings, is_incomplete }
+                Model {
+                    meshes, instances, materials, images, lights, up;
+                    cameras, format, warnings, is_incomplete, is_reduced
+                }
                 Mesh { topology, positions, indices, normals, tangents, uvs, colors, material, flat; added_primitives }
                 Instance { mesh, name, world_from_mesh, part; plate }
                 Image { name, width, height, rgba }

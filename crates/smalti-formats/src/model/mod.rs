@@ -50,6 +50,9 @@ pub struct Model {
     /// read. One that is missing or corrupt does not count, and a lack of memory is an error.
     #[doc(hidden)]
     pub is_incomplete: bool,
+    /// Textures were reduced to keep to [`LoadOptions::max_memory`](crate::LoadOptions::max_memory).
+    #[doc(hidden)]
+    pub is_reduced: bool,
 }
 
 impl Model {

@@ -68,6 +68,10 @@ impl<'a> Demand<'a> {
         self.header.scratch_bytes(self.size)
     }
 
+    pub fn is_reduced_for_memory(&self) -> bool {
+        matches!(self.reduced_for, Some(Limit::Memory(_)))
+    }
+
     pub fn warn_if_reduced(&self, context: &Context) {
         let limit = match self.reduced_for {
             None => return,

@@ -7,6 +7,7 @@ mod cutout;
 mod decode;
 mod encoded;
 mod reduce;
+mod stretch;
 mod texels;
 
 use std::borrow::Cow;
@@ -17,6 +18,7 @@ use budget::Demand;
 pub use cutout::{Cutout, OpacityChannel};
 use encoded::{Encoded, Fingerprint};
 use rayon::prelude::*;
+pub use stretch::even_out_long_pictures;
 use texels::Content;
 
 use crate::context::Context;
@@ -109,7 +111,14 @@ impl<'a> PictureLoader<'a> {
     pub fn decode_into(self, model: &mut Model, context: &Context) -> Result<Vec<Channels>> {
         let mut uses = vec![Uses::default(); self.entries.len()];
         model.materials.iter_mut().for_each(|material| note_uses(material, &mut uses));
-        let mut pictures = if context.options.decode_images { self.decode(&uses, context)? } else { self.names_only() };
+        let mut pictures = if context.options.decode_images {
+            let mut demands = self.demands(&uses, context)?;
+            let batches = budget::fit(&mut demands, context)?;
+            model.is_reduced |= demands.iter().any(Demand::is_reduced_for_memory);
+            self.decode(batches.into_iter().map(|range| &demands[range]), context)?
+        } else {
+            self.names_only()
+        };
         for (number, entry) in self.entries.iter().enumerate() {
             if let Entry::Cutout(cutout) = entry {
                 pictures[number] = cutout.make(&pictures)?;
@@ -142,11 +151,13 @@ impl<'a> PictureLoader<'a> {
     }
 
     /// A picture for each entry but the cutouts, unless it failed.
-    fn decode(&self, uses: &[Uses], context: &Context) -> Result<Vec<Option<Picture>>> {
-        let mut demands = self.demands(uses, context)?;
-        let batches = budget::fit(&mut demands, context)?;
+    fn decode<'d>(
+        &self,
+        batches: impl Iterator<Item = &'d [Demand<'d>]>,
+        context: &Context,
+    ) -> Result<Vec<Option<Picture>>> {
         let mut pictures: Vec<Option<Picture>> = self.entries.iter().map(|_| None).collect();
-        for batch in batches.into_iter().map(|range| &demands[range]) {
+        for batch in batches {
             let decode = |demand: &Demand| {
                 let picture = decode::picture(demand.encoded, &demand.header, demand.size, demand.content);
                 warn_and_skip(picture, demand.name, context)
@@ -167,9 +178,8 @@ impl<'a> PictureLoader<'a> {
         for (number, (entry, uses)) in self.entries.iter().zip(uses).enumerate() {
             let demand = match entry {
                 Entry::Encoded { name, encoded } => {
-                    let content = if uses.base_color || uses.other_color { Content::Color } else { Content::Data };
                     let header = warn_and_skip(decode::header(encoded, name), name, context)?;
-                    header.map(|header| Demand::new(number, name, encoded, header, content, uses.count()))
+                    header.map(|header| Demand::new(number, name, encoded, header, uses.content(), uses.count()))
                 }
                 Entry::Cutout(Cutout { color, opacity, .. }) => {
                     if let Some(demand) = color.and_then(|color| demands[color].as_mut()) {
@@ -192,6 +202,10 @@ impl<'a> PictureLoader<'a> {
 }
 
 impl Uses {
+    fn content(self) -> Content {
+        if self.base_color || self.other_color { Content::Color } else { Content::Data }
+    }
+
     fn count(self) -> u64 {
         u64::from(self.base_color) + u64::from(self.other_color) + u64::from(self.data)
     }

@@ -30,7 +30,7 @@ where
     file.into_inner()
 }
 
-/// An uncompressed TIFF of `data` at offset 8, with tags of one or two short values.
+/// An uncompressed TIFF of `data` at offset 8, with tags of shorts. A tag of more than two starts with their offset.
 fn raw_tiff(data: &[u8], tags: &[(u16, &[u16])]) -> Vec<u8> {
     let mut file =
         [b"II*\0", &(8 + data.len() as u32).to_le_bytes(), data, &(tags.len() as u16).to_le_bytes()].concat();
@@ -90,7 +90,7 @@ fn tiff_is_read_in_its_usual_kinds() {
 }
 
 #[test]
-fn tiff_may_have_tiles_planes_or_single_bits() {
+fn tiff_may_have_tiles_planes_single_bits_or_a_palette() {
     // 17 x 1 greys, in two tiles of 16 x 16.
     let tiles = [[10; 256], [200; 256]].concat();
     let tile_tags: [(u16, &[u16]); 4] = [(322, &[16]), (323, &[16]), (324, &[8, 264]), (325, &[256, 256])];
@@ -108,6 +108,12 @@ fn tiff_may_have_tiles_planes_or_single_bits() {
     let bits =
         raw_tiff(&[0b0100_0000, 0], &[&size[..], &[(258, &[1]), (262, &[1]), (273, &[8]), (279, &[1])]].concat());
     assert_eq!(decoded(&bits, None).0.rgba, [0, 0, 0, 255, 255, 255, 255, 255]);
+
+    // The same bits, and after them a palette of red and blue, which is too long to stand in its entry.
+    let data = [0b0100_0000, 0, 255, 255, 0, 0, 0, 0, 0, 0, 0, 0, 255, 255];
+    let tags: [(u16, &[u16]); 5] = [(258, &[1]), (262, &[3]), (273, &[8]), (279, &[1]), (320, &[10, 0, 0, 0, 0, 0])];
+    let indexed = raw_tiff(&data, &[&size[..], &tags].concat());
+    assert_eq!(decoded(&indexed, None).0.rgba, [255, 0, 0, 255, 0, 0, 255, 255]);
 }
 
 #[test]
@@ -124,7 +130,10 @@ fn exr_is_linear_light_as_a_colour_and_plain_numbers_as_a_normal_map() {
 #[test]
 fn a_side_over_the_limit_is_reduced_in_linear_light() {
     let stripes = GrayImage::from_fn(32_768, 2, |x, y| [if y == 0 && x % 2 == 0 { 255 } else { 0 }].into());
-    let (image, model) = decoded(&encode(stripes, ImageFormat::Png), None);
+    // The scale keeps the texels square on the square.
+    let files = [("t.png", &encode(stripes, ImageFormat::Png)[..])];
+    let mut model = open_square("map_Kd -s 0.0001 1 t.png", &files, None).unwrap();
+    let image = model.images.remove(0);
     assert_eq!([image.width, image.height], [16_384, 2]);
     // Half the light is the sRGB code 188.
     assert_eq!([texel(&image, 16_383, 0), texel(&image, 0, 1)], [[188, 188, 188, 255], [0, 0, 0, 255]]);
@@ -132,6 +141,23 @@ fn a_side_over_the_limit_is_reduced_in_linear_light() {
         &model,
         "reduced from 32768 x 2 to 16384 x 2 texels, to keep to the limit of 16384 texels along a side",
     );
+}
+
+#[test]
+fn a_long_picture_that_the_model_stretches_gets_texels_that_are_about_square() {
+    let color = |is_red: bool| if is_red { [255, 0, 0] } else { [0, 0, 255] }.into();
+    let wide = RgbImage::from_fn(32_768, 16, |_, y| color(y < 8));
+    let tall = RgbImage::from_fn(16, 32_768, |x, _| color(x < 8));
+    // The limit allows the picture no growth.
+    for (picture, limit, size) in
+        [(&wide, None, [4096, 1024]), (&tall, None, [1024, 4096]), (&wide, Some(4 << 20), [1024, 256])]
+    {
+        let (image, model) = decoded(&encode(picture.clone(), ImageFormat::Png), limit);
+        assert_eq!([image.width, image.height], size);
+        let [x, y] = size.map(|side| side / 2);
+        assert_eq!([texel(&image, x - 1, y - 1), texel(&image, x, y)], [[255, 0, 0, 255], [0, 0, 255, 255]]);
+        assert_warns(&model, "the model stretches its texels");
+    }
 }
 
 #[test]

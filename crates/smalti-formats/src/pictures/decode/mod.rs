@@ -54,7 +54,7 @@ pub fn header(encoded: &Encoded, name: &str) -> Result<Header> {
     let head = encoded.excerpt(0, ktx2::HEADER_BYTES)?;
     let header = catch_panic(|| match (&head[..], image::guess_format(&head)) {
         _ if head.starts_with(ktx2::MARK) => ktx2::header(&head, encoded.len()),
-        ([b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..], _) => encoded.read(tiff::header),
+        ([b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..], _) => tiff::header(encoded),
         (_, Ok(ImageFormat::OpenExr)) => encoded.read(exr::header),
         (_, Ok(ImageFormat::Png)) => png::header(encoded, &head),
         (_, Ok(ImageFormat::Jpeg)) => jpeg::header(encoded),
@@ -104,7 +104,7 @@ pub fn picture(encoded: &Encoded, header: &Header, size: [u32; 2], content: Cont
         Method::PngRows => encoded.read(|stream| png::decode(stream, header, size, content)),
         Method::ScaledJpeg(_) => encoded.read(|stream| jpeg::decode(stream, header, size, content)),
         Method::Ktx2 => ktx2::decode(encoded, header, size, content),
-        Method::Tiff => encoded.read(|stream| tiff::decode(stream, header, size, content)),
+        Method::Tiff => tiff::decode(encoded, header, size, content),
         Method::Exr => encoded.read(|stream| exr::decode(stream, header, size, content)),
     })?;
     ensure!(rgba.len() as u64 == 4 * texels(size), "its data does not fit its size");

@@ -7,13 +7,16 @@ use tiff::{ColorType, TiffError};
 
 use super::{Header, PictureFormat, unsupported};
 use crate::error::{Result, ensure, invalid};
-use crate::pictures::encoded::Stream;
+use crate::pictures::encoded::{Encoded, Stream};
 use crate::pictures::reduce::Reducer;
 use crate::pictures::texels::{Content, Layout, Sample, Texel, allocate, from_cmyk};
 use crate::{Error, limits};
 
 /// The value of `ExtraSamples` for colours that are multiplied by alpha.
 const ASSOCIATED_ALPHA: u16 = 1;
+/// Values of `PhotometricInterpretation`.
+const BLACK_IS_ZERO: u8 = 1;
+const PALETTE: u8 = 3;
 
 /// How a file stores a texel.
 struct Storage {
@@ -33,7 +36,61 @@ struct Chunk {
     bytes: Vec<u8>,
 }
 
-pub fn header(stream: Stream) -> Result<Header> {
+pub fn header(encoded: &Encoded) -> Result<Header> {
+    let Some(greys) = palette_as_greys(encoded)? else { return encoded.read(read_header) };
+    let header = greys.read(read_header)?;
+    Ok(Header { decoder_bytes: header.decoder_bytes.saturating_add(greys.len()), ..header })
+}
+
+pub fn decode(encoded: &Encoded, header: &Header, size: [u32; 2], content: Content) -> Result<Vec<u8>> {
+    match palette_as_greys(encoded)? {
+        Some(greys) => greys.read(|stream| read_texels(stream, true, header, size, content)),
+        None => encoded.read(|stream| read_texels(stream, false, header, size, content)),
+    }
+}
+
+/// The decoder refuses a picture with a palette. For one, this gives a copy that calls its indices greys.
+fn palette_as_greys(encoded: &Encoded) -> Result<Option<Encoded<'static>>> {
+    const ENTRY_BYTES: usize = 12;
+    let start = encoded.excerpt(0, 8)?;
+    let is_big_endian = match start[..] {
+        [b'I', b'I', 42, 0, _, _, _, _] => false,
+        [b'M', b'M', 0, 42, _, _, _, _] => true,
+        _ => return Ok(None),
+    };
+    let number = |bytes: &[u8]| {
+        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+        if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) }
+    };
+    // A directory is a count and entries: a tag and a type of two bytes each, then a count and a value of four.
+    let directory = number(&start[4..]);
+    let count = number(&encoded.excerpt(directory, 2)?);
+    let entries = encoded.excerpt(directory + 2, count * ENTRY_BYTES as u64)?;
+    let says_palette = |entry: &[u8; ENTRY_BYTES]| {
+        number(&entry[..2]) == u64::from(Tag::PhotometricInterpretation.to_u16())
+            && number(&entry[8..10]) == u64::from(PALETTE)
+    };
+    let Some(index) = entries.as_chunks().0.iter().position(says_palette) else { return Ok(None) };
+    limits::check(encoded.len(), limits::DECODER_BYTES, "bytes")?;
+    let mut bytes = encoded.excerpt(0, encoded.len())?;
+    bytes[directory as usize + 2 + index * ENTRY_BYTES + 8 + usize::from(is_big_endian)] = BLACK_IS_ZERO;
+    Ok(Some(Encoded::Bytes(bytes.into())))
+}
+
+/// The colour for each grey that an index is unpacked to.
+fn palette(decoder: &mut Decoder<Stream>) -> Result<[Texel; 256]> {
+    // All the reds come first, then the greens, then the blues.
+    let map: Vec<u16> = decoder.find_tag_unsigned_vec(Tag::ColorMap).map_err(failure)?.unwrap_or_default();
+    let colors = map.len() / 3;
+    ensure!(matches!(colors, 2 | 4 | 16 | 256), "its palette has {colors} colours, not 2, 4, 16 or 256");
+    Ok(std::array::from_fn(|grey| {
+        let [red, green, blue] =
+            [0, 1, 2].map(|channel| (map[channel * colors + grey * (colors - 1) / 255] >> 8) as u8);
+        [red, green, blue, u8::MAX]
+    }))
+}
+
+fn read_header(stream: Stream) -> Result<Header> {
     let (mut decoder, storage) = open(stream)?;
     let size: [u32; 2] = decoder.dimensions().map_err(failure)?.into();
     let (chunk_width, chunk_height) = decoder.chunk_dimensions();
@@ -42,8 +99,15 @@ pub fn header(stream: Stream) -> Result<Header> {
     Ok(Header { size, format: PictureFormat::Tiff, layout: storage.layout, decoder_bytes })
 }
 
-pub fn decode(stream: Stream, header: &Header, size: [u32; 2], content: Content) -> Result<Vec<u8>> {
+fn read_texels(
+    stream: Stream,
+    has_palette: bool,
+    header: &Header,
+    size: [u32; 2],
+    content: Content,
+) -> Result<Vec<u8>> {
     let (mut decoder, storage) = open(stream)?;
+    let palette = has_palette.then(|| palette(&mut decoder)).transpose()?;
     let [width, height] = header.size;
     let (chunk_width, chunk_height) = decoder.chunk_dimensions();
     ensure!(chunk_width > 0 && chunk_height > 0, "its strips or tiles are empty");
@@ -58,7 +122,10 @@ pub fn decode(stream: Stream, header: &Header, size: [u32; 2], content: Content)
             samples.clear();
             chunks.iter().for_each(|chunk| storage.unpack(chunk, y as usize, &mut samples));
             storage.layout.convert(&samples, &mut row, content);
-            storage.to_straight_rgb(&mut row);
+            match &palette {
+                Some(palette) => row.iter_mut().for_each(|texel| *texel = palette[usize::from(texel[0])]),
+                None => storage.to_straight_rgb(&mut row),
+            }
             reducer.push(&row);
         }
     }

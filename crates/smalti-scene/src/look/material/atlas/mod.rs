@@ -21,7 +21,7 @@ const MAP_SAMPLES: u32 = 127;
 const MIN_FILLER_SHARE: f32 = 0.03;
 /// The least share of the used samples that lie on the edge of a chart. Fewer mean a few large charts, as an artist
 /// makes them, which the filler reaches only when the model is a few pixels large.
-const MIN_EDGE_SHARE: f32 = 0.1;
+const MIN_EDGE_SHARE: f32 = 0.2;
 /// How far a channel of the filler may stray from its usual value, as it does in a JPEG.
 const FILLER_TOLERANCE: u8 = 12;
 

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use serde::Serialize;
+use smalti_jobs::summary::escape_json;
 
 use crate::terminal;
 
@@ -16,5 +17,5 @@ pub fn print(result: &impl Serialize) -> Result<()> {
         #[serde(flatten)]
         result: T,
     }
-    terminal::print(serde_json::to_string_pretty(&Versioned { version: VERSION, result })? + "\n")
+    terminal::print(escape_json(serde_json::to_string_pretty(&Versioned { version: VERSION, result })?) + "\n")
 }

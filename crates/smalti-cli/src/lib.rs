@@ -35,7 +35,8 @@ enum Exit {
 /// Runs a command line, whose first word is the program's name, and returns its exit status.
 pub fn main(arguments: Vec<OsString>, host: Host) -> u8 {
     let _guard = out_of_memory::Guard::new();
-    let context = Context::new(Arc::new(terminal::Terminal), host);
+    let mut context = Context::new(Arc::new(terminal::Terminal), host);
+    context.option_files = Some(Arc::default());
     commands::run(context, arguments).unwrap_or_else(|error| {
         terminal::error(format_args!("{error:#}"));
         if error.is::<Usage>() { Exit::Misused } else { Exit::Failed }

@@ -1,5 +1,8 @@
 //! Choosing an adapter, and what it can do.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock};
+
 use smalti_scene::{Error, RendererKind, Settings};
 use wgpu::{
     Adapter, Backends, DeviceDescriptor, DeviceType, DownlevelFlags, ErrorFilter, ExperimentalFeatures, Features,
@@ -25,6 +28,8 @@ pub struct Gpu {
     pub(crate) limits: Limits,
     adapter: Adapter,
     name: String,
+    /// Why the device was lost, if it was.
+    loss: Arc<OnceLock<String>>,
 }
 
 impl Gpu {
@@ -56,7 +61,10 @@ impl Gpu {
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|cause| Error::Gpu(format!("cannot open the adapter {name}: {}", one_line(&cause))))?;
-        Ok(Self { device, queue, limits, adapter, name })
+        let loss = Arc::new(OnceLock::new());
+        let noted = loss.clone();
+        device.set_device_lost_callback(move |reason, message| drop(noted.set(format!("{reason:?} {message}"))));
+        Ok(Self { device, queue, limits, adapter, name, loss })
     }
 
     /// The adapter, with its API and its driver.
@@ -100,6 +108,21 @@ impl Gpu {
         Error::Gpu(format!("the adapter {} failed: {}", self.name, one_line(cause)))
     }
 
+    /// Waits for all that was submitted.
+    pub(crate) fn wait(&self) -> Result<(), Error> {
+        self.check_loss()?;
+        // If the device is lost during the wait, wgpu has no error for that, and panics.
+        let polled = catch_unwind(AssertUnwindSafe(|| self.device.poll(wgpu::PollType::wait_indefinitely())));
+        self.check_loss()?;
+        polled.map_err(|_| self.failure(&"its device was lost"))?.map(drop).map_err(|cause| self.failure(&cause))
+    }
+
+    fn check_loss(&self) -> Result<(), Error> {
+        self.loss
+            .get()
+            .map_or(Ok(()), |cause| Err(self.failure(&format_args!("its device was lost ({})", cause.trim()))))
+    }
+
     pub(crate) fn has(&self, features: Features) -> bool {
         self.device.features().contains(features)
     }
@@ -117,6 +140,7 @@ impl Gpu {
 
     /// Turns what wgpu would panic on into an error. It comes before the work's own, which it may have caused.
     pub(crate) fn guard<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        self.check_loss()?;
         let filters = [ErrorFilter::Validation, ErrorFilter::Internal, ErrorFilter::OutOfMemory];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let result = work();
@@ -175,4 +199,28 @@ fn name_of(adapter: &Adapter) -> String {
 
 fn one_line(text: &dyn std::fmt::Display) -> String {
     text.to_string().split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::Gpu;
+
+    #[test]
+    fn a_lost_device_is_an_error() {
+        let gpu = match Gpu::open(Some("llvmpipe")) {
+            Ok(gpu) => gpu,
+            Err(cause) => {
+                assert!(std::env::var_os("SMALTI_REQUIRE_LAVAPIPE").is_none(), "{cause}");
+                // Past the test harness, which would hide it.
+                return writeln!(std::io::stderr(), "skipped a_lost_device_is_an_error: {cause}").unwrap();
+            }
+        };
+        gpu.wait().unwrap();
+        gpu.device.destroy();
+        for result in [gpu.wait(), gpu.wait(), gpu.guard(|| Ok(()))] {
+            assert!(result.unwrap_err().to_string().contains("its device was lost"));
+        }
+    }
 }

@@ -99,11 +99,6 @@ impl Gpu {
         self.device.create_command_encoder(&Default::default())
     }
 
-    /// Waits for all that was submitted.
-    pub(crate) fn wait(&self) -> Result<(), Error> {
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map(drop).map_err(|cause| self.failure(&cause))
-    }
-
     /// Waits for a mappable buffer, and shows its bytes.
     pub(crate) fn read<T>(&self, buffer: &Buffer, reader: impl FnOnce(&[u8]) -> T) -> Result<T, Error> {
         let (sender, mapped) = std::sync::mpsc::channel();

@@ -36,9 +36,9 @@ struct ConfigText<'a>(&'a str, &'a Path);
 
 impl Config {
     /// Reads the file that the options name, if any. Each of its keys must be one of the `known` options.
-    pub fn read(options: &Options, known: &Schema) -> Result<Self> {
+    pub fn read(context: &crate::Context, options: &Options, known: &Schema) -> Result<Self> {
         let Some(path) = &options.config.config else { return Ok(Self::default()) };
-        let text = read_text(path, &options.loading).with_context(|| path.display().to_string())?;
+        let text = read_text(context, path, &options.loading).with_context(|| path.display().to_string())?;
         let text = ConfigText(&text, path);
         text.check_version()?;
         Ok(Self { keys: text.keys(known)?, viewpoints: text.viewpoints()? })
@@ -79,8 +79,8 @@ impl Config {
     }
 }
 
-fn read_text(path: &Path, loading: &LoadingOptions) -> Result<String> {
-    Ok(text::decode(&file::read(path, loading)?)?.into_owned())
+fn read_text(context: &crate::Context, path: &Path, loading: &LoadingOptions) -> Result<String> {
+    Ok(text::decode(&file::read_for_option(context, path, loading)?)?.into_owned())
 }
 
 fn with_keys<Set: OptionSet + Clone>(typed: &Set, keys: &[&Key]) -> Result<Set> {

@@ -1,5 +1,6 @@
 //! What a front end brings to its jobs.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io;
@@ -60,8 +61,14 @@ pub struct Host {
 impl Default for Host {
     /// The running binary.
     fn default() -> Self {
-        Self { command: || Ok(vec![std::env::current_exe()?.into()]), tessellator: None }
+        Self { command: || Ok(vec![running_binary()?.into()]), tessellator: None }
     }
+}
+
+/// After an upgrade has replaced its file, Linux still has the running one under another name.
+fn running_binary() -> io::Result<PathBuf> {
+    let path = std::env::current_exe()?;
+    Ok(if cfg!(target_os = "linux") && !path.exists() { "/proc/self/exe".into() } else { path })
 }
 
 /// The thread pools and graphics adapters that are open. Jobs that share them share their threads.
@@ -84,9 +91,15 @@ pub struct Context {
     pub host: Host,
     /// What does the work.
     pub processors: Arc<Processors>,
+    /// If there is one, each file that an option names is read once, and kept here. A pipe cannot be read again, and
+    /// workers must see what their batch has checked.
+    pub option_files: Option<Arc<Mutex<OptionFiles>>>,
     /// A panorama is slow to prepare, so the last one is kept.
     pub(crate) last_panorama: Arc<Mutex<Option<Panorama>>>,
 }
+
+/// The contents of files, by the paths that options gave.
+pub type OptionFiles = BTreeMap<PathBuf, Arc<[u8]>>;
 
 /// A panorama, and the file that it was read from.
 pub(crate) struct Panorama {
@@ -98,7 +111,14 @@ pub(crate) struct Panorama {
 impl Context {
     /// With processors of its own, and files from the local disk.
     pub fn new(frontend: Arc<dyn Frontend>, host: Host) -> Self {
-        Self { frontend, resolver: None, host, processors: Arc::default(), last_panorama: Arc::default() }
+        Self {
+            frontend,
+            resolver: None,
+            host,
+            processors: Arc::default(),
+            option_files: None,
+            last_panorama: Arc::default(),
+        }
     }
 
     /// The same surroundings, with another taker of warnings.

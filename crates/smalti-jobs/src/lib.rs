@@ -28,7 +28,7 @@ pub mod summary;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub use context::{Context, Frontend, Host, Processors};
+pub use context::{Context, Frontend, Host, OptionFiles, Processors};
 pub use error::{Error, Usage, escape_controls};
 
 /// Takes a lock, even after a panic under it. What it guards must never be left half changed.

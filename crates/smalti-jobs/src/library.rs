@@ -67,6 +67,7 @@ pub fn draw(model: impl AsRef<Path>, options: &Options, outputs: Outputs) -> Res
         }
         let mut setup = Setup::new(context, options, CameraInputs::default())?;
         setup.settings.outputs = outputs;
+        setup.warn_of_stretch(context);
         let model = OpenModel::open(context, &setup.device, origin, options, Reuse::Once)?;
         let frames = model.prepare(&setup).and_then(|prepared| {
             prepared.warn_of_omissions(context);

@@ -9,11 +9,11 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use smalti_jobs::batch::{self, Disk, Store, TaskResources};
 use smalti_jobs::options::{BatchOptions, Options};
-use smalti_jobs::paths::ModelPath;
+use smalti_jobs::paths::{self, ModelPath};
 use smalti_jobs::{lock, memory};
 
 use crate::error::detached;
-use crate::host::{HOST, run_job};
+use crate::host::run_job;
 use crate::keywords;
 
 /// A model's path, and the folder that it was found under.
@@ -21,17 +21,26 @@ type Found = (OsString, Option<OsString>);
 
 const FINISHED: &str = "the batch is finished";
 
-/// The models that these local files and folders stand for.
+/// The models that these local files and folders stand for, and the warnings of their search.
 #[pyfunction]
-pub fn gather(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Vec<Found>> {
-    let found = detached(py, || batch::gather(&paths, None))?.into_iter().map(ModelPath::into_parts);
-    Ok(found.map(|(path, folder)| (path.into(), folder.map(Into::into))).collect())
+pub fn gather(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<(Vec<Found>, Vec<String>)> {
+    let (found, warnings) = run_job(py, |context| batch::gather(context, &paths, None))?;
+    let found = found.into_iter().map(ModelPath::into_parts);
+    Ok((found.map(|(path, folder)| (path.into(), folder.map(Into::into))).collect(), warnings))
 }
 
 /// Whether a search takes the file at this path from the folder.
 #[pyfunction]
 pub fn is_model(below_folder: PathBuf) -> bool {
-    batch::is_model(&below_folder)
+    paths::is_model(&below_folder)
+}
+
+/// The warnings of a search that did not take the files at these paths from their folders.
+#[pyfunction]
+pub fn passed_over(below_folders: Vec<PathBuf>) -> Vec<String> {
+    let mut files = batch::PassedOver::default();
+    below_folders.iter().for_each(|path| files.add(path));
+    files.warning().into_iter().collect()
 }
 
 fn batch_options(keywords: &Bound<'_, PyDict>) -> PyResult<(Options, BatchOptions)> {
@@ -67,8 +76,11 @@ impl Batch {
         Ok(Self { batch: Mutex::new(Some(batch)), threads, workers, memory_budget, warnings })
     }
 
+    /// The tasks of the next round, whose outcomes must be recorded before the one after it; none at the end.
     fn tasks(&self, py: Python<'_>) -> PyResult<Vec<String>> {
-        self.with(py, |batch| (0..batch.count()).map(|index| Ok(serde_json::to_string(&batch.task(index)?)?)).collect())
+        self.with(py, |batch| {
+            batch.next_round().into_iter().map(|index| Ok(serde_json::to_string(&batch.task(index)?)?)).collect()
+        })
     }
 
     fn record(&self, py: Python<'_>, outcome: &str) -> PyResult<()> {
@@ -113,7 +125,7 @@ impl Worker {
             remote.map_or(Box::new(Disk), |remote| Box::new(Remote(remote)))
         };
         let options = batch_options(keywords)?;
-        let worker = Mutex::new(detached(py, || batch::cluster_worker(HOST, &options, folder))?);
+        let worker = Mutex::new(run_job(py, |context| batch::cluster_worker(context, &options, folder))?.0);
         let budget = budget.unwrap_or_else(memory::default_budget);
         Ok(Self { worker, budget, inputs: store(inputs), outputs: store(outputs) })
     }

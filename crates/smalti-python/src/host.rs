@@ -12,7 +12,7 @@ use crate::error::detached;
 
 const HOST_MODULE: &str = "smalti._host";
 
-pub const HOST: Host = Host { command, tessellator: Some(tessellator) };
+const HOST: Host = Host { command, tessellator: Some(tessellator) };
 
 /// The scenes of a process share their threads and adapters.
 static SHARED: LazyLock<Context> = LazyLock::new(|| Context::new(Arc::new(Mutex::new(Vec::new())), HOST));

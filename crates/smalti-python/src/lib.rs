@@ -17,7 +17,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::batch::{Batch, Worker, gather, is_model};
+    use crate::batch::{Batch, Worker, gather, is_model, passed_over};
     #[pymodule_export]
     use crate::error::ModelError;
     #[pymodule_export]

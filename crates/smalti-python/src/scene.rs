@@ -1,5 +1,6 @@
 //! A prepared model, and its frames as NumPy arrays.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -86,6 +87,7 @@ impl Scene {
             let inputs = CameraInputs { cameras, size_is_default, ..CameraInputs::default() };
             let mut setup = Setup::new(context, &options, inputs)?;
             setup.settings.outputs = outputs;
+            setup.warn_of_stretch(context);
             let views = setup.views.count();
             ensure!(!only_one || views == 1, "render draws one view, not {views}; use render_views");
             let check_ctrl_c = || Ok(Python::attach(|py| py.check_signals())?);
@@ -110,6 +112,11 @@ impl Scene {
         let values = self.each(py, |instance| DMat4::from(instance.world_from_mesh).transpose().to_cols_array());
         let shape = [values.len(), 4, 4];
         array(py, values.into_flattened(), &shape)
+    }
+
+    /// The files that it was read from, besides its own.
+    fn used_files(&self) -> Vec<OsString> {
+        self.model.used_files.iter().map(Into::into).collect()
     }
 
     fn names(&self, py: Python<'_>) -> Vec<String> {

@@ -196,6 +196,16 @@ def test_a_local_ray_reads_and_writes_through_fsspec_and_keeps_to_its_root(model
     assert contents(tmp_path / "out") == draw_locally(models / "painted", tmp_path / "local", *arguments)[0]
 
 
+def test_a_local_ray_does_not_replace_the_texture_of_another_model(tmp_path):
+    (tmp_path / "box.obj").write_text(tetrahedron())
+    (tmp_path / "shelf.obj").write_text("mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n")
+    (tmp_path / "a.mtl").write_text("newmtl a\nmap_Kd box.png\n")
+    Image.new("RGB", (2, 2), "red").save(tmp_path / "box.png")
+    summary = smalti.ray.render(tmp_path, tmp_path / "{name}.png", report=tmp_path / "report.jsonl", size=8)
+    assert summary == smalti.ray.Summary(drawn=1, unchanged=0, failed=1)
+    assert Image.open(tmp_path / "box.png").size == (2, 2)
+
+
 def test_a_wrong_job_is_refused_before_ray_starts(models, tmp_path):
     report = tmp_path / "report.jsonl"
     with pytest.raises(ValueError, match="two models"):

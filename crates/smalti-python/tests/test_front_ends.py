@@ -114,3 +114,19 @@ def test_python_reaches_the_gpu_back_end():
     scene.move(0, translation(1, 0, 0))
     view = {"eye": (9, 9, 9), "target": (0, 0, 0), "outputs": "ids"}
     assert np.array_equal(scene.render(backend="gpu", adapter="llvmpipe", **view).ids, scene.render(**view).ids)
+
+
+def test_a_frame_is_not_saved_over_a_texture_of_its_model(tmp_path):
+    (tmp_path / "chair.obj").write_text("mtllib chair.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n")
+    (tmp_path / "chair.mtl").write_text("newmtl a\nmap_Kd chair.png\n")
+    Image.new("RGB", (2, 2), "red").save(tmp_path / "chair.png")
+    frame = smalti.load(tmp_path / "chair.obj").render(size=8)
+    with pytest.raises(ValueError, match="the model uses this file"):
+        frame.save(tmp_path / "chair.png")
+    assert Image.open(tmp_path / "chair.png").size == (2, 2)
+
+
+def test_a_size_that_stretches_a_camera_gets_a_warning():
+    camera = smalti.Camera.look_at((9, 9, 9), intrinsics=[[60, 0, 31.5], [0, 60, 23.5], [0, 0, 1]], size=(64, 48))
+    with pytest.warns(smalti.ModelWarning, match="32x24 keeps its aspect ratio"):
+        smalti.load(tetrahedron().encode()).render(camera, size=32)

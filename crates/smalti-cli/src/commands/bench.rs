@@ -62,7 +62,7 @@ struct Report {
 }
 
 pub fn run(context: &Context, Arguments { model: path, options: Flags(typed) }: Arguments) -> Result<()> {
-    let config = read_config(&typed.1)?;
+    let config = read_config(context, &typed.1)?;
     let (bench, mut job) = config.complete(&typed, |(bench, options)| {
         let job = RenderJob::new(context, options, config.camera_inputs(), DefaultPicture::Omitted)?;
         if job.plan.uses_standard_output() {
@@ -82,7 +82,7 @@ pub fn run(context: &Context, Arguments { model: path, options: Flags(typed) }: 
     let last = (frames - 1) % labels.len();
     let path = ModelPath::from(path);
     job.plan.check_names(std::slice::from_ref(&path), &labels[last..=last], &job.option_files())?;
-    let mut writer = Writer::new(&job, path, &model, last..last + 1);
+    let mut writer = Writer::new(&job, path, &model, last..last + 1)?;
     let prepared = model.prepare(&job.setup).with_context(|| model.name.clone())?;
     prepared.warn_of_omissions(&job.context);
 

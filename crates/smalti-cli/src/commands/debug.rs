@@ -6,6 +6,7 @@ use anyhow::{Context as _, Result};
 use smalti_capture::Capture;
 use smalti_jobs::options::{OptionSet, ProcessorOptions};
 use smalti_jobs::output::{Destination, save};
+use smalti_jobs::summary::escape_json;
 use smalti_jobs::{Context, Usage};
 use smalti_viewer::Debugger;
 use smalti_viewer::server::Listening;
@@ -59,7 +60,7 @@ pub fn run(context: &Context, arguments: Arguments) -> Result<()> {
         if destination == Destination::new(&path)? {
             return Err(Usage::error(format_args!("{destination} would overwrite the capture")));
         }
-        save(context, vec![(destination, (capture.chrome_trace() + "\n").into_bytes())])?;
+        save(context, vec![(destination, escape_json(capture.chrome_trace() + "\n").into_bytes())])?;
     }
     if replay {
         capture.replay(&device).with_context(|| path.display().to_string())?;

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::error::{ContextKind, ErrorKind};
 use smalti_jobs::encode::PictureFormat;
 use smalti_jobs::options::Value;
-use smalti_jobs::{Usage, batch};
+use smalti_jobs::{Usage, paths};
 
 /// `smalti part.stl`.
 pub fn missing_command(error: &clap::Error) -> Option<anyhow::Error> {
@@ -16,7 +16,7 @@ pub fn missing_command(error: &clap::Error) -> Option<anyhow::Error> {
     let advice = match path.extension().and_then(|extension| extension.to_str()) {
         Some("smalticap") => format!("`smalti debug {word}` opens it"),
         Some("wgsl" | "smaltilib") => format!("`smalti shader check {word}` checks it"),
-        _ if path.is_file() || batch::is_model(path.file_name()?.as_ref()) => {
+        _ if path.is_file() || paths::is_model(path.file_name()?.as_ref()) => {
             format!("`smalti render {word}` draws it, and `smalti view {word}` shows it")
         }
         _ => return None,

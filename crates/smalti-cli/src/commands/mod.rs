@@ -96,7 +96,7 @@ fn dispatch(context: Context, command: Command) -> Result<Exit> {
 }
 
 /// One config file serves `render`, `bench` and `view`, each of which passes over the keys that only another has.
-fn read_config(typed: &Options) -> Result<Config> {
+fn read_config(context: &Context, typed: &Options) -> Result<Config> {
     let known = Schema::of::<Options>().with::<BatchOptions>().with::<bench::BenchOptions>().with::<Listening>();
-    Config::read(typed, &known)
+    Config::read(context, typed, &known)
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use smalti_jobs::batch::serve::BatchLink;
-use smalti_jobs::batch::{self, Batch, BatchEvent, Tally, WorkerSettings};
+use smalti_jobs::batch::{self, Batch, BatchEvent, InputGuard, Tally, WorkerSettings};
 use smalti_jobs::options::{BatchOptions, Options};
 use smalti_jobs::paths::{self, ModelPath};
 use smalti_jobs::render::{self, DefaultPicture, DrawnView, RenderJob};
@@ -39,7 +39,7 @@ pub struct Arguments {
 
 pub fn run(mut context: Context, Arguments { models, options: Flags(typed), serve }: Arguments) -> Result<Exit> {
     let link = serve.then(|| BatchLink::connect(&mut context, interrupt::exit_between_writes)).transpose()?;
-    let config = read_config(&typed.0)?;
+    let config = read_config(&context, &typed.0)?;
     let (job, batch) = config.complete(&typed, |(options, batch)| {
         if !serve {
             check_inputs(&models, &options, &batch)?;
@@ -53,7 +53,7 @@ pub fn run(mut context: Context, Arguments { models, options: Flags(typed), serv
         out_of_memory::set_message(BatchLink::out_of_memory_line()?);
         return link.serve(&job).map(|()| Exit::Done);
     }
-    let models = batch::gather(&models, batch.list.as_deref())?;
+    let models = batch::gather(&context, &models, batch.list.as_deref())?;
     job.check_names(&models, batch.list.iter().chain(&batch.report).cloned())?;
     job.warn_of_idle_options(job.setup.views.count());
 
@@ -66,7 +66,7 @@ pub fn run(mut context: Context, Arguments { models, options: Flags(typed), serv
              output, and so no --stats",
         )),
         (false, asked) if asked || models.len() > 1 => draw_in_workers(&job, models, batch),
-        _ => Ok(draw_here(&job, &models)),
+        _ => draw_here(&job, &models, &batch),
     }
 }
 
@@ -85,8 +85,7 @@ fn is_standard_input(path: &Path) -> bool {
 }
 
 fn draw_in_workers(job: &RenderJob, models: Vec<ModelPath>, options: BatchOptions) -> Result<Exit> {
-    let settings = WorkerSettings::new(job.context.host, &job.options, &options)?;
-    let batch = Batch::new(job, models, options.report.clone())?;
+    let batch = Batch::new(job, &options, models, true)?;
     let progress = Progress::start(batch.count());
     let show = |event: BatchEvent| match event {
         BatchEvent::Begun(path, Tally { drawn, unchanged, failed }) => {
@@ -96,7 +95,7 @@ fn draw_in_workers(job: &RenderJob, models: Vec<ModelPath>, options: BatchOption
         BatchEvent::Failed(error) => terminal::error(error),
     };
     let workers = options.workers.map(usize::from);
-    let Tally { drawn, unchanged, failed } = batch::run(batch, &settings, job.setup.device.threads(), workers, &show)?;
+    let Tally { drawn, unchanged, failed } = batch::run(batch, workers, &show)?;
     drop(progress);
     if options.report.is_some() {
         terminal::print(format!("{drawn} drawn, {unchanged} unchanged, {failed} failed\n"))?;
@@ -104,11 +103,18 @@ fn draw_in_workers(job: &RenderJob, models: Vec<ModelPath>, options: BatchOption
     Ok(if failed > 0 { Exit::Failed } else { Exit::Done })
 }
 
-fn draw_here(job: &RenderJob, models: &[ModelPath]) -> Exit {
+fn draw_here(job: &RenderJob, models: &[ModelPath], options: &BatchOptions) -> Result<Exit> {
+    let mut guard = InputGuard::new(job, models, |_, _| Ok(false))?;
+    guard.scan(&WorkerSettings::new(&job.context, &job.options, options)?, job.setup.device.threads(), models.iter());
     let views = job.setup.views.count();
     let progress = Progress::start(models.len() * views);
     let mut status = Exit::Done;
     for (index, model) in models.iter().enumerate() {
+        if let Some(refusal) = guard.refusal(index) {
+            terminal::error(refusal);
+            status = Exit::Failed;
+            continue;
+        }
         let name = paths::describe(model.path());
         progress.show(index * views, format_args!("loading {name}"));
         let drawn = job.run(model, |step| {
@@ -132,7 +138,7 @@ fn draw_here(job: &RenderJob, models: &[ModelPath]) -> Exit {
             }
         }
     }
-    status
+    Ok(status)
 }
 
 fn statistics(&DrawnView { prepared, view, frame, draw_time }: &DrawnView) -> String {

@@ -28,7 +28,7 @@ pub struct Arguments {
 }
 
 pub fn run(context: &Context, Arguments { model, options: Flags(typed) }: Arguments) -> Result<()> {
-    let config = read_config(&typed.1.0)?;
+    let config = read_config(context, &typed.1.0)?;
     let (listening, options, setup) = config.complete(&typed, |(listening, ViewerOptions(options))| {
         let setup = Setup::new(context, &options, config.camera_inputs())?;
         setup.check_backend()?;

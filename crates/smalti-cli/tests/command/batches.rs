@@ -153,3 +153,41 @@ fn a_file_that_is_no_report_is_left_alone() {
     folder.fail("render box.obj --workers 2 --stats", 2, "worker processes");
     folder.fail("render box.obj --timeout -1", 2, "number of seconds");
 }
+
+#[test]
+fn an_empty_folder_or_an_output_that_is_a_folder_fails_alone() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("box")).unwrap();
+    std::fs::create_dir(folder.path("blocked.png")).unwrap();
+    folder.write("blocked.obj", model(1));
+    folder.write("list.txt", "box\nblocked.obj\nbox.obj\n");
+    let output = folder.run("render --list list.txt --size 8 --report report.jsonl");
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(1), &b"1 drawn, 0 unchanged, 2 failed\n"[..]));
+    let errors = column(&rows(&folder)[..2], "error");
+    assert!(errors[0].starts_with("box: the folder holds no .stl"), "{errors:?}");
+    assert!(errors[1].starts_with("blocked.png: it is a folder"), "{errors:?}");
+}
+
+#[test]
+fn a_search_tells_which_3d_files_it_passed_over() {
+    let folder = Folder::new();
+    folder.write("in/a.obj", model(1));
+    for name in ["b.X_T", "deep/c.x_t", "d.sldprt", "notes.txt", ".hidden.x_t"] {
+        folder.write(&format!("in/{name}"), "");
+    }
+    let output = folder.run("render in --size 8");
+    let expected = "warning: the search passed over 4 files, with these 3D formats: 1 .sldprt, 2 .x_t\n";
+    assert_eq!((output.status.code(), &*String::from_utf8(output.stderr).unwrap()), (Some(0), expected));
+}
+
+#[test]
+fn a_picture_that_lacked_memory_for_its_texture_is_drawn_again() {
+    let folder = Folder::new();
+    crate::used_files::textured_model(&folder, "shelf", "wood.png");
+    image::RgbaImage::new(2048, 2048).save(folder.path("wood.png")).unwrap();
+    let run = |options: &str| folder.run(&format!("render shelf.obj --size 8 --report report.jsonl{options}")).stdout;
+    run(" --max-memory 20M");
+    assert_eq!(column(&rows(&folder), "status"), ["ok"]);
+    assert_eq!(run(""), b"1 drawn, 0 unchanged, 0 failed\n");
+    assert_eq!(run(""), b"0 drawn, 1 unchanged, 0 failed\n");
+}

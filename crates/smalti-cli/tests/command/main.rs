@@ -22,6 +22,8 @@ mod server;
 mod shader;
 mod stored;
 mod surfaces;
+mod surprises;
 mod usage;
+mod used_files;
 #[cfg(target_os = "linux")]
 mod workers;

@@ -8,7 +8,7 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use crate::batches::{column, model, rows};
-use crate::folder::{Folder, signal};
+use crate::folder::{Folder, SMALTI, signal};
 
 /// A model that cannot be read until someone writes it.
 fn make_pipe(folder: &Folder, name: &str) {
@@ -116,4 +116,78 @@ fn a_name_that_is_not_unicode_is_drawn_once() {
     assert_eq!(folder.succeed("render in --size 8 --report report.jsonl"), "1 drawn, 0 unchanged, 0 failed\n");
     assert_eq!(folder.succeed("render in --size 8 --report report.jsonl"), "0 drawn, 1 unchanged, 0 failed\n");
     assert!(folder.path("").join(OsStr::from_bytes(b"caf\xe9\n.png")).is_file());
+}
+
+#[test]
+fn workers_get_the_option_files_that_their_batch_read_from_pipes() {
+    let folder = Folder::new();
+    folder.write("other.obj", model(1));
+    ["cameras.json", "look.toml"].iter().for_each(|name| make_pipe(&folder, name));
+    let run = |eye: u32| {
+        let arguments = "render box.obj other.obj --config look.toml --cameras cameras.json --report report.jsonl";
+        let child = folder.command(arguments).stdout(Stdio::piped()).spawn().unwrap();
+        fs::write(folder.path("look.toml"), "size = 8").unwrap();
+        fs::write(folder.path("cameras.json"), format!(r#"{{"version": 1, "cameras": [{{"eye": [9, 9, {eye}]}}]}}"#))
+            .unwrap();
+        String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
+    };
+    assert_eq!(run(9), "2 drawn, 0 unchanged, 0 failed\n");
+    assert_eq!(run(9), "0 drawn, 2 unchanged, 0 failed\n");
+    assert_eq!(run(5), "2 drawn, 0 unchanged, 0 failed\n");
+}
+
+#[test]
+fn a_model_that_runs_out_of_memory_after_another_gets_a_new_worker() {
+    let folder = Folder::new();
+    make_pipe(&folder, "second.obj");
+    let arguments = "render box.obj second.obj --size 8 --workers 1 --memory-budget 100M --report report.jsonl";
+    let child = folder.command(arguments).stdout(Stdio::null()).spawn().unwrap();
+    // To the batch, this is what an earlier model's leftovers look like: the model does not fit the used worker.
+    let mut pipe = meet_worker(&folder, "second.obj");
+    let used = children(child.id())[0];
+    while pipe.write_all(&[b'#'; 1 << 20]).is_ok() {}
+    drop(pipe);
+    wait_for_end(used);
+    meet_worker(&folder, "second.obj").write_all(model(1).as_bytes()).unwrap();
+    assert!(child.wait_with_output().unwrap().status.success());
+    assert_eq!(column(&rows(&folder), "status"), ["ok", "ok"]);
+}
+
+#[test]
+fn workers_start_after_the_binary_was_replaced() {
+    let folder = Folder::new();
+    make_pipe(&folder, "fatal.obj");
+    // Another process copies it, for a file that this one has open for writing cannot be run.
+    assert!(Command::new("cp").arg(SMALTI).arg(folder.path("smalti")).status().unwrap().success());
+    let mut command = Command::new(folder.path("smalti"));
+    command.args("render fatal.obj box.obj --size 8 --workers 1 --report report.jsonl".split(' '));
+    let child = command.current_dir(folder.path("")).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let _pipe = meet_worker(&folder, "fatal.obj");
+    fs::remove_file(folder.path("smalti")).unwrap();
+    folder.write("smalti", "another release");
+    signal(children(child.id())[0], libc::SIGKILL);
+    child.wait_with_output().unwrap();
+    assert_eq!(column(&rows(&folder), "status"), ["crashed", "ok"]);
+}
+
+#[test]
+fn a_report_in_a_folder_that_cannot_be_written_to_is_refused_before_any_model() {
+    use std::os::unix::fs::PermissionsExt;
+    use std::os::unix::process::CommandExt;
+
+    let folder = Folder::new();
+    folder.write("kept/report.jsonl", "");
+    let set_mode = |name, mode| fs::set_permissions(folder.path(name), fs::Permissions::from_mode(mode)).unwrap();
+    assert!(Command::new("cp").arg(SMALTI).arg(folder.path("smalti")).status().unwrap().success());
+    [("", 0o777), ("kept/report.jsonl", 0o666), ("kept", 0o555)]
+        .into_iter()
+        .for_each(|(name, mode)| set_mode(name, mode));
+    let mut command = Command::new(folder.path("smalti"));
+    command.args("render box.obj --size 8 --report kept/report.jsonl".split(' ')).current_dir(folder.path(""));
+    // Permissions do not bind root, so the command then runs as the user `nobody`.
+    if fs::write(folder.path("kept/probe"), "").is_ok() {
+        command.uid(65534).gid(65534);
+    }
+    folder.expect_failure(&mut command, 1, "kept/report.jsonl: its folder must be writable");
+    set_mode("kept", 0o755);
 }

@@ -1,49 +1,52 @@
 //! From files, folders and a list to the models of a run.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context as _, Result, bail, ensure};
 
+use crate::Context;
 use crate::input::{file, text};
 use crate::options::LoadingOptions;
-use crate::paths::{ModelPath, describe, path_of};
+use crate::paths::{ModelPath, describe, empty_folder, is_hidden, is_model, other_3d_format, path_of};
 
-const EXTENSIONS: [&str; 10] = ["stl", "obj", "ply", "off", "3mf", "csf", "gltf", "glb", "step", "stp"];
+/// The files that a search does not take.
+#[derive(Default)]
+pub struct PassedOver {
+    files: usize,
+    /// Those of them that are 3D files, by their extensions.
+    formats: BTreeMap<&'static str, usize>,
+}
 
 /// The models that are named, listed, or in a folder that is. One that comes twice counts once.
-pub fn gather(named: &[PathBuf], list: Option<&Path>) -> Result<Vec<ModelPath>> {
+///
+/// A folder without a model stays in the list, where it fails alone; it is an error only if it is all that there is.
+pub fn gather(context: &Context, named: &[PathBuf], list: Option<&Path>) -> Result<Vec<ModelPath>> {
     let listed = list.map(|list| read_list(list).with_context(|| describe(list))).transpose()?;
     let mut models = Vec::new();
+    let mut passed_over = PassedOver::default();
     for path in named.iter().chain(listed.iter().flatten()) {
+        let before = models.len();
         if path != "-" && path.is_dir() {
-            let before = models.len();
-            search(path, path, &mut models);
-            ensure!(models.len() > before, "{}: the folder holds no .{} file", path.display(), EXTENSIONS.join(", ."));
-        } else {
+            search(path, path, &mut models, &mut passed_over);
+        }
+        if models.len() == before {
             models.push(path.into());
         }
     }
+    passed_over.warning().into_iter().for_each(|warning| context.warn(warning));
     let mut seen = HashSet::new();
     models.retain(|model| seen.insert(model.input.clone()));
-    Ok(models)
-}
-
-/// Whether a search takes the file at this path from the folder.
-pub fn is_model(below_folder: &Path) -> bool {
-    let name = below_folder.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    let extension = name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.').map(|(_, extension)| extension);
-    extension.is_some_and(|extension| EXTENSIONS.contains(&extension)) && !below_folder.iter().any(is_hidden)
-}
-
-fn is_hidden(name: &std::ffi::OsStr) -> bool {
-    name.as_encoded_bytes().starts_with(b".")
+    match &models[..] {
+        [only] if only.path() != "-" && only.path().is_dir() => Err(empty_folder(only.path())),
+        _ => Ok(models),
+    }
 }
 
 /// Links to folders are not followed, for they may lead in a circle.
-fn search(top: &Path, folder: &Path, models: &mut Vec<ModelPath>) {
+fn search(top: &Path, folder: &Path, models: &mut Vec<ModelPath>, passed_over: &mut PassedOver) {
     let found = |path: PathBuf| ModelPath::new(path, Some(top.into()));
     let Ok(mut entries) = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>) else {
         // As an input it fails alone, and says why.
@@ -52,10 +55,30 @@ fn search(top: &Path, folder: &Path, models: &mut Vec<ModelPath>) {
     entries.sort_by_cached_key(fs::DirEntry::file_name);
     for entry in entries.iter().filter(|entry| !is_hidden(&entry.file_name())) {
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            search(top, &entry.path(), models);
+            search(top, &entry.path(), models, passed_over);
         } else if is_model(entry.file_name().as_ref()) {
             models.push(found(entry.path()));
+        } else {
+            passed_over.add(entry.file_name().as_ref());
         }
+    }
+}
+
+impl PassedOver {
+    /// Counts the file at this path from the folder, unless it is hidden.
+    pub fn add(&mut self, below_folder: &Path) {
+        if !below_folder.iter().any(is_hidden) {
+            self.files += 1;
+            other_3d_format(below_folder).into_iter().for_each(|format| *self.formats.entry(format).or_default() += 1);
+        }
+    }
+
+    /// What to tell of them. Textures and notes lie beside most models, so they alone are not worth a warning.
+    pub fn warning(&self) -> Option<String> {
+        let formats: Vec<_> = self.formats.iter().map(|(format, count)| format!("{count} .{format}")).collect();
+        let files = if self.files == 1 { "1 file".into() } else { format!("{} files", self.files) };
+        (!formats.is_empty())
+            .then(|| format!("the search passed over {files}, with these 3D formats: {}", formats.join(", ")))
     }
 }
 

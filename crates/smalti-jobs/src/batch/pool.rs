@@ -11,7 +11,7 @@ use anyhow::{Context as _, Result};
 use super::row::Status;
 use super::{Batch, Disk, Outcome, Tally, Task, TaskResources, Worker, WorkerSettings};
 use crate::lock;
-use crate::memory::{Budget, default_budget};
+use crate::memory::Budget;
 
 /// What a front end hears of a running batch, besides its warnings.
 pub enum BatchEvent<'a> {
@@ -35,27 +35,26 @@ struct State {
     postponed: Vec<usize>,
 }
 
-/// Draws a batch with this many threads in all.
-pub fn run(
-    batch: Batch,
-    settings: &WorkerSettings,
-    threads: usize,
-    workers: Option<usize>,
-    on_event: &(dyn Fn(BatchEvent) + Sync),
-) -> Result<Tally> {
-    let count = batch.count();
-    let state = State { batch, waiting: Vec::from_iter(0..count).into_iter(), postponed: Vec::new() };
-    let budget = settings.memory_budget.unwrap_or_else(default_budget);
-    let mut pool = Pool { settings, threads, budget, on_event, state: Mutex::new(state) };
-    pool.drain(workers.unwrap_or(threads).min(count))?;
-    let state = pool.state.get_mut().unwrap_or_else(PoisonError::into_inner);
-    state.waiting = std::mem::take(&mut state.postponed).into_iter();
-    pool.drain(1)?;
-    pool.state.into_inner().unwrap_or_else(PoisonError::into_inner).batch.finish()
+/// Draws a batch, with a worker for each of its threads unless their number is given.
+pub fn run(batch: Batch, workers: Option<usize>, on_event: &(dyn Fn(BatchEvent) + Sync)) -> Result<Tally> {
+    let settings = &batch.settings.clone();
+    let threads = batch.threads;
+    let state = Mutex::new(State { batch, waiting: Default::default(), postponed: Vec::new() });
+    let pool = Pool { settings, threads, budget: settings.memory_budget(), on_event, state };
+    loop {
+        let round = pool.state().batch.next_round();
+        if round.is_empty() {
+            return pool.state.into_inner().unwrap_or_else(PoisonError::into_inner).batch.finish();
+        }
+        pool.drain(workers.unwrap_or(threads).min(round.len()), round)?;
+        let postponed = std::mem::take(&mut pool.state().postponed);
+        pool.drain(1, postponed)?;
+    }
 }
 
 impl Pool<'_> {
-    fn drain(&self, workers: usize) -> Result<()> {
+    fn drain(&self, workers: usize, models: Vec<usize>) -> Result<()> {
+        self.state().waiting = models.into_iter();
         let budget = &Budget::new(self.budget, workers);
         let work = |slot| {
             let result = self.work(slot, workers, budget);

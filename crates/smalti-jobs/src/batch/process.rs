@@ -4,7 +4,7 @@
 //! prints there.
 
 use std::ffi::OsString;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -13,7 +13,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::paths::{ModelPath, PathText};
-use crate::{Host, memory};
+use crate::{Host, OptionFiles, memory};
 
 pub const MARK: char = '\u{1e}';
 
@@ -21,6 +21,8 @@ pub const MARK: char = '\u{1e}';
 #[derive(Serialize, Deserialize)]
 pub enum Order {
     Draw(ModelPath),
+    /// Read it only to look for its files.
+    List(ModelPath),
     /// Answers [`Message::Seeking`].
     Proceed,
 }
@@ -35,8 +37,11 @@ pub enum Message {
     Warning(String),
     Drawn {
         triangles: u64,
+        incomplete: bool,
         outputs: Vec<PathText>,
     },
+    /// It has looked for all the files of a model.
+    Listed,
     Failed(String),
     /// The system has refused it memory, and it may have ended. The text does not name the model.
     OutOfMemory(String),
@@ -51,16 +56,18 @@ pub struct Process {
 }
 
 impl Process {
-    pub fn start(host: Host, arguments: &[OsString], folder: Option<&Path>) -> io::Result<Self> {
+    pub fn start(host: Host, arguments: &[OsString], folder: Option<&Path>, files: &OptionFiles) -> io::Result<Self> {
         let (reader, writer) = io::pipe()?;
         let mut words = (host.command)()?.into_iter();
         let mut command = Command::new(words.next().ok_or(io::ErrorKind::NotFound)?);
         command.args(words).args(arguments).stdin(Stdio::piped()).stdout(writer.try_clone()?).stderr(writer);
         folder.map(|folder| command.current_dir(folder));
         let (sender, messages) = mpsc::channel();
-        let process = Self { child: command.spawn()?, messages };
+        let mut process = Self { child: command.spawn()?, messages };
         let lines = BufReader::new(reader).split(b'\n').map_while(Result::ok);
         std::thread::Builder::new().spawn(move || lines.map(decode).try_for_each(|message| sender.send(message)))?;
+        // If the process has gone, `receive` says so.
+        let _ = process.child.stdin.as_mut().map(|pipe| write_files(pipe, files));
         Ok(process)
     }
 
@@ -91,6 +98,25 @@ impl Drop for Process {
     fn drop(&mut self) {
         let _ = self.child.kill().and_then(|()| self.child.wait());
     }
+}
+
+/// What a process hears first: a line with the path and length of each file that the options name, and their bytes.
+fn write_files(pipe: &mut impl Write, files: &OptionFiles) -> io::Result<()> {
+    let lengths: Vec<_> = files.iter().map(|(path, bytes)| (PathText(path.clone()), bytes.len())).collect();
+    pipe.write_all((serde_json::to_string(&lengths)? + "\n").as_bytes())?;
+    files.values().try_for_each(|bytes| pipe.write_all(bytes))
+}
+
+pub fn read_files(pipe: &mut impl BufRead) -> io::Result<OptionFiles> {
+    let mut line = String::new();
+    pipe.read_line(&mut line)?;
+    let mut files = OptionFiles::new();
+    for (path, length) in serde_json::from_str::<Vec<(PathText, u64)>>(&line)? {
+        let mut bytes = Vec::new();
+        pipe.take(length).read_to_end(&mut bytes)?;
+        files.insert(path.0, bytes.into());
+    }
+    Ok(files)
 }
 
 fn decode(line: Vec<u8>) -> Message {

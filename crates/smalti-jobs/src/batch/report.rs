@@ -3,15 +3,17 @@
 
 use std::collections::HashMap;
 use std::fs::{File, OpenOptions, TryLockError};
-use std::io::{BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use tempfile::NamedTempFile;
 
 use super::row::{Row, VERSION};
 use crate::input::text;
 use crate::paths::{ModelPath, PathText};
+use crate::summary::escape_json;
 
 const ROW_START: &[u8] = br#"{"version":"#;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -35,7 +37,11 @@ impl Report {
             if let Err(TryLockError::WouldBlock) = file.try_lock() {
                 bail!("another run is using this report");
             }
-            Ok(Self { places: index(&file)?, path: path.clone(), file })
+            let places = index(&file)?;
+            // Without this, a folder that cannot be written to would be noticed only after the last model.
+            draft_beside(&path.canonicalize()?)
+                .context("its folder must be writable, for the report is replaced at the end")?;
+            Ok(Self { places, path: path.clone(), file })
         };
         open().with_context(|| path.display().to_string())
     }
@@ -46,7 +52,7 @@ impl Report {
     }
 
     pub fn append(&mut self, row: &Row) -> Result<()> {
-        let line = serde_json::to_string(row)? + "\n";
+        let line = escape_json(serde_json::to_string(row)?) + "\n";
         let start = self.file.seek(SeekFrom::End(0))?;
         self.file.write_all(line.as_bytes()).with_context(|| self.path.display().to_string())?;
         self.places.insert(row.model.input.clone(), start..start + line.len() as u64);
@@ -61,7 +67,7 @@ impl Report {
         places[own..].sort_by_key(|place| place.start);
         let replace = || -> Result<()> {
             let path = self.path.canonicalize()?;
-            let draft = tempfile::Builder::new().prefix(".smalti-").tempfile_in(path.parent().unwrap_or(&path))?;
+            let draft = draft_beside(&path)?;
             let mut writer = BufWriter::new(draft.as_file());
             for place in &places {
                 writer.write_all(line(&self.file, place)?.trim_ascii_end())?;
@@ -76,6 +82,10 @@ impl Report {
         };
         context.uninterrupted(replace).with_context(|| self.path.display().to_string())
     }
+}
+
+fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().prefix(".smalti-").tempfile_in(path.parent().unwrap_or(path))
 }
 
 /// Finds each input's last row, and leaves the file ready for the next.

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::lock;
 use crate::options::OptionSet;
 use crate::paths::{ModelPath, PathText, stamp};
 use crate::render::RenderJob;
@@ -30,6 +31,29 @@ pub struct Row {
     pub cache_key: CacheKey,
 }
 
+impl Row {
+    /// For a model that is about to be drawn.
+    pub fn new(model: ModelPath, cache_key: CacheKey) -> Self {
+        Self {
+            version: VERSION,
+            model,
+            status: Status::Ok,
+            error: None,
+            warnings: Vec::new(),
+            triangles: None,
+            time_ms: 0.0,
+            outputs: Vec::new(),
+            sources: Vec::new(),
+            cache_key,
+        }
+    }
+
+    /// The files that the model was read from.
+    pub fn used_files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.iter().filter(|file| file.stamp.is_some()).map(|file| &*file.path)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
@@ -42,7 +66,7 @@ pub enum Status {
 }
 
 /// What the outputs depend on, besides the model.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct CacheKey {
     pub release: String,
     pub options: Vec<String>,
@@ -59,9 +83,16 @@ impl CacheKey {
         Self {
             release: env!("CARGO_PKG_VERSION").into(),
             options: options.iter().map(|stated| stated.argument().to_string_lossy().into_owned()).collect(),
-            option_files: files.map(|path| Stamped::new(&path, stamp(&path))).collect(),
+            option_files: files.map(|path| Stamped::new(&path, stamp(&path).or_else(|| digest(job, &path)))).collect(),
         }
     }
+}
+
+/// The stamp of an option's file that has none of its own, such as a pipe: the 64-bit FNV-1a hash of what was read.
+fn digest(job: &RenderJob, path: &Path) -> Option<String> {
+    let bytes = lock(job.context.option_files.as_ref()?).get(path)?.clone();
+    let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    Some(format!("{}#{:016x}", bytes.len(), bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)))
 }
 
 /// A file as it was.
@@ -84,6 +115,8 @@ pub struct Task {
     pub(super) model: ModelPath,
     pub(super) cache_key: CacheKey,
     pub(super) previous: Option<Row>,
+    /// Why it must fail, if its batch knows already.
+    pub(super) refusal: Option<String>,
 }
 
 /// What became of a task.

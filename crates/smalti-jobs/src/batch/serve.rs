@@ -7,13 +7,16 @@ use std::path::Path;
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex};
 
-use anyhow::{Result, bail};
+use anyhow::{Context as _, Result, bail};
 use smalti_formats::Resolver;
 
-use super::process::{MARK, Message, Order};
+use super::process::{MARK, Message, Order, read_files};
+use crate::model::{Origin, load, load_options};
 use crate::paths::{ModelPath, PathText};
 use crate::render::RenderJob;
 use crate::{Context, Frontend, escape_controls, lock, memory};
+
+const NOT_A_WORKER: &str = "--serve is for the worker processes of a batch";
 
 /// A worker's line to its batch. Orders come on standard input, and messages go to the front end's standard output.
 pub struct BatchLink {
@@ -22,9 +25,11 @@ pub struct BatchLink {
 }
 
 impl BatchLink {
-    /// Starts to listen, and makes the batch the context's taker of warnings and resolver of files. `on_disconnect`
+    /// Starts to listen, and gives the context the batch's option files, and the batch as its taker of warnings and resolver. `on_disconnect`
     /// is called, on another thread, when the batch has gone.
     pub fn connect(context: &mut Context, on_disconnect: fn() -> !) -> Result<Arc<Self>> {
+        let files = read_files(&mut io::stdin().lock()).ok().context(NOT_A_WORKER)?;
+        context.option_files = Some(Arc::new(Mutex::new(files)));
         let (sender, receiver) = mpsc::channel();
         std::thread::Builder::new().spawn(move || {
             let mut orders = io::stdin().lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
@@ -41,11 +46,17 @@ impl BatchLink {
 
     /// Carries out orders. It returns only with an error.
     pub fn serve(&self, job: &RenderJob) -> Result<()> {
+        // The job has all that it needs of them.
+        job.context.option_files.iter().for_each(|files| lock(files).clear());
         loop {
             let order = lock(&self.orders).recv();
-            let Ok(Order::Draw(model)) = order else { bail!("--serve is for the worker processes of a batch") };
             self.send(&Message::Started)?;
-            self.send(&draw(job, &model).unwrap_or_else(failure))?;
+            let answer = match order {
+                Ok(Order::Draw(model)) => draw(job, &model),
+                Ok(Order::List(model)) => list(job, &model),
+                _ => bail!(NOT_A_WORKER),
+            };
+            self.send(&answer.unwrap_or_else(failure))?;
         }
     }
 
@@ -71,9 +82,17 @@ fn failure(error: anyhow::Error) -> Message {
     }
 }
 
-fn draw(job: &RenderJob, model: &ModelPath) -> Result<Message> {
-    let triangles = job.run(model, |_| Ok(()))?.counts.triangles;
-    Ok(Message::Drawn { triangles, outputs: job.output_paths(model).into_iter().map(PathText).collect() })
+fn draw(job: &RenderJob, path: &ModelPath) -> Result<Message> {
+    let model = job.run(path, |_| Ok(()))?;
+    let outputs = job.output_paths(path).into_iter().map(PathText).collect();
+    Ok(Message::Drawn { triangles: model.counts.triangles, incomplete: model.is_incomplete, outputs })
+}
+
+/// The batch hears of each file as it is looked for.
+fn list(job: &RenderJob, path: &ModelPath) -> Result<Message> {
+    let mut options = load_options(&job.context, &job.options.loading);
+    options.decode_images = false;
+    load(&job.context, &job.setup.device, Origin::Path(path.path()), &options).map(|_| Message::Listed)
 }
 
 impl Frontend for BatchLink {

@@ -1,5 +1,6 @@
 //! From the camera options to the cameras of one model.
 
+mod aspect;
 mod entry;
 mod file;
 
@@ -84,12 +85,13 @@ enum ViewKind {
 }
 
 impl Views {
-    pub(crate) fn new(options: &Options, inputs: CameraInputs) -> Result<Self> {
+    pub(crate) fn new(context: &crate::Context, options: &Options, inputs: CameraInputs) -> Result<Self> {
         let CameraOptions { view, turntable, camera, eye, target, cameras, viewpoint } = options.cameras.clone();
         let LensOptions { mut up, fov, orthographic, .. } = options.lens;
         let CameraInputs { viewpoints, cameras: given_cameras, size_is_default } = inputs;
         let kind = if let Some(path) = cameras {
-            let file = input::file::read(&path, &options.loading).and_then(|bytes| CamerasFile::parse(&bytes));
+            let file = input::file::read_for_option(context, &path, &options.loading)
+                .and_then(|bytes| CamerasFile::parse(&bytes));
             let file = file.with_context(|| path.display().to_string())?;
             up = up.or(file.up);
             let located = |(index, entry)| Viewpoint::new(entry, Some(format!("{}: camera {index}", path.display())));

@@ -52,7 +52,7 @@ impl Setup {
     /// Checks the options, reads the files that they name, and starts the threads or opens the adapter.
     pub fn new(context: &Context, options: &Options, cameras: CameraInputs) -> Result<Self> {
         options.validate()?;
-        let views = Views::new(options, cameras)?;
+        let views = Views::new(context, options, cameras)?;
         let backend = Backend::open(context, &options.backend)?;
         let device = context.device(&options.processor)?;
         let mut settings = options.settings();
@@ -75,6 +75,11 @@ impl Setup {
     /// Checks that the back end can draw with the settings as they now are.
     pub fn check_backend(&self) -> Result<()> {
         self.backend.admits(self.packing.renderer, &self.settings)
+    }
+
+    /// Warns if the stated size distorts a camera's view.
+    pub fn warn_of_stretch(&self, context: &Context) {
+        self.views.stretch_warning(self.settings.size).into_iter().for_each(|warning| context.warn(warning));
     }
 
     /// What a scene needs for these settings and views.
@@ -111,7 +116,7 @@ fn panorama(context: &Context, options: &Options) -> Result<Option<Arc<Environme
     let stamp = paths::stamp(path);
     let environment = match last.take().filter(|known| known.path == *path && known.stamp == stamp) {
         Some(known) => known.environment,
-        None => Arc::new(picture::environment(path, &options.loading)?),
+        None => Arc::new(picture::environment(context, path, &options.loading)?),
     };
     *last = Some(Panorama { path: path.clone(), stamp, environment: environment.clone() });
     Ok(Some(environment))

@@ -73,6 +73,22 @@ pub(crate) fn picture(format: PictureFormat, size: [u32; 2], pixels: Vec<[u8; 4]
     }
 }
 
+/// Makes translucent pixels opaque, as they would look on a white page; those that hardly show become clear.
+///
+/// A GIF has nothing between the two. Rounding alpha would turn the darkest of a soft shadow black, and lose the rest.
+pub(crate) fn matte_on_white(pixels: &mut [[u8; 4]]) {
+    const MIN_VISIBLE_ALPHA: u8 = 4;
+    for pixel in pixels {
+        *pixel = if pixel[3] < MIN_VISIBLE_ALPHA { [0; 4] } else { on_white(*pixel) };
+    }
+}
+
+/// An opaque colour: this one, with straight alpha, on a white page.
+pub(crate) fn on_white([r, g, b, a]: [u8; 4]) -> [u8; 4] {
+    let blend = |channel: u8| 255 - ((u16::from(255 - channel) * u16::from(a) + 127) / 255) as u8;
+    [blend(r), blend(g), blend(b), 255]
+}
+
 fn webp([width, height]: [u32; 2], pixels: &[[u8; 4]]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     WebPEncoder::new_lossless(&mut bytes).encode(pixels.as_flattened(), width, height, ExtendedColorType::Rgba8)?;

@@ -3,10 +3,12 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
 
 use crate::options::LoadingOptions;
+use crate::{Context, lock};
 
 /// The limit where the user states none.
 const MAX_FILE_BYTES: u64 = 2 << 30;
@@ -19,6 +21,16 @@ pub fn read(path: &Path, loading: &LoadingOptions) -> Result<Vec<u8>> {
     }
     let file = File::open(path)?;
     read_stream(&file, file.metadata()?.len(), loading)
+}
+
+/// The bytes of a file that an option names, from the context if it keeps them.
+pub(crate) fn read_for_option(context: &Context, path: &Path, loading: &LoadingOptions) -> Result<Arc<[u8]>> {
+    let Some(kept) = &context.option_files else { return Ok(read(path, loading)?.into()) };
+    let mut kept = lock(kept);
+    if !kept.contains_key(path) {
+        kept.insert(path.into(), read(path, loading)?.into());
+    }
+    Ok(kept[path].clone())
 }
 
 /// The bytes of a stream, which is known to have at least `length`.

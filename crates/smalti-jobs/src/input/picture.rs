@@ -44,8 +44,8 @@ pub fn decode(bytes: &[u8], loading: &LoadingOptions) -> Result<DynamicImage> {
 }
 
 /// Decodes a panorama of linear light.
-pub(crate) fn environment(path: &Path, loading: &LoadingOptions) -> Result<Environment> {
-    let picture = file::read(path, loading).and_then(|bytes| decode(&bytes, loading));
+pub(crate) fn environment(context: &crate::Context, path: &Path, loading: &LoadingOptions) -> Result<Environment> {
+    let picture = file::read_for_option(context, path, loading).and_then(|bytes| decode(&bytes, loading));
     let picture = picture.with_context(|| path.display().to_string())?;
     ensure!(
         matches!(picture, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_)),

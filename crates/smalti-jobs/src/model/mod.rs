@@ -5,8 +5,10 @@ mod load;
 mod prepared;
 mod selection;
 mod state;
+mod used_files;
 mod visibility;
 
+use std::path::PathBuf;
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::{Duration, Instant};
 
@@ -25,6 +27,7 @@ pub(crate) use load::{load, load_options};
 pub use prepared::Prepared;
 use selection::{Plates, Selection};
 use state::State;
+use used_files::UsedFiles;
 pub use visibility::{PartVisibility, part_count};
 
 use crate::Context;
@@ -78,6 +81,10 @@ pub struct OpenModel {
     pub counts: Counts,
     /// How long it took to read it, and to make its copies.
     pub load_time: Duration,
+    /// The files that it refers to and that were found, with every link followed.
+    pub used_files: Vec<PathBuf>,
+    /// Whether something was left out for a reason that may pass, such as a lack of memory or permission.
+    pub is_incomplete: bool,
     copies: u32,
     reuse: Reuse,
     shapes: Arc<Shapes>,
@@ -94,8 +101,14 @@ impl OpenModel {
         let start = Instant::now();
         let name = origin.name();
         let peak_warning = PeakWarning::new(&*context.frontend, options.loading.max_memory);
-        let model = load(context, device, origin, &load_options(context, &options.loading))?;
-        Self::new(device, name.clone(), model, options.picture.copies(), reuse, peak_warning, start).context(name)
+        let used_files = UsedFiles::new(context.resolver.clone());
+        let mut load_options = load_options(context, &options.loading);
+        load_options.resolver = Some(used_files.clone());
+        let model = load(context, device, origin, &load_options)?;
+        let copies = options.picture.copies();
+        let mut open = Self::new(device, name.clone(), model, copies, reuse, peak_warning, start).context(name)?;
+        open.used_files = used_files.found();
+        Ok(open)
     }
 
     fn new(
@@ -115,11 +128,25 @@ impl OpenModel {
         device.install(|| make_copies(&mut model, copies))??;
         let load_time = start.elapsed();
         let counts = model.counts();
+        let is_incomplete = model.is_incomplete;
         let shapes = Arc::new(device.install(|| Shapes::new(&model))?);
         let plates = Plates::new(&model.instances);
         let state = RwLock::new(State::new(device, Arc::new(model), &shapes, cost)?);
         let framing_time = start.elapsed() - load_time;
-        Ok(Self { name, counts, load_time, copies, reuse, shapes, plates, framing_time, peak_warning, state })
+        Ok(Self {
+            name,
+            counts,
+            load_time,
+            used_files: Vec::new(),
+            is_incomplete,
+            copies,
+            reuse,
+            shapes,
+            plates,
+            framing_time,
+            peak_warning,
+            state,
+        })
     }
 
     /// How many copies it has.
@@ -136,7 +163,7 @@ impl OpenModel {
         let peak_warning = self.peak_warning.again();
         let copied =
             Self::new(device, self.name.clone(), model, copies, Reuse::KeepArrays, peak_warning, Instant::now())?;
-        Ok(Self { load_time: self.load_time, ..copied })
+        Ok(Self { load_time: self.load_time, used_files: self.used_files.clone(), ..copied })
     }
 
     /// The same model, to be prepared in another way beside this one. It must keep its arrays, which the two share.
@@ -146,6 +173,7 @@ impl OpenModel {
         let peak_warning = self.peak_warning.again();
         Ok(Self {
             name: self.name.clone(),
+            used_files: self.used_files.clone(),
             reuse: Reuse::KeepArrays,
             shapes: self.shapes.clone(),
             plates: self.plates.clone(),

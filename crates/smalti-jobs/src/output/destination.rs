@@ -79,6 +79,15 @@ impl fmt::Display for Destination {
     }
 }
 
+/// The refusal of an output that is a file which the model `user` is read from.
+pub(crate) fn replaced_input(output: &Path, user: impl fmt::Display) -> anyhow::Error {
+    anyhow::anyhow!(
+        "{}: {user} uses this file, and the output would overwrite it; give the output another name or folder, as in \
+         -o '{{name}}-picture.png'",
+        output.display()
+    )
+}
+
 /// Follows the links in as much of an absolute path as exists.
 fn resolve(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| match path.parent().zip(path.file_name()) {

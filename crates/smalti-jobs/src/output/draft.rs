@@ -4,7 +4,7 @@
 //! that cannot do that, it has a hidden name beside its place.
 
 use std::fs::{self, File, OpenOptions};
-use std::io;
+use std::io::{self, Seek};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -36,8 +36,13 @@ impl Draft {
         fill(&file).map(|()| Self::Hidden(name))
     }
 
-    /// Puts it in its place, in one step.
+    /// Puts it in its place, in one step; or fills the file that is there, if that is empty.
     pub fn publish(self, path: &Path) -> io::Result<()> {
+        if path.metadata().is_ok_and(|found| found.len() == 0)
+            && let Ok(empty) = OpenOptions::new().write(true).open(path)
+        {
+            return self.fill(empty);
+        }
         let name = match self {
             Self::Hidden(name) => name,
             Self::Unnamed(file) => match unnamed::link(&file, path) {
@@ -49,6 +54,17 @@ impl Draft {
             },
         };
         name.persist(path).map_err(|failure| failure.error)
+    }
+
+    /// A program that makes an empty file for the output, as thumbnail services do, may hold it open, and would never
+    /// see one that took its name. If the copy fails, the file is empty again.
+    fn fill(self, mut empty: File) -> io::Result<()> {
+        let mut content = match self {
+            Self::Unnamed(file) => file,
+            Self::Hidden(ref name) => File::open(name)?,
+        };
+        content.rewind()?;
+        io::copy(&mut content, &mut empty).map(drop).inspect_err(|_| drop(empty.set_len(0)))
     }
 }
 
@@ -72,7 +88,7 @@ mod unnamed {
     use super::{File, OpenOptions, Path, io};
 
     pub fn create(folder: &Path) -> Option<File> {
-        let file = OpenOptions::new().write(true).custom_flags(O_TMPFILE).open(folder).ok();
+        let file = OpenOptions::new().read(true).write(true).custom_flags(O_TMPFILE).open(folder).ok();
         file.filter(|file| Path::new(&handle(file)).exists())
     }
 

@@ -7,6 +7,7 @@ mod plan;
 mod template;
 
 pub use body::Body;
+pub(crate) use destination::replaced_input;
 pub use destination::{Destination, save};
 pub use plan::OutputPlan;
 pub(crate) use plan::{Content, Output};

@@ -12,9 +12,9 @@ use smalti_scene::{Color, Settings};
 use super::Destination;
 use super::template::Template;
 use crate::Usage;
-use crate::encode::{Map, MapFormat, PictureFormat};
+use crate::encode::{Map, MapFormat, PictureFormat, on_white};
 use crate::options::{Enumerated, OutputOptions, Value, parse_choice};
-use crate::paths::ModelPath;
+use crate::paths::{self, ModelPath};
 
 /// What goes into an output.
 #[derive(Clone, Copy, PartialEq)]
@@ -105,7 +105,8 @@ impl OutputPlan {
         for output in &self.outputs {
             match output.content {
                 Content::Picture(PictureFormat::Exr) => settings.hdr = true,
-                Content::Picture(PictureFormat::Jpeg) => settings.background = on_white(settings.background),
+                // JPEG has no alpha.
+                Content::Picture(PictureFormat::Jpeg) => settings.background = Color(on_white(settings.background.0)),
                 Content::Map(Map::Depth, _) => settings.outputs.depth = true,
                 Content::Map(Map::Normals, _) => settings.outputs.normals = true,
                 Content::Map(Map::Ids, _) => settings.outputs.ids = true,
@@ -157,10 +158,16 @@ impl OutputPlan {
         let inputs = models.iter().map(|model| &model.input.0).chain(other_inputs).filter(|&path| path != "-");
         let inputs = inputs.filter_map(|path| Destination::new(path).ok()?.identity());
         let mut taken: HashMap<_, Option<(u8, u32)>> = inputs.map(|path| (digest(path), None)).collect();
+        // A folder that is left among the models fails, and so writes nothing.
+        let is_folder = |model: &ModelPath| paths::extension(model.path()).is_none() && model.path().is_dir();
         for (index, output) in (0..).zip(&self.outputs) {
-            let paths = (0..).zip(models).flat_map(|(number, model)| repeat(number).zip(output.paths(model, views)));
+            let paths = (0..)
+                .zip(models)
+                .filter(|(_, model)| !is_folder(model))
+                .flat_map(|(number, model)| repeat(number).zip(output.paths(model, views)));
             for (model, path) in paths {
-                let destination = Destination::new(&path)?;
+                // An output that is a folder fails only its own model.
+                let Ok(destination) = Destination::new(&path) else { continue };
                 let earlier = destination.identity().and_then(|path| taken.insert(digest(path), Some((index, model))));
                 let reason = match earlier {
                     None => continue,
@@ -214,10 +221,4 @@ fn format_of<F: Enumerated>(path: &Path, without_extension: F) -> Result<F> {
         let known: Vec<_> = F::VARIANTS.iter().map(|(_, names, _)| names[0]).collect();
         Usage::error(format_args!("{}: the extension must be one of .{}", path.display(), known.join(", .")))
     })
-}
-
-/// JPEG has no alpha, so its background lies on a white page.
-fn on_white(Color([r, g, b, a]): Color) -> Color {
-    let blend = |channel: u8| 255 - ((u16::from(255 - channel) * u16::from(a) + 127) / 255) as u8;
-    Color([blend(r), blend(g), blend(b), 255])
 }

@@ -1,11 +1,14 @@
 //! Paths, as messages and reports have them.
 
+mod extensions;
 mod model_path;
 mod path_text;
 
 use std::path::Path;
 use std::time::UNIX_EPOCH;
 
+pub use extensions::is_model;
+pub(crate) use extensions::{empty_folder, extension, is_hidden, other_3d_format};
 pub use model_path::ModelPath;
 pub(crate) use path_text::{PathText, path_of};
 

@@ -26,7 +26,7 @@ const LOOKS: &[&str] = &[
 ];
 
 impl RenderJob {
-    /// Warns of each stated option that has no effect, when this many views of each model go to the outputs.
+    /// Warns of each stated option that has no effect, or distorts a view, when this many views of each model go to the outputs.
     pub fn warn_of_idle_options(&self, written_views: usize) {
         let settings = &self.setup.settings;
         let format = self.plan.picture_format();
@@ -44,6 +44,7 @@ impl RenderJob {
             (!uses_fov, &["fov"], "on views that are framed orthographically, or have a lens of their own"),
             (!self.setup.views.are_framed(), &["fit", "margin"], "on cameras that are given, and not framed"),
         ];
+        self.setup.warn_of_stretch(&self.context);
         for Stated { declaration, .. } in self.options.stated() {
             let rule = rules.iter().find(|(applies, names, _)| *applies && names.contains(&declaration.name));
             if let Some((.., when)) = rule {

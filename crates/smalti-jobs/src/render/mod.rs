@@ -16,7 +16,7 @@ use crate::draw::Setup;
 use crate::model::{OpenModel, Origin, Prepared, Reuse};
 use crate::options::Options;
 use crate::output::OutputPlan;
-use crate::paths::ModelPath;
+use crate::paths::{self, ModelPath};
 use crate::{Context, Usage};
 
 /// Checked options, with the files that they ask for. It serves any number of models.
@@ -89,6 +89,9 @@ impl RenderJob {
 
     /// Reads a model, from standard input if the path is `-`.
     pub fn open(&self, path: &Path) -> Result<OpenModel> {
+        if path != "-" && path.is_dir() {
+            return Err(paths::empty_folder(path));
+        }
         let reuse = if self.plan.has_capture() { Reuse::KeepArrays } else { Reuse::Once };
         let model =
             OpenModel::open(&self.context, &self.setup.device, Origin::of_argument(path), &self.options, reuse)?;
@@ -101,7 +104,7 @@ impl RenderJob {
     pub fn run(&self, path: &ModelPath, mut on_progress: impl FnMut(Progress) -> Result<()>) -> Result<OpenModel> {
         let model = self.open(path.path())?;
         let views = 0..self.setup.views.count();
-        let mut writer = Writer::new(self, path.clone(), &model, views.clone());
+        let mut writer = Writer::new(self, path.clone(), &model, views.clone())?;
         let prepared = model.prepare(&self.setup).with_context(|| model.name.clone())?;
         prepared.warn_of_omissions(&self.context);
         let mut renderer = self.setup.renderer()?;

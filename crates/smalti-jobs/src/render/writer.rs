@@ -1,5 +1,6 @@
 //! Turns the frames of one model into its files.
 
+use std::collections::HashSet;
 use std::io::BufWriter;
 use std::ops::Range;
 use std::sync::Arc;
@@ -12,8 +13,9 @@ use super::RenderJob;
 use crate::cameras::{CamerasFile, NamedCamera};
 use crate::encode::{self, Animation, PictureFormat};
 use crate::model::{OpenModel, Prepared};
-use crate::output::{Body, Content, Destination, Output, save};
+use crate::output::{Body, Content, Destination, Output, replaced_input, save};
 use crate::paths::ModelPath;
+use crate::summary::escape_json;
 
 /// An animation may take one part in this many of `--max-memory`. A longer one goes on in a temporary file.
 const ANIMATION_DIVISOR: u64 = 32;
@@ -30,10 +32,19 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// For these views of a model that is not prepared yet, and so still has its instances.
-    pub fn new(job: &'a RenderJob, path: ModelPath, model: &OpenModel, views: Range<usize>) -> Self {
+    ///
+    /// Fails if an output is a folder, or a file that the model uses.
+    pub fn new(job: &'a RenderJob, path: ModelPath, model: &OpenModel, views: Range<usize>) -> Result<Self> {
+        let used: HashSet<_> =
+            model.used_files.iter().filter_map(|file| Destination::new(file).ok()?.identity()).collect();
+        for output in job.plan.paths(&path, &job.setup.views.labels()[views.clone()]) {
+            if Destination::new(&output)?.identity().is_some_and(|identity| used.contains(&identity)) {
+                return Err(replaced_input(&output, &model.name));
+            }
+        }
         let names = || model.model().instances.iter().map(|instance| instance.name.clone()).collect();
         let names = if job.plan.has_metadata() { names() } else { Vec::new() };
-        Self { job, path, views, names, animation: None }
+        Ok(Self { job, path, views, names, animation: None })
     }
 
     /// Writes the files that this frame completes.
@@ -71,13 +82,16 @@ impl<'a> Writer<'a> {
             Content::Metadata if !is_last => return Ok(None),
             Content::Metadata => {
                 let file = CamerasFile::describe(&prepared.cameras[views], prepared.up, &self.names);
-                (serde_json::to_string_pretty(&file)? + "\n").into_bytes()
+                escape_json(serde_json::to_string_pretty(&file)? + "\n").into_bytes()
             }
             Content::Capture => prepared.capture(view)?,
             Content::Map(map, format) => encode::map(map, format, size, frame, plan.depth_scale)?,
             Content::Picture(PictureFormat::Exr) => encode::exr::color(size, &frame.to_linear()?)?,
             Content::Picture(format) => {
-                let pixels = frame.to_rgba8()?;
+                let mut pixels = frame.to_rgba8()?;
+                if format == PictureFormat::Gif && prepared.settings.ground_shadow {
+                    encode::matte_on_white(&mut pixels);
+                }
                 if pixels.iter().all(|pixel| pixel[3] == 0) {
                     self.job.context.warn(format_args!("{}: nothing shows in view {label}", prepared.model.name));
                 }

@@ -5,6 +5,7 @@
 #![allow(missing_docs, reason = "the fields are keys of JSON, which the manual explains")]
 
 mod contents;
+mod json;
 mod meshlets;
 mod stats;
 
@@ -15,6 +16,7 @@ use serde::Serialize;
 use smalti_scene::{Preparation, Scene};
 
 pub use contents::Contents;
+pub use json::escape_json;
 pub use meshlets::StoredMeshlets;
 pub use stats::MeanStats;
 

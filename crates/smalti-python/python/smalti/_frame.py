@@ -24,14 +24,21 @@ class Frame:
     _arrays: Mapping[str, NDArray[Any]]
     _camera: Camera
     _stats: dict[str, float]
+    # The files that its model was read from. Frames that an earlier release pickled know none.
+    _used_files: frozenset[str] = frozenset()
 
     def __init__(self) -> None:
         raise TypeError("frames come from Scene.render and Scene.render_views")
 
     @classmethod
-    def _of(cls, arrays: Mapping[str, NDArray[Any]], camera: Camera, stats: dict[str, float]) -> Frame:
+    def _of(
+        cls, arrays: Mapping[str, NDArray[Any]], camera: Camera, stats: dict[str, float], used_files: frozenset[str]
+    ) -> Frame:
         frame = cls.__new__(cls)
-        frame._arrays, frame._camera, frame._stats = arrays, camera, stats
+        frame._arrays = arrays
+        frame._camera = camera
+        frame._stats = stats
+        frame._used_files = used_files
         return frame
 
     @property
@@ -69,10 +76,12 @@ class Frame:
         return _native.png(_arrays.packed(self.color, np.uint8))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes the picture as a PNG file, whole or not at all."""
+        """Writes the picture as a PNG file, whole or not at all, but never over a texture of its own model."""
         place = Path(path)
         if place.suffix.lower() != ".png":
             raise ValueError(f"{place}: save writes .png files; give frame.color to Pillow for other formats")
+        if place.exists() and any(os.path.exists(used) and place.samefile(used) for used in self._used_files):
+            raise ValueError(f"{place}: the model uses this file, and the picture would overwrite it; give another name")
         draft = place.resolve().with_name(f".smalti-{secrets.token_hex(8)}")
         try:
             draft.write_bytes(self.to_png())

@@ -60,8 +60,11 @@ def locate(places: Sequence[str], filesystem: Any) -> tuple[Remote | None, list[
     return _remote(filesystem, prefix), paths
 
 
-def find_models(remote: Remote, paths: Sequence[str]) -> Iterator[tuple[str, str | None]]:
-    """The models that these files and folders stand for, each with the folder that it was found under."""
+def find_models(remote: Remote, paths: Sequence[str], others: list[str]) -> Iterator[tuple[str, str | None]]:
+    """The models that these files and folders stand for, each with the folder that it was found under.
+
+    The files that a search passes over are added to `others`.
+    """
     # The client may remember folders from an earlier job.
     remote.forget()
     for path in paths:
@@ -70,9 +73,18 @@ def find_models(remote: Remote, paths: Sequence[str]) -> Iterator[tuple[str, str
         if not found or not found.is_folder:
             yield path, None
             continue
-        models = [file for file in remote.files(path) if _native.is_model(file[len(path) :].lstrip("/"))]
-        if not models:
+        models = []
+        for file in remote.files(path):
+            below = file[len(path) :].lstrip("/")
+            if _native.is_model(below):
+                models.append(file)
+            else:
+                others.append(below)
+        if not models and len(paths) == 1:
             raise ValueError(f"{path}: the folder holds no model")
+        if not models:
+            # Among other inputs, it fails alone.
+            yield path, None
         yield from ((file, path) for file in sorted(models, key=lambda file: file.split("/")))
 
 

@@ -86,6 +86,7 @@ class Scene:
     _triangles: int
     _lines: int
     _points: int
+    _used_files: frozenset[str]
     # Where each instance's stored vertices are measured from.
     _origins: NDArray[np.float64]
 
@@ -97,6 +98,7 @@ class Scene:
         scene = cls.__new__(cls)
         scene._native, scene._threads = native, threads
         scene._count, scene._triangles, scene._lines, scene._points = native.counts()
+        scene._used_files = frozenset(native.used_files())
         scene._origins = np.broadcast_to(0.0, (scene._count, 3)) if origins is None else origins
         return scene
 
@@ -241,6 +243,7 @@ class Scene:
                 {name: array for name, array in zip(OUTPUTS, frame[:4], strict=True) if array is not None},
                 from_entry(json.loads(frame[4])),
                 dict([*frame[5][0], *frame[5][1]]),
+                self._used_files,
             )
             for frame in drawn
         ]

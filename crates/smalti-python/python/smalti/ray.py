@@ -84,17 +84,17 @@ def render(
 
     with Report(os.fspath(report), output_filesystem) as kept:
         batch = _native.Batch(keywords, found, str(kept.local), outputs is None)
-        for warning in batch.warnings:
-            print(f"warning: {warning}", file=sys.stderr)
+        _tell(batch.warnings)
         kept.start()
         try:
             # With remote models, the nodes may share no disk with this process.
             carried = {key: Path(options[key]).read_bytes() for key in _OPTION_FILES if inputs and key in options}
             job = Job(keywords, carried, inputs, root, guarded, outputs, batch.memory_budget)
             with _connection(address):
-                for outcome in outcomes(batch.tasks(), partial(_distribute, batch, job)):
-                    batch.record(outcome)
-                    kept.checkpoint()
+                while tasks := batch.tasks():
+                    for outcome in outcomes(tasks, partial(_distribute, batch, job)):
+                        batch.record(outcome)
+                        kept.checkpoint()
         finally:
             drawn, unchanged, failed = batch.finish()
             kept.finish()
@@ -113,13 +113,22 @@ def _find_models(
     root = paths.pop() if roots else ""
     if remote is None:
         options |= {"root": root} if root else {}
-        return None, _native.gather(paths), ""
+        local, warnings = _native.gather(paths)
+        _tell(warnings)
+        return None, local, ""
     found: dict[str, str | None] = {}
-    for path, folder in find_models(remote, paths):
+    others: list[str] = []
+    for path, folder in find_models(remote, paths, others):
         if not is_inside(path, root):
             raise ValueError(f"{path}: it lies outside the root folder, {root}")
         found.setdefault(path, folder)
+    _tell(_native.passed_over(others))
     return remote, list(found.items()), root
+
+
+def _tell(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 @contextmanager

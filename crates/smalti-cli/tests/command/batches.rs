@@ -188,6 +188,20 @@ fn a_picture_that_lacked_memory_for_its_texture_is_drawn_again() {
     let run = |options: &str| folder.run(&format!("render shelf.obj --size 8 --report report.jsonl{options}")).stdout;
     run(" --max-memory 20M");
     assert_eq!(column(&rows(&folder), "status"), ["ok"]);
-    assert_eq!(run(""), b"1 drawn, 0 unchanged, 0 failed\n");
+    assert_eq!(run(" --max-memory 20M"), b"0 drawn, 1 unchanged, 0 failed\n");
+    assert_eq!(run(" --max-memory 1G"), b"1 drawn, 0 unchanged, 0 failed\n");
     assert_eq!(run(""), b"0 drawn, 1 unchanged, 0 failed\n");
+}
+
+#[test]
+fn a_texture_that_appears_in_any_place_where_it_was_missed_is_noticed() {
+    let folder = Folder::new();
+    crate::used_files::textured_model(&folder, "shelf", "wood.png");
+    let texture = folder.read("wood.png");
+    std::fs::remove_file(folder.path("wood.png")).unwrap();
+    let run = || folder.run("render shelf.obj --size 8 --report report.jsonl").stdout;
+    run();
+    assert_eq!(run(), b"0 drawn, 1 unchanged, 0 failed\n");
+    folder.write("materials/textures/wood.png", texture);
+    assert_eq!(run(), b"1 drawn, 0 unchanged, 0 failed\n");
 }

@@ -23,8 +23,10 @@ pub enum Order {
     Draw(ModelPath),
     /// Read it only to look for its files.
     List(ModelPath),
-    /// Answers [`Message::Seeking`].
-    Proceed,
+    /// Answers [`Message::Seeking`], and says whether the model's files are on the local disk.
+    Proceed {
+        is_local: bool,
+    },
 }
 
 /// From the process.
@@ -34,10 +36,14 @@ pub enum Message {
     Started,
     /// It waits to look for a companion file.
     Seeking(PathText),
+    /// The places on the local disk where it has found no file, without asking.
+    Missed(Vec<PathText>),
     Warning(String),
     Drawn {
         triangles: u64,
         incomplete: bool,
+        /// Its textures were reduced to keep to `--max-memory`.
+        reduced: bool,
         outputs: Vec<PathText>,
     },
     /// It has looked for all the files of a model.

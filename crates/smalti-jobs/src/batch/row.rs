@@ -12,7 +12,7 @@ use crate::render::RenderJob;
 pub const VERSION: u64 = 1;
 
 /// The options that change no output. A config file counts by the options that it sets.
-const NEUTRAL_OPTIONS: [&str; 4] = ["threads", "simd", "max_memory", "config"];
+const NEUTRAL_OPTIONS: [&str; 3] = ["threads", "simd", "config"];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Row {
@@ -85,6 +85,18 @@ impl CacheKey {
             options: options.iter().map(|stated| stated.argument().to_string_lossy().into_owned()).collect(),
             option_files: files.map(|path| Stamped::new(&path, stamp(&path).or_else(|| digest(job, &path)))).collect(),
         }
+    }
+
+    /// `--max-memory` changes outputs only where it reduces textures, so the rows of other models leave it out.
+    pub fn forget_memory_limit(&mut self) {
+        self.options.retain(|option| !option.starts_with("--max-memory="));
+    }
+
+    /// Whether the outputs of a row with this key are those that a run with the key `now` would make.
+    pub fn holds_for(&self, now: &Self) -> bool {
+        let mut unlimited = now.clone();
+        unlimited.forget_memory_limit();
+        self == now || *self == unlimited
     }
 }
 

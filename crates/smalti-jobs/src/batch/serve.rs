@@ -12,7 +12,7 @@ use smalti_formats::Resolver;
 
 use super::process::{MARK, Message, Order, read_files};
 use crate::model::{Origin, load, load_options};
-use crate::paths::{ModelPath, PathText};
+use crate::paths::{ModelPath, PathText, stamp};
 use crate::render::RenderJob;
 use crate::{Context, Frontend, escape_controls, lock, memory};
 
@@ -22,6 +22,8 @@ const NOT_A_WORKER: &str = "--serve is for the worker processes of a batch";
 pub struct BatchLink {
     frontend: AssertUnwindSafe<Arc<dyn Frontend>>,
     orders: Mutex<Receiver<Order>>,
+    /// Where the current model has no file. `None` until the batch has said that its files are on the local disk.
+    missed: Mutex<Option<Vec<PathText>>>,
 }
 
 impl BatchLink {
@@ -38,7 +40,7 @@ impl BatchLink {
             on_disconnect()
         })?;
         let frontend = AssertUnwindSafe(context.frontend.clone());
-        let link = Arc::new(Self { frontend, orders: Mutex::new(receiver) });
+        let link = Arc::new(Self { frontend, orders: Mutex::new(receiver), missed: Mutex::default() });
         context.frontend = link.clone();
         context.resolver = Some(link.clone());
         Ok(link)
@@ -56,6 +58,9 @@ impl BatchLink {
                 Ok(Order::List(model)) => list(job, &model),
                 _ => bail!(NOT_A_WORKER),
             };
+            if let Some(missed) = lock(&self.missed).take() {
+                self.send(&Message::Missed(missed))?;
+            }
             self.send(&answer.unwrap_or_else(failure))?;
         }
     }
@@ -85,7 +90,12 @@ fn failure(error: anyhow::Error) -> Message {
 fn draw(job: &RenderJob, path: &ModelPath) -> Result<Message> {
     let model = job.run(path, |_| Ok(()))?;
     let outputs = job.output_paths(path).into_iter().map(PathText).collect();
-    Ok(Message::Drawn { triangles: model.counts.triangles, incomplete: model.is_incomplete, outputs })
+    Ok(Message::Drawn {
+        triangles: model.counts.triangles,
+        incomplete: model.is_incomplete,
+        reduced: model.is_reduced,
+        outputs,
+    })
 }
 
 /// The batch hears of each file as it is looked for.
@@ -115,12 +125,19 @@ impl Frontend for BatchLink {
 }
 
 impl Resolver for BatchLink {
-    /// Waits until the batch has noted the file, or fetched it.
+    /// Waits until the batch has noted the file, or fetched it. A missing texture is looked for in many places, so
+    /// those where the local disk has no file are told to the batch together, after the model.
     fn resolve(&self, path: &Path) {
+        let mut missed = lock(&self.missed);
+        if let Some(missed) = missed.as_mut().filter(|_| stamp(path).is_none()) {
+            return missed.push(PathText(path.into()));
+        }
         // One request at a time, so that each gets its own answer.
         let orders = lock(&self.orders);
-        if self.send(&Message::Seeking(PathText(path.into()))).is_ok() {
-            let _ = orders.recv();
+        if self.send(&Message::Seeking(PathText(path.into()))).is_ok()
+            && let Ok(Order::Proceed { is_local: true }) = orders.recv()
+        {
+            missed.get_or_insert_default();
         }
     }
 }

@@ -14,6 +14,11 @@ pub trait Store: Sync {
         self.stamp(path)
     }
 
+    /// Whether it is the disk that workers read, so that they can see for themselves what is missing.
+    fn is_local(&self) -> bool {
+        false
+    }
+
     /// Takes a file that the worker wrote, and returns its stamp.
     fn publish(&self, path: &Path) -> Result<Option<String>> {
         self.stamp(path)
@@ -27,5 +32,9 @@ impl Store for Disk {
     /// What keeps a file from being read is for the worker to report.
     fn stamp(&self, path: &Path) -> Result<Option<String>> {
         Ok(crate::paths::stamp(path))
+    }
+
+    fn is_local(&self) -> bool {
+        true
     }
 }

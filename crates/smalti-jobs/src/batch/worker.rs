@@ -138,6 +138,11 @@ impl Worker {
         Ok(())
     }
 
+    /// What the store calls a file that the process has looked for.
+    fn in_store<'p>(&self, path: &'p Path) -> &'p Path {
+        self.folder.as_ref().and_then(|own| path.strip_prefix(own).ok()).unwrap_or(path)
+    }
+
     /// The outputs, or why the process refuses. After a fault, the process is of no further use.
     fn exchange(&self, process: &mut Process, attempt: &mut Attempt) -> Result<Result<Vec<PathText>, String>, Fault> {
         let mut spent = Duration::ZERO;
@@ -156,10 +161,11 @@ impl Worker {
                     limit = self.timeout;
                 }
                 Some(Message::Seeking(path)) => {
-                    attempt.fetch_companion(
-                        self.folder.as_ref().and_then(|own| path.strip_prefix(own).ok()).unwrap_or(&path),
-                    )?;
-                    process.send(&Order::Proceed);
+                    attempt.fetch_companion(self.in_store(&path))?;
+                    process.send(&Order::Proceed { is_local: attempt.resources.inputs.is_local() });
+                }
+                Some(Message::Missed(paths)) => {
+                    attempt.companions.extend(paths.iter().map(|path| (PathText(self.in_store(path).into()), None)));
                 }
                 Some(Message::Warning(warning)) => attempt.row.warnings.push(warning),
                 Some(Message::Printed(line)) => {
@@ -168,7 +174,10 @@ impl Worker {
                 Some(Message::Listed) => return Ok(Ok(Vec::new())),
                 Some(Message::Failed(error)) => return Ok(Err(error)),
                 Some(Message::OutOfMemory(cause)) => return Err(attempt.fault(Status::OutOfMemory, cause)),
-                Some(Message::Drawn { triangles, incomplete, outputs }) => {
+                Some(Message::Drawn { triangles, incomplete, reduced, outputs }) => {
+                    if !reduced {
+                        attempt.row.cache_key.forget_memory_limit();
+                    }
                     if incomplete {
                         // Without the model's stamp, the row vouches for nothing, and the next run draws again.
                         attempt.row.sources[0].stamp = None;
@@ -216,7 +225,8 @@ fn is_unchanged(Task { model, cache_key, previous, .. }: &Task, resources: &Task
     };
     previous.as_ref().is_some_and(|row| {
         row.status == Status::Ok
-            && (&row.model, &row.cache_key) == (model, cache_key)
+            && row.model == *model
+            && row.cache_key.holds_for(cache_key)
             && stand(&row.sources, resources.inputs)
             && stand(&row.outputs, resources.outputs)
     })

@@ -85,6 +85,8 @@ pub struct OpenModel {
     pub used_files: Vec<PathBuf>,
     /// Whether something was left out for a reason that may pass, such as a lack of memory or permission.
     pub is_incomplete: bool,
+    /// Its textures were reduced to keep to `--max-memory`.
+    pub is_reduced: bool,
     copies: u32,
     reuse: Reuse,
     shapes: Arc<Shapes>,
@@ -129,6 +131,7 @@ impl OpenModel {
         let load_time = start.elapsed();
         let counts = model.counts();
         let is_incomplete = model.is_incomplete;
+        let is_reduced = model.is_reduced;
         let shapes = Arc::new(device.install(|| Shapes::new(&model))?);
         let plates = Plates::new(&model.instances);
         let state = RwLock::new(State::new(device, Arc::new(model), &shapes, cost)?);
@@ -139,6 +142,7 @@ impl OpenModel {
             load_time,
             used_files: Vec::new(),
             is_incomplete,
+            is_reduced,
             copies,
             reuse,
             shapes,

@@ -94,7 +94,7 @@ fn state(state: &Arc<Snapshot>, to: &mut Describer) -> usize {
             depth_bias: raster.depth_bias,
             viewport: fixed.viewport,
             scissor: fixed.scissor,
-            depth_stencil: depth.front_stencil(front).back_stencil(back),
+            depth_stencil: depth.depth_tolerance(tests.tolerance).front_stencil(front).back_stencil(back),
             stencil_reference: fixed.stencil_reference,
             blend_color: fixed.blend_color,
         };

@@ -170,6 +170,23 @@ impl<'a> Mesh<'a> {
         }
     }
 
+    /// A copy in `words`, in which the primitives with the chosen numbers draw nothing.
+    pub fn without<'b>(
+        &self,
+        layout: &MeshLayout,
+        words: &'b mut Vec<u32>,
+        mut is_chosen: impl FnMut(usize) -> bool,
+    ) -> Mesh<'b> {
+        words.clear();
+        self.store(layout, words);
+        words.extend([0; LANES]);
+        let corners = &mut words[HEADER_WORDS + layout.vertex_planes() * self.vertex_count..][..self.primitive_count];
+        for (_, corners) in corners.iter_mut().enumerate().filter(|&(primitive, _)| is_chosen(primitive)) {
+            *corners = BAD_CORNERS;
+        }
+        Mesh::stored(layout, words)
+    }
+
     /// The mesh that was stored at the start of `words`.
     #[inline(always)]
     pub fn stored(layout: &MeshLayout, words: &'a [u32]) -> Self {

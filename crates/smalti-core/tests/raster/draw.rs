@@ -34,6 +34,7 @@ pub struct Way {
     pub cull: CullMode,
     /// Whether a triangle's order key is its number from the end.
     pub has_keys: bool,
+    pub tolerance: Option<DepthTolerance>,
     pub path: Path,
     pub device: usize,
     pub tile_size: u32,
@@ -51,6 +52,7 @@ impl Way {
             compare: CompareFunction::Less,
             cull: CullMode::None,
             has_keys: false,
+            tolerance: None,
             path: Path::Bounded,
             device: 0,
             tile_size: 128,
@@ -69,6 +71,7 @@ impl Way {
         ways.extend([Self { reorder: false, ..self }, Self { path: Path::Unbounded, ..self }]);
         ways.push(Self { primitive_culling: false, ..self });
         ways.push(Self { path: Path::Unbounded, memory_budget: 0, device: 2, ..self });
+        ways.extend(self.tolerance.map(|_| Self { memory_budget: 0, in_group: 1, ..self }));
         ways.extend((!self.has_keys).then_some(Self { path: Path::Vertices, ..self }));
         ways
     }
@@ -114,7 +117,8 @@ fn try_draw(device: &Device, triangles: &[Triangle], way: Way) -> Result<(Drawn,
 
     let depth = Attachment::new(&depths).clear_value(if is_reversed { 0.0 } else { 1.0 });
     let mut pass = commands.render_pass(&base.clone().color(&ids).depth(depth))?;
-    let tests = DepthStencilDescriptor::default().depth_compare(way.compare).depth_write(true);
+    let tests =
+        DepthStencilDescriptor::default().depth_compare(way.compare).depth_write(true).depth_tolerance(way.tolerance);
     pass.set_depth_stencil(&device.depth_stencil_state(&tests)?);
     encode(device, &mut pass, geometry(way).fragment(Number(in_group)).color(PixelFormat::R32Uint), triangles, way)?;
     let counters = pass.end();

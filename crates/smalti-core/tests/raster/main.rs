@@ -3,6 +3,7 @@
 extern crate smalti_core as smalti;
 
 mod clipping;
+mod coincidence;
 mod coverage;
 mod dense;
 mod draw;

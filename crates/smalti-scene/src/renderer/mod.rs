@@ -21,6 +21,7 @@ mod statistics;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 mod translucency;
 pub(crate) mod view_constants;
 pub(crate) mod view_instance;

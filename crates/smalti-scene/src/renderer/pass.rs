@@ -1,14 +1,15 @@
 //! Records one render pass of a plan: its attachments, and then its phases with the shaders that each needs.
 
 use smalti::{
-    Attachment, ColorTarget, CommandBuffer, DepthStencilDescriptor, Device, Image, LoadAction, PassCounters,
-    PixelFormat, RenderEncoder, RenderPassDescriptor, StorageMode, Texture, TextureDescriptor, TilePipelineDescriptor,
+    Attachment, ColorTarget, CommandBuffer, DepthStencilDescriptor, Image, LoadAction, PassCounters, PixelFormat,
+    RenderEncoder, RenderPassDescriptor, StorageMode, Texture, TextureDescriptor, TilePipelineDescriptor,
 };
 
 use super::draws::{DrawList, VisibleDraw};
 use super::lit::{Pbr, Studio};
 use super::regions::Region;
 use super::shading::{AnyLook, Cutout, Distance, Maps, Masked, Picture, PictureAndMaps, Whole};
+use super::tolerance::depth_tolerance;
 use super::translucency::{IMAGEBLOCK_BYTES, InsertIntoKBuffer, ResolveKBuffer};
 use crate::look::{Exposure, Lighting};
 use crate::plan::{Attachments, Content, MAP_FORMATS, Phase, RenderPass, Stencil};
@@ -32,7 +33,7 @@ pub(super) fn record(
         if draws.is_empty() {
             continue;
         }
-        set_depth_and_stencil(list.device, &mut encoder, phase)?;
+        set_depth_and_stencil(list, &mut encoder, phase)?;
         recorder.record_phase(&mut encoder, phase.content, &draws)?;
         if phase.content != Content::Markers {
             draw_count += draws.iter().map(|draw| draw.command_count()).sum::<usize>();
@@ -48,14 +49,18 @@ pub(super) fn record(
     Ok((counters, draw_count))
 }
 
-fn set_depth_and_stencil(device: &Device, encoder: &mut RenderEncoder, phase: &Phase) -> Result<(), Error> {
-    let &Phase { content: _, depth_compare, writes_depth, stencil } = phase;
+fn set_depth_and_stencil(list: &DrawList<'_>, encoder: &mut RenderEncoder, phase: &Phase) -> Result<(), Error> {
+    let &Phase { content, depth_compare, writes_depth, stencil } = phase;
     let mut descriptor = DepthStencilDescriptor::default().depth_compare(depth_compare).depth_write(writes_depth);
+    // Markers are no surfaces, and a phase without colour does not tell which surface shows.
+    if !matches!(content, Content::Markers | Content::Depth) {
+        descriptor = descriptor.depth_tolerance(depth_tolerance(list.pass, list.scene.instances.magnitudes));
+    }
     if let Some(Stencil { front, back, reference }) = stencil {
         descriptor = descriptor.front_stencil(front).back_stencil(back);
         encoder.set_stencil_reference([reference; 2]);
     }
-    encoder.set_depth_stencil(&device.depth_stencil_state(&descriptor)?);
+    encoder.set_depth_stencil(&list.device.depth_stencil_state(&descriptor)?);
     Ok(())
 }
 

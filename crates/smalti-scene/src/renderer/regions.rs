@@ -20,7 +20,7 @@ const MAX_BINNING_BYTES: u64 = 256 << 20;
 const THREADS_DIVISOR: u64 = 8;
 /// Smaller tiles save less than their bins take.
 const MIN_TILE_SIZE: u32 = 32;
-/// A sample's depth, and the rank that settles its ties once its tile has been set aside.
+/// A sample's depth, and what settles its ties once its tile has been set aside.
 const SAMPLE_BYTES: usize = 4 + 32;
 /// What a meshlet may add to the bin of each tile.
 const BIN_ENTRY_BYTES: u64 = 24;

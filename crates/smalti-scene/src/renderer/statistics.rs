@@ -108,7 +108,8 @@ impl Meter {
             ("object_groups", self.sum(|pass| pass.object_groups)),
             ("meshlets_total", traversals * instances.totals.meshlets),
             ("meshlets_simplified", traversals * (instances.meshlets_at_all_levels - instances.totals.meshlets)),
-            ("culled_by_hierarchy", traversals * instances.meshlets_at_all_levels - tested),
+            // After a partial render, meshlets are tested again where surfaces coincide.
+            ("culled_by_hierarchy", (traversals * instances.meshlets_at_all_levels).saturating_sub(tested)),
             ("culled_by_detail", tested - in_detail),
             ("culled_by_cone", in_detail - facing),
             ("culled_by_clip", facing - in_section),

@@ -9,6 +9,7 @@ use super::Scene;
 use super::bvh::Bvh;
 use super::geometry::{Geometry, MeshStorage};
 use super::indexed::Commands;
+use super::magnitudes::Magnitudes;
 use super::placement::{Draw, Instance, Job, Jobs, Kind, Work, by_kind};
 use crate::Error;
 use crate::error::check_model;
@@ -25,6 +26,8 @@ pub(crate) struct Instances {
     pub totals: Statistics,
     /// Their meshlets at all levels of detail.
     pub meshlets_at_all_levels: u64,
+    /// Of their faces, if they have any.
+    pub magnitudes: Option<Magnitudes>,
 }
 
 impl Instances {
@@ -37,15 +40,17 @@ impl Instances {
     ) -> Result<Self, Error> {
         let mut totals = Statistics::default();
         let mut meshlets_at_all_levels = 0;
+        let mut magnitudes = None;
         let draws = buffer.read(|instances| {
             for (instance, _) in instances.iter().zip(&is_shown).filter(|(_, is_shown)| **is_shown) {
                 let summary = &geometry.summaries[instance.mesh as usize];
                 totals += summary.statistics;
                 meshlets_at_all_levels += summary.meshlets;
+                magnitudes = magnitudes.into_iter().chain(Magnitudes::of(instance, summary)).reduce(Magnitudes::union);
             }
             sort_into_draws(device, geometry, instances, &is_shown)
         })?;
-        Ok(Self { buffer, is_shown, draws, totals, meshlets_at_all_levels })
+        Ok(Self { buffer, is_shown, draws, totals, meshlets_at_all_levels, magnitudes })
     }
 }
 

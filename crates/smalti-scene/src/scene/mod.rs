@@ -20,6 +20,7 @@ pub(crate) mod geometry;
 pub(crate) mod halves;
 pub(crate) mod indexed;
 mod instances;
+mod magnitudes;
 pub(crate) mod patch;
 pub(crate) mod placement;
 
@@ -34,6 +35,7 @@ pub use copies::{check_copy_count, make_copies};
 pub use footprint::Footprint;
 use geometry::Geometry;
 pub(crate) use instances::Instances;
+pub(crate) use magnitudes::Magnitudes;
 use placement::{Instance, Opacity};
 
 use crate::look::effects::GroundCache;

@@ -1,6 +1,7 @@
 //! The model renderer: against formulas, and against itself in every configuration.
 
 mod arranging;
+mod coincidence;
 mod culling;
 mod detail;
 mod determinism;

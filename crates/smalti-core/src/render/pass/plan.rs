@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::PassLayout;
 use super::draw_state::{FixedState, Snapshot};
-use crate::Effects;
 use crate::render::mesh::MeshLayout;
 use crate::render::state::Pipeline;
 use crate::render::tiling::ScreenMapping;
 use crate::resource::storage::ReadGuard;
 use crate::resource::{AnyBound, Binding};
+use crate::{DepthTolerance, Effects, FillMode, Topology};
 
 pub(crate) enum Indices {
     None,
@@ -52,6 +52,8 @@ pub(crate) struct Plan {
     /// Whether a group that fails the depth test everywhere has no effect.
     pub can_be_occluded: bool,
     pub has_order_key: bool,
+    /// That of its depth test, if it makes a difference to this draw.
+    pub tolerance: Option<DepthTolerance>,
 }
 
 impl Plan {
@@ -65,6 +67,15 @@ impl Plan {
         let changes_tests = Effects::DISCARD.and(Effects::COVERAGE).and(Effects::DEPTH_OUTPUT);
         let sign = tests.nearer_sign();
         let is_plain = sign.is_some() && tests.stencil.is_none() && !effects.has_any(Effects::DEPTH_OUTPUT);
+        let is_opaque = is_deferred && is_plain && tests.write;
+        let written = pipeline.colors.iter().rev().fold(0, |bits, color| bits << 4 | u32::from(color.channels));
+        let can_coincide = match layout.topology {
+            Topology::Triangles => state.fixed.raster.fill_mode == FillMode::Fill,
+            Topology::Lines => true,
+            Topology::Points => false,
+        };
+        // An opaque draw without colour leaves the nearest depth, whichever surface shows.
+        let tolerance = tests.tolerance.filter(|_| can_coincide && sign.is_some() && (written != 0 || !is_opaque));
         Self {
             object: binder.bind(&state.object),
             geometry: binder.bind(&state.geometry),
@@ -75,16 +86,17 @@ impl Plan {
                 Some(indices) => Indices::Long(indices.region.read()),
             },
             layout,
-            screen_mapping: ScreenMapping::new(&state.fixed, layout.topology, pass),
+            screen_mapping: ScreenMapping::new(&state.fixed, layout.topology, tolerance, pass),
             effects,
-            written: pipeline.colors.iter().rev().fold(0, |bits, color| bits << 4 | u32::from(color.channels)),
+            written,
             sign,
             reads_color: blends || effects.has_any(Effects::FRAMEBUFFER_FETCH),
             tests_late: effects.has_any(changes_tests) || pipeline.alpha_to_coverage,
             is_deferred,
-            is_opaque: is_deferred && is_plain && tests.write,
+            is_opaque,
             can_be_occluded: is_plain && pass.occlusion_culling,
             has_order_key: pipeline.mesh_stage().is_some_and(|mesh| mesh.has_order_key),
+            tolerance,
             state,
         }
     }
@@ -104,9 +116,21 @@ impl Plan {
         self.state.geometry.as_ref().is_some_and(|binding| binding.uses().writes())
     }
 
+    /// Its tolerance, if the samples where its surfaces coincide are settled by further sweeps over its run.
+    #[inline(always)]
+    pub fn swept_tolerance(&self) -> Option<DepthTolerance> {
+        self.tolerance.filter(|_| self.is_opaque)
+    }
+
+    /// Whether its ties are broken one by one, for which shaded samples must keep their ranks.
+    #[inline(always)]
+    pub fn breaks_ties(&self) -> bool {
+        self.is_opaque && self.tolerance.is_none()
+    }
+
     /// Whether the groups of both can be sorted together.
     pub fn shares_run_with(&self, other: &Self) -> bool {
-        let kind = |plan: &Self| (plan.is_opaque, plan.sign, plan.written, plan.has_order_key);
+        let kind = |plan: &Self| (plan.is_opaque, plan.sign, plan.written, plan.has_order_key, plan.tolerance);
         self.is_opaque && kind(self) == kind(other)
     }
 }

@@ -120,6 +120,13 @@ impl Program {
         self.draws.last().map_or(0, |draw| draw.groups.end)
     }
 
+    /// The runs that take further sweeps where their surfaces coincide, each with its groups.
+    pub fn swept_runs(&self) -> impl Iterator<Item = (u32, Range<u64>)> {
+        let runs = self.draws.chunk_by(|a, b| a.run == b.run);
+        let swept = runs.filter(|run| self.plans[run[0].plan].swept_tolerance().is_some());
+        swept.map(|run| (run[0].run, run[0].groups.start..run[run.len() - 1].groups.end))
+    }
+
     pub fn name_of(&self, draw: usize) -> Name {
         self.draws[draw].place.and(&self.plan_of(draw).pipeline().name)
     }

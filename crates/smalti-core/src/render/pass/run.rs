@@ -1,5 +1,11 @@
 //! The two steps of a pass: tiling, and then drawing the tiles, with more tiling after each partial render.
+//!
+//! A run with a depth tolerance may need further [`Sweep`]s over its groups. Each tile makes those on its own, unless a
+//! partial render has split the run and freed some of them. Then tiling stops at the run's end, and goes again
+//! over the groups that those sweeps need.
 
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -11,12 +17,18 @@ use crate::Device;
 use crate::command::{Pass, Step};
 use crate::device::lock;
 use crate::error::Result;
-use crate::render::tile::Tiles;
-use crate::render::tiling::Tiler;
+use crate::render::tile::{Round, Sweep, Tiles};
+use crate::render::tiling::{BinBounds, Segment, Tiler};
 
 struct PassWork {
     program: Program,
     tiler: Tiler,
+    /// The runs with a tolerance that tiling has not passed. It stops at the end of the first.
+    swept_runs: VecDeque<(u32, Range<u64>)>,
+    /// Whether a partial render has come since it set out for that.
+    is_split: bool,
+    /// The bins that those partial renders have freed.
+    freed: Vec<BinBounds>,
     counters: Counters,
 }
 
@@ -26,8 +38,10 @@ pub(super) fn schedule(encoder: RenderEncoder, counters: PassCounters) -> Pass {
     let to_render = tiled.clone();
     let tile = move |device: &Device| {
         let program = Program::new(layout, commands)?;
+        let swept_runs = program.swept_runs().collect();
+        let tiler = Tiler::new(&program, device.threads(), 0..program.group_count());
         let mut work =
-            PassWork { tiler: Tiler::new(&program, device.threads()), program, counters: Counters::default() };
+            PassWork { program, tiler, swept_runs, is_split: false, freed: Vec::new(), counters: Counters::default() };
         work.tile(device)?;
         *lock(&tiled) = Some(work);
         Ok(())
@@ -46,11 +60,18 @@ pub(super) fn schedule(encoder: RenderEncoder, counters: PassCounters) -> Pass {
 }
 
 impl PassWork {
+    /// Goes on until the pass ends, the budget is spent, or a split run ends.
     fn tile(&mut self, device: &Device) -> Result<()> {
         let start = Instant::now();
-        self.counters.add(&self.tiler.fill(&self.program, device)?);
-        self.counters.tiling_time += start.elapsed();
-        Ok(())
+        loop {
+            let end = self.swept_runs.front().map_or(self.program.group_count(), |(_, groups)| groups.end);
+            self.tiler.stop_at(end);
+            self.counters.add(&self.tiler.fill(&self.program, device)?);
+            if !self.tiler.has_reached_stop() || self.is_split || self.swept_runs.pop_front().is_none() {
+                self.counters.tiling_time += start.elapsed();
+                return Ok(());
+            }
+        }
     }
 
     fn render(mut self, device: &Device) -> Result<Counters> {
@@ -61,15 +82,48 @@ impl PassWork {
         let tiles = Tiles::new(&layout, fragments, dispatches);
         loop {
             let start = Instant::now();
-            let is_last = self.tiler.is_finished();
-            self.counters.add(&tiles.draw(&self.program, &self.tiler.take_ready(), is_last, device)?);
+            let has_reached_stop = self.tiler.has_reached_stop();
+            let split_run = self.swept_runs.front().map(|&(run, _)| run);
+            let round = Round { sweep: Sweep::Draw, split_run, is_last: has_reached_stop && split_run.is_none() };
+            let segments = self.tiler.take_ready();
+            self.counters.add(&tiles.draw(&self.program, &segments, round, device)?);
+            if split_run.is_some() {
+                self.freed.extend(segments.iter().flat_map(Segment::bin_bounds));
+            }
+            drop(segments);
             self.counters.rendering_time += start.elapsed();
-            if is_last {
+            if round.is_last {
                 return Ok(Counters { peak_tiling_bytes: self.tiler.peak_bytes() as u64, ..self.counters });
             }
             self.counters.partial_renders += 1;
+            self.is_split = split_run.is_some() && !has_reached_stop;
+            if has_reached_stop && let Some((run, groups)) = self.swept_runs.pop_front() {
+                self.settle(&tiles, run, groups, device)?;
+            }
             self.tile(device)?;
         }
+    }
+
+    /// Makes the further sweeps over a split run, if it has left marks. The pass's own tiler holds no memory meanwhile.
+    fn settle(&mut self, tiles: &Tiles<'_>, run: u32, groups: Range<u64>, device: &Device) -> Result<()> {
+        let wanted = tiles.confirm_marks(run, std::mem::take(&mut self.freed));
+        if wanted.is_empty() {
+            return Ok(());
+        }
+        for sweep in Sweep::SETTLING {
+            let round = Round { sweep, split_run: Some(run), is_last: false };
+            let tiler = Tiler::new(&self.program, device.threads(), groups.clone()).only(wanted.clone());
+            while !tiler.has_reached_stop() {
+                let start = Instant::now();
+                self.counters.add(&tiler.fill(&self.program, device)?);
+                let tiled = Instant::now();
+                self.counters.add(&tiles.draw(&self.program, &tiler.take_ready(), round, device)?);
+                self.counters.tiling_time += tiled - start;
+                self.counters.rendering_time += tiled.elapsed();
+                self.counters.partial_renders += 1;
+            }
+        }
+        Ok(())
     }
 }
 

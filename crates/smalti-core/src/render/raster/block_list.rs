@@ -117,11 +117,12 @@ impl BlockLists {
                 down: all.down.shuffle(triangle),
                 min: all.min.shuffle(triangle),
                 max: all.max.shuffle(triangle),
+                tolerance: all.tolerance.shuffle(triangle),
             };
             let dx = (items & BLOCK_MASK).to_int().to_float() * BLOCK_SUBPIXELS - corner.x.shuffle(triangle);
             let dy =
                 (items >> ROW_SHIFT & BLOCK_MASK).to_int().to_float() * BLOCK_SUBPIXELS - corner.y.shuffle(triangle);
-            let nearest = plane.clamped(plane.at_centre(dx, dy) + plane.max_step(sample_reach));
+            let nearest = plane.clamped(plane.at_centre(dx, dy) + plane.max_step(sample_reach)) + plane.tolerance;
             let is_hidden = nearest.lt(hi_z.of(items & ((1 << TRIANGLE_SHIFT) - 1)));
             let chosen = !is_hidden.bits() & first_bits(listed - start);
             items.write_chosen(chosen, &mut self.blocks[count..]);

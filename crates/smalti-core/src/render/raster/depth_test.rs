@@ -1,43 +1,76 @@
-//! The depth test of opaque draws without a branch. It only notes ties; they are rare, so the caller then draws the same
-//! samples again through its sink.
+//! The depth test of opaque draws. Its only branch is for ties, which are rare.
 
-use crate::lanes::Row;
+use crate::lanes::{Cell, Row};
 use crate::{Float, Int, Lanes, Mask, UInt};
 
-pub(crate) struct DepthTest<S: Lanes> {
-    wins: Mask<S>,
-    ties: Mask<S>,
+/// Hears of the samples where a new depth is within its tolerance of the held one, before the test changes either.
+pub(crate) trait TieHandler {
+    /// It may give tied samples to the new primitive, by changing `holders`.
+    fn tied_row(&mut self, cells: &[Cell], tie: &TiedRow<'_>, holders: &mut Row);
 }
 
-impl<S: Lanes> DepthTest<S> {
+pub(crate) struct TiedRow<'a> {
+    /// In the depth plane.
+    pub row: usize,
+    pub lanes: u16,
+    pub id: u32,
+    pub depths: &'a Row,
+    pub held: &'a Row,
+}
+
+/// One primitive's depths in a row of the depth plane. They are NaN where it covers nothing.
+pub(crate) struct NewDepths<S: Lanes> {
+    pub row: usize,
+    pub depths: Float<S>,
+    pub tolerance: Float<S>,
+    pub id: u32,
+}
+
+pub(crate) struct DepthTest<'a, S: Lanes> {
+    wins: Mask<S>,
+    cells: &'a [Cell],
+    ties: &'a mut dyn TieHandler,
+}
+
+impl<'a, S: Lanes> DepthTest<'a, S> {
     #[inline(always)]
-    pub fn new() -> Self {
-        Self { wins: false.into(), ties: false.into() }
+    pub fn new(cells: &'a [Cell], ties: &'a mut dyn TieHandler) -> Self {
+        Self { wins: false.into(), cells, ties }
     }
 
     /// Returns the depths that the samples hold afterward.
     #[inline(always)]
-    pub fn apply(&mut self, depths: &mut Row, ids: &mut Row, depth: Float<S>, id: UInt<S>) -> Float<S> {
-        let stored = depths.float::<S>();
-        let wins = depth.gt(stored);
+    pub fn apply(&mut self, held: &mut Row, ids: &mut Row, new: NewDepths<S>) -> Float<S> {
+        let NewDepths { row, depths, tolerance, id } = new;
+        let stored = held.float::<S>();
+        let wins = depths.gt(stored);
+        let ties = (depths - stored).abs().le(tolerance);
+        let nearest = depths.max(stored);
+        if ties.any() {
+            std::hint::cold_path();
+            let tie = TiedRow { row, lanes: ties.bits(), id, depths: &depths.into(), held };
+            self.ties.tied_row(self.cells, &tie, ids);
+        }
         self.wins = self.wins | wins;
-        self.ties = self.ties | depth.eq(stored);
-        *depths = depth.max(stored).into();
-        *ids = wins.select(id, ids.uint()).into();
-        depth.max(stored)
+        *held = nearest.into();
+        *ids = wins.select(UInt::from(id), ids.uint()).into();
+        nearest
     }
 
+    /// A caller that can do without knowing this saves the work of finding it.
     #[inline(always)]
-    pub fn ties(&self) -> u16 {
-        self.ties.bits()
-    }
-
-    /// Returns whether there was no tie.
-    #[inline(always)]
-    pub fn finish(self, has_won: &mut bool) -> bool {
+    pub fn finish(self, has_won: &mut bool) {
         *has_won |= self.wins.any();
-        !self.ties.any()
     }
+}
+
+/// The depths where no edge function is negative, and a NaN elsewhere. Each function is a lane of `at_pixels` plus a
+/// shift. Comparing with the negated shift, in place of adding, gives lanes of all ones, which are a NaN already.
+#[inline(always)]
+pub(super) fn where_inside<S: Lanes>(at_pixels: [Int<S>; 3], negated_shifts: [i32; 3], depth: Float<S>) -> Float<S> {
+    let [a, b, c] = at_pixels;
+    let is_outside = a.lt(negated_shifts[0]) | b.lt(negated_shifts[1]) | c.lt(negated_shifts[2]);
+    is_outside.select(Float::from(f32::from_bits(u32::MAX)), depth)
 }
 
 /// The other lanes get a NaN, which neither wins nor ties.

@@ -91,7 +91,7 @@ pub(super) struct Edges {
     pub rows: Row,
     /// The first corner.
     pub corner: [Row; 2],
-    depths: [Row; 5],
+    depths: [Row; 6],
     pub ids: Row,
 }
 
@@ -159,7 +159,12 @@ impl Edge {
 
 impl Edges {
     #[inline(always)]
-    pub fn new<S: Lanes>(triangles: &Triangles<S>, ids: UInt<S>, projection: &Projection) -> Self {
+    pub fn new<S: Lanes>(
+        triangles: &Triangles<S>,
+        planes: DepthPlanes<S>,
+        ids: UInt<S>,
+        projection: &Projection,
+    ) -> Self {
         let [a, b, c] = triangles.corners;
         let winding = Float::from(1.0).copysign(triangles.area);
         let is_multisampled = projection.sample_offsets.len() > 1;
@@ -173,27 +178,28 @@ impl Edges {
         for (index, edge) in edges.iter().enumerate() {
             columns |= edge.across.int::<S>().clamp(0, 1) << (16 + index as u32);
         }
-        let DepthPlanes { start, across, down, min, max } = triangles.depth_planes(projection);
+        let DepthPlanes { start, across, down, min, max, tolerance } = planes;
         Self {
             edges,
             columns: columns.into(),
             first_row: (boxes.first[1] >> 2).into(),
             rows: ((boxes.last[1] >> 2) - (boxes.first[1] >> 2) + 1).into(),
             corner: [a.x.into(), a.y.into()],
-            depths: [start.into(), across.into(), down.into(), min.into(), max.into()],
+            depths: [start.into(), across.into(), down.into(), min.into(), max.into(), tolerance.into()],
             ids: ids.into(),
         }
     }
 
     #[inline(always)]
     pub fn depth_planes<S: Lanes>(&self) -> DepthPlanes<S> {
-        let [start, across, down, min, max] = &self.depths;
+        let [start, across, down, min, max, tolerance] = &self.depths;
         DepthPlanes {
             start: start.float(),
             across: across.float(),
             down: down.float(),
             min: min.float(),
             max: max.float(),
+            tolerance: tolerance.float(),
         }
     }
 
@@ -207,14 +213,23 @@ impl Edges {
     /// One triangle's depths in every lane.
     #[inline(always)]
     pub fn depth_plane<S: Lanes>(&self, triangle: usize) -> DepthPlanes<S> {
-        let [start, across, down, min, max] = &self.depths;
+        let [start, across, down, min, max, tolerance] = &self.depths;
         DepthPlanes {
             start: start.broadcast(triangle),
             across: across.broadcast(triangle),
             down: down.broadcast(triangle),
             min: min.broadcast(triangle),
             max: max.broadcast(triangle),
+            tolerance: tolerance.broadcast(triangle),
         }
+    }
+
+    /// One triangle's tolerance, and the greater change of its depth for each sub-pixel across or down.
+    #[inline(always)]
+    pub fn tolerance_and_slope(&self, triangle: usize) -> (f32, f32) {
+        let [_, across, down, _, _, tolerance] = &self.depths;
+        let of = |row: &Row| f32::from_bits(row.0[triangle % LANES]);
+        (of(tolerance), of(across).abs().max(of(down).abs()))
     }
 
     /// For rows of blocks of any of the triangles: the first block that may be touched, and how many may.

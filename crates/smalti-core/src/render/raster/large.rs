@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::depth_test::{DepthTest, where_not_negative};
+use super::depth_test::{DepthTest, NewDepths, where_inside};
 use super::edges::{CENTRES, Edges, MAX_BLOCKS, MIDDLE, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::{Row, bits_of};
@@ -72,6 +72,12 @@ impl<S: Lanes, const SAMPLES: usize> EdgeWalker<S, SAMPLES> {
         (0..3).fold(0, |all, edge| all | self.min[edge].wrapping_add(self.moved[edge])) >= 0
     }
 
+    #[inline(always)]
+    fn where_inside(&self, sample: usize, depth: Float<S>) -> Float<S> {
+        let [a, b, c] = self.moved;
+        where_inside(self.at_start[sample], [a.wrapping_neg(), b.wrapping_neg(), c.wrapping_neg()], depth)
+    }
+
     /// Negative outside.
     #[inline(always)]
     fn sign(&self, sample: usize) -> Int<S> {
@@ -89,19 +95,17 @@ impl<K: Sink> Rasterizer<'_, K> {
         let id = edges.ids.0[triangle];
         let bottom = top + edges.rows.0[triangle] as usize;
         let samples = self.projection.sample_offsets.len();
+        let (tolerance, steepest) = edges.tolerance_and_slope(triangle);
+        self.sink.begin_triangle(tolerance, steepest);
         for first_row in (top..bottom).step_by(LANES) {
             let (first, count) = edges.spans(UInt::<S>::from(triangle as u32), UInt::lane_index() + first_row as u32);
             let touched = (count.gt(0) & Mask::first(bottom - first_row)).bits();
             let mut spans = Spans { first_row, touched, first: first.into(), count: count.into() };
             if !K::IS_ORDERED {
-                let is_done = match samples {
-                    _ if self.projection.has_partial_blocks => false,
-                    1 => self.fill_spans::<S, 1>(edges, triangle, &spans),
-                    4 => self.fill_spans::<S, 4>(edges, triangle, &spans),
-                    _ => false,
-                };
-                if !is_done {
-                    (0..samples).for_each(|sample| self.draw_spans::<S>(edges, triangle, &spans, sample));
+                match (samples, self.projection.has_partial_blocks) {
+                    (1, false) => self.fill_spans::<S, 1>(edges, triangle, &spans),
+                    (4, false) => self.fill_spans::<S, 4>(edges, triangle, &spans),
+                    _ => (0..samples).for_each(|sample| self.draw_spans::<S>(edges, triangle, &spans, sample)),
                 }
                 continue;
             }
@@ -115,15 +119,16 @@ impl<K: Sink> Rasterizer<'_, K> {
         }
     }
 
-    /// The opaque depth test, straight on the planes. Returns false if there were ties, which it leaves as they were.
+    /// The opaque depth test, straight on the planes.
     #[inline(never)]
-    fn fill_spans<S: Lanes, const SAMPLES: usize>(&mut self, edges: &Edges, triangle: usize, spans: &Spans) -> bool {
+    fn fill_spans<S: Lanes, const SAMPLES: usize>(&mut self, edges: &Edges, triangle: usize, spans: &Spans) {
         let projection = self.projection;
         let triangle = triangle % LANES;
         let planes = self.sink.samples();
         let mut walk = EdgeWalker::<S, SAMPLES>::new(edges, triangle, projection.sample_offsets);
         let plane = edges.depth_plane::<S>(triangle);
-        let id = UInt::<S>::from(edges.ids.0[triangle]);
+        let id = edges.ids.0[triangle];
+        let (tolerance, _) = edges.tolerance_and_slope(triangle);
         let mut steps = [plane.start; SAMPLES];
         let max_step = plane.max_step(projection.sample_reach());
         let corner: [Float<S>; 2] = [edges.corner[0].broadcast(triangle), edges.corner[1].broadcast(triangle)];
@@ -131,7 +136,8 @@ impl<K: Sink> Rasterizer<'_, K> {
             *step = plane.step(projection.sample_offset(sample));
         }
         let hi_z = &mut self.memory.hi_z;
-        let mut test = DepthTest::<S>::new();
+        let mut test = DepthTest::<S>::new(self.arena.cells(), planes.ties);
+        let mut has_passed_hi_z = false;
         for lane in bits_of(spans.touched.into()) {
             let row = (spans.first_row + lane) % MAX_BLOCKS;
             let columns = spans.columns(lane);
@@ -143,23 +149,31 @@ impl<K: Sink> Rasterizer<'_, K> {
             for ((column, depths), ids) in columns.zip(depths).zip(ids) {
                 let centres = at_row + plane.across * (CENTRES[0][column].float() - corner[0]);
                 // With one sample, these two tests would cost more than they save.
-                if SAMPLES == 1 || !plane.clamped(centres + max_step).lt(hi_z.of_block(column, row)).all() {
+                if SAMPLES == 1 || !plane.clamped(centres + max_step).lt(hi_z.of_block(column, row) - tolerance).all() {
                     let is_inside = SAMPLES > 1 && walk.is_inside();
                     let mut min = Float::<S>::from(f32::INFINITY);
                     for sample in 0..SAMPLES {
                         let mut depth = plane.clamped(if SAMPLES > 1 { centres + steps[sample] } else { centres });
                         if !is_inside {
-                            depth = where_not_negative(walk.sign(sample), depth);
+                            depth = walk.where_inside(sample, depth);
                         }
-                        let held = test.apply(&mut depths[sample], &mut ids[sample], depth, id);
+                        let row = ((row << projection.shift) + column) * SAMPLES + sample;
+                        let new = NewDepths { row, depths: depth, tolerance: plane.tolerance, id };
+                        let held = test.apply(&mut depths[sample], &mut ids[sample], new);
                         min = if sample == 0 { held } else { min.min(held) };
                     }
                     hi_z.set(column, row, min);
+                    has_passed_hi_z = true;
                 }
                 walk.go_right();
             }
         }
-        test.finish(planes.has_won)
+        if SAMPLES == 1 {
+            test.finish(planes.has_won);
+        } else {
+            // Few blocks pass in vain, and keeping a group that took no sample costs less than finding that out.
+            *planes.has_won |= has_passed_hi_z;
+        }
     }
 
     #[inline(never)]

@@ -260,7 +260,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         let (ids, lanes) = self.memory.micro_triangles.found_backlog.pop::<S>();
         let projection = self.projection;
         let (packed, corners @ [a, b, c]) = self.fetch(ids);
-        let planes = DepthPlanes::unbiased(&Triangles::tiny(corners));
+        let planes = DepthPlanes::unbiased(&Triangles::tiny(corners), projection);
         let low = a.xy().min(b.xy()).min(c.xy());
         for sample in 0..SAMPLES {
             let offset = if SAMPLES > 1 { projection.sample_offset(sample) } else { [0.0; 2] };
@@ -273,7 +273,7 @@ impl<K: Sink> Rasterizer<'_, K> {
                 lanes &= has_sample(packed, COVERAGE_SHIFT as usize + sample).bits();
             }
             let word = word_of::<S, SAMPLES>(column, row, projection) + (sample * LANES) as u32;
-            self.memory.hits.push(lanes, word, planes.clamped(depth), ids);
+            self.memory.hits.push(lanes, word, planes.clamped(depth), planes.tolerance, ids);
         }
     }
 

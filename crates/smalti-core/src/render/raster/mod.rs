@@ -17,13 +17,15 @@ mod projection;
 mod slivers;
 mod slow_path;
 mod small;
+mod tolerance;
 mod triangles;
 mod vertices;
 
 pub(crate) use clip::Polygon;
-pub(crate) use depth_test::DepthTest;
+pub(crate) use depth_test::{DepthTest, NewDepths, TieHandler, TiedRow};
 pub(crate) use projection::Projection;
 pub(crate) use small::Hits;
+pub(crate) use tolerance::ToleranceTerms;
 
 use std::ops::Range;
 
@@ -44,6 +46,10 @@ pub(crate) trait Sink {
     /// Whether it needs the primitives in order, each with [`end_row`](Self::end_row) calls, and no single samples.
     const IS_ORDERED: bool;
 
+    /// Comes before the calls of [`block`](Self::block) for a triangle, or for each piece of a clipped one. `steepest`
+    /// is the greater change of its depth for each sub-pixel across or down.
+    fn begin_triangle(&mut self, _tolerance: f32, _steepest: f32) {}
+
     /// Takes one sample of each pixel of a block.
     fn block<S: Lanes>(&mut self, cells: &[Cell], at: BlockSample, covered: Mask<S>, depth: Float<S>, id: u32);
 
@@ -55,7 +61,7 @@ pub(crate) trait Sink {
         unreachable!("an ordered sink gets only blocks")
     }
 
-    /// Lends its planes, for a depth test that leaves ties to [`block`](Self::block).
+    /// Lends its planes, for a depth test straight on them.
     fn samples(&mut self) -> VisibilityRows<'_> {
         unreachable!("an ordered sink gets only blocks")
     }
@@ -65,7 +71,9 @@ pub(crate) trait Sink {
 pub(crate) struct VisibilityRows<'a> {
     pub depths: &'a mut [Row],
     pub ids: &'a mut [Row],
+    /// Must be set if the group takes a sample, and may be if not.
     pub has_won: &'a mut bool,
+    pub ties: &'a mut dyn TieHandler,
 }
 
 #[derive(Clone, Copy)]

@@ -35,7 +35,7 @@
 //! Clamped to the scissor, `g` is at most `128 * 256 + 255`, so x and y share one word. No conversion to an integer is
 //! needed: floats from 2^23 to 2^24 are one apart, so the bits of `2^23 + g` end in those of `g`.
 
-use super::SUBPIXELS;
+use super::{SUBPIXELS, ToleranceTerms};
 use crate::lanes::Pairs;
 use crate::render::pass::{PassLayout, Plan};
 use crate::render::state::PixelRect;
@@ -86,12 +86,17 @@ pub(crate) struct Projection {
     pub(super) culls_by_lines: bool,
     pub(super) draws_micro_triangles: bool,
     pub(super) bias: Option<DepthBias>,
+    pub(super) tolerance: ToleranceTerms,
+    /// Whether the tolerance moves the depths, as it does for draws that are not opaque.
+    pub(super) shifts_by_tolerance: bool,
+    pub has_lines: bool,
     /// Only for points: the rate map, with the scale and offset to sub-pixels of the screen.
     pub(super) point_map: Option<(RateMap, [f32; 2], [f32; 2])>,
 }
 
 impl Projection {
-    pub fn new(plan: &Plan, pass: &PassLayout, planes: &Planes) -> Self {
+    /// A `window` within the tile narrows the scissor.
+    pub fn new(plan: &Plan, pass: &PassLayout, planes: &Planes, window: Option<PixelRect>) -> Self {
         let screen_mapping = &plan.screen_mapping;
         let raster = &plan.fixed().raster;
         let origin = planes.origin;
@@ -111,7 +116,9 @@ impl Projection {
             |at: [i32; 2]| [0, 1].map(|axis| (at[axis] - origin[axis] as i32).clamp(0, planes.size[axis] as i32));
         let scissor =
             PixelRect { start: within(screen_mapping.scissor.start), end: within(screen_mapping.scissor.end) };
+        let scissor = window.map_or(scissor, |window| scissor.intersect(window));
         let samples = pass.samples as f32;
+        let has_lines = plan.layout.topology == Topology::Lines;
         let has_triangles = plan.layout.topology == Topology::Triangles;
         let culls_by_lines = has_triangles && raster.fill_mode != FillMode::Lines && pass.primitive_culling;
         let point_map = pass.rate_map.as_ref().filter(|_| plan.layout.topology == Topology::Points);
@@ -144,6 +151,13 @@ impl Projection {
             culls_by_lines,
             draws_micro_triangles: culls_by_lines && matches!(pass.samples, 1 | 4) && raster.depth_bias.is_none(),
             bias: (has_triangles && !raster.depth_bias.is_none()).then_some(raster.depth_bias),
+            tolerance: match &plan.tolerance {
+                Some(_) if has_lines && plan.is_opaque => ToleranceTerms::UNBOUNDED,
+                Some(tolerance) => ToleranceTerms::new(tolerance),
+                None => ToleranceTerms::default(),
+            },
+            shifts_by_tolerance: plan.tolerance.is_some() && !plan.is_opaque,
+            has_lines,
             point_map: point_map.map(|map| (map.clone(), screen_mapping.scale, screen_mapping.offset)),
         }
     }

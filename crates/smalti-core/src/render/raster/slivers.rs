@@ -5,7 +5,7 @@
 //! more, few blocks are empty, so each is drawn whole.
 
 use super::block_list::{BlockItem, BlockLists};
-use super::depth_test::{DepthTest, where_not_negative};
+use super::depth_test::{DepthTest, NewDepths, where_inside, where_not_negative};
 use super::edges::{Edges, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::Row;
@@ -14,7 +14,7 @@ use crate::{Float, Int, Lanes, Mask, UInt, shader};
 #[derive(Default)]
 pub(super) struct Slivers {
     lists: BlockLists,
-    /// For each sample, the edge functions at the middle pixel, and the step in depth from a pixel's centre.
+    /// For each sample, the negated edge functions at the middle pixel, and the step in depth from a pixel's centre.
     of_samples: [[Row; 4]; 8],
 }
 
@@ -27,39 +27,43 @@ impl<K: Sink> Rasterizer<'_, K> {
         lists.list_blocks(edges, live);
         lists.drop_hidden::<S>(edges, &self.memory.hi_z, projection.sample_reach());
         let has_one_sample = projection.sample_offsets.len() == 1;
-        if !has_one_sample && !projection.has_partial_blocks && self.fill_blocks::<S>(edges) {
-            return;
+        if !has_one_sample && !projection.has_partial_blocks {
+            return self.fill_blocks::<S>(edges);
         }
         for (sample, &offset) in projection.sample_offsets.iter().enumerate() {
             self.memory.slivers.lists.list_covered::<S>(edges, offset);
-            if !has_one_sample || projection.has_partial_blocks || !self.fill_covered::<S>(edges) {
+            if !has_one_sample || projection.has_partial_blocks {
                 self.draw_covered::<S>(edges, sample);
+            } else {
+                self.fill_covered::<S>(edges);
             }
         }
     }
 
-    /// The opaque depth test, straight on the planes. Returns false if there were ties, which it leaves as they were.
+    /// The opaque depth test, straight on the planes.
     #[inline(never)]
-    fn fill_covered<S: Lanes>(&mut self, edges: &Edges) -> bool {
+    fn fill_covered<S: Lanes>(&mut self, edges: &Edges) {
         let planes = self.sink.samples();
         let shift = self.projection.shift;
-        let mut test = DepthTest::<S>::new();
+        let mut test = DepthTest::<S>::new(self.arena.cells(), planes.ties);
         let ids = &mut planes.ids[..planes.depths.len()];
         let to_sign = 15 - UInt::<S>::lane_index();
         for &word in self.memory.slivers.lists.covered() {
             let BlockItem { column, row, triangle, .. } = BlockItem::new(word);
-            let depth = edges.depth_plane::<S>(triangle).clamped(edges.centre_depths(triangle, column, row));
+            let plane = edges.depth_plane::<S>(triangle);
+            let depth = plane.clamped(edges.centre_depths(triangle, column, row));
             let depth = where_not_negative(UInt::from(!word).shl_each(to_sign).to_int(), depth);
             let at = (row << shift) + column;
-            let held = test.apply(&mut planes.depths[at], &mut ids[at], depth, edges.ids.0[triangle].into());
+            let new = NewDepths { row: at, depths: depth, tolerance: plane.tolerance, id: edges.ids.0[triangle] };
+            let held = test.apply(&mut planes.depths[at], &mut ids[at], new);
             self.memory.hi_z.set(column, row, held);
         }
-        test.finish(planes.has_won)
+        test.finish(planes.has_won);
     }
 
     /// The same for every sample of the listed blocks.
     #[inline(never)]
-    fn fill_blocks<S: Lanes>(&mut self, edges: &Edges) -> bool {
+    fn fill_blocks<S: Lanes>(&mut self, edges: &Edges) {
         let projection = self.projection;
         let Slivers { lists, of_samples } = &mut self.memory.slivers;
         let [a, b, c] = &edges.edges;
@@ -67,10 +71,10 @@ impl<K: Sink> Rasterizer<'_, K> {
         for (sample, (rows, &offset)) in of_samples.iter_mut().zip(projection.sample_offsets).enumerate() {
             let step = edges.depth_planes::<S>().step(projection.sample_offset(sample));
             let middles: [Int<S>; 3] = [a.at_middle(offset), b.at_middle(offset), c.at_middle(offset)];
-            *rows = [middles[0].into(), middles[1].into(), middles[2].into(), step.into()];
+            *rows = [(-middles[0]).into(), (-middles[1]).into(), (-middles[2]).into(), step.into()];
         }
         let planes = self.sink.samples();
-        let mut test = DepthTest::<S>::new();
+        let mut test = DepthTest::<S>::new(self.arena.cells(), planes.ties);
         for &word in lists.blocks() {
             let BlockItem { column, row, triangle, .. } = BlockItem::new(word);
             let x = PIXELS[0][column].int::<S>();
@@ -83,17 +87,19 @@ impl<K: Sink> Rasterizer<'_, K> {
             let plane = edges.depth_plane::<S>(triangle);
             let centres = edges.centre_depths::<S>(triangle, column, row);
             let first = ((row << projection.shift) + column) * samples;
-            let id = UInt::from(edges.ids.0[triangle]);
+            let id = edges.ids.0[triangle];
             let rows = planes.depths[first..][..samples].iter_mut().zip(&mut planes.ids[first..][..samples]);
             let mut farthest = Float::<S>::from(f32::INFINITY);
-            for ((depths, ids), [a, b, c, step]) in rows.zip(&of_samples[..samples]) {
-                let sign = (at_pixels[0] + of(a)) | (at_pixels[1] + of(b)) | (at_pixels[2] + of(c));
-                let depth = where_not_negative(sign, plane.clamped(centres + step.broadcast(triangle)));
-                farthest = farthest.min(test.apply(depths, ids, depth, id));
+            for (sample, ((depths, ids), [a, b, c, step])) in rows.zip(&of_samples[..samples]).enumerate() {
+                let depth = plane.clamped(centres + step.broadcast(triangle));
+                let depth = where_inside(at_pixels, [of(a), of(b), of(c)], depth);
+                let new = NewDepths { row: first + sample, depths: depth, tolerance: plane.tolerance, id };
+                farthest = farthest.min(test.apply(depths, ids, new));
             }
             self.memory.hi_z.set(column, row, farthest);
         }
-        test.finish(planes.has_won)
+        // Few blocks pass Hi-Z in vain, and keeping a group that took no sample costs less than finding that out.
+        *planes.has_won |= !lists.blocks().is_empty();
     }
 
     #[inline(never)]
@@ -109,6 +115,8 @@ impl<K: Sink> Rasterizer<'_, K> {
             let depth = edges.centre_depths::<S>(triangle, column, row) + steps.broadcast(triangle);
             let at = BlockSample { block: (row << projection.shift) + column, sample };
             let id = edges.ids.0[triangle];
+            let (tolerance, steepest) = edges.tolerance_and_slope(triangle);
+            self.sink.begin_triangle(tolerance, steepest);
             self.sink.block(cells, at, Mask::from_bits(covered), edges.depth_plane(triangle).clamped(depth), id);
         }
     }

@@ -4,6 +4,7 @@ use super::primitives::halves_of_lines;
 use super::triangles::Triangles;
 use super::{MIN_W, Rasterizer, Sink};
 use crate::render::mesh::{Mesh, MeshLayout};
+use crate::render::tile::CLIPPED;
 use crate::{LANES, Lanes, Mask, Topology, UInt, Vec2, Vec3, gather, shader};
 
 /// Rounding may leave a cut a little outside the guard band.
@@ -25,7 +26,7 @@ impl<K: Sink> Rasterizer<'_, K> {
         if count < layout.topology.corners().max(2) || (is_triangle && !is_drawn) {
             return;
         }
-        let packed = mesh.primitive_plane(0)[primitive].into();
+        let packed = (mesh.primitive_plane(0)[primitive] | CLIPPED).into();
         let number = UInt::<S>::from(primitive as u32);
         let id = self.arena.push_records(mesh, 1, packed, number, is_front.into()).lane(0).into();
 

@@ -10,25 +10,28 @@ const MAX_HITS: usize = 256;
 /// One batch can add four hits in each lane for each sample.
 const CAPACITY: usize = MAX_HITS + 4 * 8 * LANES + LANES;
 
-/// Covered samples: their words in the depth plane, their depths and their ids.
+/// Covered samples: their words in the depth plane, their depths, and their triangles' tolerances and ids.
 pub(crate) struct Hits {
     indices: [u32; CAPACITY],
     depths: [u32; CAPACITY],
+    tolerances: [u32; CAPACITY],
     ids: [u32; CAPACITY],
     count: usize,
 }
 
 impl Default for Hits {
     fn default() -> Self {
-        Self { indices: [0; _], depths: [0; _], ids: [0; _], count: 0 }
+        Self { indices: [0; _], depths: [0; _], tolerances: [0; _], ids: [0; _], count: 0 }
     }
 }
 
 impl Hits {
     #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = (usize, f32, u32)> {
-        let hits = self.indices[..self.count].iter().zip(&self.depths).zip(&self.ids);
-        hits.map(|((&index, &depth), &id)| (index as usize, f32::from_bits(depth), id))
+    pub fn iter(&self) -> impl Iterator<Item = (usize, f32, f32, u32)> {
+        let hits = self.indices[..self.count].iter().zip(&self.depths).zip(&self.tolerances).zip(&self.ids);
+        hits.map(|(((&index, &depth), &tolerance), &id)| {
+            (index as usize, f32::from_bits(depth), f32::from_bits(tolerance), id)
+        })
     }
 
     #[inline(always)]
@@ -63,6 +66,7 @@ impl Hits {
                 chosen,
                 indices.first + (indices.right & right) + (indices.down & down),
                 planes.clamped(depth + step),
+                planes.tolerance,
                 ids,
             );
             covered = rest;
@@ -71,10 +75,18 @@ impl Hits {
     }
 
     #[inline(always)]
-    pub(super) fn push<S: Lanes>(&mut self, chosen: u16, index: UInt<S>, depth: Float<S>, ids: UInt<S>) {
+    pub(super) fn push<S: Lanes>(
+        &mut self,
+        chosen: u16,
+        index: UInt<S>,
+        depth: Float<S>,
+        tolerance: Float<S>,
+        ids: UInt<S>,
+    ) {
         let at = self.count.min(CAPACITY - LANES);
         index.write_chosen(chosen, &mut self.indices[at..]);
         depth.to_bits().write_chosen(chosen, &mut self.depths[at..]);
+        tolerance.to_bits().write_chosen(chosen, &mut self.tolerances[at..]);
         ids.write_chosen(chosen, &mut self.ids[at..]);
         self.count = at + chosen.count_ones() as usize;
     }

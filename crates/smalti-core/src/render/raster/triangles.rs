@@ -33,6 +33,8 @@ pub(super) struct DepthPlanes<S: Lanes> {
     pub down: Float<S>,
     pub min: Float<S>,
     pub max: Float<S>,
+    /// Another depth that is within this of one of its own is a tie.
+    pub tolerance: Float<S>,
 }
 
 impl<S: Lanes> Triangles<S> {
@@ -75,38 +77,57 @@ impl<S: Lanes> Triangles<S> {
 
     #[inline(always)]
     pub fn depth_planes(&self, projection: &Projection) -> DepthPlanes<S> {
-        let planes = DepthPlanes::unbiased(self);
+        let planes = DepthPlanes::unbiased(self, projection);
         match &projection.bias {
-            Some(bias) => planes.biased(bias, projection.sign),
+            Some(bias) => planes.biased(bias, projection),
             None => planes,
         }
+    }
+
+    /// The planes of a draw that is not opaque, and has a tolerance. It cannot be swept again, so its fronts and lines
+    /// are moved in front of what they coincide with, and its backs behind.
+    #[inline(always)]
+    pub fn shifted_depth_planes(&self, projection: &Projection) -> DepthPlanes<S> {
+        let planes = self.depth_planes(projection);
+        let shift = if projection.has_lines {
+            projection.tolerance.pixel_at(planes.max)
+        } else {
+            projection.sides(self.area).0.select(planes.tolerance, -planes.tolerance)
+        };
+        planes.shifted(shift, projection.sign)
     }
 }
 
 impl<S: Lanes> DepthPlanes<S> {
     #[inline(always)]
-    pub fn unbiased(&Triangles { corners: [a, b, c], area }: &Triangles<S>) -> Self {
+    pub fn unbiased(&Triangles { corners: [a, b, c], area }: &Triangles<S>, projection: &Projection) -> Self {
         let ab = b - a;
         let ac = c - a;
         let scale = 1.0 / area;
         let across = (ab.z * ac.y - ac.z * ab.y) * scale;
         let down = (ac.z * ab.x - ab.z * ac.x) * scale;
-        Self { start: a.z, across, down, min: a.z.min(b.z).min(c.z), max: a.z.max(b.z).max(c.z) }
+        let max = a.z.max(b.z).max(c.z);
+        let tolerance = projection.tolerance.tolerance(across.abs() + down.abs(), max);
+        Self { start: a.z, across, down, min: a.z.min(b.z).min(c.z), max, tolerance }
     }
 
     #[inline(always)]
-    fn biased(self, bias: &DepthBias, sign: f32) -> Self {
-        let Self { start, across, down, min, max } = self;
+    fn biased(self, bias: &DepthBias, projection: &Projection) -> Self {
+        let Self { across, down, min, max, .. } = self;
         let step = Float::from_bits(min.abs().max(max.abs()).to_bits() & 0x7f80_0000) * f32::EPSILON;
         let mut shift = step * bias.constant + across.abs().max(down.abs()) * (SUBPIXELS * bias.slope_scale);
         if bias.clamp != 0.0 {
             shift = if bias.clamp > 0.0 { shift.min(bias.clamp) } else { shift.max(bias.clamp) };
         }
-        let shift = shift * sign;
+        self.shifted(shift * projection.sign, projection.sign)
+    }
+
+    #[inline(always)]
+    fn shifted(self, shift: Float<S>, sign: f32) -> Self {
         let low = sign.min(0.0);
         let high = sign.max(0.0);
-        let (min, max) = ((min + shift).clamp(low, high), (max + shift).clamp(low, high));
-        Self { start: start + shift, across, down, min, max }
+        let (min, max) = ((self.min + shift).clamp(low, high), (self.max + shift).clamp(low, high));
+        Self { start: self.start + shift, min, max, ..self }
     }
 
     /// At a pixel's centre, this far from the first corner.
@@ -207,7 +228,12 @@ impl<K: Sink> Rasterizer<'_, K> {
             let corners = [waiting.corner::<S>(0, first), waiting.corner(1, first), waiting.corner(2, first)];
             let triangles = Triangles::new(corners);
             let live = Mask::first(count - first);
-            let edges = Edges::new(&triangles, UInt::read(&waiting.words[9][first..]), self.projection);
+            let planes = if K::IS_ORDERED && self.projection.shifts_by_tolerance {
+                triangles.shifted_depth_planes(self.projection)
+            } else {
+                triangles.depth_planes(self.projection)
+            };
+            let edges = Edges::new(&triangles, planes, UInt::read(&waiting.words[9][first..]), self.projection);
             let samples = self.projection.sample_offsets.len() as f32;
             let is_large =
                 triangles.area.abs().ge(2.0 * LARGE_PIXELS * samples * SUBPIXELS * SUBPIXELS) | K::IS_ORDERED;

@@ -44,7 +44,8 @@ pub trait MeshShader: Send + Sync + Sized + 'static {
     );
 
     /// Where opaque primitives have the same depth, they count as submitted in the order of their keys. That holds
-    /// across neighbouring draws that have keys and write the same attachments. It is asked only for such ties.
+    /// across neighbouring draws that have keys and write the same attachments. It is asked only for such ties, and
+    /// for surfaces within a [`DepthTolerance`](crate::DepthTolerance).
     #[expect(unused_variables)]
     fn order_key(&self, bound: &InShader<Self::Bindings>, payload: &Self::Payload, group: u32, primitive: u32) -> u64 {
         0

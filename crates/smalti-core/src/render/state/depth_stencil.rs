@@ -2,7 +2,7 @@
 
 use crate::error::{Name, Result};
 use crate::setters::setters;
-use crate::{CompareFunction, Device, Float, Lanes, Mask, UInt};
+use crate::{CompareFunction, DepthTolerance, Device, Float, Lanes, Mask, UInt};
 
 /// What happens to a stencil value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -87,14 +87,17 @@ pub struct DepthStencilDescriptor {
     label: String,
     depth_compare: CompareFunction,
     depth_write: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    depth_tolerance: Option<DepthTolerance>,
     front_stencil: StencilTest,
     back_stencil: StencilTest,
 }
 
 impl Default for DepthStencilDescriptor {
     fn default() -> Self {
-        let (label, front_stencil, back_stencil) = Default::default();
-        Self { label, depth_compare: CompareFunction::Always, depth_write: false, front_stencil, back_stencil }
+        let (label, depth_tolerance, front_stencil, back_stencil) = Default::default();
+        let depth_compare = CompareFunction::Always;
+        Self { label, depth_compare, depth_write: false, depth_tolerance, front_stencil, back_stencil }
     }
 }
 
@@ -104,6 +107,8 @@ impl DepthStencilDescriptor {
         depth_compare: CompareFunction,
         /// Whether a fragment that passes stores its depth.
         depth_write: bool,
+        /// Settles surfaces that coincide, if the comparison prefers greater or lesser depths.
+        depth_tolerance: Option<DepthTolerance>,
         /// The stencil test for triangles that face the viewer, lines and points.
         front_stencil: StencilTest,
         /// The stencil test for triangles that face away.
@@ -117,6 +122,7 @@ pub struct DepthStencilState {
     pub(crate) name: std::sync::Arc<Name>,
     pub(crate) compare: CompareFunction,
     pub(crate) write: bool,
+    pub(crate) tolerance: Option<DepthTolerance>,
     /// For the front and the back.
     pub(crate) stencil: Option<[StencilTest; 2]>,
 }
@@ -134,6 +140,7 @@ impl DepthStencilState {
             name: Name::new("depth-stencil state", &descriptor.label).into(),
             compare: descriptor.depth_compare,
             write: descriptor.depth_write,
+            tolerance: descriptor.depth_tolerance,
             stencil: (sides != [StencilTest::default(); 2]).then_some(sides),
         }
     }
@@ -159,6 +166,8 @@ impl DepthStencilState {
 impl Device {
     /// Makes depth and stencil state.
     pub fn depth_stencil_state(&self, descriptor: &DepthStencilDescriptor) -> Result<DepthStencilState> {
-        Ok(DepthStencilState::new(descriptor))
+        let state = DepthStencilState::new(descriptor);
+        state.tolerance.map_or(Ok(()), |tolerance| tolerance.check(&state.name))?;
+        Ok(state)
     }
 }

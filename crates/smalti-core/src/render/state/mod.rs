@@ -2,6 +2,7 @@
 
 mod blend;
 mod depth_stencil;
+mod depth_tolerance;
 mod pipeline;
 mod raster;
 mod rate_map;
@@ -10,6 +11,7 @@ mod vertex_layout;
 
 pub use blend::{Blend, BlendFactor, BlendOperation, ColorTarget};
 pub use depth_stencil::{DepthStencilDescriptor, DepthStencilState, StencilOperation, StencilTest};
+pub use depth_tolerance::DepthTolerance;
 pub(crate) use pipeline::{Geometry, Pipeline};
 pub use pipeline::{RenderPipeline, RenderPipelineDescriptor};
 pub use raster::{CullMode, DepthBias, FillMode, PrimitiveType, ScissorRect, Topology, Viewport, Winding};

@@ -22,7 +22,9 @@ const ROW_CELLS: usize = size_of::<Row>() / size_of::<Cell>();
 const CACHE_CELLS: usize = 16_384;
 /// How far ahead of the records that are written their memory is fetched.
 const CELLS_AHEAD: usize = 64;
+/// Flags beside the corners of a record.
 pub(crate) const FRONT: u32 = 1 << 31;
+pub(crate) const CLIPPED: u32 = 1 << 30;
 /// The first word of a record is the group's first vertex cell, and its batches of vertices and of primitives. It has
 /// no batches if its vertices follow it.
 pub(super) const VERTEX_BATCHES_SHIFT: u32 = SLOT_SHIFT;

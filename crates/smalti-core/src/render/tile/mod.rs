@@ -1,6 +1,7 @@
 //! The second half of a pass: each tile is drawn by one thread, in memory that stays in its cache.
 
 mod arena;
+mod coincidence;
 mod color;
 mod depth_stencil;
 mod groups;
@@ -22,10 +23,11 @@ mod visibility;
 mod window;
 mod worker;
 
-pub(crate) use arena::{Arena, FRONT, RecordWriter};
+pub(crate) use arena::{Arena, CLIPPED, FRONT, RecordWriter};
+pub(crate) use coincidence::Sweep;
 pub(crate) use color::has_sample;
 pub(crate) use pixels::Pixels;
 pub(crate) use planes::Planes;
 pub(crate) use record::{Record, fetch_cells};
-pub(crate) use tiles::Tiles;
+pub(crate) use tiles::{Round, Tiles};
 pub(crate) use unique::EqualSamples;

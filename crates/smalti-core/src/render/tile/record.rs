@@ -1,6 +1,6 @@
 //! Reading what the arena keeps of a primitive, from its id.
 
-use super::arena::{CELL_MASK, FRONT, PRIMITIVE_BATCHES_SHIFT, VERTEX_BATCHES_SHIFT};
+use super::arena::{CELL_MASK, CLIPPED, FRONT, PRIMITIVE_BATCHES_SHIFT, VERTEX_BATCHES_SHIFT};
 use crate::lanes::{Cell, Row, gather_cells, prefetch_one};
 use crate::render::mesh::MeshLayout;
 use crate::{LANES, Lanes, Mask, UInt};
@@ -33,6 +33,18 @@ impl OneRecord {
             position: u64::from(high) << 32 | u64::from(low),
         }
     }
+}
+
+/// The place in sub-pixels, the depth and 1/w of each corner of a primitive, unless it was clipped.
+#[inline]
+pub(super) fn unclipped_corners(cells: &[Cell], id: u32) -> Option<[[f32; 4]; 3]> {
+    let record = (id & CELL_MASK) as usize;
+    let [first, corners, ..] = cells[record];
+    let cell = |corner: usize| match first >> VERTEX_BATCHES_SHIFT {
+        0 => record + 1 + corner,
+        _ => (first & CELL_MASK) as usize + usize::from(corners.to_le_bytes()[corner]),
+    };
+    (corners & CLIPPED == 0).then(|| [0, 1, 2].map(|corner| cells[cell(corner)].map(f32::from_bits)))
 }
 
 /// `cells[index]` in each lane. `is_uniform` promises that all lanes have one index.

@@ -1,4 +1,5 @@
-//! Who wins a sample when depths are equal, whatever order the groups are drawn in.
+//! Who wins a sample when depths are equal, whatever order the groups are drawn in. For draws with a depth
+//! tolerance, [`coincidence`](super::coincidence) decides instead.
 //!
 //! In submission order, the later primitive wins just if its test passes ties. That is a total order: those that pass
 //! ties by rising order, above what the sample held before the run, above the others by falling order. So ties can be
@@ -62,11 +63,19 @@ impl<'a> TieBreaker<'a> {
 }
 
 fn rank(slots: &[GroupSource<'_>], cells: &[Cell], id: u32) -> TieRank {
-    let GroupSource { run, plan, payload, .. } = slots[(id >> SLOT_SHIFT) as usize];
+    let source = &slots[(id >> SLOT_SHIFT) as usize];
     let OneRecord { primitive, group, position, .. } = OneRecord::of(cells, id);
-    let keyed = plan.pipeline().mesh_stage().filter(|stage| stage.has_order_key);
-    let key = keyed.map_or(0, |stage| stage.shader.order_key(&*plan.geometry, payload, group, primitive));
-    TieRank { run, passes_ties: plan.fixed().depth_stencil.passes_ties(), order: (key, position, primitive) }
+    let order = (order_key(source, group, primitive), position, primitive);
+    TieRank { run: source.run, passes_ties: source.plan.fixed().depth_stencil.passes_ties(), order }
+}
+
+/// The mesh shader's key. With a depth tolerance, that of a vertex draw is its instance. Otherwise it is 0.
+pub(super) fn order_key(&GroupSource { plan, payload, .. }: &GroupSource<'_>, group: u32, primitive: u32) -> u64 {
+    match plan.pipeline().mesh_stage() {
+        Some(stage) if stage.has_order_key => stage.shader.order_key(&*plan.geometry, payload, group, primitive),
+        None if plan.tolerance.is_some() => group.into(),
+        _ => 0,
+    }
 }
 
 /// Notes the rank of every sample that has an id.

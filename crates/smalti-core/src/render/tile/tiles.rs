@@ -1,18 +1,21 @@
 //! Sharing a pass's tiles among the threads.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
+use super::Sweep;
 use super::shading::GroupSource;
 use super::transfer::PassImages;
 use super::worker::{SuspendedTile, TileWorker};
+use crate::device::lock;
 use crate::error::Result;
 use crate::lanes::{Row, dispatch};
 use crate::probe::Stage;
 use crate::render::pass::{PassLayout, Program, run_in_parallel};
-use crate::render::tiling::{BinEntry, Segment};
+use crate::render::tiling::{BinBounds, BinEntry, Segment};
 use crate::resource::AnyBound;
 use crate::{Counters, Device};
 
@@ -25,11 +28,22 @@ pub(crate) struct Tiles<'a> {
     pub(super) suspended: Vec<Mutex<Option<Box<SuspendedTile>>>>,
 }
 
+/// What one partial render is for.
+#[derive(Clone, Copy)]
+pub(crate) struct Round {
+    pub sweep: Sweep,
+    /// A run with a depth tolerance whose groups may not all be here, so that no tile can settle it on its own.
+    pub split_run: Option<u32>,
+    pub is_last: bool,
+}
+
 /// The segments that are drawn together: all, unless the memory budget was spent.
 pub(super) struct PartialRender<'a> {
     pub tiles: &'a Tiles<'a>,
     pub program: &'a Program,
     pub segments: &'a [Segment],
+    pub sweep: Sweep,
+    pub split_run: Option<u32>,
     pub is_last: bool,
     /// Each tile's segments and their bins, and where each tile's begin in that list.
     bins: Vec<(u32, u32)>,
@@ -42,8 +56,21 @@ impl<'a> Tiles<'a> {
         Self { images: PassImages::new(pass), fragments, dispatches, suspended }
     }
 
-    pub fn draw(&self, program: &Program, segments: &[Segment], is_last: bool, device: &Device) -> Result<Counters> {
-        let (round, order) = PartialRender::new(self, program, segments, is_last);
+    /// Ends the first sweep over a split run. Returns the groups of those of its bins that the other sweeps need.
+    pub fn confirm_marks(&self, run: u32, bins: Vec<BinBounds>) -> Vec<Range<u64>> {
+        for tile in &self.suspended {
+            if let Some(tile) = &mut *lock(tile) {
+                tile.confirm_marks(run);
+            }
+        }
+        let touches_marks = |bin: &BinBounds| {
+            lock(&self.suspended[bin.tile as usize]).as_ref().is_some_and(|tile| tile.has_marks_in(bin))
+        };
+        bins.into_iter().filter(touches_marks).map(|bin| bin.groups).collect()
+    }
+
+    pub fn draw(&self, program: &Program, segments: &[Segment], round: Round, device: &Device) -> Result<Counters> {
+        let (round, order) = PartialRender::new(self, program, segments, round);
         let next = AtomicUsize::new(0);
         run_in_parallel(device, order.len() as u64, &|| {
             let mut worker = TileWorker::new(&round);
@@ -66,7 +93,8 @@ impl<'a> Tiles<'a> {
 
 impl<'a> PartialRender<'a> {
     /// Also returns the tiles to draw, the busiest first, so that no thread is left with a long one at the end.
-    fn new(tiles: &'a Tiles<'a>, program: &'a Program, segments: &'a [Segment], is_last: bool) -> (Self, Vec<usize>) {
+    fn new(tiles: &'a Tiles<'a>, program: &'a Program, segments: &'a [Segment], round: Round) -> (Self, Vec<usize>) {
+        let Round { sweep, split_run, is_last } = round;
         let count = tiles.suspended.len();
         let mut starts = vec![0; count + 1];
         let mut entries = vec![0; count];
@@ -85,7 +113,7 @@ impl<'a> PartialRender<'a> {
         let mut order: Vec<_> = (0..count).filter(|&tile| is_last || entries[tile] > 0).collect();
         // Coarsely, so that neighbours, which share meshes and textures, mostly stay together.
         order.sort_by_key(|&tile| Reverse(entries[tile].checked_ilog2()));
-        (Self { tiles, program, segments, is_last, bins, starts }, order)
+        (Self { tiles, program, segments, sweep, split_run, is_last, bins, starts }, order)
     }
 
     /// A tile's entries in each segment that has some.

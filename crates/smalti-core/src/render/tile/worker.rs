@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::mem::take;
 
 use super::arena::SLOTS;
+use super::coincidence::{Marks, Repeats, SweepSink};
 use super::groups::{self, TileGroup};
 use super::immediate::ImmediateShading;
 use super::occlusion::Occlusion;
@@ -13,7 +14,7 @@ use super::shading::{FragmentRunner, GroupSource};
 use super::ties::{self, Ranks};
 use super::tiles::PartialRender;
 use super::visibility::VisibilityBuffer;
-use super::{Arena, Pixels, Planes};
+use super::{Arena, Pixels, Planes, Sweep};
 use crate::device::lock;
 use crate::error::Name;
 use crate::lanes::{Level, Row};
@@ -21,7 +22,9 @@ use crate::probe::Stage;
 use crate::render::mesh::{Mesh, MeshOutput};
 use crate::render::raster::{Projection, RasterMemory, Rasterizer};
 use crate::render::shader::GroupId;
-use crate::{Counters, Lanes, shader};
+use crate::render::state::PixelRect;
+use crate::render::tiling::BinBounds;
+use crate::{Counters, Lanes, Topology, shader};
 
 /// How far a tile has come.
 #[derive(Default)]
@@ -35,6 +38,21 @@ struct TileProgress {
 pub(super) struct SuspendedTile {
     planes: Planes,
     progress: TileProgress,
+    /// Of a run that goes on.
+    marks: Option<Marks>,
+}
+
+impl SuspendedTile {
+    /// Ends the first sweep over a run.
+    pub fn confirm_marks(&mut self, run: u32) {
+        if let Some(marks) = self.marks.as_mut().filter(|marks| marks.run() == Some(run)) {
+            marks.confirm(&self.planes);
+        }
+    }
+
+    pub fn has_marks_in(&self, bin: &BinBounds) -> bool {
+        self.marks.as_ref().is_some_and(|marks| marks.window(&self.planes, bin.rect, bin.nearest).is_some())
+    }
 }
 
 /// What a thread keeps from pass to pass, since fresh pages are slow.
@@ -49,6 +67,8 @@ struct WorkerMemory {
     immediate: ImmediateShading,
     row: RowCoverage,
     output: MeshOutput,
+    marks: Marks,
+    repeats: Repeats,
     groups: Vec<TileGroup>,
     sorted: Vec<TileGroup>,
 }
@@ -103,6 +123,9 @@ impl<'a> TileWorker<'a> {
         groups::gather(round, tile, &mut all, &mut self.sources);
         self.begin::<S>(tile);
         let mut rest = &all[..];
+        if round.sweep != Sweep::Draw {
+            self.sweep::<S>(round.sweep, take(&mut rest));
+        }
         let probe = &round.program.layout.probe;
         probe.begin_tile(tile, &self.visibility.shader.planes);
         while let Some(first) = rest.first().map(|group| self.sources[group.source as usize]) {
@@ -118,11 +141,20 @@ impl<'a> TileWorker<'a> {
                 groups::sort(run, &mut sorted);
                 run = &sorted;
             }
+            if self.memory.marks.run() != Some(first.run) {
+                self.memory.marks.close(&mut self.visibility.shader.planes);
+            }
             self.dispatch::<S>(first.draw);
             round.program.mark(first.draw, Stage::Raster);
             self.draw_run::<S>(&first, run);
+            let run_of = |group: &TileGroup| self.sources[group.source as usize].run;
+            let is_complete = round.split_run != Some(first.run) && rest.first().map(run_of) != Some(first.run);
+            if is_complete && first.plan.swept_tolerance().is_some() {
+                let start = all.partition_point(|group| run_of(group) < first.run);
+                self.settle::<S>(&all[start..all.len() - rest.len()]);
+            }
             if probe.follows_steps() {
-                self.flush::<S>(first.plan.has_order_key);
+                self.flush::<S>(first.plan.has_order_key && first.plan.breaks_ties());
                 probe.step(command(&first), &self.visibility.shader.planes, &mut run.iter().map(|group| group.rect));
             }
         }
@@ -138,6 +170,9 @@ impl<'a> TileWorker<'a> {
         if let Some(suspended) = lock(&self.round.tiles.suspended[tile]).take() {
             *planes = suspended.planes;
             self.progress = suspended.progress;
+            if let Some(marks) = suspended.marks {
+                self.memory.marks = marks;
+            }
         } else {
             let sign = self.sources.first().and_then(|source| source.plan.sign).unwrap_or(1.0);
             self.counters.bytes_loaded += self.round.tiles.images.load::<S>(tile, planes, sign) as u64;
@@ -150,6 +185,7 @@ impl<'a> TileWorker<'a> {
     #[inline(always)]
     fn end<S: Lanes>(&mut self, tile: usize) {
         if self.round.is_last {
+            self.memory.marks.close(&mut self.visibility.shader.planes);
             self.dispatch::<S>(usize::MAX);
             self.flush::<S>(false);
             self.round.program.layout.probe.mark(None, Stage::Store);
@@ -157,11 +193,15 @@ impl<'a> TileWorker<'a> {
                 self.round.tiles.images.store::<S>(tile, &mut self.visibility.shader.planes) as u64;
         } else {
             // Without order keys, all that follows is later, which is what a tie assumes of a sample without an id.
-            self.flush::<S>(self.sources.last().is_some_and(|source| source.plan.has_order_key));
+            self.flush::<S>(
+                self.sources.last().is_some_and(|source| source.plan.has_order_key && source.plan.breaks_ties()),
+            );
             let planes = take(&mut self.visibility.shader.planes);
             let progress = take(&mut self.progress);
-            self.counters.bytes_spilled += (planes.bytes() + size_of_val(&progress.ranks[..])) as u64;
-            *lock(&self.round.tiles.suspended[tile]) = Some(Box::new(SuspendedTile { planes, progress }));
+            let marks = self.memory.marks.run().map(|_| take(&mut self.memory.marks));
+            let tie_bytes = size_of_val(&progress.ranks[..]) + marks.as_ref().map_or(0, Marks::bytes);
+            self.counters.bytes_spilled += (planes.bytes() + tie_bytes) as u64;
+            *lock(&self.round.tiles.suspended[tile]) = Some(Box::new(SuspendedTile { planes, progress, marks }));
         }
     }
 
@@ -222,6 +262,10 @@ impl<'a> TileWorker<'a> {
         if plan.is_opaque {
             self.memory.raster.begin_run(self.visibility.shader.planes.shift);
         }
+        if let Some(tolerance) = plan.swept_tolerance() {
+            self.memory.marks.open(first.run, tolerance);
+            self.memory.repeats.clear();
+        }
         self.projection = None;
         // The next group that shows is found first, so that its data arrives while this one is drawn.
         let mut groups = groups.iter();
@@ -230,7 +274,7 @@ impl<'a> TileWorker<'a> {
             let next = groups.find(|group| self.is_visible::<S>(plan.can_be_occluded, &mut occlusion, group));
             next.inspect(|group| self.prefetch(group));
             if let Some(group) = current {
-                self.draw_group::<S>(group);
+                self.draw_group::<S>(group, None);
             }
             let Some(next) = next else { return self.draw_backlog::<S>(first) };
             // A group of a few pixels hardly ever hides just the next.
@@ -240,12 +284,42 @@ impl<'a> TileWorker<'a> {
         }
     }
 
+    /// Settles the samples where the surfaces of a run coincide, given all its groups in submission order.
+    #[inline(never)]
+    fn settle<S: Lanes>(&mut self, groups: &[TileGroup]) {
+        if self.memory.marks.confirm(&self.visibility.shader.planes) {
+            for sweep in Sweep::SETTLING {
+                self.sweep::<S>(sweep, groups);
+            }
+        }
+        self.memory.marks.close(&mut self.visibility.shader.planes);
+    }
+
+    /// Draws again the groups that touch a mark.
+    #[inline(never)]
+    fn sweep<S: Lanes>(&mut self, sweep: Sweep, groups: &[TileGroup]) {
+        self.memory.repeats.clear();
+        for group in groups {
+            let GroupSource { plan, run, .. } = self.sources[group.source as usize];
+            let marks = &self.memory.marks;
+            let takes_part = sweep == Sweep::Choose || plan.layout.topology == Topology::Triangles;
+            if takes_part
+                && marks.run() == Some(run)
+                && let Some(window) = marks.window(&self.visibility.shader.planes, group.rect, group.nearest)
+            {
+                self.projection = None;
+                self.draw_group::<S>(group, Some((sweep, window)));
+            }
+        }
+    }
+
     /// Draws the triangles that earlier groups of a run have left, while their projection and records still stand.
     #[inline(never)]
     fn draw_backlog<S: Lanes>(&mut self, source: &GroupSource<'_>) {
-        let WorkerMemory { unused_ids, arena, raster, .. } = &mut *self.memory;
+        let WorkerMemory { unused_ids, arena, raster, marks, .. } = &mut *self.memory;
         let (true, Some((_, projection))) = (raster.has_backlog(), &self.projection) else { return };
-        let sink = OpaqueSink::new(&mut self.visibility, &self.progress.ranks, unused_ids, source.plan);
+        let sink =
+            OpaqueSink::new(&mut self.visibility, (&self.progress.ranks, marks), unused_ids, source.plan, projection);
         let mut rasterizer = Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
         rasterizer.draw_backlog::<S>();
         self.counters.primitives_rasterized += rasterizer.rasterized as u64;
@@ -267,22 +341,23 @@ impl<'a> TileWorker<'a> {
         }
     }
 
+    /// A further sweep comes with the pixels that it needs.
     #[inline(always)]
-    fn draw_group<S: Lanes>(&mut self, group: &TileGroup) {
+    fn draw_group<S: Lanes>(&mut self, group: &TileGroup, sweep: Option<(Sweep, PixelRect)>) {
         let source = self.sources[group.source as usize];
         let is_full = self.memory.arena.is_full() || self.visibility.slots.len() == SLOTS;
         if is_full || self.projection.as_ref().is_some_and(|(draw, _)| *draw != source.draw) {
             self.draw_backlog::<S>(&source);
         }
         if is_full {
-            self.flush::<S>(source.plan.is_opaque);
+            self.flush::<S>(source.plan.breaks_ties());
             self.counters.partial_renders += 1;
         }
         let Self { round, memory, visibility, progress, .. } = self;
         let plan = source.plan;
-        let WorkerMemory { unused_ids, arena, raster, immediate, row, output, .. } = &mut **memory;
+        let WorkerMemory { unused_ids, arena, raster, immediate, row, output, marks, repeats, .. } = &mut **memory;
         visibility.shader.draw = source.draw;
-        let mesh = match (round.segments.get(group.stored_in as usize), plan.pipeline().mesh_stage()) {
+        let mut mesh = match (round.segments.get(group.stored_in as usize), plan.pipeline().mesh_stage()) {
             (None, Some(stage)) => {
                 round.program.mark(source.draw, Stage::Mesh);
                 stage.shader.run(
@@ -305,20 +380,33 @@ impl<'a> TileWorker<'a> {
         if mesh.vertex_count == 0 {
             return;
         }
+        let position = progress.groups + u64::from(group.position);
+        if marks.is_crowded() {
+            mesh = repeats.remove(&mesh, &source, position);
+        }
         let (_, projection) = match &mut self.projection {
             Some(cached) if cached.0 == source.draw => cached,
             stale => {
-                stale.insert((source.draw, Projection::new(plan, &round.program.layout, &visibility.shader.planes)))
+                let window = sweep.map(|(_, window)| window);
+                stale.insert((
+                    source.draw,
+                    Projection::new(plan, &round.program.layout, &visibility.shader.planes, window),
+                ))
             }
         };
         visibility.shader.invalidate();
         let old_slot = self.slots[group.source as usize];
         let slot = old_slot.map_or_else(|| visibility.add_slot(source), usize::from);
-        arena.open(&mesh, &plan.layout, slot, progress.groups + u64::from(group.position));
+        arena.open(&mesh, &plan.layout, slot, position);
 
         let size = group.size();
-        let (rasterized, has_won) = if plan.is_opaque {
-            let sink = OpaqueSink::new(visibility, &progress.ranks, unused_ids, plan);
+        let (rasterized, has_won) = if let Some((sweep, _)) = sweep {
+            let planes = &visibility.shader.planes;
+            let sink = SweepSink::new(sweep, &source, marks, (&planes.depth, &mut visibility.ids), planes.samples);
+            let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
+            draw_again::<S>(rasterizer, &mesh, &source, size)
+        } else if plan.is_opaque {
+            let sink = OpaqueSink::new(visibility, (&progress.ranks, marks), unused_ids, plan, projection);
             let rasterizer = &mut Rasterizer { memory: raster, projection, arena, sink, rasterized: 0 };
             draw_opaque::<S>(rasterizer, &mesh, &source, size)
         } else {
@@ -352,11 +440,26 @@ fn draw_opaque<S: Lanes>(
     if has_backlog && source.plan.written == 0 {
         rasterizer.draw_backlog::<S>();
     }
-    let has_won = (rasterizer.sink.has_won || has_backlog) && source.plan.written != 0;
+    let has_won = (rasterizer.sink.has_won() || has_backlog) && source.plan.written != 0;
     if has_won {
         rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
     }
     (rasterizer.rasterized, has_won)
+}
+
+#[shader]
+#[inline(never)]
+fn draw_again<S: Lanes>(
+    rasterizer: &mut Rasterizer<'_, SweepSink<'_>>,
+    mesh: &Mesh<'_>,
+    source: &GroupSource<'_>,
+    size: [usize; 2],
+) -> (usize, bool) {
+    rasterizer.draw::<S>(mesh, &source.plan.layout, size);
+    if rasterizer.sink.has_won {
+        rasterizer.arena.keep_data::<S>(mesh, &source.plan.layout);
+    }
+    (rasterizer.rasterized, rasterizer.sink.has_won)
 }
 
 #[shader]

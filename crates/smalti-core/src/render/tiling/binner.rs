@@ -60,19 +60,21 @@ impl<'a> Binner<'a> {
     }
 
     /// Goes on with a job until it ends or a segment is full.
-    pub fn run(&mut self, job: &mut Job) -> Option<Segment> {
+    pub fn run(&mut self, job: &mut Job, is_wanted: impl Fn(u64) -> bool) -> Option<Segment> {
+        // The group before may have launched more than the last segment held.
+        let first = job.groups.start.saturating_sub(1);
         let mut launched = job.launched.take().or_else(|| self.spare.take()).unwrap_or_default();
         while self.has_room() {
             if !launched.left.is_empty() {
                 self.bin_launched(&mut launched);
-            } else if let Some(group) = job.groups.next() {
+            } else if let Some(group) = job.groups.find(|&group| is_wanted(group)) {
                 self.run_group(group, &mut launched);
             } else {
                 break;
             }
         }
         job.launched = Some(launched);
-        let segment = self.writer.seal();
+        let segment = self.writer.seal(first..job.groups.start);
         self.counters.groups_binned += segment.as_ref().map_or(0, |segment| segment.entries.len() as u64);
         segment
     }

@@ -13,4 +13,4 @@ pub(crate) use assembly::DrawSplit;
 pub(crate) use launches::Launches;
 pub(crate) use scheduler::Tiler;
 pub(crate) use screen_mapping::ScreenMapping;
-pub(crate) use segment::{BinEntry, Segment};
+pub(crate) use segment::{BinBounds, BinEntry, Segment};

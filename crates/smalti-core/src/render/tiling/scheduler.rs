@@ -5,6 +5,7 @@
 //! left for the first unfinished job, so every round makes progress.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
@@ -21,7 +22,10 @@ const JOBS_PER_THREAD: u64 = 8;
 const MAX_GROUPS_IN_JOB: u64 = 64;
 
 pub(crate) struct Tiler {
-    groups: u64,
+    /// The group before which it stops.
+    stop: u64,
+    /// If it skips groups: ranges that hold the others, with starts and ends that never fall.
+    wanted: Option<Vec<Range<u64>>>,
     groups_in_job: u64,
     budget: usize,
     /// A segment is sealed once it holds this much, so it never holds more than `reservation`.
@@ -50,24 +54,40 @@ struct StartedJob {
 }
 
 impl Tiler {
-    pub fn new(program: &Program, threads: usize) -> Self {
-        let groups = program.group_count();
+    pub fn new(program: &Program, threads: usize, groups: Range<u64>) -> Self {
+        let count = groups.end - groups.start;
         let wanted = program.layout.memory_budget;
         let segment_bytes = (wanted / (8 * threads)).clamp(4 << 10, 256 << 10);
         let reservation = segment_bytes + SegmentWriter::max_group_bytes(&program.layout);
         Self {
-            groups,
-            groups_in_job: (groups / (JOBS_PER_THREAD * threads as u64)).clamp(1, MAX_GROUPS_IN_JOB),
+            stop: groups.end,
+            wanted: None,
+            groups_in_job: (count / (JOBS_PER_THREAD * threads as u64)).clamp(1, MAX_GROUPS_IN_JOB),
             budget: wanted.max(reservation),
             segment_bytes,
             reservation,
-            shared: Mutex::default(),
+            shared: Mutex::new(JobQueue { next_group: groups.start, ..JobQueue::default() }),
         }
     }
 
-    pub fn is_finished(&self) -> bool {
+    /// Makes it skip the groups outside these ranges, whose starts and ends never fall.
+    pub fn only(self, wanted: Vec<Range<u64>>) -> Self {
+        Self { wanted: Some(wanted), ..self }
+    }
+
+    fn is_wanted(&self, group: u64) -> bool {
+        let Some(ranges) = &self.wanted else { return true };
+        ranges.get(ranges.partition_point(|range| range.end <= group)).is_some_and(|range| range.contains(&group))
+    }
+
+    /// Starts no job for this group or a later one. None may have been started.
+    pub fn stop_at(&mut self, group: u64) {
+        self.stop = group;
+    }
+
+    pub fn has_reached_stop(&self) -> bool {
         let shared = lock(&self.shared);
-        shared.next_group == self.groups && shared.started.is_empty()
+        shared.next_group == self.stop && shared.started.is_empty()
     }
 
     pub fn peak_bytes(&self) -> usize {
@@ -84,7 +104,11 @@ impl Tiler {
 
     /// Runs jobs until all are finished or the budget is spent.
     pub fn fill(&self, program: &Program, device: &Device) -> Result<Counters> {
-        run_in_parallel(device, self.groups.div_ceil(self.groups_in_job), &|| {
+        let jobs = {
+            let shared = lock(&self.shared);
+            (self.stop - shared.next_group).div_ceil(self.groups_in_job) + shared.started.len() as u64
+        };
+        run_in_parallel(device, jobs, &|| {
             let mut binner = Binner::new(program, device, self.segment_bytes);
             match catch_unwind(AssertUnwindSafe(|| {
                 program.layout.probe.span(Stage::Binning, 0, || self.work(&mut binner))
@@ -101,7 +125,7 @@ impl Tiler {
     fn work(&self, binner: &mut Binner<'_>) {
         let mut next = self.reserve(&mut lock(&self.shared));
         while let Some((key, mut job)) = next {
-            let segment = binner.run(&mut job);
+            let segment = binner.run(&mut job, |group| self.is_wanted(group));
             let paused = binner.keep_if_unfinished(job);
             let mut shared = lock(&self.shared);
             shared.used = shared.used - self.reservation + segment.as_ref().map_or(0, Segment::bytes);
@@ -116,13 +140,13 @@ impl Tiler {
         let key = paused.unwrap_or(shared.next_group);
         let is_first = shared.started.first_key_value().is_none_or(|(&first, _)| first == key);
         let needed = if is_first { self.reservation } else { 2 * self.reservation };
-        if shared.has_failed || key == self.groups || shared.used + needed > self.budget {
+        if shared.has_failed || key == self.stop || shared.used + needed > self.budget {
             return None;
         }
         shared.used += self.reservation;
         shared.peak = shared.peak.max(shared.used);
         let job = shared.started.entry(key).or_default().paused.take().unwrap_or_else(|| {
-            shared.next_group = self.groups.min(key + self.groups_in_job);
+            shared.next_group = self.stop.min(key + self.groups_in_job);
             Job::new(key..shared.next_group)
         });
         Some((key, job))

@@ -3,7 +3,9 @@
 use crate::render::pass::{FixedState, PassLayout};
 use crate::render::raster::{GUARD_PIXELS, SUBPIXELS};
 use crate::render::state::PixelRect;
-use crate::{FillMode, Float, Lanes, Mask, RateMap, ScreenBounds, Topology, UInt, Vec2, Viewport, limits};
+use crate::{
+    DepthTolerance, FillMode, Float, Lanes, Mask, RateMap, ScreenBounds, Topology, UInt, Vec2, Viewport, limits,
+};
 
 /// Covers the rounding of a position and its snapping, in sub-pixels.
 const SNAP_ERROR: f32 = 2.0;
@@ -25,6 +27,8 @@ pub(crate) struct ScreenMapping {
     pub scissor: PixelRect,
     sign: f32,
     has_bias: bool,
+    /// The most that a depth tolerance adds to a depth: a constant, and a share of the depth.
+    depth_margin: [f32; 2],
     samples: u32,
     /// How far primitives reach beyond their bounds, in sub-pixels.
     padding: f32,
@@ -42,7 +46,7 @@ pub(super) struct PixelBounds<S: Lanes> {
 }
 
 impl ScreenMapping {
-    pub fn new(state: &FixedState, topology: Topology, pass: &PassLayout) -> Self {
+    pub fn new(state: &FixedState, topology: Topology, tolerance: Option<DepthTolerance>, pass: &PassLayout) -> Self {
         let screen = pass.screen_size();
         let viewport = state.viewport.unwrap_or(Viewport::new(0.0, 0.0, screen[0] as f32, screen[1] as f32));
         let on_screen = viewport.pixels().intersect(PixelRect::of_size(screen));
@@ -56,6 +60,13 @@ impl ScreenMapping {
             Topology::Triangles if state.raster.fill_mode == FillMode::Fill => 0.0,
             _ => 0.5,
         };
+        let sign = state.depth_stencil.nearer_sign().unwrap_or(1.0);
+        let pixels =
+            if topology == Topology::Lines { DepthTolerance::MAX_FOR_LINES } else { DepthTolerance::MAX_FOR_FACES };
+        // If lesser depths are nearer, the nearest one has the least tolerance, so that of 1 stands for all.
+        let pixel =
+            |tolerance: DepthTolerance| if sign > 0.0 { tolerance.pixel } else { [tolerance.pixel_at(1.0), 0.0] };
+        let depth_margin = tolerance.map_or([0.0; 2], pixel).map(|term| term * pixels);
         Self {
             scale: [half[0] * SUBPIXELS, -half[1] * SUBPIXELS],
             offset: [viewport.x + half[0], viewport.y + half[1]].map(|centre| (centre * SUBPIXELS).round_ties_even()),
@@ -63,8 +74,9 @@ impl ScreenMapping {
             depth_offset: viewport.near,
             guard: half.map(|half| (1u32 << ((GUARD_PIXELS / half.max(1.0)) as u32).ilog2()) as f32),
             scissor: physical.intersect(PixelRect::of_size(pass.size)),
-            sign: state.depth_stencil.nearer_sign().unwrap_or(1.0),
+            sign,
             has_bias: !state.raster.depth_bias.is_none(),
+            depth_margin,
             samples: pass.samples as u32,
             padding: reach * SUBPIXELS + SNAP_ERROR,
             rate_map: pass.rate_map.clone(),
@@ -84,6 +96,8 @@ impl ScreenMapping {
         let max_depth = max.z * (1.0 + DEPTH_ERROR) + MIN_DEPTH_ERROR;
         let end = if self.sign * self.depth_scale > 0.0 { max_depth.min(1.0) } else { min_depth };
         let nearest = (end * self.depth_scale + self.depth_offset) * self.sign;
+        // Both limits are powers of two, so this rounds as the tile's own sums do.
+        let nearest = nearest + (nearest * self.depth_margin[1] + self.depth_margin[0]);
         PixelBounds {
             first: [first_x, first_y],
             last: [last_x, last_y],

@@ -44,6 +44,8 @@ pub(crate) struct Bin {
 
 /// Neighbouring groups in submission order.
 pub(crate) struct Segment {
+    /// Among the groups of the pass, a range that holds those that it comes from.
+    pub groups: Range<u64>,
     /// By tile, and then in submission order.
     pub entries: Vec<BinEntry>,
     pub bins: Vec<Bin>,
@@ -53,7 +55,30 @@ pub(crate) struct Segment {
     pub meshes: Vec<u32>,
 }
 
+/// All that is remembered of a bin once its segment has been freed.
+pub(crate) struct BinBounds {
+    /// As in the segment.
+    pub groups: Range<u64>,
+    pub tile: u32,
+    /// Around those of its entries.
+    pub rect: [u8; 4],
+    pub nearest: f32,
+}
+
 impl Segment {
+    pub fn bin_bounds(&self) -> impl Iterator<Item = BinBounds> {
+        self.bins.iter().map(|bin| {
+            let mut rect = [u8::MAX, u8::MAX, 0, 0];
+            let mut nearest = f32::NEG_INFINITY;
+            for entry in &self.entries[bin.entries.start as usize..bin.entries.end as usize] {
+                let [left, top, right, bottom] = entry.rect;
+                rect = [rect[0].min(left), rect[1].min(top), rect[2].max(right), rect[3].max(bottom)];
+                nearest = nearest.max(entry.nearest);
+            }
+            BinBounds { groups: self.groups.clone(), tile: bin.tile, rect, nearest }
+        })
+    }
+
     pub fn bytes(&self) -> usize {
         let lists = size_of_val(&self.entries[..]) + size_of_val(&self.bins[..]) + size_of_val(&self.sources[..]);
         size_of::<Self>() + lists + size_of_val(&self.payloads[..]) + size_of_val(&self.meshes[..])
@@ -149,7 +174,7 @@ impl SegmentWriter {
     }
 
     /// Sorts what has been written by tile, and starts anew.
-    pub fn seal(&mut self) -> Option<Segment> {
+    pub fn seal(&mut self, groups: Range<u64>) -> Option<Segment> {
         self.has_source = false;
         if self.entries.is_empty() {
             return None;
@@ -172,6 +197,6 @@ impl SegmentWriter {
         }
         let sources = self.sources.drain(..).collect();
         let payloads = self.payloads.drain(..).collect();
-        Some(Segment { entries, bins, sources, payloads, meshes: self.meshes.drain(..).collect() })
+        Some(Segment { groups, entries, bins, sources, payloads, meshes: self.meshes.drain(..).collect() })
     }
 }

@@ -147,6 +147,7 @@ class TestSources:
             ("PAINT.png", "a/b/paint.PNG"),
             ("paint.png", "a/b/Textures/Paint.png"),
             ("paint.png", "a/Textures/Paint.png"),
+            ("paint.png", "a/materials/textures/paint.png"),
             ("../myart/paint.png", "a/MyArt/paint.png"),
             ("../../art/paint.png", "Art/paint.png"),
             ("caf\xe9.png", unicodedata.normalize("NFD", "a/b/caf\xe9.png")),
@@ -155,6 +156,13 @@ class TestSources:
     def test_a_texture_is_found_where_it_would_be_on_a_disk(self, named, stored):
         (row,) = draw("a/b/chair.obj", Memory(painted("a/b/chair", named) | {stored: png(ORANGE)}))
         assert (row["centre"], row["warnings"]) == (ORANGE, [])
+
+    def test_a_folder_without_a_model_fails_alone(self):
+        store = Memory({"in/a.obj": PLAIN, "notes.obj/a.txt": b""})
+        assert [row["error"] for row in draw(["notes.obj", "in"], store)] == [
+            "notes.obj: the folder holds no model",
+            None,
+        ]
 
     def test_the_clients_whole_cache_is_dropped_once_for_a_job(self):
         store = Memory({f"in/{number}.obj": PLAIN for number in range(3)} | painted("in/chair", "gone.png"))

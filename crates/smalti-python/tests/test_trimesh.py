@@ -106,6 +106,7 @@ def test_trimeshs_placeholder_greys_are_not_drawn(tmp_path, statements):
         ("map_Kd paint.png", [250, 120, 30, 255]),
         ("map_Kd paint.png\nd 0.4", [250, 120, 30, 102]),
         ("Kd 0 0 0\nmap_Kd paint.png", [250, 120, 30, 255]),
+        ("Kd 0.6 0.6 0.6\nmap_Kd paint.png", [250, 120, 30, 255]),
         ("Kd 1 0 1\nmap_Kd paint.png", [250, 0, 30, 255]),
     ],
 )
@@ -114,7 +115,15 @@ def test_an_mtl_file_means_the_same(tmp_path, statements, expected):
     assert assert_alike(obj(tmp_path, statements)) == pytest.approx(expected, abs=1)
 
 
-@pytest.mark.parametrize("emission", ["0 0.8 0"])
+@pytest.mark.parametrize(("alphas", "expected"), [((0, 255), 255), ((102, 102), 102), ((0, 0), 255)])
+def test_a_colour_maps_alpha_cuts_out_or_blends_unless_it_is_unused(tmp_path, alphas, expected):
+    texels = np.full((8, 8, 4), (255, 0, 0, alphas[1]), np.uint8)
+    texels[:, 1:3, 3] = alphas[0]
+    Image.fromarray(texels).save(tmp_path / "leaf.png")
+    assert assert_alike(obj(tmp_path, "map_Kd leaf.png"))[3] == expected
+
+
+@pytest.mark.parametrize("emission", ["0 0.8 0", "0.2 5 0"])
 def test_emission_carries_over(tmp_path, emission):
     assert_alike(path := obj(tmp_path, f"Kd 0 0 0\nKe {emission}"))
     red, green, _, _ = Scene.from_trimesh(trimesh.load(path)).render(ABOVE, size=8, shading="pbr").color[4, 4]

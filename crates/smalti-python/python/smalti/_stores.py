@@ -76,11 +76,14 @@ class Sources:
 
     def _model_info(self) -> FileInfo | None:
         try:
-            return self._remote.info(self._model)
+            info = self._remote.info(self._model)
         except Exception as error:
             if is_denial(error):
                 raise PermissionError(f"no such file, or no right to read it ({error})") from error
             raise
+        if info and info.is_folder:
+            raise IsADirectoryError("the folder holds no model")
+        return info
 
     def _find_spelling(self, path: str) -> tuple[str, FileInfo | None]:
         """As on a disk, a name may be in any letter case and Unicode form. The part of the path that it shares with

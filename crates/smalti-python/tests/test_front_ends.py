@@ -117,7 +117,9 @@ def test_python_reaches_the_gpu_back_end():
 
 
 def test_a_frame_is_not_saved_over_a_texture_of_its_model(tmp_path):
-    (tmp_path / "chair.obj").write_text("mtllib chair.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n")
+    (tmp_path / "chair.obj").write_text(
+        "mtllib chair.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1\n"
+    )
     (tmp_path / "chair.mtl").write_text("newmtl a\nmap_Kd chair.png\n")
     Image.new("RGB", (2, 2), "red").save(tmp_path / "chair.png")
     frame = smalti.load(tmp_path / "chair.obj").render(size=8)

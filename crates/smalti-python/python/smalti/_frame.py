@@ -81,7 +81,9 @@ class Frame:
         if place.suffix.lower() != ".png":
             raise ValueError(f"{place}: save writes .png files; give frame.color to Pillow for other formats")
         if place.exists() and any(os.path.exists(used) and place.samefile(used) for used in self._used_files):
-            raise ValueError(f"{place}: the model uses this file, and the picture would overwrite it; give another name")
+            raise ValueError(
+                f"{place}: the model uses this file, and the picture would overwrite it; give another name"
+            )
         draft = place.resolve().with_name(f".smalti-{secrets.token_hex(8)}")
         try:
             draft.write_bytes(self.to_png())

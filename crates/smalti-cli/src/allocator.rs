@@ -29,8 +29,8 @@ fn checked(block: *mut u8, bytes: usize) -> *mut u8 {
 #[cfg(target_os = "linux")]
 fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
     const PAGE: usize = 4096;
-    const LEAST_BYTES: usize = 4 << 20;
-    if bytes >= LEAST_BYTES && !block.is_null() {
+    const MIN_BYTES: usize = 4 << 20;
+    if bytes >= MIN_BYTES && !block.is_null() {
         // All of the block's pages, so that its mapping stays in one piece and can grow without a copy.
         let before = block.addr() % PAGE;
         // SAFETY: this advice changes no byte and no permission, and a refusal does no harm.

@@ -19,7 +19,7 @@ import trimesh
 import smalti
 
 SIZE, VIEWS, FOV = 512, 12, 30
-LEAST_OVERLAP = 0.9
+MIN_OVERLAP = 0.9
 
 
 def with_smalti(path):
@@ -52,7 +52,7 @@ def compare(renderer, path, rounds):
         depths, theirs = timed(with_pyrender, renderer, path, [frame.camera for frame in frames])
         seconds.append((ours, theirs))
     first, second = np.array([frame.depth > 0 for frame in frames]), np.array(depths) > 0
-    if (overlap := (first & second).sum() / (first | second).sum()) < LEAST_OVERLAP:
+    if (overlap := (first & second).sum() / (first | second).sum()) < MIN_OVERLAP:
         raise ValueError(f"the outlines overlap by {overlap:.0%}")
     return np.min(seconds, axis=0)
 

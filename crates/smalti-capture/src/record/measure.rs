@@ -13,7 +13,7 @@ use crate::replay::Modules;
 const TIMELINE_RUNS: usize = 5;
 const STAGE_RUNS: usize = 3;
 /// No further run begins after this, so that a slow frame still answers an edit soon.
-const PATIENCE: Duration = Duration::from_millis(200);
+const TIME_LIMIT: Duration = Duration::from_millis(200);
 
 pub(super) fn measure(recording: &Recording, document: &mut Document, blobs: &mut Blobs) -> Result<()> {
     let replayer = Replayer::new(recording)?;
@@ -39,7 +39,7 @@ pub(super) fn measure(recording: &Recording, document: &mut Document, blobs: &mu
 fn fastest<T>(runs: usize, run: impl Fn() -> Result<T, smalti_core::Error>, time: impl Fn(&T) -> u64) -> Result<T> {
     let start = Instant::now();
     (1..runs)
-        .take_while(|_| start.elapsed() < PATIENCE)
+        .take_while(|_| start.elapsed() < TIME_LIMIT)
         .try_fold(run()?, |best, _| Ok(std::cmp::min_by_key(best, run()?, &time)))
 }
 

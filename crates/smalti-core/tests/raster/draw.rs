@@ -141,7 +141,7 @@ fn geometry(way: Way) -> RenderPipelineDescriptor {
     match way.path {
         Path::Bounded => meshes.object(Launch),
         Path::Unbounded => meshes,
-        Path::Vertices => RenderPipelineDescriptor::vertex(Placed, layout),
+        Path::Vertices => RenderPipelineDescriptor::vertex(ClipPositions, layout),
     }
 }
 
@@ -230,10 +230,10 @@ impl<const HAS_KEYS: bool> MeshShader for Meshes<HAS_KEYS> {
     }
 }
 
-struct Placed;
+struct ClipPositions;
 
 #[shader]
-impl VertexShader for Placed {
+impl VertexShader for ClipPositions {
     type Input = [f32; 4];
 
     fn vertex<S: Lanes>(&self, _: &(), vertices: &Vertices<S, [f32; 4]>) -> (Vec4<S>, ()) {

@@ -42,7 +42,7 @@ pub fn bake(
     }
     let Model { meshes, materials, images, .. } = model;
     let textures = DecodedTextures(decoded.iter().map(|&image| Some(&images[image?])).collect());
-    let is_opaque: Vec<bool> = textures.0.iter().map(|image| image.is_some_and(|image| is_opaque(image))).collect();
+    let is_opaque: Vec<bool> = textures.0.iter().map(|image| image.is_some_and(is_opaque)).collect();
     let mut needed = Vec::new();
     for (material, recipe) in recipes {
         // An opaque texture on top hides the other layers, and the mesh has its coordinates.

@@ -35,7 +35,7 @@ _Place = str | os.PathLike[str]
 
 _OPTION_FILES = ("cameras", "environment")
 # A block is what Ray hands out, and repeats after a failure.
-_MOST_IN_A_BLOCK = 64
+_MAX_BLOCK_MODELS = 64
 _BLOCKS_FOR_A_CORE = 4
 
 
@@ -151,7 +151,7 @@ def _connection(address: str | None) -> Iterator[None]:
 
 def _distribute(batch: _native.Batch, job: Job, tasks: list[Item]) -> Iterator[Item]:
     cores = batch.workers or int(ray.cluster_resources().get("CPU", 1))
-    blocks = min(len(tasks), max(math.ceil(len(tasks) / _MOST_IN_A_BLOCK), _BLOCKS_FOR_A_CORE * cores))
+    blocks = min(len(tasks), max(math.ceil(len(tasks) / _MAX_BLOCK_MODELS), _BLOCKS_FOR_A_CORE * cores))
     pool = {"size": min(batch.workers, blocks)} if batch.workers else {"min_size": 1, "max_size": blocks}
     results = ray.data.from_items(tasks, override_num_blocks=blocks).map_batches(
         Actor,

@@ -17,8 +17,7 @@ pub(crate) fn select(
     given: [Option<&Resources>; 2],
 ) -> Result<SelectedResources, String> {
     let interface = &executable.program.interface;
-    let mut selected = SelectedResources::default();
-    selected.executable = Some(executable.clone());
+    let mut selected = SelectedResources { executable: Some(executable.clone()), ..SelectedResources::default() };
     for binding in &interface.bindings {
         let is_for = |Key(key): &Key| match key {
             Variable::Name(name) => *name == binding.name,

@@ -58,7 +58,7 @@ fn draw(device: &Device, size: Size, add_glass: impl FnOnce(&mut RenderEncoder, 
     pass.set_depth_stencil(&common::depth_test(device, false)?);
     add_glass(&mut pass, &camera)?;
     pass.end();
-    commands.blit_pass("shrink").generate_mipmaps(&picture)?;
+    commands.blit_pass("downsample").generate_mipmaps(&picture)?;
     commands.commit().wait()?;
     Picture::read(picture.image(1, 0))
 }

@@ -53,7 +53,8 @@ impl std::error::Error for OutOfMemory {}
 pub fn is_out_of_memory(error: &anyhow::Error) -> bool {
     use smalti_core::Error::System;
     // All that a device itself asks of the system is threads.
-    let is_texture_or_buffer = |error: &smalti_core::Error| matches!(error, System { object, .. } if !object.starts_with("device"));
+    let is_texture_or_buffer =
+        |error: &smalti_core::Error| matches!(error, System { object, .. } if !object.starts_with("device"));
     // The readers count it among their limits, and only its words tell it from the others.
     let is_refused_reader = |error: &smalti_formats::Error| error.to_string().ends_with("not enough memory for it");
     error.is::<OutOfMemory>()

@@ -40,7 +40,7 @@ fn radius(direction: DVec3) -> f64 {
     for _ in 0..5 {
         radius += height * point.map(f64::sin).element_product();
         point = turn * point * 2.3;
-        height = height * 0.38;
+        height *= 0.38;
     }
     radius
 }

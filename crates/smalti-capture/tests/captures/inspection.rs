@@ -20,12 +20,12 @@ fn expected(pixel: usize, draws: usize) -> [u32; 3] {
         if covers(from, to) && own_depth < depth {
             color = own_color;
             depth = own_depth;
-            stencil = stencil + 1;
+            stencil += 1;
         }
     }
     if draws == 4 && covers(0, 32) {
         color = color.map(|channel| channel.max(51));
-        stencil = stencil + 1;
+        stencil += 1;
     }
     [u32::from_le_bytes(color), depth.to_bits(), stencil]
 }

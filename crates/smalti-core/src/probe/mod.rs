@@ -107,8 +107,8 @@ impl ThreadLog {
         let index = activity.0.map_or(0, |command| command + 1) * STAGES + activity.1 as usize;
         self.costs.resize(self.costs.len().max(index + 1), None);
         let (_, time, readings) = self.costs[index].get_or_insert((activity, 0, 0));
-        *time = *time + (now - since).as_nanos() as u64;
-        *readings = *readings + 1;
+        *time += (now - since).as_nanos() as u64;
+        *readings += 1;
         Some(activity)
     }
 }

@@ -75,8 +75,8 @@ fn a_promise_of_flatness_saves_calls_and_changes_neither_pixels_nor_counters() -
             let promised = faces::<false>(seed, samples, true)?;
             assert_same(&promised.0, &plain.0, (seed, samples));
             assert_eq!(promised.1, plain.1, "seed {seed}, {samples} samples");
-            all_calls = all_calls + plain.2;
-            calls = calls + promised.2;
+            all_calls += plain.2;
+            calls += promised.2;
         }
         assert!(calls < all_calls * 9 / 10, "{calls} of {all_calls} calls at {samples} samples");
     }

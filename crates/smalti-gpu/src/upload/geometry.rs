@@ -105,8 +105,8 @@ impl Packer<'_> {
                 if count > 0 && total + words > self.max_words {
                     break;
                 }
-                count = count + 1;
-                total = total + words;
+                count += 1;
+                total += words;
             }
             let piece = &meshlets[..count];
             let mut start = 0;

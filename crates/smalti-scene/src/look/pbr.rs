@@ -58,7 +58,7 @@ impl<S: Lanes> Shaded<'_, S> {
             let sheen = layers.sheen + lighting.diffuse(inputs.normal) * (albedo * inputs.occlusion);
             let below = 1.0 - greatest(inputs.sheen_color) * albedo;
             light = light * below + inputs.sheen_color * sheen;
-            transmittance = transmittance * below;
+            transmittance *= below;
         }
         light += inputs.emissive;
         if self.factors.clearcoat > 0.0 {
@@ -67,7 +67,7 @@ impl<S: Lanes> Shaded<'_, S> {
             let share = inputs.clearcoat * schlick(facing(normal, shape.to_eye)).mix(1.0, CLEARCOAT_REFLECTANCE);
             let coat = layers.clearcoat + self.reflection(normal, roughness) * inputs.occlusion;
             light = light.mix(coat, share);
-            transmittance = transmittance * (1.0 - share);
+            transmittance *= 1.0 - share;
         }
         Lit { light, transmittance }
     }

@@ -97,8 +97,8 @@ impl Editor {
         let _replaying = lock(&self.files);
         let (capture, status) = &mut *lock(&self.shown);
         *capture = self.original.clone();
-        status.frame = status.frame + 1;
-        status.attempt = status.attempt + 1;
+        status.frame += 1;
+        status.attempt += 1;
         status.is_edited = false;
         status.fault = None;
         status.clone()
@@ -126,7 +126,7 @@ impl Editor {
                 let unedited = || self.original.with_sources(&self.device, &sources(&self.original)).ok();
                 let time = |capture: Capture| milliseconds(capture.document().duration() as f64);
                 status.baseline_ms = status.baseline_ms.or_else(|| unedited().map(time));
-                status.frame = status.frame + 1;
+                status.frame += 1;
                 status.is_edited = true;
                 status.fault = None;
                 Arc::new(capture)

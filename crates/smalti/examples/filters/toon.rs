@@ -60,10 +60,10 @@ impl ComputeShader for Toon {
                 let near = Float::from(apart / -12.0).exp();
                 let difference = other - centre;
                 let weight = near * (difference.dot(difference) / -150.0).exp();
-                sum = sum + other * weight;
-                weights = weights + weight;
-                around = around + other.x * near;
-                nearness = nearness + near;
+                sum += other * weight;
+                weights += weight;
+                around += other.x * near;
+                nearness += near;
             }
             let smooth = sum / weights;
             let bands = smooth.x / BAND;

@@ -169,9 +169,9 @@ fn signs<S: Lanes>(mut row: [Int<S>; 3], across: [Int<S>; 3], down: [Int<S>; 3])
         let [mut a, mut b, mut c] = row;
         for _ in 0..4 {
             bits = bits + bits + ((a | b | c).to_uint() >> 31);
-            a = a - across[0];
-            b = b - across[1];
-            c = c - across[2];
+            a -= across[0];
+            b -= across[1];
+            c -= across[2];
         }
         row = [row[0] - down[0], row[1] - down[1], row[2] - down[2]];
     }

@@ -65,7 +65,7 @@ impl Survivors {
             marked.write_chosen(kept, &mut self.numbers[at..]);
             count += kept.count_ones() as usize;
             left = left.wrapping_sub(LANES);
-            numbers = numbers + LANES as u32;
+            numbers += LANES as u32;
         }
         self.count = count;
     }
@@ -89,8 +89,8 @@ fn spans_lines<S: Lanes>(corners: UInt<S>, codes: &VertexCodes, vertices: usize)
     let [mut x, mut y] = differences(corners, &codes.lines, vertices);
     if codes.line_bits == LineBits::Sixteen {
         let [high_x, high_y] = differences(corners, &codes.high_lines, vertices);
-        x = x | high_x;
-        y = y | high_y;
+        x |= high_x;
+        y |= high_y;
     }
     x.min(y).to_int().gt(0)
 }

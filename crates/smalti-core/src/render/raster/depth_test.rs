@@ -51,7 +51,7 @@ impl<'a, S: Lanes> DepthTest<'a, S> {
             let tie = TiedRow { row, lanes: ties.bits(), id, depths: &depths.into(), held };
             self.ties.tied_row(self.cells, &tie, ids);
         }
-        self.wins = self.wins | wins;
+        self.wins |= wins;
         *held = nearest.into();
         *ids = wins.select(UInt::from(id), ids.uint()).into();
         nearest

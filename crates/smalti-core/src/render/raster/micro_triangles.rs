@@ -204,7 +204,7 @@ impl<K: Sink> Rasterizer<'_, K> {
                 let agreement = ab.min(bc).min(ca).to_float() * ab.max(bc).max(ca).to_float();
                 covered |= agreement.gt(0.0).select(UInt::from(1 << (COVERAGE_SHIFT + sample as u32)), 0);
                 area = ab + bc + ca;
-                is_on_edge = is_on_edge | agreement.eq(0.0);
+                is_on_edge |= agreement.eq(0.0);
             }
 
             // Cull by side, drop triangles with an index beyond the mesh, and store the results.
@@ -216,8 +216,8 @@ impl<K: Sink> Rasterizer<'_, K> {
             *found = live & covered.to_int().gt(0).bits();
             *others = exist & !is_micro.bits();
             (packed | covered | (is_front & is_micro).select(UInt::from(FRONT), 0)).write(words);
-            any_others = any_others | *others;
-            drawn = drawn + live.count_ones() as usize;
+            any_others |= *others;
+            drawn += live.count_ones() as usize;
         }
         self.rasterized += drawn;
         any_others != 0

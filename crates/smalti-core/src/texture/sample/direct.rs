@@ -146,8 +146,8 @@ fn linear<S: Lanes>(byte: Float<S>, scale: f32) -> Float<S> {
     let mut curve = [0.00110675, 0.00010643614, 8.729376e-6, 3.0891723e-8, -2.5566795e-11];
     let mut power = 1.0;
     for coefficient in &mut curve {
-        *coefficient = *coefficient / power;
-        power = power * scale;
+        *coefficient /= power;
+        power *= scale;
     }
     byte.lt(12.0 * scale).select(byte * (1.0 / (255.0 * 12.92) / scale), byte.polynomial(curve))
 }

@@ -30,6 +30,8 @@ pub(super) struct Candidates {
     line_tolerance: Row,
     /// Of the best candidate so far, or 0.
     ranks: [u128; LANES],
+    /// The lowest of those among the marked lanes. A face that is no better need not be looked at.
+    lowest_rank: u128,
 }
 
 impl Candidates {
@@ -39,6 +41,7 @@ impl Candidates {
         max_slopes: [Row::splat(f32::NEG_INFINITY.to_bits()); 2],
         line_tolerance: Row::splat(0),
         ranks: [0; _],
+        lowest_rank: 0,
     };
 
     pub fn is_won_by_line(&self, lane: usize) -> bool {
@@ -148,6 +151,9 @@ impl Sink for SweepSink<'_> {
             return;
         }
 
+        if !is_line && rank <= candidates.lowest_rank {
+            return;
+        }
         let gap = nearest - depth;
         let mut coincides = lanes;
         if is_line {
@@ -160,13 +166,18 @@ impl Sink for SweepSink<'_> {
             }
         }
         let depths = Row::from(depth);
+        let mut has_won = false;
         for lane in bits_of((is_nearest | coincides).bits().into()) {
             let rank = if is_line { rank | u128::from(in_order(depths.0[lane])) << CLASS_SHIFT } else { rank };
             if rank > candidates.ranks[lane] {
                 candidates.ranks[lane] = rank;
                 self.ids[row].0[lane] = id;
-                self.has_won = true;
+                has_won = true;
             }
+        }
+        if has_won {
+            self.has_won = true;
+            candidates.lowest_rank = bits_of(marked.into()).map(|lane| candidates.ranks[lane]).min().unwrap_or(0);
         }
     }
 }

@@ -26,6 +26,14 @@ pub(crate) struct NewDepths<S: Lanes> {
     pub id: u32,
 }
 
+/// The same for each sample of a block, whose rows follow one another in the depth plane.
+pub(crate) struct NewBlock<'a, S: Lanes> {
+    pub first_row: usize,
+    pub depths: &'a [Row],
+    pub tolerance: Float<S>,
+    pub id: u32,
+}
+
 pub(crate) struct DepthTest<'a, S: Lanes> {
     wins: Mask<S>,
     cells: &'a [Cell],
@@ -57,11 +65,48 @@ impl<'a, S: Lanes> DepthTest<'a, S> {
         nearest
     }
 
+    /// The same for all the samples of a block, without noting wins. Returns the farthest depth that each pixel holds.
+    ///
+    /// It asks once whether any sample ties: that branch is hard to predict along silhouettes and contacts.
+    #[inline(always)]
+    pub fn apply_block(&mut self, held: &mut [Row], ids: &mut [Row], new: NewBlock<'_, S>) -> Float<S> {
+        let NewBlock { first_row, depths, tolerance, id } = new;
+        // A NaN on the left of `min` leaves the right as it is.
+        let mut smallest_gap = Float::<S>::from(f32::INFINITY);
+        for (depths, held) in depths.iter().zip(&*held) {
+            smallest_gap = gap::<S>(depths, held).min(smallest_gap);
+        }
+        if smallest_gap.le(tolerance).any() {
+            std::hint::cold_path();
+            for (row, ((depths, held), ids)) in (first_row..).zip(depths.iter().zip(&*held).zip(&mut *ids)) {
+                let lanes = gap::<S>(depths, held).le(tolerance).bits();
+                if lanes != 0 {
+                    self.ties.tied_row(self.cells, &TiedRow { row, lanes, id, depths, held }, ids);
+                }
+            }
+        }
+        let mut farthest = Float::<S>::from(f32::INFINITY);
+        for ((depths, held), ids) in depths.iter().zip(held).zip(ids) {
+            let depths = depths.float::<S>();
+            let stored = held.float::<S>();
+            let nearest = depths.max(stored);
+            *held = nearest.into();
+            *ids = depths.gt(stored).select(UInt::from(id), ids.uint()).into();
+            farthest = farthest.min(nearest);
+        }
+        farthest
+    }
+
     /// A caller that can do without knowing this saves the work of finding it.
     #[inline(always)]
     pub fn finish(self, has_won: &mut bool) {
         *has_won |= self.wins.any();
     }
+}
+
+#[inline(always)]
+fn gap<S: Lanes>(depths: &Row, held: &Row) -> Float<S> {
+    (depths.float::<S>() - held.float::<S>()).abs()
 }
 
 /// The depths where no edge function is negative, and a NaN elsewhere. Each function is a lane of `at_pixels` plus a

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::depth_test::{DepthTest, NewDepths, where_inside};
+use super::depth_test::{DepthTest, NewBlock, NewDepths, where_inside};
 use super::edges::{CENTRES, Edges, MAX_BLOCKS, MIDDLE, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::{Row, bits_of};
@@ -22,6 +22,13 @@ impl Spans {
     fn columns(&self, lane: usize) -> Range<usize> {
         let first = self.first.0[lane % LANES] as usize;
         first..(first + self.count.0[lane % LANES] as usize).min(MAX_BLOCKS)
+    }
+
+    /// The same as bits.
+    #[inline(always)]
+    fn column_bits(&self, lane: usize) -> u32 {
+        let Range { start, end } = self.columns(lane);
+        ((1u64 << end) - (1 << start.min(end))) as u32
     }
 }
 
@@ -110,6 +117,9 @@ impl<K: Sink> Rasterizer<'_, K> {
                 continue;
             }
             for lane in bits_of(touched.into()) {
+                if self.sink.wanted_columns((first_row + lane) % MAX_BLOCKS) & spans.column_bits(lane) == 0 {
+                    continue;
+                }
                 spans.touched = 1 << lane;
                 (0..samples).for_each(|sample| self.draw_spans::<S>(edges, triangle, &spans, sample));
                 let start = (first_row + lane) << self.projection.shift;
@@ -151,18 +161,20 @@ impl<K: Sink> Rasterizer<'_, K> {
                 // With one sample, these two tests would cost more than they save.
                 if SAMPLES == 1 || !plane.clamped(centres + max_step).lt(hi_z.of_block(column, row) - tolerance).all() {
                     let is_inside = SAMPLES > 1 && walk.is_inside();
-                    let mut min = Float::<S>::from(f32::INFINITY);
-                    for sample in 0..SAMPLES {
-                        let mut depth = plane.clamped(if SAMPLES > 1 { centres + steps[sample] } else { centres });
-                        if !is_inside {
-                            depth = walk.where_inside(sample, depth);
-                        }
-                        let row = ((row << projection.shift) + column) * SAMPLES + sample;
-                        let new = NewDepths { row, depths: depth, tolerance: plane.tolerance, id };
-                        let held = test.apply(&mut depths[sample], &mut ids[sample], new);
-                        min = if sample == 0 { held } else { min.min(held) };
+                    let first_row = ((row << projection.shift) + column) * SAMPLES;
+                    let mut new = [Row::default(); SAMPLES];
+                    for (sample, new) in new.iter_mut().enumerate() {
+                        let depth = plane.clamped(if SAMPLES > 1 { centres + steps[sample] } else { centres });
+                        *new = if is_inside { depth } else { walk.where_inside(sample, depth) }.into();
                     }
-                    hi_z.set(column, row, min);
+                    let tolerance = plane.tolerance;
+                    let farthest = if SAMPLES == 1 {
+                        let new = NewDepths { row: first_row, depths: new[0].float(), tolerance, id };
+                        test.apply(&mut depths[0], &mut ids[0], new)
+                    } else {
+                        test.apply_block(depths, ids, NewBlock { first_row, depths: &new, tolerance, id })
+                    };
+                    hi_z.set(column, row, farthest);
                     has_passed_hi_z = true;
                 }
                 walk.go_right();
@@ -189,7 +201,12 @@ impl<K: Sink> Rasterizer<'_, K> {
             let row = (spans.first_row + lane) % MAX_BLOCKS;
             let columns = spans.columns(lane);
             walk.go_to(columns.start, row);
+            let wanted = self.sink.wanted_columns(row);
             for column in columns {
+                if wanted >> column & 1 == 0 {
+                    walk.go_right();
+                    continue;
+                }
                 let mut covered = walk.sign(0).gt(-1);
                 if projection.has_partial_blocks {
                     covered &= Mask::from_bits(projection.scissor.pixels_of_block(column, row));

@@ -50,6 +50,12 @@ pub(crate) trait Sink {
     /// is the greater change of its depth for each sub-pixel across or down.
     fn begin_triangle(&mut self, _tolerance: f32, _steepest: f32) {}
 
+    /// A bit for each block, of this row of blocks, in which fragments can matter. The others may be left out.
+    #[inline(always)]
+    fn wanted_columns(&self, _row: usize) -> u32 {
+        u32::MAX
+    }
+
     /// Takes one sample of each pixel of a block.
     fn block<S: Lanes>(&mut self, cells: &[Cell], at: BlockSample, covered: Mask<S>, depth: Float<S>, id: u32);
 

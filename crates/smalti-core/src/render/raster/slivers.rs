@@ -5,11 +5,11 @@
 //! more, few blocks are empty, so each is drawn whole.
 
 use super::block_list::{BlockItem, BlockLists};
-use super::depth_test::{DepthTest, NewDepths, where_inside, where_not_negative};
+use super::depth_test::{DepthTest, NewBlock, NewDepths, where_inside, where_not_negative};
 use super::edges::{Edges, PIXELS};
 use super::{BlockSample, Rasterizer, Sink};
 use crate::lanes::Row;
-use crate::{Float, Int, Lanes, Mask, UInt, shader};
+use crate::{Int, Lanes, Mask, UInt, shader};
 
 #[derive(Default)]
 pub(super) struct Slivers {
@@ -28,7 +28,11 @@ impl<K: Sink> Rasterizer<'_, K> {
         lists.drop_hidden::<S>(edges, &self.memory.hi_z, projection.sample_reach());
         let has_one_sample = projection.sample_offsets.len() == 1;
         if !has_one_sample && !projection.has_partial_blocks {
-            return self.fill_blocks::<S>(edges);
+            return match projection.sample_offsets.len() {
+                2 => self.fill_blocks::<S, 2>(edges),
+                4 => self.fill_blocks::<S, 4>(edges),
+                _ => self.fill_blocks::<S, 8>(edges),
+            };
         }
         for (sample, &offset) in projection.sample_offsets.iter().enumerate() {
             self.memory.slivers.lists.list_covered::<S>(edges, offset);
@@ -63,11 +67,10 @@ impl<K: Sink> Rasterizer<'_, K> {
 
     /// The same for every sample of the listed blocks.
     #[inline(never)]
-    fn fill_blocks<S: Lanes>(&mut self, edges: &Edges) {
+    fn fill_blocks<S: Lanes, const SAMPLES: usize>(&mut self, edges: &Edges) {
         let projection = self.projection;
         let Slivers { lists, of_samples } = &mut self.memory.slivers;
         let [a, b, c] = &edges.edges;
-        let samples = projection.sample_offsets.len();
         for (sample, (rows, &offset)) in of_samples.iter_mut().zip(projection.sample_offsets).enumerate() {
             let step = edges.depth_planes::<S>().step(projection.sample_offset(sample));
             let middles: [Int<S>; 3] = [a.at_middle(offset), b.at_middle(offset), c.at_middle(offset)];
@@ -86,16 +89,16 @@ impl<K: Sink> Rasterizer<'_, K> {
             }
             let plane = edges.depth_plane::<S>(triangle);
             let centres = edges.centre_depths::<S>(triangle, column, row);
-            let first = ((row << projection.shift) + column) * samples;
+            let first = ((row << projection.shift) + column) * SAMPLES;
             let id = edges.ids.0[triangle];
-            let rows = planes.depths[first..][..samples].iter_mut().zip(&mut planes.ids[first..][..samples]);
-            let mut farthest = Float::<S>::from(f32::INFINITY);
-            for (sample, ((depths, ids), [a, b, c, step])) in rows.zip(&of_samples[..samples]).enumerate() {
+            let mut depths = [Row::default(); SAMPLES];
+            for (depths, [a, b, c, step]) in depths.iter_mut().zip(&of_samples[..SAMPLES]) {
                 let depth = plane.clamped(centres + step.broadcast(triangle));
-                let depth = where_inside(at_pixels, [of(a), of(b), of(c)], depth);
-                let new = NewDepths { row: first + sample, depths: depth, tolerance: plane.tolerance, id };
-                farthest = farthest.min(test.apply(depths, ids, new));
+                *depths = where_inside(at_pixels, [of(a), of(b), of(c)], depth).into();
             }
+            let new = NewBlock { first_row: first, depths: &depths, tolerance: plane.tolerance, id };
+            let farthest =
+                test.apply_block(&mut planes.depths[first..][..SAMPLES], &mut planes.ids[first..][..SAMPLES], new);
             self.memory.hi_z.set(column, row, farthest);
         }
         // Few blocks pass Hi-Z in vain, and keeping a group that took no sample costs less than finding that out.

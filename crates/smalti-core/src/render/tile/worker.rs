@@ -71,6 +71,7 @@ struct WorkerMemory {
     repeats: Repeats,
     groups: Vec<TileGroup>,
     sorted: Vec<TileGroup>,
+    touching: Vec<TileGroup>,
 }
 
 thread_local!(static MEMORY: Cell<Option<Box<WorkerMemory>>> = const { Cell::new(None) });
@@ -288,9 +289,16 @@ impl<'a> TileWorker<'a> {
     #[inline(never)]
     fn settle<S: Lanes>(&mut self, groups: &[TileGroup]) {
         if self.memory.marks.confirm(&self.visibility.shader.planes) {
+            // Few groups touch a mark, so they are picked out once for both sweeps.
+            let mut touching = take(&mut self.memory.touching);
+            let planes = &self.visibility.shader.planes;
+            let touches = |group: &&TileGroup| self.memory.marks.window(planes, group.rect, group.nearest).is_some();
+            touching.clear();
+            touching.extend(groups.iter().filter(touches).copied());
             for sweep in Sweep::SETTLING {
-                self.sweep::<S>(sweep, groups);
+                self.sweep::<S>(sweep, &touching);
             }
+            self.memory.touching = touching;
         }
         self.memory.marks.close(&mut self.visibility.shader.planes);
     }

@@ -63,6 +63,9 @@ pub(in crate::render::tile) struct Marks {
     blocks: Vec<MarkedBlock>,
     /// For each row of blocks, a bit for each that has marks.
     columns: [u32; limits::TILE_SIZE / 4],
+    /// A bit for each row of blocks that has marks, and the same for columns. Most groups are dismissed by these.
+    any_rows: u32,
+    any_columns: u32,
 }
 
 impl Marks {
@@ -181,6 +184,8 @@ impl Marks {
             block.farthest = depths.fold(block.farthest, f32::min);
             self.columns[index >> planes.shift] |= 1 << (index % (1 << planes.shift));
         }
+        self.any_rows = (0..).zip(self.columns).fold(0, |bits, (row, columns)| bits | u32::from(columns != 0) << row);
+        self.any_columns = self.columns.iter().fold(0, |bits, columns| bits | columns);
         self.candidates.resize(self.rows.len(), Candidates::NONE);
         true
     }
@@ -192,10 +197,15 @@ impl Marks {
             return None;
         }
         let [left, top, right, bottom] = rect.map(usize::from);
+        let blocks = |first: usize, last: usize| (u32::MAX << (first / 4)) & (u32::MAX >> (31 - last / 4));
+        let columns = blocks(left, right) & self.any_columns;
+        let rows = blocks(top, bottom) & self.any_rows;
+        if columns == 0 || rows == 0 {
+            return None;
+        }
         let bounds = PixelRect { start: [left as i32, top as i32], end: [right as i32 + 1, bottom as i32 + 1] };
-        let columns = (u32::MAX << (left / 4)) & (u32::MAX >> (31 - right / 4));
         let mut window = PixelRect { start: [i32::MAX; 2], end: [0; 2] };
-        for row in top / 4..=bottom / 4 {
+        for row in bits_of(rows) {
             for column in bits_of(columns & self.columns[row]) {
                 let block = self.blocks[(row << planes.shift) + column];
                 let pixels = block.pixels & bounds.pixels_of_block(column, row);
@@ -213,6 +223,12 @@ impl Marks {
             }
         }
         (window.end[0] > 0).then_some(window)
+    }
+
+    /// A bit for each block with confirmed marks, in this row of blocks.
+    #[inline(always)]
+    pub(super) fn columns(&self, row: usize) -> u32 {
+        self.columns[row]
     }
 
     /// The confirmed marks of a row of the depth plane, and what the sweeps have found there.

@@ -118,6 +118,11 @@ impl Sink for SweepSink<'_> {
     const IS_ORDERED: bool = true;
 
     #[inline(always)]
+    fn wanted_columns(&self, row: usize) -> u32 {
+        self.marks.columns(row)
+    }
+
+    #[inline(always)]
     fn begin_triangle(&mut self, tolerance: f32, steepest: f32) {
         self.tolerance = tolerance;
         self.steepest = steepest;

@@ -70,11 +70,12 @@ fn a_value_that_equals_the_default_still_counts_as_stated() {
 #[test]
 fn every_option_about_drawing_reaches_the_renderer() {
     let schema = Schema::of::<PictureOptions>().with::<CullingOptions>().with::<MarkerOptions>();
+    let effect = |options: &Options| (options.settings(), options.packing.packing(), options.picture.crease());
     // The first is read by `Setup`, and the second changes the model.
     for option in schema.with::<PackingOptions>().without_names(&["environment", "copies"]).iter() {
         let mut options = Options::default();
         options.set_texts(option, &[other_value(option)], Spelling::Flag).unwrap();
-        assert_ne!((options.settings(), options.packing.packing()), Default::default(), "{}", option.name);
+        assert_ne!(effect(&options), effect(&Options::default()), "{}", option.name);
     }
 }
 

@@ -26,7 +26,10 @@ pub fn line(path: &Path, options: &Options) -> String {
             _ => format!(" --{name} {}", quoted(&value)),
         }
     };
-    format!("smalti render {}{}", quoted(&path), options.stated().iter().map(argument).collect::<String>())
+    let mut stated = options.stated();
+    // Lists of parts may be long, and would bury the rest.
+    stated.sort_by_key(|stated| matches!(stated.declaration.name, "hide" | "isolate"));
+    format!("smalti render {}{}", quoted(&path), stated.iter().map(argument).collect::<String>())
 }
 
 fn quoted(text: &str) -> String {

@@ -141,7 +141,8 @@ scenario("the panel has render's options, and they change the picture and the nu
   const names = [...declared.matchAll(/^ {6}--([\w-]+)( <FILE>)?/gm)].flatMap(([, name, file]) => (file ? [] : [name]));
   const offered = await page.locator("[data-option]").evaluateAll((rows) => rows.map((row) => row.dataset.option));
   assert(names.length > 30);
-  assert.deepEqual(offered.sort(), [...names.filter((name) => name !== "stats"), "up", "fov", "orthographic"].sort());
+  const framing = ["up", "fov", "orthographic", "fit", "margin", "plate"];
+  assert.deepEqual(offered.sort(), [...names.filter((name) => name !== "stats"), ...framing].sort());
 
   await viewer.set("color", "#00ff00");
   await viewer.set("background", "#102030");

@@ -18,7 +18,7 @@ use crate::command::{Pass, Step};
 use crate::device::lock;
 use crate::error::Result;
 use crate::render::tile::{Round, Sweep, Tiles};
-use crate::render::tiling::{BinBounds, Segment, Tiler};
+use crate::render::tiling::{FreedBins, Tiler};
 
 struct PassWork {
     program: Program,
@@ -28,7 +28,7 @@ struct PassWork {
     /// Whether a partial render has come since it set out for that.
     is_split: bool,
     /// The bins that those partial renders have freed.
-    freed: Vec<BinBounds>,
+    freed: FreedBins,
     counters: Counters,
 }
 
@@ -40,8 +40,8 @@ pub(super) fn schedule(encoder: RenderEncoder, counters: PassCounters) -> Pass {
         let program = Program::new(layout, commands)?;
         let swept_runs = program.swept_runs().collect();
         let tiler = Tiler::new(&program, device.threads(), 0..program.group_count());
-        let mut work =
-            PassWork { program, tiler, swept_runs, is_split: false, freed: Vec::new(), counters: Counters::default() };
+        let freed = FreedBins::new(program.layout.memory_budget);
+        let mut work = PassWork { program, tiler, swept_runs, is_split: false, freed, counters: Counters::default() };
         work.tile(device)?;
         *lock(&tiled) = Some(work);
         Ok(())
@@ -88,7 +88,7 @@ impl PassWork {
             let segments = self.tiler.take_ready();
             self.counters.add(&tiles.draw(&self.program, &segments, round, device)?);
             if split_run.is_some() {
-                self.freed.extend(segments.iter().flat_map(Segment::bin_bounds));
+                segments.iter().for_each(|segment| self.freed.add(segment));
             }
             drop(segments);
             self.counters.rendering_time += start.elapsed();
@@ -106,7 +106,7 @@ impl PassWork {
 
     /// Makes the further sweeps over a split run, if it has left marks. The pass's own tiler holds no memory meanwhile.
     fn settle(&mut self, tiles: &Tiles<'_>, run: u32, groups: Range<u64>, device: &Device) -> Result<()> {
-        let wanted = tiles.confirm_marks(run, std::mem::take(&mut self.freed));
+        let wanted = tiles.confirm_marks(run, &mut self.freed);
         if wanted.is_empty() {
             return Ok(());
         }

@@ -15,7 +15,7 @@ use crate::error::Result;
 use crate::lanes::{Row, dispatch};
 use crate::probe::Stage;
 use crate::render::pass::{PassLayout, Program, run_in_parallel};
-use crate::render::tiling::{BinBounds, BinEntry, Segment};
+use crate::render::tiling::{BinBounds, BinEntry, FreedBins, Segment};
 use crate::resource::AnyBound;
 use crate::{Counters, Device};
 
@@ -57,7 +57,7 @@ impl<'a> Tiles<'a> {
     }
 
     /// Ends the first sweep over a split run. Returns the groups of those of its bins that the other sweeps need.
-    pub fn confirm_marks(&self, run: u32, bins: Vec<BinBounds>) -> Vec<Range<u64>> {
+    pub fn confirm_marks(&self, run: u32, bins: &mut FreedBins) -> Vec<Range<u64>> {
         for tile in &self.suspended {
             if let Some(tile) = &mut *lock(tile) {
                 tile.confirm_marks(run);
@@ -66,7 +66,7 @@ impl<'a> Tiles<'a> {
         let touches_marks = |bin: &BinBounds| {
             lock(&self.suspended[bin.tile as usize]).as_ref().is_some_and(|tile| tile.has_marks_in(bin))
         };
-        bins.into_iter().filter(touches_marks).map(|bin| bin.groups).collect()
+        bins.take_groups(touches_marks)
     }
 
     pub fn draw(&self, program: &Program, segments: &[Segment], round: Round, device: &Device) -> Result<Counters> {

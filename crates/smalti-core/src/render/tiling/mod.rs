@@ -2,6 +2,7 @@
 
 mod assembly;
 mod binner;
+mod freed;
 mod launches;
 mod scheduler;
 mod screen_mapping;
@@ -10,7 +11,8 @@ mod stored;
 mod validation;
 
 pub(crate) use assembly::DrawSplit;
+pub(crate) use freed::{BinBounds, FreedBins};
 pub(crate) use launches::Launches;
 pub(crate) use scheduler::Tiler;
 pub(crate) use screen_mapping::ScreenMapping;
-pub(crate) use segment::{BinBounds, BinEntry, Segment};
+pub(crate) use segment::{BinEntry, Segment};

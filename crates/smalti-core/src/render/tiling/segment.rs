@@ -55,30 +55,7 @@ pub(crate) struct Segment {
     pub meshes: Vec<u32>,
 }
 
-/// All that is remembered of a bin once its segment has been freed.
-pub(crate) struct BinBounds {
-    /// As in the segment.
-    pub groups: Range<u64>,
-    pub tile: u32,
-    /// Around those of its entries.
-    pub rect: [u8; 4],
-    pub nearest: f32,
-}
-
 impl Segment {
-    pub fn bin_bounds(&self) -> impl Iterator<Item = BinBounds> {
-        self.bins.iter().map(|bin| {
-            let mut rect = [u8::MAX, u8::MAX, 0, 0];
-            let mut nearest = f32::NEG_INFINITY;
-            for entry in &self.entries[bin.entries.start as usize..bin.entries.end as usize] {
-                let [left, top, right, bottom] = entry.rect;
-                rect = [rect[0].min(left), rect[1].min(top), rect[2].max(right), rect[3].max(bottom)];
-                nearest = nearest.max(entry.nearest);
-            }
-            BinBounds { groups: self.groups.clone(), tile: bin.tile, rect, nearest }
-        })
-    }
-
     pub fn bytes(&self) -> usize {
         let lists = size_of_val(&self.entries[..]) + size_of_val(&self.bins[..]) + size_of_val(&self.sources[..]);
         size_of::<Self>() + lists + size_of_val(&self.payloads[..]) + size_of_val(&self.meshes[..])
